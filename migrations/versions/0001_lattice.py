@@ -1,0 +1,90 @@
+"""Models, their baskets and runs, and the relations of a lattice.
+
+There are no keys or indexes: in DuckDB they slow loading tenfold, and keep deleted space from being reused.
+"""
+
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+TABLES = """
+CREATE TABLE _models (
+    name VARCHAR NOT NULL,
+    definition UUID NOT NULL,        -- changes whenever the source or the settings do
+    source VARCHAR NOT NULL,         -- as shown to people
+    reading VARCHAR NOT NULL,        -- JSON: where the baskets are and how to read them
+    support VARCHAR,                 -- an exact fraction; NULL where min_count is fixed
+    min_count BIGINT,
+    interval_floor DOUBLE,           -- NULL: chosen in each run
+    max_generators BIGINT NOT NULL,
+    keep_runs INTEGER NOT NULL,
+    run INTEGER NOT NULL,            -- the current one
+    fingerprint VARCHAR NOT NULL,    -- of the current run's baskets
+    checked_at TIMESTAMPTZ NOT NULL, -- when the source was last seen to hold them
+    every_seconds BIGINT,
+    cron VARCHAR,
+    due_at TIMESTAMPTZ
+);
+CREATE TABLE _baskets (model VARCHAR NOT NULL, key VARCHAR, items VARCHAR[] NOT NULL);
+CREATE TABLE _loads (
+    model VARCHAR NOT NULL,
+    appended BOOLEAN NOT NULL,
+    loaded_at TIMESTAMPTZ NOT NULL,
+    baskets BIGINT NOT NULL,
+    fingerprint VARCHAR NOT NULL,
+    idempotency_key VARCHAR
+);
+CREATE TABLE _runs (
+    run INTEGER NOT NULL,
+    model VARCHAR NOT NULL,
+    status VARCHAR NOT NULL,
+    started_at TIMESTAMPTZ NOT NULL,
+    seconds DOUBLE NOT NULL,
+    error VARCHAR,
+    read_seconds DOUBLE,
+    mine_seconds DOUBLE,
+    publish_seconds DOUBLE,
+    baskets BIGINT,
+    items BIGINT,
+    min_count BIGINT,
+    closed_sets BIGINT,
+    generators BIGINT,
+    edges BIGINT,
+    intervals BIGINT,
+    version VARCHAR NOT NULL
+);
+
+-- In the tables below an item is its rank, from 0 for the commonest, and a list of items is in the order
+-- of their names. NULL stands for an infinite mns or bmns.
+CREATE TABLE _lattices (
+    run INTEGER NOT NULL,
+    model VARCHAR NOT NULL,
+    baskets BIGINT NOT NULL,
+    min_count BIGINT NOT NULL,
+    interval_floor DOUBLE NOT NULL,
+    names VARCHAR[] NOT NULL         -- of the frequent items, by rank
+);
+CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
+CREATE TABLE _closed_sets (
+    run INTEGER, id INTEGER, items INTEGER[], count INTEGER, mxs INTEGER, mns INTEGER, bmns INTEGER,
+    subsets INTEGER[]                -- the closed sets just below
+);
+CREATE TABLE _generators (
+    run INTEGER, id INTEGER, items INTEGER[], count INTEGER, mns INTEGER, closed_id INTEGER,
+    parent INTEGER, item INTEGER     -- the generator is its parent and one commoner item
+);
+CREATE TABLE _intervals (
+    run INTEGER, closed_id INTEGER, generator_id INTEGER,
+    count INTEGER, mxs INTEGER, generator_count INTEGER, generator_mns INTEGER,
+    consequent_count INTEGER,        -- of the closed set without the generator
+    closed_consequent_count INTEGER  -- without the generator's closure; on one row a closure, else 0
+);
+CREATE TABLE _implications (
+    run INTEGER, antecedent INTEGER[], consequent INTEGER[], count INTEGER, consequent_count INTEGER
+);
+"""
+
+
+def upgrade() -> None:
+    op.get_bind().exec_driver_sql(TABLES)

@@ -1,0 +1,3 @@
+from rrsql.cli import main
+
+main()

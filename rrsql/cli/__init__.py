@@ -1,0 +1,44 @@
+"""The command line: it parses, calls the API and prints."""
+
+import os
+import sys
+from contextlib import suppress
+
+import click
+
+from rrsql.cli import asking, mining
+from rrsql.cli.terminal import notes, say
+from rrsql.errors import Error, UsageError
+
+
+@click.group(
+    commands=[*mining.COMMANDS, *asking.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(package_name="rrsql", message="rrsql %(version)s")
+def rrsql() -> None:
+    """Association rules without the redundancy. Mine once, then ask for any confidence.
+
+    \b
+      rrsql mine sales.csv --basket order_id --item product --support 0.5%
+      rrsql rules --confidence 0.8
+    """
+
+
+def main() -> None:
+    """Exit 0 on success, 2 for a wrong call, 1 for any other failure, and 130 on Ctrl-C."""
+    try:
+        with notes():
+            sys.exit(rrsql.main(prog_name="rrsql", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except (Error, MemoryError) as error:
+        say(f"Error: {error}" if isinstance(error, Error) else "Error: out of memory. Try a higher --support.")
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except (click.Abort, KeyboardInterrupt):
+        say("Stopped.")
+        with suppress(OSError):
+            sys.stdout.flush()
+        # A normal exit would wait for a kernel that is still compiling. The database is closed by now.
+        os._exit(130)

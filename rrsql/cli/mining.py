@@ -1,0 +1,60 @@
+"""The commands that write."""
+
+from typing import Any
+
+import click
+
+from rrsql.cli import options
+from rrsql.cli.asking import ask
+from rrsql.cli.output import Output
+from rrsql.cli.terminal import say
+from rrsql.database import MAX_GENERATORS, Database
+from rrsql.thresholds import share
+
+
+@click.command()
+@click.argument("source", required=False)
+@click.option("--name", metavar="MODEL", help="[default: the file's stem or the table's name]")
+@options.support
+@click.option("--confidence", metavar="G", help="Go on to print the rules at this confidence.")
+@click.option("--basket", metavar="COL", multiple=True, help="The column that identifies a basket. Repeatable.")
+@click.option("--item", metavar="COL", help="The column that holds an item, or a list of items.")
+@click.option(
+    "--interval-floor",
+    metavar="G",
+    help="Store the interval table from this confidence up. It changes size and speed, never the rules.",
+)
+@click.option(
+    "--max-generators",
+    type=int,
+    metavar="N",
+    default=MAX_GENERATORS,
+    show_default=True,
+    help="Refuse a support that gives more.",
+)
+@click.option("--threads", type=int, metavar="N", help="[default: all cores]")
+@options.rows
+def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:
+    """Mine a file, table or view, and store its lattice.
+
+    \b
+      rrsql mine baskets.txt --support 1% --confidence 0.8
+      rrsql mine sales --db shop.duckdb --basket order_id --item product --min-count 50
+    """
+    if confidence is not None:
+        share(confidence, "confidence")
+    model = db.mine(**settings)
+    if confidence is not None:
+        ask(db, model.name, output).rules(confidence)()
+
+
+@click.command()
+@click.argument("model")
+@options.database
+def drop(db: Database, model: str) -> None:
+    """Delete a model, its runs and its copy of the baskets. A source table is left alone."""
+    db.model(model).drop()
+    say(f'Dropped "{model}".')
+
+
+COMMANDS = [mine, drop]

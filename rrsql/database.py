@@ -1,0 +1,113 @@
+"""A DuckDB database that holds models."""
+
+import uuid
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Self
+
+from rrsql import questions
+from rrsql.errors import UsageError
+from rrsql.model import Model, to_frame
+from rrsql.sources.reading import Reading
+from rrsql.store import models
+from rrsql.store.access import Store, Target
+from rrsql.thresholds import Share, Support, share, whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_GENERATORS = 10_000_000
+TIMEOUT = 30.0
+
+
+class Database:
+    """Get one from `rrsql.connect`. A file is held only during an operation, so others can use it meanwhile."""
+
+    def __init__(self, database: Target = None, *, timeout: float = TIMEOUT) -> None:
+        if not isinstance(timeout, int | float) or not 0 <= timeout <= 1e6:
+            raise UsageError(f"timeout must be from 0 to 1,000,000 seconds, not {timeout!r}.")
+        self._store = Store(database, timeout)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<rrsql.Database {self._store.path or 'on a connection'}>"
+
+    def close(self) -> None:
+        """A database in memory is discarded. A connection that you passed in stays open."""
+        self._store.close()
+
+    def mine(
+        self,
+        source: Any = None,
+        *,
+        name: str | None = None,
+        support: Share | None = None,
+        min_count: int | None = None,
+        basket: str | Iterable[str] = (),
+        item: str | None = None,
+        interval_floor: Share | None = None,
+        max_generators: int = MAX_GENERATORS,
+        threads: int | None = None,
+    ) -> Model:
+        """Mine a source and store its lattice, in place of any model of the same name.
+
+        The source is a path, the name of a table or view, or an iterable of baskets. The options are those of
+        `rrsql mine`.
+        """
+        threshold = Support.of(support, min_count)
+        floor = None if interval_floor is None else float(share(interval_floor, "interval floor", zero_allowed=True))
+        most = whole(max_generators, "max generators", most=500_000_000)
+        threads = None if threads is None else whole(threads, "threads", most=4096)
+        if name is not None and not (isinstance(name, str) and name.strip()):
+            raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
+        reading = Reading(basket=(basket,) if isinstance(basket, str) else tuple(basket), item=item)
+        self._store.check_folder()
+        if self._store.exists():
+            with self._store.read():
+                pass
+
+        # The miner and the readers are slow to load, and questions need neither.
+        from rrsql import runs
+        from rrsql.sources.load import load
+
+        timing = runs.Timing()
+        loaded = load(self._store, source, reading)
+        model = models.Definition(
+            name or loaded.name,
+            loaded.label,
+            loaded.reading.to_json(),
+            threshold,
+            floor,
+            most,
+            2,
+            uuid.uuid4(),
+        )
+        runs.first_run(self._store, model, loaded, timing, threads)
+        return Model(self._store, model.name)
+
+    def model(self, name: str | None = None) -> Model:
+        """A stored model. The name may be left out where there is just one."""
+        with self._store.read() as session:
+            return Model(self._store, models.resolve(session, name))
+
+    def status(self) -> "pd.DataFrame":
+        """One row for each model: the view `rrsql.models`."""
+        return questions.status(self._store, to_frame)
+
+    def sql(self, query: str, parameters: object = None) -> "pd.DataFrame":
+        """Run one read-only query. `parameters` is a list for `?`, or a dict for `$name`."""
+        return questions.query(self._store, query, parameters, to_frame)
+
+
+def connect(database: Target = None, *, timeout: float = TIMEOUT) -> Database:
+    """Use a path, an open DuckDB connection, or memory. `timeout` is how long to wait for a file that is held."""
+    return Database(database, timeout=timeout)
+
+
+def mine(source: Any = None, **options: Any) -> Model:
+    """Mine in memory. The options are those of `Database.mine`."""
+    return connect().mine(source, **options)

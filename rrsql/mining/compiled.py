@@ -1,0 +1,73 @@
+"""How the kernels are compiled, and where the compiled code is kept."""
+
+import hashlib
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger("rrsql")
+
+
+def _cache_folder() -> Path:
+    """A folder of the user's, named after every kernel source.
+
+    Numba watches only a function's own file, so it would keep stale code after a change to a callee.
+    """
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+    return Path(home or os.path.expanduser("~/.cache"), "rrsql", digest.hexdigest()[:16])  # noqa: PTH111
+
+
+CACHE = _cache_folder()
+
+# Kernels never allocate, so they go without Numba's reference counts, which cost more than a small kernel.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and its code is cached."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        log.debug("no folder can be written, so %s is compiled in every process", function.__name__)
+    finally:
+        numba.config.CACHE_DIR = theirs
+    return cast(Function, compiled)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call. It becomes part of its caller."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def view(function: Function) -> Function:
+    """Compile a step that gives back a slice. Without reference counts, it has to be pasted in before typing."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the wait, once, when a kernel is not in the cache."""
+
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.said = True
+            log.info("Compiling the miner for this machine. This happens once per install.")
+
+    def on_end(self, compiling: Any) -> None:
+        """Nothing is said when it ends."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,85 @@
+"""The generators and closed sets, and how a closed set is found from its items."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsql.mining.compiled import kernel, step
+from rrsql.mining.sets import Array, Sets, members_of
+
+GENERATOR = np.dtype(
+    [
+        (name, np.int32)
+        for name in ("item", "parent", "size", "count", "mns", "first_child", "end_child", "closed", "twin")
+    ],
+    align=True,
+)
+"""A node of the prefix tree: `parent` and `item`. `twin` is the next generator of its closure, or -1."""
+
+CLOSED = np.dtype(
+    [("hash", np.uint64), *((name, np.int32) for name in ("count", "mxs", "mns", "generator"))], align=True
+)
+"""`hash` is the sum of the items' weights. `generator` starts the chain of twins."""
+
+
+class Lattice(NamedTuple):
+    """Generator 0 is the empty set, and closed set 0 its closure. Items are ranks, rising in each set."""
+
+    generators: Array
+    closed: Array
+    closed_items: Sets
+    weights: Array
+
+
+def item_weights(items: int) -> Array:
+    return np.random.default_rng(0).integers(0, 1 << 64, items, np.uint64)
+
+
+def new_index(sets: int) -> Array:
+    """An empty open-addressing table, at most half full with `sets` ids."""
+    return np.full(1 << (2 * sets).bit_length(), -1, np.int32)
+
+
+@step
+def slot_of(lattice: Lattice, index: Array, hashed: np.uint64, items: Array) -> int:
+    """The slot of the closed set with these items, or the free slot for it. Items decide; hashes only guide."""
+    mask = len(index) - 1
+    slot = np.int64(hashed) & mask
+    while index[slot] >= 0:
+        known = index[slot]
+        if lattice.closed[known].hash == hashed and _equal(members_of(lattice.closed_items, known), items):
+            break
+        slot = (slot + 1) & mask
+    return slot  # type: ignore[return-value]
+
+
+@step
+def _equal(left: Array, right: Array) -> bool:
+    if len(left) != len(right):
+        return False
+    difference = 0
+    for at in range(len(left)):
+        difference |= left[at] ^ right[at]
+    return difference == 0
+
+
+@kernel
+def fill_index(closed: Array, with_generators: bool, index: Array) -> None:
+    """Enter distinct closed sets, leaving out those that are their own generator unless asked."""
+    mask = len(index) - 1
+    for known in range(len(closed)):
+        if with_generators or closed[known].mns == closed[known].count:
+            slot = np.int64(closed[known].hash) & mask
+            while index[slot] >= 0:
+                slot = (slot + 1) & mask
+            index[slot] = known
+
+
+@kernel
+def spell_generators(generators: Array, out: Sets) -> None:
+    """Write each generator's items, rising. A parent comes before its children."""
+    for generator in range(1, len(generators)):
+        items, inherited = members_of(out, generator), members_of(out, generators[generator].parent)
+        items[0] = generators[generator].item
+        for at in range(len(inherited)):
+            items[at + 1] = inherited[at]

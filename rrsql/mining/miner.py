@@ -1,0 +1,139 @@
+"""From baskets to the columns of every stored relation."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrsql.errors import LimitError
+from rrsql.mining import intervals
+from rrsql.mining.edges import find_edges
+from rrsql.mining.lattice import Lattice, spell_generators
+from rrsql.mining.ranking import rank_items
+from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
+from rrsql.mining.sets import INFINITY, Array, Sets, order_members, room_for
+from rrsql.mining.threads import Crew
+
+COMFORTABLE = 100_000
+"""Generators in a lattice whose support rrsql chooses or suggests."""
+
+progress = logging.getLogger("rrsql.progress")
+
+Columns = dict[str, Array | Sets]
+
+
+@dataclass(frozen=True)
+class Mined:
+    """Items are ranks, and each set lists them in the order of the caller's numbers. Masked means NULL."""
+
+    min_count: int
+    interval_floor: float
+    items: Array
+    """For each rank, the caller's number for the item."""
+    relations: dict[str, Columns]
+
+    def sizes(self) -> dict[str, int]:
+        rows = {name: len(self.relations[name]["count"]) for name in ("closed_sets", "generators", "intervals")}
+        return rows | {"edges": len(self.relations["closed_sets"]["subsets"][1])}
+
+
+def mine(
+    baskets: Sets,
+    counts: Array,
+    min_count: int,
+    *,
+    interval_floor: float | None,
+    max_generators: int,
+    threads: int | None,
+) -> Mined:
+    """Mine baskets of distinct item numbers. `counts` has the count of each number."""
+
+    def work() -> Mined:
+        ranked = rank_items(baskets, counts, min_count)
+        try:
+            lattice = search(ranked, min_count, max_generators, crew)
+        except TooManyGenerators:
+            progress.info("Too many generators: looking for a support that works")
+            workable = lowest_min_count(baskets, counts, min_count, min(max_generators, COMFORTABLE), crew)
+            raise LimitError(
+                f"min count {min_count:,} gives more than {max_generators:,} generators. "
+                f"Try --min-count {workable} (a support of {100 * workable / (len(baskets.starts) - 1):.3g}%), "
+                "or raise --max-generators."
+            ) from None
+        return Mined(min_count, *_relations(lattice, ranked.items, interval_floor, crew))
+
+    # The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles.
+    foreman = ThreadPoolExecutor(1, "rrsql")
+    try:
+        with Crew(threads) as crew:
+            return foreman.submit(work).result()
+    finally:
+        foreman.shutdown(wait=False)
+
+
+def _relations(
+    lattice: Lattice, items: Array, floor: float | None, crew: Crew
+) -> tuple[float, Array, dict[str, Columns]]:
+    generators, closed = lattice.generators, lattice.closed
+    generator_items = room_for(generators["size"])
+    spell_generators(generators, generator_items)
+    progress.info(f"Linking {len(closed):,} closed sets")
+    edges = find_edges(lattice, generator_items, crew)
+    progress.info("Building the interval table")
+    try:
+        floor, rows = intervals.Intervals(lattice, generator_items, edges, crew).build(floor)
+    except intervals.TooManyIntervals:
+        raise LimitError(
+            f"an interval floor of {floor:g} needs more than {intervals.MAX_ROWS:,} rows. "
+            "Leave --interval-floor out: the rules are the same at any floor."
+        ) from None
+    for sets in (generator_items, lattice.closed_items):
+        _order_by_number(sets, items, crew)
+    return (
+        floor,
+        items,
+        {
+            "closed_sets": {
+                "id": np.arange(len(closed), dtype=np.int32),
+                "items": lattice.closed_items,
+                "count": closed["count"],
+                "mxs": closed["mxs"],
+                "mns": _null_at(INFINITY, closed["mns"]),
+                "bmns": _null_at(INFINITY, edges.bmns),
+                "subsets": edges.subsets,
+            },
+            "generators": {
+                "id": np.arange(len(generators), dtype=np.int32),
+                "items": generator_items,
+                "count": generators["count"],
+                "mns": _null_at(INFINITY, generators["mns"]),
+                "closed_id": generators["closed"],
+                "parent": _null_at(-1, generators["parent"]),
+                "item": _null_at(-1, generators["item"]),
+            },
+            "intervals": _interval_columns(lattice, rows),
+        },
+    )
+
+
+def _interval_columns(lattice: Lattice, rows: Array) -> Columns:
+    """Each row repeats the four counts of its range, so that a confidence is answered without a join."""
+    columns: Columns = dict(zip(intervals.COLUMNS, rows, strict=True))
+    closed, generator = rows[:2]
+    return columns | {
+        "count": lattice.closed["count"][closed],
+        "mxs": lattice.closed["mxs"][closed],
+        "generator_count": lattice.generators["count"][generator],
+        "generator_mns": _null_at(INFINITY, lattice.generators["mns"][generator]),
+    }
+
+
+def _order_by_number(sets: Sets, items: Array, crew: Crew) -> None:
+    rank_at = np.argsort(items).astype(np.int32)
+    position = np.argsort(rank_at).astype(np.int32)
+    crew.over_ranges(lambda first, last: order_members(sets, position, rank_at, first, last), len(sets.starts) - 1)
+
+
+def _null_at(value: int, column: Array) -> Array:
+    return np.ma.masked_array(column, column == value)

@@ -1,0 +1,77 @@
+"""Finds the frequent generators and closed sets, with closures, mxs and mns."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+
+from rrsql.mining.lattice import Lattice
+from rrsql.mining.merge import Merger, Parts
+from rrsql.mining.ranking import Ranked, rank_items
+from rrsql.mining.sets import Array, Sets
+from rrsql.mining.threads import Crew
+from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
+
+ROOM = 1 << 21
+"""Nodes in a thread's first workspace. A walk that outgrows it starts again in a larger one."""
+
+progress = logging.getLogger("rrsql.progress")
+
+
+class TooManyGenerators(Exception):
+    """There are more generators than the caller allows."""
+
+
+def search(ranked: Ranked, min_count: int, max_generators: int, crew: Crew) -> Lattice:
+    merger = Merger(ranked.counts, len(ranked.baskets.starts) - 1)
+    items = len(ranked.counts)
+    local = threading.local()
+
+    def walk(batch: tuple[int, int]) -> Parts:
+        if not hasattr(local, "work"):
+            local.work = new_workspace(items, ROOM)
+        while (outcome := walk_parts(ranked, *batch, min_count, max_generators, local.work, crew.stop)) == OUT_OF_ROOM:
+            local.work = new_workspace(items, 4 * len(local.work.nodes))
+        if outcome == TOO_MANY:
+            raise TooManyGenerators
+        nodes, implied, closure_items = local.work.used[0].item()
+        copied = local.work.nodes[:nodes].view(np.int32).copy().view(local.work.nodes.dtype)
+        return Parts(copied, local.work.implied[:implied].copy(), closure_items)
+
+    with closing(crew.in_order(walk, _batches(merger.universal, items))) as walks:
+        for parts in walks:
+            merger.add(parts)
+            if merger.generators > max_generators:
+                raise TooManyGenerators
+            done = int(parts.nodes["item"][0]) / items
+            progress.info(f"Mining: {merger.generators:,} generators, {done:.0%} of the items")
+    return merger.lattice()
+
+
+def _batches(first: int, items: int) -> Iterator[tuple[int, int]]:
+    """Common items have large parts, and go alone. Rare ones go in groups, to spare calls from Python."""
+    while first < items:
+        last = min(items, first + 1 + first // 16 * (first >= 64))
+        yield first, last
+        first = last
+
+
+def lowest_min_count(baskets: Sets, counts: Array, above: int, generators: int, crew: Crew) -> int:
+    """The lowest min count greater than `above` that gives at most this many generators.
+
+    A trial may run some way past that number, since the counts that it finds then give the answer.
+    """
+    too_low, fits = above, len(baskets.starts) - 1
+    while fits - too_low > 1:
+        trial = max(too_low + 1, min(fits - 1, round((max(too_low, 1) * fits) ** 0.5)))
+        try:
+            found = search(rank_items(baskets, counts, trial), trial, 3 * generators, crew).generators
+        except TooManyGenerators:
+            too_low = trial
+            continue
+        if len(found) > generators:
+            return int(np.sort(found["count"])[-generators - 1]) + 1
+        fits = trial
+    return fits

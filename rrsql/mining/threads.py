@@ -1,0 +1,72 @@
+"""Runs kernels on several threads, and stops them when the caller is interrupted."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import pairwise
+from typing import Self, TypeVar
+
+import numpy as np
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Stopped(Exception):
+    """The crew was told to stop, so what its kernels wrote is incomplete."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Crew:
+    """Threads that share a stop flag, which every long kernel polls. Leaving the `with` block sets it."""
+
+    def __init__(self, threads: int | None = None) -> None:
+        self.threads = threads or available_cores()
+        self.stop = np.zeros(1, np.int8)
+        self._dismissed = False
+        self._pool = ThreadPoolExecutor(self.threads, "rrsql")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._dismissed = True
+        self.stop[0] = 1
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def in_order(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Generator[Result, None, None]:
+        """The results in the order of the tasks, with only a few computed ahead to bound memory."""
+        ahead = 0 if self.threads == 1 else 4 * self.threads
+        pending: deque[Future[Result]] = deque()
+        try:
+            for task in tasks:
+                pending.append(self._pool.submit(work, task))
+                if len(pending) > ahead:
+                    yield self._result(pending.popleft())
+            while pending:
+                yield self._result(pending.popleft())
+        finally:
+            # Tasks whose results nobody will take are stopped, and the crew is then ready for others.
+            if pending:
+                self.stop[0] = 1
+                wait([future for future in pending if not future.cancel()])
+                self.stop[0] = 0
+                self.stop[0] |= self._dismissed
+
+    def over_ranges(self, work: Callable[[int, int], Result], size: int) -> list[Result]:
+        """`work(first, last)` for consecutive ranges that cover `size`."""
+        return list(self.in_order(lambda bounds: work(*bounds), self.ranges(size)))
+
+    def ranges(self, size: int) -> list[tuple[int, int]]:
+        pieces = min(8 * self.threads, size // 256 + 1)
+        return list(pairwise(size * piece // pieces for piece in range(pieces + 1)))
+
+    def _result(self, future: Future[Result]) -> Result:
+        result = future.result()
+        if self.stop[0]:
+            raise Stopped
+        return result

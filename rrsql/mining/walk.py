@@ -1,0 +1,252 @@
+"""Walks one part of the search: the generators whose rarest item is a given one.
+
+A set grows by ever commoner items, and children are visited commonest first. That order reaches every
+subset of a set before the set, so a candidate is tested against the nodes of its subsets, with no hashing.
+The one subset that lies in another part, the set without its rarest item, is tested by `merge`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rrsql.mining.compiled import kernel, step
+from rrsql.mining.counting import (
+    Counter,
+    count_by_bitmaps,
+    count_by_reading,
+    deal_rows,
+    intersect,
+    new_counter,
+    pack,
+    words_for,
+)
+from rrsql.mining.ranking import Ranked
+from rrsql.mining.sets import INFINITY, Array, Sets, members_of
+
+DEPTHS = 34
+"""No limit on the data: a generator of k items comes after its 2^k subsets, and ids have 31 bits."""
+
+DONE, OUT_OF_ROOM, TOO_MANY, STOPPED = range(4)
+
+NODE = np.dtype(
+    [
+        (name, np.int32)
+        for name in (
+            "item",
+            "count",
+            "mns",
+            "mxs",
+            "first_child",
+            "end_child",
+            "first_implied",
+            "end_implied",
+        )
+    ],
+    align=True,
+)
+"""A set: its parent and `item`. Its closure is its parent's closure and its `implied` items."""
+
+FRAME = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            *("next_child", "end_child", "first_item", "end_item", "next_row", "end_row"),
+            *("next_subset", "end_subset", "closure_size"),
+        )
+    ],
+    align=True,
+)
+"""A node on the path: its children still to visit, and its slices of the workspace's stacks."""
+
+USED = np.dtype([(name, np.int64) for name in ("nodes", "implied", "closure_items")], align=True)
+
+
+class Workspace(NamedTuple):
+    nodes: Array
+    implied: Array
+    used: Array
+    frames: Array
+    items: Array
+    """Stack: for each node on the path, the frequent extensions outside its closure."""
+    counts: Array
+    """The counts of the newest node's extensions."""
+    rows: Array
+    """Stack: for each child still to visit, its baskets, where they are not packed in bitmaps."""
+    subsets: Array
+    """Stack: for each child still to visit, the nodes of its subsets that are one item smaller."""
+    cursors: Array
+    counter: Counter
+
+
+def new_workspace(items: int, room: int) -> Workspace:
+    """Pages that are never touched cost no memory, so `room` may be generous."""
+    return Workspace(
+        nodes=np.empty(room, NODE),
+        implied=np.empty(min(4 * room, INFINITY), np.int32),
+        used=np.zeros(1, USED),
+        frames=np.zeros(DEPTHS + 1, FRAME),
+        items=np.empty(DEPTHS * (items + 1), np.int32),
+        counts=np.empty(items + 1, np.int32),
+        rows=np.empty(4 * room, np.int32),
+        subsets=np.empty(room, np.int32),
+        cursors=np.empty((DEPTHS, 2), np.int64),
+        counter=new_counter(items),
+    )
+
+
+@kernel
+def walk_parts(
+    ranked: Ranked, first: int, last: int, min_count: int, max_generators: int, work: Workspace, stop: Array
+) -> int:
+    """Fill `work.nodes` with the parts of items `first` to `last`. Each part is its root, then the rest."""
+    used = work.used[0]
+    used.nodes = used.implied = used.closure_items = 0
+    for item in range(first, last):
+        rows = members_of(ranked.holders, item)
+        if used.nodes == len(work.nodes) or len(rows) > len(work.rows):
+            return OUT_OF_ROOM
+        for at in range(len(rows)):
+            work.rows[at] = rows[at]
+        root, start = work.nodes[used.nodes], work.frames[0]
+        root.item, root.count, root.mns = item, len(rows), len(ranked.baskets.starts) - 1
+        start.next_child, start.end_child = used.nodes, used.nodes + 1
+        start.next_row, start.end_row = 0, len(rows)
+        used.nodes += 1
+        # Without its rarest item, each node is a different generator: a part never outnumbers them.
+        outcome = _walk_part(ranked.baskets, min_count, used.nodes + max_generators, work, stop)
+        if outcome != DONE:
+            return outcome
+    return DONE
+
+
+@step
+def _walk_part(baskets: Sets, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
+    """Depth first. From the node at depth `packed` down, each depth keeps its baskets as one bitmap."""
+    used, counter = work.used[0], work.counter
+    depth, packed, words = 0, DEPTHS, 0
+    while depth >= 0:
+        parent, frame = work.frames[depth], work.frames[depth + 1]
+        if parent.next_child == parent.end_child:
+            depth -= 1
+            continue
+        if stop[0] or used.nodes > node_limit:
+            return STOPPED if stop[0] else TOO_MANY
+        node = work.nodes[parent.next_child]
+        items, rows, entries = work.items[parent.end_item :], work.rows[:0], 0
+        if depth > packed:
+            cover = depth * words
+            intersect(counter.bits, words, cover - words, counter.bitmap_of[node.item], cover)
+            candidates = work.items[parent.first_item : parent.end_item]
+            found = count_by_bitmaps(cover, words, candidates, min_count, counter, items, work.counts)
+        else:
+            packed = DEPTHS
+            rows = work.rows[parent.next_row : parent.next_row + node.count]
+            parent.next_row += node.count
+            found, entries = count_by_reading(baskets, rows, min_count, counter, items, work.counts)
+        if not _has_room(work, parent, found, depth):
+            return OUT_OF_ROOM
+        extensions = items[: _settle(node, parent, frame, items[:found], work)]
+        _add_children(node, parent, frame, depth, extensions, work)
+        if node.first_child == node.end_child:
+            continue
+        if depth < packed:
+            words = words_for(len(rows))
+            # Bitmaps are used only where they take no more words than the baskets have entries.
+            dense = len(extensions) * len(rows) <= 64 * entries
+            if dense and (DEPTHS + len(extensions)) * words <= len(counter.bits):
+                packed = depth
+                counter.bits[depth * words : (depth + 1) * words] = ~np.uint64(0)
+                pack(baskets, rows, extensions, DEPTHS * words, counter)
+            elif not _deal_to_children(baskets, rows, node, parent, frame, work):
+                return OUT_OF_ROOM
+        depth += 1
+    return DONE
+
+
+@step
+def _has_room(work: Workspace, parent: Any, found: int, depth: int) -> bool:
+    used = work.used[0]
+    return bool(
+        used.nodes + found <= len(work.nodes)
+        and used.implied + found <= len(work.implied)
+        and parent.end_subset + found * (depth + 1) <= len(work.subsets)
+    )
+
+
+@step
+def _settle(node: Any, parent: Any, frame: Any, items: Array, work: Workspace) -> int:
+    """Items as frequent as the node join its closure. The others move to the front, and give its mxs."""
+    used, counts = work.used[0], work.counts
+    implied, extensions, mxs = used.implied, 0, 0
+    for at in range(len(items)):
+        item, count = items[at], counts[at]
+        inside = count == node.count
+        work.implied[implied] = items[extensions] = item
+        counts[extensions] = count
+        implied += inside
+        extensions += not inside
+        mxs = max(mxs, 0 if inside else count)
+    node.mxs, node.first_implied, node.end_implied = mxs, used.implied, implied
+    frame.first_item, frame.end_item = parent.end_item, parent.end_item + extensions
+    frame.closure_size = parent.closure_size + implied - used.implied
+    used.closure_items += frame.closure_size
+    used.implied = implied
+    return extensions
+
+
+@step
+def _add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Array, work: Workspace) -> None:
+    """Add the extensions by a commoner item whose subsets are all nodes, each with a greater count."""
+    nodes, used, cursors = work.nodes, work.used[0], work.cursors
+    top = frame.next_subset = parent.end_subset
+    node.first_child = frame.next_child = used.nodes
+    for at in range(len(extensions)):
+        if extensions[at] > node.item:
+            break
+        if at == 0:
+            for side in range(depth):
+                subset = nodes[work.subsets[parent.next_subset + side]]
+                cursors[side, 0], cursors[side, 1] = subset.first_child, subset.end_child
+        mns = min(node.count, _find_subsets(nodes, cursors, extensions[at], work.subsets[top : top + depth]))
+        if mns > work.counts[at]:
+            work.subsets[top + depth] = parent.next_child
+            top += depth + 1
+            child = nodes[used.nodes]
+            child.item, child.count, child.mns = extensions[at], work.counts[at], mns
+            used.nodes += 1
+    node.end_child = frame.end_child = used.nodes
+    frame.end_subset = top
+    parent.next_child += 1
+    parent.next_subset += depth
+
+
+@step
+def _find_subsets(nodes: Array, cursors: Array, item: int, subsets: Array) -> int:
+    """Move each cursor along its siblings to `item`. Gives the least count there, or 0 if one is missing."""
+    least = INFINITY
+    for side in range(len(subsets)):
+        at, end = cursors[side, 0], cursors[side, 1]
+        while at < end and nodes[at].item < item:
+            at += 1
+        if at == end or nodes[at].item != item:
+            cursors[side, 0] = at
+            return 0
+        cursors[side, 0], subsets[side] = at + 1, at
+        least = min(least, nodes[at].count)
+    return least
+
+
+@step
+def _deal_to_children(baskets: Sets, rows: Array, node: Any, parent: Any, frame: Any, work: Workspace) -> bool:
+    """Stack each child's baskets. False if there is no room."""
+    children, target = work.nodes[node.first_child : node.end_child], work.counter.target
+    top = frame.next_row = parent.end_row
+    for child in children:
+        target[child.item] = top
+        top += child.count
+    frame.end_row = top
+    if top <= len(work.rows):
+        deal_rows(baskets, rows, target, work.rows)
+    for child in children:
+        target[child.item] = -1
+    return bool(top <= len(work.rows))

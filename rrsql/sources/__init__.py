@@ -1,0 +1,1 @@
+"""Files, frames, tables and other databases become (basket, item) rows, and then integer arrays."""

@@ -1,0 +1,127 @@
+"""Lends out the database for one operation at a time, with its schema up to date."""
+
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
+from rrsql.store.files import create_file, open_file
+from rrsql.store.scripts import quote
+from rrsql.store.session import Connection, Session, transaction, translated
+
+REVISION = "0001"
+"""The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
+
+Target = str | os.PathLike[str] | Connection | None
+
+_turns: dict[Path, threading.RLock] = {}
+"""A process can have a file open in one mode only, so its threads take turns."""
+
+
+class Store:
+    """A file is held only while an operation lasts. A caller's connection stays open, and as it was."""
+
+    def __init__(self, target: Target, timeout: float) -> None:
+        self.timeout = timeout
+        self.path: Path | None = None
+        self._shared: Connection | None = None
+        self._owned = target is None or target == ":memory:"
+        self._closed = False
+        if self._owned or isinstance(target, Connection):
+            self._shared = target if isinstance(target, Connection) else duckdb.connect()
+            with translated("cannot use the connection"):
+                self._catalog = _current_database(self._shared)
+            self._turn = threading.RLock()
+        elif isinstance(target, str | os.PathLike) and os.fspath(target):
+            self.path = Path(target).expanduser().resolve()
+            self._turn = _turns.setdefault(self.path, threading.RLock())
+        else:
+            raise UsageError(f"a database is a path or a DuckDB connection, not {target!r}.")
+        self.name = self.path.name if self.path else "the database"
+
+    def close(self) -> None:
+        self._closed = True
+        if self._owned and self._shared:
+            self._shared.close()
+
+    def exists(self) -> bool:
+        return self.path is None or self.path.exists()
+
+    def check_folder(self) -> None:
+        if self.path and not self.path.parent.is_dir():
+            raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change --db.")
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        """One snapshot. The schema is current, or absent where nothing was ever mined."""
+        with translated(f"could not read {self.name}"):
+            with self._session(write=False) as session, transaction(session.connection, "READ ONLY"):
+                if self._revision(session) in (None, REVISION):
+                    yield session
+                    return
+            with self.write():
+                pass
+        with self.read() as session:
+            yield session
+
+    @contextmanager
+    def write(self, *, create: bool = False) -> Iterator[Session]:
+        """One transaction. Only with `create` is a file or a schema made where there is none."""
+        with translated(f"could not write to {self.name}, which is as it was"):
+            if create and self.path:
+                create_file(self.path)
+            with self._session(write=True) as session:
+                revision = self._revision(session)
+                if revision != REVISION and (revision or create):
+                    from rrsql.store.migrate import upgrade
+
+                    upgrade(session, REVISION, from_nothing=revision is None)
+                with transaction(session.connection):
+                    yield session
+
+    def source_connection(self, session: Session) -> Connection:
+        """Where a source table is read: the caller's own connection sees their temporary tables too."""
+        return self._shared if self._shared and not self._owned else session.connection
+
+    @contextmanager
+    def _session(self, *, write: bool) -> Iterator[Session]:
+        if self._closed:
+            raise UsageError("this Database is closed. Call rrsql.connect again.")
+        deadline = time.monotonic() + self.timeout
+        if not self._turn.acquire(timeout=self.timeout):
+            raise BusyError(f"{self.name} is held by another thread of this process. Wait longer with --timeout.")
+        try:
+            if self._shared:
+                with self._shared.cursor() as connection:
+                    connection.execute(f"USE {quote(self._catalog, 'main')}")
+                    yield Session(connection, self._catalog)
+            elif self.path:
+                with open_file(self.path, write=write, deadline=deadline) as connection:
+                    yield Session(connection, _current_database(connection))
+        finally:
+            self._turn.release()
+
+    def _revision(self, session: Session) -> str | None:
+        revision = schema_revision(session)
+        if revision is not None and revision > REVISION:
+            raise DatabaseError(
+                f"{self.name} was written by a newer rrsql: its schema is {revision}, and this one knows "
+                f"up to {REVISION}. Upgrade rrsql."
+            )
+        return revision
+
+
+def schema_revision(session: Session) -> str | None:
+    try:
+        return str(session.rows("SELECT max(version_num) FROM rrsql._schema_version")[0][0])
+    except duckdb.CatalogException:
+        return None
+
+
+def _current_database(connection: Connection) -> str:
+    return str(connection.execute("SELECT current_database()").fetchall()[0][0])

@@ -1,0 +1,88 @@
+"""Opens and creates database files. DuckDB lets one process write, and then no other may even read."""
+
+import os
+import random
+import re
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from rrsql.errors import BusyError, DatabaseError, NotFoundError
+from rrsql.store.session import Connection, temporary_name
+
+OLDEST_CLIENT = "v1.4.0"
+"""New files use a storage format that this DuckDB can still open."""
+
+
+def open_file(path: Path, *, write: bool, deadline: float) -> Connection:
+    """Connect, waiting until `deadline`, on the monotonic clock, for other processes to let go."""
+    _check_header(path)
+    pause = 0.005
+    while True:
+        try:
+            return _connect(path, write)
+        except duckdb.IOException as error:
+            if not re.search("Could not set lock|used by another process", str(error)):
+                raise
+            if time.monotonic() >= deadline:
+                holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
+                raise BusyError(
+                    f"{path.name} is held by {holder[1] if holder else 'another process'}. "
+                    "Close it there, or wait longer with --timeout."
+                ) from error
+        time.sleep(pause * random.uniform(0.5, 1.5))
+        pause = min(2 * pause, 0.1)
+
+
+def _connect(path: Path, write: bool) -> Connection:
+    """Where this process has the file open already, DuckDB shares it, but only in the same mode."""
+    for read_only in (False,) if write else (True, False):
+        with suppress(duckdb.ConnectionException):
+            return duckdb.connect(path, read_only=read_only)
+    raise DatabaseError(
+        f"this process has {path.name} open read-only or with settings of its own. "
+        "Close that connection, or pass a writable one to rrsql.connect in place of the path."
+    )
+
+
+def _check_header(path: Path) -> None:
+    """DuckDB would open a CSV or Parquet file as a database in memory, and fetch an extension for SQLite."""
+    if not path.exists():
+        raise NotFoundError(f"there is no database {path}. `rrsql mine` creates one, and --db names another.")
+    if _open_in_this_process(path):
+        return
+    header = b""
+    if path.is_file():
+        with path.open("rb") as file:
+            header = file.read(12)
+    if header[8:] != b"DUCK":
+        raise DatabaseError(f"{path} is not a DuckDB database. Name one, or a new file, with --db.")
+
+
+def _open_in_this_process(path: Path) -> bool:
+    """If so the file must not be opened again: closing any descriptor drops the process's locks on it."""
+    wanted = path.stat()
+    for descriptor in Path("/dev/fd").glob("*"):
+        with suppress(OSError):
+            if os.path.samestat(os.fstat(int(descriptor.name)), wanted):
+                return True
+    return False
+
+
+def create_file(path: Path) -> None:
+    """Make an empty database, unless the path is taken. It appears whole or not at all."""
+    if path.exists():
+        return
+    draft = path.with_name(f".{temporary_name()}.duckdb")
+    try:
+        duckdb.connect(draft, config={"storage_compatibility_version": OLDEST_CLIENT}).close()
+        try:
+            os.link(draft, path)
+        except OSError:
+            # Another process was first, or the file system has no hard links.
+            if not path.exists():
+                draft.rename(path)
+    finally:
+        draft.unlink(missing_ok=True)

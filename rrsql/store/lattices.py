@@ -1,0 +1,35 @@
+"""Writes a mined lattice into its tables."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.mining.miner import Mined
+from rrsql.mining.sets import Array, Sets
+from rrsql.sources.encoding import Baskets
+from rrsql.store.session import Session
+
+
+def insert(session: Session, run: int, model: str, baskets: Baskets, mined: Mined) -> None:
+    names = baskets.names.take(mined.items)
+    session.insert_all(
+        "_lattices",
+        pa.table({"names": pa.LargeListArray.from_arrays([0, len(names)], names)}),
+        run=run,
+        model=model,
+        baskets=len(baskets),
+        min_count=mined.min_count,
+        interval_floor=mined.interval_floor,
+    )
+    session.insert_all("_items", pa.table({"item": baskets.names, "count": baskets.counts}), run=run)
+    for relation, columns in mined.relations.items():
+        rows = pa.table({name: _column(values) for name, values in columns.items()})
+        # DuckDB gives each batch to one thread, and writes whole row groups as they come.
+        session.insert_all(f"_{relation}", pa.Table.from_batches(rows.to_batches(122_880), rows.schema), run=run)
+
+
+def _column(values: Array | Sets) -> Any:
+    if isinstance(values, Sets):
+        return pa.LargeListArray.from_arrays(values.starts, values.members)
+    return pa.array(np.ma.getdata(values), mask=np.ma.getmask(values) if np.ma.is_masked(values) else None)

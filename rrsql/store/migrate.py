@@ -1,0 +1,60 @@
+"""Brings the schema up to date. It is imported only when that is due, as Alembic is slow to load."""
+
+import threading
+
+import sqlalchemy
+from alembic import command
+from alembic.config import Config
+from alembic.ddl.impl import DefaultImpl
+from duckdb_sqlalchemy import ConnectionWrapper
+
+from rrsql.errors import DatabaseError
+from rrsql.store import scripts
+from rrsql.store.session import Session, cause
+
+_ALEMBIC = threading.Lock()
+"""Alembic keeps the running migration in module globals."""
+
+_INSTALLED = """
+    SELECT 'VIEW', view_name FROM duckdb_views()
+    WHERE database_name = current_database() AND schema_name = 'rrsql' AND comment = 'rrsql'
+    UNION
+    SELECT 'MACRO TABLE', function_name FROM duckdb_functions()
+    WHERE database_name = current_database() AND schema_name = 'rrsql' AND comment = 'rrsql'
+"""
+
+
+class _DuckDB(DefaultImpl):
+    __dialect__ = "duckdb"
+    transactional_ddl = True
+
+
+def upgrade(session: Session, revision: str, *, from_nothing: bool) -> None:
+    """Run the revisions that are due and install the views and macros afresh, all in one transaction."""
+    engine = sqlalchemy.create_engine(
+        "duckdb://",
+        creator=lambda: ConnectionWrapper(session.connection.cursor()),
+        poolclass=sqlalchemy.NullPool,
+    )
+    config = Config()
+    config.set_main_option("script_location", str(scripts.FILES / "migrations").replace("%", "%%"))
+    schema = scripts.quote(session.catalog, "rrsql")
+    try:
+        with _ALEMBIC, engine.begin() as connection:
+            run = connection.exec_driver_sql
+            run(f"CREATE SCHEMA IF NOT EXISTS {schema}")
+            run(f"USE {schema}")
+            run("CREATE TABLE IF NOT EXISTS _schema_version (version_num VARCHAR NOT NULL)")
+            for kind, name in [] if from_nothing else run(_INSTALLED).fetchall():
+                run(f"DROP {kind} {scripts.quote(name)}")
+            config.attributes["connection"] = connection
+            command.upgrade(config, revision)
+            for statement in scripts.definitions():
+                run(statement)
+                # The mark tells these from any views and macros that a user keeps in the schema.
+                _, kind, name = statement.split("(")[0].split()[:3]
+                run(f"COMMENT ON {'MACRO TABLE' if kind == 'MACRO' else kind} {name} IS 'rrsql'")
+    except sqlalchemy.exc.DBAPIError as error:
+        raise DatabaseError(f"could not set up the schema rrsql: {cause(error.orig or error)}") from error
+    finally:
+        engine.dispose()

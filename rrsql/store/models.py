@@ -1,0 +1,108 @@
+"""The stored definition of each model."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+
+from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.store.access import schema_revision
+from rrsql.store.session import Session
+from rrsql.thresholds import Support
+
+LATTICE_TABLES = ("_items", "_closed_sets", "_generators", "_intervals", "_implications", "_lattices")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What a model mines, and how."""
+
+    name: str
+    source: str
+    reading: str
+    support: Support
+    interval_floor: float | None
+    max_generators: int
+    keep_runs: int
+    id: uuid.UUID
+
+
+@dataclass(frozen=True)
+class Stored:
+    definition: Definition
+    run: int
+    fingerprint: str
+    checked_at: datetime
+
+
+def names(session: Session) -> list[str]:
+    if schema_revision(session) is None:
+        return []
+    return [name for (name,) in session.rows("SELECT name FROM rrsql._models ORDER BY name")]
+
+
+def resolve(session: Session, name: str | None) -> str:
+    """The model's name, which may be left out where there is just one."""
+    known = names(session)
+    if name in known or (name is None and len(known) == 1):
+        return name or known[0]
+    if not known:
+        missing = "no models" if name is None else f'no model "{name}", nor any other'
+        raise NotFoundError(f"the database has {missing}. Make one with `rrsql mine`, or check --db.")
+    if name is None:
+        raise UsageError(f"the database has several models. Name one of: {listing(known)}.")
+    raise NotFoundError(f'no model "{name}"; the database has {listing(known)}.')
+
+
+def find(session: Session, name: str) -> Stored | None:
+    if name not in names(session):
+        return None
+    ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
+        """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
+            run, fingerprint, checked_at
+        FROM rrsql._models WHERE name = $name""",
+        name=name,
+    )
+    support = Support(share and Fraction(share), count)
+    return Stored(Definition(name, source, reading, support, floor, most, keep, identity), *state)
+
+
+def save(session: Session, stored: Stored) -> None:
+    """Write the definition and its current run. A schedule stays as it is."""
+    model = stored.definition
+    row = {
+        "definition": model.id,
+        "source": model.source,
+        "reading": model.reading,
+        "support": model.support.share and str(model.support.share),
+        "min_count": model.support.count,
+        "interval_floor": model.interval_floor,
+        "max_generators": model.max_generators,
+        "keep_runs": model.keep_runs,
+        "run": stored.run,
+        "fingerprint": stored.fingerprint,
+        "checked_at": stored.checked_at,
+    }
+    changes = ", ".join(f"{column} = ${column}" for column in row)
+    if session.rows(f"UPDATE rrsql._models SET {changes} WHERE name = $name", name=model.name, **row) == [(0,)]:
+        session.insert("_models", name=model.name, **row)
+
+
+def prune(session: Session, name: str, keep: int) -> None:
+    """Delete all but the model's newest `keep` lattices."""
+    older = "SELECT run FROM rrsql._lattices WHERE model = $name ORDER BY run DESC OFFSET $keep"
+    for (run,) in session.rows(older, name=name, keep=keep):
+        for table in LATTICE_TABLES:
+            session.rows(f"DELETE FROM rrsql.{table} WHERE run = $run", run=run)
+
+
+def forget_baskets(session: Session, name: str) -> None:
+    for table in ("_baskets", "_loads"):
+        session.rows(f"DELETE FROM rrsql.{table} WHERE model = $name", name=name)
+
+
+def drop(session: Session, name: str) -> None:
+    prune(session, name, 0)
+    forget_baskets(session, name)
+    session.rows("DELETE FROM rrsql._runs WHERE model = $name", name=name)
+    session.rows("DELETE FROM rrsql._models WHERE name = $name", name=name)

@@ -1,0 +1,93 @@
+"""One operation's use of a DuckDB connection."""
+
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import duckdb
+
+from rrsql.errors import DatabaseError, Error
+from rrsql.store.scripts import quote
+
+Connection = duckdb.DuckDBPyConnection
+Relation = duckdb.DuckDBPyRelation
+
+
+class Session:
+    """Runs rrsql's own SQL, in which `rrsql.x` means the schema of this database, whatever its file is called."""
+
+    def __init__(self, connection: Connection, catalog: str) -> None:
+        self.connection, self.catalog = connection, catalog
+
+    def rows(self, sql: str, **values: object) -> list[tuple[Any, ...]]:
+        return self.connection.execute(*self._prepared(sql, values)).fetchall()
+
+    def relation(self, sql: str, **values: object) -> Relation:
+        text, used = self._prepared(sql, values)
+        return self.connection.sql(text, params=used)
+
+    def insert(self, table: str, /, **row: object) -> None:
+        names = ", ".join(f"${name} AS {quote(name)}" for name in row)
+        self.rows(f"INSERT INTO rrsql.{table} BY NAME SELECT {names}", **row)
+
+    def insert_all(self, table: str, rows: object, /, **shared: object) -> None:
+        """Insert an Arrow table, with the `shared` values on every row."""
+        names = "".join(f", ${name} AS {quote(name)}" for name in shared)
+        with registered(self.connection, rows) as view:
+            self.rows(f"INSERT INTO rrsql.{table} BY NAME SELECT *{names} FROM {view}", **shared)
+
+    def _prepared(self, sql: str, values: Mapping[str, object]) -> tuple[str, dict[str, object]]:
+        used = {name: values[name] for name in re.findall(r"\$([a-z]\w*)", sql)}
+        return re.sub(r"\brrsql\.(?=\w)", lambda _: quote(self.catalog, "rrsql") + ".", sql), used
+
+
+def temporary_name() -> str:
+    return f"_rrsql_{uuid.uuid4().hex}"
+
+
+@contextmanager
+def registered(connection: Connection, rows: object) -> Iterator[str]:
+    """The name under which SQL can read an Arrow table, for the length of the block."""
+    name = temporary_name()
+    connection.register(name, rows)
+    try:
+        yield name
+    finally:
+        # After a failure the transaction takes no more statements, and its rollback removes the view.
+        with suppress(duckdb.Error):
+            connection.unregister(name)
+
+
+@contextmanager
+def transaction(connection: Connection, mode: str = "") -> Iterator[None]:
+    connection.execute(f"BEGIN TRANSACTION {mode}")
+    try:
+        yield
+        connection.execute("COMMIT")
+    except BaseException:
+        with suppress(duckdb.Error):
+            connection.execute("ROLLBACK")
+        raise
+
+
+@contextmanager
+def translated(doing: str, kind: type[Error] = DatabaseError) -> Iterator[None]:
+    """Turn a failure of DuckDB or of the system into an rrsql error that says what was being done."""
+    try:
+        yield
+    except duckdb.InterruptException:
+        raise KeyboardInterrupt from None
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
+    except (duckdb.Error, OSError) as error:
+        raise kind(f"{doing}: {cause(error)}") from error
+
+
+def cause(error: BaseException) -> str:
+    """What went wrong, without the SQL that DuckDB quotes."""
+    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return " ".join(re.split(r"\n\s*(?:LINE \d+:|Stack Trace:)", text)[0].split())

@@ -1,0 +1,14 @@
+-- What Kryszkiewicz's GenRR finds: the representative rules whose X has mxs(X)/mns(X) < γ ≤ n(X)/mns(X).
+-- It is here for comparison, as it loses rules.
+CREATE MACRO rrsql.genrr_rules(model, confidence, runs_ago := 0) AS TABLE
+WITH RECURSIVE
+{{lattice}},
+{{threshold}},
+{{representative_pairs}},
+rules AS MATERIALIZED (
+    {{pair_rules}}
+    WHERE x.mxs::DOUBLE / x.mns < (SELECT gamma FROM threshold)
+        AND x.count::DOUBLE / x.mns >= (SELECT gamma FROM threshold)
+),
+{{counted_rules}}
+{{named_rules}}

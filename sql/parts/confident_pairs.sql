@@ -1,0 +1,14 @@
+-- The pairs with γ ≤ n(X)/n(Y), from the interval table or from `walk`, which knows no consequent counts.
+confident_pairs AS (
+    FROM (
+        SELECT
+            closed_id, generator_id, count, mxs, generator_count, generator_mns,
+            consequent_count, closed_consequent_count
+        FROM rrsql._intervals
+        WHERE run = (SELECT stored_run FROM threshold)
+        UNION ALL
+        SELECT closed_id, generator_id, count, mxs, generator_count, generator_mns, NULL, NULL
+        FROM walk
+    )
+    WHERE count::DOUBLE / generator_count >= (SELECT gamma FROM threshold)
+)

@@ -1,0 +1,9 @@
+-- Each model's current lattice. Its item of rank i is at first_name + i in the one list of `all_names`,
+-- which spares a join from copying a list of names for every row.
+current_lattices AS (
+    SELECT
+        l.model, l.run, l.baskets, l.names,
+        (1 + sum(len(l.names)) OVER (ORDER BY l.run) - len(l.names))::BIGINT AS first_name
+    FROM rrsql._lattices AS l JOIN rrsql._models AS m ON m.run = l.run
+),
+all_names AS (SELECT flatten(list(names ORDER BY run)) AS names FROM current_lattices)

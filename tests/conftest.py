@@ -1,0 +1,50 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import rrsql
+from tests.helpers import DATA
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true":
+        report.outcome, report.longrepr = "failed", f"nothing may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("RRSQL_DB", "RRSQL_TIMEOUT", "RRSQL_TOKEN"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(scope="session")
+def reference_folder():
+    if not os.environ.get("RRSQL_REFERENCE"):
+        pytest.skip("RRSQL_REFERENCE does not name the folder of reference data")
+    return Path(os.environ["RRSQL_REFERENCE"])
+
+
+@pytest.fixture
+def db():
+    with rrsql.connect() as database:
+        yield database
+
+
+@pytest.fixture(scope="session")
+def shared_db():
+    """For tests that replace one model over and over, and need no fresh schema."""
+    with rrsql.connect() as database:
+        yield database
+
+
+@pytest.fixture(scope="session")
+def shop_file(tmp_path_factory):
+    """Read it, or copy it."""
+    path = tmp_path_factory.mktemp("shop") / "shop.duckdb"
+    rrsql.connect(path).mine(DATA / "shop.txt", support="0.5%")
+    return path

@@ -1,0 +1,66 @@
+"""Small data and comparisons that many tests share."""
+
+import hashlib
+import random
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "data"
+RRSQL = [sys.executable, "-m", "rrsql"]
+RULE_COLUMNS = [
+    *("antecedent", "consequent", "count", "antecedent_count", "consequent_count"),
+    *("support", "confidence", "lift"),
+]
+
+
+def baskets_of(text):
+    """`ab c` is the baskets {a, b} and {c}."""
+    return [list(word) for word in text.split()]
+
+
+def rows(frame):
+    return list(frame.itertuples(index=False, name=None))
+
+
+def arrows(frame):
+    return {f"{''.join(a)}>{''.join(c)}" for a, c in zip(frame.antecedent, frame.consequent, strict=True)}
+
+
+def counts(db):
+    return dict(rows(db.sql("select item, count from rrsql.items")))
+
+
+def digest(frame):
+    lines = sorted(f"{' '.join(a)}\t{' '.join(c)}\t{n}\t{an}\n" for a, c, n, an, *_ in rows(frame))
+    return {"rules": len(lines), "digest": hashlib.sha256("".join(lines).encode()).hexdigest()[:16]}
+
+
+def random_baskets(seed):
+    """Few items, so that brute force is quick, with the shapes that trip miners: twins, and an item in all."""
+    chance = random.Random(seed)
+    size = chance.choice([1, 2, 5, 9, 14, 30, 63, 64, 65])
+    likely = {item: chance.choice([0.2, 0.5, 0.7, 0.9]) for item in chance.sample("abcdef", chance.randint(2, 6))}
+    baskets = [[item for item in likely if chance.random() < likely[item]] for _ in range(size)]
+    if seed % 3 == 0:
+        baskets = [[*basket, "b"] for basket in baskets]
+    if seed % 4 == 0:
+        baskets = [[*basket, "f"] if "a" in basket else basket for basket in baskets]
+    return baskets, chance.randint(1, max(1, size // 4))
+
+
+def thresholds(reference, seed):
+    """1, a round number, and confidences that rules have exactly."""
+    chance = random.Random(seed)
+    exact = sorted({reference.confidence(rule) for rule in reference.all(0)})
+    return [Fraction(1), Fraction(chance.randint(1, 9), 10), *chance.sample(exact, min(2, len(exact)))]
+
+
+def run(*arguments, code=0, **options):
+    """The command line, in a process of its own."""
+    done = subprocess.run([*RRSQL, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    return done

@@ -1,0 +1,8 @@
+import runpy
+
+from tests.helpers import DATA
+
+
+def test_the_script_makes_the_shop():
+    made = runpy.run_path(DATA / "make_shop.py")["orders"]()
+    assert made == [line.split() for line in (DATA / "shop.txt").read_text().splitlines()]
