@@ -1,19 +1,12 @@
 """Counts the items within a group of baskets: by reading the baskets, or on bitmaps packed from them."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from rrsql.mining.compiled import step
+from rrsql.mining.instructions import BLOCK, count_both, prefetch, swap_bits
 from rrsql.mining.sets import Array, Sets, members_of, sort
-
-BLOCK = 8
-"""Words in the unit of a bitmap: 512 bits, which LLVM maps onto the widest vectors that the host has."""
 
 BITMAP_WORDS = 1 << 24
 """Room for one thread's bitmaps. A group whose bitmaps need more is counted by reading."""
@@ -27,12 +20,14 @@ class Counter(NamedTuple):
     bitmap_of: Array
     """Where each packed item's bitmap starts in `bits`."""
     bits: Array
+    tile: Array
 
 
 def new_counter(items: int) -> Counter:
     bits = np.empty(BITMAP_WORDS + BLOCK, np.uint64)
     aligned = bits[-bits.ctypes.data // 8 % BLOCK :][:BITMAP_WORDS]
-    return Counter(np.zeros(items, np.int32), np.full(items, -1, np.int64), np.empty(items, np.int64), aligned)
+    tally, target = np.zeros(items, np.int32), np.full(items, -1, np.int64)
+    return Counter(tally, target, np.empty(items, np.int64), aligned, np.empty(64 * BLOCK, np.uint64))
 
 
 @step
@@ -42,8 +37,11 @@ def count_by_reading(
     """Write the items frequent in `rows`, rising, with their counts. Gives their number, and entries read."""
     tally = counter.tally
     seen = entries = 0
-    for row in rows:
-        basket = members_of(baskets, row)
+    for at in range(len(rows)):
+        if at + 16 < len(rows):
+            prefetch(baskets.starts, rows[at + 16])
+            prefetch(baskets.members, baskets.starts[rows[at + 8]])
+        basket = members_of(baskets, rows[at])
         entries += len(basket)
         for item in basket:
             items[seen] = item
@@ -80,68 +78,54 @@ def words_for(rows: int) -> int:
 
 @step
 def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Counter) -> None:
-    """Give each of `items` a bitmap over `rows`, from `first_word` on."""
+    """Give each of `items` a bitmap over `rows`, from `first_word` on.
+
+    The bits of other items go to a spare bitmap before those, which is quicker than asking which they are.
+    """
     words = words_for(len(rows))
     bits, target = counter.bits, counter.target
     bits[first_word : first_word + len(items) * words] = 0
     for at in range(len(items)):
-        target[items[at]] = counter.bitmap_of[items[at]] = first_word + at * words
+        target[items[at]] = at * words + words - 1
+        counter.bitmap_of[items[at]] = first_word + at * words
     for at in range(len(rows)):
-        word, bit = at >> 6, np.uint64(1) << np.uint64(at & 63)
+        word, bit = first_word - words + 1 + (at >> 6), np.uint64(1) << np.uint64(at & 63)
         for item in members_of(baskets, rows[at]):
-            bitmap = target[np.uint32(item)]
-            if bitmap >= 0:
-                bits[np.uint64(bitmap + word)] |= bit
+            bits[np.uint64(word + target[np.uint32(item)])] |= bit
     for item in items:
         target[item] = -1
 
 
-def _blocks_of_both(context: Any, builder: Any, signature: Any, values: Any, each: Callable[..., None]) -> None:
-    """Emit a loop that hands `each` the AND of two bitmaps, a block at a time."""
-    bits, words, left, right = values[:4]
-    data = context.make_array(signature.args[0])(context, builder, bits).data
-    block = ir.VectorType(ir.IntType(64), BLOCK)
-    with cgutils.for_range_slice(builder, words.type(0), words, words.type(BLOCK)) as (offset, _):
-
-        def address(start: Any) -> Any:
-            return builder.bitcast(builder.gep(data, [builder.add(start, offset)]), block.as_pointer())
-
-        each(builder.and_(builder.load(address(left), align=8), builder.load(address(right), align=8)), address)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def count_both(_: Any, bits: Any, words: Any, left: Any, right: Any) -> Any:
-    """The number of bits set in both bitmaps. It is written as vector code, and left to no optimiser."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word = ir.IntType(64)
-        block = ir.VectorType(word, BLOCK)
-        total = cgutils.alloca_once_value(builder, block(None))
-
-        def call(name: str, result: Any, value: Any) -> Any:
-            kind = ir.FunctionType(result, [block])
-            return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
-
-        def add(both: Any, _: Any) -> None:
-            builder.store(builder.add(builder.load(total), call(f"llvm.ctpop.v{BLOCK}i64", block, both)), total)
-
-        _blocks_of_both(context, builder, signature, values, add)
-        return call(f"llvm.vector.reduce.add.v{BLOCK}i64", word, builder.load(total))
-
-    return types.int64(bits, types.int64, types.int64, types.int64), emit
+@step
+def pack_from_masks(masks: Array, rows: Array, first_word: int, counter: Counter) -> None:
+    """Give every item a bitmap over `rows`, by transposing the rows' masks 64 items by 512 rows at a time."""
+    words, tile = words_for(len(rows)), counter.tile
+    for group in range(len(masks)):
+        for word in range(0, words, BLOCK):
+            # Bitmaps may hold the rows in any one order, so the tile is filled straight through.
+            tile_rows = rows[64 * word : 64 * (word + BLOCK)]
+            for at in range(len(tile_rows)):
+                tile[at] = masks[group, np.uint32(tile_rows[at])]
+            tile[len(tile_rows) :] = 0
+            _transpose(tile)
+            for bit in range(min(64, len(counter.bitmap_of) - 64 * group)):
+                start = np.uint64(first_word + (64 * group + bit) * words + word)
+                for lane in range(BLOCK):
+                    counter.bits[start + np.uint64(lane)] = tile[bit * BLOCK + lane]
+    for item in range(len(counter.bitmap_of)):
+        counter.bitmap_of[item] = first_word + item * words
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def intersect(_: Any, bits: Any, words: Any, left: Any, right: Any, out: Any) -> Any:
-    """Write the AND of two bitmaps at `out`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        def store(both: Any, address: Callable[[Any], Any]) -> None:
-            builder.store(both, address(values[4]), align=8)
-
-        _blocks_of_both(context, builder, signature, values, store)
-
-    return types.void(bits, types.int64, types.int64, types.int64, types.int64), emit
+@step
+def _transpose(tile: Array) -> None:
+    """Transpose BLOCK interleaved squares of 64 by 64 bits, by swapping ever smaller corners."""
+    side, low_halves = 32, np.uint64(0xFFFFFFFF)
+    while side:
+        shift = np.uint64(side)
+        for first in range(0, 64 * BLOCK, 2 * side * BLOCK):
+            swap_bits(tile, side * BLOCK, first, first + side * BLOCK, shift, low_halves)
+        side >>= 1
+        low_halves ^= low_halves << np.uint64(side)
 
 
 @step

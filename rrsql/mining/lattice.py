@@ -5,20 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsql.mining.compiled import kernel, step
-from rrsql.mining.sets import Array, Sets, members_of
+from rrsql.mining.sets import Array, Sets, members_of, record
 
-GENERATOR = np.dtype(
-    [
-        (name, np.int32)
-        for name in ("item", "parent", "size", "count", "mns", "first_child", "end_child", "closed", "twin")
-    ],
-    align=True,
-)
+GENERATOR = record(np.int32, "item parent size count mns first_child end_child closed twin")
 """A node of the prefix tree: `parent` and `item`. `twin` is the next generator of its closure, or -1."""
 
-CLOSED = np.dtype(
-    [("hash", np.uint64), *((name, np.int32) for name in ("count", "mxs", "mns", "generator"))], align=True
-)
+CLOSED = record(np.int32, "count mxs mns generator", hash=np.uint64)
 """`hash` is the sum of the items' weights. `generator` starts the chain of twins."""
 
 
@@ -29,10 +21,6 @@ class Lattice(NamedTuple):
     closed: Array
     closed_items: Sets
     weights: Array
-
-
-def item_weights(items: int) -> Array:
-    return np.random.default_rng(0).integers(0, 1 << 64, items, np.uint64)
 
 
 def new_index(sets: int) -> Array:

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrsql.mining.compiled import kernel, step
-from rrsql.mining.lattice import CLOSED, GENERATOR, Lattice, fill_index, item_weights, new_index, slot_of
-from rrsql.mining.sets import INFINITY, Array, Sets, members_of
+from rrsql.mining.instructions import prefetch
+from rrsql.mining.lattice import CLOSED, GENERATOR, Lattice, fill_index, new_index, slot_of
+from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
 
-SIZES = np.dtype([(name, np.int64) for name in ("generators", "closed", "indexed")], align=True)
+SIZES = record(np.int64, "generators closed indexed")
 
 
 class Parts(NamedTuple):
@@ -23,10 +24,9 @@ class Parts(NamedTuple):
 class Merger:
     """Holds the growing lattice. The single items have their ids from the start, as children of the root."""
 
-    def __init__(self, counts: Array, baskets: int) -> None:
+    def __init__(self, counts: Array, weights: Array, baskets: int) -> None:
         self.universal = int(np.count_nonzero(counts == baskets))
         singles = counts[self.universal :]
-        weights = item_weights(len(counts))
         generators = np.zeros(1 + len(singles), GENERATOR)
         generators[0] = (-1, -1, 0, baskets, INFINITY, 1, 1 + len(singles), 0, -1)
         generators["item"][1:] = np.arange(self.universal, len(counts))
@@ -91,6 +91,8 @@ def _merge(
         if own < 0:
             places[node.first_child : node.end_child, 0] = -1
             continue
+        if at + 12 < len(nodes):
+            prefetch(index, np.int64(nodes[at + 12].hash) & (len(index) - 1))
         _close(lattice, own, node, implied[node.first_implied : node.end_implied], index, size)
         generators[own].first_child = size.generators
         for child in range(node.first_child, node.end_child):
@@ -130,10 +132,7 @@ def _close(lattice: Lattice, own: int, node: Any, implied: Array, index: Array, 
     inherited = members_of(sets, lattice.generators[generator.parent].closed)
     items = sets.members[sets.starts[size.closed] :]
     items = items[: _union(inherited, implied, items)]
-    hashed = np.uint64(0)
-    for item in items:
-        hashed += lattice.weights[item]
-    mns = generator.mns
+    hashed, mns = node.hash, generator.mns
     # A closed set that is its own generator has no other, so it needs no place in the index.
     if len(items) > generator.size:
         slot = slot_of(lattice, index, hashed, items)

@@ -14,7 +14,11 @@ class Ranked(NamedTuple):
     baskets: Sets
     holders: Sets
     """For each rank, the baskets that hold it."""
+    masks: Array
+    """On dense data, masks[g, b] has a bit for each of ranks 64g to 64g + 63 that basket b holds. Else empty."""
     counts: Array
+    weights: Array
+    """For each rank, a random number. The hash of a set is the sum of its items' weights."""
     items: Array
     """For each rank, the caller's number for the item."""
 
@@ -25,19 +29,30 @@ def rank_items(baskets: Sets, counts: Array, min_count: int) -> Ranked:
     rank = np.full(len(counts), -1, np.int32)
     rank[items] = np.arange(len(items))
     holders = room_for(counts[items])
-    ranked = Sets(np.zeros_like(baskets.starts), np.empty_like(holders.members))
-    _translate(baskets, rank, ranked, holders, holders.starts.copy())
-    return Ranked(ranked, holders, counts[items].astype(np.int32), items)
+    ranked = Sets(np.zeros_like(baskets.starts), np.empty(len(holders.members) + 1, np.int32))
+    groups, rows = -(-len(items) // 64), len(baskets.starts) - 1
+    # Masks are made only where they take no more memory than the baskets do.
+    masks = np.zeros((groups if 2 * groups * rows <= len(ranked.members) else 0, rows), np.uint64)
+    _translate(baskets, rank, ranked, holders, holders.starts.copy(), masks)
+    return Ranked(ranked, holders, masks, counts[items].astype(np.int32), item_weights(len(items)), items)
+
+
+def item_weights(items: int) -> Array:
+    return np.random.default_rng(0).integers(0, 1 << 64, items, np.uint64)
 
 
 @kernel
-def _translate(baskets: Sets, rank: Array, ranked: Sets, holders: Sets, next_holder: Array) -> None:
+def _translate(baskets: Sets, rank: Array, ranked: Sets, holders: Sets, next_holder: Array, masks: Array) -> None:
     written = 0
     for basket in range(len(baskets.starts) - 1):
+        first = written
         for item in members_of(baskets, basket):
-            if rank[item] >= 0:
-                ranked.members[written] = rank[item]
-                written += 1
-                holders.members[next_holder[rank[item]]] = basket
-                next_holder[rank[item]] += 1
+            ranked.members[written] = rank[np.uint32(item)]
+            written += rank[np.uint32(item)] >= 0
         ranked.starts[basket + 1] = written
+        for at in range(first, written):
+            item = np.uint32(ranked.members[at])
+            holders.members[np.uint64(next_holder[item])] = basket
+            next_holder[item] += 1
+            if len(masks):
+                masks[item >> 6, basket] |= np.uint64(1) << np.uint64(item & 63)

@@ -25,7 +25,7 @@ class TooManyGenerators(Exception):
 
 
 def search(ranked: Ranked, min_count: int, max_generators: int, crew: Crew) -> Lattice:
-    merger = Merger(ranked.counts, len(ranked.baskets.starts) - 1)
+    merger = Merger(ranked.counts, ranked.weights, len(ranked.baskets.starts) - 1)
     items = len(ranked.counts)
     local = threading.local()
 

@@ -19,6 +19,11 @@ class Sets(NamedTuple):
     members: Array
 
 
+def record(kind: type, names: str, **others: type) -> np.dtype[Any]:
+    """A record type whose fields are all of one kind, apart from the `others`."""
+    return np.dtype([*others.items(), *((name, kind) for name in names.split())], align=True)
+
+
 def starts_of(sizes: Array) -> Array:
     """Where each set begins, and the last one ends, given their sizes."""
     starts = np.zeros(len(sizes) + 1, np.int64)

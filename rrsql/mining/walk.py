@@ -15,50 +15,31 @@ from rrsql.mining.counting import (
     count_by_bitmaps,
     count_by_reading,
     deal_rows,
-    intersect,
     new_counter,
     pack,
+    pack_from_masks,
     words_for,
 )
+from rrsql.mining.instructions import BLOCK, intersect
 from rrsql.mining.ranking import Ranked
-from rrsql.mining.sets import INFINITY, Array, Sets, members_of
+from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
 
-DEPTHS = 34
+DEPTHS = 36
 """No limit on the data: a generator of k items comes after its 2^k subsets, and ids have 31 bits."""
 
 DONE, OUT_OF_ROOM, TOO_MANY, STOPPED = range(4)
 
-NODE = np.dtype(
-    [
-        (name, np.int32)
-        for name in (
-            "item",
-            "count",
-            "mns",
-            "mxs",
-            "first_child",
-            "end_child",
-            "first_implied",
-            "end_implied",
-        )
-    ],
-    align=True,
-)
-"""A set: its parent and `item`. Its closure is its parent's closure and its `implied` items."""
+NODE = record(np.int32, "item count mns mxs first_child end_child first_implied end_implied", hash=np.uint64)
+"""A set: its parent and `item`. Its closure, whose `hash` it has, is its parent's closure and its implied items."""
 
-FRAME = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            *("next_child", "end_child", "first_item", "end_item", "next_row", "end_row"),
-            *("next_subset", "end_subset", "closure_size"),
-        )
-    ],
-    align=True,
+FRAME = record(
+    np.int64,
+    "next_child end_child first_item end_item next_row end_row next_subset end_subset closure_size",
+    hash=np.uint64,
 )
 """A node on the path: its children still to visit, and its slices of the workspace's stacks."""
 
-USED = np.dtype([(name, np.int64) for name in ("nodes", "implied", "closure_items")], align=True)
+USED = record(np.int64, "nodes implied closure_items")
 
 
 class Workspace(NamedTuple):
@@ -105,25 +86,40 @@ def walk_parts(
         rows = members_of(ranked.holders, item)
         if used.nodes == len(work.nodes) or len(rows) > len(work.rows):
             return OUT_OF_ROOM
-        for at in range(len(rows)):
-            work.rows[at] = rows[at]
         root, start = work.nodes[used.nodes], work.frames[0]
         root.item, root.count, root.mns = item, len(rows), len(ranked.baskets.starts) - 1
         start.next_child, start.end_child = used.nodes, used.nodes + 1
-        start.next_row, start.end_row = 0, len(rows)
+        words = _place_rows(ranked.masks, rows, start, work)
         used.nodes += 1
         # Without its rarest item, each node is a different generator: a part never outnumbers them.
-        outcome = _walk_part(ranked.baskets, min_count, used.nodes + max_generators, work, stop)
+        outcome = _walk_part(ranked, words, min_count, used.nodes + max_generators, work, stop)
         if outcome != DONE:
             return outcome
     return DONE
 
 
 @step
-def _walk_part(baskets: Sets, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
+def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
+    """Put the part's baskets in bitmaps, and give the words in each; or else on the stack of rows, and give 0."""
+    items, words = len(work.counter.tally), words_for(len(rows))
+    if len(masks) and (DEPTHS + items) * words <= len(work.counter.bits):
+        work.counter.bits[:words] = ~np.uint64(0)
+        pack_from_masks(masks, rows, DEPTHS * words, work.counter)
+        for item in range(items):
+            work.items[item] = item
+        start.end_item = items
+        return words
+    for at in range(len(rows)):
+        work.rows[at] = rows[at]
+    start.next_row, start.end_row, start.end_item = 0, len(rows), 0
+    return 0
+
+
+@step
+def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
     """Depth first. From the node at depth `packed` down, each depth keeps its baskets as one bitmap."""
-    used, counter = work.used[0], work.counter
-    depth, packed, words = 0, DEPTHS, 0
+    baskets, used, counter = ranked.baskets, work.used[0], work.counter
+    depth, packed = 0, -1 if words else DEPTHS
     while depth >= 0:
         parent, frame = work.frames[depth], work.frames[depth + 1]
         if parent.next_child == parent.end_child:
@@ -134,7 +130,7 @@ def _walk_part(baskets: Sets, min_count: int, node_limit: int, work: Workspace, 
         node = work.nodes[parent.next_child]
         items, rows, entries = work.items[parent.end_item :], work.rows[:0], 0
         if depth > packed:
-            cover = depth * words
+            cover = (depth + 1) * words
             intersect(counter.bits, words, cover - words, counter.bitmap_of[node.item], cover)
             candidates = work.items[parent.first_item : parent.end_item]
             found = count_by_bitmaps(cover, words, candidates, min_count, counter, items, work.counts)
@@ -146,21 +142,35 @@ def _walk_part(baskets: Sets, min_count: int, node_limit: int, work: Workspace, 
         if not _has_room(work, parent, found, depth):
             return OUT_OF_ROOM
         extensions = items[: _settle(node, parent, frame, items[:found], work)]
+        # Reading finds the whole closure. Bitmaps find only what the parent's closure lacks.
+        frame.hash = parent.hash if depth > packed else np.uint64(0)
+        for item in work.implied[node.first_implied : node.end_implied]:
+            frame.hash += ranked.weights[item]
+        node.hash = frame.hash
         _add_children(node, parent, frame, depth, extensions, work)
         if node.first_child == node.end_child:
             continue
         if depth < packed:
             words = words_for(len(rows))
-            # Bitmaps are used only where they take no more words than the baskets have entries.
-            dense = len(extensions) * len(rows) <= 64 * entries
-            if dense and (DEPTHS + len(extensions)) * words <= len(counter.bits):
+            fits = (DEPTHS + len(extensions)) * words <= len(counter.bits)
+            if fits and _bitmaps_are_quicker(node, len(extensions), entries, work.nodes):
                 packed = depth
-                counter.bits[depth * words : (depth + 1) * words] = ~np.uint64(0)
+                counter.bits[(depth + 1) * words : (depth + 2) * words] = ~np.uint64(0)
                 pack(baskets, rows, extensions, DEPTHS * words, counter)
             elif not _deal_to_children(baskets, rows, node, parent, frame, work):
                 return OUT_OF_ROOM
         depth += 1
     return DONE
+
+
+@step
+def _bitmaps_are_quicker(node: Any, extensions: int, entries: int, nodes: Array) -> bool:
+    """Compare what the two ways would cost the node's children, in units of about a nanosecond."""
+    rows = 0
+    for child in nodes[node.first_child : node.end_child]:
+        rows += child.count
+    by_bitmaps = (node.end_child - node.first_child + 2) * extensions * (words_for(node.count) // BLOCK + 2)
+    return bool(by_bitmaps <= 4 * rows * (entries / node.count))
 
 
 @step

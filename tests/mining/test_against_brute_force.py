@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rrsql.mining import counting, intervals, merge, search
+from rrsql.mining import counting, intervals, ranking, search
 from tests.helpers import random_baskets, rows, thresholds
 from tests.reference import Reference
 
@@ -91,7 +91,7 @@ def test_a_closed_set_of_any_length(shared_db, width):
 @pytest.mark.parametrize(
     ("module", "name", "value"),
     [
-        pytest.param(merge, "item_weights", lambda items: np.zeros(items, np.uint64), id="every hash collides"),
+        pytest.param(ranking, "item_weights", lambda items: np.zeros(items, np.uint64), id="every hash collides"),
         pytest.param(counting, "BITMAP_WORDS", 0, id="no room for bitmaps"),
         pytest.param(search, "ROOM", 1, id="no room for nodes"),
     ],
