@@ -1,0 +1,11 @@
+"""`python -m benchmarks [PART]...` runs the parts named, or all of them, and prints Markdown tables."""
+
+import importlib
+import sys
+
+PARTS = ["kernel"]
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"no part named {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
+for part in sys.argv[1:] or PARTS:
+    importlib.import_module(f"benchmarks.{part}").run()

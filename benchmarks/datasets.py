@@ -1,0 +1,40 @@
+"""The public data sets, from the folder that RRSQL_REFERENCE names."""
+
+import gzip
+import os
+from functools import cache
+from pathlib import Path
+
+ROWS = [
+    ("adult", 163, 27_444),
+    ("adult", 17, 262_697),
+    ("retail", 45, 19_115),
+    ("retail", 9, 189_078),
+    ("T10I4D100K", 20, 107_823),
+    ("mushroom", 8, 164_117),
+    ("chess", 1918, 98_393),
+    ("chess", 1279, 1_361_158),
+    ("connect", 33779, 130_102),
+]
+"""Data, min count, and the number of closed sets."""
+
+
+def path(name: str) -> Path:
+    found = sorted(Path(os.environ.get("RRSQL_REFERENCE", ""), "data").glob(f"{name}.*"))
+    if not found:
+        raise SystemExit(f"no data/{name}.* under RRSQL_REFERENCE. See docs/development.md.")
+    return found[0]
+
+
+@cache
+def baskets(name: str) -> list[list[str]]:
+    file = path(name)
+    text = (gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()).decode()
+    return [list(dict.fromkeys(line.split())) for line in text.splitlines() if line.strip()]
+
+
+@cache
+def numbered(name: str) -> list[list[int]]:
+    """The baskets with a number for each item."""
+    numbers: dict[str, int] = {}
+    return [sorted(numbers.setdefault(item, len(numbers)) for item in basket) for basket in baskets(name)]

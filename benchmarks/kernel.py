@@ -1,0 +1,44 @@
+"""The kernel beside PyFIM, which only counts the closed sets."""
+
+import statistics
+from functools import partial
+from itertools import chain
+
+import fim
+import numpy as np
+
+from benchmarks import datasets
+from benchmarks.measuring import check, heading, line, medians
+from rrsql.mining.ranking import rank_items
+from rrsql.mining.search import search
+from rrsql.mining.sets import Sets, starts_of
+from rrsql.mining.threads import Crew
+
+
+def ours(baskets: Sets, min_count: int, threads: int) -> int:
+    with Crew(threads) as crew:
+        ranked = rank_items(baskets, np.bincount(baskets.members), min_count)
+        return len(search(ranked, min_count, 10**7, crew).closed)
+
+
+def theirs(algorithm: str, baskets: list[list[int]], min_count: int) -> int:
+    """PyFIM leaves out the top closed set."""
+    return int(sum(getattr(fim, algorithm)(baskets, target="c", supp=-min_count, report="#").values())) + 1
+
+
+def run() -> None:
+    heading("Kernel, seconds", "data, min count", "PyFIM", "2 threads", "ratio", "1 thread", "ratio", "speed-up")
+    ratios = []
+    for name, min_count, closed_sets in datasets.ROWS:
+        lists = datasets.numbered(name)
+        arrays = Sets(starts_of(np.array([len(basket) for basket in lists])), np.fromiter(chain(*lists), np.int32))
+        jobs = {algorithm: partial(theirs, algorithm, lists, min_count) for algorithm in ("fpgrowth", "eclat")}
+        jobs |= {"two": partial(ours, arrays, min_count, 2), "one": partial(ours, arrays, min_count, 1)}
+        for job, work in jobs.items():
+            check(work(), closed_sets, f"closed sets of {name} by {job}")
+        fpgrowth, eclat, two, one = medians(jobs).values()
+        peer = min(fpgrowth, eclat)
+        ratios.append((two / peer, one / peer))
+        line(f"{name} {min_count}", peer, two, two / peer, one, one / peer, one / two)
+    two, one = map(statistics.geometric_mean, zip(*ratios, strict=True))
+    line("geometric mean", "", "", two, "", one, "")

@@ -1,0 +1,57 @@
+"""Every `console`, `python` and `sql` block of the manual is run, a page at a time, in order."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from tests.helpers import DATA, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(console|python|sql)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def steady(text):
+    """Without what differs from run to run: compiling, times and durations."""
+    text = re.sub(r"Compiling.*\n", "", text)
+    return re.sub(r"in [\d.]+ s\b|\d{4}-\d\d-\d\d \d\d:[\d:+.]+", "…", text)
+
+
+def shell(command):
+    """The environment that runs the tests stands in for the one that the README's first line makes."""
+    command = re.sub(r"^python3 -m venv.*&& \.venv/bin/", "", command)
+    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        command, shell=True, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
+    )
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples(page):
+    Path("data").symlink_to(DATA)
+    names = {}
+    for language, block in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(block, names)
+        elif language == "sql":
+            with duckdb.connect("mining.duckdb", read_only=True) as client:
+                for statement in client.extract_statements(block):
+                    assert client.execute(statement.query).fetchall(), statement.query
+        else:
+            for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+                printed = shell(command)
+                assert doctest.OutputChecker().check_output(steady(shown), steady(printed), doctest.ELLIPSIS), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
