@@ -3,9 +3,10 @@
 import importlib
 import sys
 
-PARTS = ["kernel"]
+PARTS = ["kernel", "sources"]
 
-if unknown := set(sys.argv[1:]) - set(PARTS):
-    sys.exit(f"no part named {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
-for part in sys.argv[1:] or PARTS:
-    importlib.import_module(f"benchmarks.{part}").run()
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"no part named {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
+    for part in sys.argv[1:] or PARTS:
+        importlib.import_module(f"benchmarks.{part}").run()

@@ -1,9 +1,15 @@
 """Timing, and the tables that report it."""
 
 import gc
+import multiprocessing
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+Result = TypeVar("Result")
 
 REPEATS = 5
 
@@ -19,6 +25,17 @@ def medians(jobs: dict[str, Callable[[], object]], repeats: int = REPEATS) -> di
             seconds[name].append(time.perf_counter() - start)
             del result
     return {name: statistics.median(times) for name, times in seconds.items()}
+
+
+def apart(job: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
+    """The job's result and peak memory in GB, from a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(job, *arguments).result(), process.submit(_peak).result()
+
+
+def _peak() -> float:
+    """getrusage would count the memory of the parent, which the process had until its exec."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
 
 
 def check(found: object, expected: object, what: str) -> None:

@@ -1,10 +1,10 @@
 """A DuckDB database that holds models."""
 
 import uuid
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 from rrsql import questions
+from rrsql.arguments import Names, names_in
 from rrsql.errors import UsageError
 from rrsql.model import Model, to_frame
 from rrsql.sources.reading import Reading
@@ -47,15 +47,22 @@ class Database:
         name: str | None = None,
         support: Share | None = None,
         min_count: int | None = None,
-        basket: str | Iterable[str] = (),
+        layout: str | None = None,
+        basket: Names = None,
         item: str | None = None,
+        column: Names = None,
+        query: str | None = None,
+        url: str | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        sheet: str | None = None,
         interval_floor: Share | None = None,
         max_generators: int = MAX_GENERATORS,
         threads: int | None = None,
     ) -> Model:
         """Mine a source and store its lattice, in place of any model of the same name.
 
-        The source is a path, the name of a table or view, or an iterable of baskets. The options are those of
+        The source is a path, the name of a table or view, a frame, or an iterable of baskets. The options are those of
         `rrsql mine`.
         """
         threshold = Support.of(support, min_count)
@@ -64,7 +71,17 @@ class Database:
         threads = None if threads is None else whole(threads, "threads", most=4096)
         if name is not None and not (isinstance(name, str) and name.strip()):
             raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
-        reading = Reading(basket=(basket,) if isinstance(basket, str) else tuple(basket), item=item)
+        reading = Reading(
+            url=url,
+            layout=layout,
+            basket=tuple(names_in(basket)),
+            item=None if item is None else str(item),
+            column=tuple(names_in(column)),
+            encoding=encoding,
+            delimiter=delimiter,
+            sheet=sheet,
+        )
+        reading.check()
         self._store.check_folder()
         if self._store.exists():
             with self._store.read():
@@ -75,7 +92,8 @@ class Database:
         from rrsql.sources.load import load
 
         timing = runs.Timing()
-        loaded = load(self._store, source, reading)
+        loaded = load(self._store, source, query, reading)
+        loaded.report()
         model = models.Definition(
             name or loaded.name,
             loaded.label,

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from rrsql.errors import UsageError
 from rrsql.store import models
-from rrsql.store.access import Store, schema_revision
+from rrsql.store.access import Store
 from rrsql.store.scripts import script
 from rrsql.store.session import Relation, Session, translated
 from rrsql.thresholds import Share, share
@@ -48,7 +48,7 @@ class Questions(Generic[Rows]):
 
 def status(store: Store, collect: Callable[[Relation], Rows]) -> Rows:
     with store.read() as session:
-        if schema_revision(session) is None:
+        if session.revision is None:
             models.resolve(session, None)
         return collect(session.relation("FROM rrsql.models ORDER BY model"))
 

@@ -9,6 +9,7 @@ from rrsql.cli.asking import ask
 from rrsql.cli.output import Output
 from rrsql.cli.terminal import say
 from rrsql.database import MAX_GENERATORS, Database
+from rrsql.sources.reading import LAYOUTS
 from rrsql.thresholds import share
 
 
@@ -19,6 +20,13 @@ from rrsql.thresholds import share
 @click.option("--confidence", metavar="G", help="Go on to print the rules at this confidence.")
 @click.option("--basket", metavar="COL", multiple=True, help="The column that identifies a basket. Repeatable.")
 @click.option("--item", metavar="COL", help="The column that holds an item, or a list of items.")
+@click.option("--column", metavar="COL", multiple=True, help="A column to take items from. Repeatable.")
+@click.option("--layout", type=click.Choice(LAYOUTS), help="How rows make baskets.  [default: told from the source]")
+@click.option("--query", metavar="SQL", help="A query to mine, in place of SOURCE.")
+@click.option("--url", help="The SQLAlchemy URL of the database that has the table or query, or env:NAME.")
+@click.option("--encoding", metavar="E", help="Of a text file, such as windows-1252.")
+@click.option("--delimiter", metavar="D", help="Of a text file: one character, tab or space.")
+@click.option("--sheet", metavar="NAME", help="Of a workbook.")
 @click.option(
     "--interval-floor",
     metavar="G",
@@ -35,11 +43,12 @@ from rrsql.thresholds import share
 @click.option("--threads", type=int, metavar="N", help="[default: all cores]")
 @options.rows
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:
-    """Mine a file, table or view, and store its lattice.
+    """Mine a file, table or view, and store its lattice. A SOURCE of - is standard input.
 
     \b
       rrsql mine baskets.txt --support 1% --confidence 0.8
       rrsql mine sales --db shop.duckdb --basket order_id --item product --min-count 50
+      rrsql mine public.sales --url env:WAREHOUSE --basket order_id --item product --support 0.1%
     """
     if confidence is not None:
         share(confidence, "confidence")

@@ -1,12 +1,14 @@
 """The columns of a source, and how their values become text."""
 
 import shlex
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
-from rrsql.errors import NotFoundError, listing, nearest
+from rrsql.errors import NotFoundError, SourceError, listing, nearest
 from rrsql.store.scripts import quote
-from rrsql.store.session import Connection
+from rrsql.store.session import Connection, registered
 
 INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")}
 NUMBERS = INTEGERS | {"hugeint", "uhugeint", "float", "double", "decimal"}
@@ -44,7 +46,7 @@ class Table:
 
     def column(self, name: str, flag: str) -> Column:
         """The column of this name, in any case, though an exact match comes first."""
-        for fold in (str, str.casefold):
+        for fold in (str, lambda text: text.strip().casefold()):
             matches = [column for column in self.columns if fold(column.name) == fold(name)]
             if len(matches) == 1:
                 return matches[0]
@@ -55,9 +57,28 @@ class Table:
         raise NotFoundError(f'no column "{name}" in {self.label}; it has {listing(names)}.{advice}')
 
 
+def no_baskets(label: str, why: str = "it is empty") -> SourceError:
+    return SourceError(f"no baskets in {label}: {why}. Name a source that has some.")
+
+
 def describe(connection: Connection, sql: str) -> list[Column]:
     relation = connection.sql(f"FROM {sql}")
     return [Column(name, quote(name), kind) for name, kind in zip(relation.columns, relation.types, strict=True)]
+
+
+@contextmanager
+def over_arrow(connection: Connection, rows: Any, label: str, *, trim: bool = False) -> Iterator[Table]:
+    """An Arrow table. DuckDB sees its columns by number, since it would rename those that differ only in case."""
+    if not rows.num_columns:
+        raise no_baskets(label)
+    numbered = rows.rename_columns([f"c{at}" for at in range(rows.num_columns)])
+    # DuckDB gives each batch to one thread.
+    batches = type(numbered).from_batches(numbered.to_batches(122_880), numbered.schema)
+    with registered(connection, batches) as view:
+        columns = [
+            replace(found, name=name) for found, name in zip(describe(connection, view), rows.column_names, strict=True)
+        ]
+        yield Table(connection, view, label, columns, trim)
 
 
 def as_text(value: str, kind: Any, trim: bool) -> str:
@@ -66,6 +87,10 @@ def as_text(value: str, kind: Any, trim: bool) -> str:
         whole = f"{value} = trunc({value}) AND abs({value}) < 1e30"
         return f"CASE WHEN {whole} THEN {value}::HUGEINT::VARCHAR WHEN NOT isnan({value}) THEN {value}::VARCHAR END"
     text = f"{value}::VARCHAR"
+    if kind.id == "decimal":
+        return rf"regexp_replace({text}, '\.0+$', '')"
+    if kind.id == "blob":
+        text = f"coalesce(try(decode({value})), {text})"
     if kind.id not in ("varchar", "enum", "blob"):
         return text
     trimmed = f"regexp_replace({text}, '^{_SPACE}+|{_SPACE}+$', '', 'g')"

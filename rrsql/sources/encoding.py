@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rrsql.errors import LimitError, SourceError
-from rrsql.sources.columns import INTEGERS, Table, as_text, describe
+from rrsql.errors import LimitError
+from rrsql.sources.columns import INTEGERS, Table, as_text, describe, no_baskets
 from rrsql.store.session import Connection, temporary_name
 
 MAX_ITEM_LENGTH = 10_000
@@ -114,8 +114,7 @@ def encode(table: Table, rows: Rows, *, with_keys: bool = False) -> Baskets:
             f"SELECT {number} * 4294967296 + coalesce(id, 0) AS pair FROM {keyed} {join} LEFT JOIN {items} USING (item)"
         ).fetchnumpy()["pair"]
     if not len(pairs):
-        why = f"all {skipped:,} rows lack a basket id" if skipped else "it is empty"
-        raise SourceError(f"no baskets in {table.label}: {why}. Name a source that has some.")
+        raise no_baskets(table.label, f"all {skipped:,} rows lack a basket id" if skipped else "it is empty")
     starts, members = _group(np.asarray(pairs), table.label)
     return Baskets(starts, members, item_names, np.bincount(members, minlength=len(item_names)), key_texts, skipped)
 

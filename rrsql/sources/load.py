@@ -2,22 +2,26 @@
 
 import logging
 import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 
-from rrsql.errors import NotFoundError, SourceError
-from rrsql.sources import layouts, tables
-from rrsql.sources.columns import Table, describe
+from rrsql.errors import NotFoundError, SourceError, UsageError
+from rrsql.sources import files, frames, layouts, tables
+from rrsql.sources.columns import Table, over_arrow
 from rrsql.sources.encoding import Baskets, encode
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
-from rrsql.store.session import registered, translated
+from rrsql.store.session import Connection, cause, translated
 
 log = logging.getLogger("rrsql")
+progress = logging.getLogger("rrsql.progress")
 
 
 @dataclass(frozen=True)
@@ -28,28 +32,108 @@ class Loaded:
     name: str
     """A name for the model."""
 
-
-def load(store: Store, source: Any, reading: Reading) -> Loaded:
-    if isinstance(source, str) and not Path(source).is_file():
-        if not store.exists():
-            raise NotFoundError(f'no file "{source}", and no database {store.path} to hold such a table.')
-        with store.read() as session, translated(f"could not read {source}", SourceError):
-            connection = store.source_connection(session)
-            with tables.snapshot(connection):
-                table, location = tables.locate(connection, source, session.catalog)
-                return _load(table, replace(reading, kind="table", location=location), tables.name_parts(source)[-1])
-    label = name = "baskets"
-    if isinstance(source, str | os.PathLike):
-        label, name = str(source), Path(source).stem
-        with translated(f"could not read {source}", SourceError):
-            source = [line.split() for line in Path(source).read_text().splitlines() if line.strip()]
-    items = pa.array([[str(item) for item in basket] for basket in source], pa.list_(pa.string()))
-    with duckdb.connect() as connection, registered(connection, pa.table({"items": items})) as view:
-        return _load(Table(connection, view, label, describe(connection, view)), reading, name)
+    def report(self) -> None:
+        """Say how the source was read, so that a misreading does not pass unseen."""
+        baskets, reading = self.baskets, self.reading
+        sizes = np.diff(baskets.starts)
+        empty = f" ({np.count_nonzero(sizes == 0):,} empty)" if not sizes.all() else ""
+        ids = f', with "{reading.id_column}" as ids' if reading.id_column else ""
+        log.info(
+            f"Read {self.label} in the {reading.layout} layout{ids}: "
+            f"{len(baskets):,} baskets{empty}, {len(baskets.names):,} items."
+        )
+        if baskets.skipped:
+            log.warning(f"Skipped {baskets.skipped:,} row{'s' * (baskets.skipped > 1)} with no basket id.")
+        if sizes.max() <= 1 and len(baskets) >= 10:
+            log.warning("No basket has two items. If that is wrong, check --basket, --item and --delimiter.")
 
 
-def _load(table: Table, reading: Reading, name: str) -> Loaded:
+def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded:
+    """A path is a file. Other text is a file if there is one of that name, and else a table."""
+    if (source is None) == (query is None):
+        raise UsageError("give a source or --query, and not both.")
+    if isinstance(source, str) and "://" in source:
+        raise UsageError("a URL is not a source. Pass a database's URL as --url, and name a table or a --query.")
+    if query is not None:
+        return load_table(store, replace(reading, kind="query", location=query))
+    if reading.url and not isinstance(source, str):
+        raise UsageError("with --url, the source is the name of a table.")
+    if isinstance(source, str) and (reading.url or not _is_file(source)):
+        return load_table(store, replace(reading, kind="table", location=source))
+    return load_copy(source, reading)
+
+
+def _is_file(source: str) -> bool:
+    """A folder counts only if its name is written as a path, so that it does not hide a table."""
+    path = os.path.expanduser(source)  # noqa: PTH111
+    named_as_path = os.sep in source or source.lower().endswith(".parquet")
+    # Unlike Path's methods, these give False for text that is too long or odd to be a path.
+    return source == files.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
+
+
+def load_copy(source: Any, reading: Reading) -> Loaded:
+    """A file, a frame or a list, of which the model will keep a copy."""
+    is_file = isinstance(source, str | os.PathLike)
+    label = os.fsdecode(source) if is_file else type(source).__name__
+    progress.info(f"Reading {label}")
+    with _reading(label), _scratch() as scratch:
+        if is_file:
+            rows, reading = files.read(label, reading)
+            listed = False
+        else:
+            rows, listed = frames.to_arrow(source, reading)
+        with over_arrow(scratch, rows, label, trim=is_file) as table:
+            baskets, reading = _encode(table, reading)
+    reading = replace(reading, layout="onehot") if listed else reading
+    return Loaded(baskets, reading, label, files.stem(label) if is_file else "baskets")
+
+
+def load_table(store: Store, reading: Reading) -> Loaded:
+    """A table, view or query, here or in another database."""
+    is_query = reading.kind == "query"
+    label = " ".join(reading.location.split()) if is_query else reading.location
+    name = "query" if is_query else tables.name_parts(reading.location)[-1]
+    progress.info(f"Reading {label}")
+    doing = "the query" if is_query else label
+    if reading.url:
+        from rrsql.sources import remote
+
+        with _reading(doing), _scratch() as scratch:
+            baskets, reading = _encode(*remote.fetch(scratch, reading))
+        return Loaded(baskets, reading, f"{label} at {reading.url}", name)
+    if not store.exists():
+        if not is_query:
+            raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
+        with _reading(doing), _scratch() as scratch:
+            return Loaded(*_encode(tables.select(scratch, reading.location), reading), label, name)
+    with store.read() as session, _reading(doing):
+        connection = store.source_connection(session)
+        with tables.snapshot(connection):
+            if is_query:
+                return Loaded(*_encode(tables.select(connection, reading.location), reading), label, name)
+            table, location = tables.locate(connection, reading.location, session.catalog)
+            return Loaded(*_encode(table, replace(reading, location=location)), label, name)
+
+
+def _encode(table: Table, reading: Reading) -> tuple[Baskets, Reading]:
     rows, reading = layouts.shape(table, reading)
-    baskets = encode(table, rows, with_keys=reading.kind == "copy")
-    log.info(f"Read {table.label} as {reading.layout}: {len(baskets):,} baskets, {len(baskets.names):,} items.")
-    return Loaded(baskets, reading, table.label, name)
+    return encode(table, rows, with_keys=reading.kind == "copy" and reading.layout == "long"), reading
+
+
+@contextmanager
+def _reading(label: str) -> Iterator[None]:
+    try:
+        with translated(f"could not read {label}", SourceError):
+            yield
+    except (pa.ArrowException, UnicodeError) as error:
+        raise SourceError(f"could not read {label}: {cause(error)}") from error
+
+
+@contextmanager
+def _scratch() -> Iterator[Connection]:
+    """A database in memory, which spills to a folder of its own."""
+    with (
+        tempfile.TemporaryDirectory(prefix="rrsql") as folder,
+        duckdb.connect(config={"temp_directory": folder}) as connection,
+    ):
+        yield connection

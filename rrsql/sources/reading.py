@@ -1,8 +1,13 @@
 """Where a model's baskets are and how they are read: all that is needed to read them again."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Literal
+
+from rrsql.errors import UsageError
+
+LAYOUTS = ("baskets", "long", "onehot", "table")
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,33 @@ class Reading:
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
+    id_column: str | None = None
+    """A column of a one-hot table that was found to hold ids, and no item."""
+    usual_encoding: str | None = None
+    usual_delimiter: str | None = None
+    """What the first file turned out to have. They settle doubt about a file that is appended."""
+
+    def check(self) -> None:
+        if self.layout not in (None, *LAYOUTS):
+            raise UsageError(f"layout must be one of {', '.join(LAYOUTS)}, not {self.layout!r}.")
+        if self.item and self.column:
+            raise UsageError("give --item or --column, not both.")
+        if self.layout == "long" and not (self.basket and self.item):
+            raise UsageError("the long layout needs --basket and --item.")
+        if self.item and self.layout in ("onehot", "table"):
+            raise UsageError(f"the {self.layout} layout takes no --item. Choose its columns with --column.")
+        if self.item and self.item in self.basket:
+            raise UsageError(f'"{self.item}" cannot be both --basket and --item.')
+
+    def named_columns(self) -> list[str]:
+        return [*self.basket, *self.column, *filter(None, [self.item])]
+
+    def needed(self, names: Sequence[str]) -> list[int]:
+        """The positions of the columns worth reading: all, unless those that hold items are named and there."""
+        wanted = {name.strip().casefold() for name in self.named_columns()}
+        folded = [name.strip().casefold() for name in names]
+        chosen = (self.column or (self.item and self.basket)) and wanted <= set(folded)
+        return [at for at, name in enumerate(folded) if not chosen or name in wanted]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from rrsql.errors import NotFoundError, listing, nearest
+from rrsql.errors import NotFoundError, UsageError, listing, nearest
 from rrsql.sources.columns import Table, describe
 from rrsql.store.scripts import quote
 from rrsql.store.session import Connection, transaction
@@ -49,6 +49,19 @@ def locate(connection: Connection, text: str, home: str) -> tuple[Table, str]:
     advice = "".join(f" Try {close}." for close in nearest(text, names, 1)) or " Check the name and --db."
     has = f"; the database has {listing(names)}" if names else ""
     raise NotFoundError(f'no file, table or view "{text}"{has}.{advice}')
+
+
+def select(connection: Connection, query: str) -> Table:
+    """A user's query, as a table."""
+    if [statement.type.name for statement in connection.extract_statements(query)] not in (["SELECT"], ["MULTI"]):
+        raise UsageError("--query takes one SELECT.")
+    sql = subquery(query)
+    return Table(connection, sql, "the query", describe(connection, sql), steady=False)
+
+
+def subquery(query: str) -> str:
+    """The line break ends any comment on the last line."""
+    return "(" + re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n) AS source"
 
 
 @contextmanager

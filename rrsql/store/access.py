@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -61,7 +61,7 @@ class Store:
         """One snapshot. The schema is current, or absent where nothing was ever mined."""
         with translated(f"could not read {self.name}"):
             with self._session(write=False) as session, transaction(session.connection, "READ ONLY"):
-                if self._revision(session) in (None, REVISION):
+                if session.revision in (None, REVISION):
                     yield session
                     return
             with self.write():
@@ -76,11 +76,10 @@ class Store:
             if create and self.path:
                 create_file(self.path)
             with self._session(write=True) as session:
-                revision = self._revision(session)
-                if revision != REVISION and (revision or create):
+                if session.revision != REVISION and (session.revision or create):
                     from rrsql.store.migrate import upgrade
 
-                    upgrade(session, REVISION, from_nothing=revision is None)
+                    upgrade(session, REVISION)
                 with transaction(session.connection):
                     yield session
 
@@ -99,28 +98,23 @@ class Store:
             if self._shared:
                 with self._shared.cursor() as connection:
                     connection.execute(f"USE {quote(self._catalog, 'main')}")
-                    yield Session(connection, self._catalog)
+                    yield self._checked(Session(connection, self._catalog))
             elif self.path:
                 with open_file(self.path, write=write, deadline=deadline) as connection:
-                    yield Session(connection, _current_database(connection))
+                    yield self._checked(Session(connection, _current_database(connection)))
         finally:
             self._turn.release()
 
-    def _revision(self, session: Session) -> str | None:
-        revision = schema_revision(session)
-        if revision is not None and revision > REVISION:
+    def _checked(self, session: Session) -> Session:
+        """This is done outside a transaction, which the failed query would spoil."""
+        with suppress(duckdb.CatalogException):
+            session.revision = session.rows("SELECT max(version_num) FROM rrsql._schema_version")[0][0]
+        if session.revision is not None and session.revision > REVISION:
             raise DatabaseError(
-                f"{self.name} was written by a newer rrsql: its schema is {revision}, and this one knows "
+                f"{self.name} was written by a newer rrsql: its schema is {session.revision}, and this one knows "
                 f"up to {REVISION}. Upgrade rrsql."
             )
-        return revision
-
-
-def schema_revision(session: Session) -> str | None:
-    try:
-        return str(session.rows("SELECT max(version_num) FROM rrsql._schema_version")[0][0])
-    except duckdb.CatalogException:
-        return None
+        return session
 
 
 def _current_database(connection: Connection) -> str:

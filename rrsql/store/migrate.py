@@ -29,7 +29,7 @@ class _DuckDB(DefaultImpl):
     transactional_ddl = True
 
 
-def upgrade(session: Session, revision: str, *, from_nothing: bool) -> None:
+def upgrade(session: Session, revision: str) -> None:
     """Run the revisions that are due and install the views and macros afresh, all in one transaction."""
     engine = sqlalchemy.create_engine(
         "duckdb://",
@@ -45,7 +45,7 @@ def upgrade(session: Session, revision: str, *, from_nothing: bool) -> None:
             run(f"CREATE SCHEMA IF NOT EXISTS {schema}")
             run(f"USE {schema}")
             run("CREATE TABLE IF NOT EXISTS _schema_version (version_num VARCHAR NOT NULL)")
-            for kind, name in [] if from_nothing else run(_INSTALLED).fetchall():
+            for kind, name in run(_INSTALLED).fetchall() if session.revision else []:
                 run(f"DROP {kind} {scripts.quote(name)}")
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
@@ -58,3 +58,4 @@ def upgrade(session: Session, revision: str, *, from_nothing: bool) -> None:
         raise DatabaseError(f"could not set up the schema rrsql: {cause(error.orig or error)}") from error
     finally:
         engine.dispose()
+    session.revision = revision

@@ -6,7 +6,6 @@ from datetime import datetime
 from fractions import Fraction
 
 from rrsql.errors import NotFoundError, UsageError, listing
-from rrsql.store.access import schema_revision
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
 
@@ -36,7 +35,7 @@ class Stored:
 
 
 def names(session: Session) -> list[str]:
-    if schema_revision(session) is None:
+    if session.revision is None:
         return []
     return [name for (name,) in session.rows("SELECT name FROM rrsql._models ORDER BY name")]
 

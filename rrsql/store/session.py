@@ -20,6 +20,8 @@ class Session:
 
     def __init__(self, connection: Connection, catalog: str) -> None:
         self.connection, self.catalog = connection, catalog
+        self.revision: str | None = None
+        """Of the schema. It is None where nothing was ever mined."""
 
     def rows(self, sql: str, **values: object) -> list[tuple[Any, ...]]:
         return self.connection.execute(*self._prepared(sql, values)).fetchall()

@@ -1,0 +1,60 @@
+import random
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import rrsql
+from rrsql.sources.load import load_copy
+from rrsql.sources.reading import Reading
+from tests.helpers import rows
+from tests.reference import Reference
+from tests.sources.forms import FILES, LINES, OTHERS, delimited, file
+
+ITEMS = ["whole milk", "x,y", "it's", '"q"', "=", "<b>", "a;DROP", "007", "7", "NA", "Tea", "tea", "café", "£5 off"]
+
+
+def random_baskets(seed, least):
+    chance = random.Random(seed)
+    items = chance.sample(ITEMS, 6)
+    return [items[:3], *(chance.sample(items, chance.randint(least, 4)) for _ in range(chance.randint(3, 25)))]
+
+
+@pytest.mark.parametrize("form", FILES | LINES | OTHERS)
+def test_every_form_gives_the_same_rules(shared_db, form):
+    for seed in range(3):
+        baskets = random_baskets(f"{form}{seed}", 1 if form in LINES else 0)
+        source, options = (FILES | LINES | OTHERS)[form](baskets)
+        model = shared_db.mine(source, name="baskets", min_count=1, **options)
+        reference = Reference(baskets, 1)
+        assert rows(model.rules(0.5)) == reference.rows(reference.rr(0.5))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_table_layout_gives_the_same_rules(shared_db, seed):
+    chance = random.Random(seed)
+    cells = [[chance.choice(ITEMS[:3]), chance.choice(["", *ITEMS[7:9]]), at] for at in range(20)]
+    file("survey.csv", delimited([["A b", "C", "id"], *cells]))
+    reference = Reference([[f"A b={a}", *[f"C={c}"] * bool(c)] for a, c, _ in cells], 1)
+    model = shared_db.mine("survey.csv", name="baskets", column=["a B", "c"], min_count=1)
+    assert rows(model.rules(0.5)) == reference.rows(reference.rr(0.5))
+
+
+def damaged(data, chance):
+    at = chance.randrange(len(data))
+    noise = chance.choice([b'"', b"\0", b"\xff", b"\n", b",", b"[", b"\\", chance.randbytes(8)])
+    return chance.choice(
+        [data[:at], data[at:], data[:at] + noise + data[at:], data[:at] + noise + data[at + len(noise) :]]
+    )
+
+
+@pytest.mark.parametrize("form", FILES | LINES)
+def test_a_damaged_file_gives_baskets_or_an_error(form):
+    chance = random.Random(form)
+    source, options = (FILES | LINES)[form](random_baskets(form, 1))
+    reading = Reading(**options | {"basket": tuple(filter(None, [options.get("basket")]))})
+    data = Path(source).read_bytes()
+    for _ in range(12):
+        Path(source).write_bytes(damaged(data, chance))
+        with suppress(rrsql.Error):
+            assert len(load_copy(source, chance.choice([reading, Reading()])).baskets) > 0
