@@ -1,5 +1,6 @@
 """Reading long rows into encoded baskets, at two sizes."""
 
+import logging
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ ROWS = """
 
 
 def read(source: str, url: str | None, rows: int) -> float:
+    logging.disable()
     job = partial(load, Store(None, 1), source, None, Reading(url=url, basket=("order_id",), item="product"))
     check(len(job().baskets), rows // 10, f"baskets of {source}")
     return medians({"read": job}, repeats=3)["read"]

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, starmap
 from typing import Any
 
 import numpy as np
@@ -15,62 +15,70 @@ from numpy.typing import NDArray
 from rrsql.errors import SourceError
 from rrsql.sources.delimiters import SPACE
 
-CELLS = pa.large_list(pa.large_string())
+CELLS = pa.list_(pa.string())
+
+Piece = tuple[Any, NDArray[np.int64]]
+"""Some rows, and the line on which each starts. Pieces keep the memory for working on them small."""
 
 
 class Grid:
     """Cells are trimmed, and lines with nothing in them are left out."""
 
-    def __init__(self, rows: Any, lines: NDArray[np.int64]) -> None:
-        self._cells = pc.utf8_trim_whitespace(rows.values)
-        offsets = rows.offsets.to_numpy()
-        filled = np.zeros(len(self._cells) + 1, np.int64)
-        np.cumsum(pc.not_equal(self._cells, "").to_numpy(zero_copy_only=False), out=filled[1:])
-        self._filled_before = filled
-        kept = np.diff(filled[offsets]) > 0
-        self._starts, self.lengths, self.lines = offsets[:-1][kept], np.diff(offsets)[kept], lines[kept]
+    def __init__(self, pieces: Iterable[Piece]) -> None:
+        rows, lines, widths = zip(*starmap(_trimmed, chain([(pa.array([], CELLS), np.arange(0))], pieces)), strict=True)
+        self.rows = pa.chunked_array(rows)
+        self.lines = np.concatenate(lines)
+        self.lengths = pc.list_value_length(self.rows).to_numpy()
+        self.widths = np.concatenate(widths)
+        """For each line, its length without the blank cells at its end."""
 
     def __len__(self) -> int:
-        return len(self._starts)
+        return len(self.rows)
 
-    def row(self, at: int) -> list[str]:
-        cells: list[str] = self._cells.slice(self._starts[at], self.lengths[at]).to_pylist()
+    def top(self, rows: int) -> list[list[str]]:
+        cells: list[list[str]] = self.rows[:rows].to_pylist()
         return cells
 
     def column(self, position: int, first_row: int) -> Any:
         """NULL where a line ends before it."""
-        starts, lengths = self._starts[first_row:], self.lengths[first_row:]
-        return self._cells.take(pa.array(starts + position, mask=lengths <= position))
+        cells = []
+        for rows in self.rows.chunks:
+            offsets = rows.offsets.to_numpy()
+            cells.append(rows.values.take(pa.array(offsets[:-1] + position, mask=np.diff(offsets) <= position)))
+        return pa.chunked_array(cells)[first_row:]
 
-    def filled_beyond(self, width: int) -> NDArray[np.bool_]:
-        """For each line, whether it has anything after its first `width` cells."""
-        ends = self._starts + self.lengths
-        beyond: NDArray[np.bool_] = (
-            self._filled_before[ends] > self._filled_before[np.minimum(self._starts + width, ends)]
-        )
-        return beyond
 
-    def lists(self, first_row: int) -> Any:
-        """Each line as a list, which may have blanks in it."""
-        return pa.LargeListArray.from_arrays(np.append(self._starts[first_row:], len(self._cells)), self._cells)
+def _trimmed(rows: Any, lines: NDArray[np.int64]) -> tuple[Any, NDArray[np.int32], NDArray[np.int32]]:
+    cells, offsets = pc.utf8_trim_whitespace(rows.values), rows.offsets.to_numpy()
+    filled = np.append(-1, np.flatnonzero(pc.binary_length(cells).to_numpy()))
+    widths = filled[np.searchsorted(filled, offsets[1:]) - 1] + 1 - offsets[:-1]
+    kept = widths > 0
+    rows = pa.ListArray.from_arrays(offsets, cells)
+    return rows if kept.all() else rows.filter(kept), lines[kept].astype(np.int32), widths[kept].astype(np.int32)
 
 
 def split(text: str, delimiter: str, label: str, first_line: int) -> Grid:
     # Between spaces, quotes are part of an item unless some are seen to hold words together.
-    quoting = '"' in text and (delimiter != SPACE or re.search(r'(?<!\S)"[^"\s]+( [^"\s]+)+"(?!\S)', text))
-    if quoting:
-        batches = list(_quoted(text, delimiter, label, first_line))
-        return Grid(pa.concat_arrays([rows for rows, _ in batches]), np.concatenate([lines for _, lines in batches]))
-    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
-    if delimiter == SPACE:
-        rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
-    else:
-        rows = pc.split_pattern(lines, delimiter)
-    return Grid(rows.cast(CELLS), np.arange(first_line, first_line + len(lines)))
+    if '"' in text and (delimiter != SPACE or re.search(r'(?<!\S)"[^"\s]+( [^"\s]+)+"(?!\S)', text)):
+        return Grid(_quoted(text, delimiter, label, first_line))
+    return Grid(_unquoted(text, delimiter, first_line))
 
 
-def _quoted(text: str, delimiter: str, label: str, first_line: int) -> Iterator[tuple[Any, NDArray[np.int64]]]:
-    """Batches of rows, with the line on which each starts."""
+def _unquoted(text: str, delimiter: str, line: int) -> Iterator[Piece]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 1_000_000) + 1 or len(text)
+        lines = pc.split_pattern(pa.array([text[start:end].removesuffix("\n")]), "\n").values
+        rows = (
+            pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+            if delimiter == SPACE
+            else pc.split_pattern(lines, delimiter)
+        )
+        yield rows, np.arange(line, line + len(lines))
+        start, line = end, line + len(lines)
+
+
+def _quoted(text: str, delimiter: str, label: str, first_line: int) -> Iterator[Piece]:
     if delimiter != SPACE and '" ' in text:
         # Spaces after a closing quote are padding, which a strict reader would refuse.
         mark = re.escape(delimiter)

@@ -29,7 +29,7 @@ def tabulate(grid: Grid, label: str, reading: Reading, *, spaced: bool = False, 
     """
     if not len(grid):
         raise no_baskets(label)
-    sample = [grid.row(at) for at in range(min(len(grid), SAMPLE))]
+    sample = grid.top(SAMPLE)
     header = _header_row(sample, reading.named_columns())
     body = sample[:-1] if _is_total(sample[-1]) and len(sample) > header + 2 else sample
     if not reading.named_columns():
@@ -39,7 +39,7 @@ def tabulate(grid: Grid, label: str, reading: Reading, *, spaced: bool = False, 
         ):
             if slots:
                 log.info(f"Took line {grid.lines[header]} of {label} for a header.")
-            return pa.table({"items": grid.lists(header + 1 if slots else _first_basket(grid, sample, label))})
+            return pa.table({"items": grid.rows[header + 1 if slots else _first_basket(grid, sample, label) :]})
     return _below_header(grid, sample[header], header, label, reading)
 
 
@@ -90,11 +90,11 @@ def _lines_of_items(grid: Grid, sample: list[list[str]], header: int, spaced: bo
     behind = [cell for row in below for cell in row[live[0] + 1 :] if cell]
     if ids_in_front and behind and not any(map(_is_id, behind)):
         return False
-    return plain or bool(grid.filled_beyond(live[-1] + 1).any() or not grid.filled_beyond(live[-1]).all())
+    return plain or bool(grid.widths.min() < grid.widths.max())
 
 
 def _first_basket(grid: Grid, sample: list[list[str]], label: str) -> int:
-    """Comments at the top are skipped. With no header below it, a title could be a basket, so it is only remarked on."""
+    """Comments at the top are skipped. A title could be a basket, so it is only remarked on."""
     first = next((at for at, row in enumerate(sample) if not re.match(r"(#|%|//) ", " ".join(row))), 0)
     if first and _unrepeated([cell for row in sample[:first] for cell in row[:1]], sample[first:]):
         log.warning(f"Skipped the comment above line {grid.lines[first]} of {label}.")
@@ -124,7 +124,7 @@ def _below_header(grid: Grid, names: list[str], header: int, label: str, reading
         return pa.Table.from_arrays([pa.nulls(0)] * sum(map(bool, names)), list(filter(None, names)))
     columns = {at: grid.column(at, header + 1) for at in reading.needed(names)}
     columns = {at: cells for at, cells in columns.items() if names[at] or pc.any(pc.not_equal(cells, "")).as_py()}
-    wrong = grid.filled_beyond(len(names))
+    wrong = grid.widths > len(names)
     if reading.layout != "baskets":
         wrong |= grid.lengths <= max(columns)
     if wrong[header + 1 :].any():
@@ -134,7 +134,7 @@ def _below_header(grid: Grid, names: list[str], header: int, label: str, reading
             "Mend that line or name another --delimiter. If each line is a basket, add --layout baskets."
         )
     table = pa.Table.from_arrays(list(columns.values()), [names[at] or f"column {at + 1}" for at in columns])
-    if len(table) > 1 and _is_total(grid.row(len(grid) - 1)):
+    if len(table) > 1 and _is_total(grid.rows[-1].as_py()):
         log.warning(f"Skipped line {grid.lines[-1]} of {label}, which is a total.")
         columns = {at: cells[:-1] for at, cells in columns.items()}
         table = table.slice(0, len(table) - 1)

@@ -34,15 +34,15 @@ def read_sheet(data: bytes, label: str, reading: Reading) -> Grid:
 
 def _grid(sheet: Any) -> Grid:
     if sheet.start is None:
-        return Grid(pa.array([], CELLS), np.arange(0))
+        return Grid([])
     rows = [[text_of(cell) or "" for cell in row] for row in sheet.to_python(skip_empty_area=False)]
     # A cell that is merged downward, as an order's id often is, stands in each of its rows.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         for row in rows[top + 1 : bottom + 1]:
             row[left : left + 1] = rows[top][left : left + 1]
-    return Grid(pa.array(rows, CELLS), np.arange(1, len(rows) + 1))
+    return Grid([(pa.array(rows, CELLS), np.arange(1, len(rows) + 1))])
 
 
 def _has_columns(grid: Grid, names: list[str]) -> bool:
     wanted = {name.casefold() for name in names}
-    return any(wanted <= set(map(str.casefold, grid.row(at))) for at in range(min(len(grid), TITLE_LINES)))
+    return any(wanted <= set(map(str.casefold, row)) for row in grid.top(TITLE_LINES))
