@@ -1,10 +1,11 @@
 """A DuckDB database that holds models."""
 
+import threading
 import uuid
 from typing import TYPE_CHECKING, Any, Self
 
 from rrsql import questions
-from rrsql.arguments import Names, names_in
+from rrsql.arguments import Names, names_in, thread_count
 from rrsql.errors import UsageError
 from rrsql.model import Model, to_frame
 from rrsql.sources.reading import Reading
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_GENERATORS = 10_000_000
+KEEP_RUNS = 2
 TIMEOUT = 30.0
 
 
@@ -58,7 +60,9 @@ class Database:
         sheet: str | None = None,
         interval_floor: Share | None = None,
         max_generators: int = MAX_GENERATORS,
+        keep_runs: int = KEEP_RUNS,
         threads: int | None = None,
+        replace: bool = False,
     ) -> Model:
         """Mine a source and store its lattice, in place of any model of the same name.
 
@@ -68,7 +72,7 @@ class Database:
         threshold = Support.of(support, min_count)
         floor = None if interval_floor is None else float(share(interval_floor, "interval floor", zero_allowed=True))
         most = whole(max_generators, "max generators", most=500_000_000)
-        threads = None if threads is None else whole(threads, "threads", most=4096)
+        threads = thread_count(threads)
         if name is not None and not (isinstance(name, str) and name.strip()):
             raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
         reading = Reading(
@@ -82,30 +86,30 @@ class Database:
             sheet=sheet,
         )
         reading.check()
-        self._store.check_folder()
-        if self._store.exists():
-            with self._store.read():
-                pass
+        keep = whole(keep_runs, "keep runs")
 
-        # The miner and the readers are slow to load, and questions need neither.
-        from rrsql import runs
-        from rrsql.sources.load import load
+        # The readers are slow to load, and questions do not need them.
+        from rrsql import creating
+        from rrsql.sources.load import Loaded, load
 
-        timing = runs.Timing()
-        loaded = load(self._store, source, query, reading)
-        loaded.report()
-        model = models.Definition(
-            name or loaded.name,
-            loaded.label,
-            loaded.reading.to_json(),
-            threshold,
-            floor,
-            most,
-            2,
-            uuid.uuid4(),
-        )
-        runs.first_run(self._store, model, loaded, timing, threads)
-        return Model(self._store, model.name)
+        def read() -> tuple[models.Definition, Loaded]:
+            loaded = load(self._store, source, query, reading)
+            settings = loaded.reading.to_json(), threshold, floor, most, keep, uuid.uuid4()
+            return models.Definition(name or loaded.name, loaded.label, *settings), loaded
+
+        return Model(self._store, creating.mine(self._store, read, threads=threads, replace_appended=replace))
+
+    def refresh(self, *, force: bool = False, threads: int | None = None) -> dict[str, bool]:
+        """Refresh every model, and give for each whether it was mined. Failures are raised after all were tried."""
+        from rrsql.refreshing import Request, refresh_all
+
+        return refresh_all(self._store, Request(force=force, threads=thread_count(threads)))
+
+    def watch(self, stop: threading.Event | None = None) -> None:
+        """Refresh the models on their schedules, until `stop` is set or Ctrl-C is pressed."""
+        from rrsql.watching import Watcher
+
+        Watcher(self._store).run(stop or threading.Event())
 
     def model(self, name: str | None = None) -> Model:
         """A stored model. The name may be left out where there is just one."""

@@ -1,12 +1,16 @@
 """A mined model, as Python sees it."""
 
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
+from rrsql import schedules
+from rrsql.arguments import thread_count
 from rrsql.questions import Questions
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.session import Relation
+from rrsql.thresholds import Share, Support, whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +28,51 @@ class Model(Questions["pd.DataFrame"]):
 
     def __repr__(self) -> str:
         return f"<rrsql.Model {self.name!r} in {self._store.name}>"
+
+    def append(
+        self,
+        source: Any,
+        *,
+        force: bool = False,
+        idempotency_key: str | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        sheet: str | None = None,
+    ) -> int:
+        """Add the baskets of a file, frame or list, all or none, and give their number. `refresh` mines them.
+
+        A file that was loaded before adds nothing, unless forced. Nor does a second call with one idempotency key.
+        """
+        from rrsql.creating import append
+
+        overrides = {"encoding": encoding, "delimiter": delimiter, "sheet": sheet}
+        return append(self._store, self.name, source, force=force, key=idempotency_key, **overrides)
+
+    def refresh(
+        self,
+        *,
+        support: Share | None = None,
+        min_count: int | None = None,
+        keep_runs: int | None = None,
+        force: bool = False,
+        threads: int | None = None,
+    ) -> bool:
+        """Read the source again, and mine if the baskets or the min count have changed. Gives whether it mined."""
+        from rrsql.refreshing import Request, refresh
+
+        threshold = None if support is None and min_count is None else Support.of(support, min_count)
+        keep = None if keep_runs is None else whole(keep_runs, "keep runs")
+        return refresh(self._store, self.name, Request(threshold, keep, force, thread_count(threads)))
+
+    def schedule(
+        self, every: str | timedelta | None = None, *, cron: str | None = None, off: bool = False
+    ) -> datetime | None:
+        """Store when `watch` is to refresh the model, as "10m" or "0 3 * * *". Gives when it is first due."""
+        schedule = schedules.Schedule.of(every, cron, off)
+        with self._store.write() as session:
+            due_at = schedules.save(session, models.resolve(session, self.name), schedule, datetime.now(UTC))
+        self._store.announce_schedule()
+        return due_at
 
     def drop(self) -> None:
         """Delete the model, its runs and its copy of the baskets. A source table is left alone."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
-from rrsql.errors import UsageError
+from rrsql.errors import NotFoundError, UsageError
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.scripts import script
@@ -23,10 +23,19 @@ class Questions(Generic[Rows]):
     def rules(self, confidence: Share, basis: str = "rr") -> Rows:
         """The rules of a basis at this confidence, most confident first."""
         gamma = float(share(confidence, "confidence"))
-        if basis not in BASES:
-            raise UsageError(f"basis must be one of {', '.join(BASES)}, not {basis!r}.")
-        sql = script("queries/rules").replace("BASIS", BASES[basis])
+        sql = script("queries/rules").replace("BASIS", _macro(basis))
         return self._ask(sql, confidence=gamma)
+
+    def diff(self, confidence: Share, basis: str = "rr") -> Rows:
+        """The rules that the current run added, removed or changed, against the run before it."""
+        sql = script("queries/diff").replace("BASIS", _macro(basis))
+        gamma = float(share(confidence, "confidence"))
+        with self._session() as (session, name):
+            if session.rows("SELECT count(*) FROM rrsql._lattices WHERE model = $name", name=name) == [(1,)]:
+                raise NotFoundError(
+                    f'"{name}" keeps only one run. Refresh it after a change, with --keep-runs 2 or more.'
+                )
+            return self._collect(session.relation(sql, model=name, confidence=gamma))
 
     def closed_sets(self) -> Rows:
         """The frequent closed sets, commonest first."""
@@ -44,6 +53,12 @@ class Questions(Generic[Rows]):
     def _session(self) -> Iterator[tuple[Session, str]]:
         with self._store.read() as session:
             yield session, models.resolve(session, self._name)
+
+
+def _macro(basis: str) -> str:
+    if basis not in BASES:
+        raise UsageError(f"basis must be one of {', '.join(BASES)}, not {basis!r}.")
+    return BASES[basis]
 
 
 def status(store: Store, collect: Callable[[Relation], Rows]) -> Rows:

@@ -32,7 +32,7 @@ CREATE TABLE _loads (
     appended BOOLEAN NOT NULL,
     loaded_at TIMESTAMPTZ NOT NULL,
     baskets BIGINT NOT NULL,
-    fingerprint VARCHAR NOT NULL,
+    digest VARCHAR NOT NULL,
     idempotency_key VARCHAR
 );
 CREATE TABLE _runs (

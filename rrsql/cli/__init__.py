@@ -1,18 +1,16 @@
 """The command line: it parses, calls the API and prints."""
 
-import os
 import sys
-from contextlib import suppress
 
 import click
 
-from rrsql.cli import asking, mining
-from rrsql.cli.terminal import notes, say
+from rrsql.cli import asking, mining, upkeep
+from rrsql.cli.terminal import leave, notes, say
 from rrsql.errors import Error, UsageError
 
 
 @click.group(
-    commands=[*mining.COMMANDS, *asking.COMMANDS],
+    commands=[*mining.COMMANDS, *asking.COMMANDS, *upkeep.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="rrsql", message="rrsql %(version)s")
@@ -37,8 +35,4 @@ def main() -> None:
         say(f"Error: {error}" if isinstance(error, Error) else "Error: out of memory. Try a higher --support.")
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except (click.Abort, KeyboardInterrupt):
-        say("Stopped.")
-        with suppress(OSError):
-            sys.stdout.flush()
-        # A normal exit would wait for a kernel that is still compiling. The database is closed by now.
-        os._exit(130)
+        leave(130)

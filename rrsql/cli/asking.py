@@ -1,5 +1,6 @@
 """The commands that read."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -16,8 +17,7 @@ def ask(db: Database, model: str | None, output: Output) -> questions.Questions[
 
 @click.command()
 @options.model
-@click.option("--confidence", metavar="G", required=True, help="The least confidence: 0.8, 80% or 4/5.")
-@click.option("--basis", type=click.Choice(list(questions.BASES)), default="rr", show_default=True)
+@options.basis
 @options.rows
 def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     """Print a basis of the rules at any confidence, with no mining.
@@ -27,6 +27,15 @@ def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None
       rrsql rules shop --confidence 2/3 --basis bstar --output rules.csv
     """
     ask(db, model, output).rules(**asked)()
+
+
+@click.command()
+@options.model
+@options.basis
+@options.rows
+def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
+    """Print the rules that the last run added, removed or changed."""
+    ask(db, model, output).diff(**asked)()
 
 
 @click.command("closed-sets")
@@ -60,8 +69,8 @@ def sql(db: Database, query: str, output: Output) -> None:
 @click.command()
 @options.rows
 def status(db: Database, output: Output) -> None:
-    """List the models."""
-    questions.status(db._store, output.collect)()
+    """List the models: when each was checked and mined, its schedule and its last failure."""
+    questions.status(db._store, replace(output, upright=True).collect)()
 
 
-COMMANDS = [rules, closed_sets, generators, sql, status]
+COMMANDS = [rules, diff, closed_sets, generators, sql, status]

@@ -1,4 +1,4 @@
-"""The commands that write."""
+"""The commands that make and delete models."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from rrsql.cli import options
 from rrsql.cli.asking import ask
 from rrsql.cli.output import Output
 from rrsql.cli.terminal import say
-from rrsql.database import MAX_GENERATORS, Database
+from rrsql.database import KEEP_RUNS, MAX_GENERATORS, Database
 from rrsql.sources.reading import LAYOUTS
 from rrsql.thresholds import share
 
@@ -24,9 +24,7 @@ from rrsql.thresholds import share
 @click.option("--layout", type=click.Choice(LAYOUTS), help="How rows make baskets.  [default: told from the source]")
 @click.option("--query", metavar="SQL", help="A query to mine, in place of SOURCE.")
 @click.option("--url", help="The SQLAlchemy URL of the database that has the table or query, or env:NAME.")
-@click.option("--encoding", metavar="E", help="Of a text file, such as windows-1252.")
-@click.option("--delimiter", metavar="D", help="Of a text file: one character, tab or space.")
-@click.option("--sheet", metavar="NAME", help="Of a workbook.")
+@options.text_file
 @click.option(
     "--interval-floor",
     metavar="G",
@@ -40,7 +38,9 @@ from rrsql.thresholds import share
     show_default=True,
     help="Refuse a support that gives more.",
 )
-@click.option("--threads", type=int, metavar="N", help="[default: all cores]")
+@click.option("--keep-runs", type=int, metavar="N", default=KEEP_RUNS, show_default=True, help="Lattices to keep.")
+@options.threads
+@click.option("--replace", is_flag=True, help="Discard the baskets that were appended to a model of this name.")
 @options.rows
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:
     """Mine a file, table or view, and store its lattice. A SOURCE of - is standard input.

@@ -9,6 +9,7 @@ import click
 
 from rrsql.cli.output import FORMATS, Output
 from rrsql.database import TIMEOUT, Database
+from rrsql.questions import BASES
 
 Command = Callable[..., None]
 
@@ -60,3 +61,16 @@ support = stacked(
     click.option("--support", metavar="S", help="The least share of baskets: 0.01, 1% or 1/100."),
     click.option("--min-count", type=int, metavar="N", help="The least number of baskets, in place of --support."),
 )
+
+basis = stacked(
+    click.option("--confidence", metavar="G", required=True, help="The least confidence: 0.8, 80% or 4/5."),
+    click.option("--basis", type=click.Choice(list(BASES)), default="rr", show_default=True),
+)
+
+text_file = stacked(
+    click.option("--encoding", metavar="E", help="Of a text file, such as windows-1252."),
+    click.option("--delimiter", metavar="D", help="Of a text file: one character, tab or space."),
+    click.option("--sheet", metavar="NAME", help="Of a workbook."),
+)
+
+threads = click.option("--threads", type=int, metavar="N", help="[default: all cores]")

@@ -48,12 +48,27 @@ def write(result: Rows, out: IO[bytes]) -> None:
     text = io.StringIO()
     Console(file=text, force_terminal=on_screen, width=width).print(table)
     lines = "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
-    out.write(lines.encode(sys.stdout.encoding if out is sys.stdout.buffer else "utf-8", "backslashreplace"))
-    out.flush()
+    _put(lines, out)
     if len(result.rows) < result.total:
         say(f"Showing {len(result.rows)} of {result.total:,} rows. For all, add --format csv or --output FILE.")
     else:
         say(f"{result.total:,} row{'s' * (result.total != 1)}.")
+
+
+def write_upright(result: Rows, out: IO[bytes]) -> None:
+    width = max(map(len, result.columns))
+    records = [zip(result.columns, row, strict=True) for row in result.rows]
+    lines = [
+        [f"{name:{width}}  {_cell(name, value)}\n" for name, value in record if value is not None] for record in records
+    ]
+    _put("\n".join(map("".join, lines)), out)
+    if not lines:
+        say("0 rows.")
+
+
+def _put(text: str, out: IO[bytes]) -> None:
+    out.write(text.encode(sys.stdout.encoding if out is sys.stdout.buffer else "utf-8", "backslashreplace"))
+    out.flush()
 
 
 def _cell(column: str, value: Any) -> str:

@@ -1,11 +1,13 @@
 """Notes and progress, on standard error."""
 
 import logging
+import os
 import re
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, NoReturn
 
 if TYPE_CHECKING:
     from rich.status import Status
@@ -22,11 +24,13 @@ class _Notes(logging.Handler):
     """Prints each note as a line. On a terminal, progress is one line that the next note or result replaces."""
 
     status: "Status | None" = None
+    as_log = False
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.name != "rrsql.progress":
-            say(record.getMessage())
-        elif sys.stderr.isatty():
+            message = record.getMessage()
+            say(f"{time.strftime('%Y-%m-%d %H:%M:%S%z')} {printable(message)}" if self.as_log else message)
+        elif sys.stderr.isatty() and not self.as_log:
             from rich.console import Console
             from rich.text import Text
 
@@ -48,6 +52,19 @@ def end_progress() -> None:
 def say(message: str) -> None:
     end_progress()
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+def log_lines() -> None:
+    """From here on each note is one line with the time, and no progress is shown."""
+    _HANDLER.as_log = True
+
+
+def leave(code: int) -> NoReturn:
+    """A normal exit would wait for a kernel that is still compiling. The database is closed by now."""
+    say("Stopped.")
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(code)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import duckdb
@@ -46,6 +47,13 @@ class Baskets:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    @cached_property
+    def digest(self) -> str:
+        """Equal for the same baskets in the same order, under the same ids."""
+        keys = () if self.keys is None else _spelled(self.keys)
+        return _digest(self.starts, self.members, *_spelled(self.names), *keys)
+
+    @cached_property
     def fingerprint(self) -> str:
         """Equal for the same baskets, in any order and under any ids."""
         weights = _scramble(np.arange(1, len(self.names) + 1, dtype=np.uint64))
@@ -100,7 +108,7 @@ def encode(table: Table, rows: Rows, *, with_keys: bool = False) -> Baskets:
             number, join, key_texts = f"(key0::BIGINT - {low:d})", "", None
         else:
             texts = [f"{name}::VARCHAR" for name in names]
-            text = texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]::VARCHAR"
+            text = texts[0] if len(texts) == 1 else f"to_json([{', '.join(texts)}])::VARCHAR"
             numbering = f"row_number() OVER (ORDER BY {text}) AS number, {text} AS text" if with_keys else ""
             distinct = f"(SELECT DISTINCT {', '.join(names)} FROM {keyed})"
             ids = stack.enter_context(

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import Any
 
 import duckdb
@@ -15,9 +16,10 @@ import pyarrow as pa
 from rrsql.errors import NotFoundError, SourceError, UsageError
 from rrsql.sources import files, frames, layouts, tables
 from rrsql.sources.columns import Table, over_arrow
-from rrsql.sources.encoding import Baskets, encode
+from rrsql.sources.encoding import Baskets, Rows, encode
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
+from rrsql.store.scripts import script
 from rrsql.store.session import Connection, cause, translated
 
 log = logging.getLogger("rrsql")
@@ -31,6 +33,8 @@ class Loaded:
     label: str
     name: str
     """A name for the model."""
+    read_at: datetime
+    """For a table of the database, a moment at which it was held, so that reads and writes are in true order."""
 
     def report(self) -> None:
         """Say how the source was read, so that a misreading does not pass unseen."""
@@ -71,21 +75,25 @@ def _is_file(source: str) -> bool:
     return source == files.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
 
 
-def load_copy(source: Any, reading: Reading) -> Loaded:
+def load_copy(source: Any, reading: Reading, *, appending: bool = False) -> Loaded:
     """A file, a frame or a list, of which the model will keep a copy."""
     is_file = isinstance(source, str | os.PathLike)
     label = os.fsdecode(source) if is_file else type(source).__name__
     progress.info(f"Reading {label}")
+    read_at = datetime.now(UTC)
     with _reading(label), _scratch() as scratch:
         if is_file:
             rows, reading = files.read(label, reading)
             listed = False
         else:
             rows, listed = frames.to_arrow(source, reading)
+        if appending and rows.column_names == ["items"] and pa.types.is_nested(rows.schema[0].type):
+            # Plain lists of items can be added to a model of any layout.
+            reading = Reading()
         with over_arrow(scratch, rows, label, trim=is_file) as table:
             baskets, reading = _encode(table, reading)
     reading = replace(reading, layout="onehot") if listed else reading
-    return Loaded(baskets, reading, label, files.stem(label) if is_file else "baskets")
+    return Loaded(baskets, reading, label, files.stem(label) if is_file else "baskets", read_at)
 
 
 def load_table(store: Store, reading: Reading) -> Loaded:
@@ -94,25 +102,33 @@ def load_table(store: Store, reading: Reading) -> Loaded:
     label = " ".join(reading.location.split()) if is_query else reading.location
     name = "query" if is_query else tables.name_parts(reading.location)[-1]
     progress.info(f"Reading {label}")
-    doing = "the query" if is_query else label
+    doing, read_at = "the query" if is_query else label, datetime.now(UTC)
     if reading.url:
         from rrsql.sources import remote
 
         with _reading(doing), _scratch() as scratch:
             baskets, reading = _encode(*remote.fetch(scratch, reading))
-        return Loaded(baskets, reading, f"{label} at {reading.url}", name)
+        return Loaded(baskets, reading, f"{label} at {reading.url}", name, read_at)
     if not store.exists():
         if not is_query:
             raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
         with _reading(doing), _scratch() as scratch:
-            return Loaded(*_encode(tables.select(scratch, reading.location), reading), label, name)
+            return Loaded(*_encode(tables.select(scratch, reading.location), reading), label, name, read_at)
     with store.read() as session, _reading(doing):
-        connection = store.source_connection(session)
+        connection, read_at = store.source_connection(session), datetime.now(UTC)
         with tables.snapshot(connection):
             if is_query:
-                return Loaded(*_encode(tables.select(connection, reading.location), reading), label, name)
+                return Loaded(*_encode(tables.select(connection, reading.location), reading), label, name, read_at)
             table, location = tables.locate(connection, reading.location, session.catalog)
-            return Loaded(*_encode(table, replace(reading, location=location)), label, name)
+            return Loaded(*_encode(table, replace(reading, location=location)), label, name, read_at)
+
+
+def load_stored(store: Store, model: str) -> Loaded:
+    """The model's copy, with all that was appended."""
+    with store.read() as session:
+        read_at = datetime.now(UTC)
+        rows = Rows(*session.prepared(script("queries/stored_baskets"), {"model": model}), numbered=True)
+        return Loaded(encode(Table(session.connection, "", model, []), rows), Reading(), model, model, read_at)
 
 
 def _encode(table: Table, reading: Reading) -> tuple[Baskets, Reading]:

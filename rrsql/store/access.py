@@ -1,10 +1,11 @@
 """Lends out the database for one operation at a time, with its schema up to date."""
 
+import logging
 import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -16,6 +17,8 @@ from rrsql.store.session import Connection, Session, transaction, translated
 
 REVISION = "0001"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
+
+progress = logging.getLogger("rrsql.progress")
 
 Target = str | os.PathLike[str] | Connection | None
 
@@ -32,6 +35,8 @@ class Store:
         self._shared: Connection | None = None
         self._owned = target is None or target == ":memory:"
         self._closed = False
+        self._refreshing = threading.Lock()
+        self._schedule_changes = 0
         if self._owned or isinstance(target, Connection):
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
             with translated("cannot use the connection"):
@@ -72,7 +77,7 @@ class Store:
     @contextmanager
     def write(self, *, create: bool = False) -> Iterator[Session]:
         """One transaction. Only with `create` is a file or a schema made where there is none."""
-        with translated(f"could not write to {self.name}, which is as it was"):
+        with translated(f"could not write to {self.name}"):
             if create and self.path:
                 create_file(self.path)
             with self._session(write=True) as session:
@@ -82,6 +87,30 @@ class Store:
                     upgrade(session, REVISION)
                 with transaction(session.connection):
                     yield session
+
+    @contextmanager
+    def sole_refresher(self) -> Iterator[None]:
+        """Wait until nobody else is refreshing, so that no change is mined twice. Death frees the lock."""
+        with self._refreshing, ExitStack() as held:
+            if self.path and self.path.exists():
+                from filelock import FileLock
+
+                progress.info("Waiting for any other refresh to end")
+                with translated(f"could not lock {self.name}"):
+                    held.enter_context(FileLock(f"{self.path}.lock"))
+            yield
+
+    def announce_schedule(self) -> None:
+        """Tell watchers of a change, by a file beside the database that they can look at without a lock."""
+        self._schedule_changes += 1
+        if self.path:
+            with translated("the schedule is stored, but a running watcher could not be told"):
+                Path(f"{self.path}.schedule").write_text(str(time.time_ns()))
+
+    def schedule_stamp(self) -> int:
+        with suppress(OSError, ValueError):
+            return int(Path(f"{self.path}.schedule").read_text()) if self.path else self._schedule_changes
+        return 0
 
     def source_connection(self, session: Session) -> Connection:
         """Where a source table is read: the caller's own connection sees their temporary tables too."""

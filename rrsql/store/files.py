@@ -1,5 +1,6 @@
 """Opens and creates database files. DuckDB lets one process write, and then no other may even read."""
 
+import logging
 import os
 import random
 import re
@@ -11,6 +12,8 @@ import duckdb
 
 from rrsql.errors import BusyError, DatabaseError, NotFoundError
 from rrsql.store.session import Connection, temporary_name
+
+progress = logging.getLogger("rrsql.progress")
 
 OLDEST_CLIENT = "v1.4.0"
 """New files use a storage format that this DuckDB can still open."""
@@ -26,12 +29,11 @@ def open_file(path: Path, *, write: bool, deadline: float) -> Connection:
         except duckdb.IOException as error:
             if not re.search("Could not set lock|used by another process", str(error)):
                 raise
+            holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
+            held = f"{path.name} is held by {holder[1] if holder else 'another process'}"
+            progress.info(f"Waiting: {held}")
             if time.monotonic() >= deadline:
-                holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
-                raise BusyError(
-                    f"{path.name} is held by {holder[1] if holder else 'another process'}. "
-                    "Close it there, or wait longer with --timeout."
-                ) from error
+                raise BusyError(f"{held}. Close it there, or wait longer with --timeout.") from error
         time.sleep(pause * random.uniform(0.5, 1.5))
         pause = min(2 * pause, 0.1)
 

@@ -1,17 +1,19 @@
 """Writes a mined lattice into its tables."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
-from rrsql.mining.miner import Mined
-from rrsql.mining.sets import Array, Sets
 from rrsql.sources.encoding import Baskets
 from rrsql.store.session import Session
 
+if TYPE_CHECKING:
+    from rrsql.mining.miner import Mined
+    from rrsql.mining.sets import Array, Sets
 
-def insert(session: Session, run: int, model: str, baskets: Baskets, mined: Mined) -> None:
+
+def insert(session: Session, run: int, model: str, baskets: Baskets, mined: "Mined") -> None:
     names = baskets.names.take(mined.items)
     session.insert_all(
         "_lattices",
@@ -29,7 +31,7 @@ def insert(session: Session, run: int, model: str, baskets: Baskets, mined: Mine
         session.insert_all(f"_{relation}", pa.Table.from_batches(rows.to_batches(122_880), rows.schema), run=run)
 
 
-def _column(values: Array | Sets) -> Any:
-    if isinstance(values, Sets):
+def _column(values: "Array | Sets") -> Any:
+    if isinstance(values, tuple):
         return pa.LargeListArray.from_arrays(values.starts, values.members)
     return pa.array(np.ma.getdata(values), mask=np.ma.getmask(values) if np.ma.is_masked(values) else None)

@@ -32,6 +32,7 @@ class Stored:
     run: int
     fingerprint: str
     checked_at: datetime
+    min_count: int
 
 
 def names(session: Session) -> list[str]:
@@ -53,13 +54,20 @@ def resolve(session: Session, name: str | None) -> str:
     raise NotFoundError(f'no model "{name}"; the database has {listing(known)}.')
 
 
+def last_run(session: Session) -> int:
+    return int(session.rows("SELECT coalesce(max(run), 0) FROM rrsql._runs")[0][0]) if session.revision else 0
+
+
 def find(session: Session, name: str) -> Stored | None:
-    if name not in names(session):
-        return None
+    return get(session, name) if name in names(session) else None
+
+
+def get(session: Session, name: str | None) -> Stored:
+    name = resolve(session, name)
     ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            run, fingerprint, checked_at
-        FROM rrsql._models WHERE name = $name""",
+            run, fingerprint, checked_at, (SELECT r.min_count FROM rrsql._runs AS r WHERE r.run = m.run)
+        FROM rrsql._models AS m WHERE name = $name""",
         name=name,
     )
     support = Support(share and Fraction(share), count)
@@ -67,7 +75,7 @@ def find(session: Session, name: str) -> Stored | None:
 
 
 def save(session: Session, stored: Stored) -> None:
-    """Write the definition and its current run. A schedule stays as it is."""
+    """Write the definition and its current run, and prune the older ones. A schedule stays as it is."""
     model = stored.definition
     row = {
         "definition": model.id,
@@ -85,6 +93,7 @@ def save(session: Session, stored: Stored) -> None:
     changes = ", ".join(f"{column} = ${column}" for column in row)
     if session.rows(f"UPDATE rrsql._models SET {changes} WHERE name = $name", name=model.name, **row) == [(0,)]:
         session.insert("_models", name=model.name, **row)
+    prune(session, model.name, model.keep_runs)
 
 
 def prune(session: Session, name: str, keep: int) -> None:

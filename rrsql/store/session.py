@@ -24,10 +24,10 @@ class Session:
         """Of the schema. It is None where nothing was ever mined."""
 
     def rows(self, sql: str, **values: object) -> list[tuple[Any, ...]]:
-        return self.connection.execute(*self._prepared(sql, values)).fetchall()
+        return self.connection.execute(*self.prepared(sql, values)).fetchall()
 
     def relation(self, sql: str, **values: object) -> Relation:
-        text, used = self._prepared(sql, values)
+        text, used = self.prepared(sql, values)
         return self.connection.sql(text, params=used)
 
     def insert(self, table: str, /, **row: object) -> None:
@@ -40,7 +40,7 @@ class Session:
         with registered(self.connection, rows) as view:
             self.rows(f"INSERT INTO rrsql.{table} BY NAME SELECT *{names} FROM {view}", **shared)
 
-    def _prepared(self, sql: str, values: Mapping[str, object]) -> tuple[str, dict[str, object]]:
+    def prepared(self, sql: str, values: Mapping[str, object]) -> tuple[str, dict[str, object]]:
         used = {name: values[name] for name in re.findall(r"\$([a-z]\w*)", sql)}
         return re.sub(r"\brrsql\.(?=\w)", lambda _: quote(self.catalog, "rrsql") + ".", sql), used
 

@@ -1,0 +1,74 @@
+"""The commands that keep models current."""
+
+import signal
+from typing import Any
+
+import click
+
+from rrsql.cli import options
+from rrsql.cli.terminal import leave, log_lines, say
+from rrsql.database import Database
+
+
+@click.command()
+@click.argument("model")
+@click.argument("file")
+@click.option("--force", is_flag=True, help="Append a file even if it was loaded before.")
+@options.text_file
+@options.database
+def append(db: Database, model: str, file: str, **how: Any) -> None:
+    """Add a file's baskets to a model, read as its first file was. A FILE of - is standard input.
+
+    \b
+      rrsql append shop today.csv && rrsql refresh shop
+    """
+    db.model(model).append(file, **how)
+
+
+@click.command()
+@options.model
+@options.support
+@click.option("--keep-runs", type=int, metavar="N", help="Lattices to keep from now on.")
+@click.option("--force", is_flag=True, help="Mine even if nothing has changed.")
+@options.threads
+@options.database
+def refresh(db: Database, model: str | None, force: bool, threads: int | None, **changes: Any) -> None:
+    """Read the source again, and mine if it has changed. With no MODEL, do so for all.
+
+    It exits with 0 if every model is now current, and with 1 if any failed.
+    """
+    if model is None and all(change is None for change in changes.values()):
+        db.refresh(force=force, threads=threads)
+    else:
+        db.model(model).refresh(force=force, threads=threads, **changes)
+
+
+@click.command()
+@options.model
+@click.option("--every", metavar="INTERVAL", help="Such as 30s, 10m, 6h or 1d.")
+@click.option("--cron", metavar="EXPRESSION", help="Such as '0 3 * * *', in this machine's time zone.")
+@click.option("--off", is_flag=True, help="Remove the schedule.")
+@options.database
+def schedule(db: Database, model: str | None, **when: Any) -> None:
+    """Store when `rrsql watch` is to refresh a model."""
+    due_at = db.model(model).schedule(**when)
+    say(
+        f"First due at {due_at.astimezone():%Y-%m-%d %H:%M:%S%z}, once `rrsql watch` runs."
+        if due_at
+        else "Not scheduled."
+    )
+
+
+@click.command()
+@options.database
+def watch(db: Database) -> None:
+    """Refresh the models on their schedules, until SIGTERM or Ctrl-C. It logs one line a run."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    log_lines()
+    try:
+        db.watch()
+    except KeyboardInterrupt:
+        leave(0)
+
+
+COMMANDS = [append, refresh, schedule, watch]

@@ -1,0 +1,61 @@
+import gzip
+import json
+import shutil
+from pathlib import Path
+
+import duckdb
+import pytest
+
+import rrsql
+from rrsql.store import access, scripts
+from tests.store.keep_version import VERSIONS, answers, schema_digest
+
+REVISIONS = sorted(file.name[:4] for file in (scripts.FILES / "migrations/versions").glob("*.py"))
+
+
+def unpack(revision):
+    Path("old.duckdb").write_bytes(gzip.decompress((VERSIONS / f"{revision}.duckdb.gz").read_bytes()))
+    return json.loads((VERSIONS / f"{revision}.json").read_text())
+
+
+def add_revision(patch, folder, statement):
+    """Stand in for a later release, whose one new revision runs `statement`."""
+    for name in ("migrations", "sql"):
+        shutil.copytree(scripts.FILES / name, folder / name)
+    (folder / "migrations/versions/9000_later.py").write_text(
+        f"from alembic import op\nrevision, down_revision = '9000', {access.REVISION!r}\n"
+        f"def upgrade():\n    op.get_bind().exec_driver_sql({statement!r})\n"
+    )
+    patch.setattr(scripts, "FILES", folder)
+    patch.setattr(access, "REVISION", "9000")
+
+
+@pytest.mark.parametrize("revision", REVISIONS)
+def test_every_version_opens_with_its_rules_and_baskets(revision):
+    kept = unpack(revision)
+    db = rrsql.connect("old.duckdb")
+    assert answers(db) == kept["answers"]
+    assert not db.model().refresh()
+
+
+def test_a_change_to_the_schema_or_its_macros_has_a_revision_of_its_own():
+    assert unpack(access.REVISION)["schema"] == schema_digest()
+
+
+def test_a_migration_keeps_the_rules_and_the_users_own_objects(monkeypatch, tmp_path):
+    kept = unpack(access.REVISION)
+    with duckdb.connect("old.duckdb") as connection:
+        connection.execute("create view rrsql.mine as select 7; create macro rrsql.my_rules() as table select 8")
+    add_revision(monkeypatch, tmp_path, "ALTER TABLE _generators ADD later INTEGER")
+    db = rrsql.connect("old.duckdb")
+    assert answers(db) == kept["answers"]
+    assert db.sql("from rrsql.mine, rrsql.my_rules(), rrsql._schema_version").values.tolist() == [[7, 8, "9000"]]
+
+
+def test_a_failed_migration_changes_nothing(tmp_path):
+    kept = unpack(access.REVISION)
+    with pytest.MonkeyPatch.context() as patch:
+        add_revision(patch, tmp_path, "DROP TABLE _generators; SELECT error('halfway')")
+        with pytest.raises(rrsql.DatabaseError, match="halfway"):
+            rrsql.connect("old.duckdb").status()
+    assert answers(rrsql.connect("old.duckdb")) == kept["answers"]
