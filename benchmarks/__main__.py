@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ["kernel", "sources"]
+PARTS = ["kernel", "sources", "questions"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -5,6 +5,9 @@ import os
 from functools import cache
 from pathlib import Path
 
+import duckdb
+import pyarrow as pa
+
 ROWS = [
     ("adult", 163, 27_444),
     ("adult", 17, 262_697),
@@ -38,3 +41,16 @@ def numbered(name: str) -> list[list[int]]:
     """The baskets with a number for each item."""
     numbers: dict[str, int] = {}
     return [sorted(numbers.setdefault(item, len(numbers)) for item in basket) for basket in baskets(name)]
+
+
+def long_table(name: str, database: Path) -> None:
+    """Write the table `lines(basket, item)`."""
+    with duckdb.connect(database) as connection:
+        connection.register("lists", pa.table({"basket": range(len(baskets(name))), "items": baskets(name)}))
+        connection.execute("CREATE TABLE lines AS SELECT basket, unnest(items) AS item FROM lists")
+
+
+def fetch(database: Path) -> list[list[str]]:
+    """What a peer must do first: get the long table's baskets into Python."""
+    with duckdb.connect(database, read_only=True) as connection:
+        return [items for (items,) in connection.execute("SELECT list(item) FROM lines GROUP BY basket").fetchall()]

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from rrsql.thresholds import whole
+from rrsql.errors import UsageError
+from rrsql.thresholds import Share, share, whole
 
 Names = str | int | Iterable[str | int] | None
 
@@ -10,8 +11,20 @@ Names = str | int | Iterable[str | int] | None
 def names_in(given: Names) -> list[str]:
     if given is None:
         return []
-    return [str(name) for name in (given if isinstance(given, Iterable) and not isinstance(given, str) else [given])]
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    # A whole float is spelled as it is in a source: 1001.0 is 1001.
+    return [str(name).removesuffix(".0") if isinstance(name, float) else str(name) for name in names]
 
 
 def thread_count(threads: int | None) -> int | None:
     return None if threads is None else whole(threads, "threads", most=4096)
+
+
+def gamma(confidence: Share | None) -> float:
+    if confidence is None:
+        raise UsageError("give a confidence, such as --confidence 0.8. `rrsql profile` helps to choose one.")
+    return float(share(confidence, "confidence"))
+
+
+def row_limit(limit: int | None) -> int | None:
+    return None if limit is None else whole(limit, "limit", least=0)

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from rrsql import runs
@@ -14,6 +15,7 @@ from rrsql.store import baskets, models
 from rrsql.store.access import Store
 from rrsql.store.models import Definition
 from rrsql.store.session import Session
+from rrsql.thresholds import Support
 
 log = logging.getLogger("rrsql")
 
@@ -31,6 +33,8 @@ def mine(
     _spare(appended, model.name, replace_appended)
     loaded.report()
     mined = runs.mine(model, loaded.baskets, threads, timing)
+    if model.support == Support():
+        model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
     with store.write(create=True) as session:
         _spare(baskets.appended(session), model.name, replace_appended)
         if _overtaken(session, model, loaded, last_run):

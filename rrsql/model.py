@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from rrsql import schedules
-from rrsql.arguments import thread_count
+from rrsql.arguments import names_in, thread_count
 from rrsql.questions import Questions
 from rrsql.store import models
 from rrsql.store.access import Store
@@ -28,6 +28,26 @@ class Model(Questions["pd.DataFrame"]):
 
     def __repr__(self) -> str:
         return f"<rrsql.Model {self.name!r} in {self._store.name}>"
+
+    def to_mlxtend(self, confidence: Share, basis: str = "all", **options: Any) -> "pd.DataFrame":
+        """The rules as mlxtend's `association_rules` gives them: its columns, frozensets, and no empty antecedent.
+
+        The options are those of `rules`.
+        """
+        shared = ["leverage", "conviction", "zhang", "jaccard", "certainty", "kulczynski"]
+        extra = names_in(options.pop("measure", None))
+        rules = self.rules(confidence, basis, measure=[*shared, *extra], **options)
+        rules = rules[rules["antecedent"].map(len) > 0].reset_index(drop=True)
+        baskets = (rules["count"] / rules["support"]).round()
+        first = {
+            "antecedents": rules.pop("antecedent").map(frozenset),
+            "consequents": rules.pop("consequent").map(frozenset),
+            "antecedent support": rules.pop("antecedent_count") / baskets,
+            "consequent support": rules.pop("consequent_count") / baskets,
+        }
+        rules = rules.drop(columns="count").rename(columns={"zhang": "zhangs_metric"})
+        rules.insert(3, "representativity", 1.0)
+        return rules.assign(**first)[[*first, *rules.columns]]
 
     def append(
         self,

@@ -1,41 +1,90 @@
 """What can be asked of a model. Each answer comes from SQL, and is handed to whoever collects the rows."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
-from rrsql.errors import NotFoundError, UsageError
+import duckdb
+
+from rrsql import vocabulary
+from rrsql.arguments import Names, gamma, names_in, row_limit
+from rrsql.errors import LimitError, NotFoundError, UsageError
+from rrsql.selection import MAX_RULES, select
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.scripts import script
 from rrsql.store.session import Relation, Session, translated
-from rrsql.thresholds import Share, share
+from rrsql.thresholds import Share
 
 Rows = TypeVar("Rows")
-
-BASES = {"rr": "representative_rules", "bstar": "bstar_rules", "genrr": "genrr_rules"}
 
 
 class Questions(Generic[Rows]):
     def __init__(self, store: Store, name: str | None, collect: Callable[[Relation], Rows]) -> None:
         self._store, self._name, self._collect = store, name, collect
 
-    def rules(self, confidence: Share, basis: str = "rr") -> Rows:
-        """The rules of a basis at this confidence, most confident first."""
-        gamma = float(share(confidence, "confidence"))
-        sql = script("queries/rules").replace("BASIS", _macro(basis))
-        return self._ask(sql, confidence=gamma)
+    def rules(
+        self,
+        confidence: Share | None = None,
+        basis: str = "rr",
+        *,
+        target: str | int | None = None,
+        antecedent: Names = None,
+        consequent: Names = None,
+        without: Names = None,
+        max_size: int | None = None,
+        min_lift: float | None = None,
+        min_boost: float | None = None,
+        measure: Names = None,
+        sort: str | None = None,
+        limit: int | None = None,
+        max_rules: int = MAX_RULES,
+    ) -> Rows:
+        """The rules of a basis at this confidence, most confident first.
 
-    def diff(self, confidence: Share, basis: str = "rr") -> Rows:
+        `antecedent` and `consequent` keep the rules whose side holds those items. `target` gives, in place of a
+        basis, the minimal rules that predict one item. The other options are those of `rrsql rules`.
+        """
+        options = {name: value for name, value in locals().items() if name != "self"}
+        wanted = select(**options)
+        named = [
+            *names_in(target),
+            *(item for side in ("antecedent", "consequent", "without") for item in wanted.values[side]),
+        ]
+        with self._session(named) as (session, name):
+            return self._collect(session.relation(wanted.rules(), model=name, **wanted.values))
+
+    def diff(self, confidence: Share | None = None, basis: str = "rr") -> Rows:
         """The rules that the current run added, removed or changed, against the run before it."""
-        sql = script("queries/diff").replace("BASIS", _macro(basis))
-        gamma = float(share(confidence, "confidence"))
+        wanted = select(confidence, basis)
         with self._session() as (session, name):
             if session.rows("SELECT count(*) FROM rrsql._lattices WHERE model = $name", name=name) == [(1,)]:
                 raise NotFoundError(
                     f'"{name}" keeps only one run. Refresh it after a change, with --keep-runs 2 or more.'
                 )
-            return self._collect(session.relation(sql, model=name, confidence=gamma))
+            return self._collect(session.relation(wanted.diff(), model=name, **wanted.values))
+
+    def explain(self, antecedent: Names = None, consequent: Names = None, confidence: Share | None = None) -> Rows:
+        """One row about any rule: its counts, whether it holds, and a representative rule that covers it."""
+        left, right = names_in(antecedent), names_in(consequent)
+        if not right:
+            raise UsageError("a rule needs a consequent. Give --then ITEM.")
+        if both := [item for item in left if item in right]:
+            raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
+        sql = "FROM rrsql.explain($model, $left, $right, $confidence)"
+        return self._ask(sql, left + right, left=left, right=right, confidence=gamma(confidence))
+
+    def recommend(self, item: Names, confidence: Share | None = None, *, limit: int | None = None) -> Rows:
+        """For a basket of items, each other item with the most confident rule that leads to it, best first."""
+        basket = names_in(item)
+        values = {"basket": basket, "confidence": gamma(confidence), "limit": row_limit(limit)}
+        with self._session(basket, new_allowed=True) as (session, name):
+            return self._collect(session.relation(script("queries/recommend"), model=name, **values))
+
+    def profile(self) -> Rows:
+        """The number of RR and B* rules at each confidence from 0.01 to 1."""
+        return self._ask("FROM rrsql.profile($model)")
 
     def closed_sets(self) -> Rows:
         """The frequent closed sets, commonest first."""
@@ -45,20 +94,24 @@ class Questions(Generic[Rows]):
         """The frequent minimal generators, commonest first."""
         return self._ask(script("queries/generators"))
 
-    def _ask(self, sql: str, **values: object) -> Rows:
-        with self._session() as (session, name):
+    def _ask(self, sql: str, items: list[str] | None = None, **values: object) -> Rows:
+        with self._session(items) as (session, name):
             return self._collect(session.relation(sql, model=name, **values))
 
     @contextmanager
-    def _session(self) -> Iterator[tuple[Session, str]]:
+    def _session(self, items: list[str] | None = None, *, new_allowed: bool = False) -> Iterator[tuple[Session, str]]:
         with self._store.read() as session:
-            yield session, models.resolve(session, self._name)
-
-
-def _macro(basis: str) -> str:
-    if basis not in BASES:
-        raise UsageError(f"basis must be one of {', '.join(BASES)}, not {basis!r}.")
-    return BASES[basis]
+            name = models.resolve(session, self._name)
+            vocabulary.check(session, name, items or [], new_allowed=new_allowed)
+            try:
+                yield session, name
+            except (duckdb.Error, OSError) as error:
+                if not (refusal := re.search(r"there are more than [\d,]+ rules to list", str(error))):
+                    raise
+                raise LimitError(
+                    f"{refusal[0]}. Narrow them with --if, --then, --without, --max-size or a higher --confidence, "
+                    "or raise --max-rules. --basis rr covers them all."
+                ) from None
 
 
 def status(store: Store, collect: Callable[[Relation], Rows]) -> Rows:

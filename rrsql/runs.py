@@ -37,9 +37,7 @@ class Timing:
 def mine(model: Definition, baskets: Baskets, threads: int | None, timing: Timing) -> "Mined":
     timing.end_phase("read")
     min_count = model.support.min_count(len(baskets))
-    if min_count is None:
-        raise UsageError("give --support or --min-count.")
-    if min_count > len(baskets):
+    if min_count and min_count > len(baskets):
         raise UsageError(f"min count {min_count:,} is more than the {len(baskets):,} baskets. Lower it.")
 
     # Numba is slow to load, and a refresh that finds no change has no use for it.
@@ -55,6 +53,11 @@ def mine(model: Definition, baskets: Baskets, threads: int | None, timing: Timin
         threads=threads,
     )
     timing.end_phase("mine")
+    if min_count is None:
+        log.info(
+            f"Chose a support of {100 * mined.min_count / len(baskets):.3g}%, the lowest with at most "
+            f"{min(model.max_generators, miner.COMFORTABLE):,} generators. --support sets another."
+        )
     if not len(mined.items) and len(baskets.names):
         commonest = int(baskets.counts.argmax())
         log.warning(

@@ -54,9 +54,13 @@ class Reference:
     def confidence(self, rule):
         return Fraction(self.frequent[rule[1]], self.frequent[rule[0]])
 
-    def all(self, gamma):
+    @cached_property
+    def rules(self):
         rules = ((part, items) for items in self.frequent for part in subsets(items) if part < items)
-        return {rule for rule in rules if self.confidence(rule) >= gamma}
+        return {rule: self.confidence(rule) for rule in rules}
+
+    def all(self, gamma):
+        return {rule for rule, confidence in self.rules.items() if confidence >= gamma}
 
     def rr(self, gamma):
         return uncovered(self.all(gamma))
@@ -69,6 +73,32 @@ class Reference:
             return Fraction(self.mxs(items), self.mns(items)) < gamma <= Fraction(self.count(items), self.mns(items))
 
         return {rule for rule in self.rr(gamma) if passes(rule[1])}
+
+    def mnr(self, gamma):
+        return {rule for rule in self.all(gamma) if rule[0] in self.generators and rule[1] in self.closed}
+
+    def dg(self, _=None):
+        pseudo = []
+        for items in sorted(self.frequent.keys() - self.closed, key=len):
+            if all(self.closure(other) <= items for other in pseudo if other < items):
+                pseudo.append(items)
+        return {(items, self.closure(items)) for items in pseudo}
+
+    def predicting(self, item, gamma):
+        return {rule for rule in self.all(gamma) if rule[1] - rule[0] == {item}}
+
+    def target(self, item, gamma):
+        rules = self.predicting(item, gamma)
+        return {rule for rule in rules if not any(other[0] < rule[0] for other in rules)}
+
+    def novelty(self, rule, closure_based):
+        """Width and boost."""
+        others = {other for other in self.all(0) - {rule} if other[0] <= rule[0]}
+        others = {other for other in others if other[0] in self.closed or not closure_based}
+        covering = [other for other in others if covers(other, rule) and (other[1] in self.closed or not closure_based)]
+        simpler = [other for other in others if rule[1] - rule[0] <= other[1] - other[0]]
+        best = (max(map(self.confidence, rivals), default=0) for rivals in (covering, simpler))
+        return tuple(float(self.confidence(rule) / rival) if rival else float("inf") for rival in best)
 
     def mxgs(self, items, gamma):
         inside = (part for part in self.generators if part < items)

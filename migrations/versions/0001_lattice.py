@@ -81,7 +81,8 @@ CREATE TABLE _intervals (
     closed_consequent_count INTEGER  -- without the generator's closure; on one row a closure, else 0
 );
 CREATE TABLE _implications (
-    run INTEGER, antecedent INTEGER[], consequent INTEGER[], count INTEGER, consequent_count INTEGER
+    run INTEGER, closed_id INTEGER, consequent_count INTEGER,
+    items INTEGER[]                  -- a pseudo-closed set
 );
 """
 

@@ -45,6 +45,8 @@ from rrsql.thresholds import share
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:
     """Mine a file, table or view, and store its lattice. A SOURCE of - is standard input.
 
+    With no support given, it takes the lowest that gives at most 100,000 generators.
+
     \b
       rrsql mine baskets.txt --support 1% --confidence 0.8
       rrsql mine sales --db shop.duckdb --basket order_id --item product --min-count 50

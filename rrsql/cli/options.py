@@ -9,7 +9,7 @@ import click
 
 from rrsql.cli.output import FORMATS, Output
 from rrsql.database import TIMEOUT, Database
-from rrsql.questions import BASES
+from rrsql.selection import BASES
 
 Command = Callable[..., None]
 
@@ -63,7 +63,7 @@ support = stacked(
 )
 
 basis = stacked(
-    click.option("--confidence", metavar="G", required=True, help="The least confidence: 0.8, 80% or 4/5."),
+    click.option("--confidence", metavar="G", help="The least confidence: 0.8, 80% or 4/5. dg needs none."),
     click.option("--basis", type=click.Choice(list(BASES)), default="rr", show_default=True),
 )
 
@@ -74,3 +74,12 @@ text_file = stacked(
 )
 
 threads = click.option("--threads", type=int, metavar="N", help="[default: all cores]")
+
+confidence = click.option("--confidence", metavar="G", required=True, help="The least confidence: 0.8, 80% or 4/5.")
+
+sides = stacked(
+    click.option("--if", "antecedent", metavar="ITEM", multiple=True, help="An item of the antecedent. Repeatable."),
+    click.option("--then", "consequent", metavar="ITEM", multiple=True, help="An item of the consequent. Repeatable."),
+)
+
+limit = click.option("--limit", type=int, metavar="N", help="Only the first N rows.")

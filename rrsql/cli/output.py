@@ -24,8 +24,8 @@ Printer = Callable[[], None]
 class Output:
     format: str
     path: Path | None
-    upright: bool = False
-    """Whether a table has a line for each column, as suits a few wide rows."""
+    draw: Callable[[table.Rows, IO[bytes]], None] = table.write
+    """How the table format is laid out. Only the plain table may be shortened for standard output."""
 
     @staticmethod
     def of(format: str | None, path: Path | None, database: Path) -> "Output":
@@ -40,8 +40,8 @@ class Output:
 
     def collect(self, relation: Relation) -> Printer:
         if self.format == "table":
-            rows = table.collect(relation, whole=self.path is not None or self.upright)
-            return lambda: self._write(lambda out: (table.write_upright if self.upright else table.write)(rows, out))
+            rows = table.collect(relation, whole=self.path is not None or self.draw is not table.write)
+            return lambda: self._write(lambda out: self.draw(rows, out))
         folder = tempfile.TemporaryDirectory(prefix="rrsql")
         _export(relation, self.format, Path(folder.name, "rows"))
 

@@ -48,7 +48,7 @@ def write(result: Rows, out: IO[bytes]) -> None:
     text = io.StringIO()
     Console(file=text, force_terminal=on_screen, width=width).print(table)
     lines = "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
-    _put(lines, out)
+    put(lines, out)
     if len(result.rows) < result.total:
         say(f"Showing {len(result.rows)} of {result.total:,} rows. For all, add --format csv or --output FILE.")
     else:
@@ -61,12 +61,12 @@ def write_upright(result: Rows, out: IO[bytes]) -> None:
     lines = [
         [f"{name:{width}}  {_cell(name, value)}\n" for name, value in record if value is not None] for record in records
     ]
-    _put("\n".join(map("".join, lines)), out)
+    put("\n".join(map("".join, lines)), out)
     if not lines:
         say("0 rows.")
 
 
-def _put(text: str, out: IO[bytes]) -> None:
+def put(text: str, out: IO[bytes]) -> None:
     out.write(text.encode(sys.stdout.encoding if out is sys.stdout.buffer else "utf-8", "backslashreplace"))
     out.flush()
 

@@ -10,7 +10,7 @@ import numpy as np
 from rrsql.mining.compiled import kernel, step
 from rrsql.mining.edges import Edges, closure_within
 from rrsql.mining.lattice import Lattice
-from rrsql.mining.sets import Array, Sets, members_of
+from rrsql.mining.sets import Array, Sets, mark, members_of
 from rrsql.mining.threads import Crew
 
 BUDGET = 2_000_000
@@ -159,7 +159,7 @@ def _fill(
             return
         if floor == 1 and lattice.closed[closed].mns > counts[closed]:
             continue
-        _mark(marked, members_of(sets, closed), 1)
+        mark(marked, members_of(sets, closed), 1)
         for subset in below.queue[: _descend(edges.subsets, counts, closed, floor, below)]:
             is_generator = lattice.closed[subset].mns > counts[subset]
             if subset == closed and is_generator:
@@ -176,19 +176,13 @@ def _fill(
                 out[0, row], out[1, row], out[2, row], out[3, row] = closed, generator, rest, closed_rest
                 row, closed_rest = row + 1, 0
                 generator = lattice.generators[generator].twin
-        _mark(marked, members_of(sets, closed), 0)
-
-
-@step
-def _mark(marked: Array, items: Array, value: int) -> None:
-    for item in items:
-        marked[item] = value
+        mark(marked, members_of(sets, closed), 0)
 
 
 @step
 def _closure_of_rest(sets: Sets, edges: Edges, closed: int, antecedent: Array, marked: Array) -> int:
-    _mark(marked, antecedent, 0)
+    mark(marked, antecedent, 0)
     size = sets.starts[closed + 1] - sets.starts[closed] - len(antecedent)
     closure = closure_within(sets, edges, closed, marked, size)
-    _mark(marked, antecedent, 1)
+    mark(marked, antecedent, 1)
     return closure

@@ -51,6 +51,18 @@ def _equal(left: Array, right: Array) -> bool:
     return difference == 0
 
 
+@step
+def child_of(generators: Array, parent: int, item: int) -> int:
+    """The child that adds `item`, which must be there."""
+    low: int = generators[parent].first_child
+    span = generators[parent].end_child - low
+    while span > 1:
+        half = span >> 1
+        low += half if generators[low + half].item <= item else 0
+        span -= half
+    return low
+
+
 @kernel
 def fill_index(closed: Array, with_generators: bool, index: Array) -> None:
     """Enter distinct closed sets, leaving out those that are their own generator unless asked."""

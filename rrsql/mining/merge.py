@@ -6,7 +6,7 @@ import numpy as np
 
 from rrsql.mining.compiled import kernel, step
 from rrsql.mining.instructions import prefetch
-from rrsql.mining.lattice import CLOSED, GENERATOR, Lattice, fill_index, new_index, slot_of
+from rrsql.mining.lattice import CLOSED, GENERATOR, Lattice, child_of, fill_index, new_index, slot_of
 from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
 
 SIZES = record(np.int64, "generators closed indexed")
@@ -96,7 +96,8 @@ def _merge(
         _close(lattice, own, node, implied[node.first_implied : node.end_implied], index, size)
         generators[own].first_child = size.generators
         for child in range(node.first_child, node.end_child):
-            subset = _child(generators, rest, nodes[child].item)
+            # A set that is free within a part is free in all the baskets, so this one is there.
+            subset = child_of(generators, rest, nodes[child].item)
             places[child, 0], places[child, 1] = -1, subset
             if generators[subset].count > nodes[child].count:
                 places[child, 0] = size.generators
@@ -111,18 +112,6 @@ def _describe(generators: Array, own: int, parent: int, node: Any, mns: int) -> 
     generator = generators[own]
     generator.item, generator.parent, generator.size = node.item, parent, generators[parent].size + 1
     generator.count, generator.mns = node.count, mns
-
-
-@step
-def _child(generators: Array, parent: int, item: int) -> int:
-    """The child that adds `item`. It is there: a set that is free within a part is free in all the baskets."""
-    low: int = generators[parent].first_child
-    span = generators[parent].end_child - low
-    while span > 1:
-        half = span >> 1
-        low += half if generators[low + half].item <= item else 0
-        span -= half
-    return low
 
 
 @step

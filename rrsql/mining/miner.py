@@ -9,6 +9,7 @@ import numpy as np
 from rrsql.errors import LimitError
 from rrsql.mining import intervals
 from rrsql.mining.edges import find_edges
+from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.ranking import rank_items
 from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
@@ -41,27 +42,32 @@ class Mined:
 def mine(
     baskets: Sets,
     counts: Array,
-    min_count: int,
+    min_count: int | None,
     *,
     interval_floor: float | None,
     max_generators: int,
     threads: int | None,
 ) -> Mined:
-    """Mine baskets of distinct item numbers. `counts` has the count of each number."""
+    """Mine baskets of distinct item numbers. `counts` has the count of each number. A min count of None is chosen."""
+
+    def workable(above: int) -> int:
+        progress.info("Looking for a support that works")
+        return lowest_min_count(baskets, counts, above, min(max_generators, COMFORTABLE), crew)
 
     def work() -> Mined:
-        ranked = rank_items(baskets, counts, min_count)
+        least = min_count or workable(0)
+        ranked = rank_items(baskets, counts, least)
         try:
-            lattice = search(ranked, min_count, max_generators, crew)
+            lattice = search(ranked, least, max_generators, crew)
         except TooManyGenerators:
-            progress.info("Too many generators: looking for a support that works")
-            workable = lowest_min_count(baskets, counts, min_count, min(max_generators, COMFORTABLE), crew)
+            lattice = None
+        if lattice is None:
+            better = workable(least)
             raise LimitError(
-                f"min count {min_count:,} gives more than {max_generators:,} generators. "
-                f"Try --min-count {workable} (a support of {100 * workable / (len(baskets.starts) - 1):.3g}%), "
-                "or raise --max-generators."
-            ) from None
-        return Mined(min_count, *_relations(lattice, ranked.items, interval_floor, crew))
+                f"min count {least:,} gives more than {max_generators:,} generators. Try --min-count {better} "
+                f"(a support of about {100 * better / (len(baskets.starts) - 1):.3g}%), or raise --max-generators."
+            )
+        return Mined(least, *_relations(lattice, ranked.items, interval_floor, crew))
 
     # The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles.
     foreman = ThreadPoolExecutor(1, "rrsql")
@@ -88,7 +94,8 @@ def _relations(
             f"an interval floor of {floor:g} needs more than {intervals.MAX_ROWS:,} rows. "
             "Leave --interval-floor out: the rules are the same at any floor."
         ) from None
-    for sets in (generator_items, lattice.closed_items):
+    implications, premises = find_implications(lattice, generator_items, edges, crew)
+    for sets in (generator_items, lattice.closed_items, premises):
         _order_by_number(sets, items, crew)
     return (
         floor,
@@ -111,6 +118,11 @@ def _relations(
                 "closed_id": generators["closed"],
                 "parent": _null_at(-1, generators["parent"]),
                 "item": _null_at(-1, generators["item"]),
+            },
+            "implications": {
+                "closed_id": implications["closed"],
+                "items": premises,
+                "consequent_count": implications["consequent_count"],
             },
             "intervals": _interval_columns(lattice, rows),
         },

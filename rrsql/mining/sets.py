@@ -43,6 +43,12 @@ def members_of(sets: Sets, index: int) -> Array:
 
 
 @step
+def mark(marked: Array, items: Array, value: int) -> None:
+    for item in items:
+        marked[item] = value
+
+
+@step
 def sort(values: Array) -> None:
     """Shell sort, in place: most arrays here have a handful of values, and Numba's sort allocates."""
     gap = 1

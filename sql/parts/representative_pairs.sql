@@ -1,15 +1,6 @@
 -- `pairs`: each closed set X and generator Y ⊂ X with max(mxs(X)/n(Y), n(X)/mns(Y)) < γ ≤ n(X)/n(Y).
--- At or above the floor they are rows of the interval table (Algorithms 2 and 3). Below it they are found by
--- walking the generators inside each X (Algorithm 1): counts fall on the way, so a branch ends once it
--- reaches γ, or once a superset of X does.
-walk AS (
-    FROM ({{walk_start}}) WHERE mxs::DOUBLE / generator_count < (SELECT gamma FROM threshold)
-    UNION ALL
-    FROM (
-        WITH going_on AS (FROM walk WHERE count::DOUBLE / generator_count < (SELECT gamma FROM threshold))
-        {{walk_step}}
-    ) WHERE mxs::DOUBLE / generator_count < (SELECT gamma FROM threshold)
-),
+-- At or above the floor they are rows of the interval table (Algorithms 2 and 3). Below it they come from the walk.
+{{representative_walk}},
 {{confident_pairs}},
 pairs AS (
     FROM confident_pairs

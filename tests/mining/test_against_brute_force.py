@@ -32,6 +32,7 @@ def check_lattice(db, model, reference):
     edges = [(by_id[low], by_id[high]) for _, low, high in rows(db.sql("from rrsql.edges"))]
     assert set(edges) == reference.edges()
     assert len(edges) == len(set(edges))
+    assert rows(model.rules(basis="dg")) == reference.rows(reference.dg())
 
 
 def lattice(model):
@@ -40,7 +41,7 @@ def lattice(model):
 
 def check_bases(db, model, reference, gammas):
     for gamma in gammas:
-        for basis in ("rr", "bstar", "genrr"):
+        for basis in ("rr", "bstar", "genrr", "mnr"):
             expected = reference.rows(getattr(reference, basis)(gamma))
             assert rows(model.rules(gamma, basis)) == expected, (basis, gamma)
         itemsets = db.sql("from rrsql.representative_itemsets('baskets', ?) order by items", [float(gamma)])

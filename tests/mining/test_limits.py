@@ -33,3 +33,19 @@ def test_an_interval_table_past_its_limit_is_refused(db, monkeypatch):
     monkeypatch.setattr(intervals, "MAX_ROWS", 1000)
     with pytest.raises(rrsql.LimitError, match="--interval-floor"):
         db.mine(ALL_BUT_ONE, min_count=1, interval_floor=0)
+
+
+def test_with_no_support_the_lowest_that_fits_is_chosen_and_kept(db):
+    model = db.mine(ALL_BUT_ONE, max_generators=200)
+    assert db.status().min_count[0] == 7
+    model.append(ALL_BUT_ONE)
+    model.refresh()
+    assert db.status().min_count[0] == 14
+
+
+@pytest.mark.parametrize(
+    "file", ["adult.txt", "retail.dat", "chess.dat", "mushroom.dat", "T10I4D100K.dat", "connect.dat.gz"]
+)
+def test_real_data_needs_no_support(db, reference_folder, file):
+    db.mine(reference_folder / "data" / file)
+    assert 50_000 < db.status().generators[0] <= 100_000

@@ -59,6 +59,22 @@ def test_exact_rules_from_each_generator(db):
     assert arrows(db.mine(baskets_of("abe abe a e"), min_count=1).rules(1)) == {"b>ae", "ae>b"}
 
 
+def test_a_target(db):
+    assert arrows(db.mine(baskets_of("abc abc d"), min_count=1).rules(1, target="c")) == {"a>c", "b>c"}
+
+
+@pytest.mark.parametrize("item", ODD_ITEMS)
+def test_odd_items_pass_unchanged_through_every_filter(shared_db, item):
+    model = shared_db.mine([[item, "z"], ["y"]], min_count=1)
+    for basis in ("rr", "all"):
+        assert model.rules(1, basis, antecedent=item).antecedent.tolist() == [[item]]
+        assert model.rules(1, basis, consequent=[item]).consequent.tolist() == [[item]]
+        assert model.rules(1, basis, without=item).empty
+    assert model.rules(1, target=item).consequent.tolist() == [[item]]
+    assert model.recommend("z", 1).item.tolist() == [item]
+    assert model.explain([item], ["z"], 1).covering_antecedent[0] == [item]
+
+
 def test_many_rare_items(db):
     model = db.mine((["x", f"own{number}"] for number in range(200_000)), min_count=2)
     assert model.closed_sets()["items"].tolist() == [["x"]]

@@ -17,6 +17,7 @@ def test_example_1(db, floor):
     assert arrows(model.rules(0.4)) == shared | genrr | {"d>abce"}
     assert arrows(model.rules(0.4, "genrr")) == genrr
     assert arrows(model.rules(0.4, "bstar")) == shared | {"abcde>f"}
+    assert arrows(model.rules(basis="dg")) == {"d>a", "e>abcd", "f>abcde", "abc>de", "abd>ce", "acd>be"}
     itemsets = db.sql("from rrsql.representative_itemsets('example1', 0.4)")["items"]
     assert set(map("".join, itemsets)) == {"ab", "ac", "ad", "bc", "abcde", "abcdef"}
 
@@ -67,6 +68,17 @@ def test_real_data(db, reference_folder, case, floor):
     assert rows(db.status()[sizes]) == [tuple(expected[size] for size in sizes)]
     if (file, min_count) in EDGES:
         assert rows(db.sql("select count(*) from rrsql.edges")) == [(EDGES[file, min_count],)]
+    assert digest(model.rules(basis="dg")) == expected["dg"]
     for gamma, bases in expected["confidence"].items():
-        for basis in ("rr", "bstar", "genrr"):
+        for basis in ("rr", "bstar", "genrr", "mnr"):
             assert digest(model.rules(gamma, basis)) == bases[basis], (basis, gamma)
+
+
+@pytest.mark.parametrize(
+    ("file", "min_count", "expected"),
+    [("adult.txt", 163, [55_665, 102_305, 143_491]), ("retail.dat", 45, [686, 2_477, 6_981])],
+)
+def test_all_rules_on_real_data(db, reference_folder, file, min_count, expected):
+    db.mine(reference_folder / "data" / file, name="m", min_count=min_count)
+    query = "select count(*) from rrsql.all_rules('m', ?) where len(antecedent) > 0"
+    assert [rows(db.sql(query, [gamma]))[0][0] for gamma in (0.9, 0.8, 0.7)] == expected

@@ -18,6 +18,7 @@ client = duckdb.connect(sys.argv[1], read_only=True)
 print(json.dumps([client.execute(query).fetchall() for query in sys.argv[2:]], default=str))
 """
 MACROS = {"rr": "representative_rules", "bstar": "bstar_rules", "genrr": "genrr_rules"}
+MACROS |= {"mnr": "mnr_rules", "all": "all_rules"}
 VIEWS = ["models", "runs", "items", "closed_sets", "generators", "edges", "intervals"]
 
 

@@ -1,0 +1,78 @@
+-- Every rule that meets both thresholds and the filters. Past max_rules it raises an error.
+-- The filters are arguments, and not left to a WHERE, because they spare the work that they rule out.
+CREATE MACRO rrsql.all_rules(
+    model, confidence, runs_ago := 0, antecedent_has := [], consequent_has := [], without_items := [],
+    max_size := NULL, max_rules := 1000000
+) AS TABLE
+WITH RECURSIVE
+{{lattice}},
+{{threshold}},
+named AS (SELECT antecedent_has::VARCHAR[] || consequent_has::VARCHAR[] || without_items::VARCHAR[] AS items),
+{{check_items}},
+wanted AS MATERIALIZED (
+    SELECT
+        list_transform(antecedent_has::VARCHAR[], lambda name: coalesce(of_name[name], -1)) AS on_left,
+        list_transform(consequent_has::VARCHAR[], lambda name: coalesce(of_name[name], -1)) AS on_right,
+        list_transform(without_items::VARCHAR[], lambda name: coalesce(of_name[name], -1)) AS barred,
+        coalesce(max_size::BIGINT, 2147483647) AS most_items, max_rules::BIGINT AS most,
+        'there are more than ' || format('{:,}', max_rules::BIGINT) || ' rules to list' AS refusal
+    FROM ranks
+),
+closed AS MATERIALIZED (SELECT id, items, subsets FROM rrsql._closed_sets WHERE run = (SELECT run FROM lattice)),
+-- The closures of all the sides that a wanted rule can have.
+closures AS (
+    SELECT id FROM closed, wanted WHERE list_has_all(items, on_left || on_right) AND NOT list_has_any(on_left, on_right)
+    UNION
+    SELECT unnest(subsets) FROM closures JOIN closed USING (id) WHERE (SELECT len(on_left || on_right) FROM wanted) > 0
+),
+-- A frequent itemset is a generator and some of the other items of its closure.
+stems AS MATERIALIZED (
+    SELECT
+        y.items, y.count, list_filter(x.items, lambda i: NOT list_contains(y.items || barred, i)) AS optional,
+        least(most_items - len(y.items), len(optional)) AS room
+    FROM rrsql._generators AS y JOIN closed AS x ON x.id = y.closed_id, wanted
+    WHERE y.run = (SELECT run FROM lattice) AND y.closed_id IN (FROM closures)
+        AND len(y.items) <= most_items AND NOT list_has_any(y.items, barred)
+),
+-- Each choice of optional items is an exact rule, so their number can refuse the work before any is done.
+allowed AS MATERIALIZED (
+    SELECT CASE WHEN round(choices) > most THEN error(refusal) ELSE true END AS go
+    FROM wanted, (
+        SELECT sum(exp(least(100, lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)))) AS choices
+        FROM (SELECT len(optional) AS n, unnest(range(1, room + 1)) AS k FROM stems)
+    )
+),
+grown AS (
+    SELECT items, count, optional, room FROM stems WHERE (SELECT go FROM allowed)
+    UNION ALL
+    SELECT list_append(items, optional[place]), count, optional[place + 1:], room - 1
+    FROM (SELECT *, unnest(range(1, len(optional) + 1)) AS place FROM grown WHERE room > 0)
+),
+itemsets AS MATERIALIZED (SELECT DISTINCT list_sort(items) AS items, count FROM grown),
+-- Items move to the consequent one at a time. Confidence only falls, so a branch ends when it is below γ.
+splits AS (
+    SELECT
+        y.items AS antecedent, list_sort(list_distinct(on_right)) AS consequent, x.count, y.count AS antecedent_count,
+        list_filter(y.items, lambda i: NOT list_contains(on_left, i)) AS movable, 0::BIGINT AS earlier
+    FROM (SELECT itemsets.*, on_left, on_right FROM itemsets, wanted WHERE list_has_all(items, on_left || on_right)) AS x
+    JOIN itemsets AS y ON y.items = list_filter(x.items, lambda i: NOT list_contains(on_right, i))
+    WHERE x.count::DOUBLE / y.count >= (SELECT gamma FROM threshold)
+    UNION ALL
+    SELECT
+        y.items, list_sort(list_append(s.consequent, s.moved)), s.count, y.count,
+        list_filter(s.movable, lambda i: i > s.moved), s.so_far
+    FROM (
+        SELECT *, unnest(movable) AS moved
+        FROM (SELECT *, earlier + count(*) FILTER (len(consequent) > 0) OVER () AS so_far FROM splits), wanted
+        WHERE CASE WHEN so_far > most THEN error(refusal) ELSE true END
+    ) AS s
+    JOIN itemsets AS y ON y.items = list_filter(s.antecedent, lambda i: i <> s.moved)
+    WHERE s.count::DOUBLE / y.count >= (SELECT gamma FROM threshold)
+),
+counted AS (
+    SELECT splits.*, z.count AS consequent_count
+    FROM splits JOIN itemsets AS z ON z.items = splits.consequent
+    WHERE len(splits.consequent) > 0
+)
+SELECT * REPLACE (list_sort(antecedent) AS antecedent, list_sort(consequent) AS consequent)
+FROM ({{named_rules}})

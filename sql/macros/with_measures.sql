@@ -1,0 +1,17 @@
+-- The rows of `rules`, the name of a table or CTE of the model's rules, with the measures that their counts give.
+-- n, a, c and u count all baskets, the antecedent's, the consequent's and both's.
+CREATE MACRO rrsql.with_measures(model, rules, runs_ago := 0) AS TABLE
+WITH {{lattice}}
+SELECT
+    * EXCLUDE (n, a, c, u),
+    (u * n - a * c)::DOUBLE / (n * n) AS leverage,
+    CASE WHEN u = a THEN 'inf'::DOUBLE ELSE (a * (n - c))::DOUBLE / (n * (a - u)) END AS conviction,
+    u::DOUBLE / (a + c - u) AS jaccard,
+    (u::DOUBLE / a + u::DOUBLE / c) / 2 AS kulczynski,
+    coalesce((u * n - a * c)::DOUBLE / nullif(a * (n - c), 0), 0) AS certainty,
+    coalesce((u * n - a * c)::DOUBLE / nullif(greatest(u * (n - a), a * (c - u)), 0), 0) AS zhang,
+    coalesce(n * pow(u * n - a * c, 2) / nullif((a * (n - a))::DOUBLE * (c * (n - c)), 0), 0) AS chi_squared
+FROM (
+    SELECT *, (SELECT baskets FROM lattice) AS n, antecedent_count AS a, consequent_count AS c, count AS u
+    FROM query_table(rules)
+)

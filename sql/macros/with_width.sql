@@ -1,0 +1,23 @@
+-- The rows of `rules`, the name of a table or CTE, with the confidence width min(n(X)/mxs(X), mns(Y)/n(Y)).
+-- closure_based, for rules of B*, takes bmns for mns. A set that is not closed, or no generator, has a neighbour
+-- with its own count.
+CREATE MACRO rrsql.with_width(model, rules, closure_based := false, runs_ago := 0) AS TABLE
+WITH
+{{lattice}},
+{{named_sets}},
+antecedents AS (
+    SELECT items, bmns AS next_count FROM named_sets WHERE closure_based
+    UNION ALL
+    SELECT list_select((SELECT names FROM lattice), list_transform(items, lambda i: i + 1)), mns
+    FROM rrsql._generators WHERE run = (SELECT run FROM lattice) AND NOT closure_based
+)
+SELECT
+    rule.*,
+    least(
+        CASE WHEN x.items IS NULL THEN 1 ELSE rule.count::DOUBLE / nullif(x.mxs, 0) END,
+        CASE WHEN y.items IS NULL THEN 1 ELSE y.next_count::DOUBLE / rule.antecedent_count END,
+        'inf'::DOUBLE
+    ) AS width
+FROM query_table(rules) AS rule
+LEFT JOIN named_sets AS x ON x.items = list_sort(rule.antecedent || rule.consequent)
+LEFT JOIN antecedents AS y ON y.items = rule.antecedent
