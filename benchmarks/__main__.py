@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ["kernel", "sources", "questions"]
+PARTS = ["kernel", "lattice", "job", "confidence", "questions", "startup", "sources", "growth"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 
 ROWS = [
@@ -54,3 +55,17 @@ def fetch(database: Path) -> list[list[str]]:
     """What a peer must do first: get the long table's baskets into Python."""
     with duckdb.connect(database, read_only=True) as connection:
         return [items for (items,) in connection.execute("SELECT list(item) FROM lines GROUP BY basket").fetchall()]
+
+
+def resampled_retail(size: int, database: Path) -> None:
+    """Write the table `resampled(basket, item)`, of baskets drawn from retail with replacement."""
+    lists = pa.array([list(map(int, basket)) for basket in baskets("retail")], pa.list_(pa.int32()))
+    drawn = np.random.default_rng(0).integers(len(lists), size=size)
+    with duckdb.connect(database) as connection:
+        connection.execute("CREATE TABLE resampled (basket BIGINT, item INTEGER)")
+        for first in range(0, size, 1_000_000):
+            items = lists.take(drawn[first : first + 1_000_000])
+            connection.register(
+                "part", pa.table([first + items.value_parent_indices().to_numpy(), items.flatten()], ["basket", "item"])
+            )
+            connection.execute("INSERT INTO resampled FROM part")

@@ -16,10 +16,6 @@ def names_in(given: Names) -> list[str]:
     return [str(name).removesuffix(".0") if isinstance(name, float) else str(name) for name in names]
 
 
-def thread_count(threads: int | None) -> int | None:
-    return None if threads is None else whole(threads, "threads", most=4096)
-
-
 def gamma(confidence: Share | None) -> float:
     if confidence is None:
         raise UsageError("give a confidence, such as --confidence 0.8. `rrsql profile` helps to choose one.")

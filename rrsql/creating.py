@@ -20,9 +20,7 @@ from rrsql.thresholds import Support
 log = logging.getLogger("rrsql")
 
 
-def mine(
-    store: Store, read: Callable[[], tuple[Definition, Loaded]], *, threads: int | None, replace_appended: bool
-) -> str:
+def mine(store: Store, read: Callable[[], tuple[Definition, Loaded]], *, replace_appended: bool) -> str:
     """Define a model and make its first run. Gives its name."""
     timing, last_run, appended = runs.Timing(), 0, {}
     store.check_folder()
@@ -32,7 +30,7 @@ def mine(
     model, loaded = read()
     _spare(appended, model.name, replace_appended)
     loaded.report()
-    mined = runs.mine(model, loaded.baskets, threads, timing)
+    mined = runs.mine(model, loaded.baskets, store.resources.threads, timing)
     if model.support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
     with store.write(create=True) as session:
@@ -79,7 +77,7 @@ def append(
     if reading.kind != "copy":
         raise UsageError(f'"{model.name}" is mined in place from {model.source}. Add rows there, then refresh.')
     given: dict[str, Any] = {option: value for option, value in overrides.items() if value is not None}
-    loaded = load_copy(source, replace(reading, **given), appending=True)
+    loaded = load_copy(source, replace(reading, **given), store.resources, appending=True)
     loaded.report()
     once_only = isinstance(source, str | os.PathLike) and not force
     with store.write() as session:

@@ -5,12 +5,13 @@ import uuid
 from typing import TYPE_CHECKING, Any, Self
 
 from rrsql import questions
-from rrsql.arguments import Names, names_in, thread_count
+from rrsql.arguments import Names, names_in
 from rrsql.errors import UsageError
 from rrsql.model import Model, to_frame
 from rrsql.sources.reading import Reading
 from rrsql.store import models
 from rrsql.store.access import Store, Target
+from rrsql.store.resources import Resources
 from rrsql.thresholds import Share, Support, share, whole
 
 if TYPE_CHECKING:
@@ -62,6 +63,7 @@ class Database:
         max_generators: int = MAX_GENERATORS,
         keep_runs: int = KEEP_RUNS,
         threads: int | None = None,
+        memory_limit: str | None = None,
         replace: bool = False,
     ) -> Model:
         """Mine a source and store its lattice, in place of any model of the same name.
@@ -72,7 +74,7 @@ class Database:
         threshold = Support.of(support, min_count)
         floor = None if interval_floor is None else float(share(interval_floor, "interval floor", zero_allowed=True))
         most = whole(max_generators, "max generators", most=500_000_000)
-        threads = thread_count(threads)
+        store = self._store.within(Resources(threads, memory_limit))
         if name is not None and not (isinstance(name, str) and name.strip()):
             raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
         reading = Reading(
@@ -93,23 +95,27 @@ class Database:
         from rrsql.sources.load import Loaded, load
 
         def read() -> tuple[models.Definition, Loaded]:
-            loaded = load(self._store, source, query, reading)
+            loaded = load(store, source, query, reading)
             settings = loaded.reading.to_json(), threshold, floor, most, keep, uuid.uuid4()
             return models.Definition(name or loaded.name, loaded.label, *settings), loaded
 
-        return Model(self._store, creating.mine(self._store, read, threads=threads, replace_appended=replace))
+        return Model(self._store, creating.mine(store, read, replace_appended=replace))
 
-    def refresh(self, *, force: bool = False, threads: int | None = None) -> dict[str, bool]:
+    def refresh(
+        self, *, force: bool = False, threads: int | None = None, memory_limit: str | None = None
+    ) -> dict[str, bool]:
         """Refresh every model, and give for each whether it was mined. Failures are raised after all were tried."""
         from rrsql.refreshing import Request, refresh_all
 
-        return refresh_all(self._store, Request(force=force, threads=thread_count(threads)))
+        return refresh_all(self._store.within(Resources(threads, memory_limit)), Request(force=force))
 
-    def watch(self, stop: threading.Event | None = None) -> None:
+    def watch(
+        self, stop: threading.Event | None = None, *, threads: int | None = None, memory_limit: str | None = None
+    ) -> None:
         """Refresh the models on their schedules, until `stop` is set or Ctrl-C is pressed."""
         from rrsql.watching import Watcher
 
-        Watcher(self._store).run(stop or threading.Event())
+        Watcher(self._store.within(Resources(threads, memory_limit))).run(stop or threading.Event())
 
     def model(self, name: str | None = None) -> Model:
         """A stored model. The name may be left out where there is just one."""

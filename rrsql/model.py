@@ -5,10 +5,11 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from rrsql import schedules
-from rrsql.arguments import names_in, thread_count
+from rrsql.arguments import names_in
 from rrsql.questions import Questions
 from rrsql.store import models
 from rrsql.store.access import Store
+from rrsql.store.resources import Resources
 from rrsql.store.session import Relation
 from rrsql.thresholds import Share, Support, whole
 
@@ -76,13 +77,14 @@ class Model(Questions["pd.DataFrame"]):
         keep_runs: int | None = None,
         force: bool = False,
         threads: int | None = None,
+        memory_limit: str | None = None,
     ) -> bool:
         """Read the source again, and mine if the baskets or the min count have changed. Gives whether it mined."""
         from rrsql.refreshing import Request, refresh
 
         threshold = None if support is None and min_count is None else Support.of(support, min_count)
         keep = None if keep_runs is None else whole(keep_runs, "keep runs")
-        return refresh(self._store, self.name, Request(threshold, keep, force, thread_count(threads)))
+        return refresh(self._store.within(Resources(threads, memory_limit)), self.name, Request(threshold, keep, force))
 
     def schedule(
         self, every: str | timedelta | None = None, *, cron: str | None = None, off: bool = False

@@ -24,7 +24,6 @@ class Request:
     support: Support | None = None
     keep_runs: int | None = None
     force: bool = False
-    threads: int | None = None
     when_done: Callable[[Session], None] = lambda _: None
     """Called in the transaction that stores the outcome, whatever that is."""
 
@@ -64,7 +63,7 @@ def _run(store: Store, stored: Stored, request: Request, timing: runs.Timing) ->
     if (model.support.count or 0) > len(baskets) and not request.support:
         raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. Refresh with a lower --min-count.")
     same = (baskets.fingerprint, model.support.min_count(len(baskets))) == (stored.fingerprint, stored.min_count)
-    mined = None if same and not request.force else runs.mine(model, baskets, request.threads, timing)
+    mined = None if same and not request.force else runs.mine(model, baskets, store.resources.threads, timing)
     with store.write() as session:
         now = models.find(session, model.name)
         overtaken = not now or now.definition.id != stored.definition.id

@@ -97,3 +97,15 @@ def test_a_closed_database_says_so():
         model = db.mine(baskets_of("a"), support=1)
     with pytest.raises(rrsql.UsageError, match="closed"):
         model.rules(1)
+
+
+@pytest.mark.parametrize("database", [None, "new.duckdb"])
+def test_threads_and_memory_limit_reach_duckdb_for_one_operation(database):
+    db = rrsql.connect(database)
+    settings = "select [current_setting('threads')::text, current_setting('memory_limit')] as items"
+    for _ in ("with no file yet", "with the file"):
+        model = db.mine(query=settings, min_count=1, threads=7, memory_limit="512MiB")
+        assert model.closed_sets()["items"].tolist() == [["512.0 MiB", "7"]]
+    assert "512.0 MiB" not in db.sql(settings)["items"][0]
+    with pytest.raises(rrsql.UsageError, match="memory limit"):
+        model.refresh(memory_limit="lots")

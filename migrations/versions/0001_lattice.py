@@ -63,7 +63,8 @@ CREATE TABLE _lattices (
     baskets BIGINT NOT NULL,
     min_count BIGINT NOT NULL,
     interval_floor DOUBLE NOT NULL,
-    names VARCHAR[] NOT NULL         -- of the frequent items, by rank
+    names VARCHAR[] NOT NULL,        -- of the frequent items, by rank
+    absences INTEGER[] NOT NULL      -- the number of baskets that lack each
 );
 CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
 CREATE TABLE _closed_sets (
@@ -76,6 +77,7 @@ CREATE TABLE _generators (
 );
 CREATE TABLE _intervals (
     run INTEGER, closed_id INTEGER, generator_id INTEGER,
+    hundredth UTINYINT,              -- the confidence, rounded down; rows are in this order
     count INTEGER, mxs INTEGER, generator_count INTEGER, generator_mns INTEGER,
     consequent_count INTEGER,        -- of the closed set without the generator
     closed_consequent_count INTEGER  -- without the generator's closure; on one row a closure, else 0

@@ -39,7 +39,7 @@ from rrsql.thresholds import share
     help="Refuse a support that gives more.",
 )
 @click.option("--keep-runs", type=int, metavar="N", default=KEEP_RUNS, show_default=True, help="Lattices to keep.")
-@options.threads
+@options.resources
 @click.option("--replace", is_flag=True, help="Discard the baskets that were appended to a model of this name.")
 @options.rows
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:

@@ -73,7 +73,10 @@ text_file = stacked(
     click.option("--sheet", metavar="NAME", help="Of a workbook."),
 )
 
-threads = click.option("--threads", type=int, metavar="N", help="[default: all cores]")
+resources = stacked(
+    click.option("--threads", type=int, metavar="N", help="For the miner and DuckDB.  [default: all cores]"),
+    click.option("--memory-limit", metavar="SIZE", help="For DuckDB, which spills to disk past it, such as 4GB."),
+)
 
 confidence = click.option("--confidence", metavar="G", required=True, help="The least confidence: 0.8, 80% or 4/5.")
 

@@ -30,17 +30,18 @@ def append(db: Database, model: str, file: str, **how: Any) -> None:
 @options.support
 @click.option("--keep-runs", type=int, metavar="N", help="Lattices to keep from now on.")
 @click.option("--force", is_flag=True, help="Mine even if nothing has changed.")
-@options.threads
+@options.resources
 @options.database
-def refresh(db: Database, model: str | None, force: bool, threads: int | None, **changes: Any) -> None:
+def refresh(db: Database, model: str | None, **how: Any) -> None:
     """Read the source again, and mine if it has changed. With no MODEL, do so for all.
 
     It exits with 0 if every model is now current, and with 1 if any failed.
     """
+    changes = {name: how.pop(name) for name in ("support", "min_count", "keep_runs")}
     if model is None and all(change is None for change in changes.values()):
-        db.refresh(force=force, threads=threads)
+        db.refresh(**how)
     else:
-        db.model(model).refresh(force=force, threads=threads, **changes)
+        db.model(model).refresh(**how, **changes)
 
 
 @click.command()
@@ -60,13 +61,14 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
 
 
 @click.command()
+@options.resources
 @options.database
-def watch(db: Database) -> None:
+def watch(db: Database, **resources: Any) -> None:
     """Refresh the models on their schedules, until SIGTERM or Ctrl-C. It logs one line a run."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     log_lines()
     try:
-        db.watch()
+        db.watch(**resources)
     except KeyboardInterrupt:
         leave(0)
 

@@ -18,8 +18,11 @@ BUDGET = 2_000_000
 
 MAX_ROWS = 100_000_000
 
-COLUMNS = ("closed_id", "generator_id", "consequent_count", "closed_consequent_count")
-"""`closed_consequent_count` is n(X ∖ closure of Y) on one row of each closure other than X, and else 0."""
+COLUMNS = ("closed_id", "generator_id", "consequent_count", "closed_consequent_count", "hundredth")
+"""`closed_consequent_count` is n(X ∖ closure of Y) on one row of each closure other than X, and else 0.
+
+Rows come in the order of `hundredth`, their confidence rounded down, so that a query can skip those too low.
+"""
 
 _SAMPLE = 61
 
@@ -47,16 +50,17 @@ class Intervals:
         if floor is None:
             floor, sizes = self._lowest_floor()
         else:
-            sizes = self._tally(floor, MAX_ROWS).sum(axis=1)
+            sizes = self._tally(floor, MAX_ROWS)
             if sizes.sum() > MAX_ROWS:
                 raise TooManyIntervals
         out = np.empty((len(COLUMNS), sizes.sum()), np.int32)
-        offsets = dict(zip(self._crew.ranges(self._sets), np.cumsum(sizes) - sizes, strict=True))
+        offsets = np.cumsum(sizes.T).reshape(sizes.T.shape).T - sizes
+        next_rows = dict(zip(self._crew.ranges(self._sets), offsets, strict=True))
 
         def fill(first: int, last: int) -> None:
             shape = self._lattice, self._generator_items, self._edges, self._counts
             marked = np.zeros(len(self._lattice.weights), np.int8)
-            at = int(offsets[first, last])
+            at = next_rows[first, last].copy()
             _fill(*shape, first, last, floor, self._scratch(), marked, out, at, self._crew.stop)
 
         self._crew.over_ranges(fill, self._sets)
@@ -71,10 +75,12 @@ class Intervals:
             rows = self._tally(start / 100, BUDGET)
             floor = _lowest_fit(rows.sum(axis=0), BUDGET)
             if floor > start or start == 0:
-                return floor / 100, rows[:, floor:].sum(axis=1)
+                rows[:, :floor] = 0
+                return floor / 100, rows
             drop *= 3
 
     def _tally(self, floor: float, budget: int) -> Array:
+        """The rows of each range of closed sets, by hundredth."""
         return np.array(
             self._crew.over_ranges(lambda first, last: self._rows(first, last, 1, floor, budget), self._sets)
         )
@@ -149,7 +155,7 @@ def _fill(
     below: _Below,
     marked: Array,
     out: Array,
-    row: int,
+    next_row: Array,
     stop: Array,
 ) -> None:
     """While X is in hand, its items are marked."""
@@ -164,7 +170,7 @@ def _fill(
             is_generator = lattice.closed[subset].mns > counts[subset]
             if subset == closed and is_generator:
                 continue
-            closed_rest = 0
+            closed_rest, hundredth = 0, 100 * np.int64(counts[closed]) // counts[subset]
             if subset != closed:
                 closed_rest = counts[_closure_of_rest(sets, edges, closed, members_of(sets, subset), marked)]
             generator = lattice.closed[subset].generator
@@ -173,8 +179,9 @@ def _fill(
                 if not is_generator:
                     items = members_of(generator_items, generator)
                     rest = counts[_closure_of_rest(sets, edges, closed, items, marked)]
+                row = next_row[hundredth]
                 out[0, row], out[1, row], out[2, row], out[3, row] = closed, generator, rest, closed_rest
-                row, closed_rest = row + 1, 0
+                out[4, row], next_row[hundredth], closed_rest = hundredth, row + 1, 0
                 generator = lattice.generators[generator].twin
         mark(marked, members_of(sets, closed), 0)
 

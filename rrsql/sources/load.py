@@ -19,6 +19,7 @@ from rrsql.sources.columns import Table, over_arrow
 from rrsql.sources.encoding import Baskets, Rows, encode
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
+from rrsql.store.resources import Resources
 from rrsql.store.scripts import script
 from rrsql.store.session import Connection, cause, translated
 
@@ -64,7 +65,7 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
         raise UsageError("with --url, the source is the name of a table.")
     if isinstance(source, str) and (reading.url or not _is_file(source)):
         return load_table(store, replace(reading, kind="table", location=source))
-    return load_copy(source, reading)
+    return load_copy(source, reading, store.resources)
 
 
 def _is_file(source: str) -> bool:
@@ -75,13 +76,13 @@ def _is_file(source: str) -> bool:
     return source == files.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
 
 
-def load_copy(source: Any, reading: Reading, *, appending: bool = False) -> Loaded:
+def load_copy(source: Any, reading: Reading, resources: Resources, *, appending: bool = False) -> Loaded:
     """A file, a frame or a list, of which the model will keep a copy."""
     is_file = isinstance(source, str | os.PathLike)
     label = os.fsdecode(source) if is_file else type(source).__name__
     progress.info(f"Reading {label}")
     read_at = datetime.now(UTC)
-    with _reading(label), _scratch() as scratch:
+    with _reading(label), _scratch(resources) as scratch:
         if is_file:
             rows, reading = files.read(label, reading)
             listed = False
@@ -106,13 +107,13 @@ def load_table(store: Store, reading: Reading) -> Loaded:
     if reading.url:
         from rrsql.sources import remote
 
-        with _reading(doing), _scratch() as scratch:
+        with _reading(doing), _scratch(store.resources) as scratch:
             baskets, reading = _encode(*remote.fetch(scratch, reading))
         return Loaded(baskets, reading, f"{label} at {reading.url}", name, read_at)
     if not store.exists():
         if not is_query:
             raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
-        with _reading(doing), _scratch() as scratch:
+        with _reading(doing), _scratch(store.resources) as scratch:
             return Loaded(*_encode(tables.select(scratch, reading.location), reading), label, name, read_at)
     with store.read() as session, _reading(doing):
         connection, read_at = store.source_connection(session), datetime.now(UTC)
@@ -146,10 +147,11 @@ def _reading(label: str) -> Iterator[None]:
 
 
 @contextmanager
-def _scratch() -> Iterator[Connection]:
+def _scratch(resources: Resources) -> Iterator[Connection]:
     """A database in memory, which spills to a folder of its own."""
     with (
         tempfile.TemporaryDirectory(prefix="rrsql") as folder,
         duckdb.connect(config={"temp_directory": folder}) as connection,
     ):
+        resources.apply(connection)
         yield connection

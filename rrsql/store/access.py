@@ -1,5 +1,6 @@
 """Lends out the database for one operation at a time, with its schema up to date."""
 
+import copy
 import logging
 import os
 import threading
@@ -12,6 +13,7 @@ import duckdb
 
 from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
 from rrsql.store.files import create_file, open_file
+from rrsql.store.resources import Resources
 from rrsql.store.scripts import quote
 from rrsql.store.session import Connection, Session, transaction, translated
 
@@ -30,13 +32,13 @@ class Store:
     """A file is held only while an operation lasts. A caller's connection stays open, and as it was."""
 
     def __init__(self, target: Target, timeout: float) -> None:
-        self.timeout = timeout
+        self.timeout, self.resources = timeout, Resources()
         self.path: Path | None = None
         self._shared: Connection | None = None
         self._owned = target is None or target == ":memory:"
         self._closed = False
         self._refreshing = threading.Lock()
-        self._schedule_changes = 0
+        self._schedule_changes = [0]  # In a list, so that copies share it.
         if self._owned or isinstance(target, Connection):
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
             with translated("cannot use the connection"):
@@ -48,6 +50,12 @@ class Store:
         else:
             raise UsageError(f"a database is a path or a DuckDB connection, not {target!r}.")
         self.name = self.path.name if self.path else "the database"
+
+    def within(self, resources: Resources) -> "Store":
+        """The same database, for one operation with these resources."""
+        limited = copy.copy(self)
+        limited.resources = resources
+        return limited
 
     def close(self) -> None:
         self._closed = True
@@ -102,14 +110,14 @@ class Store:
 
     def announce_schedule(self) -> None:
         """Tell watchers of a change, by a file beside the database that they can look at without a lock."""
-        self._schedule_changes += 1
+        self._schedule_changes[0] += 1
         if self.path:
             with translated("the schedule is stored, but a running watcher could not be told"):
                 Path(f"{self.path}.schedule").write_text(str(time.time_ns()))
 
     def schedule_stamp(self) -> int:
         with suppress(OSError, ValueError):
-            return int(Path(f"{self.path}.schedule").read_text()) if self.path else self._schedule_changes
+            return int(Path(f"{self.path}.schedule").read_text()) if self.path else self._schedule_changes[0]
         return 0
 
     def source_connection(self, session: Session) -> Connection:
@@ -127,9 +135,18 @@ class Store:
             if self._shared:
                 with self._shared.cursor() as connection:
                     connection.execute(f"USE {quote(self._catalog, 'main')}")
+                    if self._owned:
+                        connection.execute("RESET threads; RESET memory_limit")
+                        self.resources.apply(connection)
                     yield self._checked(Session(connection, self._catalog))
             elif self.path:
-                with open_file(self.path, write=write, deadline=deadline) as connection:
+                connection, shared = open_file(self.path, write=write, deadline=deadline)
+                with connection:
+                    if not shared:
+                        self.resources.apply(connection)
+                    if write and not shared:
+                        # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
+                        connection.execute("SET checkpoint_threshold = '256KB'")
                     yield self._checked(Session(connection, _current_database(connection)))
         finally:
             self._turn.release()

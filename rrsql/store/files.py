@@ -19,13 +19,20 @@ OLDEST_CLIENT = "v1.4.0"
 """New files use a storage format that this DuckDB can still open."""
 
 
-def open_file(path: Path, *, write: bool, deadline: float) -> Connection:
-    """Connect, waiting until `deadline`, on the monotonic clock, for other processes to let go."""
-    _check_header(path)
+def open_file(path: Path, *, write: bool, deadline: float) -> tuple[Connection, bool]:
+    """Connect, waiting until `deadline`, on the monotonic clock, for other processes to let go.
+
+    Also gives whether the DuckDB instance is shared with another connection of this process.
+    """
+    if not path.exists():
+        raise NotFoundError(f"there is no database {path}. `rrsql mine` creates one, and --db names another.")
+    shared = _open_in_this_process(path)
+    if not shared:
+        _check_header(path)
     pause = 0.005
     while True:
         try:
-            return _connect(path, write)
+            return _connect(path, write), shared
         except duckdb.IOException as error:
             if not re.search("Could not set lock|used by another process", str(error)):
                 raise
@@ -51,10 +58,6 @@ def _connect(path: Path, write: bool) -> Connection:
 
 def _check_header(path: Path) -> None:
     """DuckDB would open a CSV or Parquet file as a database in memory, and fetch an extension for SQLite."""
-    if not path.exists():
-        raise NotFoundError(f"there is no database {path}. `rrsql mine` creates one, and --db names another.")
-    if _open_in_this_process(path):
-        return
     header = b""
     if path.is_file():
         with path.open("rb") as file:

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 def insert(session: Session, run: int, model: str, baskets: Baskets, mined: "Mined") -> None:
-    names = baskets.names.take(mined.items)
+    by_rank = {"names": baskets.names.take(mined.items), "absences": len(baskets) - baskets.counts[mined.items]}
     session.insert_all(
         "_lattices",
-        pa.table({"names": pa.LargeListArray.from_arrays([0, len(names)], names)}),
+        pa.table({name: pa.LargeListArray.from_arrays([0, len(values)], values) for name, values in by_rank.items()}),
         run=run,
         model=model,
         baskets=len(baskets),

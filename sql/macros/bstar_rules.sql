@@ -19,7 +19,7 @@ rules AS MATERIALIZED (
     FROM closed_pairs
     JOIN rrsql._closed_sets AS x ON x.id = closed_pairs.closed_id AND x.run = (SELECT run FROM lattice)
     JOIN rrsql._closed_sets AS y ON y.id = closed_pairs.antecedent_id AND y.run = (SELECT run FROM lattice)
-    WHERE coalesce(x.count::DOUBLE / y.bmns, 0) < (SELECT gamma FROM threshold)
+    WHERE coalesce(x.count::DOUBLE / y.bmns, 0) < confidence::DOUBLE
 ),
 {{counted_rules}}
 {{named_rules}}

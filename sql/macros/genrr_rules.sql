@@ -7,8 +7,8 @@ WITH RECURSIVE
 {{representative_pairs}},
 rules AS MATERIALIZED (
     {{pair_rules}}
-    WHERE x.mxs::DOUBLE / x.mns < (SELECT gamma FROM threshold)
-        AND x.count::DOUBLE / x.mns >= (SELECT gamma FROM threshold)
+    WHERE x.mxs::DOUBLE / x.mns < confidence::DOUBLE
+        AND x.count::DOUBLE / x.mns >= confidence::DOUBLE
 ),
 {{counted_rules}}
 {{named_rules}}

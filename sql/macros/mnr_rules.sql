@@ -3,10 +3,11 @@ CREATE MACRO rrsql.mnr_rules(model, confidence, runs_ago := 0) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{threshold}},
+{{tree}},
 walk AS (
     {{walk_start}}
     UNION ALL
-    FROM (WITH going_on AS (FROM walk) {{walk_step}})
+    FROM (WITH going_on AS (FROM walk) {{walk_step}}) WHERE {{within_reach}}
 ),
 {{confident_pairs}},
 pairs AS (FROM confident_pairs),

@@ -6,7 +6,15 @@ WITH RECURSIVE
 threshold AS MATERIALIZED (
     SELECT interval_floor AS gamma, CASE WHEN interval_floor > 0.01 THEN run END AS walked_run FROM lattice
 ),
-{{representative_walk}},
+{{tree}},
+walk AS (
+    {{walk_start}}
+    UNION ALL
+    FROM (
+        WITH going_on AS (FROM walk WHERE count::DOUBLE / generator_count < (SELECT gamma FROM threshold))
+        {{walk_step}}
+    )
+),
 spans AS (
     SELECT
         generator_id, count, generator_count, 100::BIGINT * count // generator_count AS highest,

@@ -31,12 +31,12 @@ traces AS (
 pairs AS (
     SELECT inside.items, inside.count AS antecedent_count, inside.held, i.closed_id
     FROM inside JOIN rrsql._intervals AS i ON i.generator_id = inside.id
-    WHERE i.run = (SELECT stored_run FROM threshold)
-        AND i.count::DOUBLE / i.generator_count >= (SELECT gamma FROM threshold)
+    WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
+        AND i.count::DOUBLE / i.generator_count >= confidence::DOUBLE
     UNION ALL
     SELECT inside.items, inside.count, inside.held, traces.id
     FROM inside JOIN traces ON traces.closure_id = inside.closed_id
-    WHERE traces.count::DOUBLE / inside.count >= (SELECT gamma FROM threshold)
+    WHERE traces.count::DOUBLE / inside.count >= confidence::DOUBLE
 ),
 best AS (
     SELECT offer.item, arg_min(offer, (-(offer.count::DOUBLE / offer.antecedent_count), -offer.count, len(offer.items), offer.items)) AS rule

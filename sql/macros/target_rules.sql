@@ -11,11 +11,12 @@ holders AS MATERIALIZED (
     SELECT id, count FROM rrsql._closed_sets
     WHERE run = (SELECT run FROM lattice) AND list_contains(items, (SELECT item FROM aim))
 ),
+{{tree}},
 walk AS (
     SELECT start.* REPLACE (list_filter(candidates, lambda i: i <> aim.item) AS candidates)
     FROM ({{walk_start}}) AS start, aim WHERE closed_id IN (SELECT id FROM holders)
     UNION ALL
-    FROM ({{walk_until_confident}})
+    FROM ({{walk_until_confident}}) WHERE {{within_reach}}
 ),
 {{confident_pairs}},
 confident AS MATERIALIZED (

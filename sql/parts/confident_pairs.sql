@@ -5,10 +5,10 @@ confident_pairs AS (
             closed_id, generator_id, count, mxs, generator_count, generator_mns,
             consequent_count, closed_consequent_count
         FROM rrsql._intervals
-        WHERE run = (SELECT stored_run FROM threshold)
+        WHERE run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
         UNION ALL
         SELECT closed_id, generator_id, count, mxs, generator_count, generator_mns, NULL, NULL
         FROM walk
     )
-    WHERE count::DOUBLE / generator_count >= (SELECT gamma FROM threshold)
+    WHERE count::DOUBLE / generator_count >= confidence::DOUBLE
 )

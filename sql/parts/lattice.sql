@@ -6,7 +6,7 @@ lattice AS MATERIALIZED (
             WHEN asked.age = 0 THEN error(concat('no model "', asked.name, '"; see rrsql.models'))
             ELSE error(concat('model "', asked.name, '" keeps no run that far back'))
         END AS run,
-        kept.baskets, kept.min_count, kept.interval_floor, kept.names
+        kept.baskets, kept.min_count, kept.interval_floor, kept.names, kept.absences
     FROM (SELECT model::VARCHAR AS name, runs_ago::BIGINT AS age) AS asked
     LEFT JOIN (
         SELECT stored.*, row_number() OVER (PARTITION BY stored.model ORDER BY stored.run DESC) - 1 AS age

@@ -1,8 +1,15 @@
 -- `pairs`: each closed set X and generator Y ⊂ X with max(mxs(X)/n(Y), n(X)/mns(Y)) < γ ≤ n(X)/n(Y).
--- At or above the floor they are rows of the interval table (Algorithms 2 and 3). Below it they come from the walk.
-{{representative_walk}},
+-- At or above the floor they are rows of the interval table (Algorithms 2 and 3). Below it they are found by walking
+-- the generators inside each X (Algorithm 1). Counts fall on the way, so a branch ends once it reaches γ, or once a
+-- superset of X does.
+{{tree}},
+walk AS (
+    FROM ({{walk_start}}) WHERE mxs::DOUBLE / generator_count < confidence::DOUBLE
+    UNION ALL
+    FROM ({{walk_until_confident}}) WHERE mxs::DOUBLE / generator_count < confidence::DOUBLE AND {{within_reach}}
+),
 {{confident_pairs}},
-pairs AS (
+pairs AS MATERIALIZED (
     FROM confident_pairs
-    WHERE greatest(mxs::DOUBLE / generator_count, count::DOUBLE / generator_mns) < (SELECT gamma FROM threshold)
+    WHERE greatest(mxs::DOUBLE / generator_count, count::DOUBLE / generator_mns) < confidence::DOUBLE
 )

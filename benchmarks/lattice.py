@@ -1,0 +1,39 @@
+"""From a long table to a stored lattice, beside fetching the table and listing the same sets with PyFIM."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import fim
+
+import rrsql
+from benchmarks import datasets
+from benchmarks.measuring import check, heading, line, medians
+
+
+def ours(database: Path, min_count: int, floor: int | None) -> None:
+    db = rrsql.connect(database)
+    db.mine("lines", basket="basket", item="item", min_count=min_count, interval_floor=floor)
+
+
+def theirs(algorithm: str, database: Path, min_count: int) -> list[list[object]]:
+    baskets = datasets.fetch(database)
+    return [getattr(fim, algorithm)(baskets, target=target, supp=-min_count, report="a") for target in "cg"]
+
+
+def run() -> None:
+    heading("Stored lattice, seconds", "data, min count", "PyFIM", "floor 1", "ratio", "default floor", "ratio")
+    for name, min_count, closed_sets in datasets.ROWS:
+        with tempfile.TemporaryDirectory() as folder:
+            database = Path(folder, "lines.duckdb")
+            datasets.long_table(name, database)
+            jobs = {algorithm: partial(theirs, algorithm, database, min_count) for algorithm in ("fpgrowth", "eclat")}
+            for algorithm, job in jobs.items():
+                check(len(job()[0]) + 1, closed_sets, f"closed sets of {name} by {algorithm}")
+            for floor in (1, None):
+                jobs[f"floor {floor}"] = partial(ours, database, min_count, floor)
+                jobs[f"floor {floor}"]()
+                check(rrsql.connect(database).status().closed_sets[0], closed_sets, f"closed sets of {name}")
+            fpgrowth, eclat, exact, default = medians(jobs, repeats=3).values()
+        peer = min(fpgrowth, eclat)
+        line(f"{name} {min_count}", peer, exact, exact / peer, default, default / peer)
