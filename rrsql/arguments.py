@@ -24,3 +24,12 @@ def gamma(confidence: Share | None) -> float:
 
 def row_limit(limit: int | None) -> int | None:
     return None if limit is None else whole(limit, "limit", least=0)
+
+
+def rule_sides(antecedent: Names, consequent: Names) -> tuple[list[str], list[str]]:
+    left, right = names_in(antecedent), names_in(consequent)
+    if not right:
+        raise UsageError("a rule needs a consequent. Give --then ITEM.")
+    if both := [item for item in left if item in right]:
+        raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
+    return left, right

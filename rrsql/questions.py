@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import duckdb
 
 from rrsql import vocabulary
-from rrsql.arguments import Names, gamma, names_in, row_limit
+from rrsql.arguments import Names, gamma, names_in, row_limit, rule_sides
 from rrsql.errors import LimitError, NotFoundError, UsageError
 from rrsql.selection import MAX_RULES, select
 from rrsql.store import models
@@ -32,6 +32,7 @@ class Questions(Generic[Rows]):
         target: str | int | None = None,
         antecedent: Names = None,
         consequent: Names = None,
+        item: Names = None,
         without: Names = None,
         max_size: int | None = None,
         min_lift: float | None = None,
@@ -43,14 +44,15 @@ class Questions(Generic[Rows]):
     ) -> Rows:
         """The rules of a basis at this confidence, most confident first.
 
-        `antecedent` and `consequent` keep the rules whose side holds those items. `target` gives, in place of a
-        basis, the minimal rules that predict one item. The other options are those of `rrsql rules`.
+        `antecedent` and `consequent` keep the rules whose side holds those items, and `item` those that have them on
+        either. `target` gives, in place of a basis, the minimal rules that predict one item.
+        The other options are those of `rrsql rules`.
         """
         options = {name: value for name, value in locals().items() if name != "self"}
         wanted = select(**options)
         named = [
             *names_in(target),
-            *(item for side in ("antecedent", "consequent", "without") for item in wanted.values[side]),
+            *(item for side in ("antecedent", "consequent", "item", "without") for item in wanted.values[side]),
         ]
         with self._session(named) as (session, name):
             return self._collect(session.relation(wanted.rules(), model=name, **wanted.values))
@@ -67,11 +69,7 @@ class Questions(Generic[Rows]):
 
     def explain(self, antecedent: Names = None, consequent: Names = None, confidence: Share | None = None) -> Rows:
         """One row about any rule: its counts, whether it holds, and a representative rule that covers it."""
-        left, right = names_in(antecedent), names_in(consequent)
-        if not right:
-            raise UsageError("a rule needs a consequent. Give --then ITEM.")
-        if both := [item for item in left if item in right]:
-            raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
+        left, right = rule_sides(antecedent, consequent)
         sql = "FROM rrsql.explain($model, $left, $right, $confidence)"
         return self._ask(sql, left + right, left=left, right=right, confidence=gamma(confidence))
 
@@ -94,8 +92,16 @@ class Questions(Generic[Rows]):
         """The frequent minimal generators, commonest first."""
         return self._ask(script("queries/generators"))
 
-    def _ask(self, sql: str, items: list[str] | None = None, **values: object) -> Rows:
-        with self._session(items) as (session, name):
+    def status(self) -> Rows:
+        """The model's row of `rrsql.models`."""
+        return self._ask("FROM rrsql.models WHERE model = $model")
+
+    def runs(self) -> Rows:
+        """The model's rows of `rrsql.runs`, newest first."""
+        return self._ask("FROM rrsql.runs WHERE model = $model ORDER BY run DESC")
+
+    def _ask(self, sql: str, named: list[str] | None = None, /, **values: object) -> Rows:
+        with self._session(named) as (session, name):
             return self._collect(session.relation(sql, model=name, **values))
 
     @contextmanager

@@ -21,6 +21,7 @@ def ask(db: Database, model: str | None, output: Output) -> questions.Questions[
 @options.basis
 @click.option("--target", metavar="ITEM", help="In place of a basis, the minimal rules that predict this item.")
 @options.sides
+@click.option("--item", metavar="ITEM", multiple=True, help="An item that is on either side. Repeatable.")
 @click.option("--without", metavar="ITEM", multiple=True, help="An item that is on neither side. Repeatable.")
 @click.option("--max-size", type=int, metavar="N", help="The most items on both sides together.")
 @click.option("--min-lift", type=float, metavar="X")

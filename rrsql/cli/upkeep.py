@@ -1,13 +1,20 @@
 """The commands that keep models current."""
 
 import signal
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from rrsql.cli import options
 from rrsql.cli.terminal import leave, log_lines, say
 from rrsql.database import Database
+from rrsql.store.resources import Resources
+
+REQUEST_TIMEOUT = 10.0
+"""A client would rather be told to retry than wait as long as a command does."""
 
 
 @click.command()
@@ -65,12 +72,31 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
 @options.database
 def watch(db: Database, **resources: Any) -> None:
     """Refresh the models on their schedules, until SIGTERM or Ctrl-C. It logs one line a run."""
+    _until_stopped(lambda: db.watch(**resources))
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="Any but loopback needs RRSQL_TOKEN.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
+@click.option("--allow-host", metavar="NAME", multiple=True, help="A name by which clients reach it. Repeatable.")
+@options.resources
+@options.database
+def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], **resources: Any) -> None:
+    """Serve the explorer and a JSON API, and refresh the models on their schedules, until SIGTERM or Ctrl-C."""
+    from rrsql.service import server
+
+    store = db._store.within(Resources(**resources))
+    if click.get_current_context().get_parameter_source("timeout") is ParameterSource.DEFAULT:
+        store.timeout = REQUEST_TIMEOUT
+    _until_stopped(lambda: server.serve(store, host, port, allow_host))
+
+
+def _until_stopped(service: Callable[[], None]) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     log_lines()
-    try:
-        db.watch(**resources)
-    except KeyboardInterrupt:
-        leave(0)
+    with suppress(KeyboardInterrupt):
+        service()
+    leave(0)
 
 
-COMMANDS = [append, refresh, schedule, watch]
+COMMANDS = [append, refresh, schedule, watch, serve]

@@ -21,7 +21,7 @@ from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import script
-from rrsql.store.session import Connection, cause, translated
+from rrsql.store.session import NO_PROGRESS_BAR, Connection, cause, translated
 
 log = logging.getLogger("rrsql")
 progress = logging.getLogger("rrsql.progress")
@@ -153,5 +153,5 @@ def _scratch(resources: Resources) -> Iterator[Connection]:
         tempfile.TemporaryDirectory(prefix="rrsql") as folder,
         duckdb.connect(config={"temp_directory": folder}) as connection,
     ):
-        resources.apply(connection)
+        resources.apply(connection.execute(NO_PROGRESS_BAR))
         yield connection

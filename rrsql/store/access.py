@@ -11,11 +11,12 @@ from pathlib import Path
 
 import duckdb
 
-from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
-from rrsql.store.files import create_file, open_file
+from rrsql.errors import DatabaseError, NotFoundError, UsageError
+from rrsql.store.files import create_file, held
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import quote
-from rrsql.store.session import Connection, Session, transaction, translated
+from rrsql.store.session import NO_PROGRESS_BAR, Connection, Session, transaction, translated
+from rrsql.store.turns import Turns
 
 REVISION = "0001"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
@@ -24,8 +25,7 @@ progress = logging.getLogger("rrsql.progress")
 
 Target = str | os.PathLike[str] | Connection | None
 
-_turns: dict[Path, threading.RLock] = {}
-"""A process can have a file open in one mode only, so its threads take turns."""
+_turns: dict[Path, Turns] = {}
 
 
 class Store:
@@ -43,10 +43,10 @@ class Store:
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
             with translated("cannot use the connection"):
                 self._catalog = _current_database(self._shared)
-            self._turn = threading.RLock()
+            self._turns = Turns(leave_gaps=False)
         elif isinstance(target, str | os.PathLike) and os.fspath(target):
             self.path = Path(target).expanduser().resolve()
-            self._turn = _turns.setdefault(self.path, threading.RLock())
+            self._turns = _turns.setdefault(self.path, Turns(leave_gaps=True))
         else:
             raise UsageError(f"a database is a path or a DuckDB connection, not {target!r}.")
         self.name = self.path.name if self.path else "the database"
@@ -99,13 +99,13 @@ class Store:
     @contextmanager
     def sole_refresher(self) -> Iterator[None]:
         """Wait until nobody else is refreshing, so that no change is mined twice. Death frees the lock."""
-        with self._refreshing, ExitStack() as held:
+        with self._refreshing, ExitStack() as locks:
             if self.path and self.path.exists():
                 from filelock import FileLock
 
                 progress.info("Waiting for any other refresh to end")
                 with translated(f"could not lock {self.name}"):
-                    held.enter_context(FileLock(f"{self.path}.lock"))
+                    locks.enter_context(FileLock(f"{self.path}.lock"))
             yield
 
     def announce_schedule(self) -> None:
@@ -129,9 +129,7 @@ class Store:
         if self._closed:
             raise UsageError("this Database is closed. Call rrsql.connect again.")
         deadline = time.monotonic() + self.timeout
-        if not self._turn.acquire(timeout=self.timeout):
-            raise BusyError(f"{self.name} is held by another thread of this process. Wait longer with --timeout.")
-        try:
+        with self._turns.take(write=write, deadline=deadline):
             if self._shared:
                 with self._shared.cursor() as connection:
                     connection.execute(f"USE {quote(self._catalog, 'main')}")
@@ -140,19 +138,17 @@ class Store:
                         self.resources.apply(connection)
                     yield self._checked(Session(connection, self._catalog))
             elif self.path:
-                connection, shared = open_file(self.path, write=write, deadline=deadline)
-                with connection:
+                with held(self.path, self._turns.opening, write=write, deadline=deadline) as (connection, shared):
                     if not shared:
                         self.resources.apply(connection)
                     if write and not shared:
                         # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
                         connection.execute("SET checkpoint_threshold = '256KB'")
                     yield self._checked(Session(connection, _current_database(connection)))
-        finally:
-            self._turn.release()
 
     def _checked(self, session: Session) -> Session:
         """This is done outside a transaction, which the failed query would spoil."""
+        session.connection.execute(NO_PROGRESS_BAR)
         with suppress(duckdb.CatalogException):
             session.revision = session.rows("SELECT max(version_num) FROM rrsql._schema_version")[0][0]
         if session.revision is not None and session.revision > REVISION:

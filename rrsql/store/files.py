@@ -4,8 +4,10 @@ import logging
 import os
 import random
 import re
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -19,28 +21,36 @@ OLDEST_CLIENT = "v1.4.0"
 """New files use a storage format that this DuckDB can still open."""
 
 
-def open_file(path: Path, *, write: bool, deadline: float) -> tuple[Connection, bool]:
-    """Connect, waiting until `deadline`, on the monotonic clock, for other processes to let go.
+@contextmanager
+def held(path: Path, opening: threading.Lock, *, write: bool, deadline: float) -> Iterator[tuple[Connection, bool]]:
+    """A connection, and whether its DuckDB instance is shared with another connection of this process."""
+    connection, shared = _wait_for(path, opening, write, deadline)
+    try:
+        yield connection, shared
+    finally:
+        with opening:
+            connection.close()
 
-    Also gives whether the DuckDB instance is shared with another connection of this process.
-    """
+
+def _wait_for(path: Path, opening: threading.Lock, write: bool, deadline: float) -> tuple[Connection, bool]:
+    """Try until `deadline`, on the monotonic clock, for other processes to let go."""
     if not path.exists():
         raise NotFoundError(f"there is no database {path}. `rrsql mine` creates one, and --db names another.")
-    shared = _open_in_this_process(path)
-    if not shared:
-        _check_header(path)
     pause = 0.005
     while True:
         try:
-            return _connect(path, write), shared
+            with opening:
+                if not (shared := _open_in_this_process(path)):
+                    _check_header(path)
+                return _connect(path, write), shared
         except duckdb.IOException as error:
             if not re.search("Could not set lock|used by another process", str(error)):
                 raise
             holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
-            held = f"{path.name} is held by {holder[1] if holder else 'another process'}"
-            progress.info(f"Waiting: {held}")
+            taken = f"{path.name} is held by {holder[1] if holder else 'another process'}"
+            progress.info(f"Waiting: {taken}")
             if time.monotonic() >= deadline:
-                raise BusyError(f"{held}. Close it there, or wait longer with --timeout.") from error
+                raise BusyError(f"{taken}. Close it there, or wait longer with --timeout.") from error
         time.sleep(pause * random.uniform(0.5, 1.5))
         pause = min(2 * pause, 0.1)
 

@@ -14,6 +14,9 @@ from rrsql.store.scripts import quote
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
 
+NO_PROGRESS_BAR = "SET enable_progress_bar = false"
+"""Where DuckDB takes Python to be interactive, it draws one on standard output."""
+
 
 class Session:
     """Runs rrsql's own SQL, in which `rrsql.x` means the schema of this database, whatever its file is called."""

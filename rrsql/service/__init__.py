@@ -1,0 +1,1 @@
+"""`rrsql serve`: the scheduler, a JSON API and the explorer, in one process."""

@@ -1,0 +1,74 @@
+"""The application: its routes, and how errors become responses."""
+
+import json
+import logging
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, PlainTextResponse
+from fastapi.staticfiles import StaticFiles
+
+from rrsql import errors
+from rrsql.service import api, explorer, metrics
+from rrsql.service.background import Refresher
+from rrsql.service.guard import Guard, Policy
+from rrsql.service.shapes import Problem
+from rrsql.store.access import Store
+
+STATIC = Path(__file__).with_name("static")
+
+log = logging.getLogger("rrsql")
+
+
+def create_app(store: Store, policy: Policy) -> FastAPI:
+    app = FastAPI(
+        title="rrsql",
+        summary="Association rules from stored lattices.",
+        version=version("rrsql"),
+        # FastAPI's own pages load their scripts from a CDN.
+        docs_url=None,
+        redoc_url=None,
+        responses={
+            "4XX": {"model": Problem, "description": "A mistake in the request"},
+            503: {"model": Problem, "description": "The database is held by someone else. See Retry-After."},
+        },
+        exception_handlers={errors.Error: _problem, RequestValidationError: _problem, Exception: _problem},
+    )
+    app.state.store, app.state.refresher = store, Refresher(store)
+    app.add_middleware(Guard, policy=policy)
+    app.include_router(api.router)
+    app.include_router(explorer.router)
+    app.mount("/static", StaticFiles(directory=STATIC))
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> FileResponse:
+        return FileResponse(STATIC / "index.html")
+
+    @app.get("/healthz")
+    async def health() -> dict[str, str]:
+        """Whether the process is up. It does not touch the database."""
+        return {"status": "ok"}
+
+    @app.get("/metrics", response_class=PlainTextResponse)
+    def prometheus() -> Response:
+        """Each model's last run, failures and size, for Prometheus."""
+        return Response(metrics.exposition(store), media_type=metrics.MEDIA_TYPE)
+
+    return app
+
+
+async def _problem(_: Request, error: Exception) -> Response:
+    status, detail, headers = 400, str(error), {}
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        detail = f"{'.'.join(map(str, first['loc'][1:] or first['loc']))}: {first['msg']}."
+    elif isinstance(error, errors.BusyError):
+        status, headers = 503, {"Retry-After": "1"}
+    elif isinstance(error, errors.NotFoundError):
+        status = 404
+    elif not isinstance(error, errors.UsageError | errors.SourceError | errors.LimitError):
+        log.error(f"A request failed: {error}")
+        status, detail = 500, "the server could not answer. Its log has the cause."
+    return Response(json.dumps({"detail": detail}), status, headers, "application/json")

@@ -1,0 +1,30 @@
+"""The models' state in Prometheus's format. It is read from the database, so it counts every process's runs."""
+
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, generate_latest
+
+from rrsql.store.access import Store
+from rrsql.store.scripts import script
+
+MEDIA_TYPE = CONTENT_TYPE_LATEST
+
+_METRICS = (
+    (Gauge, "last_run_age_seconds", "Time since the current run was published"),
+    (Gauge, "last_check_age_seconds", "Time since the source was last seen to match the current run"),
+    (Gauge, "last_run_duration_seconds", "How long the current run took"),
+    (Counter, "run_failures", "Runs that failed"),
+    (Gauge, "baskets", "Baskets in the current run"),
+    (Gauge, "closed_sets", "Closed sets in the current run"),
+    (Gauge, "generators", "Generators in the current run"),
+)
+
+
+def exposition(store: Store) -> bytes:
+    with store.read() as session:
+        rows = session.rows(script("queries/metrics")) if session.revision else []
+    registry = CollectorRegistry()
+    for place, (kind, name, meaning) in enumerate(_METRICS, 1):
+        metric = kind(f"rrsql_{name}", meaning, ["model"], registry=registry)
+        for row in rows:
+            metric.labels(row[0]).inc(row[place])
+    # A counter's creation time would be that of this request.
+    return b"".join(line for line in generate_latest(registry).splitlines(True) if b"failures_created" not in line[:40])

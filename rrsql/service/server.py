@@ -1,0 +1,38 @@
+"""Binds the address, starts the scheduler, and serves until stopped."""
+
+import logging
+import os
+import socket
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+
+import uvicorn
+
+from rrsql.errors import BusyError, Error, UsageError
+from rrsql.service.app import create_app
+from rrsql.service.guard import Policy, is_loopback
+from rrsql.store.access import Store
+from rrsql.store.session import translated
+from rrsql.watching import Watcher
+
+log = logging.getLogger("rrsql")
+
+
+def serve(store: Store, host: str, port: int, allowed_hosts: Sequence[str]) -> None:
+    token = os.environ.get("RRSQL_TOKEN", "").strip() or None
+    if not token and not is_loopback(host):
+        raise UsageError(f"other machines could reach {host!r}. Set RRSQL_TOKEN to a secret, or leave --host out.")
+    with suppress(BusyError), store.read():
+        pass
+    with translated(f"could not listen on {host}, port {port}", Error):
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    app = create_app(store, Policy(host, token, tuple(allowed_hosts)))
+    stop = threading.Event()
+    threading.Thread(target=Watcher(store).run, args=[stop], daemon=True).start()
+    log.info(f"Serving {store.name} at http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
+    try:
+        config = uvicorn.Config(app, log_level="warning", server_header=False, timeout_graceful_shutdown=10)
+        uvicorn.Server(config).run([listener])
+    finally:
+        stop.set()

@@ -1,0 +1,125 @@
+"""The bodies of requests and responses, from which OpenAPI is written."""
+
+from datetime import datetime
+from typing import Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt, StrictStr
+
+Row = TypeVar("Row")
+
+
+class Page(BaseModel, Generic[Row]):
+    total: int
+    rows: list[Row]
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+class Sides(BaseModel):
+    antecedent: list[str]
+    consequent: list[str]
+
+
+class Rule(Sides):
+    """Measures that were asked for are further fields, null where they are infinite."""
+
+    model_config = ConfigDict(extra="allow")
+
+    count: int
+    antecedent_count: int
+    consequent_count: int
+    support: float
+    confidence: float
+    lift: float
+
+
+class _PartlyKnownRule(Sides):
+    count: int | None
+    antecedent_count: int | None
+    consequent_count: int | None
+    support: float | None
+    confidence: float | None
+    lift: float | None
+
+
+class Explanation(_PartlyKnownRule):
+    verdict: Literal["holds", "low_confidence", "infrequent"]
+    covering_antecedent: list[str] | None
+    covering_consequent: list[str] | None
+
+
+class Change(_PartlyKnownRule):
+    change: Literal["added", "removed", "changed"]
+    previous_count: int | None
+    previous_confidence: float | None
+
+
+class ClosedSet(BaseModel):
+    id: int
+    items: list[str]
+    count: int
+    support: float
+    mxs: int
+    mns: int | None
+    bmns: int | None
+
+
+class Recommendation(BaseModel):
+    item: str
+    confidence: float
+    lift: float
+    count: int
+    antecedent: list[str]
+
+
+class Sizes(BaseModel):
+    confidence: float
+    rr: int
+    bstar: int
+
+
+class Status(BaseModel):
+    model: str
+    source: str
+    run: int
+    mined_at: datetime
+    checked_at: datetime
+    baskets: int
+    support: float | None
+    min_count: int
+    closed_sets: int
+    generators: int
+    interval_floor: float
+    keep_runs: int
+    schedule: str | None
+    due_at: datetime | None
+    failed_at: datetime | None
+    error: str | None
+
+
+class Run(BaseModel):
+    """The further fields are the other columns of the view rrsql.runs."""
+
+    model_config = ConfigDict(extra="allow")
+
+    run: int
+    status: Literal["succeeded", "failed", "superseded"]
+    started_at: datetime
+    seconds: float
+    error: str | None
+
+
+class NewBaskets(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    baskets: list[list[StrictStr | StrictInt | StrictFloat]] = Field(examples=[[["bread", "milk"]]])
+
+
+class Appended(BaseModel):
+    appended: int = Field(description="The baskets that this request added: 0 for a retry.")
+
+
+class Started(BaseModel):
+    status: Literal["started"] = "started"

@@ -1,0 +1,65 @@
+// Requests, and the loading and error states of the part of the page that waits for one.
+
+import { html, show } from "./dom.js";
+
+export class Refusal extends Error {
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function address(path, parameters = {}) {
+  const pairs = Object.entries(parameters).flatMap(([name, value]) => [value].flat().map((one) => [name, one]));
+  return `${path}?${new URLSearchParams(pairs)}`;
+}
+
+export const ofModel = (model, route, parameters) =>
+  address(`api/models/${encodeURIComponent(model)}/${route}`, parameters);
+
+export async function request(url) {
+  const token = sessionStorage.getItem("token");
+  const response = await fetch(url, { headers: token ? { Authorization: `Bearer ${token}` } : {} }).catch(() => {
+    throw new Refusal(0, "The server does not answer. Is rrsql serve still running?");
+  });
+  if (response.ok) return response;
+  const { detail } = await response.json().catch(() => ({ detail: response.statusText }));
+  throw new Refusal(response.status, detail);
+}
+
+export const get = async (url) => (await request(url)).json();
+
+// Gives load(url, draw), which keeps `element` showing draw(answer) for the latest url. Only one request is out at a
+// time, so that dragging the slider does not queue up answers that nobody will see.
+export function panel(element, explain = () => null) {
+  let wanted, held, running = false;
+
+  async function catchUp() {
+    running = true;
+    element.setAttribute("aria-busy", "true");
+    while (held?.url !== wanted.url) {
+      const { url } = wanted;
+      held = await get(url).then((answer) => ({ url, answer }), (error) => ({ url, error }));
+    }
+    running = false;
+    element.setAttribute("aria-busy", "false");
+    draw();
+  }
+
+  function draw() {
+    if (!held.error) return show(element, wanted.draw(held.answer));
+    const retry = () => {
+      held = undefined;
+      catchUp();
+    };
+    return show(element, explain(held.error) ?? html("div", { class: "empty", role: "alert" },
+      html("p", { class: "problem" }, held.error.message), html("p", {}, html("button", { onclick: retry }, "Try again"))));
+  }
+
+  return (url, drawAnswer) => {
+    wanted = { url, draw: drawAnswer };
+    if (running) return;
+    if (held?.url === url) draw();
+    else catchUp();
+  };
+}

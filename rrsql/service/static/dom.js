@@ -1,0 +1,56 @@
+// Builds elements. Strings only ever become text nodes, so an item's name cannot become markup.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== undefined && value !== false) element.setAttribute(name, value);
+  }
+  element.append(...children.flat(Infinity).filter((child) => child !== null && child !== false));
+  return element;
+}
+
+export const $ = (id) => document.getElementById(id);
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export const whole = (value) => (value === null ? "–" : value.toLocaleString("en"));
+export const decimal = (value) => (value === null ? "–" : value.toFixed(Math.abs(value) >= 100 ? 0 : 3));
+export const percent = (value) => `${Number((100 * value).toPrecision(3))}%`;
+export const moment = (text) => new Date(text).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+
+export const empty = (text) => html("p", { class: "empty" }, text);
+
+export function itemset(items, side = "if") {
+  const names = items.map((item) => html("span", { class: "item" }, item));
+  return html("span", { class: side }, names.length ? names : html("span", { class: "quiet" }, "any basket"));
+}
+
+const kind = (column) => ({ class: column.number && "number" });
+
+// A column is { heading, cell(row), number?, header? }, where header holds attributes for its th.
+export function table(columns, rows, attributesOf = () => ({})) {
+  const head = columns.map((column) => html("th", { ...kind(column), ...column.header }, column.heading));
+  const body = rows.map((row) =>
+    html("tr", attributesOf(row), columns.map((column) => html("td", kind(column), column.cell(row)))));
+  return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body)));
+}
+
+export function pager(name, page, size, total, turnTo) {
+  const last = Math.min(total, (page + 1) * size);
+  const button = (label, to, disabled) =>
+    html("button", { "data-focus": `${name} ${label}`, disabled, onclick: () => turnTo(to) }, label);
+  return html("div", { class: "bar pager" },
+    html("span", { class: "quiet" }, `${whole(page * size + 1)} to ${whole(last)} of ${whole(total)}`),
+    html("span", {}, button("Previous", page - 1, page === 0), " ", button("Next", page + 1, last === total)));
+}
+
+// Replaces an element's content, and gives the keyboard back to the control of the same data-focus.
+export function show(element, ...content) {
+  const focused = element.contains(document.activeElement) && document.activeElement.dataset.focus;
+  element.replaceChildren();
+  fill(element, {}, content);
+  if (!focused) return;
+  const controls = [...element.querySelectorAll("[data-focus]:not(:disabled)")];
+  (controls.find((control) => control.dataset.focus === focused) ?? controls.at(-1))?.focus({ preventScroll: true });
+}

@@ -1,0 +1,171 @@
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import duckdb
+import pytest
+from playwright.sync_api import expect
+
+import rrsql
+from tests.helpers import rows
+from tests.service.browser import chromium
+from tests.service.serving import serving
+
+MARKUP = "<img src=x onerror=alert(1)>"
+ODD = "it's <b>/odd"
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not installed")
+    with chromium() as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def db(shop_file, tmp_path_factory):
+    database = rrsql.connect(shutil.copy(shop_file, tmp_path_factory.mktemp("explored")))
+    odd = database.mine([[MARKUP, "it's"], ["plain"]], name=ODD, min_count=1)
+    odd.append([["plain", "new"]])
+    odd.refresh()
+    return database
+
+
+@pytest.fixture(scope="module")
+def url(db):
+    with serving(db._store.path) as address:
+        yield address
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on any script error, dialog or request to anywhere else."""
+    opened, troubles = browser.new_page(viewport={"width": 1300, "height": 900}), []
+    opened.on("pageerror", lambda error: troubles.append(error))
+    opened.on("dialog", lambda dialog: troubles.append(dialog))
+    opened.on("request", lambda request: "//127.0.0.1:" in request.url or troubles.append(request.url))
+    yield opened
+    opened.close()
+    assert not troubles
+
+
+def expect_table(page, rules, first=0):
+    shown = rules.iloc[first : first + 15]
+    expect(page.locator("#rules .pager")).to_contain_text(f"{first + 1} to {first + len(shown)} of {len(rules):,}")
+    for column, texts in (
+        (1, ["".join(items) or "any basket" for items in shown.antecedent]),
+        (2, list(map("".join, shown.consequent))),
+        (3, [f"{count:,}" for count in shown["count"]]),
+    ):
+        expect(page.locator(f"#rules td:nth-child({column})")).to_have_text(texts)
+
+
+def test_slide_switch_sort_page_and_come_back(page, url, db):
+    shop = db.model("shop")
+    page.goto(f"{url}/?model=shop")
+    expect_table(page, shop.rules(0.8))
+    for _ in range(5):
+        page.get_by_label("Least confidence").press("ArrowLeft")
+    expect(page.locator("#headline")).to_have_text(f"{len(shop.rules(0.75))} representative rules at confidence 0.75")
+    expect_table(page, shop.rules(0.75))
+    page.locator("#curve").click(position={"x": 300, "y": 60})
+    gamma = page.get_by_label("Least confidence").input_value()
+    assert 0.2 < float(gamma) < 0.6
+    page.get_by_role("button", name="B*").click()
+    page.get_by_role("button", name="Lift").click()
+    rules = shop.rules(gamma, "bstar", sort="lift")
+    expect_table(page, rules)
+    page.get_by_role("button", name="Next").click()
+    page.reload()
+    expect_table(page, rules, 15)
+    expect(page.locator(".point")).to_have_count(len(rules))
+    page.go_back()
+    expect_table(page, rules)
+
+
+@pytest.mark.parametrize(("model", "typed", "item"), [("shop", "PARM", "parmesan"), (ODD, "it'", "it's")])
+def test_filter_download_and_copy_the_sql(page, url, db, model, typed, item):
+    page.goto(url)
+    page.get_by_label("Model").select_option(model)
+    page.get_by_label("Item", exact=True).fill(typed)
+    page.keyboard.press("Enter")
+    expect(page.locator("#filters")).to_contain_text(item)
+    rules = db.model(model).rules(0.8, item=item)
+    expect_table(page, rules)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    _, *lines = csv.reader(Path(download.value.path()).read_text().splitlines())
+    assert [tuple(map(json.loads, line)) for line in lines] == rows(rules)
+    assert rows(db.sql(page.locator("#sql").inner_text())) == rows(rules)
+    page.get_by_role("button", name="Remove the filter").click()
+    expect_table(page, db.model(model).rules(0.8))
+
+
+def test_open_a_rule_by_keyboard_and_walk_the_lattice(page, url, db):
+    shop = db.model("shop")
+    counts = {tuple(items): count for _, items, count, *_ in rows(shop.closed_sets())}
+    rule = shop.rules(0.8, antecedent="gin", measure="all").query("antecedent_count == antecedent_count.max()")
+    page.goto(f"{url}/?model=shop&antecedent=gin")
+    page.locator("#rules tbody tr").nth(int(rule.index[0])).press("Enter")
+    rule = rule.iloc[0]
+    for measure in ("lift", "boost", "conviction"):
+        expect(page.locator(f'[data-measure="{measure}"]')).to_have_text(f"{rule[measure]:.3f}")
+    ((covered_at,),) = rows(
+        db.sql(
+            """select covered_at from rrsql.intervals i
+            join rrsql.generators y on (y.model, y.id) = (i.model, generator_id)
+            where i.model = 'shop' and y.items = ['gin'] and confidence = ?""",
+            [float(rule.confidence)],
+        )
+    )
+    expect(page.locator("#range")).to_contain_text(f"above {covered_at:.3f}, up to {rule.confidence:.3f}")
+    expect(page.locator(".point.chosen")).to_have_count(1)
+    expect(page.locator(".centre")).to_have_text(f"gintonic{counts['gin', 'tonic']} baskets")
+    page.get_by_role("button", name="+ limes").click()
+    expect(page.locator(".centre")).to_have_text(f"ginlimestonic{counts['gin', 'limes', 'tonic']} baskets")
+    page.get_by_role("button", name="− gin").click()
+    expect(page.locator(".centre")).to_have_text(f"limestonic{counts['limes', 'tonic']} baskets")
+
+
+def test_items_stay_text_in_a_narrow_window(page, url):
+    page.set_viewport_size({"width": 380, "height": 700})
+    page.goto(url)
+    page.locator(".point").last.click()
+    page.locator("#rules tbody tr").first.click()
+    for part in ("#rules", "#rule", ".centre"):
+        expect(page.locator(part)).to_contain_text(MARKUP)
+    expect(page.locator("main img, #model b")).to_have_count(0)
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 380
+
+
+def test_runs_and_changes(page, url, db):
+    page.goto(f"{url}/?view=runs")
+    expect(page.locator("#runs td:nth-child(4)")).to_have_text(["3", "2"])
+    expect(page.locator("#diff td:nth-child(1)")).to_have_text(db.model(ODD).diff(0.8).change.tolist())
+    assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(db.model(ODD).diff(0.8))
+    page.get_by_label("Model").select_option("shop")
+    expect(page.locator("#diff")).to_contain_text("no earlier run")
+
+
+def test_empty_and_error_states(page, url):
+    page.goto(f"{url}/?model=shop&item=gin&item=nappies")
+    expect(page.locator("#rules")).to_contain_text("No rules at this confidence")
+    page.route("**/rules?*", lambda route: route.abort())
+    page.get_by_role("button", name="Remove the filter With gin").click()
+    expect(page.locator("#rules")).to_contain_text("does not answer")
+    page.unroute("**/rules?*")
+    page.locator("#rules").get_by_role("button", name="Try again").click()
+    expect(page.locator("#rules")).to_contain_text("wipes")
+
+
+def test_a_token_and_no_models(page):
+    duckdb.connect("empty.duckdb").close()
+    with serving("empty.duckdb", token="s3cret") as address:
+        page.goto(address)
+        page.get_by_label("RRSQL_TOKEN").fill("s3cret")
+        page.keyboard.press("Enter")
+        expect(page.locator("#start")).to_contain_text("no models yet")
