@@ -8,7 +8,7 @@ import fim
 import numpy as np
 
 from benchmarks import datasets
-from benchmarks.measuring import check, heading, line, medians
+from benchmarks.measuring import better_of_pyfim, check, heading, line, medians
 from rrsql.mining.ranking import rank_items
 from rrsql.mining.search import search
 from rrsql.mining.sets import Sets, starts_of
@@ -21,7 +21,7 @@ def ours(baskets: Sets, min_count: int, threads: int) -> int:
         return len(search(ranked, min_count, 10**7, crew).closed)
 
 
-def theirs(algorithm: str, baskets: list[list[int]], min_count: int) -> int:
+def theirs(baskets: list[list[int]], min_count: int, algorithm: str) -> int:
     """PyFIM leaves out the top closed set."""
     return int(sum(getattr(fim, algorithm)(baskets, target="c", supp=-min_count, report="#").values())) + 1
 
@@ -32,12 +32,11 @@ def run() -> None:
     for name, min_count, closed_sets in datasets.ROWS:
         lists = datasets.numbered(name)
         arrays = Sets(starts_of(np.array([len(basket) for basket in lists])), np.fromiter(chain(*lists), np.int32))
-        jobs = {algorithm: partial(theirs, algorithm, lists, min_count) for algorithm in ("fpgrowth", "eclat")}
+        jobs = {"PyFIM": better_of_pyfim(partial(theirs, lists, min_count))}
         jobs |= {"two": partial(ours, arrays, min_count, 2), "one": partial(ours, arrays, min_count, 1)}
         for job, work in jobs.items():
             check(work(), closed_sets, f"closed sets of {name} by {job}")
-        fpgrowth, eclat, two, one = medians(jobs).values()
-        peer = min(fpgrowth, eclat)
+        peer, two, one = medians(jobs).values()
         ratios.append((two / peer, one / peer))
         line(f"{name} {min_count}", peer, two, two / peer, one, one / peer, one / two)
     two, one = map(statistics.geometric_mean, zip(*ratios, strict=True))

@@ -6,6 +6,7 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -27,15 +28,22 @@ def medians(jobs: dict[str, Callable[[], object]], repeats: int = REPEATS) -> di
     return {name: statistics.median(times) for name, times in seconds.items()}
 
 
+def better_of_pyfim(job: Callable[[str], Result]) -> Callable[[], Result]:
+    """The job with whichever of PyFIM's two algorithms is the quicker, in the best of two trials each."""
+    jobs = {algorithm: partial(job, algorithm) for algorithm in ("fpgrowth", "eclat")}
+    trials = [medians(jobs, repeats=1) for _ in range(2)]
+    return jobs[min(jobs, key=lambda algorithm: min(trial[algorithm] for trial in trials))]
+
+
 def apart(job: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
     """The job's result and peak memory in GB, from a new process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(job, *arguments).result(), process.submit(_peak).result()
+        return process.submit(job, *arguments).result(), process.submit(peak).result()
 
 
-def _peak() -> float:
-    """getrusage would count the memory of the parent, which the process had until its exec."""
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+def peak(process: int | str = "self") -> float:
+    """In GB. getrusage would count the memory of the parent, which the process had until its exec."""
+    return int(Path(f"/proc/{process}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
 
 
 def check(found: object, expected: object, what: str) -> None:

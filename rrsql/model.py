@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from rrsql import schedules
@@ -108,6 +109,8 @@ def to_frame(relation: Relation) -> "pd.DataFrame":
     import pyarrow as pa
 
     def series(column: pa.ChunkedArray) -> "pd.Series[Any]":
+        if column.type == pa.list_(pa.string()) and not column.null_count:
+            return pd.Series(_itemsets(column.combine_chunks()), dtype=object)
         if pa.types.is_nested(column.type):
             return pd.Series(column.to_pylist(), dtype=object)
         if pa.types.is_decimal(column.type) and column.type.scale == 0:
@@ -120,3 +123,10 @@ def to_frame(relation: Relation) -> "pd.DataFrame":
     table = relation.to_arrow_table()
     frame = pd.DataFrame(dict(enumerate(map(series, table.columns))))
     return frame.set_axis(table.column_names, axis="columns")
+
+
+def _itemsets(column: Any) -> list[list[str]]:
+    """Many times quicker than `to_pylist`, and each name is one object however many lists hold it."""
+    encoded = column.flatten().dictionary_encode(null_encoding="encode")
+    items = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()].tolist()
+    return [items[start:end] for start, end in pairwise([0, *column.value_lengths().to_numpy().cumsum().tolist()])]
