@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-PARTS = ["kernel", "lattice", "job", "confidence", "questions", "startup", "sources", "growth", "service"]
+PARTS = ["kernel", "lattice", "job", "confidence", "questions", "startup", "sources", "growth", "service", "spark"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

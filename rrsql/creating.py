@@ -8,7 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from rrsql import runs
+from rrsql.engines import Read
 from rrsql.errors import DatabaseError, UsageError
+from rrsql.sources.encoding import Baskets, Minable
 from rrsql.sources.load import Loaded, load_copy
 from rrsql.sources.reading import Reading
 from rrsql.store import baskets, models
@@ -20,17 +22,20 @@ from rrsql.thresholds import Support
 log = logging.getLogger("rrsql")
 
 
-def mine(store: Store, read: Callable[[], tuple[Definition, Loaded]], *, replace_appended: bool) -> str:
+def mine(
+    store: Store, read: Callable[[], Read], define: Callable[[Loaded[Minable]], Definition], *, replace_appended: bool
+) -> str:
     """Define a model and make its first run. Gives its name."""
     timing, last_run, appended = runs.Timing(), 0, {}
     store.check_folder()
     if store.exists():
         with store.read() as session:
             last_run, appended = models.last_run(session), baskets.appended(session)
-    model, loaded = read()
-    _spare(appended, model.name, replace_appended)
-    loaded.report()
-    mined = runs.mine(model, loaded.baskets, store.resources.threads, timing)
+    with read() as loaded:
+        model = define(loaded)
+        _spare(appended, model.name, replace_appended)
+        loaded.report()
+        mined = runs.mine(model, loaded.baskets, store.resources.threads, timing)
     if model.support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
     with store.write(create=True) as session:
@@ -40,7 +45,7 @@ def mine(store: Store, read: Callable[[], tuple[Definition, Loaded]], *, replace
             log.warning(f'A run of "{model.name}" on newer data ended first, and stays.')
             return model.name
         models.forget_baskets(session, model.name)
-        if loaded.reading.kind == "copy":
+        if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
             baskets.insert(session, model.name, loaded.baskets, appended=False)
         runs.publish(session, model, loaded, mined, timing)
     log.info(runs.summary(model.name, mined, timing))
@@ -55,7 +60,7 @@ def _spare(appended: dict[str, int], name: str, replace_appended: bool) -> None:
         )
 
 
-def _overtaken(session: Session, model: Definition, loaded: Loaded, last_run: int) -> bool:
+def _overtaken(session: Session, model: Definition, loaded: Loaded[Minable], last_run: int) -> bool:
     """Whether a run that was published while this one mined had read other baskets, and read them later."""
     stored = models.find(session, model.name)
     if not stored or stored.run <= last_run or stored.checked_at <= loaded.read_at:

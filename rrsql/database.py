@@ -2,6 +2,7 @@
 
 import threading
 import uuid
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from rrsql import questions
@@ -16,6 +17,8 @@ from rrsql.thresholds import Share, Support, share, whole
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rrsql.sources.load import Loaded
 
 MAX_GENERATORS = 10_000_000
 KEEP_RUNS = 2
@@ -64,11 +67,14 @@ class Database:
         keep_runs: int = KEEP_RUNS,
         threads: int | None = None,
         memory_limit: str | None = None,
+        engine: str | None = None,
+        master: str | None = None,
         replace: bool = False,
     ) -> Model:
         """Mine a source and store its lattice, in place of any model of the same name.
 
-        The source is a path, the name of a table or view, a frame, or an iterable of baskets. The options are those of
+        The source is a path, the name of a table or view, a frame, or an iterable of baskets. A Spark DataFrame is
+        mined on its own session. The options are those of
         `rrsql mine`.
         """
         threshold = Support.of(support, min_count)
@@ -86,20 +92,21 @@ class Database:
             encoding=encoding,
             delimiter=delimiter,
             sheet=sheet,
+            engine="spark" if type(source).__module__.startswith("pyspark.sql") else engine or "local",
+            master=master,
         )
         reading.check()
         keep = whole(keep_runs, "keep runs")
 
         # The readers are slow to load, and questions do not need them.
-        from rrsql import creating
-        from rrsql.sources.load import Loaded, load
+        from rrsql import creating, engines
 
-        def read() -> tuple[models.Definition, Loaded]:
-            loaded = load(store, source, query, reading)
+        def define(loaded: "Loaded[Any]") -> models.Definition:
             settings = loaded.reading.to_json(), threshold, floor, most, keep, uuid.uuid4()
-            return models.Definition(name or loaded.name, loaded.label, *settings), loaded
+            return models.Definition(name or loaded.name, loaded.label, *settings)
 
-        return Model(self._store, creating.mine(store, read, replace_appended=replace))
+        read = partial(engines.read, store, source, query, reading)
+        return Model(self._store, creating.mine(store, read, define, replace_appended=replace))
 
     def refresh(
         self, *, force: bool = False, threads: int | None = None, memory_limit: str | None = None

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from rrsql import runs
+from rrsql import engines, runs
 from rrsql.errors import BusyError, Error, SourceError
-from rrsql.sources.load import load_stored, load_table
 from rrsql.sources.reading import Reading
 from rrsql.store import models
 from rrsql.store.access import Store
@@ -57,13 +56,12 @@ def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
 
 def _run(store: Store, stored: Stored, request: Request, timing: runs.Timing) -> bool:
     model = request.applied_to(stored.definition)
-    reading = Reading.from_json(model.reading)
-    loaded = load_stored(store, model.name) if reading.kind == "copy" else load_table(store, reading)
-    baskets = loaded.baskets
-    if (model.support.count or 0) > len(baskets) and not request.support:
-        raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. Refresh with a lower --min-count.")
-    same = (baskets.fingerprint, model.support.min_count(len(baskets))) == (stored.fingerprint, stored.min_count)
-    mined = None if same and not request.force else runs.mine(model, baskets, store.resources.threads, timing)
+    with engines.read_again(store, model.name, Reading.from_json(model.reading)) as loaded:
+        baskets = loaded.baskets
+        if (model.support.count or 0) > len(baskets) and not request.support:
+            raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. Refresh with a lower --min-count.")
+        same = (baskets.fingerprint, model.support.min_count(len(baskets))) == (stored.fingerprint, stored.min_count)
+        mined = None if same and not request.force else runs.mine(model, baskets, store.resources.threads, timing)
     with store.write() as session:
         now = models.find(session, model.name)
         overtaken = not now or now.definition.id != stored.definition.id

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from rrsql.errors import UsageError
-from rrsql.sources.encoding import Baskets
+from rrsql.sources.encoding import Minable
 from rrsql.sources.load import Loaded
 from rrsql.store import lattices, models
 from rrsql.store.models import Definition
@@ -34,7 +34,7 @@ class Timing:
         self.phases[f"{name}_seconds"] = self.elapsed() - sum(self.phases.values())
 
 
-def mine(model: Definition, baskets: Baskets, threads: int | None, timing: Timing) -> "Mined":
+def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timing) -> "Mined":
     timing.end_phase("read")
     min_count = model.support.min_count(len(baskets))
     if min_count and min_count > len(baskets):
@@ -42,11 +42,10 @@ def mine(model: Definition, baskets: Baskets, threads: int | None, timing: Timin
 
     # Numba is slow to load, and a refresh that finds no change has no use for it.
     from rrsql.mining import miner
-    from rrsql.mining.sets import Sets
 
     mined = miner.mine(
-        Sets(baskets.starts, baskets.members),
-        baskets.counts,
+        baskets.search,
+        len(baskets),
         min_count,
         interval_floor=model.interval_floor,
         max_generators=model.max_generators,
@@ -67,7 +66,7 @@ def mine(model: Definition, baskets: Baskets, threads: int | None, timing: Timin
     return mined
 
 
-def publish(session: Session, model: Definition, loaded: Loaded, mined: "Mined", timing: Timing) -> None:
+def publish(session: Session, model: Definition, loaded: Loaded[Minable], mined: "Mined", timing: Timing) -> None:
     progress.info("Storing the lattice")
     run, baskets = models.last_run(session) + 1, loaded.baskets
     lattices.insert(session, run, model.name, baskets, mined)

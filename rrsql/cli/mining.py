@@ -9,7 +9,7 @@ from rrsql.cli.asking import ask
 from rrsql.cli.output import Output
 from rrsql.cli.terminal import say
 from rrsql.database import KEEP_RUNS, MAX_GENERATORS, Database
-from rrsql.sources.reading import LAYOUTS
+from rrsql.sources.reading import ENGINES, LAYOUTS
 from rrsql.thresholds import share
 
 
@@ -40,6 +40,8 @@ from rrsql.thresholds import share
 )
 @click.option("--keep-runs", type=int, metavar="N", default=KEEP_RUNS, show_default=True, help="Lattices to keep.")
 @options.resources
+@click.option("--engine", type=click.Choice(ENGINES), help="Where the baskets are counted.  [default: local]")
+@click.option("--master", metavar="URL", help="The Spark master.  [default: as Spark is configured]")
 @click.option("--replace", is_flag=True, help="Discard the baskets that were appended to a model of this name.")
 @options.rows
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:

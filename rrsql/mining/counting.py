@@ -23,9 +23,10 @@ class Counter(NamedTuple):
     tile: Array
 
 
-def new_counter(items: int) -> Counter:
-    bits = np.empty(BITMAP_WORDS + BLOCK, np.uint64)
-    aligned = bits[-bits.ctypes.data // 8 % BLOCK :][:BITMAP_WORDS]
+def new_counter(items: int, words: int | None = None) -> Counter:
+    words = words or BITMAP_WORDS
+    bits = np.empty(words + BLOCK, np.uint64)
+    aligned = bits[-bits.ctypes.data // 8 % BLOCK :][:words]
     tally, target = np.zeros(items, np.int32), np.full(items, -1, np.int64)
     return Counter(tally, target, np.empty(items, np.int64), aligned, np.empty(64 * BLOCK, np.uint64))
 

@@ -19,6 +19,8 @@ class Parts(NamedTuple):
     implied: Array
     closure_items: int
     """No fewer than the items in all the nodes' closures."""
+    roots: int = 0
+    """How many nodes at the start are single items, where the parts are not laid one after another."""
 
 
 class Merger:
@@ -45,18 +47,18 @@ class Merger:
         generators, closed, (starts, members), weights = self._lattice
         more, sets = len(parts.nodes), int(self._sizes["closed"][0])
         items = Sets(
-            _with_room(starts, sets + 1, more),
-            _with_room(members, starts[sets], parts.closure_items),
+            with_room(starts, sets + 1, more),
+            with_room(members, starts[sets], parts.closure_items),
         )
         self._lattice = Lattice(
-            _with_room(generators, self.generators, more), _with_room(closed, sets, more), items, weights
+            with_room(generators, self.generators, more), with_room(closed, sets, more), items, weights
         )
         entries = int(self._sizes["indexed"][0]) + more
         if 2 * entries > len(self._index):
             self._index = new_index(2 * entries)
             fill_index(closed[:sets], False, self._index)
         places = np.empty((more, 2), np.int32)
-        _merge(parts.nodes, parts.implied, self.universal, self._lattice, self._index, self._sizes, places)
+        _merge(parts, self.universal, self._lattice, self._index, self._sizes, places)
 
     def lattice(self) -> Lattice:
         generators, closed, (starts, members), weights = self._lattice
@@ -65,7 +67,7 @@ class Merger:
         return Lattice(generators[: self.generators], closed[:sets], items, weights)
 
 
-def _with_room(array: Array, used: int, more: int) -> Array:
+def with_room(array: Array, used: int, more: int) -> Array:
     if used + more <= len(array):
         return array
     grown = np.empty(4 * used + 2 * more, array.dtype)
@@ -74,19 +76,16 @@ def _with_room(array: Array, used: int, more: int) -> Array:
 
 
 @kernel
-def _merge(
-    nodes: Array, implied: Array, universal: int, lattice: Lattice, index: Array, sizes: Array, places: Array
-) -> None:
+def _merge(parts: Parts, universal: int, lattice: Lattice, index: Array, sizes: Array, places: Array) -> None:
     """`places` holds, for each node, its generator (-1 if it is none) and that of the set without its rarest item."""
-    generators, size = lattice.generators, sizes[0]
+    nodes, implied, generators, size = parts.nodes, parts.implied, lattice.generators, sizes[0]
     end_of_part = 0
     for at in range(len(nodes)):
         node = nodes[at]
-        if at == end_of_part:
+        if at == end_of_part or at < parts.roots:
             places[at, 0], places[at, 1] = 1 + node.item - universal, 0
             _describe(generators, places[at, 0], 0, node, node.mns)
-            end_of_part += 1
-        end_of_part = max(end_of_part, node.end_child)
+        end_of_part = max(end_of_part, at + 1, node.end_child)
         own, rest = places[at, 0], places[at, 1]
         if own < 0:
             places[node.first_child : node.end_child, 0] = -1

@@ -12,7 +12,7 @@ from rrsql.mining.edges import find_edges
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.ranking import rank_items
-from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
+from rrsql.mining.search import Search, TooManyGenerators, lowest_min_count, search
 from rrsql.mining.sets import INFINITY, Array, Sets, order_members, room_for
 from rrsql.mining.threads import Crew
 
@@ -39,35 +39,40 @@ class Mined:
         return rows | {"edges": len(self.relations["closed_sets"]["subsets"][1])}
 
 
+def search_here(baskets: Sets, counts: Array, min_count: int, limit: int, crew: Crew) -> tuple[Lattice, Array]:
+    """The Search of baskets that are in memory. `counts` has the count of each item's number."""
+    ranked = rank_items(baskets, counts, min_count)
+    return search(ranked, min_count, limit, crew), ranked.items
+
+
 def mine(
-    baskets: Sets,
-    counts: Array,
+    find: Search,
+    baskets: int,
     min_count: int | None,
     *,
     interval_floor: float | None,
     max_generators: int,
     threads: int | None,
 ) -> Mined:
-    """Mine baskets of distinct item numbers. `counts` has the count of each number. A min count of None is chosen."""
+    """All that is stored of this many baskets, wherever `find` looks at them. A min count of None is chosen."""
 
     def workable(above: int) -> int:
         progress.info("Looking for a support that works")
-        return lowest_min_count(baskets, counts, above, min(max_generators, COMFORTABLE), crew)
+        return lowest_min_count(find, baskets, above, min(max_generators, COMFORTABLE), crew)
 
     def work() -> Mined:
         least = min_count or workable(0)
-        ranked = rank_items(baskets, counts, least)
         try:
-            lattice = search(ranked, least, max_generators, crew)
+            found = find(least, max_generators, crew)
         except TooManyGenerators:
-            lattice = None
-        if lattice is None:
+            found = None
+        if found is None:
             better = workable(least)
             raise LimitError(
                 f"min count {least:,} gives more than {max_generators:,} generators. Try --min-count {better} "
-                f"(a support of about {100 * better / (len(baskets.starts) - 1):.3g}%), or raise --max-generators."
+                f"(a support of about {100 * better / baskets:.3g}%), or raise --max-generators."
             )
-        return Mined(least, *_relations(lattice, ranked.items, interval_floor, crew))
+        return Mined(least, *_relations(*found, interval_floor, crew))
 
     # The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles.
     foreman = ThreadPoolExecutor(1, "rrsql")

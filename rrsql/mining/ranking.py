@@ -23,18 +23,30 @@ class Ranked(NamedTuple):
     """For each rank, the caller's number for the item."""
 
 
-def rank_items(baskets: Sets, counts: Array, min_count: int) -> Ranked:
+def frequent_items(counts: Array, min_count: int) -> Array:
     frequent = np.flatnonzero(counts >= min_count)
-    items = frequent[np.argsort(-counts[frequent], kind="stable")].astype(np.int32)
+    return frequent[np.argsort(-counts[frequent], kind="stable")].astype(np.int32)
+
+
+def rank_items(baskets: Sets, counts: Array, min_count: int) -> Ranked:
+    items = frequent_items(counts, min_count)
     rank = np.full(len(counts), -1, np.int32)
     rank[items] = np.arange(len(items))
-    holders = room_for(counts[items])
+    return rank_as(baskets, counts, rank, len(items))
+
+
+def rank_as(baskets: Sets, counts: Array, rank: Array, ranks: int) -> Ranked:
+    """`rank` has each item's rank, or -1 to leave it out. Some ranks may have no item in these baskets."""
+    kept = np.flatnonzero(rank >= 0)
+    items, ranked_counts = np.zeros((2, ranks), np.int32)
+    items[rank[kept]], ranked_counts[rank[kept]] = kept, counts[kept]
+    holders = room_for(ranked_counts)
     ranked = Sets(np.zeros_like(baskets.starts), np.empty(len(holders.members) + 1, np.int32))
-    groups, rows = -(-len(items) // 64), len(baskets.starts) - 1
+    groups, rows = -(-ranks // 64), len(baskets.starts) - 1
     # Masks are made only where they take no more memory than the baskets do.
     masks = np.zeros((groups if 2 * groups * rows <= len(ranked.members) else 0, rows), np.uint64)
     _translate(baskets, rank, ranked, holders, holders.starts.copy(), masks)
-    return Ranked(ranked, holders, masks, counts[items].astype(np.int32), item_weights(len(items)), items)
+    return Ranked(ranked, holders, masks, ranked_counts, item_weights(ranks), items)
 
 
 def item_weights(items: int) -> Array:

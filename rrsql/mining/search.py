@@ -2,20 +2,23 @@
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 
 import numpy as np
 
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.merge import Merger, Parts
-from rrsql.mining.ranking import Ranked, rank_items
-from rrsql.mining.sets import Array, Sets
+from rrsql.mining.ranking import Ranked
+from rrsql.mining.sets import Array
 from rrsql.mining.threads import Crew
 from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
 
 ROOM = 1 << 21
 """Nodes in a thread's first workspace. A walk that outgrows it starts again in a larger one."""
+
+Search = Callable[[int, int, Crew], tuple[Lattice, Array]]
+"""From a min count and a limit on generators to the lattice, and the caller's number for each rank."""
 
 progress = logging.getLogger("rrsql.progress")
 
@@ -58,16 +61,16 @@ def _batches(first: int, items: int) -> Iterator[tuple[int, int]]:
         first = last
 
 
-def lowest_min_count(baskets: Sets, counts: Array, above: int, generators: int, crew: Crew) -> int:
+def lowest_min_count(find: Search, baskets: int, above: int, generators: int, crew: Crew) -> int:
     """The lowest min count greater than `above` that gives at most this many generators.
 
     A trial may run some way past that number, since the counts that it finds then give the answer.
     """
-    too_low, fits = above, len(baskets.starts) - 1
+    too_low, fits = above, baskets
     while fits - too_low > 1:
         trial = max(too_low + 1, min(fits - 1, round((max(too_low, 1) * fits) ** 0.5)))
         try:
-            found = search(rank_items(baskets, counts, trial), trial, 3 * generators, crew).generators
+            found = find(trial, 3 * generators, crew)[0].generators
         except TooManyGenerators:
             too_low = trial
             continue

@@ -141,13 +141,10 @@ def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work
             found, entries = count_by_reading(baskets, rows, min_count, counter, items, work.counts)
         if not _has_room(work, parent, found, depth):
             return OUT_OF_ROOM
-        extensions = items[: _settle(node, parent, frame, items[:found], work)]
         # Reading finds the whole closure. Bitmaps find only what the parent's closure lacks.
-        frame.hash = parent.hash if depth > packed else np.uint64(0)
-        for item in work.implied[node.first_implied : node.end_implied]:
-            frame.hash += ranked.weights[item]
-        node.hash = frame.hash
-        _add_children(node, parent, frame, depth, extensions, work)
+        inherited = parent.hash if depth > packed else np.uint64(0)
+        extensions = items[: settle(node, parent, frame, items[:found], inherited, ranked.weights, work)]
+        add_children(node, parent, frame, depth, extensions, work)
         if node.first_child == node.end_child:
             continue
         if depth < packed:
@@ -184,7 +181,7 @@ def _has_room(work: Workspace, parent: Any, found: int, depth: int) -> bool:
 
 
 @step
-def _settle(node: Any, parent: Any, frame: Any, items: Array, work: Workspace) -> int:
+def settle(node: Any, parent: Any, frame: Any, items: Array, hashed: np.uint64, weights: Array, work: Workspace) -> int:
     """Items as frequent as the node join its closure. The others move to the front, and give its mxs."""
     used, counts = work.used[0], work.counts
     implied, extensions, mxs = used.implied, 0, 0
@@ -197,6 +194,9 @@ def _settle(node: Any, parent: Any, frame: Any, items: Array, work: Workspace) -
         extensions += not inside
         mxs = max(mxs, 0 if inside else count)
     node.mxs, node.first_implied, node.end_implied = mxs, used.implied, implied
+    for item in work.implied[used.implied : implied]:
+        hashed += weights[item]
+    node.hash = frame.hash = hashed
     frame.first_item, frame.end_item = parent.end_item, parent.end_item + extensions
     frame.closure_size = parent.closure_size + implied - used.implied
     used.closure_items += frame.closure_size
@@ -205,7 +205,7 @@ def _settle(node: Any, parent: Any, frame: Any, items: Array, work: Workspace) -
 
 
 @step
-def _add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Array, work: Workspace) -> None:
+def add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Array, work: Workspace) -> None:
     """Add the extensions by a commoner item whose subsets are all nodes, each with a greater count."""
     nodes, used, cursors = work.nodes, work.used[0], work.cursors
     top = frame.next_subset = parent.end_subset

@@ -45,19 +45,23 @@ class Table:
     """Whether reading it twice in one transaction is cheap and gives the same rows."""
 
     def column(self, name: str, flag: str) -> Column:
-        """The column of this name, in any case, though an exact match comes first."""
-        for fold in (str, lambda text: text.strip().casefold()):
-            matches = [column for column in self.columns if fold(column.name) == fold(name)]
-            if len(matches) == 1:
-                return matches[0]
-            if matches:
-                raise NotFoundError(f'{self.label} has {len(matches)} columns named "{name}". Rename all but one.')
-        names = [column.name for column in self.columns]
-        advice = "".join(f" Try {flag} {shlex.quote(close)}." for close in nearest(name, names, 1))
-        raise NotFoundError(f'no column "{name}" in {self.label}; it has {listing(names)}.{advice}')
+        return self.columns[find_column([column.name for column in self.columns], name, flag, self.label)]
 
 
-def no_baskets(label: str, why: str = "it is empty") -> SourceError:
+def find_column(names: list[str], name: str, flag: str, label: str) -> int:
+    """The position of the column of this name, in any case, though an exact match comes first."""
+    for fold in (str, lambda text: text.strip().casefold()):
+        matches = [at for at, known in enumerate(names) if fold(known) == fold(name)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise NotFoundError(f'{label} has {len(matches)} columns named "{name}". Rename all but one.')
+    advice = "".join(f" Try {flag} {shlex.quote(close)}." for close in nearest(name, names, 1))
+    raise NotFoundError(f'no column "{name}" in {label}; it has {listing(names)}.{advice}')
+
+
+def no_baskets(label: str, skipped: int = 0) -> SourceError:
+    why = f"all {skipped:,} rows lack a basket id" if skipped else "it is empty"
     return SourceError(f"no baskets in {label}: {why}. Name a source that has some.")
 
 

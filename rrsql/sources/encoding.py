@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import duckdb
 import numpy as np
@@ -16,6 +16,10 @@ from numpy.typing import NDArray
 from rrsql.errors import LimitError
 from rrsql.sources.columns import INTEGERS, Table, as_text, describe, no_baskets
 from rrsql.store.session import Connection, temporary_name
+
+if TYPE_CHECKING:
+    from rrsql.mining.lattice import Lattice
+    from rrsql.mining.threads import Crew
 
 MAX_ITEM_LENGTH = 10_000
 MAX_BASKET_WIDTH = 100_000
@@ -31,7 +35,24 @@ class Rows:
     """The baskets have no ids of their own, only the numbers that the query gives them."""
 
 
-@dataclass(frozen=True)
+class Minable(Protocol):
+    """What a run needs of baskets, whether they are in memory or on a cluster."""
+
+    names: Any
+    counts: NDArray[np.int64]
+    skipped: int
+    empty: int
+    widest: int
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    def __len__(self) -> int: ...
+
+    def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]": ...
+
+
+@dataclass
 class Baskets:
     """Basket `i` holds `members[starts[i] : starts[i + 1]]`: distinct, rising indexes into the sorted `names`."""
 
@@ -46,6 +67,16 @@ class Baskets:
 
     def __len__(self) -> int:
         return len(self.starts) - 1
+
+    def __post_init__(self) -> None:
+        sizes = np.diff(self.starts)
+        self.empty, self.widest = int(np.count_nonzero(sizes == 0)), int(sizes.max())
+
+    def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]":
+        from rrsql.mining.miner import search_here
+        from rrsql.mining.sets import Sets
+
+        return search_here(Sets(self.starts, self.members), self.counts, min_count, max_generators, crew)
 
     @cached_property
     def digest(self) -> str:
@@ -117,12 +148,12 @@ def encode(table: Table, rows: Rows, *, with_keys: bool = False) -> Baskets:
             number, join = "number", f"JOIN {ids} USING ({', '.join(names)})"
             key_texts = _texts(connection, f"SELECT text FROM {ids} ORDER BY number") if with_keys else None
         item_names = _texts(connection, f"SELECT text FROM (SELECT DISTINCT id, text FROM {items}) ORDER BY id")
-        _check_lengths(item_names, table.label)
+        check_lengths(item_names, table.label)
         pairs = connection.execute(
             f"SELECT {number} * 4294967296 + coalesce(id, 0) AS pair FROM {keyed} {join} LEFT JOIN {items} USING (item)"
         ).fetchnumpy()["pair"]
     if not len(pairs):
-        raise no_baskets(table.label, f"all {skipped:,} rows lack a basket id" if skipped else "it is empty")
+        raise no_baskets(table.label, skipped)
     starts, members = _group(np.asarray(pairs), table.label)
     return Baskets(starts, members, item_names, np.bincount(members, minlength=len(item_names)), key_texts, skipped)
 
@@ -139,13 +170,22 @@ def _texts(connection: Connection, sql: str) -> Any:
     return connection.sql(sql).to_arrow_table().column(0).cast(pa.large_string()).combine_chunks()
 
 
-def _check_lengths(names: Any, label: str) -> None:
+def check_lengths(names: Any, label: str) -> None:
     long = names.filter(pc.greater(pc.utf8_length(names), MAX_ITEM_LENGTH))
     if len(long):
         raise LimitError(
             f"{label} has an item of more than {MAX_ITEM_LENGTH:,} characters, starting {long[0].as_py()[:40]!r}. "
             "Check --item and --delimiter."
         )
+
+
+def check_width(widest: int, label: str) -> int:
+    if widest > MAX_BASKET_WIDTH:
+        raise LimitError(
+            f"{label} has a basket of {widest:,} items, and the limit is {MAX_BASKET_WIDTH:,}. "
+            "Check --basket and --layout."
+        )
+    return widest
 
 
 def _group(pairs: NDArray[np.int64], label: str) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
@@ -156,11 +196,7 @@ def _group(pairs: NDArray[np.int64], label: str) -> tuple[NDArray[np.int64], NDA
     kept[1:] &= pairs[1:] != pairs[:-1]
     bounds = np.concatenate([[0], np.flatnonzero(baskets[1:] != baskets[:-1]) + 1, [len(pairs)]])
     starts = bounds - np.searchsorted(np.flatnonzero(~kept), bounds)
-    if (widest := np.diff(starts).max()) > MAX_BASKET_WIDTH:
-        raise LimitError(
-            f"{label} has a basket of {widest:,} items, and the limit is {MAX_BASKET_WIDTH:,}. "
-            "Check --basket and --layout."
-        )
+    check_width(int(np.diff(starts).max()), label)
     members = items[kept]
     members -= 1
     return starts, members

@@ -7,29 +7,30 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import duckdb
-import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import NotFoundError, SourceError, UsageError
 from rrsql.sources import files, frames, layouts, tables
 from rrsql.sources.columns import Table, over_arrow
-from rrsql.sources.encoding import Baskets, Rows, encode
+from rrsql.sources.encoding import Baskets, Minable, Rows, encode
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import script
 from rrsql.store.session import NO_PROGRESS_BAR, Connection, cause, translated
 
+Kind = TypeVar("Kind", bound=Minable, covariant=True)
+
 log = logging.getLogger("rrsql")
 progress = logging.getLogger("rrsql.progress")
 
 
 @dataclass(frozen=True)
-class Loaded:
-    baskets: Baskets
+class Loaded(Generic[Kind]):
+    baskets: Kind
     reading: Reading
     label: str
     name: str
@@ -40,8 +41,7 @@ class Loaded:
     def report(self) -> None:
         """Say how the source was read, so that a misreading does not pass unseen."""
         baskets, reading = self.baskets, self.reading
-        sizes = np.diff(baskets.starts)
-        empty = f" ({np.count_nonzero(sizes == 0):,} empty)" if not sizes.all() else ""
+        empty = f" ({baskets.empty:,} empty)" if baskets.empty else ""
         ids = f', with "{reading.id_column}" as ids' if reading.id_column else ""
         log.info(
             f"Read {self.label} in the {reading.layout} layout{ids}: "
@@ -49,14 +49,12 @@ class Loaded:
         )
         if baskets.skipped:
             log.warning(f"Skipped {baskets.skipped:,} row{'s' * (baskets.skipped > 1)} with no basket id.")
-        if sizes.max() <= 1 and len(baskets) >= 10:
+        if baskets.widest <= 1 and len(baskets) >= 10:
             log.warning("No basket has two items. If that is wrong, check --basket, --item and --delimiter.")
 
 
-def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded:
+def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded[Baskets]:
     """A path is a file. Other text is a file if there is one of that name, and else a table."""
-    if (source is None) == (query is None):
-        raise UsageError("give a source or --query, and not both.")
     if isinstance(source, str) and "://" in source:
         raise UsageError("a URL is not a source. Pass a database's URL as --url, and name a table or a --query.")
     if query is not None:
@@ -76,7 +74,7 @@ def _is_file(source: str) -> bool:
     return source == files.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
 
 
-def load_copy(source: Any, reading: Reading, resources: Resources, *, appending: bool = False) -> Loaded:
+def load_copy(source: Any, reading: Reading, resources: Resources, *, appending: bool = False) -> Loaded[Baskets]:
     """A file, a frame or a list, of which the model will keep a copy."""
     is_file = isinstance(source, str | os.PathLike)
     label = os.fsdecode(source) if is_file else type(source).__name__
@@ -97,7 +95,7 @@ def load_copy(source: Any, reading: Reading, resources: Resources, *, appending:
     return Loaded(baskets, reading, label, files.stem(label) if is_file else "baskets", read_at)
 
 
-def load_table(store: Store, reading: Reading) -> Loaded:
+def load_table(store: Store, reading: Reading) -> Loaded[Baskets]:
     """A table, view or query, here or in another database."""
     is_query = reading.kind == "query"
     label = " ".join(reading.location.split()) if is_query else reading.location
@@ -124,7 +122,7 @@ def load_table(store: Store, reading: Reading) -> Loaded:
             return Loaded(*_encode(table, replace(reading, location=location)), label, name, read_at)
 
 
-def load_stored(store: Store, model: str) -> Loaded:
+def load_stored(store: Store, model: str) -> Loaded[Baskets]:
     """The model's copy, with all that was appended."""
     with store.read() as session:
         read_at = datetime.now(UTC)

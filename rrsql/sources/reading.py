@@ -7,13 +7,14 @@ from typing import Literal
 
 from rrsql.errors import UsageError
 
+ENGINES = ("local", "spark")
 LAYOUTS = ("baskets", "long", "onehot", "table")
 
 
 @dataclass(frozen=True)
 class Reading:
-    kind: Literal["copy", "table", "query"] = "copy"
-    """A copy is kept in the database. A table or query is read again in every run."""
+    kind: Literal["copy", "table", "query", "path", "frame"] = "copy"
+    """A copy is kept in the database. The others are read again in every run; the last two by Spark."""
     location: str = ""
     url: str | None = None
     layout: str | None = None
@@ -23,6 +24,8 @@ class Reading:
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
+    engine: str = "local"
+    master: str | None = None
     id_column: str | None = None
     """A column of a one-hot table that was found to hold ids, and no item."""
     usual_encoding: str | None = None
@@ -30,6 +33,13 @@ class Reading:
     """What the first file turned out to have. They settle doubt about a file that is appended."""
 
     def check(self) -> None:
+        if self.engine not in ENGINES:
+            raise UsageError(f"engine must be {' or '.join(ENGINES)}, not {self.engine!r}.")
+        if self.master and self.engine != "spark":
+            raise UsageError("--master is for --engine spark.")
+        local_only = (self.url, self.column, self.encoding, self.delimiter, self.sheet, self.layout in LAYOUTS[2:])
+        if self.engine == "spark" and any(local_only):
+            raise UsageError("Spark reads the long and baskets layouts, chosen by --basket and --item alone.")
         if self.layout not in (None, *LAYOUTS):
             raise UsageError(f"layout must be one of {', '.join(LAYOUTS)}, not {self.layout!r}.")
         if self.item and self.column:

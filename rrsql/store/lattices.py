@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from rrsql.sources.encoding import Baskets
+from rrsql.sources.encoding import Minable
 from rrsql.store.session import Session
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rrsql.mining.sets import Array, Sets
 
 
-def insert(session: Session, run: int, model: str, baskets: Baskets, mined: "Mined") -> None:
+def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:
     by_rank = {"names": baskets.names.take(mined.items), "absences": len(baskets) - baskets.counts[mined.items]}
     session.insert_all(
         "_lattices",

@@ -1,0 +1,16 @@
+"""Mining on Spark. The baskets stay on the cluster, and only counts come back. Nothing else imports pyspark."""
+
+import os
+import shutil
+from importlib.util import find_spec
+
+from rrsql.errors import NotFoundError
+
+
+def require() -> None:
+    """Say all that is missing, before anything is imported."""
+    missing = [] if find_spec("pyspark") else ["the extra: pip install 'rrsql[spark]'"]
+    if not shutil.which("java", path=f"{home}/bin" if (home := os.environ.get("JAVA_HOME")) else None):
+        missing.append("Java 17 or later, on the PATH or at JAVA_HOME (on Debian: apt install default-jre-headless)")
+    if missing:
+        raise NotFoundError(f"the Spark engine needs {'; and '.join(missing)}.")

@@ -1,0 +1,113 @@
+"""The driver's side: it knows the items and the counts, and never the baskets."""
+
+import logging
+import uuid
+from functools import partial
+from typing import Any, Self
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import functions as sql
+
+from rrsql.errors import LimitError, SourceError
+from rrsql.mining.lattice import Lattice
+from rrsql.mining.levels import Level, Tree
+from rrsql.mining.merge import Merger
+from rrsql.mining.ranking import frequent_items, item_weights
+from rrsql.mining.search import TooManyGenerators
+from rrsql.mining.sets import INFINITY, Array
+from rrsql.mining.threads import Crew, Stopped
+from rrsql.sources.columns import as_text, no_baskets, over_arrow
+from rrsql.sources.encoding import check_lengths, check_width
+from rrsql.spark import blocks
+
+DIRECT_RESULTS = 8
+"""With more tasks than this their counts are summed on the cluster, so that the driver gets them only once."""
+
+_COUNTS = "chunk int, counts binary"
+
+progress = logging.getLogger("rrsql.progress")
+
+
+class ClusterBaskets:
+    """Stands in for `Baskets`. Entering it reads the source, and leaving it cancels its jobs and frees its cache."""
+
+    def __init__(self, cut: Any, label: str) -> None:
+        self._blocks, self._label = cut, label
+        self._context, self._tag = cut.sparkSession.sparkContext, f"rrsql-{uuid.uuid4().hex}"
+
+    def __enter__(self) -> Self:
+        self._blocks.persist()
+        try:
+            self._survey()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._context.cancelJobsWithTag(self._tag)
+        self._blocks.unpersist()
+
+    def __len__(self) -> int:
+        return int(self._totals[0])
+
+    def _collect(self, frame: Any) -> Any:
+        self._context.addJobTag(self._tag)
+        try:
+            return frame.toArrow()
+        finally:
+            self._context.removeJobTag(self._tag)
+
+    def _survey(self) -> None:
+        summary = self._collect(self._blocks.select(*blocks.TOTALS, "widest"))
+        self._totals = [int(summary[name].to_numpy().sum()) for name in blocks.TOTALS]
+        baskets, digest, self.empty, self.skipped = self._totals
+        if not baskets:
+            raise no_baskets(self._label, self.skipped)
+        if baskets >= INFINITY:
+            raise LimitError(f"{self._label} has {baskets:,} baskets, and the limit is {INFINITY - 1:,}. Mine a part.")
+        self.widest = check_width(int(summary["widest"].to_numpy().max()), self._label)
+        self.fingerprint = f"spark {baskets} {digest}"
+        entries = self._blocks.select(sql.inline(sql.arrays_zip("values", "counts")))
+        found = self._collect(entries.groupBy("values").agg(sql.sum("counts")))
+        # DuckDB spells the values, so that both engines give an item the same name.
+        with duckdb.connect() as connection, over_arrow(connection, found, self._label) as table:
+            text = as_text("c0", table.columns[0].type, trim=False)
+            spelled = connection.sql(f"SELECT {text} FROM {table.sql}").to_arrow_table().column(0)
+        order = pa.compute.sort_indices(spelled)
+        self.names = spelled.take(order).cast(pa.large_string()).combine_chunks()
+        self.counts, self._values = found.column(1).take(order).to_numpy(), found.column(0).take(order).combine_chunks()
+        check_lengths(self.names, self._label)
+
+    def search(self, min_count: int, max_generators: int, crew: Crew) -> tuple[Lattice, Array]:
+        items = frequent_items(self.counts, min_count)
+        counts, weights = self.counts[items].astype(np.int32), item_weights(len(items))
+        tree, frequent = Tree(counts, weights, len(self), min_count), self._context.broadcast(self._values.take(items))
+        try:
+            for level in tree.levels():
+                if crew.stop[0] or tree.size > max_generators:
+                    raise Stopped if crew.stop[0] else TooManyGenerators
+                progress.info(f"Mining on Spark: {tree.size:,} generators, of up to {level.generators.shape[1]} items")
+                tree.grow(level, self._count(frequent, level))
+        finally:
+            frequent.destroy()
+        merger = Merger(counts, weights, len(self))
+        merger.add(tree.parts())
+        return merger.lattice(), items
+
+    def _count(self, frequent: Any, level: Level) -> Array:
+        question, tasks = self._context.broadcast(level), self._context.defaultParallelism
+        try:
+            needed = self._blocks.select("values", "counts", "starts", "members", *blocks.TOTALS[:2])
+            counted = needed.coalesce(tasks).mapInArrow(partial(blocks.count, frequent, question), _COUNTS)
+            if tasks > DIRECT_RESULTS:
+                counted = counted.groupBy("chunk").applyInArrow(blocks.add_up, _COUNTS)
+            chunks = blocks.sums(self._collect(counted))
+        finally:
+            question.destroy()
+        if chunks.pop(-1).tolist() != self._totals[:2]:
+            # Spark reads again what it has lost from its cache.
+            raise SourceError(f"{self._label} changed while it was being mined. Try again, or mine a snapshot.")
+        return np.concatenate([chunks[number] for number in sorted(chunks)])

@@ -1,0 +1,101 @@
+"""What runs on the executors: baskets are cut into blocks, which are cached, and counted once for each level."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.mining.counting import new_counter
+from rrsql.mining.instructions import BLOCK
+from rrsql.mining.levels import count_level
+from rrsql.mining.ranking import rank_as
+from rrsql.mining.sets import Array, Sets
+
+BLOCK_BASKETS = 60_000
+BLOCK_ITEMS = 2_000_000
+CHUNK = 1 << 20
+"""Counts in one row of a task's result."""
+
+TOTALS = ("baskets", "digest", "empty", "skipped")
+
+
+def schema(item_type: str) -> str:
+    """A block numbers its own distinct `values`, so that the source is read just once."""
+    totals = ", ".join(f"{name} long" for name in (*TOTALS, "widest"))
+    return f"values array<{item_type}>, counts array<long>, starts binary, members binary, {totals}"
+
+
+def cut(batches: Iterable[Any]) -> Iterator[Any]:
+    """From rows of (items, digest, skipped), where `skipped` above 0 marks a row that is no basket."""
+    waiting, baskets, items = [], 0, 0
+    for batch in batches:
+        waiting.append(batch)
+        baskets, items = baskets + len(batch), items + len(batch["items"].values)
+        if baskets >= BLOCK_BASKETS or items >= BLOCK_ITEMS:
+            yield _block(pa.Table.from_batches(waiting))
+            waiting, baskets, items = [], 0, 0
+    if baskets:
+        yield _block(pa.Table.from_batches(waiting))
+
+
+def _block(rows: Any) -> Any:
+    skipped = pc.sum(rows["skipped"]).as_py()
+    rows = rows.filter(pc.equal(rows["skipped"], 0))
+    lists = rows["items"].combine_chunks()
+    encoded = lists.flatten().dictionary_encode()
+    members, sizes = encoded.indices.to_numpy(), pc.list_value_length(lists).to_numpy()
+    block = {
+        "values": pa.ListArray.from_arrays([0, len(encoded.dictionary)], encoded.dictionary),
+        "counts": pa.array([np.bincount(members)], pa.list_(pa.int64())),
+        "starts": [np.append(0, np.cumsum(sizes)).astype(np.int64).tobytes()],
+        "members": [members.tobytes()],
+        "baskets": [len(rows)],
+        "digest": [rows["digest"].to_numpy().sum()],
+        "empty": [int(np.count_nonzero(sizes == 0))],
+        "skipped": [skipped],
+        "widest": [int(sizes.max(initial=0))],
+    }
+    return pa.record_batch(block)
+
+
+def count(frequent: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
+    """One task's counts for a level. `frequent` and `question` are broadcasts: the values by rank, and the Level.
+
+    They are results, not accumulators, so Spark takes them once however often the task is tried. Chunk -1 has the
+    totals of the baskets that were counted.
+    """
+    level, items = question.value, len(frequent.value)
+    out, seen = np.zeros(level.slots[-1], np.int32), np.zeros(2, np.int64)
+    scratch = np.empty((2, items + 1), np.int32)
+    widest = int(np.diff(level.companions.starts).max(initial=0))
+    for batch in batches:
+        for row in range(len(batch)):
+            values = batch["values"][row].values
+            rank = pc.index_in(values, frequent.value.cast(values.type)).fill_null(-1).to_numpy()
+            starts, members = (batch[name][row].as_buffer() for name in ("starts", "members"))
+            baskets = Sets(np.frombuffer(starts, np.int64).copy(), np.frombuffer(members, np.int32).copy())
+            ranked = rank_as(baskets, batch["counts"][row].values.to_numpy(), rank.copy(), items)
+            words = BLOCK + len(baskets.starts) // 64
+            count_level(ranked, level, new_counter(items, (widest + 2) * words), scratch[0], scratch[1], out)
+            seen += [batch[name][row].as_py() for name in TOTALS[:2]]
+    yield chunk(-1, seen)
+    for first in range(0, len(out), CHUNK):
+        yield chunk(first // CHUNK, out[first : first + CHUNK])
+
+
+def chunk(number: int, counts: Array) -> Any:
+    return pa.record_batch({"chunk": pa.array([number], pa.int32()), "counts": [counts.tobytes()]})
+
+
+def sums(rows: Any) -> dict[int, Array]:
+    """The sum of the rows of each chunk."""
+    totals: dict[int, Array] = {}
+    for number, counts in zip(rows["chunk"].to_pylist(), rows["counts"], strict=True):
+        totals[number] = totals.get(number, 0) + np.frombuffer(counts.as_buffer(), np.int64 if number < 0 else np.int32)
+    return totals
+
+
+def add_up(rows: pa.Table) -> pa.Table:
+    return pa.Table.from_batches([chunk(*total) for total in sums(rows).items()])

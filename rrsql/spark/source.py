@@ -1,0 +1,123 @@
+"""A Parquet path, catalog table, query or DataFrame becomes cached blocks of baskets."""
+
+import logging
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from pyspark.sql import functions as sql
+from pyspark.sql import types
+
+from rrsql.errors import SourceError, UsageError, listing
+from rrsql.sources.columns import find_column
+from rrsql.sources.load import Loaded
+from rrsql.sources.reading import Reading
+from rrsql.sources.tables import name_parts, subquery
+from rrsql.spark import blocks, sessions
+from rrsql.spark.baskets import ClusterBaskets
+
+progress = logging.getLogger("rrsql.progress")
+
+_SPACES = "\t\n\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))
+
+_frames: dict[str, Any] = {}
+"""DataFrames that were mined, so that this process can refresh their models."""
+
+
+def locate(source: Any, query: str | None, reading: Reading) -> Reading:
+    """The reading, with where Spark is to find the baskets."""
+    if query is not None:
+        return replace(reading, kind="query", location=query)
+    if hasattr(source, "sparkSession"):
+        _frames[key := uuid.uuid4().hex] = source
+        return replace(reading, kind="frame", location=key)
+    if not isinstance(source, str | Path):
+        raise UsageError("Spark reads a Parquet path, a catalog table, a query or a Spark DataFrame.")
+    text = str(source)
+    if re.match(r"\w+://[^/@]*:[^@]*@", text):
+        raise UsageError("a path may not hold a password, as it is stored. Give that in Spark's configuration.")
+    if isinstance(source, Path) or "/" in text or text.endswith(".parquet") or Path(text).exists():
+        return replace(reading, kind="path", location=text if re.match(r"\w+:/", text) else str(Path(text).absolute()))
+    return replace(reading, kind="table", location=text)
+
+
+@contextmanager
+def load(reading: Reading) -> Iterator[Loaded[ClusterBaskets]]:
+    """The blocks stay cached for the length of the block."""
+    label = "DataFrame" if reading.kind == "frame" else " ".join(reading.location.split())
+    if reading.kind == "frame" and reading.location not in _frames:
+        raise SourceError("the DataFrame belonged to another process. Mine it again, or mine a path or a table.")
+    progress.info(f"Reading {label} on Spark")
+    read_at = datetime.now(UTC)
+    given = _frames.get(reading.location) if reading.kind == "frame" else None
+    with (
+        sessions.session(reading.master) if given is None else nullcontext(given.sparkSession) as spark,
+        sessions.failures(f"Spark could not mine {label}"),
+    ):
+        rows, reading = _baskets(_open(spark, reading) if given is None else given, reading, label)
+        item_type = rows.schema["items"].dataType.elementType.simpleString()
+        with ClusterBaskets(rows.mapInArrow(blocks.cut, blocks.schema(item_type)), label) as baskets:
+            names = {"frame": "baskets", "query": "query", "path": Path(label).stem}
+            yield Loaded(baskets, reading, label, names.get(reading.kind) or name_parts(label)[-1], read_at)
+
+
+def _open(spark: Any, reading: Reading) -> Any:
+    if reading.kind == "path":
+        return spark.read.parquet(reading.location)
+    if reading.kind == "query":
+        # As a subquery it cannot be a command, which Spark would carry out at once.
+        return spark.sql(f"SELECT * FROM {subquery(reading.location)}")
+    name = ".".join(f"`{part.strip('`').replace('`', '``')}`" for part in name_parts(reading.location))
+    spark.catalog.refreshTable(name)
+    return spark.table(name)
+
+
+def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:
+    """Rows of distinct `items`, their `digest`, and how many rows were `skipped` for want of an id."""
+    names, trim = frame.columns, reading.kind == "path"
+    frame = frame.toDF(*(f"c{at}" for at in range(len(names))))
+    keys = [frame.schema[find_column(names, name, "--basket", label)] for name in reading.basket]
+    item = frame.schema[find_column(names, reading.item, "--item", label) if reading.item else 0]
+    is_list = isinstance(item.dataType, types.ArrayType)
+    kind = item.dataType.elementType if is_list else item.dataType
+    if not (reading.item or len(names) == 1) or not (keys or is_list) or not isinstance(kind, types.AtomicType):
+        raise SourceError(
+            f"cannot tell the baskets of {label}, whose columns are {listing(names)}. "
+            "Give --basket and --item, or --item alone for a column of lists."
+        )
+    cores, partitions = frame.sparkSession.sparkContext.defaultParallelism, frame.rdd.getNumPartitions()
+    if keys:
+        parts = [_cleaned(sql.col(key.name), key.dataType, trim).alias(f"key{at}") for at, key in enumerate(keys)]
+        lines = frame.select(*parts, sql.col(item.name).alias("item"))
+        has_key = sql.expr(" AND ".join(f"key{at} IS NOT NULL" for at in range(len(keys))))
+        # Rows with no id are only counted. Spreading them keeps them from all meeting on one executor.
+        spread = sql.when(~has_key, sql.spark_partition_id()).alias("spread")
+        lines = lines.select(*lines.columns[:-1], spread, sql.when(has_key, sql.col("item")).alias("item"))
+        grouped = lines.repartition(max(cores, partitions), *lines.columns[:-1]).groupBy(lines.columns[:-1])
+        collected = sql.flatten(sql.collect_list("item")) if is_list else sql.collect_list("item")
+        frame = grouped.agg(collected.alias("items"), sql.count("spread").alias("skipped"))
+    else:
+        frame = frame.select(
+            sql.coalesce(item.name, sql.array()).alias("items"), sql.lit(0).cast("long").alias("skipped")
+        )
+        frame = frame.repartition(cores) if partitions < cores else frame
+    items = sql.array_distinct(sql.array_compact(sql.transform("items", lambda value: _cleaned(value, kind, trim))))
+    frame = frame.select(sql.sort_array(items).alias("items"), "skipped")
+    layout = "long" if keys else "baskets"
+    return frame.withColumn("digest", sql.xxhash64("items")), replace(reading, layout=layout)
+
+
+def _cleaned(value: Any, kind: Any, trim: bool) -> Any:
+    """NULL for what is blank or NaN, as in the local engine. Text from files is trimmed."""
+    if isinstance(kind, types.StringType):
+        trimmed = sql.btrim(value, sql.lit(_SPACES))
+        return sql.when(trimmed != "", trimmed if trim else value)
+    if isinstance(kind, types.FloatType | types.DoubleType):
+        # Adding 0 turns -0.0 into 0.0.
+        return sql.when(~sql.isnan(value), value + sql.lit(0).cast(kind))
+    return value
