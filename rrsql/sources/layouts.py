@@ -50,6 +50,10 @@ def _rows(table: Table, keys: list[Column], item: str, items: str | None) -> Row
     key = ", ".join(f"{column.sql} AS key{at}" for at, column in enumerate(keys)) or "row_number() OVER () AS key0"
     if items is None:
         return Rows(f"SELECT {key}, {item} AS item FROM {table.sql}")
+    if keys:
+        # A row with no id stays one row, so that it is reported as one.
+        has_key = " AND ".join(f"{as_text(column.sql, column.type, False)} IS NOT NULL" for column in keys)
+        items = f"CASE WHEN {has_key} THEN list_concat({items}, []) END"
     lists = f"SELECT {key}, {items} AS items FROM {table.sql}"
     return Rows(f"SELECT * EXCLUDE (items), unnest(list_append(items, NULL)) AS item FROM ({lists})", numbered=not keys)
 

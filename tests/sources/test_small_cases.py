@@ -91,8 +91,9 @@ def test_values_in_lists(db):
     assert (baskets_in(db), counts(db)) == (4, {"1001": 1, "2.5": 1, " pad ": 1, str(10**30): 1})
 
 
-def test_rows_with_no_basket_id_are_reported(db, caplog):
-    frame = pd.DataFrame({"id": [1.0, np.nan, np.nan, 2.0], "item": [1001.0, 5.0, 6.0, np.nan]})
+@pytest.mark.parametrize("items", [[1001.0, 5.0, 6.0, np.nan], [[1001], [5, 7], [6], []]])
+def test_rows_with_no_basket_id_are_reported(db, caplog, items):
+    frame = pd.DataFrame({"id": [1.0, np.nan, np.nan, 2.0], "item": items})
     db.mine(frame, basket="id", item="item", min_count=1)
     assert (baskets_in(db), counts(db)) == (2, {"1001": 1})
     assert "Skipped 2 rows with no basket id" in caplog.text
