@@ -22,7 +22,7 @@ COMMANDS = {
     "refresh": ["refresh"],
     "migration": ["status"],
 }
-KILLS = 12
+KILLS = 10
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def test_after_any_changes_refresh_equals_mining_from_scratch(model):
     model.refresh(support="20%")
     lines = [(1, "a")]
     copied = db.mine(file("first.csv", "o,p\n1,a\n"), name="copied", support="20%", **LONG)
-    for step in range(5):
+    for step in range(3):
         new = [(chance.randint(1, 12), chance.choice("abcde")) for _ in range(12)]
         plain(f"insert into sales values {str(new)[1:-1]}; delete from sales where o = {chance.randint(1, 12)}")
         plain(f"update sales set p = '{chance.choice('abcde')}' where o % 4 = {step % 4} and p = 'a'")

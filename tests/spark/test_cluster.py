@@ -29,8 +29,12 @@ VIEWS = [
 
 @pytest.fixture(scope="module")
 def spark(tmp_path_factory):
-    with cluster(**{"spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse"))}) as session:
-        yield session
+    settings = {"spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse"))}
+    with pytest.MonkeyPatch.context() as patch:
+        # The JVM's optimising compiler costs these short jobs far more than it saves them.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
+        with cluster(**settings) as session:
+            yield session
 
 
 def check_same(db):

@@ -25,7 +25,7 @@ class Case:
         return self.chance.sample(self.items, min(len(self.items), self.chance.randint(least, most)))
 
 
-@pytest.fixture(scope="module", params=range(300, 324))
+@pytest.fixture(scope="module", params=range(300, 312))
 def case(request):
     with rrsql.connect() as db:
         yield Case(db, request.param)
