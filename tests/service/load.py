@@ -10,7 +10,7 @@ import httpx
 
 import rrsql
 from tests.helpers import DATA
-from tests.processes.sharing import plain
+from tests.processes.sharing import eventually, plain
 from tests.service.serving import serving
 
 READERS = 16
@@ -25,7 +25,7 @@ ROUTES = [
 
 WRITER = """
 import sys, time
-from tests.processes.sharing import plain
+from tests.processes.sharing import eventually, plain
 end, order = time.monotonic() + float(sys.argv[2]), 0
 while (start := time.monotonic()) < end:
     order += 1
@@ -42,6 +42,9 @@ def load_run(path, seconds):
     db.mine(DATA / "shop.txt", support="0.5%").schedule("3s")
     db.mine("sales", basket="o", item="p", min_count=1).schedule("3s")
     with serving(path) as url, ThreadPoolExecutor(READERS + 1) as clients:
+        # The server loads the miner in its first run, which on a slow machine could outlast the load.
+        httpx.post(f"{url}/api/models/sales/refresh?force=true", timeout=60).raise_for_status()
+        eventually(lambda: len(db.sql("from rrsql.runs")) == 3)
         end = time.monotonic() + seconds
 
         def keep_on(send):
@@ -57,8 +60,8 @@ def load_run(path, seconds):
         poster = clients.submit(keep_on, lambda client: client.post("shop/baskets", json={"baskets": [["posted"]] * 5}))
         inserts = subprocess.check_output([sys.executable, "-c", WRITER, path, str(seconds)], cwd=DATA.parent).split()
         reads, posts = [took for reader in readers for took in reader.result()], poster.result()
-    statuses = db.sql("from rrsql.runs where run > 2").status.tolist()
-    assert set(statuses) == {"succeeded"}
+    statuses = db.sql("from rrsql.runs where run > 3").status.tolist()
+    assert set(statuses) == {"succeeded"}, statuses
     db.refresh()
     assert db.status().baskets.tolist() == [1 + len(inserts), 20_000 + 5 * len(posts)]
     return {"read": reads, "post": posts, "outside insert": list(map(float, inserts))}
