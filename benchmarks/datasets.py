@@ -26,7 +26,7 @@ ROWS = [
 def path(name: str) -> Path:
     found = sorted(Path(os.environ.get("RRSQL_REFERENCE", ""), "data").glob(f"{name}.*"))
     if not found:
-        raise SystemExit(f"no data/{name}.* under RRSQL_REFERENCE. See docs/development.md.")
+        raise SystemExit(f"no data/{name}.* under RRSQL_REFERENCE. See docs/architecture.md.")
     return found[0]
 
 

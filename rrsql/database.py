@@ -1,27 +1,34 @@
 """A DuckDB database that holds models."""
 
 import threading
-import uuid
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from rrsql import questions
-from rrsql.arguments import Names, names_in
-from rrsql.errors import UsageError
-from rrsql.model import Model, to_frame
-from rrsql.sources.reading import Reading
-from rrsql.store import models
+from rrsql.model import Model
+from rrsql.options import Names, Option, as_given, as_text, checked, declares
+from rrsql.outputs.frames import to_frame
+from rrsql.questions import database as questions
+from rrsql.runs.options import (
+    KEEP_RUNS,
+    Delimiter,
+    Encoding,
+    Force,
+    MemoryLimit,
+    MinCount,
+    Sheet,
+    SupportShare,
+    Threads,
+    floor,
+    not_blank,
+)
+from rrsql.sources.reading import ENGINES, LAYOUTS
 from rrsql.store.access import Store, Target
 from rrsql.store.resources import Resources
-from rrsql.thresholds import Share, Support, share, whole
+from rrsql.thresholds import Share, whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rrsql.sources.load import Loaded
-
-MAX_GENERATORS = 10_000_000
-KEEP_RUNS = 2
 TIMEOUT = 30.0
 
 
@@ -29,8 +36,6 @@ class Database:
     """Get one from `rrsql.connect`. A file is held only during an operation, so others can use it meanwhile."""
 
     def __init__(self, database: Target = None, *, timeout: float = TIMEOUT) -> None:
-        if not isinstance(timeout, int | float) or not 0 <= timeout <= 1e6:
-            raise UsageError(f"timeout must be from 0 to 1,000,000 seconds, not {timeout!r}.")
         self._store = Store(database, timeout)
 
     def __enter__(self) -> Self:
@@ -46,88 +51,84 @@ class Database:
         """A database in memory is discarded. A connection that you passed in stays open."""
         self._store.close()
 
+    @declares
     def mine(
         self,
         source: Any = None,
         *,
-        name: str | None = None,
-        support: Share | None = None,
-        min_count: int | None = None,
-        layout: str | None = None,
-        basket: Names = None,
-        item: str | None = None,
-        column: Names = None,
-        query: str | None = None,
-        url: str | None = None,
-        encoding: str | None = None,
-        delimiter: str | None = None,
-        sheet: str | None = None,
-        interval_floor: Share | None = None,
-        max_generators: int = MAX_GENERATORS,
-        keep_runs: int = KEEP_RUNS,
-        threads: int | None = None,
-        memory_limit: str | None = None,
-        engine: str | None = None,
-        master: str | None = None,
-        replace: bool = False,
+        name: Annotated[
+            str | None, Option("[default: the file's stem or the table's name]", "MODEL", not_blank)
+        ] = None,
+        support: SupportShare = None,
+        min_count: MinCount = None,
+        layout: Annotated[
+            str | None, Option("How rows make baskets.  [default: told from the source]", choices=LAYOUTS)
+        ] = None,
+        basket: Annotated[Names, Option("The column that identifies a basket.", "COL")] = None,
+        item: Annotated[
+            str | None, Option("The column that holds an item, or a list of items.", "COL", as_text)
+        ] = None,
+        column: Annotated[Names, Option("A column to take items from.", "COL")] = None,
+        query: Annotated[str | None, Option("A query to mine, in place of SOURCE.", "SQL")] = None,
+        url: Annotated[
+            str | None, Option("The SQLAlchemy URL of the database that has the table or query, or env:NAME.")
+        ] = None,
+        encoding: Encoding = None,
+        delimiter: Delimiter = None,
+        sheet: Sheet = None,
+        interval_floor: Annotated[
+            Share | None,
+            Option("Store the interval table from this confidence up. The rules are the same.", "G", floor),
+        ] = None,
+        max_generators: Annotated[
+            int, Option("Refuse a support that gives more.", "N", partial(whole, most=500_000_000))
+        ] = 10_000_000,
+        keep_runs: Annotated[int, KEEP_RUNS] = 2,
+        threads: Threads = None,
+        memory_limit: MemoryLimit = None,
+        engine: Annotated[
+            str | None, Option("Where the baskets are counted.  [default: local]", check=as_given, choices=ENGINES)
+        ] = None,
+        master: Annotated[str | None, Option("The Spark master.  [default: as Spark is configured]", "URL")] = None,
+        replace: Annotated[bool, Option("Discard the baskets that were appended to a model of this name.")] = False,
     ) -> Model:
         """Mine a source and store its lattice, in place of any model of the same name.
 
         The source is a path, the name of a table or view, a frame, or an iterable of baskets. A Spark DataFrame is
-        mined on its own session. The options are those of
-        `rrsql mine`.
+        mined on its own session. `rrsql mine --help` describes the options.
         """
-        threshold = Support.of(support, min_count)
-        floor = None if interval_floor is None else float(share(interval_floor, "interval floor", zero_allowed=True))
-        most = whole(max_generators, "max generators", most=500_000_000)
-        store = self._store.within(Resources(threads, memory_limit))
-        if name is not None and not (isinstance(name, str) and name.strip()):
-            raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
-        reading = Reading(
-            url=url,
-            layout=layout,
-            basket=tuple(names_in(basket)),
-            item=None if item is None else str(item),
-            column=tuple(names_in(column)),
-            encoding=encoding,
-            delimiter=delimiter,
-            sheet=sheet,
-            engine="spark" if type(source).__module__.startswith("pyspark.sql") else engine or "local",
-            master=master,
-        )
-        reading.check()
-        keep = whole(keep_runs, "keep runs")
+        asked = checked(Database.mine, locals())
 
         # The readers are slow to load, and questions do not need them.
-        from rrsql import creating, engines
+        from rrsql.runs import creating
 
-        def define(loaded: "Loaded[Any]") -> models.Definition:
-            settings = loaded.reading.to_json(), threshold, floor, most, keep, uuid.uuid4()
-            return models.Definition(name or loaded.name, loaded.label, *settings)
+        return Model(self._store, creating.mine(self._store.within(Resources.of(asked)), source, asked))
 
-        read = partial(engines.read, store, source, query, reading)
-        return Model(self._store, creating.mine(store, read, define, replace_appended=replace))
-
+    @declares
     def refresh(
-        self, *, force: bool = False, threads: int | None = None, memory_limit: str | None = None
+        self, *, force: Force = False, threads: Threads = None, memory_limit: MemoryLimit = None
     ) -> dict[str, bool]:
         """Refresh every model, and give for each whether it was mined. Failures are raised after all were tried."""
-        from rrsql.refreshing import Request, refresh_all
+        resources = Resources.of(checked(Database.refresh, locals()))
 
-        return refresh_all(self._store.within(Resources(threads, memory_limit)), Request(force=force))
+        from rrsql.runs.refreshing import Request, refresh_all
 
+        return refresh_all(self._store.within(resources), Request(force=force))
+
+    @declares
     def watch(
-        self, stop: threading.Event | None = None, *, threads: int | None = None, memory_limit: str | None = None
+        self, stop: threading.Event | None = None, *, threads: Threads = None, memory_limit: MemoryLimit = None
     ) -> None:
         """Refresh the models on their schedules, until `stop` is set or Ctrl-C is pressed."""
-        from rrsql.watching import Watcher
+        resources = Resources.of(checked(Database.watch, locals()))
 
-        Watcher(self._store.within(Resources(threads, memory_limit))).run(stop or threading.Event())
+        from rrsql.runs.watching import Watcher
+
+        Watcher(self._store.within(resources)).run(stop or threading.Event())
 
     def model(self, name: str | None = None) -> Model:
         """A stored model. The name may be left out where there is just one."""
-        with self._store.read() as session:
-            return Model(self._store, models.resolve(session, name))
+        return Model(self._store, questions.model_name(self._store, name))
 
     def status(self) -> "pd.DataFrame":
         """One row for each model: the view `rrsql.models`."""
@@ -146,3 +147,8 @@ def connect(database: Target = None, *, timeout: float = TIMEOUT) -> Database:
 def mine(source: Any = None, **options: Any) -> Model:
     """Mine in memory. The options are those of `Database.mine`."""
     return connect().mine(source, **options)
+
+
+def store_of(db: Database) -> Store:
+    """For the front ends, which ask the same questions as a Model does but collect the rows in their own ways."""
+    return db._store  # noqa: SLF001

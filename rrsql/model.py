@@ -1,18 +1,28 @@
 """A mined model, as Python sees it."""
 
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from rrsql import schedules
-from rrsql.arguments import names_in
-from rrsql.questions import Questions
+from rrsql.options import Option, checked, declares, names_in
+from rrsql.outputs import mlxtend
+from rrsql.outputs.frames import to_frame
+from rrsql.questions.model import Questions
+from rrsql.runs import schedules
+from rrsql.runs.options import (
+    KEEP_RUNS,
+    Delimiter,
+    Encoding,
+    Force,
+    MemoryLimit,
+    MinCount,
+    Sheet,
+    SupportShare,
+    Threads,
+)
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
-from rrsql.store.session import Relation
-from rrsql.thresholds import Share, Support, whole
+from rrsql.thresholds import Share
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,59 +46,55 @@ class Model(Questions["pd.DataFrame"]):
 
         The options are those of `rules`.
         """
-        shared = ["leverage", "conviction", "zhang", "jaccard", "certainty", "kulczynski"]
-        extra = names_in(options.pop("measure", None))
-        rules = self.rules(confidence, basis, measure=[*shared, *extra], **options)
-        rules = rules[rules["antecedent"].map(len) > 0].reset_index(drop=True)
-        baskets = (rules["count"] / rules["support"]).round()
-        first = {
-            "antecedents": rules.pop("antecedent").map(frozenset),
-            "consequents": rules.pop("consequent").map(frozenset),
-            "antecedent support": rules.pop("antecedent_count") / baskets,
-            "consequent support": rules.pop("consequent_count") / baskets,
-        }
-        rules = rules.drop(columns="count").rename(columns={"zhang": "zhangs_metric"})
-        rules.insert(3, "representativity", 1.0)
-        return rules.assign(**first)[[*first, *rules.columns]]
+        measures = [*mlxtend.MEASURES, *names_in(options.pop("measure", None))]
+        return mlxtend.association_rules(self.rules(confidence, basis, measure=measures, **options))
 
+    @declares
     def append(
         self,
         source: Any,
         *,
-        force: bool = False,
+        force: Annotated[bool, Option("Append a file even if it was loaded before.")] = False,
         idempotency_key: str | None = None,
-        encoding: str | None = None,
-        delimiter: str | None = None,
-        sheet: str | None = None,
+        encoding: Encoding = None,
+        delimiter: Delimiter = None,
+        sheet: Sheet = None,
     ) -> int:
         """Add the baskets of a file, frame or list, all or none, and give their number. `refresh` mines them.
 
         A file that was loaded before adds nothing, unless forced. Nor does a second call with one idempotency key.
         """
-        from rrsql.creating import append
+        asked = checked(Model.append, locals())
 
-        overrides = {"encoding": encoding, "delimiter": delimiter, "sheet": sheet}
-        return append(self._store, self.name, source, force=force, key=idempotency_key, **overrides)
+        from rrsql.runs.appending import append
 
+        return append(self._store, self.name, source, idempotency_key, **asked)
+
+    @declares
     def refresh(
         self,
         *,
-        support: Share | None = None,
-        min_count: int | None = None,
-        keep_runs: int | None = None,
-        force: bool = False,
-        threads: int | None = None,
-        memory_limit: str | None = None,
+        support: SupportShare = None,
+        min_count: MinCount = None,
+        keep_runs: Annotated[int | None, KEEP_RUNS] = None,
+        force: Force = False,
+        threads: Threads = None,
+        memory_limit: MemoryLimit = None,
     ) -> bool:
         """Read the source again, and mine if the baskets or the min count have changed. Gives whether it mined."""
-        from rrsql.refreshing import Request, refresh
+        asked = checked(Model.refresh, locals())
 
-        threshold = None if support is None and min_count is None else Support.of(support, min_count)
-        keep = None if keep_runs is None else whole(keep_runs, "keep runs")
-        return refresh(self._store.within(Resources(threads, memory_limit)), self.name, Request(threshold, keep, force))
+        from rrsql.runs.refreshing import Request, refresh
 
+        return refresh(self._store.within(Resources.of(asked)), self.name, Request.of(asked))
+
+    @declares
     def schedule(
-        self, every: str | timedelta | None = None, *, cron: str | None = None, off: bool = False
+        self,
+        every: Annotated[str | timedelta | None, Option("Such as 30s, 10m, 6h or 1d.", "INTERVAL")] = None,
+        *,
+        cron: Annotated[str | None, Option("Such as '0 3 * * *', in this machine's time zone.", "EXPRESSION")] = None,
+        off: Annotated[bool, Option("Remove the schedule.")] = False,
     ) -> datetime | None:
         """Store when `watch` is to refresh the model, as "10m" or "0 3 * * *". Gives when it is first due."""
         schedule = schedules.Schedule.of(every, cron, off)
@@ -101,32 +107,3 @@ class Model(Questions["pd.DataFrame"]):
         """Delete the model, its runs and its copy of the baskets. A source table is left alone."""
         with self._store.write() as session:
             models.drop(session, models.resolve(session, self.name))
-
-
-def to_frame(relation: Relation) -> "pd.DataFrame":
-    """Itemsets become lists, and a count that may be NULL stays an integer."""
-    import pandas as pd
-    import pyarrow as pa
-
-    def series(column: pa.ChunkedArray) -> "pd.Series[Any]":
-        if column.type == pa.list_(pa.string()) and not column.null_count:
-            return pd.Series(_itemsets(column.combine_chunks()), dtype=object)
-        if pa.types.is_nested(column.type):
-            return pd.Series(column.to_pylist(), dtype=object)
-        if pa.types.is_decimal(column.type) and column.type.scale == 0:
-            # DuckDB's sum() of integers arrives as a decimal.
-            with suppress(pa.ArrowInvalid):
-                column = column.cast(pa.int64())
-        nullable = {pa.int64(): pd.Int64Dtype()}.get if column.null_count else None
-        return pd.Series(column.to_pandas(types_mapper=nullable))
-
-    table = relation.to_arrow_table()
-    frame = pd.DataFrame(dict(enumerate(map(series, table.columns))))
-    return frame.set_axis(table.column_names, axis="columns")
-
-
-def _itemsets(column: Any) -> list[list[str]]:
-    """Many times quicker than `to_pylist`, and each name is one object however many lists hold it."""
-    encoded = column.flatten().dictionary_encode(null_encoding="encode")
-    items = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()].tolist()
-    return [items[start:end] for start, end in pairwise([0, *column.value_lengths().to_numpy().cumsum().tolist()])]

@@ -14,6 +14,8 @@ from tests.helpers import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python|sql)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+ABOUT_THE_SHOP = {"guide.md", "operations.md", "sql.md"}
+"""These go on from the README's first command."""
 
 
 def steady(text):
@@ -37,8 +39,10 @@ def shell(command):
 )
 def test_examples(page):
     Path("data").symlink_to(DATA)
-    names = {}
-    for language, block in BLOCK.findall(page.read_text("utf-8")):
+    names, blocks = {}, BLOCK.findall(page.read_text("utf-8"))
+    if page.name in ABOUT_THE_SHOP:
+        blocks.insert(0, BLOCK.findall(PAGES[0].read_text("utf-8"))[0])
+    for language, block in blocks:
         if language == "python":
             exec(block, names)
         elif language == "sql":
@@ -53,5 +57,9 @@ def test_examples(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], anchor

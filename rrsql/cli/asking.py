@@ -5,31 +5,20 @@ from typing import Any
 
 import click
 
-from rrsql import questions
 from rrsql.cli import chart, options, table
 from rrsql.cli.output import Output, Printer
-from rrsql.database import Database
-from rrsql.selection import MAX_RULES, MEASURES
+from rrsql.database import Database, store_of
+from rrsql.questions import database as questions
+from rrsql.questions.model import Questions
 
 
-def ask(db: Database, model: str | None, output: Output) -> questions.Questions[Printer]:
-    return questions.Questions(db._store, model, output.collect)
+def ask(db: Database, model: str | None, output: Output) -> Questions[Printer]:
+    return Questions(store_of(db), model, output.collect)
 
 
 @click.command()
 @options.model
-@options.basis
-@click.option("--target", metavar="ITEM", help="In place of a basis, the minimal rules that predict this item.")
-@options.sides
-@click.option("--item", metavar="ITEM", multiple=True, help="An item that is on either side. Repeatable.")
-@click.option("--without", metavar="ITEM", multiple=True, help="An item that is on neither side. Repeatable.")
-@click.option("--max-size", type=int, metavar="N", help="The most items on both sides together.")
-@click.option("--min-lift", type=float, metavar="X")
-@click.option("--min-boost", type=float, metavar="X", help="Above 1, a rule adds to all simpler ones.")
-@click.option("--measure", metavar="NAME", multiple=True, help=f"Add a column: {', '.join(MEASURES)}, or all.")
-@click.option("--sort", metavar="COLUMN", help="A column or measure. Numbers are sorted from the largest.")
-@options.limit
-@click.option("--max-rules", type=int, metavar="N", default=MAX_RULES, show_default=True, help="For --basis all.")
+@options.of(Questions.rules)
 @options.rows
 def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     """Print a basis of the rules at any confidence, with no mining.
@@ -45,7 +34,7 @@ def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None
 
 @click.command()
 @options.model
-@options.basis
+@options.of(Questions.diff)
 @options.rows
 def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     """Print the rules that the last run added, removed or changed."""
@@ -54,8 +43,7 @@ def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
 
 @click.command()
 @options.model
-@options.sides
-@options.confidence
+@options.of(Questions.explain)
 @options.rows
 def explain(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     """Say whether any rule holds, and which representative rule covers it.
@@ -68,9 +56,7 @@ def explain(db: Database, model: str | None, output: Output, **asked: Any) -> No
 
 @click.command()
 @options.model
-@click.option("--item", metavar="ITEM", multiple=True, required=True, help="An item in the basket. Repeatable.")
-@options.confidence
-@options.limit
+@options.of(Questions.recommend)
 @options.rows
 def recommend(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     """Print the items that a basket predicts, each with its best rule.
@@ -114,14 +100,14 @@ def sql(db: Database, query: str, output: Output) -> None:
     \b
       rrsql sql "from rrsql.closed_sets where len(items) > 3 order by count desc"
     """
-    questions.query(db._store, query, None, output.collect)()
+    questions.query(store_of(db), query, None, output.collect)()
 
 
 @click.command()
 @options.rows
 def status(db: Database, output: Output) -> None:
     """List the models: when each was checked and mined, its schedule and its last failure."""
-    questions.status(db._store, replace(output, draw=table.write_upright).collect)()
+    questions.status(store_of(db), replace(output, draw=table.write_upright).collect)()
 
 
 COMMANDS = [rules, explain, recommend, profile, diff, closed_sets, generators, sql, status]

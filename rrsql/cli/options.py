@@ -1,7 +1,7 @@
-"""The options that several commands share."""
+"""Flags: those that a method's options become, and those that only the command line has."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ import click
 
 from rrsql.cli.output import FORMATS, Output
 from rrsql.database import TIMEOUT, Database
-from rrsql.selection import BASES
+from rrsql.options import Option, options_of
 
 Command = Callable[..., None]
 
@@ -18,6 +18,28 @@ model = click.argument("model", required=False)
 
 def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
     return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def of(method: Callable[..., Any], without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """A flag for each option that the method declares. The command gets the values under the method's names."""
+    return stacked(*map(_flag, options_of(method, without)))
+
+
+def _flag(option: Option) -> Callable[[Command], Command]:
+    flag = option.flag or "--" + option.name.replace("_", "-")
+    if option.kind is bool:
+        return click.option(flag, option.name, is_flag=True, help=option.help)
+    default = {} if option.default is None else {"default": option.default, "show_default": True}
+    return click.option(
+        flag,
+        option.name,
+        type=click.Choice(option.choices) if option.choices else option.kind,
+        metavar=option.metavar,
+        multiple=option.repeats,
+        required=option.required,
+        help=option.help + " Repeatable." * option.repeats,
+        **default,
+    )
 
 
 def database(command: Command) -> Command:
@@ -56,33 +78,3 @@ rows = stacked(
     click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Write to this file."),
 )
 """Hands the command `db`, and `output`, an Output."""
-
-support = stacked(
-    click.option("--support", metavar="S", help="The least share of baskets: 0.01, 1% or 1/100."),
-    click.option("--min-count", type=int, metavar="N", help="The least number of baskets, in place of --support."),
-)
-
-basis = stacked(
-    click.option("--confidence", metavar="G", help="The least confidence: 0.8, 80% or 4/5. dg needs none."),
-    click.option("--basis", type=click.Choice(list(BASES)), default="rr", show_default=True),
-)
-
-text_file = stacked(
-    click.option("--encoding", metavar="E", help="Of a text file, such as windows-1252."),
-    click.option("--delimiter", metavar="D", help="Of a text file: one character, tab or space."),
-    click.option("--sheet", metavar="NAME", help="Of a workbook."),
-)
-
-resources = stacked(
-    click.option("--threads", type=int, metavar="N", help="For the miner and DuckDB.  [default: all cores]"),
-    click.option("--memory-limit", metavar="SIZE", help="For DuckDB, which spills to disk past it, such as 4GB."),
-)
-
-confidence = click.option("--confidence", metavar="G", required=True, help="The least confidence: 0.8, 80% or 4/5.")
-
-sides = stacked(
-    click.option("--if", "antecedent", metavar="ITEM", multiple=True, help="An item of the antecedent. Repeatable."),
-    click.option("--then", "consequent", metavar="ITEM", multiple=True, help="An item of the consequent. Repeatable."),
-)
-
-limit = click.option("--limit", type=int, metavar="N", help="Only the first N rows.")

@@ -1,4 +1,4 @@
-"""Sends rows, in one of the four formats, to standard output or a file."""
+"""Sends rows, as a table or in a file format, to standard output or a file."""
 
 import os
 import sys
@@ -10,10 +10,10 @@ from typing import IO
 from rrsql.cli import table
 from rrsql.cli.terminal import end_progress
 from rrsql.errors import Error, UsageError
-from rrsql.exporting import export
+from rrsql.outputs import exporting
 from rrsql.store.session import Relation, translated
 
-FORMATS = ("table", "csv", "json", "parquet")
+FORMATS = ("table", *exporting.FORMATS)
 
 Printer = Callable[[], None]
 
@@ -40,7 +40,7 @@ class Output:
         if self.format == "table":
             rows = table.collect(relation, whole=self.path is not None or self.draw is not table.write)
             return lambda: self._write(lambda out: self.draw(rows, out))
-        chunks = export(relation, self.format)
+        chunks = exporting.export(relation, self.format)
         return lambda: self._write(lambda out: out.writelines(chunks))
 
     def _write(self, write: Callable[[IO[bytes]], None]) -> None:

@@ -10,7 +10,9 @@ from click.core import ParameterSource
 
 from rrsql.cli import options
 from rrsql.cli.terminal import leave, log_lines, say
-from rrsql.database import Database
+from rrsql.database import Database, store_of
+from rrsql.model import Model
+from rrsql.options import checked
 from rrsql.store.resources import Resources
 
 REQUEST_TIMEOUT = 10.0
@@ -20,8 +22,7 @@ REQUEST_TIMEOUT = 10.0
 @click.command()
 @click.argument("model")
 @click.argument("file")
-@click.option("--force", is_flag=True, help="Append a file even if it was loaded before.")
-@options.text_file
+@options.of(Model.append)
 @options.database
 def append(db: Database, model: str, file: str, **how: Any) -> None:
     """Add a file's baskets to a model, read as its first file was. A FILE of - is standard input.
@@ -34,10 +35,7 @@ def append(db: Database, model: str, file: str, **how: Any) -> None:
 
 @click.command()
 @options.model
-@options.support
-@click.option("--keep-runs", type=int, metavar="N", help="Lattices to keep from now on.")
-@click.option("--force", is_flag=True, help="Mine even if nothing has changed.")
-@options.resources
+@options.of(Model.refresh)
 @options.database
 def refresh(db: Database, model: str | None, **how: Any) -> None:
     """Read the source again, and mine if it has changed. With no MODEL, do so for all.
@@ -53,9 +51,7 @@ def refresh(db: Database, model: str | None, **how: Any) -> None:
 
 @click.command()
 @options.model
-@click.option("--every", metavar="INTERVAL", help="Such as 30s, 10m, 6h or 1d.")
-@click.option("--cron", metavar="EXPRESSION", help="Such as '0 3 * * *', in this machine's time zone.")
-@click.option("--off", is_flag=True, help="Remove the schedule.")
+@options.of(Model.schedule)
 @options.database
 def schedule(db: Database, model: str | None, **when: Any) -> None:
     """Store when `rrsql watch` is to refresh a model."""
@@ -68,7 +64,7 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
 
 
 @click.command()
-@options.resources
+@options.of(Database.watch)
 @options.database
 def watch(db: Database, **resources: Any) -> None:
     """Refresh the models on their schedules, until SIGTERM or Ctrl-C. It logs one line a run."""
@@ -79,13 +75,13 @@ def watch(db: Database, **resources: Any) -> None:
 @click.option("--host", default="127.0.0.1", show_default=True, help="Any but loopback needs RRSQL_TOKEN.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="A name by which clients reach it. Repeatable.")
-@options.resources
+@options.of(Database.watch)
 @options.database
 def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], **resources: Any) -> None:
     """Serve the explorer and a JSON API, and refresh the models on their schedules, until SIGTERM or Ctrl-C."""
     from rrsql.service import server
 
-    store = db._store.within(Resources(**resources))
+    store = store_of(db).within(Resources.of(checked(Database.watch, resources)))
     if click.get_current_context().get_parameter_source("timeout") is ParameterSource.DEFAULT:
         store.timeout = REQUEST_TIMEOUT
     _until_stopped(lambda: server.serve(store, host, port, allow_host))

@@ -1,1 +1,1 @@
-"""The miner: integer arrays in, integer arrays out. It knows no SQL and no item names."""
+"""The miner: baskets of numbered items in, the lattice out as arrays. It knows no SQL."""

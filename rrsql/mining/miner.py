@@ -2,17 +2,19 @@
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from rrsql.errors import LimitError
 from rrsql.mining import intervals
+from rrsql.mining.baskets import Minable
 from rrsql.mining.edges import find_edges
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.ranking import rank_items
-from rrsql.mining.search import Search, TooManyGenerators, lowest_min_count, search
+from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
 from rrsql.mining.sets import INFINITY, Array, Sets, order_members, room_for
 from rrsql.mining.threads import Crew
 
@@ -46,41 +48,32 @@ def search_here(baskets: Sets, counts: Array, min_count: int, limit: int, crew: 
 
 
 def mine(
-    find: Search,
-    baskets: int,
-    min_count: int | None,
-    *,
-    interval_floor: float | None,
-    max_generators: int,
-    threads: int | None,
+    baskets: Minable, min_count: int | None, *, interval_floor: float | None, max_generators: int, threads: int | None
 ) -> Mined:
-    """All that is stored of this many baskets, wherever `find` looks at them. A min count of None is chosen."""
-
-    def workable(above: int) -> int:
-        progress.info("Looking for a support that works")
-        return lowest_min_count(find, baskets, above, min(max_generators, COMFORTABLE), crew)
-
-    def work() -> Mined:
-        least = min_count or workable(0)
-        try:
-            found = find(least, max_generators, crew)
-        except TooManyGenerators:
-            found = None
-        if found is None:
-            better = workable(least)
-            raise LimitError(
-                f"min count {least:,} gives more than {max_generators:,} generators. Try --min-count {better} "
-                f"(a support of about {100 * better / baskets:.3g}%), or raise --max-generators."
-            )
-        return Mined(least, *_relations(*found, interval_floor, crew))
-
+    """All that is stored of the baskets. A min count of None is chosen."""
     # The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles.
     foreman = ThreadPoolExecutor(1, "rrsql")
     try:
         with Crew(threads) as crew:
-            return foreman.submit(work).result()
+            return foreman.submit(_mine, baskets, min_count, interval_floor, max_generators, crew).result()
     finally:
         foreman.shutdown(wait=False)
+
+
+def _mine(baskets: Minable, min_count: int | None, floor: float | None, max_generators: int, crew: Crew) -> Mined:
+    min_count = min_count or _workable_min_count(baskets, 0, max_generators, crew)
+    with suppress(TooManyGenerators):
+        return Mined(min_count, *_relations(*baskets.search(min_count, max_generators, crew), floor, crew))
+    better = _workable_min_count(baskets, min_count, max_generators, crew)
+    raise LimitError(
+        f"min count {min_count:,} gives more than {max_generators:,} generators. Try --min-count {better} "
+        f"(a support of about {100 * better / len(baskets):.3g}%), or raise --max-generators."
+    )
+
+
+def _workable_min_count(baskets: Minable, above: int, max_generators: int, crew: Crew) -> int:
+    progress.info("Looking for a support that works")
+    return lowest_min_count(baskets.search, len(baskets), above, min(max_generators, COMFORTABLE), crew)
 
 
 def _relations(

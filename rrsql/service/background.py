@@ -5,7 +5,7 @@ import queue
 import threading
 
 from rrsql.errors import BusyError
-from rrsql.refreshing import Request, refresh
+from rrsql.runs.refreshing import Request, refresh
 from rrsql.store.access import Store
 
 MAX_WAITING = 1000

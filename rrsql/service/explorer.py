@@ -1,30 +1,27 @@
 """The routes that only the explorer's page uses. They are not part of the API, and may change."""
 
-from fastapi import APIRouter
+from typing import Annotated
 
-from rrsql.arguments import rule_sides
-from rrsql.questions import Questions
-from rrsql.service.api import Items
+from fastapi import APIRouter, Query
+
+from rrsql.questions.exploring import Exploring
 from rrsql.service.paging import Json, Paged, Served
-from rrsql.store.scripts import script
 
 router = APIRouter(prefix="/explorer", include_in_schema=False)
+
+Items = Annotated[list[str], Query(default_factory=list)]
 
 
 @router.get("/items")
 def items(store: Served, model: str, page: Paged, text: str = "") -> Json:
-    return Questions(store, model, page.collect)._ask(script("queries/item_search"), text=text)
+    return Exploring(store, model, page.collect).items(text)
 
 
 @router.get("/rule")
-def rule(
-    store: Served, model: str, page: Paged, antecedent: Items = None, consequent: Items = None, basis: str = "rr"
-) -> Json:
-    left, right = rule_sides(antecedent, consequent)
-    values = {"antecedent": left, "consequent": right, "closed": basis == "bstar"}
-    return Questions(store, model, page.collect)._ask(script("queries/rule_measures"), left + right, **values)
+def rule(store: Served, model: str, page: Paged, antecedent: Items, consequent: Items, basis: str = "rr") -> Json:
+    return Exploring(store, model, page.collect).rule(antecedent, consequent, basis)
 
 
 @router.get("/neighbours")
-def neighbours(store: Served, model: str, page: Paged, item: Items = None) -> Json:
-    return Questions(store, model, page.collect)._ask(script("queries/neighbours"), item, items=item or [])
+def neighbours(store: Served, model: str, page: Paged, item: Items) -> Json:
+    return Exploring(store, model, page.collect).neighbours(item)

@@ -2,8 +2,8 @@
 
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, generate_latest
 
+from rrsql.questions import database as questions
 from rrsql.store.access import Store
-from rrsql.store.scripts import script
 
 MEDIA_TYPE = CONTENT_TYPE_LATEST
 
@@ -19,8 +19,7 @@ _METRICS = (
 
 
 def exposition(store: Store) -> bytes:
-    with store.read() as session:
-        rows = session.rows(script("queries/metrics")) if session.revision else []
+    rows = questions.metrics(store)
     registry = CollectorRegistry()
     for place, (kind, name, meaning) in enumerate(_METRICS, 1):
         metric = kind(f"rrsql_{name}", meaning, ["model"], registry=registry)

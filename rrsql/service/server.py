@@ -10,11 +10,11 @@ from contextlib import suppress
 import uvicorn
 
 from rrsql.errors import BusyError, Error, UsageError
+from rrsql.runs.watching import Watcher
 from rrsql.service.app import create_app
 from rrsql.service.guard import Policy, is_loopback
 from rrsql.store.access import Store
 from rrsql.store.session import translated
-from rrsql.watching import Watcher
 
 log = logging.getLogger("rrsql")
 

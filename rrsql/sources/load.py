@@ -13,9 +13,13 @@ import duckdb
 import pyarrow as pa
 
 from rrsql.errors import NotFoundError, SourceError, UsageError
-from rrsql.sources import files, frames, layouts, tables
+from rrsql.mining.baskets import Baskets, Minable
+from rrsql.sources import frames, tables
 from rrsql.sources.columns import Table, over_arrow
-from rrsql.sources.encoding import Baskets, Minable, Rows, encode
+from rrsql.sources.files import formats
+from rrsql.sources.layouts import judging
+from rrsql.sources.layouts.rows import rows_of
+from rrsql.sources.numbering import Rows, baskets_of
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
@@ -71,7 +75,7 @@ def _is_file(source: str) -> bool:
     path = os.path.expanduser(source)  # noqa: PTH111
     named_as_path = os.sep in source or source.lower().endswith(".parquet")
     # Unlike Path's methods, these give False for text that is too long or odd to be a path.
-    return source == files.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
+    return source == formats.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
 
 
 def load_copy(source: Any, reading: Reading, resources: Resources, *, appending: bool = False) -> Loaded[Baskets]:
@@ -82,7 +86,7 @@ def load_copy(source: Any, reading: Reading, resources: Resources, *, appending:
     read_at = datetime.now(UTC)
     with _reading(label), _scratch(resources) as scratch:
         if is_file:
-            rows, reading = files.read(label, reading)
+            rows, reading = formats.read(label, reading)
             listed = False
         else:
             rows, listed = frames.to_arrow(source, reading)
@@ -90,9 +94,9 @@ def load_copy(source: Any, reading: Reading, resources: Resources, *, appending:
             # Plain lists of items can be added to a model of any layout.
             reading = Reading()
         with over_arrow(scratch, rows, label, trim=is_file) as table:
-            baskets, reading = _encode(table, reading)
+            baskets, reading = _baskets(table, reading)
     reading = replace(reading, layout="onehot") if listed else reading
-    return Loaded(baskets, reading, label, files.stem(label) if is_file else "baskets", read_at)
+    return Loaded(baskets, reading, label, formats.stem(label) if is_file else "baskets", read_at)
 
 
 def load_table(store: Store, reading: Reading) -> Loaded[Baskets]:
@@ -106,20 +110,20 @@ def load_table(store: Store, reading: Reading) -> Loaded[Baskets]:
         from rrsql.sources import remote
 
         with _reading(doing), _scratch(store.resources) as scratch:
-            baskets, reading = _encode(*remote.fetch(scratch, reading))
+            baskets, reading = _baskets(*remote.fetch(scratch, reading))
         return Loaded(baskets, reading, f"{label} at {reading.url}", name, read_at)
     if not store.exists():
         if not is_query:
             raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
         with _reading(doing), _scratch(store.resources) as scratch:
-            return Loaded(*_encode(tables.select(scratch, reading.location), reading), label, name, read_at)
+            return Loaded(*_baskets(tables.select(scratch, reading.location), reading), label, name, read_at)
     with store.read() as session, _reading(doing):
         connection, read_at = store.source_connection(session), datetime.now(UTC)
         with tables.snapshot(connection):
             if is_query:
-                return Loaded(*_encode(tables.select(connection, reading.location), reading), label, name, read_at)
+                return Loaded(*_baskets(tables.select(connection, reading.location), reading), label, name, read_at)
             table, location = tables.locate(connection, reading.location, session.catalog)
-            return Loaded(*_encode(table, replace(reading, location=location)), label, name, read_at)
+            return Loaded(*_baskets(table, replace(reading, location=location)), label, name, read_at)
 
 
 def load_stored(store: Store, model: str) -> Loaded[Baskets]:
@@ -127,12 +131,14 @@ def load_stored(store: Store, model: str) -> Loaded[Baskets]:
     with store.read() as session:
         read_at = datetime.now(UTC)
         rows = Rows(*session.prepared(script("queries/stored_baskets"), {"model": model}), numbered=True)
-        return Loaded(encode(Table(session.connection, "", model, []), rows), Reading(), model, model, read_at)
+        return Loaded(baskets_of(Table(session.connection, "", model, []), rows), Reading(), model, model, read_at)
 
 
-def _encode(table: Table, reading: Reading) -> tuple[Baskets, Reading]:
-    rows, reading = layouts.shape(table, reading)
-    return encode(table, rows, with_keys=reading.kind == "copy" and reading.layout == "long"), reading
+def _baskets(table: Table, reading: Reading) -> tuple[Baskets, Reading]:
+    shape = judging.judge(table, reading).noted("shape", table.label)
+    reading = replace(reading, layout=shape.layout, id_column=shape.id_column or reading.id_column)
+    with_keys = reading.kind == "copy" and reading.layout == "long"
+    return baskets_of(table, rows_of(table, shape), with_keys=with_keys), reading
 
 
 @contextmanager

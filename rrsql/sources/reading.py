@@ -1,9 +1,9 @@
 """Where a model's baskets are and how they are read: all that is needed to read them again."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal
 
 from rrsql.errors import UsageError
 
@@ -32,6 +32,15 @@ class Reading:
     usual_delimiter: str | None = None
     """What the first file turned out to have. They settle doubt about a file that is appended."""
 
+    @staticmethod
+    def of(source: Any, asked: Mapping[str, Any]) -> "Reading":
+        """From the checked options of `mine`. Each field takes the option of its name."""
+        given = {field.name: asked[field.name] for field in fields(Reading) if field.name in asked}
+        engine = "spark" if type(source).__module__.startswith("pyspark.sql") else asked["engine"] or "local"
+        reading = _with_tuples(given | {"engine": engine})
+        reading.check()
+        return reading
+
     def check(self) -> None:
         if self.engine not in ENGINES:
             raise UsageError(f"engine must be {' or '.join(ENGINES)}, not {self.engine!r}.")
@@ -40,8 +49,6 @@ class Reading:
         local_only = (self.url, self.column, self.encoding, self.delimiter, self.sheet, self.layout in LAYOUTS[2:])
         if self.engine == "spark" and any(local_only):
             raise UsageError("Spark reads the long and baskets layouts, chosen by --basket and --item alone.")
-        if self.layout not in (None, *LAYOUTS):
-            raise UsageError(f"layout must be one of {', '.join(LAYOUTS)}, not {self.layout!r}.")
         if self.item and self.column:
             raise UsageError("give --item or --column, not both.")
         if self.layout == "long" and not (self.basket and self.item):
@@ -66,5 +73,9 @@ class Reading:
 
     @staticmethod
     def from_json(text: str) -> "Reading":
-        fields = json.loads(text)
-        return Reading(**fields | {"basket": tuple(fields["basket"]), "column": tuple(fields["column"])})
+        return _with_tuples(json.loads(text))
+
+
+def _with_tuples(given: Mapping[str, Any]) -> Reading:
+    values: dict[str, Any] = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
+    return Reading(**values)

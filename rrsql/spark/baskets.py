@@ -19,7 +19,7 @@ from rrsql.mining.search import TooManyGenerators
 from rrsql.mining.sets import INFINITY, Array
 from rrsql.mining.threads import Crew, Stopped
 from rrsql.sources.columns import as_text, no_baskets, over_arrow
-from rrsql.sources.encoding import check_lengths, check_width
+from rrsql.sources.numbering import check_lengths, check_width
 from rrsql.spark import blocks
 
 DIRECT_RESULTS = 8

@@ -19,7 +19,7 @@ from rrsql.errors import SourceError
 def session(master: str | None) -> Iterator[Any]:
     """This process's own session if it has one. One that is started here is stopped here."""
     warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
-    if running := SparkSession._instantiatedSession:
+    if running := SparkSession._instantiatedSession:  # noqa: SLF001
         yield running
         return
     builder = SparkSession.builder.appName("rrsql").config("spark.ui.showConsoleProgress", "false")

@@ -32,6 +32,8 @@ class Store:
     """A file is held only while an operation lasts. A caller's connection stays open, and as it was."""
 
     def __init__(self, target: Target, timeout: float) -> None:
+        if not isinstance(timeout, int | float) or not 0 <= timeout <= 1e6:
+            raise UsageError(f"timeout must be from 0 to 1,000,000 seconds, not {timeout!r}.")
         self.timeout, self.resources = timeout, Resources()
         self.path: Path | None = None
         self._shared: Connection | None = None
@@ -150,7 +152,7 @@ class Store:
         """This is done outside a transaction, which the failed query would spoil."""
         session.connection.execute(NO_PROGRESS_BAR)
         with suppress(duckdb.CatalogException):
-            session.revision = session.rows("SELECT max(version_num) FROM rrsql._schema_version")[0][0]
+            session.revision = session.rows("SELECT max(version_num) FROM {{rrsql._schema_version}}")[0][0]
         if session.revision is not None and session.revision > REVISION:
             raise DatabaseError(
                 f"{self.name} was written by a newer rrsql: its schema is {session.revision}, and this one knows "

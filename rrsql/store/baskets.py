@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pyarrow as pa
 
 from rrsql.errors import UsageError
-from rrsql.sources.encoding import Baskets
+from rrsql.mining.baskets import Baskets
 from rrsql.store.session import Session
 
 
@@ -28,13 +28,13 @@ def insert(session: Session, model: str, baskets: Baskets, *, appended: bool, ke
 
 def appended(session: Session) -> dict[str, int]:
     """The number of appended baskets in each model that has any."""
-    totals = "SELECT model, sum(baskets) FROM rrsql._loads WHERE appended GROUP BY model"
+    totals = "SELECT model, sum(baskets) FROM {{rrsql._loads}} WHERE appended GROUP BY model"
     return dict(session.rows(totals) if session.revision else [])
 
 
 def already_loaded(session: Session, model: str, baskets: Baskets, *, by_content: bool, key: str | None) -> bool:
     earlier = session.rows(
-        """SELECT digest FROM rrsql._loads
+        """SELECT digest FROM {{rrsql._loads}}
         WHERE model = $model AND (idempotency_key = $key OR ($by_content AND digest = $digest))""",
         model=model,
         key=key,

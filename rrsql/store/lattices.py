@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from rrsql.sources.encoding import Minable
+from rrsql.mining.baskets import Minable
 from rrsql.store.session import Session
 
 if TYPE_CHECKING:

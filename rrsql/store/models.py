@@ -6,6 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 
 from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.store.scripts import compose, own
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
 
@@ -38,7 +39,7 @@ class Stored:
 def names(session: Session) -> list[str]:
     if session.revision is None:
         return []
-    return [name for (name,) in session.rows("SELECT name FROM rrsql._models ORDER BY name")]
+    return [name for (name,) in session.rows("SELECT name FROM {{rrsql._models}} ORDER BY name")]
 
 
 def resolve(session: Session, name: str | None) -> str:
@@ -55,7 +56,7 @@ def resolve(session: Session, name: str | None) -> str:
 
 
 def last_run(session: Session) -> int:
-    return int(session.rows("SELECT coalesce(max(run), 0) FROM rrsql._runs")[0][0]) if session.revision else 0
+    return int(session.rows("SELECT coalesce(max(run), 0) FROM {{rrsql._runs}}")[0][0]) if session.revision else 0
 
 
 def find(session: Session, name: str) -> Stored | None:
@@ -66,8 +67,8 @@ def get(session: Session, name: str | None) -> Stored:
     name = resolve(session, name)
     ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            run, fingerprint, checked_at, (SELECT r.min_count FROM rrsql._runs AS r WHERE r.run = m.run)
-        FROM rrsql._models AS m WHERE name = $name""",
+            run, fingerprint, checked_at, (SELECT r.min_count FROM {{rrsql._runs}} AS r WHERE r.run = m.run)
+        FROM {{rrsql._models}} AS m WHERE name = $name""",
         name=name,
     )
     support = Support(share and Fraction(share), count)
@@ -91,26 +92,31 @@ def save(session: Session, stored: Stored) -> None:
         "checked_at": stored.checked_at,
     }
     changes = ", ".join(f"{column} = ${column}" for column in row)
-    if session.rows(f"UPDATE rrsql._models SET {changes} WHERE name = $name", name=model.name, **row) == [(0,)]:
+    update = compose("UPDATE {{rrsql._models}} SET {{changes}} WHERE name = $name", changes=changes)
+    if session.rows(update, name=model.name, **row) == [(0,)]:
         session.insert("_models", name=model.name, **row)
     prune(session, model.name, model.keep_runs)
 
 
+def kept_runs(session: Session, name: str) -> int:
+    return int(session.rows("SELECT count(*) FROM {{rrsql._lattices}} WHERE model = $name", name=name)[0][0])
+
+
 def prune(session: Session, name: str, keep: int) -> None:
     """Delete all but the model's newest `keep` lattices."""
-    older = "SELECT run FROM rrsql._lattices WHERE model = $name ORDER BY run DESC OFFSET $keep"
+    older = "SELECT run FROM {{rrsql._lattices}} WHERE model = $name ORDER BY run DESC OFFSET $keep"
     for (run,) in session.rows(older, name=name, keep=keep):
         for table in LATTICE_TABLES:
-            session.rows(f"DELETE FROM rrsql.{table} WHERE run = $run", run=run)
+            session.rows(compose("DELETE FROM {{table}} WHERE run = $run", table=own(table)), run=run)
 
 
 def forget_baskets(session: Session, name: str) -> None:
     for table in ("_baskets", "_loads"):
-        session.rows(f"DELETE FROM rrsql.{table} WHERE model = $name", name=name)
+        session.rows(compose("DELETE FROM {{table}} WHERE model = $name", table=own(table)), name=name)
 
 
 def drop(session: Session, name: str) -> None:
     prune(session, name, 0)
     forget_baskets(session, name)
-    session.rows("DELETE FROM rrsql._runs WHERE model = $name", name=name)
-    session.rows("DELETE FROM rrsql._models WHERE name = $name", name=name)
+    session.rows("DELETE FROM {{rrsql._runs}} WHERE model = $name", name=name)
+    session.rows("DELETE FROM {{rrsql._models}} WHERE name = $name", name=name)

@@ -1,15 +1,21 @@
-"""The files in sql/ and migrations/, made ready to run."""
+"""The one way in which SQL is put together: each `{{hole}}` in a template is filled, by its name.
+
+`{{rrsql.x}}` is the table, view or macro x of rrsql's schema, which is spelled to suit the place where the SQL runs.
+Any other hole takes the part that the caller gives, or else the file of its name in sql/parts/.
+Values never go in holes. They are bound, as `$name`.
+"""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
 
 FILES = _PACKAGE / "_files" if (_PACKAGE / "_files").is_dir() else _PACKAGE.parent
-"""A wheel carries the two folders inside the package. A checkout has them beside it."""
+"""Where sql/ and migrations/ are. A wheel carries them inside the package. A checkout has them beside it."""
 
-_PRIVATE_TABLE = re.compile(r"\brrsql\.(_\w+)")
+_HOLE = re.compile(r"\{\{(rrsql\.)?(\w+)\}\}")
 
 
 def quote(*names: str) -> str:
@@ -17,12 +23,35 @@ def quote(*names: str) -> str:
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
+def own(name: str) -> str:
+    """The hole for an object of rrsql's schema."""
+    return "{{rrsql." + name + "}}"
+
+
+def script(name: str, /, **parts: str) -> str:
+    """sql/NAME.sql, composed."""
+    return compose(_template(name), **parts)
+
+
+def compose(template: str, /, **parts: str) -> str:
+    """Fills in the parts. The schema's objects are left for `placed`."""
+    return _fill(template, lambda name: parts[name] if name in parts else script(f"parts/{name}", **parts), own)
+
+
+def placed(sql: str, spell: Callable[[str], str]) -> str:
+    """Fills in the schema's objects, which is the last step."""
+    return _fill(sql, lambda name: placed(script(f"parts/{name}"), spell), spell)
+
+
+def _fill(template: str, part: Callable[[str], str], spell: Callable[[str], str]) -> str:
+    return _HOLE.sub(lambda hole: spell(hole[2]) if hole[1] else part(hole[2]), template)
+
+
 @cache
-def script(name: str) -> str:
-    """The text of sql/NAME.sql without its comments, and with each {{part}} filled in from sql/parts/."""
-    text = (FILES / "sql" / f"{name}.sql").read_text(encoding="utf-8")
-    text = re.sub(r"(?m)^\s*--.*\n", "", text)
-    return re.sub(r"\{\{(\w+)\}\}", lambda part: script(f"parts/{part[1]}"), text)
+def _template(name: str) -> str:
+    """The file without its comment lines."""
+    lines = (FILES / "sql" / f"{name}.sql").read_text(encoding="utf-8").splitlines(keepends=True)
+    return "".join(line for line in lines if not line.lstrip().startswith("--"))
 
 
 def definitions() -> list[str]:
@@ -32,9 +61,12 @@ def definitions() -> list[str]:
     names its tables bare, which finds them in its own schema. A macro is resolved where it is called, so it
     names them in full, from the caller's current database.
     """
-    in_full = r"""query_table('"' || replace(current_database(), '"', '""') || '".rrsql.\1')"""
     return [
-        _PRIVATE_TABLE.sub(table, script(f"{kind}/{file.stem}")).replace(" rrsql.", " ", 1)
-        for kind, table in (("views", r"\1"), ("macros", in_full))
+        placed(script(f"{kind}/{file.stem}"), spell)
+        for kind, spell in (("views", str), ("macros", _in_callers_database))
         for file in sorted((FILES / "sql" / kind).glob("*.sql"))
     ]
+
+
+def _in_callers_database(table: str) -> str:
+    return f"""query_table('"' || replace(current_database(), '"', '""') || '".rrsql.{table}')"""

@@ -9,7 +9,7 @@ from typing import Any
 import duckdb
 
 from rrsql.errors import DatabaseError, Error
-from rrsql.store.scripts import quote
+from rrsql.store.scripts import compose, own, placed, quote
 
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
@@ -19,7 +19,7 @@ NO_PROGRESS_BAR = "SET enable_progress_bar = false"
 
 
 class Session:
-    """Runs rrsql's own SQL, in which `rrsql.x` means the schema of this database, whatever its file is called."""
+    """Runs rrsql's own SQL, in which `{{rrsql.x}}` is in this database, whatever its file is called."""
 
     def __init__(self, connection: Connection, catalog: str) -> None:
         self.connection, self.catalog = connection, catalog
@@ -34,18 +34,23 @@ class Session:
         return self.connection.sql(text, params=used)
 
     def insert(self, table: str, /, **row: object) -> None:
-        names = ", ".join(f"${name} AS {quote(name)}" for name in row)
-        self.rows(f"INSERT INTO rrsql.{table} BY NAME SELECT {names}", **row)
+        sql = compose("INSERT INTO {{table}} BY NAME SELECT {{row}}", table=own(table), row=", ".join(_named(row)))
+        self.rows(sql, **row)
 
     def insert_all(self, table: str, rows: object, /, **shared: object) -> None:
         """Insert an Arrow table, with the `shared` values on every row."""
-        names = "".join(f", ${name} AS {quote(name)}" for name in shared)
         with registered(self.connection, rows) as view:
-            self.rows(f"INSERT INTO rrsql.{table} BY NAME SELECT *{names} FROM {view}", **shared)
+            parts = {"table": own(table), "row": ", ".join(["*", *_named(shared)]), "rows": view}
+            self.rows(compose("INSERT INTO {{table}} BY NAME SELECT {{row}} FROM {{rows}}", **parts), **shared)
 
     def prepared(self, sql: str, values: Mapping[str, object]) -> tuple[str, dict[str, object]]:
+        """The text to run, and those of the values that it uses: DuckDB refuses any others."""
         used = {name: values[name] for name in re.findall(r"\$([a-z]\w*)", sql)}
-        return re.sub(r"\brrsql\.(?=\w)", lambda _: quote(self.catalog, "rrsql") + ".", sql), used
+        return placed(sql, lambda name: quote(self.catalog, "rrsql", name)), used
+
+
+def _named(values: Mapping[str, object]) -> list[str]:
+    return [f"${name} AS {quote(name)}" for name in values]
 
 
 def temporary_name() -> str:

@@ -1,6 +1,6 @@
 -- Every rule that meets both thresholds and the filters. Past max_rules it raises an error.
 -- The filters are arguments, and not left to a WHERE, because they spare the work that they rule out.
-CREATE MACRO rrsql.all_rules(
+CREATE MACRO all_rules(
     model, confidence, runs_ago := 0, antecedent_has := [], consequent_has := [], without_items := [],
     max_size := NULL, max_rules := 1000000
 ) AS TABLE
@@ -18,7 +18,7 @@ wanted AS MATERIALIZED (
         'there are more than ' || format('{:,}', max_rules::BIGINT) || ' rules to list' AS refusal
     FROM ranks
 ),
-closed AS MATERIALIZED (SELECT id, items, subsets FROM rrsql._closed_sets WHERE run = (SELECT run FROM lattice)),
+closed AS MATERIALIZED (SELECT id, items, subsets FROM {{rrsql._closed_sets}} WHERE run = (SELECT run FROM lattice)),
 -- The closures of all the sides that a wanted rule can have.
 closures AS (
     SELECT id FROM closed, wanted WHERE list_has_all(items, on_left || on_right) AND NOT list_has_any(on_left, on_right)
@@ -30,7 +30,7 @@ stems AS MATERIALIZED (
     SELECT
         y.items, y.count, list_filter(x.items, lambda i: NOT list_contains(y.items || barred, i)) AS optional,
         least(most_items - len(y.items), len(optional)) AS room
-    FROM rrsql._generators AS y JOIN closed AS x ON x.id = y.closed_id, wanted
+    FROM {{rrsql._generators}} AS y JOIN closed AS x ON x.id = y.closed_id, wanted
     WHERE y.run = (SELECT run FROM lattice) AND y.closed_id IN (FROM closures)
         AND len(y.items) <= most_items AND NOT list_has_any(y.items, barred)
 ),

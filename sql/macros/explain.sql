@@ -1,7 +1,7 @@
 -- One row about any rule: its counts where they are known, its verdict, and a representative rule that covers it.
 -- The cover takes the commonest generator in the antecedent that keeps the rule confident, and then the rarest
 -- closed superset that still does. Neither side can then be improved.
-CREATE MACRO rrsql.explain(model, antecedent, consequent, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO explain(model, antecedent, consequent, confidence, runs_ago := 0) AS TABLE
 WITH
 {{lattice}},
 {{threshold}},
@@ -25,14 +25,14 @@ rule AS MATERIALIZED (
 ),
 supersets AS MATERIALIZED (
     SELECT x.items, x.count, list_has_all(x.items, y) AS of_y, list_has_all(x.items, z) AS of_z
-    FROM rrsql._closed_sets AS x, rule
+    FROM {{rrsql._closed_sets}} AS x, rule
     WHERE x.run = (SELECT run FROM lattice) AND (of_y OR of_z)
 ),
 -- The count of one item is known even if it is infrequent.
 single AS (
     SELECT max(count) FILTER ([item] = y_names) AS n_y, max(count) FILTER ([item] = z_names) AS n_z,
         max(count) FILTER ([item] = y_names || z_names) AS n
-    FROM rrsql._items, rule WHERE run = (SELECT run FROM lattice)
+    FROM {{rrsql._items}}, rule WHERE run = (SELECT run FROM lattice)
 ),
 counts AS MATERIALIZED (
     SELECT coalesce(sets.n, single.n)::BIGINT AS n, sets.n IS NOT NULL AS frequent,
@@ -43,7 +43,7 @@ counts AS MATERIALIZED (
     ) AS sets
 ),
 cover_y AS MATERIALIZED (
-    SELECT g.items, g.count FROM rrsql._generators AS g, rule, counts, threshold
+    SELECT g.items, g.count FROM {{rrsql._generators}} AS g, rule, counts, threshold
     WHERE g.run = (SELECT run FROM lattice) AND frequent AND g.count >= n_y AND n::DOUBLE / g.count >= gamma
         AND list_has_all(y, g.items)
     ORDER BY g.count DESC, len(g.items), g.items LIMIT 1

@@ -1,6 +1,6 @@
 -- What Kryszkiewicz's GenRR finds: the representative rules whose X has mxs(X)/mns(X) < γ ≤ n(X)/mns(X).
 -- It is here for comparison, as it loses rules.
-CREATE MACRO rrsql.genrr_rules(model, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO genrr_rules(model, confidence, runs_ago := 0) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{threshold}},

@@ -1,6 +1,6 @@
 -- The number of RR and B* rules at each confidence from 0.01 to 1. Each pair is counted once, under its range
 -- of hundredths. Pairs below the floor are not stored, and come from one walk that ends at the floor.
-CREATE MACRO rrsql.profile(model, runs_ago := 0) AS TABLE
+CREATE MACRO profile(model, runs_ago := 0) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 threshold AS MATERIALIZED (
@@ -21,7 +21,7 @@ spans AS (
         1 + greatest(100::BIGINT * mxs // generator_count, 100::BIGINT * count // generator_mns) AS lowest
     FROM (
         SELECT generator_id, count, mxs, generator_count, generator_mns
-        FROM rrsql._intervals WHERE run = (SELECT run FROM lattice)
+        FROM {{rrsql._intervals}} WHERE run = (SELECT run FROM lattice)
         UNION ALL
         SELECT generator_id, count, mxs, generator_count, generator_mns
         FROM walk WHERE count::DOUBLE / generator_count < (SELECT gamma FROM threshold)
@@ -31,8 +31,8 @@ spans AS (
 -- One generator stands for each closed antecedent. Its rule in B* has the upper part of that generator's range.
 delegates AS (
     SELECT min(y.id) AS generator_id, any_value(x.bmns) AS bmns
-    FROM rrsql._generators AS y
-    JOIN rrsql._closed_sets AS x ON x.id = y.closed_id AND x.run = (SELECT run FROM lattice)
+    FROM {{rrsql._generators}} AS y
+    JOIN {{rrsql._closed_sets}} AS x ON x.id = y.closed_id AND x.run = (SELECT run FROM lattice)
     WHERE y.run = (SELECT run FROM lattice)
     GROUP BY x.id
 ),

@@ -1,13 +1,13 @@
 -- Each item outside `basket`, with the most confident frequent rule Y → item that has Y inside the basket. Ties go
 -- to the higher count, then the shorter Y. `basket` may be a column of a table to the left, in a lateral join.
-CREATE MACRO rrsql.recommend(model, basket, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO recommend(model, basket, confidence, runs_ago := 0) AS TABLE
 WITH
 {{lattice}},
 {{threshold}},
 ranked AS MATERIALIZED (
     SELECT unnest(names) AS name, unnest(range(len(names)))::INTEGER AS item FROM lattice
 ),
-closed AS NOT MATERIALIZED (SELECT id, items, count, run FROM rrsql._closed_sets),
+closed AS NOT MATERIALIZED (SELECT id, items, count, run FROM {{rrsql._closed_sets}}),
 cart AS (
     SELECT coalesce(list(ranked.item), []) AS held
     FROM (SELECT DISTINCT unnest(basket::VARCHAR[]) AS name) AS given JOIN ranked ON ranked.name = given.name
@@ -16,7 +16,7 @@ cart AS (
 inside AS (
     SELECT y.id, y.items, y.count, y.closed_id, keyed.held
     FROM (SELECT held, unnest(list_append(held, -1)) AS item FROM cart) AS keyed
-    JOIN rrsql._generators AS y ON coalesce(list_max(y.items), -1) = keyed.item
+    JOIN {{rrsql._generators}} AS y ON coalesce(list_max(y.items), -1) = keyed.item
     WHERE y.run = (SELECT run FROM lattice) AND list_has_all(keyed.held, y.items)
 ),
 -- Below the floor: the best antecedent for a closed set is its part in the basket. The closure of that part is
@@ -30,7 +30,7 @@ traces AS (
 ),
 pairs AS (
     SELECT inside.items, inside.count AS antecedent_count, inside.held, i.closed_id
-    FROM inside JOIN rrsql._intervals AS i ON i.generator_id = inside.id
+    FROM inside JOIN {{rrsql._intervals}} AS i ON i.generator_id = inside.id
     WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
         AND i.count::DOUBLE / i.generator_count >= confidence::DOUBLE
     UNION ALL
@@ -55,5 +55,5 @@ SELECT
     list_select((SELECT names FROM lattice), list_transform(best.rule.items, lambda i: i + 1)) AS antecedent
 FROM best
 JOIN ranked ON ranked.item = best.item
-JOIN rrsql._items AS known ON known.item = ranked.name AND known.run = (SELECT run FROM lattice)
+JOIN {{rrsql._items}} AS known ON known.item = ranked.name AND known.run = (SELECT run FROM lattice)
 {{argument_check}}

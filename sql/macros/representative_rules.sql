@@ -1,5 +1,5 @@
 -- The representative rules, RR: the fewest rules that cover every rule at this confidence.
-CREATE MACRO rrsql.representative_rules(model, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO representative_rules(model, confidence, runs_ago := 0) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{threshold}},

@@ -1,6 +1,6 @@
 -- The rules Y → target that meet both thresholds, where no proper subset of Y does. Such a Y is a generator, and
 -- n(Y ∪ target) is the largest count of a closed set that holds both.
-CREATE MACRO rrsql.target_rules(model, target, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO target_rules(model, target, confidence, runs_ago := 0) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{threshold}},
@@ -8,7 +8,7 @@ named AS (SELECT [target::VARCHAR] AS items),
 {{check_items}},
 aim AS MATERIALIZED (SELECT map_values(of_name)[1] AS item FROM ranks),
 holders AS MATERIALIZED (
-    SELECT id, count FROM rrsql._closed_sets
+    SELECT id, count FROM {{rrsql._closed_sets}}
     WHERE run = (SELECT run FROM lattice) AND list_contains(items, (SELECT item FROM aim))
 ),
 {{tree}},
@@ -25,7 +25,7 @@ confident AS MATERIALIZED (
         SELECT generator_id, max(count) AS count FROM confident_pairs
         WHERE closed_id IN (SELECT id FROM holders) GROUP BY generator_id
     ) AS best
-    JOIN rrsql._generators AS y ON y.id = best.generator_id AND y.run = (SELECT run FROM lattice)
+    JOIN {{rrsql._generators}} AS y ON y.id = best.generator_id AND y.run = (SELECT run FROM lattice)
     WHERE NOT list_contains(y.items, (SELECT item FROM aim))
 ),
 -- Most go because a subset with one item fewer is confident. The few that are left are compared in full.

@@ -1,6 +1,6 @@
 -- The rows of `rules`, the name of a table or CTE, with the confidence boost: the smaller of n(X)/mxs(X) and the
 -- confidence over the best of any Y' → Z with Y' ⊂ Y. closure_based, for rules of B*, takes only closed Y'.
-CREATE MACRO rrsql.with_boost(model, rules, closure_based := false, runs_ago := 0) AS TABLE
+CREATE MACRO with_boost(model, rules, closure_based := false, runs_ago := 0) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{named_sets}},
@@ -24,7 +24,7 @@ inside AS (
         w.rule_id, g.id, g.count, if(w.next.on_left, list_append(w.part, g.item), w.part), w.all_left AND w.next.on_left,
         list_filter(w.candidates, lambda other: other.item < g.item)
     FROM (SELECT *, unnest(candidates) AS next FROM inside) AS w
-    JOIN rrsql._generators AS g ON g.parent = w.id AND g.item = w.next.item AND g.run = (SELECT run FROM lattice)
+    JOIN {{rrsql._generators}} AS g ON g.parent = w.id AND g.item = w.next.item AND g.run = (SELECT run FROM lattice)
 ),
 parts AS MATERIALIZED (
     SELECT rule_id, part, min(count) AS least_count, max(count) FILTER (all_left) AS own_count FROM inside GROUP BY ALL

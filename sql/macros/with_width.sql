@@ -1,7 +1,7 @@
 -- The rows of `rules`, the name of a table or CTE, with the confidence width min(n(X)/mxs(X), mns(Y)/n(Y)).
 -- closure_based, for rules of B*, takes bmns for mns. A set that is not closed, or no generator, has a neighbour
 -- with its own count.
-CREATE MACRO rrsql.with_width(model, rules, closure_based := false, runs_ago := 0) AS TABLE
+CREATE MACRO with_width(model, rules, closure_based := false, runs_ago := 0) AS TABLE
 WITH
 {{lattice}},
 {{named_sets}},
@@ -9,7 +9,7 @@ antecedents AS (
     SELECT items, bmns AS next_count FROM named_sets WHERE closure_based
     UNION ALL
     SELECT list_select((SELECT names FROM lattice), list_transform(items, lambda i: i + 1)), mns
-    FROM rrsql._generators WHERE run = (SELECT run FROM lattice) AND NOT closure_based
+    FROM {{rrsql._generators}} WHERE run = (SELECT run FROM lattice) AND NOT closure_based
 )
 SELECT
     rule.*,

@@ -7,5 +7,5 @@ ranks AS MATERIALIZED (
         END
     ), [])) AS of_name
     FROM (SELECT DISTINCT unnest(items) AS item FROM named) AS asked
-    LEFT JOIN rrsql._items AS known ON known.item = asked.item AND known.run = (SELECT run FROM lattice)
+    LEFT JOIN {{rrsql._items}} AS known ON known.item = asked.item AND known.run = (SELECT run FROM lattice)
 )

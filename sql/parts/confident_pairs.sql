@@ -4,7 +4,7 @@ confident_pairs AS (
         SELECT
             closed_id, generator_id, count, mxs, generator_count, generator_mns,
             consequent_count, closed_consequent_count
-        FROM rrsql._intervals
+        FROM {{rrsql._intervals}}
         WHERE run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
         UNION ALL
         SELECT closed_id, generator_id, count, mxs, generator_count, generator_mns, NULL, NULL

@@ -1,7 +1,7 @@
 -- `counted`: the rows of `rules`, with the consequent counts that the walk left out. A consequent has the
 -- count of its closure, which is where a descent from X ends if it keeps to closed sets that hold it.
 closed_below AS MATERIALIZED (
-    SELECT id, items, count, subsets FROM rrsql._closed_sets WHERE run = (SELECT walked_run FROM threshold)
+    SELECT id, items, count, subsets FROM {{rrsql._closed_sets}} WHERE run = (SELECT walked_run FROM threshold)
 ),
 descent AS (
     SELECT

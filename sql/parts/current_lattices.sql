@@ -4,6 +4,6 @@ current_lattices AS (
     SELECT
         l.model, l.run, l.baskets, l.names,
         (1 + sum(len(l.names)) OVER (ORDER BY l.run) - len(l.names))::BIGINT AS first_name
-    FROM rrsql._lattices AS l JOIN rrsql._models AS m ON m.run = l.run
+    FROM {{rrsql._lattices}} AS l JOIN {{rrsql._models}} AS m ON m.run = l.run
 ),
 all_names AS (SELECT flatten(list(names ORDER BY run)) AS names FROM current_lattices)

@@ -10,6 +10,6 @@ lattice AS MATERIALIZED (
     FROM (SELECT model::VARCHAR AS name, runs_ago::BIGINT AS age) AS asked
     LEFT JOIN (
         SELECT stored.*, row_number() OVER (PARTITION BY stored.model ORDER BY stored.run DESC) - 1 AS age
-        FROM rrsql._lattices AS stored
+        FROM {{rrsql._lattices}} AS stored
     ) AS kept ON kept.model = asked.name AND kept.age = asked.age
 )

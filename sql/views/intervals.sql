@@ -1,8 +1,8 @@
 -- A closed set and a generator properly inside it, where their confidence reaches the model's interval floor.
 -- Their rule is representative for γ in (covered_at, confidence].
-CREATE VIEW rrsql.intervals AS
+CREATE VIEW intervals AS
 SELECT
     m.name AS model, i.closed_id, i.generator_id, i.generator_count::BIGINT AS generator_count,
     i.count::DOUBLE / i.generator_count AS confidence,
     greatest(i.mxs::DOUBLE / i.generator_count, i.count::DOUBLE / i.generator_mns) AS covered_at
-FROM rrsql._intervals AS i JOIN rrsql._models AS m ON m.run = i.run
+FROM {{rrsql._intervals}} AS i JOIN {{rrsql._models}} AS m ON m.run = i.run

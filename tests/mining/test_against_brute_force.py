@@ -52,7 +52,7 @@ def check_bases(db, model, reference, gammas):
         )
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(60))
 def test_lattice_and_bases(shared_db, seed):
     baskets, min_count = random_baskets(seed)
     reference = Reference(baskets, min_count)
@@ -88,7 +88,7 @@ def test_a_closed_set_of_any_length(shared_db, width):
     ]
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.parametrize("seed", range(100, 112))
 @pytest.mark.parametrize(
     ("module", "name", "value"),
     [
@@ -103,7 +103,7 @@ def test_under_hardship(shared_db, monkeypatch, seed, module, name, value):
     check_lattice(shared_db, shared_db.mine(baskets, min_count=min_count), Reference(baskets, min_count))
 
 
-@pytest.mark.parametrize("seed", range(200, 210))
+@pytest.mark.parametrize("seed", range(200, 215))
 def test_the_interval_table_has_the_lowest_floor_that_fits(shared_db, monkeypatch, seed):
     monkeypatch.setattr(intervals, "BUDGET", 25)
     baskets, min_count = random_baskets(seed)

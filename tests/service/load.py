@@ -10,7 +10,7 @@ import httpx
 
 import rrsql
 from tests.helpers import DATA
-from tests.processes.sharing import eventually, plain
+from tests.processes import eventually, plain
 from tests.service.serving import serving
 
 READERS = 16
@@ -25,7 +25,7 @@ ROUTES = [
 
 WRITER = """
 import sys, time
-from tests.processes.sharing import eventually, plain
+from tests.processes import eventually, plain
 end, order = time.monotonic() + float(sys.argv[2]), 0
 while (start := time.monotonic()) < end:
     order += 1

@@ -6,7 +6,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.processes.sharing import eventually, started
+from tests.processes import eventually, started
 
 
 @contextmanager

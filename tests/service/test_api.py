@@ -11,8 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 import rrsql
 from rrsql.service.guard import MAX_BODY
 from tests.helpers import baskets_of, run
-from tests.processes.sharing import eventually, plain
-from tests.processes.test_sharing import SLOW_MINER
+from tests.processes import SLOW_MINER, eventually, plain
 from tests.service.serving import serving
 
 SHOP = "/api/models/shop"

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 LONG = {"basket": "order", "item": "product"}
+ITEMS = ["whole milk", "x,y", "it's", '"q"', "=", "<b>", "a;DROP", "007", "7", "NA", "Tea", "tea", "café", "£5 off"]
 
 
 def long_rows(baskets):

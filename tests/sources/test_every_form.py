@@ -10,9 +10,7 @@ from rrsql.sources.reading import Reading
 from rrsql.store.resources import Resources
 from tests.helpers import rows
 from tests.reference import Reference
-from tests.sources.forms import FILES, LINES, OTHERS, delimited, file
-
-ITEMS = ["whole milk", "x,y", "it's", '"q"', "=", "<b>", "a;DROP", "007", "7", "NA", "Tea", "tea", "café", "£5 off"]
+from tests.sources.forms import FILES, ITEMS, LINES, OTHERS
 
 
 def random_baskets(seed, least):
@@ -29,16 +27,6 @@ def test_every_form_gives_the_same_rules(shared_db, form):
         model = shared_db.mine(source, name="baskets", min_count=1, **options)
         reference = Reference(baskets, 1)
         assert rows(model.rules(0.5)) == reference.rows(reference.rr(0.5))
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_table_layout_gives_the_same_rules(shared_db, seed):
-    chance = random.Random(seed)
-    cells = [[chance.choice(ITEMS[:3]), chance.choice(["", *ITEMS[7:9]]), at] for at in range(20)]
-    file("survey.csv", delimited([["A b", "C", "id"], *cells]))
-    reference = Reference([[f"A b={a}", *[f"C={c}"] * bool(c)] for a, c, _ in cells], 1)
-    model = shared_db.mine("survey.csv", name="baskets", column=["a B", "c"], min_count=1)
-    assert rows(model.rules(0.5)) == reference.rows(reference.rr(0.5))
 
 
 def damaged(data, chance):

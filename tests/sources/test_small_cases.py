@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import rrsql
-from rrsql.sources.encoding import MAX_BASKET_WIDTH, MAX_ITEM_LENGTH
+from rrsql.sources.numbering import MAX_BASKET_WIDTH, MAX_ITEM_LENGTH
 from tests.helpers import arrows, baskets_of, counts, rows, run
 
 ODD_ITEMS = sorted(["x,y", "it's", '"q"', "=1+1", "<b>", "a;DROP", "[red]x[/red]", "$1", "a\\b", "é"])
@@ -34,16 +34,6 @@ def test_padded_lines_have_no_header(db):
     Path("padded.csv").write_text("a,b,c\na,,\nb,,\n")
     db.mine("padded.csv", min_count=1)
     assert (baskets_in(db), counts(db)) == (3, {"a": 2, "b": 2, "c": 1})
-
-
-def test_one_hot_amounts(db):
-    db.mine(pd.DataFrame({"p": [2, 0, 1], "q": [0, 1, np.nan]}), layout="onehot", min_count=1)
-    assert counts(db) == {"p": 2, "q": 1}
-
-
-def test_a_table_keeps_its_columns_apart(db):
-    db.mine(pd.DataFrame({"A": ["x", "y"], "B": ["y", "x"]}), layout="table", min_count=1)
-    assert counts(db) == {"A=x": 1, "A=y": 1, "B=x": 1, "B=y": 1}
 
 
 def test_a_wide_basket_is_no_explosion(db):

@@ -70,19 +70,6 @@ def test_composite_keys_are_not_glued(db):
     assert db.status().baskets[0] == 2
 
 
-@pytest.mark.parametrize(
-    ("query", "options", "expected"),
-    [
-        ("select [1, 2]::int[2] items union all select null", {}, {"1": 1, "2": 1}),
-        ("select 'x' id, true a, 0 b union all select 'y', null, 1", {}, {"a": 1, "b": 1}),
-        ("select 1.50 a, 2.00 b, null c, 'x'::enum('x') d", {"layout": "table"}, {"a=1.50": 1, "b=2": 1, "d=x": 1}),
-    ],
-)
-def test_other_layouts(db, query, options, expected):
-    db.mine(query=query, min_count=1, **options)
-    assert counts(db) == expected
-
-
 def test_a_query_is_read_once(db):
     db.mine(query="select i // 2 as o, uuid() as p from range(100) t(i)", **LONG)
     assert sum(counts(db).values()) == 100

@@ -1,0 +1,92 @@
+"""What the miner takes: baskets of numbered items. Importing this does not load Numba."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from rrsql.mining.lattice import Lattice
+    from rrsql.mining.threads import Crew
+
+
+class Minable(Protocol):
+    """What a run needs of baskets, whether they are in memory or on a cluster."""
+
+    names: Any
+    counts: NDArray[np.int64]
+    skipped: int
+    empty: int
+    widest: int
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    def __len__(self) -> int: ...
+
+    def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]": ...
+
+
+@dataclass
+class Baskets:
+    """Basket `i` holds `members[starts[i] : starts[i + 1]]`: distinct, rising indexes into the sorted `names`."""
+
+    starts: NDArray[np.int64]
+    members: NDArray[np.int32]
+    names: Any
+    counts: NDArray[np.int64]
+    keys: Any
+    """Each basket's id as text, where it has one and it was asked for."""
+    skipped: int
+    """Rows with no basket id."""
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __post_init__(self) -> None:
+        sizes = np.diff(self.starts)
+        self.empty, self.widest = int(np.count_nonzero(sizes == 0)), int(sizes.max())
+
+    def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]":
+        from rrsql.mining.miner import search_here
+        from rrsql.mining.sets import Sets
+
+        return search_here(Sets(self.starts, self.members), self.counts, min_count, max_generators, crew)
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for the same baskets in the same order, under the same ids."""
+        keys = () if self.keys is None else _spelled(self.keys)
+        return _digest(self.starts, self.members, *_spelled(self.names), *keys)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for the same baskets, in any order and under any ids."""
+        weights = _scramble(np.arange(1, len(self.names) + 1, dtype=np.uint64))
+        firsts = self.starts[:-1][np.diff(self.starts) > 0]
+        sums = np.sort(np.add.reduceat(weights[self.members], firsts))
+        return _digest(np.array([len(self)]), sums, self.counts, *_spelled(self.names))
+
+
+def _scramble(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """SplitMix64, which unlike a library's generator or hash is the same in every version."""
+    numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        numbers = (numbers ^ (numbers >> np.uint64(shift))) * np.uint64(factor)
+    return numbers
+
+
+def _spelled(texts: Any) -> tuple[Any, Any]:
+    lengths = pc.binary_length(texts).to_numpy().astype(np.int64)
+    return lengths, memoryview(texts.buffers()[2] or b"")[: lengths.sum()]
+
+
+def _digest(*buffers: Any) -> str:
+    digest = hashlib.sha256()
+    for buffer in buffers:
+        digest.update(buffer)
+    return digest.hexdigest()

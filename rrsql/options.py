@@ -1,0 +1,107 @@
+"""How an option is declared: once, as a parameter of the method that takes it.
+
+    limit: Annotated[int | None, Option("Only the first N rows.", "N", check=whole)] = None
+
+The command line makes its flag from that, and the service its query parameter.
+"""
+
+import inspect
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, TypeVar, get_args, get_origin
+
+from rrsql.errors import UsageError
+
+Names = str | int | Iterable[str | int] | None
+"""One name or several. Its flag and its query parameter can be repeated."""
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Option:
+    help: str
+    metavar: str | None = None
+    check: Callable[[Any, str], Any] | None = None
+    """From a value and the option's name in words, the value to use. It raises UsageError."""
+    choices: tuple[str, ...] = ()
+    flag: str | None = None
+    """Only where it is not the name with dashes."""
+    example: str | None = None
+    required: bool = False
+    """The command line asks for it, and its check sees a None."""
+    names_items: bool = False
+    """A question tells the caller if the model lacks one of these."""
+
+    # These three come from the parameter.
+    name: str = ""
+    annotation: Any = None
+    default: Any = None
+
+    @property
+    def repeats(self) -> bool:
+        return bool(self.annotation == Names)
+
+    @property
+    def kind(self) -> type:
+        """What a front end parses a value as. Anything that may be text is left as text."""
+        kinds = get_args(self.annotation) or (self.annotation,)
+        return str if str in kinds else kinds[0]
+
+    def accept(self, value: Any) -> Any:
+        if self.repeats:
+            value = names_in(value)
+        if value is None and self.default is None and not self.required:
+            return None
+        words = self.name.replace("_", " ")
+        if self.check:
+            return self.check(value, words)
+        return one_of(value, self.choices, words) if self.choices else value
+
+
+_DECLARED: dict[str, dict[str, Option]] = {}
+"""By the method's full name, which it keeps when someone wraps it."""
+
+
+def declares(method: Method) -> Method:
+    """Collects the method's options, and leaves their plain types in its signature for `help()` to show."""
+    options = _DECLARED[method.__qualname__] = {}
+    for name, parameter in inspect.signature(method).parameters.items():
+        if get_origin(parameter.annotation) is Annotated:
+            annotation, option = get_args(parameter.annotation)
+            default = None if parameter.default is parameter.empty else parameter.default
+            options[name] = replace(option, name=name, annotation=annotation, default=default)
+            method.__annotations__[name] = annotation
+    return method
+
+
+def options_of(method: Callable[..., Any], without: Collection[str] = ()) -> list[Option]:
+    return [option for name, option in _DECLARED[method.__qualname__].items() if name not in without]
+
+
+def checked(method: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value to use for each of the method's options. `given` is usually its `locals()`."""
+    return {option.name: option.accept(given.get(option.name, option.default)) for option in options_of(method)}
+
+
+def names_in(given: Names) -> list[str]:
+    if given is None:
+        return []
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    # A whole float is spelled as it is in a source: 1001.0 is 1001.
+    return [str(name).removesuffix(".0") if isinstance(name, float) else str(name) for name in names]
+
+
+def as_given(value: Any, _: str) -> Any:
+    """For an option that can only be checked together with others."""
+    return value
+
+
+def as_text(value: object, _: str) -> str:
+    return str(value)
+
+
+def one_of(value: Any, allowed: tuple[str, ...], name: str) -> Any:
+    if value not in allowed:
+        raise UsageError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
+    return value

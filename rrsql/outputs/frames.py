@@ -1,0 +1,39 @@
+"""Rows as a pandas frame."""
+
+from contextlib import suppress
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from rrsql.store.session import Relation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def to_frame(relation: Relation) -> "pd.DataFrame":
+    """Itemsets become lists, and a count that may be NULL stays an integer."""
+    import pandas as pd
+    import pyarrow as pa
+
+    def series(column: pa.ChunkedArray) -> "pd.Series[Any]":
+        if column.type == pa.list_(pa.string()) and not column.null_count:
+            return pd.Series(_itemsets(column.combine_chunks()), dtype=object)
+        if pa.types.is_nested(column.type):
+            return pd.Series(column.to_pylist(), dtype=object)
+        if pa.types.is_decimal(column.type) and column.type.scale == 0:
+            # DuckDB's sum() of integers arrives as a decimal.
+            with suppress(pa.ArrowInvalid):
+                column = column.cast(pa.int64())
+        nullable = {pa.int64(): pd.Int64Dtype()}.get if column.null_count else None
+        return pd.Series(column.to_pandas(types_mapper=nullable))
+
+    table = relation.to_arrow_table()
+    frame = pd.DataFrame(dict(enumerate(map(series, table.columns))))
+    return frame.set_axis(table.column_names, axis="columns")
+
+
+def _itemsets(column: Any) -> list[list[str]]:
+    """Many times quicker than `to_pylist`, and each name is one object however many lists hold it."""
+    encoded = column.flatten().dictionary_encode(null_encoding="encode")
+    items = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()].tolist()
+    return [items[start:end] for start, end in pairwise([0, *column.value_lengths().to_numpy().cumsum().tolist()])]

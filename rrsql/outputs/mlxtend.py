@@ -1,0 +1,24 @@
+"""Frames in the shape that mlxtend gives them."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MEASURES = ("leverage", "conviction", "zhang", "jaccard", "certainty", "kulczynski")
+"""Those that mlxtend has too, in its order."""
+
+
+def association_rules(rules: "pd.DataFrame") -> "pd.DataFrame":
+    """From rules that have the MEASURES."""
+    rules = rules[rules["antecedent"].map(len) > 0].reset_index(drop=True)
+    baskets = (rules["count"] / rules["support"]).round()
+    first = {
+        "antecedents": rules.pop("antecedent").map(frozenset),
+        "consequents": rules.pop("consequent").map(frozenset),
+        "antecedent support": rules.pop("antecedent_count") / baskets,
+        "consequent support": rules.pop("consequent_count") / baskets,
+    }
+    rules = rules.drop(columns="count").rename(columns={"zhang": "zhangs_metric"})
+    rules.insert(3, "representativity", 1.0)
+    return rules.assign(**first)[[*first, *rules.columns]]

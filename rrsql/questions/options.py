@@ -1,0 +1,50 @@
+"""The options that several questions take, and the checks on a question's options."""
+
+import math
+import numbers
+from functools import partial
+from typing import Annotated, Any
+
+from rrsql.errors import UsageError
+from rrsql.options import Names, Option, names_in
+from rrsql.questions.selection import BASES
+from rrsql.thresholds import Share, share, whole
+
+
+def gamma(confidence: Share | None, name: str = "confidence") -> float:
+    if confidence is None:
+        raise UsageError("give a confidence, such as --confidence 0.8. `rrsql profile` helps to choose one.")
+    return float(share(confidence, name))
+
+
+def bound(value: object, name: str) -> float:
+    if not isinstance(value, numbers.Real) or math.isnan(value) or value < 0:
+        raise UsageError(f"{name} must be a number, 0 or more, not {value!r}.")
+    return float(value)
+
+
+def one_name(value: Any, _: str) -> str:
+    return names_in([value])[0]
+
+
+def check_sides(antecedent: list[str], consequent: list[str]) -> None:
+    if not consequent:
+        raise UsageError("a rule needs a consequent. Give --then ITEM.")
+    if both := [item for item in antecedent if item in consequent]:
+        raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
+
+
+_CONFIDENCE = "The least confidence: 0.8, 80% or 4/5."
+
+Confidence = Annotated[Share | None, Option(_CONFIDENCE, "G", gamma, example="0.8", required=True)]
+BasisConfidence = Annotated[Share | None, Option(f"{_CONFIDENCE} dg needs none.", "G", example="0.8")]
+"""It is checked by `confidence_of`, once the basis is known."""
+
+Basis = Annotated[str, Option("Which set of rules.", choices=tuple(BASES))]
+Antecedent = Annotated[Names, Option("An item of the antecedent.", "ITEM", flag="--if", names_items=True)]
+Consequent = Annotated[Names, Option("An item of the consequent.", "ITEM", flag="--then", names_items=True)]
+Limit = Annotated[int | None, Option("Only the first N rows.", "N", partial(whole, least=0))]
+
+
+def confidence_of(basis: str, confidence: Share | None) -> float | None:
+    return None if basis == "dg" else gamma(confidence)

@@ -1,0 +1,33 @@
+"""Hands a source to the engine that reads it. Spark holds on to the baskets until the `with` block ends."""
+
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from rrsql import spark
+from rrsql.errors import UsageError
+from rrsql.mining.baskets import Minable
+from rrsql.sources.load import Loaded, load, load_stored, load_table
+from rrsql.sources.reading import Reading
+from rrsql.store.access import Store
+
+Read = AbstractContextManager[Loaded[Minable]]
+
+
+def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read:
+    if (source is None) == (query is None):
+        raise UsageError("give a source or --query, and not both.")
+    if reading.engine == "local":
+        return nullcontext(load(store, source, query, reading))
+    spark.require()
+    from rrsql.spark import source as on_spark
+
+    return on_spark.load(on_spark.locate(source, query, reading))
+
+
+def read_again(store: Store, model: str, reading: Reading) -> Read:
+    if reading.engine == "local":
+        return nullcontext(load_stored(store, model) if reading.kind == "copy" else load_table(store, reading))
+    spark.require()
+    from rrsql.spark import source as on_spark
+
+    return on_spark.load(reading)

@@ -1,0 +1,40 @@
+"""The options that several operations take, and the checks on an operation's options."""
+
+import re
+from functools import partial
+from typing import Annotated
+
+from rrsql.errors import UsageError
+from rrsql.options import Option
+from rrsql.thresholds import Share, share, whole
+
+
+def not_blank(name: object, _: str) -> str:
+    if not (isinstance(name, str) and name.strip()):
+        raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
+    return name
+
+
+def floor(confidence: Share, name: str) -> float:
+    return float(share(confidence, name, zero_allowed=True))
+
+
+def _size(size: str, _: str) -> str:
+    if not re.fullmatch(r"(?i)\d+(\.\d+)? ?[MGT]i?B", str(size)):
+        raise UsageError(f"a memory limit is written as 500MB or 4GB, not {size!r}.")
+    return size
+
+
+SupportShare = Annotated[Share | None, Option("The least share of baskets: 0.01, 1% or 1/100.", "S", share)]
+MinCount = Annotated[int | None, Option("The least number of baskets, in place of a support.", "N", whole)]
+KEEP_RUNS = Option("Lattices to keep from now on.", "N", whole)
+Force = Annotated[bool, Option("Mine even if nothing has changed.")]
+
+Encoding = Annotated[str | None, Option("Of a text file, such as windows-1252.", "E")]
+Delimiter = Annotated[str | None, Option("Of a text file: one character, tab or space.", "D")]
+Sheet = Annotated[str | None, Option("Of a workbook.", "NAME")]
+
+Threads = Annotated[
+    int | None, Option("For the miner and DuckDB.  [default: all cores]", "N", partial(whole, most=4096))
+]
+MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk past it, such as 4GB.", "SIZE", _size)]

@@ -1,0 +1,107 @@
+"""`refresh`: reads a model's source again, and mines it if it has changed."""
+
+import logging
+import uuid
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rrsql.errors import BusyError, Error, SourceError
+from rrsql.runs import engines, steps
+from rrsql.sources.reading import Reading
+from rrsql.store import models
+from rrsql.store.access import Store
+from rrsql.store.models import Definition, Stored
+from rrsql.store.session import Session
+from rrsql.thresholds import Support
+
+log = logging.getLogger("rrsql")
+
+
+@dataclass(frozen=True)
+class Request:
+    support: Support | None = None
+    keep_runs: int | None = None
+    force: bool = False
+    when_done: Callable[[Session], None] = lambda _: None
+    """Called in the transaction that stores the outcome, whatever that is."""
+
+    @staticmethod
+    def of(asked: Mapping[str, Any]) -> "Request":
+        """From the checked options of `Model.refresh`."""
+        support = Support.of(asked["support"], asked["min_count"])
+        return Request(None if support == Support() else support, asked["keep_runs"], asked["force"])
+
+    def applied_to(self, model: Definition) -> Definition:
+        changed = replace(model, support=self.support or model.support, keep_runs=self.keep_runs or model.keep_runs)
+        return model if changed == model else replace(changed, id=uuid.uuid4())
+
+
+def refresh(store: Store, name: str | None, request: Request) -> bool:
+    """Gives whether a new run was published."""
+    with store.sole_refresher():
+        with store.read() as session:
+            stored = models.get(session, name)
+        return refresh_alone(store, stored, request)
+
+
+def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
+    """For the store's sole refresher. A failure is recorded where the database allows it, and raised."""
+    timing, name = steps.Timing(), stored.definition.name
+    try:
+        return _run(store, stored, request, timing)
+    except Exception as error:
+        # Waiting a second time for a file that is held would only double the delay.
+        if not isinstance(error, BusyError):
+            with suppress(Error), store.write() as session:
+                if models.find(session, name):
+                    steps.record(session, name, "failed", timing, error=str(error) or type(error).__name__)
+                    request.when_done(session)
+        raise
+
+
+def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
+    model = request.applied_to(stored.definition)
+    with engines.read_again(store, model.name, Reading.from_json(model.reading)) as loaded:
+        baskets = loaded.baskets
+        if (model.support.count or 0) > len(baskets) and not request.support:
+            raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. Refresh with a lower --min-count.")
+        same = (baskets.fingerprint, model.support.min_count(len(baskets))) == (stored.fingerprint, stored.min_count)
+        mined = None if same and not request.force else steps.mine(model, baskets, store.resources.threads, timing)
+    with store.write() as session:
+        now = models.find(session, model.name)
+        overtaken = not now or now.definition.id != stored.definition.id
+        if overtaken and now:
+            steps.record(session, model.name, "superseded", timing)
+        elif mined and not overtaken:
+            steps.publish(session, model, loaded, mined, timing)
+        elif not overtaken:
+            models.save(session, replace(stored, definition=model, checked_at=loaded.read_at))
+        request.when_done(session)
+    if overtaken:
+        log.warning(f'"{model.name}" was mined anew or dropped meanwhile, so this run is discarded.')
+    elif mined:
+        skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
+        log.info(f"Read {len(baskets):,} baskets.{skipped} {steps.summary(model.name, mined, timing)}")
+    else:
+        log.info(f'"{model.name}" is up to date, with {len(baskets):,} baskets.')
+    return bool(mined) and not overtaken
+
+
+def refresh_all(store: Store, request: Request) -> dict[str, bool]:
+    """One model's failure does not stop the others. It is raised once all have been tried."""
+    with store.read() as session:
+        names = models.names(session) or [models.resolve(session, None)]
+    outcomes, failures = {}, {}
+    for name in names:
+        try:
+            outcomes[name] = refresh(store, name, request)
+        except Error as error:
+            if len(names) == 1:
+                raise
+            failures[name] = error
+    if failures:
+        causes = "".join(f'\n  "{name}": {error}' for name, error in failures.items())
+        raise Error(f"{len(failures)} of {len(names)} models could not be refreshed:{causes}")
+    return outcomes

@@ -1,0 +1,82 @@
+"""When a model is to be refreshed: at an interval, or by a cron expression."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from rrsql.errors import UsageError
+from rrsql.store.session import Session
+
+FIRST_RETRY = timedelta(seconds=30)
+
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+
+
+@dataclass(frozen=True)
+class Schedule:
+    every_seconds: int | None = None
+    cron: str | None = None
+
+    @staticmethod
+    def of(every: str | timedelta | None, cron: str | None, off: bool) -> "Schedule | None":
+        if (every is not None) + (cron is not None) + off != 1:
+            raise UsageError("give one of --every, --cron and --off.")
+        return None if off else Schedule(None if every is None else _seconds(every), cron)
+
+    def after(self, moment: datetime) -> datetime:
+        """The next tick. Cron goes by this machine's clock time."""
+        if self.every_seconds:
+            return moment + timedelta(seconds=self.every_seconds)
+
+        from cronsim import CronSim, CronSimError
+
+        try:
+            ticks = CronSim(self.cron or "", moment.astimezone().replace(tzinfo=None))
+            # When the clocks go back, a later clock time may be an earlier moment.
+            return next(tick.astimezone() for tick in ticks if tick.astimezone() > moment)
+        except (CronSimError, StopIteration) as error:
+            why = str(error) or "it never comes"
+            raise UsageError(f"{self.cron!r} is no cron expression: {why}. One is '0 3 * * *'.") from None
+
+
+def _seconds(every: str | timedelta) -> int:
+    seconds = 0
+    if isinstance(every, timedelta):
+        seconds = int(every.total_seconds())
+    elif re.fullmatch(r"(\d{1,9}[smhdw] ?)+", str(every)):
+        seconds = sum(int(number) * _UNITS[unit] for number, unit in re.findall(r"(\d+)(\w)", every))
+    if not 1 <= seconds <= 366 * _UNITS["d"]:
+        raise UsageError(f"an interval is from a second to a year, written as 30s, 10m, 1h30m or 7d, not {every!r}.")
+    return seconds
+
+
+def save(session: Session, name: str, schedule: Schedule | None, now: datetime) -> datetime | None:
+    """Gives when it is first due: an interval at once, and cron at its next tick."""
+    due_at = None if schedule is None else now if schedule.every_seconds else schedule.after(now)
+    session.rows(
+        "UPDATE {{rrsql._models}} SET every_seconds = $every, cron = $cron, due_at = $due_at WHERE name = $name",
+        name=name,
+        every=schedule and schedule.every_seconds,
+        cron=schedule and schedule.cron,
+        due_at=due_at,
+    )
+    return due_at
+
+
+def due_times(session: Session) -> dict[str, datetime]:
+    scheduled = "SELECT name, due_at FROM {{rrsql._models}} WHERE due_at IS NOT NULL ORDER BY due_at"
+    return dict(session.rows(scheduled) if session.revision else [])
+
+
+def advance(session: Session, name: str, now: datetime) -> None:
+    """Set the next tick from now, so that missed ones collapse. After failures it is sooner, and ever less so."""
+    for every, cron, failures in session.rows(
+        """SELECT every_seconds, cron,
+            (SELECT count(*) FROM {{rrsql._runs}} WHERE model = name AND status = 'failed' AND started_at > checked_at)
+        FROM {{rrsql._models}} WHERE name = $name AND due_at IS NOT NULL""",
+        name=name,
+    ):
+        due_at = Schedule(every, cron).after(now)
+        if failures:
+            due_at = min(due_at, now + FIRST_RETRY * 2 ** min(failures - 1, 20))
+        session.rows("UPDATE {{rrsql._models}} SET due_at = $due_at WHERE name = $name", name=name, due_at=due_at)

@@ -1,0 +1,97 @@
+"""The steps of a run that follow reading: with the database let go, mine; then publish in one transaction."""
+
+import logging
+import time
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from rrsql.errors import UsageError
+from rrsql.mining.baskets import Minable
+from rrsql.sources.load import Loaded
+from rrsql.store import lattices, models
+from rrsql.store.models import Definition
+from rrsql.store.session import Session
+
+if TYPE_CHECKING:
+    from rrsql.mining.miner import Mined
+
+log = logging.getLogger("rrsql")
+progress = logging.getLogger("rrsql.progress")
+
+
+@dataclass
+class Timing:
+    started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+    phases: dict[str, float] = field(default_factory=dict)
+    _start: float = field(default_factory=time.perf_counter)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def end_phase(self, name: str) -> None:
+        self.phases[f"{name}_seconds"] = self.elapsed() - sum(self.phases.values())
+
+
+def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timing) -> "Mined":
+    timing.end_phase("read")
+    min_count = model.support.min_count(len(baskets))
+    if min_count and min_count > len(baskets):
+        raise UsageError(f"min count {min_count:,} is more than the {len(baskets):,} baskets. Lower it.")
+
+    # Numba is slow to load, and a refresh that finds no change has no use for it.
+    from rrsql.mining import miner
+
+    mined = miner.mine(
+        baskets,
+        min_count,
+        interval_floor=model.interval_floor,
+        max_generators=model.max_generators,
+        threads=threads,
+    )
+    timing.end_phase("mine")
+    if min_count is None:
+        log.info(
+            f"Chose a support of {100 * mined.min_count / len(baskets):.3g}%, the lowest with at most "
+            f"{min(model.max_generators, miner.COMFORTABLE):,} generators. --support sets another."
+        )
+    if not len(mined.items) and len(baskets.names):
+        commonest = int(baskets.counts.argmax())
+        log.warning(
+            f"No item is frequent, so there are no rules. The commonest, {baskets.names[commonest]}, "
+            f"reaches {baskets.counts[commonest]}/{len(baskets)}. Lower --support to that or less."
+        )
+    return mined
+
+
+def publish(session: Session, model: Definition, loaded: Loaded[Minable], mined: "Mined", timing: Timing) -> None:
+    progress.info("Storing the lattice")
+    run, baskets = models.last_run(session) + 1, loaded.baskets
+    lattices.insert(session, run, model.name, baskets, mined)
+    models.save(session, models.Stored(model, run, baskets.fingerprint, loaded.read_at, mined.min_count))
+    timing.end_phase("publish")
+    sizes = {"baskets": len(baskets), "items": len(baskets.names), "min_count": mined.min_count}
+    record(session, model.name, "succeeded", timing, **sizes, **mined.sizes())
+
+
+def record(session: Session, model: str, status: str, timing: Timing, **facts: Any) -> None:
+    session.insert(
+        "_runs",
+        run=models.last_run(session) + 1,
+        model=model,
+        status=status,
+        started_at=timing.started_at,
+        seconds=timing.elapsed(),
+        version=version("rrsql"),
+        **timing.phases,
+        **facts,
+    )
+
+
+def summary(name: str, mined: "Mined", timing: Timing) -> str:
+    sizes = mined.sizes()
+    return (
+        f'Mined "{name}" at min count {mined.min_count:,}: {sizes["closed_sets"]:,} closed sets and '
+        f"{sizes['generators']:,} generators, in {timing.elapsed():.1f} s."
+    )

@@ -1,0 +1,70 @@
+"""`watch`: refreshes each model when its schedule says so."""
+
+import logging
+import threading
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+
+from rrsql.errors import BusyError, Error
+from rrsql.runs import schedules
+from rrsql.runs.refreshing import Request, refresh_alone
+from rrsql.store import models
+from rrsql.store.access import Store
+from rrsql.store.session import Session
+
+PAUSE_AFTER_TROUBLE = timedelta(seconds=5)
+
+log = logging.getLogger("rrsql")
+
+
+class Watcher:
+    """It opens the database only when a model is due or a schedule has changed, so that idling blocks nobody."""
+
+    def __init__(self, store: Store, clock: Callable[[], datetime] = lambda: datetime.now(UTC)) -> None:
+        self._store, self._clock = store, clock
+        self._due: dict[str, datetime] = {}
+        self._stamp: int | None = None
+
+    def run(self, stop: threading.Event) -> None:
+        try:
+            self._look()
+            log.info(f"Watching {self._store.name}. Scheduled: {', '.join(self._due) or 'nothing yet'}.")
+        except BusyError as error:
+            log.warning(str(error))
+        while not stop.is_set():
+            self.tick()
+            stop.wait(0.2)
+
+    def tick(self) -> None:
+        """Refresh each model that is due, once."""
+        try:
+            if self._stamp != self._store.schedule_stamp():
+                self._look()
+        except Error as error:
+            log.error(f"Could not read the schedules: {error}")
+        for name in [name for name, due_at in self._due.items() if due_at <= self._clock()]:
+            try:
+                self._refresh(name)
+            except Exception as error:
+                log.error(f'"{name}" failed, and will be tried again: {str(error) or type(error).__name__}')
+                if name in self._due and self._due[name] <= self._clock():
+                    self._due[name] = self._clock() + PAUSE_AFTER_TROUBLE
+
+    def _look(self) -> None:
+        stamp = self._store.schedule_stamp()
+        with self._store.read() as session:
+            self._due, self._stamp = schedules.due_times(session), stamp
+
+    def _refresh(self, name: str) -> None:
+        def advance(session: Session) -> None:
+            schedules.advance(session, name, self._clock())
+            self._due = schedules.due_times(session)
+
+        with self._store.sole_refresher():
+            with self._store.read() as session:
+                self._due = schedules.due_times(session)
+                # Another watcher may have taken this tick.
+                if name not in self._due or self._due[name] > self._clock():
+                    return
+                stored = models.get(session, name)
+            refresh_alone(self._store, stored, Request(when_done=advance))

@@ -1,0 +1,1 @@
+"""A table becomes (basket, item) rows. `judging` settles the layout, and `rows` follows it."""
