@@ -78,7 +78,11 @@ class Database:
         sheet: Sheet = None,
         interval_floor: Annotated[
             Share | None,
-            Option("Store the interval table from this confidence up. The rules are the same.", "G", floor),
+            Option(
+                "Store the interval table from this confidence up. It changes size and speed, never the rules.",
+                "G",
+                floor,
+            ),
         ] = None,
         max_generators: Annotated[
             int, Option("Refuse a support that gives more.", "N", partial(whole, most=500_000_000))

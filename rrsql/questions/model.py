@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rrsql.errors import NotFoundError
-from rrsql.options import Names, Option, checked, declares
+from rrsql.options import Names, Option, checked, declares, names_in
 from rrsql.questions import selection, vocabulary
 from rrsql.questions.asking import Asker, Rows, items_in
 from rrsql.questions.measures import MEASURES, measures_in, sortable
@@ -79,8 +79,9 @@ class Questions(Asker[Rows]):
         self, antecedent: Antecedent = None, consequent: Consequent = None, confidence: Confidence = None
     ) -> Rows:
         """One row about any rule: its counts, whether it holds, and a representative rule that covers it."""
+        antecedent, consequent = names_in(antecedent), names_in(consequent)
+        check_sides(antecedent, consequent)
         asked = checked(Questions.explain, locals())
-        check_sides(asked["antecedent"], asked["consequent"])
         sql = "FROM {{rrsql.explain}}($model, $antecedent, $consequent, $confidence)"
         return self._ask(sql, items_in(Questions.explain, asked), **asked)
 

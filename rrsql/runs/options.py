@@ -27,7 +27,7 @@ def _size(size: str, _: str) -> str:
 
 SupportShare = Annotated[Share | None, Option("The least share of baskets: 0.01, 1% or 1/100.", "S", share)]
 MinCount = Annotated[int | None, Option("The least number of baskets, in place of a support.", "N", whole)]
-KEEP_RUNS = Option("Lattices to keep from now on.", "N", whole)
+KEEP_RUNS = Option("How many of the last runs keep their lattices.", "N", whole)
 Force = Annotated[bool, Option("Mine even if nothing has changed.")]
 
 Encoding = Annotated[str | None, Option("Of a text file, such as windows-1252.", "E")]

@@ -13,6 +13,7 @@ import pyarrow as pa
 from rrsql.errors import NotFoundError, SourceError
 from rrsql.sources.files import charsets, delimited, json_values, parquet
 from rrsql.sources.reading import Reading
+from rrsql.sources.verdicts import Verdict
 
 log = logging.getLogger("rrsql")
 
@@ -48,21 +49,33 @@ def read(label: str, reading: Reading) -> tuple[pa.Table, Reading]:
         return parquet.read(path, label, reading), reading
     data = _unzipped(sys.stdin.buffer.read() if label == STANDARD_INPUT else path.read_bytes(), label)
     suffix = Path(re.sub(r"(?i)\.gz$", "", path.name)).suffix.lower()
-    if data.startswith(_WORKBOOKS) or suffix == ".xlsx":
+    kind = _judge_bytes(data, suffix, label).noted("kind", label)
+    if kind == "workbook":
         from rrsql.sources.files import workbooks
 
         return workbooks.read(data, label, reading), reading
-    if data.startswith(b"PAR1\x15") or suffix == ".parquet":
+    if kind == "parquet":
         return parquet.read(pa.BufferReader(data), label, reading), reading
-    for signature, what in _OTHER_BINARY.items():
-        if re.match(signature, data, re.DOTALL) and b"\0" in data[:4096]:
-            raise SourceError(f"{label} is {what}.")
     encoding = charsets.judge(data, label, reading.encoding, reading.usual_encoding).noted("encoding", label)
     text = charsets.decode(data, encoding, label)
     del data
     if not encoding.startswith("utf") and not reading.encoding:
         log.info(f"Took {label} for {encoding}. If names look wrong, give its --encoding.")
-    return _text(text, suffix, label, replace(reading, usual_encoding=encoding))
+    reading = replace(reading, usual_encoding=encoding)
+    if _judge_text(text, suffix, label, reading).noted("format", label) == "json":
+        return json_values.read(text, label, reading), reading
+    return delimited.read(text, suffix, label, reading)
+
+
+def _judge_bytes(data: bytes, suffix: str, label: str) -> Verdict[str]:
+    if data.startswith(_WORKBOOKS) or suffix == ".xlsx":
+        return Verdict("workbook", "it starts as one, or is so named")
+    if data.startswith(b"PAR1\x15") or suffix == ".parquet":
+        return Verdict("parquet", "it starts as such, or is so named")
+    for signature, what in _OTHER_BINARY.items():
+        if re.match(signature, data, re.DOTALL) and b"\0" in data[:4096]:
+            raise SourceError(f"{label} is {what}.")
+    return Verdict("text", "it starts as no binary format does")
 
 
 def _unzipped(data: bytes, label: str) -> bytes:
@@ -72,11 +85,11 @@ def _unzipped(data: bytes, label: str) -> bytes:
         raise SourceError(f"{label} is a truncated or damaged gzip file ({error}). Copy it again.") from None
 
 
-def _text(text: str, suffix: str, label: str, reading: Reading) -> tuple[pa.Table, Reading]:
+def _judge_text(text: str, suffix: str, label: str, reading: Reading) -> Verdict[str]:
     start = text[:1_000_000].lstrip()
     other = next((what for signature, what in _OTHER_TEXT.items() if re.match(signature, start)), None)
     if other := other or {".arff": "an ARFF file", ".cxt": "a Burmeister .cxt file"}.get(suffix):
         raise SourceError(f"{label} is {other}, which rrsql does not read. Export it as CSV.")
     if suffix in _JSON or (re.match(r'\[\s*[\[\]{"]|\[\s*\d+\s*,.*\]|\{\s*"', start) and not reading.delimiter):
-        return json_values.read(text, label, reading), reading
-    return delimited.read(text, suffix, label, reading)
+        return Verdict("json", "it starts as such, or is so named")
+    return Verdict("delimited", "it starts as no other format does")

@@ -32,7 +32,7 @@ def tabulate(grid: Grid, label: str, reading: Reading, *, spaced: bool = False, 
     if not len(grid):
         raise no_baskets(label)
     sample = grid.top(SAMPLE)
-    header = _header_row(sample, reading.named_columns())
+    header = _judge_header(sample, reading.named_columns()).noted("first row", label)
     form = judge(grid, sample, header, reading, spaced=spaced, plain=plain).noted("form", label)
     if form == "columns":
         return _below_header(grid, sample[header], header, label, reading)
@@ -57,16 +57,17 @@ def judge(
     return Verdict("columns", "the lines look like a table")
 
 
-def _header_row(sample: list[list[str]], named: list[str]) -> int:
-    """The first row with the named columns, or else the first that is about as full as any."""
+def _judge_header(sample: list[list[str]], named: list[str]) -> Verdict[int]:
+    """Where the header is, if there is one."""
     wanted = {name.strip().casefold() for name in named}
     found = [len(wanted & {cell.casefold() for cell in row}) for row in sample[:TITLE_LINES]]
     if max(found):
-        return found.index(max(found))
+        return Verdict(found.index(max(found)), "it has the named columns")
     filled = [sum(map(bool, row)) for row in sample]
     # A header may leave an index column unnamed, which a title with one cell must not be taken for.
     enough = max(min(2, max(filled)), max(filled) - 1)
-    return next((at for at, cells in enumerate(filled[:TITLE_LINES]) if cells >= enough), 0)
+    first = next((at for at, cells in enumerate(filled[:TITLE_LINES]) if cells >= enough), 0)
+    return Verdict(first, "it is the first that is about as full as any")
 
 
 def _names_slots(sample: list[list[str]], header: int) -> bool:
