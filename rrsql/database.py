@@ -4,6 +4,7 @@ import threading
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
+from rrsql.calls import PythonCall, calling
 from rrsql.model import Model
 from rrsql.options import Names, Option, as_given, as_text, checked, declares
 from rrsql.outputs.frames import to_frame
@@ -13,13 +14,16 @@ from rrsql.runs.options import (
     Delimiter,
     Encoding,
     Force,
+    LeadingIds,
     MemoryLimit,
     MinCount,
     Sheet,
+    Skip,
     SupportShare,
     Threads,
     floor,
     not_blank,
+    separator,
 )
 from rrsql.sources.reading import ENGINES, LAYOUTS
 from rrsql.store.access import Store, Target
@@ -34,6 +38,8 @@ TIMEOUT = 30.0
 
 class Database:
     """Get one from `rrsql.connect`. A file is held only during an operation, so others can use it meanwhile."""
+
+    _called_as = "db.mine"
 
     def __init__(self, database: Target = None, *, timeout: float = TIMEOUT) -> None:
         self._store = Store(database, timeout)
@@ -64,11 +70,17 @@ class Database:
         layout: Annotated[
             str | None, Option("How rows make baskets.  [default: told from the source]", choices=LAYOUTS)
         ] = None,
-        basket: Annotated[Names, Option("The column that identifies a basket.", "COL")] = None,
+        basket: Annotated[
+            Names, Option("The column that identifies a basket, by name or by place, as #1.", "COL")
+        ] = None,
         item: Annotated[
             str | None, Option("The column that holds an item, or a list of items.", "COL", as_text)
         ] = None,
         column: Annotated[Names, Option("A column to take items from.", "COL")] = None,
+        split: Annotated[
+            str | None,
+            Option("The cells of the item column hold several items, with this between them.", "SEP", separator),
+        ] = None,
         query: Annotated[str | None, Option("A query to mine, in place of SOURCE.", "SQL")] = None,
         url: Annotated[
             str | None, Option("The SQLAlchemy URL of the database that has the table or query, or env:NAME.")
@@ -76,6 +88,10 @@ class Database:
         encoding: Encoding = None,
         delimiter: Delimiter = None,
         sheet: Sheet = None,
+        skip: Skip = None,
+        no_header: Annotated[bool, Option("The first line is data.")] = False,
+        leading_ids: LeadingIds = None,
+        dry_run: Annotated[bool, Option("Show how the source would be read, and store nothing.")] = False,
         interval_floor: Annotated[
             Share | None,
             Option(
@@ -95,18 +111,25 @@ class Database:
         ] = None,
         master: Annotated[str | None, Option("The Spark master.  [default: as Spark is configured]", "URL")] = None,
         replace: Annotated[bool, Option("Discard the baskets that were appended to a model of this name.")] = False,
-    ) -> Model:
+    ) -> Model | Any:
         """Mine a source and store its lattice, in place of any model of the same name.
 
         The source is a path, the name of a table or view, a frame, or an iterable of baskets. A Spark DataFrame is
         mined on its own session. `rrsql mine --help` describes the options.
+
+        It gives the Model. With `dry_run` it gives text instead, which says how the source would be read.
         """
-        asked = checked(Database.mine, locals())
+        given = dict(locals())
+        asked = checked(Database.mine, given)
 
         # The readers are slow to load, and questions do not need them.
         from rrsql.runs import creating
 
-        return Model(self._store, creating.mine(self._store.within(Resources.of(asked)), source, asked))
+        store = self._store.within(Resources.of(asked))
+        with calling(PythonCall.of(self._called_as, Database.mine, given, asked)):
+            if dry_run:
+                return creating.preview(store, source, asked)
+            return Model(self._store, creating.mine(store, source, asked))
 
     @declares
     def refresh(
@@ -148,9 +171,11 @@ def connect(database: Target = None, *, timeout: float = TIMEOUT) -> Database:
     return Database(database, timeout=timeout)
 
 
-def mine(source: Any = None, **options: Any) -> Model:
+def mine(source: Any = None, **options: Any) -> Model | Any:
     """Mine in memory. The options are those of `Database.mine`."""
-    return connect().mine(source, **options)
+    db = connect()
+    db._called_as = "rrsql.mine"  # noqa: SLF001
+    return db.mine(source, **options)
 
 
 def store_of(db: Database) -> Store:

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Annotated, Any
 
+from rrsql.calls import PythonCall, calling
 from rrsql.options import Option, checked, declares, names_in
 from rrsql.outputs import mlxtend
 from rrsql.outputs.frames import to_frame
@@ -13,9 +14,11 @@ from rrsql.runs.options import (
     Delimiter,
     Encoding,
     Force,
+    LeadingIds,
     MemoryLimit,
     MinCount,
     Sheet,
+    Skip,
     SupportShare,
     Threads,
 )
@@ -59,16 +62,20 @@ class Model(Questions["pd.DataFrame"]):
         encoding: Encoding = None,
         delimiter: Delimiter = None,
         sheet: Sheet = None,
+        skip: Skip = None,
+        leading_ids: LeadingIds = None,
     ) -> int:
         """Add the baskets of a file, frame or list, all or none, and give their number. `refresh` mines them.
 
         A file that was loaded before adds nothing, unless forced. Nor does a second call with one idempotency key.
         """
-        asked = checked(Model.append, locals())
+        given = dict(locals())
+        asked = checked(Model.append, given)
 
         from rrsql.runs.appending import append
 
-        return append(self._store, self.name, source, idempotency_key, **asked)
+        with calling(PythonCall.of("model.append", Model.append, given, asked)):
+            return append(self._store, self.name, source, idempotency_key, **asked)
 
     @declares
     def refresh(

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from rrsql.errors import UsageError
+from rrsql.texts import text_of
 
 Names = str | int | Iterable[str | int] | None
 """One name or several. Its flag and its query parameter can be repeated."""
@@ -47,6 +48,10 @@ class Option:
         """What a front end parses a value as. Anything that may be text is left as text."""
         kinds = get_args(self.annotation) or (self.annotation,)
         return str if str in kinds else kinds[0]
+
+    @property
+    def as_flag(self) -> str:
+        return self.flag or "--" + self.name.replace("_", "-")
 
     def accept(self, value: Any) -> Any:
         if self.repeats:
@@ -88,8 +93,7 @@ def names_in(given: Names) -> list[str]:
     if given is None:
         return []
     names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    # A whole float is spelled as it is in a source: 1001.0 is 1001.
-    return [str(name).removesuffix(".0") if isinstance(name, float) else str(name) for name in names]
+    return [as_text(name) for name in names]
 
 
 def as_given(value: Any, _: str) -> Any:
@@ -97,8 +101,9 @@ def as_given(value: Any, _: str) -> Any:
     return value
 
 
-def as_text(value: object, _: str) -> str:
-    return str(value)
+def as_text(value: object, _: str = "") -> str:
+    text = text_of(value)
+    return str(value) if text is None else text
 
 
 def one_of(value: Any, allowed: tuple[str, ...], name: str) -> Any:

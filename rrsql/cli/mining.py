@@ -23,6 +23,7 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
     With no support given, it takes the lowest that gives at most 100,000 generators.
 
     \b
+      rrsql mine orders.csv --dry-run
       rrsql mine baskets.txt --support 1% --confidence 0.8
       rrsql mine sales --db shop.duckdb --basket order_id --item product --min-count 50
       rrsql mine public.sales --url env:WAREHOUSE --basket order_id --item product --support 0.1%
@@ -30,7 +31,9 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
     if confidence is not None:
         share(confidence, "confidence")
     model = db.mine(**settings)
-    if confidence is not None:
+    if settings["dry_run"]:
+        output.show(model)
+    elif confidence is not None:
         ask(db, model.name, output).rules(confidence)()
 
 

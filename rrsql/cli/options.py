@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from rrsql.calls import calling
+from rrsql.cli.calls import CommandLine
 from rrsql.cli.output import FORMATS, Output
 from rrsql.database import TIMEOUT, Database
 from rrsql.options import Option, options_of
@@ -26,12 +28,11 @@ def of(method: Callable[..., Any], without: Collection[str] = ()) -> Callable[[C
 
 
 def _flag(option: Option) -> Callable[[Command], Command]:
-    flag = option.flag or "--" + option.name.replace("_", "-")
     if option.kind is bool:
-        return click.option(flag, option.name, is_flag=True, help=option.help)
+        return click.option(option.as_flag, option.name, is_flag=True, help=option.help)
     default = {} if option.default is None else {"default": option.default, "show_default": True}
     return click.option(
-        flag,
+        option.as_flag,
         option.name,
         type=click.Choice(option.choices) if option.choices else option.kind,
         metavar=option.metavar,
@@ -66,7 +67,7 @@ def database(command: Command) -> Command:
     def opened(db: Path, timeout: float, **options: Any) -> None:
         if "format" in options:
             options["output"] = Output.of(options.pop("format"), options["output"], db)
-        with Database(db, timeout=timeout) as connected:
+        with Database(db, timeout=timeout) as connected, calling(CommandLine(click.get_current_context())):
             command(db=connected, **options)
 
     return opened

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from rrsql.cli import table
-from rrsql.cli.terminal import end_progress
+from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import exporting
 from rrsql.store.session import Relation, translated
@@ -42,6 +42,12 @@ class Output:
             return lambda: self._write(lambda out: self.draw(rows, out))
         chunks = exporting.export(relation, self.format)
         return lambda: self._write(lambda out: out.writelines(chunks))
+
+    def show(self, text: object) -> None:
+        """Lines that are no table."""
+        if self.format != "table":
+            say(f"This is plain text: the format {self.format} has no effect on it.")
+        self._write(lambda out: table.put("\n".join(map(printable, str(text).split("\n"))), out))
 
     def _write(self, write: Callable[[IO[bytes]], None]) -> None:
         end_progress()

@@ -3,6 +3,7 @@
 import logging
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rrsql.errors import DatabaseError, UsageError
@@ -22,7 +23,8 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
     if reading.kind != "copy":
         raise UsageError(f'"{model.name}" is mined in place from {model.source}. Add rows there, then refresh.')
     given = {option: value for option, value in overrides.items() if value is not None}
-    loaded = load_copy(source, replace(reading, **given), store.resources, appending=True)
+    loaded = load_copy(source, replace(reading, **given), partial(_items, store, model.name))
+    loaded.inquiry.warn_of_unheeded(name for name in given if given[name])
     loaded.report()
     once_only = isinstance(source, str | os.PathLike) and not force
     with store.write() as session:
@@ -35,3 +37,8 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
         baskets.insert(session, model.name, loaded.baskets, appended=True, key=key)
     log.info(f'Appended {len(loaded.baskets):,} baskets to "{model.name}". `rrsql refresh` will mine them.')
     return len(loaded.baskets)
+
+
+def _items(store: Store, model: str) -> list[str]:
+    with store.read() as session:
+        return baskets.items(session, model)

@@ -10,7 +10,7 @@ from typing import Any
 from rrsql.errors import DatabaseError, UsageError
 from rrsql.mining.baskets import Baskets, Minable
 from rrsql.runs import engines, steps
-from rrsql.sources.load import Loaded
+from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.store import baskets, models
 from rrsql.store.access import Store
@@ -47,6 +47,13 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
         steps.publish(session, model, loaded, mined, timing)
     log.info(steps.summary(model.name, mined, timing))
     return model.name
+
+
+def preview(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
+    """Read, and neither mine nor store."""
+    with engines.read(store, source, asked["query"], Reading.of(source, asked)) as loaded:
+        loaded.report()
+        return loaded.preview()
 
 
 def _state_before(store: Store) -> tuple[int, dict[str, int]]:

@@ -4,9 +4,11 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from rrsql import spark
+from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
-from rrsql.sources.load import Loaded, load, load_stored, load_table
+from rrsql.sources.load import load, load_stored, load_table
+from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
 
@@ -15,7 +17,7 @@ Read = AbstractContextManager[Loaded[Minable]]
 
 def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read:
     if (source is None) == (query is None):
-        raise UsageError("give a source or --query, and not both.")
+        raise UsageError(f"give a source or {option('query')}, and not both.")
     if reading.engine == "local":
         return nullcontext(load(store, source, query, reading))
     spark.require()
@@ -26,7 +28,9 @@ def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read
 
 def read_again(store: Store, model: str, reading: Reading) -> Read:
     if reading.engine == "local":
-        return nullcontext(load_stored(store, model) if reading.kind == "copy" else load_table(store, reading))
+        return nullcontext(
+            load_stored(store, model) if reading.kind == "copy" else load_table(store, reading, "refresh")
+        )
     spark.require()
     from rrsql.spark import source as on_spark
 

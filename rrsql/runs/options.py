@@ -15,6 +15,12 @@ def not_blank(name: object, _: str) -> str:
     return name
 
 
+def separator(written: object, _: str) -> str:
+    if not isinstance(written, str) or not written:
+        raise UsageError(f"split takes what stands between the items, such as a comma, not {written!r}.")
+    return written
+
+
 def floor(confidence: Share, name: str) -> float:
     return float(share(confidence, name, zero_allowed=True))
 
@@ -33,6 +39,11 @@ Force = Annotated[bool, Option("Mine even if nothing has changed.")]
 Encoding = Annotated[str | None, Option("Of a text file, such as windows-1252.", "E")]
 Delimiter = Annotated[str | None, Option("Of a text file: one character, tab or space.", "D")]
 Sheet = Annotated[str | None, Option("Of a workbook.", "NAME")]
+Skip = Annotated[int | None, Option("Leave out this many lines at the top of a file.", "N", partial(whole, least=0))]
+LeadingIds = Annotated[
+    int | None,
+    Option("The first N cells of each row are no items: an id, a date, a size.", "N", partial(whole, least=0)),
+]
 
 Threads = Annotated[
     int | None, Option("For the miner and DuckDB.  [default: all cores]", "N", partial(whole, most=4096))

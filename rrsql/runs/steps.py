@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
-from rrsql.sources.load import Loaded
+from rrsql.sources.loaded import Loaded
 from rrsql.store import lattices, models
 from rrsql.store.models import Definition
 from rrsql.store.session import Session

@@ -82,7 +82,8 @@ def append(
     idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
 ) -> Json:
     """Answers once the baskets are committed. A retry with the same Idempotency-Key adds nothing."""
-    return {"appended": Model(store, model).append(body.baskets, idempotency_key=idempotency_key)}
+    # As sets they are baskets for certain, and never the rows of a table.
+    return {"appended": Model(store, model).append(map(set, body.baskets), idempotency_key=idempotency_key)}
 
 
 @router.post("/{model:path}/refresh", status_code=202)

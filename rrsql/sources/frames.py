@@ -1,51 +1,145 @@
-"""Frames, Arrow tables and Python collections become Arrow tables."""
+"""Frames, arrays, Arrow tables and Python collections become Tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
-from rrsql.errors import UsageError
-from rrsql.sources.reading import Reading
-from rrsql.sources.values import column_of, field_of, is_collection, table_of
+from rrsql.errors import SourceError, UsageError
+from rrsql.sources import records
+from rrsql.sources.batches import Batch, Cells, Columns, Lines, Sparse, numbered, spans
+from rrsql.sources.table import Stream, Table, check_columns
+from rrsql.sources.values import column_of, field_of
+from rrsql.sources.verdicts import Inquiry
+from rrsql.texts import is_collection, text_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def to_arrow(source: Any, reading: Reading) -> tuple[pa.Table, bool]:
-    """The table, and whether it is a one-hot frame that has already been turned into lists."""
-    library = type(source).__module__.partition(".")[0]
-    if library == "polars":
-        source = source.collect() if hasattr(source, "collect") else source
-        return (source.to_frame() if hasattr(source, "to_frame") else source).to_arrow(), False
-    if isinstance(source, np.ndarray) and source.ndim == 2 and np.isin(source, (0, 1)).all():
-        raise UsageError("an array of 0 and 1 has no item names. Pass it as a frame, with a column for each item.")
-    if hasattr(source, "iloc"):
-        return _from_pandas(source.to_frame() if source.ndim == 1 else source, reading)
+def steady(source: Any) -> Any:
+    """The source in a form that can be read more than once, as trying a fix needs."""
+    if type(source).__module__.partition(".")[0] == "polars":
+        return _from_polars(source.collect() if hasattr(source, "collect") else source)
+    if hasattr(source, "iloc") or hasattr(source, "tocoo") or isinstance(source, np.ndarray | Mapping):
+        return source
     if isinstance(source, pa.Array | pa.ChunkedArray):
-        return pa.table({"items": source}), False
+        return pa.table({"items": source})
     if hasattr(source, "__arrow_c_stream__"):
-        return pa.table(source), False
-    if isinstance(source, Mapping) and reading.named_columns():
-        return pa.table({str(name): column_of(list(values)) for name, values in source.items()}), False
-    if isinstance(source, Mapping) or is_collection(type(source)):
-        return table_of(list(source.values() if isinstance(source, Mapping) else source), reading.needed), False
+        return pa.table(source)
+    if is_collection(type(source)):
+        return source if isinstance(source, list) else list(source)
     raise UsageError(f"a source is a path, a table's name, a frame or a list of baskets, not {type(source).__name__}.")
 
 
-def _from_pandas(frame: "pd.DataFrame", reading: Reading) -> tuple[pa.Table, bool]:
+def read(source: Any, inquiry: Inquiry) -> Table:
+    if hasattr(source, "iloc"):
+        return _from_pandas(source.to_frame() if source.ndim == 1 else source, inquiry)
+    if hasattr(source, "tocoo"):
+        return _from_scipy(source, inquiry)
+    if isinstance(source, np.ndarray):
+        return _from_numpy(np.asarray(source.filled(0) if np.ma.is_masked(source) else source), inquiry)  # type: ignore[attr-defined]
+    if isinstance(source, Mapping):
+        if not _holds_columns(source, inquiry):
+            return records.table_of(lambda: iter(source.values()), inquiry)
+        source = pa.Table.from_arrays([column_of(list(values)) for values in source.values()], _labels(source))
+    if isinstance(source, list):
+        return records.table_of(lambda: iter(source), inquiry)
+    places = inquiry.reading.needed(source.column_names)
+    return Table(source.column_names, Stream(numbered(iter([source.select(places)]), places)))
+
+
+def _labels(labels: Any) -> list[str]:
+    return [text_of(label) or "" for label in labels]
+
+
+def _holds_columns(source: Mapping[Any, Any], inquiry: Inquiry) -> bool:
+    """A dict of lists is baskets by their ids, unless the lists are long and even, and repeat their values."""
+    if not source or not all(
+        isinstance(values, list | tuple | range) or hasattr(values, "dtype") for values in source.values()
+    ):
+        return False
+    lengths, reading = {len(values) for values in source.values()}, inquiry.reading
+    if inquiry.purpose == "append" and not reading.header_names() <= {name.casefold() for name in _labels(source)}:
+        return False
+    if reading.named_columns() or (reading.layout in ("onehot", "table") and inquiry.purpose == "mine"):
+        if len(lengths) > 1:
+            raise SourceError(f"the columns of {inquiry.label} differ in length. Give each a value for every row.")
+        return True
+    repeats = sum(len(set(map(str, values[:100]))) < len(values[:100]) for values in source.values())
+    return reading.layout != "baskets" and len(lengths) == 1 and lengths.pop() > 2 and 2 * repeats >= len(source) > 1
+
+
+def _from_polars(frame: Any) -> Any:
+    frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
+    objects = [name for name, kind in frame.schema.items() if str(kind) == "Object"]
+    table = frame.drop(objects).to_arrow() if len(objects) < frame.width else None
+    arrays = [field_of(frame[name].to_list()) if name in objects else table[name] for name in frame.columns]  # type: ignore[index]
+    return pa.Table.from_arrays(arrays, frame.columns)
+
+
+def _from_numpy(array: Any, inquiry: Inquiry) -> Table:
+    if array.dtype.names:
+        return read({name: array[name].tolist() for name in array.dtype.names}, inquiry)
+    if array.ndim == 2 and array.dtype.kind in "biuf" and array.size:
+        check_columns(array.shape[1], inquiry.label)
+        return records.of_lines(Stream(_row_major(array)), inquiry)
+    return records.table_of(lambda: iter(np.atleast_1d(array).tolist()), inquiry)
+
+
+def _row_major(array: Any) -> Iterator[Lines]:
+    """From a two-dimensional array, or a frame of one type."""
+    for start, end in spans(*array.shape):
+        values = np.asarray(array.iloc[start:end] if hasattr(array, "iloc") else array[start:end]).ravel()
+        offsets = np.arange(0, len(values) + 1, array.shape[1])
+        yield Lines(np.arange(start, end) + 1, "row", pa.LargeListArray.from_arrays(offsets, pa.array(values)))
+
+
+def _from_scipy(matrix: Any, inquiry: Inquiry) -> Table:
+    """The items are the columns' places, from 0."""
+    if matrix.ndim != 2:
+        raise SourceError(f"{inquiry.label} does not have two dimensions. Give it a row for each basket.")
+    check_columns(matrix.shape[1], inquiry.label)
+    cells = matrix.tocoo(copy=True)
+    cells.sum_duplicates()
+    batch = Sparse(np.arange(matrix.shape[0]) + 1, "row", Cells(cells.row, cells.col, pa.array(cells.data)))
+    return Table(_labels(range(matrix.shape[1])), Stream(iter([batch])), layout="onehot")
+
+
+def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
     """The index counts only where the call names it."""
-    named = {name.casefold() for name in reading.named_columns()} - {str(name).casefold() for name in frame.columns}
-    if levels := [level for level in frame.index.names if str(level).casefold() in named]:
-        frame = frame.reset_index(levels)
-    names = list(map(str, frame.columns))
-    if reading.layout in (None, "onehot") and not reading.named_columns() and (lists := _one_hot(frame, names)):
-        return pa.table({"items": lists}), True
-    needed = reading.needed(names)
-    return pa.Table.from_arrays([_column(frame.iloc[:, at]) for at in needed], [names[at] for at in needed]), False
+    check_columns(frame.shape[1], inquiry.label)
+    labels: Any = frame.columns
+    if labels.nlevels > 1 and len(varying := [at for at in range(labels.nlevels) if len(labels.unique(at)) > 1]) == 1:
+        # pivot_table puts the name of its values above every item.
+        labels = labels.get_level_values(varying[0])
+    names, kinds = _labels(labels), set(frame.dtypes)
+    taken = {name.casefold() for name in names}
+    levels = [at for at, name in enumerate(frame.index.names) if name is not None and str(name).casefold() not in taken]
+    spare = frozenset(range(len(names), len(names) + len(levels)))
+    named = inquiry.reading.named_columns()
+    batches: Iterator[Batch]
+    if not named and inquiry.reading.layout in (None, "onehot") and (cells := _sparse_cells(frame)):
+        return Table(names, Stream(iter([Sparse(np.arange(len(frame)) + 1, "row", cells)])), layout="onehot")
+    if (
+        not named
+        and len(names) > 20
+        and len(kinds) == 1
+        and isinstance(kind := kinds.pop(), np.dtype)
+        and kind.kind in "biuf"
+    ):
+        return Table(names, Stream(_row_major(frame)))
+    names += _labels(frame.index.names[at] for at in levels)
+    series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
+    arrays = {at: _column(series[at]) for at in inquiry.reading.needed(names)}
+    batches = (
+        Columns(np.arange(start, end) + 1, "row", {at: array[start:end] for at, array in arrays.items()})
+        for start, end in spans(len(frame) if arrays else 0, len(arrays))
+    )
+    only_flags = bool(kinds) and kinds == {np.dtype(bool)} and not named
+    return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare)
 
 
 def _column(series: Any) -> Any:
@@ -56,28 +150,21 @@ def _column(series: Any) -> Any:
         with suppress(pa.ArrowException):
             column = pa.array(series, from_pandas=True)
             if "extension" not in str(column.type):
-                return column
+                return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
     return field_of(series.astype(object).tolist())
 
 
-def _one_hot(frame: "pd.DataFrame", names: list[str]) -> Any:
-    """The baskets of a frame that is all booleans, or all sparse 0 and 1, without ever making it dense; or None."""
+def _sparse_cells(frame: "pd.DataFrame") -> Cells | None:
+    """Those of a frame that is all sparse numbers, without ever making it dense."""
     import pandas as pd
 
-    if len(set(names)) < len(names) or frame.empty:
+    if frame.empty or not all(
+        isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "biuf" for kind in frame.dtypes
+    ):
         return None
-    if not all(kind == np.bool_ or isinstance(kind, pd.SparseDtype) for kind in frame.dtypes):
+    arrays: list[Any] = [series.array for _, series in frame.items()]
+    if not all(pd.isna(array.fill_value) or not array.fill_value for array in arrays):
         return None
-    holders = []
-    for _, series in frame.items():
-        values: Any = series.array
-        if not isinstance(values, pd.arrays.SparseArray):
-            holders.append(np.flatnonzero(values))
-        elif (pd.isna(values.fill_value) or not values.fill_value) and np.isin(values.sp_values, (0, 1)).all():
-            holders.append(values.sp_index.indices[values.sp_values == 1])
-        else:
-            return None
-    rows = np.concatenate(holders)
-    items = np.repeat(np.arange(len(names), dtype=np.int32), list(map(len, holders)))[np.argsort(rows, kind="stable")]
-    offsets = np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=len(frame)))])
-    return pa.LargeListArray.from_arrays(offsets, pa.array(names, pa.large_string()).take(items))
+    rows = [array.sp_index.to_int_index().indices for array in arrays]
+    places = np.repeat(np.arange(len(arrays), dtype=np.int32), list(map(len, rows)))
+    return Cells(np.concatenate(rows), places, pa.array(np.concatenate([array.sp_values for array in arrays])))

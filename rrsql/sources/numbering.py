@@ -1,90 +1,157 @@
-"""Numbers the items and the baskets of (basket, item) rows, which gives the arrays that the miner takes."""
+"""Numbers the items and the baskets as batches arrive, which gives the arrays that the miner takes.
 
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
-from typing import Any
+Only the distinct texts are kept, and two small integers for each row.
+"""
 
-import duckdb
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources.columns import INTEGERS, Table, as_text, describe, no_baskets
-from rrsql.store.session import Connection, temporary_name
+from rrsql.sources.spelling import TEXT, Codes
+from rrsql.sources.table import no_baskets
 
 MAX_ITEM_LENGTH = 10_000
 MAX_BASKET_WIDTH = 100_000
 
-
-@dataclass(frozen=True)
-class Rows:
-    """A query whose last column is an item, NULL for none, and whose other columns say which basket it is in."""
-
-    sql: str
-    values: Mapping[str, object] = field(default_factory=dict)
-    numbered: bool = False
-    """The baskets have no ids of their own, only the numbers that the query gives them."""
+UNSETTLED = 2_000_000
+"""So many values may wait before they are looked up among those of earlier batches."""
 
 
-def baskets_of(table: Table, rows: Rows, *, with_keys: bool = False) -> Baskets:
-    connection = table.connection
-    with ExitStack() as stack:
-        source = f"({rows.sql})"
-        if rows.numbered or not table.steady:
-            source = stack.enter_context(_temporary(connection, rows.sql, rows.values))
-        *keys, item = describe(connection, source)
-        parts = [
-            as_text(key.sql, key.type, table.trim) if key.type.id in ("varchar", "enum", "float", "double") else key.sql
-            for key in keys
-        ]
-        names = [f"key{at}" for at in range(len(keys))]
-        cleaned = f"(SELECT {', '.join(parts)}, {item.sql} FROM {source}) AS cleaned({', '.join(names)}, item)"
-        has_key = " AND ".join(f"{name} IS NOT NULL" for name in names)
-        keyed = f"(FROM {cleaned} WHERE {has_key})"
-        items = stack.enter_context(_temporary(connection, _dictionary(keyed, item.type, table.trim)))
-        whole_key = len(keys) == 1 and keys[0].type.id in INTEGERS
-        span = "min(key0), max(key0)" if whole_key else "NULL, NULL"
-        ((skipped, low, high),) = connection.execute(
-            f"SELECT count(*) FILTER (NOT ({has_key})), {span} FROM {cleaned}"
-        ).fetchall()
-        with_keys = with_keys and not rows.numbered
-        if low is not None and high - low < 2**31 and high < 2**63 and not with_keys:
-            number, join, key_texts = f"(key0::BIGINT - {low:d})", "", None
-        else:
-            texts = [f"{name}::VARCHAR" for name in names]
-            text = texts[0] if len(texts) == 1 else f"to_json([{', '.join(texts)}])::VARCHAR"
-            numbering = f"row_number() OVER (ORDER BY {text}) AS number, {text} AS text" if with_keys else ""
-            distinct = f"(SELECT DISTINCT {', '.join(names)} FROM {keyed})"
-            ids = stack.enter_context(
-                _temporary(connection, f"SELECT *, {numbering or 'row_number() OVER () AS number'} FROM {distinct}")
-            )
-            number, join = "number", f"JOIN {ids} USING ({', '.join(names)})"
-            key_texts = _texts(connection, f"SELECT text FROM {ids} ORDER BY number") if with_keys else None
-        item_names = _texts(connection, f"SELECT text FROM (SELECT DISTINCT id, text FROM {items}) ORDER BY id")
-        check_lengths(item_names, table.label)
-        pairs = connection.execute(
-            f"SELECT {number} * 4294967296 + coalesce(id, 0) AS pair FROM {keyed} {join} LEFT JOIN {items} USING (item)"
-        ).fetchnumpy()["pair"]
-    if not len(pairs):
-        raise no_baskets(table.label, skipped)
-    starts, members = _group(np.asarray(pairs), table.label)
-    return Baskets(starts, members, item_names, np.bincount(members, minlength=len(item_names)), key_texts, skipped)
+class Coded(NamedTuple):
+    """Places in `distinct`. A code of -1 is no value, and nor is a NULL."""
+
+    codes: Codes
+    distinct: Any
 
 
-def _dictionary(rows: str, kind: Any, trim: bool) -> str:
-    """Each distinct value, its text, and the text's place in the order of code points, from 1."""
-    return f"""
-        SELECT item, text, dense_rank() OVER (ORDER BY encode(text)) AS id
-        FROM (SELECT item, {as_text("item", kind, trim)} AS text FROM (SELECT DISTINCT item FROM {rows}))
-        WHERE text IS NOT NULL"""
+class Items(NamedTuple):
+    """Items of one batch, and the row of each; or None, for one item in each row."""
+
+    rows: NDArray[Any] | None
+    coded: Coded
 
 
-def _texts(connection: Connection, sql: str) -> Any:
-    return connection.sql(sql).to_arrow_table().column(0).cast(pa.large_string()).combine_chunks()
+class Numbering:
+    """Gives equal values one number, from 0 in the order of their arrival. It compares them, and trusts no hash."""
+
+    def __init__(self) -> None:
+        self.distinct = pa.array([], pa.int64())
+        self._numbers: list[Codes] = []
+        self._waiting: list[Coded] = []
+
+    def add(self, values: Coded) -> None:
+        self._waiting.append(values)
+        if sum(len(waiting.distinct) for waiting in self._waiting) > max(UNSETTLED, len(self.distinct)):
+            self._settle()
+
+    def numbers(self) -> list[Codes]:
+        """For each batch that was added, with -1 for no value."""
+        self._settle()
+        return self._numbers
+
+    def _settle(self) -> None:
+        parts = [self.distinct, *(waiting.distinct for waiting in self._waiting)]
+        kinds = {part.type for part in parts if len(part)}
+        kind = kinds.pop() if len(kinds) == 1 else TEXT
+        merged = pa.concat_arrays([part.cast(kind) for part in parts]).dictionary_encode()
+        lookup, at = merged.indices.fill_null(-1).to_numpy(), len(self.distinct)
+        self.distinct = merged.dictionary
+        while self._waiting:
+            codes, distinct = self._waiting.pop(0)
+            self._numbers.append(np.append(lookup[at : at + len(distinct)], np.int32(-1))[codes])
+            at += len(distinct)
+
+
+class Collector:
+    """Baskets are in the order of their first rows, or `with_keys`, in that of their ids."""
+
+    def __init__(self, label: str, *, with_keys: bool = False) -> None:
+        self._label, self._with_keys = label, with_keys
+        self._keys, self._items = Numbering(), Numbering()
+        self._sizes: list[int] = []
+        self._rows: list[tuple[int, NDArray[Any] | None]] = []
+        """For each addition of items, its batch and its rows."""
+        self.first: list[int] = []
+        """The source's first few baskets that are not empty."""
+
+    def add(self, size: int, keys: Coded | None, items: list[Items]) -> None:
+        """One batch. Without keys, each of its rows is a basket."""
+        if keys:
+            self._keys.add(keys)
+        for rows, coded in items:
+            self._items.add(coded)
+            self._rows.append((len(self._sizes), rows))
+        self._sizes.append(size)
+
+    def baskets(self, rename: Callable[[Any], Any]) -> Baskets:
+        """`rename` gives the items their final names, under which some may become one."""
+        of_row, count, keys = self._baskets_of_rows()
+        skipped = sum(int(np.count_nonzero(baskets < 0)) for baskets in of_row)
+        if not count:
+            raise no_baskets(self._label, skipped)
+        top = dict.fromkeys(of_row[0][:1000].tolist())
+        numbers = self._items.numbers()
+        renamed = rename(self._items.distinct.cast(TEXT)).dictionary_encode()
+        order = pc.sort_indices(renamed.dictionary).to_numpy()
+        ranks = np.argsort(order)[renamed.indices.to_numpy()]
+        pairs, end = np.empty(sum(map(len, numbers)), np.int64), 0
+        while numbers:
+            items, (batch, rows) = numbers.pop(), self._rows.pop()
+            baskets = of_row[batch] if rows is None else of_row[batch][rows]
+            kept = (baskets >= 0) & (items >= 0)
+            start, end = end, end + int(np.count_nonzero(kept))
+            pairs[start:end] = baskets[kept].astype(np.int64) << 32 | ranks[items[kept]]
+        del of_row[:]
+        starts, members = _group(pairs[:end], count)
+        del pairs
+        self.first = [at for at in top if at >= 0 and starts[at] < starts[at + 1]][:5]
+        check_width(int(np.diff(starts).max()), self._label)
+        counts = _counts(members, len(order))
+        if not counts.all():
+            # Some were only in rows that have no id.
+            members = (np.cumsum(counts > 0) - 1).astype(np.int32)[members]
+        names = renamed.dictionary.take(order[counts > 0])
+        check_lengths(names, self._label)
+        return Baskets(starts, members, names, counts[counts > 0], keys, skipped)
+
+    def _baskets_of_rows(self) -> tuple[list[Codes], int, Any]:
+        """Each row's basket, by batch; the number of baskets; and their ids, if those are to be kept."""
+        of_row = self._keys.numbers()
+        if not of_row:
+            ends = np.cumsum(self._sizes, dtype=np.int64)
+            rows = [np.arange(end - size, end, dtype=np.int32) for end, size in zip(ends, self._sizes, strict=True)]
+            return rows, sum(self._sizes), None
+        if not self._with_keys:
+            return of_row, len(self._keys.distinct), None
+        keys = self._keys.distinct.cast(TEXT)
+        order = pc.sort_indices(keys).to_numpy()
+        ranks = np.full(len(order) + 1, -1, np.int32)
+        ranks[order] = np.arange(len(order))
+        for at, numbers in enumerate(of_row):
+            of_row[at] = ranks[numbers]
+        return of_row, len(keys), keys.take(order)
+
+
+def _group(pairs: NDArray[np.int64], baskets: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """A pair has the basket in its high half and the item in its low half. They are sorted in place."""
+    pairs.sort()
+    repeats = np.flatnonzero(pairs[1:] == pairs[:-1])
+    bounds = np.searchsorted(pairs, np.arange(baskets + 1, dtype=np.int64) << 32)
+    return bounds - np.searchsorted(repeats, bounds), np.delete(pairs.view(np.int32)[::2], repeats)
+
+
+def _counts(members: NDArray[np.int32], items: int) -> NDArray[np.int64]:
+    """In steps, as bincount would make a copy of twice the size."""
+    step = max(UNSETTLED, items)
+    steps = (np.bincount(members[at : at + step], minlength=items) for at in range(0, len(members), step))
+    return sum(steps, np.zeros(items, np.int64))
 
 
 def check_lengths(names: Any, label: str) -> None:
@@ -92,7 +159,7 @@ def check_lengths(names: Any, label: str) -> None:
     if len(long):
         raise LimitError(
             f"{label} has an item of more than {MAX_ITEM_LENGTH:,} characters, starting {long[0].as_py()[:40]!r}. "
-            "Check --item and --delimiter."
+            f"Check {option('item')}, {option('split')} and {option('delimiter')}."
         )
 
 
@@ -100,31 +167,6 @@ def check_width(widest: int, label: str) -> int:
     if widest > MAX_BASKET_WIDTH:
         raise LimitError(
             f"{label} has a basket of {widest:,} items, and the limit is {MAX_BASKET_WIDTH:,}. "
-            "Check --basket and --layout."
+            f"Check {option('basket')} and {option('layout')}."
         )
     return widest
-
-
-def _group(pairs: NDArray[np.int64], label: str) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """A pair has the basket in its high half and the item, from 1, in its low half. It is sorted in place."""
-    pairs.sort()
-    items, baskets = pairs.view(np.int32).reshape(-1, 2).T
-    kept = items > 0
-    kept[1:] &= pairs[1:] != pairs[:-1]
-    bounds = np.concatenate([[0], np.flatnonzero(baskets[1:] != baskets[:-1]) + 1, [len(pairs)]])
-    starts = bounds - np.searchsorted(np.flatnonzero(~kept), bounds)
-    check_width(int(np.diff(starts).max()), label)
-    members = items[kept]
-    members -= 1
-    return starts, members
-
-
-@contextmanager
-def _temporary(connection: Connection, sql: str, values: Mapping[str, object] | None = None) -> Iterator[str]:
-    name = temporary_name()
-    connection.execute(f"CREATE TEMPORARY TABLE {name} AS {sql}", values)
-    try:
-        yield name
-    finally:
-        with suppress(duckdb.Error):
-            connection.execute(f"DROP TABLE {name}")

@@ -5,10 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal
 
+from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.sources.columns import by_place, places_named
 
 ENGINES = ("local", "spark")
 LAYOUTS = ("baskets", "long", "onehot", "table")
+
+_NOT_ON_SPARK = ("url", "column", "split", "encoding", "delimiter", "sheet", "skip", "no_header", "leading_ids")
 
 
 @dataclass(frozen=True)
@@ -21,9 +25,13 @@ class Reading:
     basket: tuple[str, ...] = ()
     item: str | None = None
     column: tuple[str, ...] = ()
+    split: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
+    skip: int | None = None
+    no_header: bool = False
+    leading_ids: int | None = None
     engine: str = "local"
     master: str | None = None
     id_column: str | None = None
@@ -31,6 +39,10 @@ class Reading:
     usual_encoding: str | None = None
     usual_delimiter: str | None = None
     """What the first file turned out to have. They settle doubt about a file that is appended."""
+    from_rows: bool = False
+    """The first source was lists that stand for a table's rows, so lists that are appended do too."""
+    keeps_zeros: bool = False
+    """Midnight keeps its 00:00:00, and a decimal id its .00, as in the models of version 0.1."""
 
     @staticmethod
     def of(source: Any, asked: Mapping[str, Any]) -> "Reading":
@@ -42,38 +54,47 @@ class Reading:
         return reading
 
     def check(self) -> None:
+        basket, item, column = option("basket"), option("item"), option("column")
         if self.engine not in ENGINES:
             raise UsageError(f"engine must be {' or '.join(ENGINES)}, not {self.engine!r}.")
         if self.master and self.engine != "spark":
-            raise UsageError("--master is for --engine spark.")
-        local_only = (self.url, self.column, self.encoding, self.delimiter, self.sheet, self.layout in LAYOUTS[2:])
-        if self.engine == "spark" and any(local_only):
-            raise UsageError("Spark reads the long and baskets layouts, chosen by --basket and --item alone.")
+            raise UsageError(f"{option('master')} is for {option('engine', 'spark')}.")
+        if self.engine == "spark" and (
+            any(getattr(self, name) for name in _NOT_ON_SPARK) or self.layout in LAYOUTS[2:]
+        ):
+            raise UsageError(f"Spark reads the long and baskets layouts, chosen by {basket} and {item} alone.")
         if self.item and self.column:
-            raise UsageError("give --item or --column, not both.")
+            raise UsageError(f"give {item} or {column}, not both.")
         if self.layout == "long" and not (self.basket and self.item):
-            raise UsageError("the long layout needs --basket and --item.")
+            raise UsageError(f"the long layout needs {basket} and {item}.")
         if self.item and self.layout in ("onehot", "table"):
-            raise UsageError(f"the {self.layout} layout takes no --item. Choose its columns with --column.")
+            raise UsageError(f"the {self.layout} layout takes no {item}. Choose its columns with {column}.")
+        if self.split and (self.column or self.layout in ("onehot", "table")):
+            raise UsageError(f"{option('split')} parts the cells of one column. Name that with {item}.")
         if self.item and self.item in self.basket:
-            raise UsageError(f'"{self.item}" cannot be both --basket and --item.')
+            raise UsageError(f'"{self.item}" cannot be both {basket} and {item}.')
 
     def named_columns(self) -> list[str]:
         return [*self.basket, *self.column, *filter(None, [self.item])]
 
+    def header_names(self) -> set[str]:
+        """The names, folded, that a header is known to have."""
+        names = [] if self.no_header else self.named_columns()
+        return {name.strip().casefold() for name in names if by_place(name) is None}
+
     def needed(self, names: Sequence[str]) -> list[int]:
-        """The positions of the columns worth reading: all, unless those that hold items are named and there."""
-        wanted = {name.strip().casefold() for name in self.named_columns()}
-        folded = [name.strip().casefold() for name in names]
-        chosen = (self.column or (self.item and self.basket)) and wanted <= set(folded)
-        return [at for at, name in enumerate(folded) if not chosen or name in wanted]
+        """The places of the columns worth reading: all, unless those that hold items are named and there."""
+        found = [places_named(names, name) for name in self.named_columns()]
+        if (self.column or (self.item and self.basket)) and all(found):
+            return sorted({at for places in found for at in places})
+        return list(range(len(names)))
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
 
     @staticmethod
     def from_json(text: str) -> "Reading":
-        return _with_tuples(json.loads(text))
+        return _with_tuples({"keeps_zeros": True} | json.loads(text))
 
 
 def _with_tuples(given: Mapping[str, Any]) -> Reading:

@@ -1,26 +1,25 @@
-"""A table or query of another database is copied, a batch at a time, into a scratch DuckDB."""
+"""A table or query of another database is fetched, a batch at a time."""
 
-import logging
 from collections.abc import Generator, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import replace
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from importlib.util import find_spec
 from typing import Any
 from urllib.parse import quote as percent_encoded
 from urllib.parse import urlencode
 
-import duckdb
 import pyarrow as pa
 import sqlalchemy
 
+from rrsql.calls import option
 from rrsql.errors import Error, SourceError
 from rrsql.sources import urls
-from rrsql.sources.columns import Column, Table, as_text, describe, no_baskets, over_arrow
+from rrsql.sources.batches import numbered
 from rrsql.sources.reading import Reading
+from rrsql.sources.table import Stream, Table
 from rrsql.sources.tables import name_parts, subquery
 from rrsql.sources.values import field_of
+from rrsql.sources.verdicts import Inquiry
 from rrsql.store.scripts import quote
-from rrsql.store.session import Connection
 
 BATCH = 50_000
 
@@ -36,15 +35,12 @@ _PACKAGES = {
     "trino": "'trino[sqlalchemy]'",
 }
 
-log = logging.getLogger("rrsql")
-progress = logging.getLogger("rrsql.progress")
-
 
 class _Driver:
     """Any database that SQLAlchemy knows. Nothing is ever committed."""
 
-    def __init__(self, connection: Any) -> None:
-        self.connection = connection
+    def __init__(self, connection: Any, keep_zeros: bool) -> None:
+        self.connection, self.keep_zeros = connection, keep_zeros
 
     def quote(self, name: str) -> str:
         return str(self.connection.dialect.identifier_preparer.quote_identifier(name)).replace("%%", "%")
@@ -72,7 +68,7 @@ class _PostgreSQL(_Driver):
 
     def batches(self, source: str, names: list[str]) -> Generator[pa.Table, None, None]:
         schema = self._schema(source)
-        columns = ", ".join(quote(name) + _cast(schema.field(name).type) for name in names)
+        columns = ", ".join(_plain(quote(name), schema.field(name).type, self.keep_zeros) for name in names)
         with self.connection.cursor() as cursor:
             cursor.execute(f"SELECT {columns} FROM {source}")
             for batch in cursor.fetch_record_batch():
@@ -83,15 +79,21 @@ class _PostgreSQL(_Driver):
             return cursor.adbc_execute_schema(f"SELECT * FROM {source}")
 
 
-def _cast(kind: Any) -> str:
+def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
     """ADBC gives types that Arrow lacks, such as uuid, as raw bytes. The server knows how to spell them."""
     if pa.types.is_list(kind):
-        return "::text[]"
-    return "" if pa.types.is_primitive(kind) else "::text"
+        element = _plain("element", kind.value_type, keep_zeros)
+        spelled = not keep_zeros and element not in ("element", "element::text")
+        return f"ARRAY(SELECT {element} FROM unnest({value}) AS element)" if spelled else f"{value}::text[]"
+    if getattr(kind, "type_name", None) == "numeric" and not keep_zeros:
+        return f"nullif(regexp_replace({value}::text, '[.]0+$', ''), 'NaN')"
+    if getattr(kind, "extension_name", None) == "arrow.json" and not keep_zeros:
+        return f"({value} #>> '{{}}')"
+    return value if pa.types.is_primitive(kind) else f"{value}::text"
 
 
 @contextmanager
-def _connected(url: sqlalchemy.URL) -> Iterator[_Driver]:
+def _connected(url: sqlalchemy.URL, keep_zeros: bool) -> Iterator[_Driver]:
     kind: type[_Driver]
     connection: AbstractContextManager[Any]
     if url.get_backend_name() == "postgresql" and find_spec("adbc_driver_postgresql"):
@@ -99,25 +101,47 @@ def _connected(url: sqlalchemy.URL) -> Iterator[_Driver]:
 
         # libpq reads no + as a space.
         uri = url.set(drivername="postgresql", query={}).render_as_string(hide_password=False)
-        options = urlencode(url.query, doseq=True, quote_via=percent_encoded)
+        options = urlencode({**url.query, "client_encoding": "UTF8"}, doseq=True, quote_via=percent_encoded)
         kind, connection = _PostgreSQL, closing(dbapi.connect(f"{uri.replace(' ', '%20')}?{options}".rstrip("?")))
     else:
         kind, connection = _Driver, sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool).connect()
     with connection as opened:
-        yield kind(opened)
+        yield kind(opened, keep_zeros)
 
 
-def fetch(scratch: Connection, reading: Reading) -> tuple[Table, Reading]:
-    """The copy, and the reading with only what may be kept of its URL."""
+def read(inquiry: Inquiry) -> Table:
+    """The reading keeps only what may be stored of its URL."""
+    reading = inquiry.reading
     address = urls.parse(reading.url or "")
-    label = "the query" if reading.kind == "query" else reading.location
+    with _failures(address, inquiry.label):
+        driver = inquiry.resources.enter_context(_connected(address.url, reading.keeps_zeros))
+        source, names = _find(driver, reading)
+    places = reading.needed(names)
+    batches = _fetched(driver.batches(source, [names[at] for at in places]), address, inquiry.label)
+    inquiry.resources.callback(_close, batches)
+    if address.secrets and not address.kept.startswith("env:"):
+        advice = f"For `refresh` to connect, pass the URL as {option('url', 'env:NAME')}."
+        inquiry.warnings.append(f"The password is not stored. {advice}")
+    inquiry.remember(url=address.kept)
+    return Table(names, Stream(numbered(batches, places)))
+
+
+def _fetched(batches: Generator[pa.Table, None, None], address: urls.Address, label: str) -> Generator[Any, None, None]:
+    with _failures(address, label), closing(batches):
+        yield from batches
+
+
+def _close(batches: Generator[Any, None, None]) -> None:
+    """A query that is left half read may complain."""
+    with suppress(Error):
+        batches.close()
+
+
+@contextmanager
+def _failures(address: urls.Address, label: str) -> Iterator[None]:
     try:
-        with _connected(address.url) as driver:
-            source, names = _find(driver, reading)
-            names = [names[at] for at in reading.needed(names)]
-            with closing(driver.batches(source, names)) as batches:
-                table = _copy(scratch, batches, label)
-    except (Error, MemoryError, duckdb.Error):
+        yield
+    except (Error, MemoryError):
         raise
     except (ImportError, sqlalchemy.exc.NoSuchModuleError) as error:
         module = getattr(error, "name", None) or address.url.get_backend_name()
@@ -127,9 +151,6 @@ def fetch(scratch: Connection, reading: Reading) -> tuple[Table, Reading]:
         # Each driver has exceptions of its own, and any of them may quote the password.
         reason = " ".join(address.scrub(str(getattr(error, "orig", error))).split("\nLINE ")[0].split())
         raise SourceError(f"could not read {label} from {address.kept}: {reason}") from None
-    if address.secrets and not address.kept.startswith("env:"):
-        log.warning("The password is not stored. For `refresh` to connect, pass the URL as --url env:NAME.")
-    return table, replace(reading, url=address.kept)
 
 
 def _find(driver: _Driver, reading: Reading) -> tuple[str, list[str]]:
@@ -148,31 +169,3 @@ def _find(driver: _Driver, reading: Reading) -> tuple[str, list[str]]:
             failures.append(error)
             driver.connection.rollback()
     raise failures[0]
-
-
-def _copy(scratch: Connection, batches: Iterator[pa.Table], label: str) -> Table:
-    """Values are kept as text, since a column's type may differ from batch to batch, as it may in SQLite."""
-    names: list[str] = []
-    rows = 0
-    for batch in batches:
-        with over_arrow(scratch, batch, label) as part:
-            texts = [_as_texts(column) for column in part.columns]
-            select = f"SELECT {', '.join(texts)} FROM {part.sql}"
-            if not names:
-                scratch.execute(f"CREATE TABLE copied AS {select} LIMIT 0")
-            for column, kept in zip(part.columns, describe(scratch, "copied"), strict=True):
-                if column.is_list and not kept.is_list:
-                    scratch.execute(f"ALTER TABLE copied ALTER {kept.sql} TYPE VARCHAR[]")
-            scratch.execute(f"INSERT INTO copied {select}")
-        names, rows = batch.column_names, rows + len(batch)
-        progress.info(f"Read {rows:,} rows")
-    if not rows:
-        raise no_baskets(label)
-    columns = [replace(kept, name=name) for kept, name in zip(describe(scratch, "copied"), names, strict=True)]
-    return Table(scratch, "copied", label, columns)
-
-
-def _as_texts(column: Column) -> str:
-    if column.is_list:
-        return f"list_transform({column.sql}, lambda x: {as_text('x', column.element_type, False)}) AS {column.sql}"
-    return f"{column.sql if column.type.id == 'struct' else as_text(column.sql, column.type, False)} AS {column.sql}"

@@ -1,24 +1,32 @@
 """Tables and views of the database itself, which are read in place."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Generator
+from contextlib import closing
+from typing import Any
 
+from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError, listing, nearest
-from rrsql.sources.columns import Table, describe
+from rrsql.sources.batches import numbered, rows_per_batch
+from rrsql.sources.spelling import as_text
+from rrsql.sources.table import Stream, Table
+from rrsql.sources.verdicts import Inquiry
 from rrsql.store.scripts import quote
-from rrsql.store.session import Connection, transaction
+from rrsql.store.session import Connection
+
+_INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")}
+_AS_THEY_ARE = _INTEGERS | {"boolean", "float", "double", "struct", "map"}
 
 _PART = r'"(?:[^"]|"")+"|[^."]+'
 
 _TABLES = """
-    SELECT catalog, schema, name, steady,
+    SELECT catalog, schema, name,
         catalog = 'temp' OR (catalog = current_database() AND in_search_path(catalog, schema))
     FROM (
-        SELECT database_name, schema_name, table_name, true FROM duckdb_tables()
+        SELECT database_name, schema_name, table_name FROM duckdb_tables()
         UNION ALL
-        SELECT database_name, schema_name, view_name, false FROM duckdb_views() WHERE NOT internal
-    ) AS found(catalog, schema, name, steady)
+        SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal
+    ) AS found(catalog, schema, name)
     ORDER BY catalog <> 'temp', catalog <> current_database(), schema <> current_schema(), name
 """
 
@@ -30,33 +38,31 @@ def name_parts(text: str) -> list[str]:
     return [part[1:-1].replace('""', '"') if part[0] == '"' else part for part in re.findall(_PART, text)]
 
 
-def locate(connection: Connection, text: str, home: str) -> tuple[Table, str]:
-    """The table that `text` names, and a name that finds it again from the database `home`.
+def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
+    """SQL for the table that `text` names, and a name that finds it again from the database `home`.
 
     It is looked up in the catalog, since DuckDB would take an unknown name for a file or a Python variable.
     """
     found = connection.execute(_TABLES).fetchall()
     for parts in (name_parts(text), [text]):
         wanted = [part.casefold() for part in parts]
-        for catalog, schema, name, steady, in_reach in found:
+        for catalog, schema, name, in_reach in found:
             spellings = [[catalog, schema, name], [schema, name]]
             spellings += [[catalog, name]] * (schema == "main") + [[name]] * in_reach
             if any(wanted == [part.casefold() for part in spelling] for spelling in spellings):
                 sql = quote(catalog, schema, name)
-                table = Table(connection, sql, text, describe(connection, sql), steady=steady)
-                return table, quote(schema, name) if catalog == home else sql
-    names = [name if in_reach else f"{schema}.{name}" for _, schema, name, _, in_reach in found if schema != "rrsql"]
-    advice = "".join(f" Try {close}." for close in nearest(text, names, 1)) or " Check the name and --db."
+                return sql, quote(schema, name) if catalog == home else sql
+    names = [name if in_reach else f"{schema}.{name}" for _, schema, name, in_reach in found if schema != "rrsql"]
+    advice = "".join(f" Try {close}." for close in nearest(text, names, 1)) or " Check the name, and the database."
     has = f"; the database has {listing(names)}" if names else ""
     raise NotFoundError(f'no file, table or view "{text}"{has}.{advice}')
 
 
-def select(connection: Connection, query: str) -> Table:
+def select(connection: Connection, query: str) -> str:
     """A user's query, as a table."""
     if [statement.type.name for statement in connection.extract_statements(query)] not in (["SELECT"], ["MULTI"]):
-        raise UsageError("--query takes one SELECT.")
-    sql = subquery(query)
-    return Table(connection, sql, "the query", describe(connection, sql), steady=False)
+        raise UsageError(f"{option('query')} takes one SELECT.")
+    return subquery(query)
 
 
 def subquery(query: str) -> str:
@@ -64,9 +70,43 @@ def subquery(query: str) -> str:
     return "(" + re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n) AS source"
 
 
-@contextmanager
-def snapshot(connection: Connection) -> Iterator[None]:
-    """A transaction for several reads of one table: the one that is open, or else a new one."""
-    first, second = (connection.execute("SELECT txid_current()").fetchall() for _ in range(2))
-    with nullcontext() if first == second else transaction(connection, "READ ONLY"):
-        yield
+def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
+    """One pass over anything that DuckDB can select from."""
+    relation = connection.sql(f"FROM {sql}")
+    names, kinds = relation.columns, relation.types
+    places = inquiry.reading.needed(names)
+    collated = _collated(connection, sql, [at for at in places if str(kinds[at]) == "VARCHAR"][:100])
+    values = [
+        f"decode(min(encode(#{at + 1})) OVER (PARTITION BY #{at + 1}))"
+        if at in collated
+        else _plain(f"#{at + 1}", kinds[at], inquiry.reading.keeps_zeros)
+        for at in places
+    ]
+    selected = ", ".join(f"{value} AS c{at}" for at, value in enumerate(values))
+    batches = inquiry.resources.enter_context(closing(streamed(connection.sql(f"SELECT {selected} FROM {sql}"))))
+    return Table(names, Stream(numbered(batches, places)))
+
+
+def streamed(relation: Any) -> Generator[Any, None, None]:
+    with relation.to_arrow_reader(rows_per_batch(len(relation.columns))) as reader:
+        yield from reader
+
+
+def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
+    """SQL for the value in a type that Arrow carries whole: a number, text, or a list of those."""
+    if kind.id in ("list", "array"):
+        return f"list_transform({value}, lambda element: {_plain('element', kind.children[0][1], keep_zeros)})"
+    return value if kind.id in _AS_THEY_ARE or str(kind) == "VARCHAR" else as_text(value, kind, keep_zeros)
+
+
+def _collated(connection: Connection, sql: str, places: list[int]) -> set[int]:
+    """The columns under whose own collation different texts are equal. No row is read to find out."""
+    if not places:
+        return set()
+    pairs = (("'A'", "'a'"), ("'á'", "'a'"), ("'é'", "'e' || chr(769)"))
+    tests = [
+        " OR ".join(f"(concat(#{at + 1}, {one}) = {other} AND {one} <> {other})" for one, other in pairs)
+        for at in places
+    ]
+    probe = f"SELECT {', '.join(tests)} FROM (FROM {sql} LIMIT 0) RIGHT JOIN (SELECT 1) ON true"
+    return {at for at, equal in zip(places, connection.execute(probe).fetchall()[0], strict=True) if equal}

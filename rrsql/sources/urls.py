@@ -9,6 +9,7 @@ from urllib.parse import quote, quote_plus
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
+from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError
 
 _SECRET_KEY = re.compile("pass|pwd|secret|token|private|credential|api_?key|odbc_connect", re.IGNORECASE)
@@ -41,12 +42,12 @@ def parse(given: str) -> Address:
     # An @ in a password leaves the rest of the password in the host's name, or after it.
     if url is None or (url.password and "@" in f"{url.host}{url.database}"):
         raise UsageError(
-            "--url must look like postgresql://user:password@host/database, with any @ in the password written %40, "
-            "or be env:NAME."
+            f"{option('url')} must look like postgresql://user:password@host/database, with any @ in the password "
+            "written %40, or be env:NAME."
         )
     if url.get_backend_name() in ("sqlite", "duckdb") and url.database and not url.database.startswith("file:"):
         if not Path(url.database).is_file():
-            raise NotFoundError(f"no database file {url.database}. Check --url.")
+            raise NotFoundError(f"no database file {url.database}. Check {option('url')}.")
         url = url.set(database=str(Path(url.database).resolve()))
     hidden = [key for key in url.query if _SECRET_KEY.search(key)]
     secrets = (url.password, *(value for key in hidden for value in url.normalized_query[key]))

@@ -1,19 +1,82 @@
-"""What a guess about a source gives. Reading follows the verdict, and guesses nothing itself."""
+"""What is made of a source while it is read: the verdicts, the doubts, and what the reader should be told."""
 
-import logging
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Literal, TypeVar
+
+from rrsql.calls import option
+from rrsql.errors import Error, SourceError
+from rrsql.sources.reading import Reading
 
 Value = TypeVar("Value", covariant=True)
+Decided = TypeVar("Decided")
 
-log = logging.getLogger("rrsql")
+Purpose = Literal["mine", "append", "refresh"]
+
+Fix = Mapping[str, Any]
+"""Options that would settle a doubt."""
 
 
 @dataclass(frozen=True)
 class Verdict(Generic[Value]):
+    """What a guess gives. Reading follows the verdict, and guesses nothing itself."""
+
     value: Value
     reason: str
 
-    def noted(self, what: str, label: str) -> Value:
-        log.debug(f"The {what} of {label} is {self.value!r}: {self.reason}.")
-        return self.value
+
+class Doubt(Exception):
+    """A refusal, with its fixes from the likeliest down. `advice` tries them, and raises the error."""
+
+    def __init__(self, cause: str | Error, fixes: Iterable[Fix] = (), otherwise: str = "") -> None:
+        self.error = SourceError(cause) if isinstance(cause, str) else cause
+        self.fixes, self.otherwise = list(fixes), otherwise
+        super().__init__(str(self.error))
+
+
+@dataclass
+class Inquiry:
+    """One reading of one source."""
+
+    label: str
+    reading: Reading
+    purpose: Purpose = "mine"
+    from_file: bool = False
+    """Text from files is trimmed and composed."""
+    verdicts: dict[str, Verdict[Any]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    heeded: set[str] = field(default_factory=set)
+    """Those of the options for files that had something to act on."""
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    """The names of the columns, by what they were used for."""
+    first: list[int] = field(default_factory=list)
+    """The source's first few baskets that are not empty."""
+    skipped_lines: list[str] = field(default_factory=list)
+    resources: ExitStack = field(default_factory=ExitStack)
+    """Files and connections, which are closed when the reading ends."""
+
+    def follow(self, what: str, verdict: Verdict[Decided]) -> Decided:
+        self.verdicts[what] = verdict
+        return verdict.value
+
+    def remember(self, **found: Any) -> None:
+        """These are stored with the model."""
+        self.reading = replace(self.reading, **found)
+
+    def warn_of_unheeded(self, given: Iterable[str]) -> None:
+        self.warnings += [f"{option(name)} has no effect on {self.label}." for name in given if name not in self.heeded]
+
+    def suspect(self, cause: str, fix: Fix, escape: Fix, *, refuse: bool | None = None) -> None:
+        """Strong evidence of a misreading, which is still no proof.
+
+        It stops a new model. It only warns where a job that runs unattended would stop, unless told to `refuse`.
+        """
+        if self.purpose == "mine" if refuse is None else refuse:
+            raise Doubt(cause, [fix], f"To read it as it stands, add {written(escape)}.")
+        self.warnings.append(f"{cause[0].upper()}{cause[1:]} If so, it needs {written(fix)}.")
+
+
+def written(fix: Fix) -> str:
+    return " and ".join(option(name, value) for name, value in fix.items())

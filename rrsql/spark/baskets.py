@@ -5,7 +5,6 @@ import uuid
 from functools import partial
 from typing import Any, Self
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import functions as sql
@@ -18,8 +17,9 @@ from rrsql.mining.ranking import frequent_items, item_weights
 from rrsql.mining.search import TooManyGenerators
 from rrsql.mining.sets import INFINITY, Array
 from rrsql.mining.threads import Crew, Stopped
-from rrsql.sources.columns import as_text, no_baskets, over_arrow
 from rrsql.sources.numbering import check_lengths, check_width
+from rrsql.sources.spelling import TEXT, coded
+from rrsql.sources.table import no_baskets
 from rrsql.spark import blocks
 
 DIRECT_RESULTS = 8
@@ -33,8 +33,8 @@ progress = logging.getLogger("rrsql.progress")
 class ClusterBaskets:
     """Stands in for `Baskets`. Entering it reads the source, and leaving it cancels its jobs and frees its cache."""
 
-    def __init__(self, cut: Any, label: str) -> None:
-        self._blocks, self._label = cut, label
+    def __init__(self, cut: Any, label: str, keep_zeros: bool) -> None:
+        self._blocks, self._label, self._keep_zeros = cut, label, keep_zeros
         self._context, self._tag = cut.sparkSession.sparkContext, f"rrsql-{uuid.uuid4().hex}"
 
     def __enter__(self) -> Self:
@@ -72,12 +72,11 @@ class ClusterBaskets:
         self.fingerprint = f"spark {baskets} {digest}"
         entries = self._blocks.select(sql.inline(sql.arrays_zip("values", "counts")))
         found = self._collect(entries.groupBy("values").agg(sql.sum("counts")))
-        # DuckDB spells the values, so that both engines give an item the same name.
-        with duckdb.connect() as connection, over_arrow(connection, found, self._label) as table:
-            text = as_text("c0", table.columns[0].type, trim=False)
-            spelled = connection.sql(f"SELECT {text} FROM {table.sql}").to_arrow_table().column(0)
+        # They are spelled here, so that both engines give an item the same name.
+        codes, distinct = coded(found.column(0).combine_chunks(), self._keep_zeros)
+        spelled = distinct.cast(TEXT).take(codes)
         order = pa.compute.sort_indices(spelled)
-        self.names = spelled.take(order).cast(pa.large_string()).combine_chunks()
+        self.names = spelled.take(order)
         self.counts, self._values = found.column(1).take(order).to_numpy(), found.column(0).take(order).combine_chunks()
         check_lengths(self.names, self._label)
 

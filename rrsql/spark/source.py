@@ -13,17 +13,18 @@ from typing import Any
 from pyspark.sql import functions as sql
 from pyspark.sql import types
 
+from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError, listing
 from rrsql.sources.columns import find_column
-from rrsql.sources.load import Loaded
+from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
+from rrsql.sources.spelling import SPACES
 from rrsql.sources.tables import name_parts, subquery
+from rrsql.sources.verdicts import Inquiry
 from rrsql.spark import blocks, sessions
 from rrsql.spark.baskets import ClusterBaskets
 
 progress = logging.getLogger("rrsql.progress")
-
-_SPACES = "\t\n\f\r \xa0\u1680\u2028\u2029\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))
 
 _frames: dict[str, Any] = {}
 """DataFrames that were mined, so that this process can refresh their models."""
@@ -61,9 +62,13 @@ def load(reading: Reading) -> Iterator[Loaded[ClusterBaskets]]:
     ):
         rows, reading = _baskets(_open(spark, reading) if given is None else given, reading, label)
         item_type = rows.schema["items"].dataType.elementType.simpleString()
-        with ClusterBaskets(rows.mapInArrow(blocks.cut, blocks.schema(item_type)), label) as baskets:
+        with ClusterBaskets(
+            rows.mapInArrow(blocks.cut, blocks.schema(item_type)), label, reading.keeps_zeros
+        ) as baskets:
             names = {"frame": "baskets", "query": "query", "path": Path(label).stem}
-            yield Loaded(baskets, reading, label, names.get(reading.kind) or name_parts(label)[-1], read_at)
+            yield Loaded(
+                baskets, Inquiry(label, reading), label, names.get(reading.kind) or name_parts(label)[-1], read_at
+            )
 
 
 def _open(spark: Any, reading: Reading) -> Any:
@@ -81,14 +86,14 @@ def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:
     """Rows of distinct `items`, their `digest`, and how many rows were `skipped` for want of an id."""
     names, trim = frame.columns, reading.kind == "path"
     frame = frame.toDF(*(f"c{at}" for at in range(len(names))))
-    keys = [frame.schema[find_column(names, name, "--basket", label)] for name in reading.basket]
-    item = frame.schema[find_column(names, reading.item, "--item", label) if reading.item else 0]
+    keys = [frame.schema[find_column(names, name, "basket", label)] for name in reading.basket]
+    item = frame.schema[find_column(names, reading.item, "item", label) if reading.item else 0]
     is_list = isinstance(item.dataType, types.ArrayType)
     kind = item.dataType.elementType if is_list else item.dataType
     if not (reading.item or len(names) == 1) or not (keys or is_list) or not isinstance(kind, types.AtomicType):
         raise SourceError(
             f"cannot tell the baskets of {label}, whose columns are {listing(names)}. "
-            "Give --basket and --item, or --item alone for a column of lists."
+            f"Give {option('basket')} and {option('item')}, or {option('item')} alone for a column of lists."
         )
     cores, partitions = frame.sparkSession.sparkContext.defaultParallelism, frame.rdd.getNumPartitions()
     if keys:
@@ -115,7 +120,7 @@ def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:
 def _cleaned(value: Any, kind: Any, trim: bool) -> Any:
     """NULL for what is blank or NaN, as in the local engine. Text from files is trimmed."""
     if isinstance(kind, types.StringType):
-        trimmed = sql.btrim(value, sql.lit(_SPACES))
+        trimmed = sql.btrim(value, sql.lit(SPACES))
         return sql.when(trimmed != "", trimmed if trim else value)
     if isinstance(kind, types.FloatType | types.DoubleType):
         # Adding 0 turns -0.0 into 0.0.

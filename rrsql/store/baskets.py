@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
+from rrsql.store.scripts import script
 from rrsql.store.session import Session
 
 
@@ -30,6 +31,11 @@ def appended(session: Session) -> dict[str, int]:
     """The number of appended baskets in each model that has any."""
     totals = "SELECT model, sum(baskets) FROM {{rrsql._loads}} WHERE appended GROUP BY model"
     return dict(session.rows(totals) if session.revision else [])
+
+
+def items(session: Session, model: str) -> list[str]:
+    """Every item of the model, whether or not it has been mined yet."""
+    return [item for (item,) in session.rows(script("queries/stored_items"), model=model)]
 
 
 def already_loaded(session: Session, model: str, baskets: Baskets, *, by_content: bool, key: str | None) -> bool:

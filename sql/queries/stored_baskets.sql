@@ -1,6 +1,5 @@
--- The (basket, item) rows of $model's copy. Stored rows with one key are one basket, and a NULL item keeps an
--- empty basket in the count.
-SELECT coalesce(joined.basket, stored.rowid) AS basket, unnest(list_append(stored.items, NULL)) AS item
+-- A stored row of $model's copy, and its basket. Rows with one key are one basket.
+SELECT coalesce(joined.basket, stored.rowid) AS basket, stored.items
 FROM {{rrsql._baskets}} AS stored
 LEFT JOIN (
     SELECT key, min(rowid) AS basket FROM {{rrsql._baskets}}

@@ -94,6 +94,19 @@ def test_an_appended_file_is_read_as_the_first_was(db, first, second, expected):
     assert counts(db) == expected
 
 
+def test_a_line_that_the_model_skips_is_not_lost_where_it_is_a_basket(db):
+    model = db.mine(file("first.csv", "Waren\na,b\na\n"), skip=1, min_count=1)
+    with pytest.raises(rrsql.SourceError, match=r"model.append\('second.csv', skip=0\)"):
+        model.append(file("second.csv", "a,b\nb\n"))
+    assert (model.append("second.csv", skip=0), model.append(file("third.csv", "Waren\nb\n"))) == (2, 1)
+
+
+def test_ids_are_not_appended_as_items(db):
+    model = db.mine(file("first.csv", "a,b\na\n"), min_count=1)
+    with pytest.raises(rrsql.SourceError, match=r"model.append\('second.csv', leading_ids=1\)"):
+        model.append(file("second.csv", "1001,a,b\n1002,b\n1003,a\n"))
+
+
 def test_force_and_idempotency_keys(db):
     model = db.mine(file("a.txt", "a b\n"), min_count=1)
     added = [model.append("a.txt", force=True), *(model.append([["a"]], idempotency_key=key) for key in "kkl")]

@@ -7,7 +7,6 @@ import pytest
 import rrsql
 from rrsql.sources.load import load_copy
 from rrsql.sources.reading import Reading
-from rrsql.store.resources import Resources
 from tests.helpers import rows
 from tests.reference import Reference
 from tests.sources.forms import FILES, ITEMS, LINES, OTHERS
@@ -46,4 +45,4 @@ def test_a_damaged_file_gives_baskets_or_an_error(form):
     for _ in range(12):
         Path(source).write_bytes(damaged(data, chance))
         with suppress(rrsql.Error):
-            assert len(load_copy(source, chance.choice([reading, Reading()]), Resources()).baskets) > 0
+            assert len(load_copy(source, chance.choice([reading, Reading()])).baskets) > 0

@@ -3,12 +3,14 @@ import traceback
 from pathlib import Path
 
 import pytest
+import sqlalchemy
 
 import rrsql
 from rrsql.sources import remote
 from tests import postgres
 from tests.helpers import arrows, counts, random_baskets, rows, run
 from tests.reference import Reference
+from tests.sources.layouts.test_every_pairing import PAIRINGS, check
 
 LONG = {"basket": "o", "item": "p", "min_count": 1}
 
@@ -56,6 +58,12 @@ def test_a_table_gives_the_same_rules(db, url):
         ("select now() o, 1001::float8 p union all select now(), 2.5", LONG, {"1001": 1, "2.5": 1}),
         ("select 1.5 o, '50% :off ?' p where 'a' like '%';", LONG, {"50% :off ?": 1}),
         ("select case when i > 20 then array[1, 2] end p from generate_series(1, 22) i", {}, {"1": 2, "2": 2}),
+        ("select '[\"a\", null]'::jsonb p union all select '[\"a\", 1]'", {}, {"a": 2, "1": 1}),
+        ("select 1 o, '\"a\"'::json p", LONG, {"a": 1}),
+        ("select 1.0 o, 7.00 p union all select 1.00, 1.50", LONG, {"7": 1, "1.50": 1}),
+        ("select array[7.00, 1.50] p", {}, {"7": 1, "1.50": 1}),
+        ("select b'1' a, b'0' b union all select b'1', b'1'", {}, {"a": 2, "b": 1}),
+        ("select 1.0 a, 0.00 b union all select 1, 1", {}, {"a": 2, "b": 1}),
         ("select true a, 0 b union all select true, 1", {}, {"a": 2, "b": 1}),
         ("select date '2020-01-02' d, 7::numeric n", {"layout": "table"}, {"d=2020-01-02": 1, "n=7": 1}),
     ],
@@ -63,6 +71,41 @@ def test_a_table_gives_the_same_rules(db, url):
 def test_types_and_layouts(db, url, query, options, expected):
     db.mine(query=query, url=url, **{"min_count": 1} | options)
     assert counts(db) == expected
+
+
+def test_citext_and_enums_in_a_latin1_database(db, url):
+    import psycopg
+
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute("drop database if exists western")
+        connection.execute("create database western encoding 'LATIN1' locale 'C' template template0")
+    western = url.removesuffix("postgres") + "western"
+    execute(
+        western,
+        "create extension citext; create type size as enum ('groß'); create table t (o int, p citext, q size[])",
+    )
+    execute(western, "insert into t values (1, 'Thé', '{groß}'), (2, 'thé', '{groß}')")
+    db.mine("t", url=western, **LONG)
+    assert counts(db) == {"Thé": 1, "thé": 1}
+    db.mine("t", url=western, **LONG | {"item": "q"})
+    assert counts(db) == {"groß": 2}
+
+
+def test_every_layout_with_any_number_of_keys(db, url):
+    engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool)
+
+    def place(frame):
+        frame.to_sql("paired", engine, index=False, if_exists="replace")
+        return {"source": "paired", "url": url}
+
+    for layout, keys in PAIRINGS:
+        check(db, layout, keys, place)
+
+
+def test_the_call_in_a_refusal_has_no_password(db, url):
+    with pytest.raises(rrsql.SourceError, match="basket='o', item='p', url='postgresql://analyst@") as refusal:
+        db.mine(query="select i / 2 o, chr(97 + i % 3) p from generate_series(0, 200000) i", url=url)
+    assert "s3cret" not in str(refusal.value)
 
 
 def test_a_connection_that_drops_midway_leaves_the_old_run(db, url):

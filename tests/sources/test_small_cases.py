@@ -156,5 +156,5 @@ def test_real_files(db, reference_folder, file, options, baskets, support, close
     assert rows(db.status()[["baskets", "closed_sets"]]) == [(baskets, closed_sets)]
     assert len(model.rules(0.1)) == rules
     if options:
-        with pytest.raises(rrsql.SourceError, match=r"rrsql mine .* --basket .* --item "):
+        with pytest.raises(rrsql.SourceError, match=r"db.mine.*, basket=.*, item="):
             db.mine(path, support=support)

@@ -70,6 +70,35 @@ def test_composite_keys_are_not_glued(db):
     assert db.status().baskets[0] == 2
 
 
+@pytest.mark.parametrize(
+    ("kind", "values", "expected"),
+    [
+        ("json", ["'[\"a\", null, 1]'", "'null'", "'[\"a\"]'"], {"a": 2, "1": 1}),
+        ("json", ["'\"a\"'", "'7'"], {"a": 1, "7": 1}),
+        ("json[]", ["['\"a\"', 'null']"], {"a": 1}),
+        ("variant", ["['a', null]::variant", "['a', 'b']::variant"], {"a": 2, "b": 1}),
+        ("variant", ["'a'::variant", "7::variant"], {"a": 1, "7": 1}),
+        ("enum('a', 'b')", ["'b'", "null"], {"b": 1}),
+        ("enum('a', 'b')[]", ["['a', 'b', null]", "['b']"], {"a": 1, "b": 2}),
+        ("decimal(38, 2)", ["7", "1.5"], {"7": 1, "1.50": 1}),
+        ("decimal(9, 2)[]", ["[7, 1.5]"], {"7": 1, "1.50": 1}),
+        ("uuid[1]", ["[md5('x')::uuid]"], {"9dd4e461-268c-8034-f5c8-564e155c67a6": 1}),
+        ("hugeint", ["10 ** 19"], {str(10**19): 1}),
+        ("bit", ["'0101'"], {"0101": 1}),
+        ("varchar collate nocase", ["'tea'", "'Tea'", "'té'"], {"Tea": 2, "té": 1}),
+        ("varchar collate noaccent", ["'té'", "'te'", "'Te'"], {"te": 2, "Te": 1}),
+        ("varchar collate de", ["'tea'", "'Tea'"], {"tea": 1, "Tea": 1}),
+    ],
+)
+def test_items_of_any_type(connection, kind, values, expected):
+    connection.execute(f"create table typed (o int, p {kind})")
+    for at, value in enumerate(values):
+        connection.execute(f"insert into typed values ({at}, {value})")
+    db = rrsql.connect(connection)
+    db.mine("typed", **LONG)
+    assert (db.status().baskets[0], counts(db)) == (len(values), expected)
+
+
 def test_a_query_is_read_once(db):
     db.mine(query="select i // 2 as o, uuid() as p from range(100) t(i)", **LONG)
     assert sum(counts(db).values()) == 100
@@ -106,7 +135,7 @@ def test_a_path_that_this_process_has_open():
         ({"source": "sale"} | LONG, 'no file, table or view "sale"; the database has sales. Try sales'),
         ({"source": "connection"} | LONG, "no file, table or view"),
         ({"source": "sales"} | LONG | {"item": "q"}, 'no column "q" in sales; it has o, p'),
-        ({"source": "sales", "min_count": 1}, "--basket o --item p"),
+        ({"source": "sales", "min_count": 1}, "basket='o', item='p'"),
         ({"query": "delete from sales returning *"} | LONG, "one SELECT"),
         ({"query": "from sales; drop table sales"} | LONG, "one SELECT"),
         ({"query": "select o, p::int p from sales"} | LONG, "could not read the query"),

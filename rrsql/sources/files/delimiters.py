@@ -2,17 +2,19 @@
 
 import csv
 import re
-from collections.abc import Collection
 from contextlib import suppress
 
-from rrsql.errors import SourceError, UsageError
-from rrsql.sources.verdicts import Verdict
+from rrsql.calls import option
+from rrsql.errors import UsageError
+from rrsql.sources.evidence.cells import kind_of
+from rrsql.sources.verdicts import Doubt, Inquiry, Verdict
 
 SPACE = " "
 """Stands for any run of spaces and tabs."""
 
 NAMES = {"\t": "tab", SPACE: "space"}
 _CANDIDATES = (",", ";", "\t", "|")
+_LABELLED = re.compile(r"[^\W\d]{0,12} ?\d++: *+[^\d:][^:]*")
 _QUOTED = re.compile(r'(?<![^,;\t|\n ])"(?:[^"]|"")*+"')
 
 
@@ -23,11 +25,14 @@ def parse(written: str) -> str:
     return delimiter
 
 
-def judge(text: str, label: str, suffix: str, columns: Collection[str], usual: str | None) -> Verdict[str]:
-    """`columns` are names that the header is known to have. `usual` settles doubt."""
-    lines = [line.strip(" ") for line in _QUOTED.sub("\0", text[:1_000_000]).split("\n") if line.strip()]
-    if found := _by_header(text, columns):
+def judge(text: str, suffix: str, inquiry: Inquiry) -> Verdict[str]:
+    """From the top of the file. The delimiter of the model's first file settles doubt."""
+    usual = inquiry.reading.usual_delimiter
+    lines = [line.strip(" ") for line in _QUOTED.sub("\0", text).split("\n", 5000)[:5000] if line.strip()]
+    if found := _by_header(text, inquiry.reading.header_names()):
         return Verdict(found, "it parts the named columns")
+    if len(lines) > 2 and all(_LABELLED.fullmatch(line) for line in lines) and re.search("[,;|]", "".join(lines)):
+        return Verdict(":", "it follows an id on each line")
     holding = {mark: sum(mark in line for line in lines) for mark in _CANDIDATES}
     most = max(holding.values())
     rivals = [mark for mark in _CANDIDATES if 2 * holding[mark] > most]
@@ -44,22 +49,40 @@ def judge(text: str, label: str, suffix: str, columns: Collection[str], usual: s
     if not rivals:
         return Verdict(usual or ("," if suffix == ".csv" else "\t"), "no line has any")
     if len(rivals) > 1:
-        rivals = [usual] if usual in rivals else _most_regular(lines, rivals)
+        rivals = [usual] if usual in rivals else _even(lines, rivals) or _most_regular(lines, rivals)
     if len(rivals) > 1:
-        flags = " or ".join(f"--delimiter {NAMES.get(mark, repr(mark))}" for mark in rivals)
-        raise SourceError(f"it is not clear what separates the items of {label}. Say which: {flags}.")
+        flags = " or ".join(option("delimiter", NAMES.get(mark, mark)) for mark in rivals)
+        cause = f"it is not clear what separates the items of {inquiry.label}. Say which: {flags}."
+        raise Doubt(cause, ({"delimiter": NAMES.get(mark, mark)} for mark in rivals))
     return Verdict(rivals[0], "it parts the lines most regularly")
 
 
-def _by_header(text: str, columns: Collection[str]) -> str | None:
-    wanted = {name.strip().casefold() for name in columns}
-    for line in text[:1_000_000].split("\n", 50)[:50] if wanted else []:
+def _by_header(text: str, wanted: set[str]) -> str | None:
+    for line in text.split("\n", 50)[:50] if wanted else []:
         for mark in (*_CANDIDATES, SPACE):
             with suppress(csv.Error):
                 cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
                 if len(cells) > 1 and wanted <= {cell.strip().casefold() for cell in cells}:
                     return mark
     return None
+
+
+def _even(lines: list[str], rivals: list[str]) -> list[str]:
+    """The one rival that each line has equally often, as a table's does. The others are then inside its cells."""
+    body = lines[1:]
+    even = [mark for mark in rivals if len(body) > 1 and len({line.count(mark) for line in body} - {0}) == 1]
+    even = [
+        mark
+        for mark in even
+        if all(
+            mark in line and (_is_id(line.partition(mark)[0]) or (len(body) >= 8 and mark != SPACE)) for line in body
+        )
+    ]
+    return even if len(even) == 1 else []
+
+
+def _is_id(cell: str) -> bool:
+    return kind_of(cell.strip()) in ("whole", "code", "date") or cell == "\0"
 
 
 def _most_regular(lines: list[str], rivals: list[str]) -> list[str]:

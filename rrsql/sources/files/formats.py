@@ -1,95 +1,73 @@
-"""Tells which format a file has, and hands it to that format's module, which gives an Arrow table."""
+"""Tells which format a file has, and hands it to that format's module, which gives a Table."""
 
-import gzip
-import logging
 import re
-import sys
-import zlib
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable
 
-import pyarrow as pa
-
-from rrsql.errors import NotFoundError, SourceError
-from rrsql.sources.files import charsets, delimited, json_values, parquet
-from rrsql.sources.reading import Reading
-from rrsql.sources.verdicts import Verdict
-
-log = logging.getLogger("rrsql")
-
-STANDARD_INPUT = "-"
+from rrsql.calls import option
+from rrsql.errors import SourceError
+from rrsql.sources.files import arff, charsets, cxt, delimited, json_values, parquet, spmf
+from rrsql.sources.files.opening import File
+from rrsql.sources.files.text import Text
+from rrsql.sources.table import Table
+from rrsql.sources.verdicts import Inquiry, Verdict
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_JSON = (".json", ".jsonl", ".ndjson")
 
-_OTHER_BINARY = {
-    rb".{8}DUCK": "a DuckDB database. Pass it as --db, and name one of its tables",
-    rb"SQLite format 3": "an SQLite database. Pass it as --url sqlite:///FILE, and name one of its tables",
-    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip. Unpack it first",
-}
-_OTHER_TEXT = {
-    r"(?:%.*\n\s*)*+(?i:@relation)\s": "an ARFF file",
-    r"B\n.*\n\d+\n\d+\n\s*(?:.*\n)*?[.Xx]+\s*\Z": "a Burmeister .cxt file",
-    r"(?:[#%].*\n\s*)*+@(?:CONVERTED_FROM|ITEM=)": "an SPMF file with @ITEM headers",
-    r"(?:\d+ |-1 )+-1 -2 *\n": "an SPMF file of sequences",
-    r"(?i:<\?xml|<!doctype|<html)": "XML or HTML",
+_TEXT: dict[str, Callable[[Text, Inquiry], Table]] = {
+    "ARFF": arff.read,
+    "cxt": cxt.read,
+    "SPMF": spmf.read,
+    "JSON": json_values.read,
+    "delimited text": delimited.read,
 }
 
 
-def stem(source: str) -> str:
-    return "stdin" if source == STANDARD_INPUT else Path(re.sub(r"(?i)\.gz$", "", source)).stem
-
-
-def read(label: str, reading: Reading) -> tuple[pa.Table, Reading]:
+def read(file: File, inquiry: Inquiry) -> Table:
     """What is in the file counts for more than its name. A folder is read as Parquet."""
-    path = Path(label).expanduser()
-    if label != STANDARD_INPUT and not path.exists():
-        raise NotFoundError(f'no file "{label}". Check the path.')
-    if label != STANDARD_INPUT and path.is_dir():
-        return parquet.read(path, label, reading), reading
-    data = _unzipped(sys.stdin.buffer.read() if label == STANDARD_INPUT else path.read_bytes(), label)
-    suffix = Path(re.sub(r"(?i)\.gz$", "", path.name)).suffix.lower()
-    kind = _judge_bytes(data, suffix, label).noted("kind", label)
+    kind = inquiry.follow("format", _judge_bytes(file))
     if kind == "workbook":
         from rrsql.sources.files import workbooks
 
-        return workbooks.read(data, label, reading), reading
-    if kind == "parquet":
-        return parquet.read(pa.BufferReader(data), label, reading), reading
-    encoding = charsets.judge(data, label, reading.encoding, reading.usual_encoding).noted("encoding", label)
-    text = charsets.decode(data, encoding, label)
-    del data
-    if not encoding.startswith("utf") and not reading.encoding:
-        log.info(f"Took {label} for {encoding}. If names look wrong, give its --encoding.")
-    reading = replace(reading, usual_encoding=encoding)
-    if _judge_text(text, suffix, label, reading).noted("format", label) == "json":
-        return json_values.read(text, label, reading), reading
-    return delimited.read(text, suffix, label, reading)
+        return workbooks.read(file, inquiry)
+    if kind == "Parquet":
+        return parquet.read(file, inquiry)
+    encoding = inquiry.follow("encoding", charsets.judge(file, inquiry))
+    inquiry.heeded.add("encoding")
+    inquiry.remember(usual_encoding=encoding)
+    if not encoding.startswith("utf") and not inquiry.reading.encoding:
+        inquiry.notes.append(f"Took {file.label} for {encoding}. If names look wrong, give its {option('encoding')}.")
+    text = Text(file, encoding)
+    return _TEXT[inquiry.follow("format", _judge_text(text, inquiry))](text, inquiry)
 
 
-def _judge_bytes(data: bytes, suffix: str, label: str) -> Verdict[str]:
-    if data.startswith(_WORKBOOKS) or suffix == ".xlsx":
+def _judge_bytes(file: File) -> Verdict[str]:
+    if file.path.is_dir():
+        return Verdict("Parquet", "it is a folder")
+    if file.start.startswith(_WORKBOOKS) or file.suffix == ".xlsx":
         return Verdict("workbook", "it starts as one, or is so named")
-    if data.startswith(b"PAR1\x15") or suffix == ".parquet":
-        return Verdict("parquet", "it starts as such, or is so named")
-    for signature, what in _OTHER_BINARY.items():
-        if re.match(signature, data, re.DOTALL) and b"\0" in data[:4096]:
-            raise SourceError(f"{label} is {what}.")
+    if file.start.startswith(b"PAR1\x15") or file.suffix == ".parquet":
+        return Verdict("Parquet", "it starts as such, or is so named")
+    others = {
+        rb".{8}DUCK": "a DuckDB database. Open that as the database, and name one of its tables",
+        rb"SQLite format 3": f"an SQLite database. Give {option('url', 'sqlite:///FILE')}, and name one of its tables",
+        rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip. Unpack it first",
+    }
+    for signature, what in others.items():
+        if re.match(signature, file.start, re.DOTALL) and b"\0" in file.start[:4096]:
+            raise SourceError(f"{file.label} is {what}.")
     return Verdict("text", "it starts as no binary format does")
 
 
-def _unzipped(data: bytes, label: str) -> bytes:
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise SourceError(f"{label} is a truncated or damaged gzip file ({error}). Copy it again.") from None
-
-
-def _judge_text(text: str, suffix: str, label: str, reading: Reading) -> Verdict[str]:
-    start = text[:1_000_000].lstrip()
-    other = next((what for signature, what in _OTHER_TEXT.items() if re.match(signature, start)), None)
-    if other := other or {".arff": "an ARFF file", ".cxt": "a Burmeister .cxt file"}.get(suffix):
-        raise SourceError(f"{label} is {other}, which rrsql does not read. Export it as CSV.")
-    if suffix in _JSON or (re.match(r'\[\s*[\[\]{"]|\[\s*\d+\s*,.*\]|\{\s*"', start) and not reading.delimiter):
-        return Verdict("json", "it starts as such, or is so named")
-    return Verdict("delimited", "it starts as no other format does")
+def _judge_text(text: Text, inquiry: Inquiry) -> Verdict[str]:
+    start, suffix = text.start.lstrip(), text.file.suffix
+    if re.match(r"(?i:<\?xml|<!doctype|<html)", start):
+        raise SourceError(f"{inquiry.label} is XML or HTML, which rrsql does not read. Export it as CSV.")
+    if arff.starts(start) or suffix == ".arff":
+        return Verdict("ARFF", "it starts as such, or is so named")
+    if cxt.starts(start) or suffix == ".cxt":
+        return Verdict("cxt", "it starts as such, or is so named")
+    if suffix in json_values.SUFFIXES or (json_values.starts(start) and not inquiry.reading.delimiter):
+        return Verdict("JSON", "it starts as such, or is so named")
+    if spmf.starts(start):
+        return Verdict("SPMF", "its lines have that program's names, ends or utilities")
+    return Verdict("delimited text", "it starts as no other format does")

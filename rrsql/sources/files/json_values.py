@@ -1,46 +1,146 @@
-"""JSON and JSON Lines."""
+"""JSON and JSON Lines: baskets or records, one at a time."""
 
 import json
 import re
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-import pyarrow as pa
+from rrsql.errors import LimitError, SourceError
+from rrsql.sources import records
+from rrsql.sources.files.text import MAX_LINE, Text, too_long
+from rrsql.sources.table import Table
+from rrsql.sources.verdicts import Inquiry
+from rrsql.texts import text_of
 
-from rrsql.errors import SourceError
-from rrsql.sources.reading import Reading
-from rrsql.sources.values import table_of, text_of
+SUFFIXES = (".json", ".jsonl", ".ndjson")
+
+_BLANK = re.compile(r"\s*")
 
 
-def read(text: str, label: str, reading: Reading) -> pa.Table:
-    return table_of(_rows(text, label), reading.needed)
+def starts(text: str) -> bool:
+    return bool(re.match(r'\[\s*[\[\]{"]|\[\s*\d+\s*,.*\]|\{\s*"', text[:100_000]))
 
 
-def _rows(text: str, label: str) -> list[Any]:
-    """The baskets or records of one JSON document, or of one to a line."""
-    decoder = json.JSONDecoder(parse_float=lambda written: text_of(float(written)), object_pairs_hook=_distinct_keys)
-    blank = re.compile(r"\s*")
-    values, at = [], 0
+def read(text: Text, inquiry: Inquiry) -> Table:
+    return records.table_of(partial(_rows, text), inquiry)
+
+
+class _Scanner:
+    """A place in the text, with no more of it in memory than one value takes."""
+
+    def __init__(self, text: Text) -> None:
+        self._pieces, self._label = text.pieces(), text.file.label
+        self._text, self._at, self._line = "", 0, 1
+        self._decoder = json.JSONDecoder(
+            parse_float=lambda text: text_of(float(text)), object_pairs_hook=_distinct_keys
+        )
+
+    def peek(self) -> str:
+        """The next character that is not blank, or "" at the end."""
+        while True:
+            self._at = _BLANK.match(self._text, self._at).end()  # type: ignore[union-attr]
+            if self._at < len(self._text) or not self._more():
+                return self._text[self._at : self._at + 1]
+
+    def take(self, marks: str) -> str:
+        if not (mark := self.peek()) or mark not in marks:
+            raise self.invalid(f"Expecting {' or '.join(map(repr, marks))}")
+        self._at += 1
+        return mark
+
+    def holds_rows(self) -> bool:
+        """Whether an array of arrays or objects comes next."""
+        return self.peek() == "[" and bool(re.match(r"\[\s*[\[{]", self._text[self._at : self._at + 10_000]))
+
+    def value(self) -> Any:
+        self.peek()
+        while True:
+            try:
+                value, end = self._decoder.raw_decode(self._text, self._at)
+                if end < len(self._text) or not self._more():
+                    self._at = end
+                    return value
+            except json.JSONDecodeError as error:
+                cut_short = error.msg.startswith("Unterminated") or error.pos > len(self._text) - 12
+                if cut_short and len(self._text) - self._at > MAX_LINE:
+                    raise too_long(self._label, self._line) from None
+                if not (cut_short and self._more()):
+                    raise self.invalid(error.msg, error.pos) from None
+            except (RecursionError, ValueError) as error:
+                raise SourceError(f"{self._label} cannot be read as JSON: {error}.") from None
+
+    def elements(self) -> Iterator[Any]:
+        self.take("[")
+        yield self.value()
+        while self.take(",]") == ",":
+            yield self.value()
+
+    def invalid(self, why: str, at: int | None = None) -> SourceError:
+        line = self._line + self._text.count("\n", 0, self._at if at is None else at)
+        return SourceError(f"{self._label}, line {line}, is not valid JSON: {why}. Mend that line.")
+
+    def _more(self) -> bool:
+        if (piece := next(self._pieces, None)) is not None:
+            self._line += self._text.count("\n", 0, self._at)
+            self._text, self._at = self._text[self._at :] + piece, 0
+        return piece is not None
+
+
+def _rows(text: Text) -> Iterator[Any]:
+    """The baskets or records of one document, or of one to a line."""
+    scanner = _Scanner(text)
+    if scanner.holds_rows():
+        yield from scanner.elements()
+    elif scanner.peek():
+        yield from _documents(scanner, text.file.label)
+    if scanner.peek():
+        raise scanner.invalid("Extra data")
+
+
+def _documents(scanner: _Scanner, label: str) -> Iterator[Any]:
+    is_object = scanner.peek() == "{"
     try:
-        while (at := blank.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-            value, at = decoder.raw_decode(text, at)
-            values.append(value)
-    except json.JSONDecodeError as error:
-        raise SourceError(f"{label}, line {error.lineno}, is not valid JSON: {error.msg}. Mend that line.") from None
-    except (RecursionError, ValueError) as error:
-        raise SourceError(f"{label} cannot be read as JSON: {error}.") from None
-    if len(values) != 1:
-        return values
-    (document,) = values
+        first = scanner.value()
+    except LimitError:
+        if not is_object:
+            raise
+        yield from _within_large_object(scanner, label)
+        return
+    yield from [first] if scanner.peek() else _within(first, label)
+    while scanner.peek():
+        yield scanner.value()
+
+
+def _within(document: Any, label: str) -> list[Any]:
     if isinstance(document, dict):
         inner = [value for value in document.values() if isinstance(value, list)]
         if len(inner) == 1 and _nested(inner[0]):
             return inner[0]
         if len(inner) == len(document) > 1:
-            raise SourceError(
-                f"{label} is one object of lists, which could be baskets or columns. "
-                "Save it as a list of baskets, or of records."
-            )
-    return document if isinstance(document, list) and (_nested(document) or not document) else values
+            raise _object_of_lists(label)
+    return document if isinstance(document, list) and (_nested(document) or not document) else [document]
+
+
+def _within_large_object(scanner: _Scanner, label: str) -> Iterator[Any]:
+    lists, mark = 0, scanner.take("{")
+    while mark != "}":
+        scanner.value()
+        scanner.take(":")
+        lists += scanner.peek() == "["
+        if lists > 1:
+            raise _object_of_lists(label)
+        if scanner.holds_rows():
+            yield from scanner.elements()
+        else:
+            scanner.value()
+        mark = scanner.take(",}")
+
+
+def _object_of_lists(label: str) -> SourceError:
+    return SourceError(
+        f"{label} is one object of lists, which could be baskets or columns. Save it as a list of baskets or records."
+    )
 
 
 def _nested(values: list[Any]) -> bool:

@@ -1,22 +1,52 @@
 """A Parquet file, or a folder of them."""
 
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
 
 from rrsql.errors import SourceError
-from rrsql.sources.reading import Reading
+from rrsql.sources.batches import numbered, rows_per_batch
+from rrsql.sources.files.opening import File
+from rrsql.sources.table import Stream, Table
+from rrsql.sources.verdicts import Inquiry
 
 
-def read(source: Any, label: str, reading: Reading) -> pa.Table:
+def read(file: File, inquiry: Inquiry) -> Table:
     import pyarrow.parquet as pq
 
+    with _failures(file.label):
+        if file.path.is_dir():
+            from pyarrow import dataset
+
+            source = dataset.dataset(file.path, partitioning="hive")
+            names = source.schema.names
+        else:
+            source = inquiry.resources.enter_context(pq.ParquetFile(file.unzipped, pre_buffer=False))
+            names = source.schema_arrow.names
+    places = inquiry.reading.needed(names)
+    batches = _batches(source, [names[at] for at in places], file.label)
+    return Table(names, Stream(numbered(batches, places)))
+
+
+def _batches(source: Any, names: list[str], label: str) -> Iterator[Any]:
+    size = rows_per_batch(len(names))
+    with _failures(label):
+        if hasattr(source, "iter_batches"):
+            batches = source.iter_batches(size, columns=names)
+        else:
+            batches = source.to_batches(columns=names, batch_size=size, batch_readahead=1, fragment_readahead=1)
+        for batch in batches:
+            batch.validate(full=True)
+            if batch.schema.names != names:
+                raise ValueError("its columns' names are not distinct")
+            yield batch
+
+
+@contextmanager
+def _failures(label: str) -> Iterator[None]:
     try:
-        file = pq.ParquetDataset(source) if isinstance(source, Path) else pq.ParquetFile(source)
-        names = (file.schema if isinstance(source, Path) else file.schema_arrow).names
-        table = file.read([names[at] for at in reading.needed(names)])
-        table.validate(full=True)
+        yield
     except (pa.ArrowException, OSError, ValueError) as error:
         raise SourceError(f"{label} cannot be read as Parquet: {error}") from None
-    return table

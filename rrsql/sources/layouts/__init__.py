@@ -1,1 +1,1 @@
-"""A table becomes (basket, item) rows. `judging` settles the layout, and `rows` follows it."""
+"""A table becomes baskets. `judging` settles the layout, `guessing` offers one where that fails, `rows` reads it."""

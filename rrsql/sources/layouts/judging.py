@@ -1,98 +1,149 @@
-"""Settles which of the four layouts a table has, from the options and from what its columns hold."""
+"""Settles which of the four layouts a table has, from the options and from what its sample holds."""
 
-import re
-import shlex
-from dataclasses import replace
+from collections import Counter
+from typing import NoReturn
 
-from rrsql.errors import SourceError, listing
-from rrsql.sources.columns import Column, Table, no_baskets
-from rrsql.sources.layouts import onehot
-from rrsql.sources.layouts.rows import Shape, flat
-from rrsql.sources.reading import Reading
-from rrsql.sources.verdicts import Verdict
+import pyarrow as pa
+
+from rrsql.calls import option
+from rrsql.errors import NotFoundError, SourceError, listing
+from rrsql.sources import lists
+from rrsql.sources.columns import find_column
+from rrsql.sources.evidence import lines
+from rrsql.sources.evidence.cells import shown
+from rrsql.sources.evidence.columns import Column, columns_of, few, slots
+from rrsql.sources.layouts import guessing, onehot
+from rrsql.sources.layouts.shape import Shape
+from rrsql.sources.spelling import is_list
+from rrsql.sources.table import Table, check_columns, no_baskets
+from rrsql.sources.verdicts import Doubt, Inquiry, Verdict
 
 
-def judge(table: Table, reading: Reading) -> Verdict[Shape]:
-    keys = [table.column(name, "--basket") for name in reading.basket]
-    chosen = [table.column(name, "--column") for name in dict.fromkeys(reading.column)]
-    others = chosen or [column for column in table.columns if column not in keys]
-    layout = reading.layout or ("table" if chosen else None)
-    if reading.item or (len(others) == 1 and others[0].is_list):
-        item = flat(table.column(reading.item, "--item") if reading.item else others[0], table, lists=True)
-        listed = _list_in(table, item)
-        if listed is None and not keys:
-            raise _unclear(table, f'"{item.name}" holds single items, so --basket is needed too')
-        layout = "long" if keys and reading.item and layout != "baskets" else "baskets"
-        return Verdict(Shape(layout, keys, [item], listed, single=True), "one column holds the items")
+def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
+    reading = inquiry.reading
+    check_columns(len(table.names), inquiry.label)
+    if table.bare and not reading.named_columns() and not reading.split and table.stream.head:
+        return Verdict(Shape("baskets", [], [0], "list"), "each row is a list of items")
+    keys, chosen, item = _named(table, inquiry)
+    if not table.stream.head:
+        raise no_baskets(inquiry.label)
+    if table.assumes:
+        _unclear(table, inquiry, "its first line is no header")
+    left_out = {*keys, *table.spare, *range(reading.leading_ids or 0)}
+    inquiry.heeded.add("leading_ids")
+    others = chosen or [at for at in range(len(table.names)) if at not in left_out]
+    layout = reading.layout or ("table" if chosen and table.layout != "onehot" else table.layout)
+    if item is None and len(others) == 1 and (reading.split or _holds_lists(table, others[0], layout)):
+        item = others[0]
+    if item is not None:
+        return _one_column(table, inquiry, keys, item)
+    if reading.split:
+        _unclear(table, inquiry, f"{option('split')} needs {option('item')} too")
     if not others:
-        raise _unclear(table, "no column is left to hold items")
-    if layout in ("baskets", "table"):
-        return Verdict(Shape(layout, keys, others), "the options say so")
-    items, ids = _one_hot_columns(table, others, reading)
-    return Verdict(Shape("onehot", keys, items, id_column=ids), "the columns hold flags or amounts")
+        _unclear(table, inquiry, "no column is left to hold items")
+    for at in others if layout in ("baskets", "table") else []:
+        _check_flat(table, inquiry, at, _type(table, at))
+    if layout == "baskets":
+        if not reading.named_columns() and reading.leading_ids is None and inquiry.purpose == "mine":
+            _check_leading(table, inquiry, others)
+        return Verdict(Shape(layout, keys, others), "each cell is an item")
+    if layout == "table":
+        if repeated := [name for name, times in Counter(table.names[at] for at in others).items() if times > 1]:
+            raise SourceError(f'{inquiry.label} has several columns named "{repeated[0]}". Give each its own name.')
+        return Verdict(Shape(layout, keys, others), "each cell gives the item column=value")
+    return onehot.judge(table, inquiry, keys, others, asked_for=layout == "onehot") or _unclear(table, inquiry)
 
 
-def _list_in(table: Table, column: Column) -> str | None:
-    """SQL for the column as a list, if it is one, or is text that spells one in each row, as JSON or Python do."""
-    if column.is_list:
-        return column.sql
-    if column.type.id != "varchar":
-        return None
-    text = f"trim({column.sql})"
-    spells = rf"""regexp_matches({text}, '(?s)^\[\s*(["''].*["'']|\d+(\s*,\s*\d+)*)?\s*\]$')"""
-    filled = f"FROM {table.sql} WHERE {text} <> ''"
-    if table.connection.execute(f"SELECT {spells} {filled} LIMIT 1").fetchall() != [(True,)]:
-        return None
-    if table.connection.execute(f"SELECT 1 {filled} AND NOT {spells} LIMIT 1").fetchall():
-        return None
-    return (
-        f"""CASE WHEN json_valid({text}) THEN from_json({text}, '["VARCHAR"]') ELSE nullif({text}, '')::VARCHAR[] END"""
+def _named(table: Table, inquiry: Inquiry) -> tuple[list[int], list[int], int | None]:
+    reading, names = inquiry.reading, table.names
+    try:
+        keys = [find_column(names, name, "basket", inquiry.label) for name in reading.basket]
+        chosen = [find_column(names, name, "column", inquiry.label) for name in reading.column]
+        item = find_column(names, reading.item, "item", inquiry.label) if reading.item else None
+    except NotFoundError as error:
+        raise Doubt(error, guessing.renamings(table, reading)) from None
+    if item in keys:
+        raise Doubt(f'"{names[item or 0]}" cannot tell both the basket and the item.')
+    return keys, list(dict.fromkeys(chosen)), item
+
+
+def _type(table: Table, at: int) -> pa.DataType:
+    """A batch in which the column is all NULL may not show it."""
+    kinds = [batch.column(at).type for batch in table.stream.head]
+    return next(filter(pa.types.is_nested, kinds), kinds[0])
+
+
+def _holds_lists(table: Table, at: int, layout: str | None) -> bool:
+    cells = [row[at] for row in table.sample]
+    spelled = layout in (None, "baskets") and (lists.spell_lists(cells) or not any(cells))
+    return spelled or is_list(_type(table, at))
+
+
+def _one_column(table: Table, inquiry: Inquiry, keys: list[int], at: int) -> Verdict[Shape]:
+    reading, kind = inquiry.reading, _type(table, at)
+    layout = "long" if keys and reading.item and reading.layout != "baskets" else "baskets"
+    _check_flat(table, inquiry, at, kind.value_type if is_list(kind) else kind)
+    inquiry.heeded.add("split")
+    if reading.split:
+        return Verdict(Shape(layout, keys, [at], "split"), "the cells of one column are split into items")
+    if is_list(kind):
+        return Verdict(Shape(layout, keys, [at], "list"), "one column holds lists of items")
+    item = Column(at, [row[at] for row in table.sample])
+    if lists.spell_lists(item.cells) or not (keys or item.counts):
+        return Verdict(Shape(layout, keys, [at], "spelled"), "the cells of one column spell lists of items")
+    if not keys:
+        _unclear(table, inquiry, f'"{table.names[at]}" holds single items, so {option("basket")} is needed too')
+    if inquiry.purpose == "mine" and reading.layout != "long":
+        _check_single(table, inquiry, keys, item)
+    return Verdict(Shape(layout, keys, [at], "single"), "rows with one id are a basket")
+
+
+def _check_single(table: Table, inquiry: Inquiry, keys: list[int], item: Column) -> None:
+    """Where ids repeat, rows make baskets as they are, so the signs of several items in a cell must be stronger."""
+    rows = len(table.sample)
+    one_each = len({tuple(row[at] for at in keys) for row in table.sample}) >= 0.98 * rows > 1
+    mark = item.separator
+    if not mark or not (one_each or (mark in ",;|" and rows >= 20 and guessing.parts_stand_alone(item, mark))):
+        return
+    if mark == " " and not guessing.parts_stand_alone(item, mark):
+        return
+    example = shown(next(cell for cell in item.cells if mark in cell))
+    cause = f'the cells of "{table.names[item.place]}" in {inquiry.label} seem to hold several items, as in {example}.'
+    inquiry.suspect(cause, {"split": lists.written(mark)}, {"layout": "long"})
+
+
+def _check_leading(table: Table, inquiry: Inquiry, places: list[int]) -> None:
+    rows = [[row[at] for at in places] for row in table.sample]
+    columns = [column for column in columns_of(table.sample, table.names) if column.place in places]
+    numbered = slots(table.names, table.sample)
+    if others := [column for column in columns if numbered and column.place not in numbered and column.counts]:
+        cause = f'"{others[0].name}" in {inquiry.label} is not one of its numbered columns, and seems to hold no items.'
+        inquiry.suspect(
+            cause, guessing.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
+        )
+    if (found := lines.leading(few(rows))).value:
+        cause = f'"{table.names[places[found.value - 1]]}" in {inquiry.label} seems to be {found.reason}, and no item.'
+        inquiry.suspect(cause, {"leading_ids": places[found.value - 1] + 1}, {"leading_ids": 0})
+    names = [table.names[at] for at in places]
+    if len(rows) >= 8 and 2 * len(set(names) & {cell for row in rows for cell in row}) > sum(map(bool, names)) / 2 + 1:
+        inquiry.warnings.append(
+            f"The column names of {inquiry.label} are items too. If they are its first basket, read it with no header."
+        )
+
+
+def _check_flat(table: Table, inquiry: Inquiry, at: int, kind: pa.DataType) -> None:
+    if pa.types.is_nested(kind):
+        raise SourceError(
+            f'"{table.names[at]}" in {inquiry.label} holds nested values, which are not items. '
+            f"Name another column, or pick out the items with {option('query')}."
+        )
+
+
+def _unclear(table: Table, inquiry: Inquiry, why: str = "its layout is not clear") -> NoReturn:
+    names = "" if table.assumes else f" Its columns are {listing(filter(None, table.names))}."
+    fixes = guessing.fixes(table, inquiry.reading, columns_of(table.sample, table.names))
+    raise Doubt(
+        f"cannot tell the baskets of {inquiry.label}: {why}.{names}",
+        ({**table.assumes, **fix} for fix in fixes),
+        f"{option('layout', 'baskets')} takes each cell for an item, onehot each column, and table each column=value.",
     )
-
-
-def _one_hot_columns(table: Table, columns: list[Column], reading: Reading) -> tuple[list[Column], str | None]:
-    """Those that are items, and the name of the one that holds ids."""
-    asked_for = reading.layout == "onehot"
-    columns = [column for column in columns if column.name != reading.id_column]
-    # A glance at the top turns most other tables away, before a long one is read to its end.
-    glance = replace(table, sql=f"(FROM {table.sql} LIMIT 1000)")
-    surveys = onehot.survey(glance, columns) if columns else []
-    if not surveys:
-        raise no_baskets(table.label)
-    if not asked_for and sum(not found.only_flags for found in surveys) > 1:
-        raise _unclear(table)
-    surveys = onehot.survey(table, columns)
-    if not (reading.named_columns() or reading.id_column):
-        ids = onehot.id_column(table, surveys, asked_for=asked_for)
-        surveys = [found for found in surveys if found.column != ids]
-        reading = replace(reading, id_column=ids.name if ids else None)
-    if not surveys or not (asked_for or (len(surveys) > 1 and all(found.only_flags for found in surveys))):
-        raise _unclear(table)
-    for found in surveys:
-        if found.odd_value is not None:
-            raise SourceError(
-                f'"{found.column.name}" in {table.label} holds {found.odd_value[:40]!r}, which is not true, false or '
-                "a number. If it is an id, name it with --basket. Else list the items with --column."
-            )
-    return [found.column for found in surveys], reading.id_column
-
-
-def _unclear(table: Table, why: str = "its layout is not clear") -> SourceError:
-    names = [column.name for column in table.columns]
-    lists = [column.name for column in table.columns if column.is_list]
-    basket = _likely(names, "order|invoice|transaction|basket|receipt|tid|session|member|customer|user", names[0])
-    item = _likely([name for name in names if name != basket], "item|product|descr|goods|sku|article|code", names[-1])
-    likely = (
-        f"--item {shlex.quote(lists[0])}" if lists else f"--basket {shlex.quote(basket)} --item {shlex.quote(item)}"
-    )
-    source = "--query ..." if table.label == "the query" else shlex.quote(table.label)
-    return SourceError(
-        f"cannot tell the baskets of {table.label}: {why}. Its columns are {listing(names)}. Likely:\n"
-        f"  rrsql mine {source} {likely}\n"
-        "If each row is a basket, add --layout baskets (cells are items), onehot (columns are items) "
-        "or table (items are column=value)."
-    )
-
-
-def _likely(names: list[str], words: str, otherwise: str) -> str:
-    return next((name for word in words.split("|") for name in names if re.search(word, name, re.I)), otherwise)

@@ -1,10 +1,22 @@
-"""One-hot tables: which cells mean that an item is there, and which column holds ids."""
+"""One-hot tables: whether a table is one, which column holds ids, and which cells say that an item is there."""
 
 import re
-from dataclasses import dataclass
+from typing import Any
 
-from rrsql.errors import SourceError
-from rrsql.sources.columns import NUMBERS, Column, Table
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rrsql.calls import option
+from rrsql.sources.batches import Batch, Cells
+from rrsql.sources.columns import name_for
+from rrsql.sources.evidence.cells import amount, is_mark, shown
+from rrsql.sources.evidence.columns import Column, are_marks, columns_of
+from rrsql.sources.layouts import guessing
+from rrsql.sources.layouts.shape import Shape
+from rrsql.sources.spelling import TEXT, coded
+from rrsql.sources.table import Table
+from rrsql.sources.verdicts import Doubt, Fix, Inquiry, Verdict
 
 _ID_NAME = re.compile(
     r"(.*[ _.])?(t?id|no|nr|num|number|key)|(order|basket|transaction|invoice|receipt|customer|user|row)(id|no)?"
@@ -13,52 +25,100 @@ _ID_NAME = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Survey:
-    """What one column holds."""
-
-    column: Column
-    only_flags: bool
-    odd_value: str | None
-    """A value that is neither a flag nor a number."""
-
-
-def amount(column: Column) -> str:
-    """SQL for a cell as a number: 1 for true, 0 for false or blank, and NULL where it is none of these."""
-    if column.type.id == "boolean":
-        return f"coalesce({column.sql}::DOUBLE, 0)"
-    if column.type.id in NUMBERS:
-        return f"coalesce(nullif({column.sql}::DOUBLE, 'nan'), 0)"
-    text = f"lower(trim(coalesce({column.sql}::VARCHAR, '')))"
-    return f"""CASE WHEN {text} IN ('1', 'true', 'yes') THEN 1 WHEN {text} IN ('0', 'false', 'no', '', 'nan') THEN 0
-        ELSE try_cast({text} AS DOUBLE) END"""
+def judge(
+    table: Table, inquiry: Inquiry, keys: list[int], places: list[int], *, asked_for: bool
+) -> Verdict[Shape] | None:
+    """None if it was not asked for, and the columns do not hold marks."""
+    reading, every = inquiry.reading, columns_of(table.sample, table.names)
+    columns = [every[at] for at in places]
+    ids = next((column for column in columns if column.name == reading.id_column), None)
+    if not (reading.named_columns() or reading.id_column or reading.leading_ids is not None or table.layout):
+        ids = _id_column(table, inquiry, columns, asked_for)
+    columns = [column for column in columns if column is not ids]
+    if not columns or not (asked_for or _hold_marks(columns)):
+        return None
+    inquiry.remember(id_column=ids.name if ids else reading.id_column)
+    checked = [ids.place] if ids and inquiry.purpose == "mine" and not keys else []
+    shape = Shape("onehot", keys or checked, [column.place for column in columns], None, bool(checked), not asked_for)
+    return Verdict(shape, "a column is an item where it is marked, or above 0")
 
 
-def survey(table: Table, columns: list[Column]) -> list[Survey]:
-    cells = ", ".join(f"{{amount: {amount(column)}, text: {column.sql}::VARCHAR}}" for column in columns)
-    found = table.connection.execute(f"""
-        SELECT place, bool_and(coalesce(cell.amount IN (0, 1), false)), min(cell.text) FILTER (cell.amount IS NULL)
-        FROM (SELECT unnest([{cells}]) AS cell, unnest(range({len(columns)})) AS place FROM {table.sql})
-        GROUP BY place ORDER BY place""").fetchall()
-    return [Survey(columns[place], only_flags, odd) for place, only_flags, odd in found]
+def _hold_marks(columns: list[Column]) -> bool:
+    """One stray cell among many marks leaves it a one-hot table, so that reading it names the cell."""
+    odd = [column for column in columns if not column.only_marks]
+    strays = sum(times for column in odd for cell, times in column.counts.items() if amount(cell) is None)
+    amounts = any(amount(cell) not in (None, 0, 1) for column in odd for cell in column.counts)
+    rows = len(columns[0].cells)
+    if len(columns) < 2 or amounts or strays > min(0.25 * rows, max(1, 0.01 * rows * len(columns))) + (rows > 2):
+        return False
+    marks = {cell for column in columns for cell in set(column.cells) if is_mark(cell)}
+    # A few short lines of letters could as well be baskets.
+    return are_marks(marks) and (rows >= 5 or not all(len(column.name) == 1 for column in columns) or _plain(marks))
 
 
-def id_column(table: Table, surveys: list[Survey], *, asked_for: bool) -> Column | None:
-    """The one column, different in every row, that is named like an id or cannot be an item."""
-    for found in surveys:
-        named = _ID_NAME.fullmatch(found.column.name.strip())
-        leading = found is surveys[0]
-        if (named or not found.only_flags) and (rows := _rows_if_unique(table, found.column)):
-            if (named and (leading or not found.only_flags)) or found.odd_value or (leading and not asked_for):
-                return found.column
-            if rows >= 20:
-                raise SourceError(
-                    f'"{found.column.name}" in {table.label} differs in every row. If it is an id, name it with '
-                    "--basket. If it is an item, list the items with --column."
-                )
+def _plain(marks: set[str]) -> bool:
+    return not any(len(mark) == 1 and mark.isalpha() for mark in marks)
+
+
+def _id_column(table: Table, inquiry: Inquiry, columns: list[Column], asked_for: bool) -> Column | None:
+    """The one column, different in every row, that cannot be an item or is named like an id."""
+    for column in columns:
+        leading, counted = column is columns[0], asked_for and _far_above(column, columns)
+        if column.only_marks and not leading:
+            continue
+        named = bool(_ID_NAME.fullmatch(column.name.strip()))
+        if column.unique and (named or not column.only_marks):
+            if named or counted or (leading and not asked_for) or all(amount(cell) is None for cell in column.cells):
+                return column
+            if asked_for and len(column.cells) >= (8 if column.rising else 20):
+                _suspect_id(table, inquiry, column, "differs in every row")
+        elif counted:
+            _suspect_id(table, inquiry, column, "rises far above any amount")
     return None
 
 
-def _rows_if_unique(table: Table, column: Column) -> int:
-    unique = f"SELECT if(count(DISTINCT {column.sql}) = count(*), count(*), 0) FROM {table.sql}"
-    return int(table.connection.execute(unique).fetchall()[0][0])
+def _far_above(column: Column, columns: list[Column]) -> bool:
+    """Bill numbers 501, 502, 503 before quantities."""
+    if column is not columns[0] or column.kind != "whole" or not column.rising or len(column.counts) < 2:
+        return False
+    most = max((amount(cell) or 0 for other in columns[1:] for cell in other.counts), default=0)
+    return max(amount(cell) or 0 for cell in column.counts) > 10 * max(1, most) and column.filled == len(column.cells)
+
+
+def _suspect_id(table: Table, inquiry: Inquiry, column: Column, why: str) -> None:
+    cause = f'"{column.name}" in {inquiry.label} {why}, as an id does.'
+    inquiry.suspect(cause, {"basket": (name_for(table.names, column.place),)}, {"leading_ids": 0})
+
+
+def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) -> NDArray[np.bool_]:
+    """Which of the cells say that their item is there. One that says neither is refused."""
+    amounts = _amounts(cells.values)
+    odd = np.isnan(amounts) | ((amounts != 0) & (amounts != 1) if shape.guessed else False)
+    if odd.any():
+        at = np.flatnonzero(odd)[cells.rows[odd].argmin()]
+        place, value = int(cells.places[at]), shown(str(cells.values[at].as_py()))
+        where = f'{label}, {batch.where(cells.rows[at])}, column {place + 1}: "{table.names[place]}" holds {value}'
+        if not np.isnan(amounts[at]):
+            raise Doubt(f"{where}, where the rest is marks. Mend it, unless it is a quantity.", [{"layout": "onehot"}])
+        advice = f"Mend that cell, or choose the columns with {option('column')}."
+        raise Doubt(f"{where}, which is no mark and no number. {advice}", _without(table, shape, place))
+    return amounts > 0
+
+
+def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
+    """Leaving a column out is offered only if it holds no marks to speak of."""
+    every = columns_of(table.sample, table.names)
+    if 2 * sum(times for cell, times in every[place].counts.items() if amount(cell) is None) <= every[place].filled:
+        return []
+    hot = [every[at] for at in shape.items if every[at].holds_amounts]
+    others = [column for column in every if column not in hot and column.place not in {*shape.keys, *table.spare}]
+    return [{"layout": "onehot", **guessing.only(table, hot, others)}] if hot else []
+
+
+def _amounts(values: Any) -> NDArray[np.float64]:
+    """NaN where a cell is neither a mark nor a number."""
+    kind = values.type
+    if pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind):
+        return np.nan_to_num(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))  # type: ignore[no-any-return]
+    codes, distinct = coded(values)
+    return np.array([*(amount(text or "") for text in distinct.cast(TEXT).to_pylist()), 0], np.float64)[codes]

@@ -1,66 +1,142 @@
-"""The query that gives a table's (basket, item) rows, in each layout."""
+"""Reads batches in the shape that was judged, into their baskets' ids and their items."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+import json
+from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.columns import Column, Table, as_text
+from rrsql.sources import lists
+from rrsql.sources.batches import Batch, Index, Lines
+from rrsql.sources.evidence.cells import SPREADSHEET_ERRORS, shown
 from rrsql.sources.layouts import onehot
-from rrsql.sources.numbering import Rows
-
-_NESTED = ("list", "array", "struct", "map")
-
-
-@dataclass(frozen=True)
-class Shape:
-    """Which columns tell the baskets, and which the items."""
-
-    layout: str
-    keys: list[Column]
-    items: list[Column]
-    listed: str | None = None
-    """SQL for the one item column as a list, where it holds several items."""
-    single: bool = False
-    """One column holds the items, as they are."""
-    id_column: str | None = None
+from rrsql.sources.layouts.shape import Shape
+from rrsql.sources.numbering import Coded, Items
+from rrsql.sources.spelling import TEXT, cleaned, coded, is_list, is_text
+from rrsql.sources.table import Table
+from rrsql.sources.verdicts import Inquiry
 
 
-def rows_of(table: Table, shape: Shape) -> Rows:
-    if shape.single:
-        return _rows(table, shape.keys, shape.items[0].sql, shape.listed)
-    if shape.layout == "baskets":
-        return _rows(table, shape.keys, "", _texts(table, shape.items))
-    names = [column.name for column in shape.items]
-    if repeated := [name for name, times in Counter(names).items() if times > 1]:
-        raise SourceError(f'{table.label} has several columns named "{repeated[0]}". Give each a name of its own.')
-    if shape.layout == "table":
-        items = f"list_transform({_texts(table, shape.items)}, lambda text, place: $names[place] || '=' || text)"
-    else:
-        items = f"list_where($names, [{', '.join(f'{onehot.amount(column)} > 0' for column in shape.items)}])"
-    return replace(_rows(table, shape.keys, "", items), values={"names": names})
+class Reader:
+    def __init__(self, table: Table, shape: Shape, inquiry: Inquiry) -> None:
+        self._table, self._shape, self._inquiry = table, shape, inquiry
+        self._names = pa.array(table.names, TEXT)
+        self._told_of_errors = False
 
-
-def _texts(table: Table, columns: list[Column]) -> str:
-    return f"[{', '.join(as_text(flat(column, table).sql, column.type, table.trim) for column in columns)}]"
-
-
-def _rows(table: Table, keys: list[Column], item: str, items: str | None) -> Rows:
-    """A NULL is added to each list, so that an empty basket has a row too."""
-    key = ", ".join(f"{column.sql} AS key{at}" for at, column in enumerate(keys)) or "row_number() OVER () AS key0"
-    if items is None:
-        return Rows(f"SELECT {key}, {item} AS item FROM {table.sql}")
-    if keys:
-        # A row with no id stays one row, so that it is reported as one.
-        has_key = " AND ".join(f"{as_text(column.sql, column.type, False)} IS NOT NULL" for column in keys)
-        items = f"CASE WHEN {has_key} THEN list_concat({items}, []) END"
-    lists = f"SELECT {key}, {items} AS items FROM {table.sql}"
-    return Rows(f"SELECT * EXCLUDE (items), unnest(list_append(items, NULL)) AS item FROM ({lists})", numbered=not keys)
-
-
-def flat(column: Column, table: Table, *, lists: bool = False) -> Column:
-    if (column.element_type if lists else column.type).id in _NESTED:
-        raise SourceError(
-            f'"{column.name}" in {table.label} holds nested values, which are not items. '
-            "Name another column, or pick out the items with --query."
+    def keys(self, batch: Batch) -> Coded | None:
+        """A key of several columns is their JSON array."""
+        parts = [self._key(batch, place) for place in self._shape.keys]
+        if len(parts) < 2:
+            return parts[0] if parts else None
+        quoted = [_escaped(part.distinct.cast(TEXT)).take(pa.array(part.codes, mask=part.codes < 0)) for part in parts]
+        start, comma, end, nothing = (pa.scalar(text, TEXT) for text in ('["', '","', '"]', ""))
+        return Coded(
+            *coded(pc.binary_join_element_wise(start, pc.binary_join_element_wise(*quoted, comma), end, nothing))
         )
-    return column
+
+    def _key(self, batch: Batch, place: int) -> Coded:
+        values = batch.column(place)
+        if pa.types.is_decimal(values.type) and self._inquiry.reading.keeps_zeros:
+            values = pa.array([value if value is None else format(value, "f") for value in values.to_pylist()], TEXT)
+        return self._texts(values, batch, None, place)
+
+    def items(self, batch: Batch) -> Iterator[Items]:
+        shape = self._shape
+        if shape.cells:
+            yield self._of_one_column(batch, shape.items[0])
+        elif shape.layout == "onehot":
+            yield from self._marked(batch, shape.items)
+        elif shape.layout == "baskets":
+            # With no header, a line may be longer than any in the sample.
+            beyond = range(len(self._names), int(batch.lengths.max())) if isinstance(batch, Lines) else []
+            for cells in batch.cells([*shape.items, *(() if self._inquiry.reading.column else beyond)]):
+                yield Items(cells.rows, self._texts(cells.values, batch, cells.rows, cells.places))
+        else:
+            yield from self._marked(batch, [place for place in shape.items if place in self._table.flags])
+            yield from self._named(batch, [place for place in shape.items if place not in self._table.flags])
+
+    def _of_one_column(self, batch: Batch, place: int) -> Items:
+        values, rows = batch.column(place), None
+        if self._shape.cells == "spelled" and not is_list(values.type):
+            values = self._parsed(values, batch, place)
+        if is_list(values.type):
+            values, rows = _flattened(values, rows)
+        elif self._shape.cells == "list" and values.null_count < len(values):
+            at = int(values.is_valid().to_numpy(zero_copy_only=False).argmax())
+            raise SourceError(f"{self._cell(batch, at, place)} holds no list, as the rows above it do. Mend that row.")
+        if self._shape.cells != "split":
+            return Items(rows, self._texts(values, batch, rows, place))
+        codes, distinct = self._texts(values, batch, rows, place)
+        parts = pc.split_pattern(distinct.cast(TEXT), lists.separator(self._inquiry.reading.split or ""))
+        values, rows = _flattened(parts.take(pa.array(codes, mask=codes < 0)), rows)
+        codes, distinct = coded(values)
+        return Items(rows, Coded(codes, cleaned(distinct, trim=True)))
+
+    def _parsed(self, values: Any, batch: Batch, place: int) -> Any:
+        codes, distinct = coded(values)
+        texts = distinct.cast(TEXT).to_pylist()
+        parsed = [lists.parsed((text or "").strip()) for text in texts]
+        if None in parsed:
+            where = self._cell(batch, int((codes == parsed.index(None)).argmax()), place)
+            raise SourceError(f"{where} holds {shown(texts[parsed.index(None)])}, which is no list. Mend that cell.")
+        return pa.array(parsed, pa.large_list(TEXT)).take(pa.array(codes, mask=codes < 0))
+
+    def _marked(self, batch: Batch, places: list[int]) -> Iterator[Items]:
+        for cells in batch.cells(places) if places else []:
+            there = onehot.present(cells, batch, self._table, self._shape, self._inquiry.label)
+            yield Items(cells.rows[there], Coded(cells.places[there].astype(np.int32), cleaned(self._names, False)))
+
+    def _named(self, batch: Batch, places: list[int]) -> Iterator[Items]:
+        """The items column=value, each of which is put together once in a batch."""
+        for cells in batch.cells(places) if places else []:
+            codes, distinct = self._texts(cells.values, batch, cells.rows, cells.places)
+            filled = codes >= 0
+            pairs = pa.array(cells.places[filled].astype(np.int64) << 32 | codes[filled]).dictionary_encode()
+            values, names = pairs.dictionary.to_numpy().view(np.int32).reshape(-1, 2).T
+            parts = self._names.take(names), distinct.cast(TEXT).take(values), pa.scalar("=", TEXT)
+            yield Items(cells.rows[filled], Coded(pairs.indices.to_numpy(), pc.binary_join_element_wise(*parts)))
+
+    def _texts(self, values: Any, batch: Batch, rows: Index | None, places: Index | int) -> Coded:
+        if pa.types.is_nested(values.type) and not (isinstance(places, int) and places in self._shape.keys):
+            raise SourceError(
+                f"{self._inquiry.label} has nested values from {batch.where(0)} on, which are not items. "
+                f"Mend them, or pick out the items with {option('query')}."
+            )
+        codes, distinct = coded(values, self._inquiry.reading.keeps_zeros)
+        distinct = cleaned(distinct, self._inquiry.from_file)
+        if self._inquiry.from_file and is_text(distinct.type):
+            errors = pc.is_in(distinct, pa.array(SPREADSHEET_ERRORS, TEXT))
+            if errors.true_count:
+                at = int(np.append(errors.to_numpy(zero_copy_only=False), False)[codes].argmax())
+                row, place = at if rows is None else rows[at], places if isinstance(places, int) else places[at]
+                distinct = self._without_errors(distinct, errors, f"{self._cell(batch, row, place)} holds {values[at]}")
+        return Coded(codes, distinct)
+
+    def _without_errors(self, distinct: Any, errors: Any, where: str) -> Any:
+        """In a workbook an error is no value. In text it cannot be told from one, and stays."""
+        in_workbook = self._table.errors_are_blank
+        if not self._told_of_errors:
+            outcome = "are taken for blank" if in_workbook else "are taken as they are written"
+            self._inquiry.warnings.append(f"{where}, a spreadsheet's error. Such cells {outcome}.")
+        self._told_of_errors = True
+        return pc.if_else(errors, pa.scalar(None, TEXT), distinct) if in_workbook else distinct
+
+    def _cell(self, batch: Batch, row: int, place: int) -> str:
+        column = "" if self._table.bare or place >= len(self._names) else f' column "{self._table.names[place]}",'
+        return f"{self._inquiry.label}, {batch.where(row)},{column}"
+
+
+def _flattened(values: Any, rows: Index | None) -> tuple[Any, Index]:
+    """The elements of the lists, and the row of each."""
+    lengths = pc.list_value_length(values).fill_null(0).to_numpy()
+    return values.flatten(), np.repeat(np.arange(len(values), dtype=np.int32) if rows is None else rows, lengths)
+
+
+def _escaped(texts: Any) -> Any:
+    odd = pc.match_substring_regex(texts, r'["\\\x00-\x1f]').fill_null(False)
+    escaped = [json.dumps(text, ensure_ascii=False)[1:-1] for text in texts.filter(odd).to_pylist()]
+    return pc.replace_with_mask(texts, odd, pa.array(escaped, TEXT))

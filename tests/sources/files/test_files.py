@@ -53,36 +53,33 @@ def test_read_rightly(db, name, content, options, expected):
 @pytest.mark.parametrize(
     ("name", "content", "options", "message"),
     [
-        ("a.csv", "order,product\n1,a\n1,b\n", {}, "rrsql mine a.csv --basket order --item product"),
-        ("a.csv", "order,product\n1,a\n1,b\n2,\n", {}, "--basket order --item product"),
-        ("a.csv", "Sales\norder,product\nx,a\nx,b\n", {}, "--basket order --item product"),
-        ("a.txt", "order\tproduct\n1\ta\n1\tb\n", {}, "--basket order --item product"),
-        ("a.csv", "1,a,b\n2,a\n3,b,c,d\n", {}, "--layout baskets"),
-        ("a.csv", "a,b\nb,c\n", {}, "--layout baskets"),
-        ("a.csv", "TID,Item 1,Item 2\nx,a,b\ny,a,\nz,b,\n", {}, "--layout baskets"),
-        ("a.txt", "1 0 1\n0 1 1\n1 1 0\n", {}, "several columns named"),
-        ("a.txt", "whole milk,eggs\nwhole milk,tea\n", {}, "--delimiter ',' or --delimiter space"),
+        ("a.csv", "order,product\n1,a\n1,b\n", {}, "db.mine.'a.csv', basket='order', item='product', min_count=1"),
+        ("a.csv", "order,product\n1,a\n1,b\n2,\n", {}, "basket='order', item='product'"),
+        ("a.csv", "Sales\norder,product\nx,a\nx,b\n", {}, "basket='order', item='product'"),
+        ("a.txt", "order\tproduct\n1\ta\n1\tb\n", {}, "basket='order', item='product'"),
+        ("a.csv", "1,a,b\n2,a\n3,b,c,d\n", {}, "leading_ids=1"),
+        ("a.csv", "a,b\nb,c\n", {}, "'a.csv', layout='baskets'"),
+        ("a.csv", "TID,Item 1,Item 2\nx,a,b\ny,a,\nz,b,\n", {}, "layout='baskets', leading_ids=1"),
+        ("a.txt", "1 0 1\n0 1 1\n1 1 0\n", {}, "no_header=True, layout='onehot'"),
+        ("a.txt", "whole milk,eggs\nwhole milk,tea\n", {}, "delimiter=',' or delimiter='space'"),
         ("a.csv", 'id,item\n1,a\n2,"b\n3,c\n', LONG, "line 3: a quoted cell is not closed"),
         ("a.csv", "id,item\n1,a\n\n2,b,c\n", LONG, "line 4, has 3 cells"),
         ("a.csv", "id,item\n1,a\nTotal\n", LONG, "line 3, has 1 cells"),
-        ("a.csv", "id,Items\n1,a\n", LONG, 'no column "item" in a.csv; it has id, Items. Try --item Items'),
+        ("a.csv", "id,Items\n1,a\n", LONG, "no column .item. in a.csv; it has id, Items. Try item='Items'"),
         ("a.csv", "id,item,item\n1,a,b\n", LONG, '2 columns named "item"'),
         ("a.csv", "id,item\n", LONG, "no baskets"),
-        ("a.csv", "id,item\n1,a\n", {"item": "item"}, "--basket is needed"),
+        ("a.csv", "id,item\n1,a\n", {"item": "item"}, "`basket` is needed"),
         ("a.csv", "a,b\n1,0\nmaybe,1\n1,1\n", {"layout": "onehot"}, "holds 'maybe'"),
         ("a.csv", gzip.compress(b"a,b\nc\n" * 99, mtime=0)[:-9], {}, "truncated"),
         ("a.csv", bytes(range(256)), {}, "binary data"),
-        ("a.csv", RUSSIAN.encode("cp1251"), {}, "line 1, is not UTF-8.*--encoding"),
-        ("a.csv", "牛乳,パン\nたまご\n".encode("shift_jis"), {}, "--encoding"),
+        ("a.csv", RUSSIAN.encode("cp1251"), {}, "(?s)line 1, is not UTF-8.*encoding='windows-1251'"),
+        ("a.csv", "牛乳,パン\nたまご\n".encode("shift_jis"), {}, "encoding='cp932'"),
         ("a.csv", "café,thé\n".encode() + b"\xe9\n", {}, "line 2, has bytes that are not UTF-8"),
         ("a.csv", b"a\n\xe9\n", {"encoding": "utf-8"}, "line 2, is not valid utf-8"),
         ("a.csv", "a\n", {"encoding": "klingon"}, "no encoding"),
         ("a.csv", "a\n", {"delimiter": "::"}, "one character"),
         ("a.json", '[["a"],\n["b"', {}, "line 2, is not valid JSON"),
         ("a.json", '[{"id": 1, "item": {"sku": 2}}]', LONG, "nested"),
-        ("a.txt", "% note\n@RELATION x\n@attribute a {t}\n@data\nt\n", {}, "ARFF"),
-        ("a.txt", "B\n\n1\n2\n\no\na\nb\nX.\n", {}, r"\.cxt"),
-        ("a.txt", "@CONVERTED_FROM_TEXT\n@ITEM=1=a\n1\n", {}, "SPMF"),
         ("a.parquet", "a,b\n", {}, "as Parquet"),
         ("a.xlsx", "a,b\n", {}, "as a workbook"),
     ],
@@ -103,7 +100,7 @@ def test_sheets_merged_ids_and_numbers(db):
     for options in (LONG, LONG | {"sheet": "sales"}):
         db.mine("a.xlsx", min_count=1, **options)
         assert counts(db) == {"1001": 2, "007": 1}
-    with pytest.raises(rrsql.SourceError, match=r"Sheet, Sales.*--sheet"):
+    with pytest.raises(rrsql.SourceError, match=r"(?s)Sheet, Sales.*sheet='Sales'"):
         db.mine("a.xlsx", min_count=1)
     with pytest.raises(rrsql.NotFoundError, match='no sheet "March"'):
         db.mine("a.xlsx", min_count=1, sheet="March")

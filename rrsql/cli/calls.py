@@ -1,0 +1,33 @@
+"""Writes options as flags, and the running command as a line that can be pasted."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+
+class CommandLine:
+    def __init__(self, context: click.Context) -> None:
+        self._context = context
+
+    def option(self, name: str, value: Any) -> str:
+        flag = "--" + name.replace("_", "-")
+        if value is None or value is True:
+            return flag
+        return " ".join(f"{flag} {shlex.quote(str(one))}" for one in (value if isinstance(value, tuple) else [value]))
+
+    def call(self, changes: Mapping[str, Any]) -> str:
+        arguments, given = [], {}
+        for parameter in self._context.command.params:
+            name = parameter.name or ""
+            if self._context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+                value = self._context.params[name]
+                if isinstance(parameter, click.Argument):
+                    arguments.append(shlex.quote(f"./{value}" if value != "-" and value.startswith("-") else value))
+                else:
+                    given[name] = value
+        options = {**changes, **given, **changes}
+        flags = [self.option(name, value) for name, value in options.items() if value not in (None, ())]
+        return " ".join(["rrsql", self._context.info_name or "", *arguments, *flags])

@@ -1,0 +1,88 @@
+"""Stops lines from being mined as baskets where they seem to start with a header, or each with an id."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from rrsql.calls import option
+from rrsql.sources import lists
+from rrsql.sources.batches import Row
+from rrsql.sources.evidence import lines
+from rrsql.sources.evidence.cells import kind_of, shown
+from rrsql.sources.evidence.columns import Column, few
+from rrsql.sources.verdicts import Fix, Inquiry
+
+
+def about_lines(rows: list[Row], numbers: Sequence[int], inquiry: Inquiry, *, below_header: bool = False) -> None:
+    """`numbers` says where each row is in the source."""
+    reading = inquiry.reading
+    look_above = not (below_header or reading.no_header or reading.skip is not None)
+    titles = _above_ids(rows) if look_above else 0
+    if reading.leading_ids is None and (found := lines.leading(few(rows[titles:]))).value:
+        fix: Fix = {"skip": numbers[titles - 1]} if titles else {}
+        _about_ids(rows[titles:], found.value, found.reason, fix, inquiry)
+    items = [row[reading.leading_ids or 0 :] for row in rows]
+    if look_above:
+        unlike = titles and (reading.leading_ids or (len(rows) >= 8 and _are_new(items, titles)))
+        titles = titles if unlike else lines.heading(items) or int(lines.marks_the_cells(items))
+        _about_title(rows, numbers, titles, inquiry)
+    if len(rows) > 2 and not reading.delimiter and all(sum(map(bool, row)) <= 1 for row in items):
+        _about_cells(Column(0, ["".join(row) for row in few(items)]), inquiry)
+    if inquiry.purpose == "append" and inquiry.skipped_lines:
+        _about_skipped(items, inquiry)
+
+
+def _above_ids(rows: Sequence[Row]) -> int:
+    """The few lines that start with a word, where all below them start with a number or a code."""
+    words = [kind_of(next(filter(None, row), "")) == "word" or not row[0] for row in rows if row]
+    titles = words.index(False) if False in words else 0
+    return titles if titles <= 10 and len(words) > titles + 1 and not any(words[titles:]) else 0
+
+
+def _about_ids(rows: Sequence[Row], cells: int, what: str, fix: Fix, inquiry: Inquiry) -> None:
+    ids = Column(0, [row[cells - 1] for row in rows if any(row)])
+    cause = f"each line of {inquiry.label} seems to start with {what}, such as {shown(ids.cells[0])}, which is no item."
+    if cells == 1 and what == "an id" and ids.rising and not ids.unique and inquiry.purpose == "mine":
+        fix = {**fix, "no_header": True, "layout": "baskets", "basket": ("#1",)}
+    else:
+        fix = {**fix, "leading_ids": cells}
+    # The models of version 0.1 have such ids for items already.
+    inquiry.suspect(cause, fix, {"leading_ids": 0}, refuse=not inquiry.reading.keeps_zeros)
+
+
+def _about_title(rows: Sequence[Row], numbers: Sequence[int], titles: int, inquiry: Inquiry) -> None:
+    gaps = [at + 1 for at, (one, other) in enumerate(pairwise(numbers)) if other > one + 1]
+    set_apart = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 < len(rows) and _are_new(rows, gaps[0]) else 0
+    if titles := titles or (set_apart if len(rows) >= 8 else 0):
+        start = shown(", ".join(filter(None, rows[0])))
+        cause = f"line {numbers[0]} of {inquiry.label}, {start}, seems to be a header or a title, and no basket."
+        refuse = inquiry.from_file and inquiry.purpose == "mine"
+        inquiry.suspect(cause, {"skip": numbers[titles - 1]}, {"no_header": True}, refuse=refuse)
+    elif set_apart:
+        advice = f"If it is a title, give {option('skip', numbers[set_apart - 1])}."
+        inquiry.warnings.append(f"Line {numbers[0]} of {inquiry.label} is counted as a basket. {advice}")
+
+
+def _about_cells(column: Column, inquiry: Inquiry) -> None:
+    if mark := column.separator:
+        example = shown(next(cell for cell in column.cells if mark in cell))
+        cause = f"each line of {inquiry.label} is one cell, which seems to hold several items, as in {example}."
+        escape = {"delimiter": ","} if inquiry.from_file else {"layout": "baskets"}
+        inquiry.suspect(cause, {"split": lists.written(mark)}, escape)
+
+
+def _are_new(rows: Sequence[Row], top: int) -> bool:
+    """Whether no cell of the first rows comes again below them."""
+    return not {cell for row in rows[:top] for cell in row if cell} & {cell for row in rows[top:] for cell in row}
+
+
+def _about_skipped(rows: Sequence[Row], inquiry: Inquiry) -> None:
+    """The model's first file had a header. One that is appended without it must not lose a basket."""
+    items, ids = {cell for row in rows for cell in row}, inquiry.reading.leading_ids or 0
+    mark = inquiry.reading.usual_delimiter or ","
+    cells = [cell.strip(' "') for cell in re.split(re.escape(mark), inquiry.skipped_lines[-1])[ids:]]
+    if any(cell in items for cell in filter(None, cells)):
+        cause = (
+            f"the lines that the model skips seem to be baskets in {inquiry.label}: {shown(inquiry.skipped_lines[-1])}."
+        )
+        inquiry.suspect(cause, {"skip": 0}, {"skip": inquiry.reading.skip}, refuse=True)

@@ -1,0 +1,22 @@
+"""What `judging` decides, and `rows` follows."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The places of the columns that tell the baskets, and of those that hold the items."""
+
+    layout: str
+    keys: list[int]
+    items: list[int]
+    cells: Literal["single", "list", "spelled", "split"] | None = None
+    """Where one column holds the items: what each of its cells is."""
+    one_row_each: bool = False
+    """The key was taken for an id since it differs in every row of the sample, so it must in every other."""
+    guessed: bool = False
+    """A one-hot table that was told by its marks, and so must hold nothing else."""
+
+    def __str__(self) -> str:
+        return self.layout

@@ -1,0 +1,45 @@
+"""The one text that a Python value has as an item or an id, wherever it is given.
+
+`sources/spelling.py` gives the same text to the values of a typed column.
+"""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from datetime import datetime, time
+from decimal import Decimal
+from typing import Any
+
+
+def is_collection(kind: type) -> bool:
+    return issubclass(kind, Iterable) and not issubclass(kind, str | bytes | bytearray | memoryview | Mapping)
+
+
+def text_of(value: Any) -> str | None:
+    """None, NaN and pandas' NA have none. The float 1001.0 is 1001, and midnight is its date."""
+    if isinstance(value, str):
+        return str(value)
+    kind = type(value).__name__
+    if value is None or kind in ("NAType", "NaTType"):
+        return None
+    if kind in ("bool", "bool_"):
+        return str(value).lower()
+    if isinstance(value, Decimal):
+        return None if value.is_nan() else re.sub(r"\.0+$", "", format(value, "f"))
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        whole = float(value).is_integer() and abs(float(value)) < 1e30
+        return None if math.isnan(value) else str(int(float(value)) if whole else value)
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "backslashreplace")
+    if kind == "datetime64":
+        return text_of(value.astype("datetime64[us]").item())
+    return _moment(value) if isinstance(value, datetime | time) else str(value)
+
+
+def _moment(value: datetime | time) -> str:
+    """As DuckDB writes it: in this machine's zone, and without the zeros at the end."""
+    if isinstance(value, datetime) and value.tzinfo:
+        value = datetime.fromtimestamp(value.timestamp()).astimezone()
+    text = re.sub(r"(\.\d*[1-9])0+(?!\d)", r"\1", str(value))
+    return text.removesuffix(":00") if value.tzinfo else text.removesuffix(" 00:00:00")

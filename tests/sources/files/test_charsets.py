@@ -1,0 +1,45 @@
+import random
+
+import pytest
+
+import rrsql
+from tests.sources.following import followed, read, same
+from tests.sources.forms import delimited, file
+from tests.sources.languages import SHOPS
+
+
+def baskets_in(language, items):
+    chance = random.Random(f"{language}{items}")
+    some = chance.sample(SHOPS[language][1], items)
+    return [some[:3], some[3:4], *(chance.sample(some, chance.randint(1, 4)) for _ in range(30))]
+
+
+@pytest.mark.parametrize("items", [8, 12, 16])
+@pytest.mark.parametrize("language", SHOPS)
+def test_every_code_page_is_read_right_or_named_in_the_refusal(language, items):
+    text = delimited(baskets_in(language, items))
+    assert same(followed(file("a.csv", text, SHOPS[language][0]))) == same(read(file("b.csv", text)))
+
+
+@pytest.mark.parametrize("language", [name for name, (page, _) in SHOPS.items() if page in ("cp1252", "gbk")])
+def test_western_and_chinese_files_need_no_option(language):
+    baskets = baskets_in(language, 8)[:3]
+    assert same(read(file("a.csv", delimited(baskets), SHOPS[language][0]))) == same(baskets)
+
+
+def test_the_first_accent_may_come_late():
+    assert read(file("a.csv", "tea,milk\ntea\n" * 400_000 + "thé\n", "cp1252"))[-1] == ["thé"]
+
+
+def test_a_late_fault_names_its_line():
+    rare = "".join(f"thé {number},tea\ntea\n" for number in range(200_000))
+    with pytest.raises(rrsql.SourceError, match="line 400001, is not valid utf-8"):
+        read(file("a.csv", rare.encode() + b"th\xe9\n"))
+
+
+def test_a_file_in_utf_8_can_be_appended_to_a_model_of_a_code_page(db):
+    model = db.mine(file("a.csv", "čaj,řepa\nčaj\n", "cp1250"), encoding="cp1250", min_count=1)
+    model.append(file("b.csv", "čaj\n"))
+    model.append(file("c.csv", "řepa\n", "cp1250"))
+    model.refresh()
+    assert db.sql("select item, count from rrsql.items order by all").values.tolist() == [["čaj", 3], ["řepa", 2]]

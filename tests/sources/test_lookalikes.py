@@ -1,0 +1,55 @@
+import json
+import unicodedata
+
+import duckdb
+import pandas as pd
+import pytest
+
+import rrsql
+from tests.helpers import counts
+from tests.sources.following import read
+from tests.sources.forms import file
+
+LOOSE = unicodedata.normalize("NFD", "crème")
+
+
+def as_first_released(connection):
+    """Leaves the stored reading with only the fields that version 0.1 wrote."""
+    ((reading,),) = connection.execute("select reading from rrsql._models").fetchall()
+    later = ("split", "skip", "no_header", "leading_ids", "from_rows", "keeps_zeros")
+    earlier = {name: value for name, value in json.loads(reading).items() if name not in later}
+    connection.execute("update rrsql._models set reading = ?", [json.dumps(earlier)])
+
+
+def test_text_from_files_is_composed_and_has_plain_spaces():
+    text = f"{LOOSE},green\xa0tea\ncrème,{LOOSE},green tea\ncrème\n"
+    assert read(file("a.csv", text)) == [["crème", "green tea"], ["crème", "green tea"], ["crème"]]
+    assert read([[LOOSE, "crème"]]) == [[LOOSE, "crème"]]
+
+
+@pytest.mark.parametrize("other", ["GREEN TEA", "green  tea", "greentea", "green tea.", "ｇｒｅｅｎ tea"])
+def test_look_alikes_stay_apart_with_a_warning(db, caplog, other):
+    db.mine(file("a.csv", f"green tea,jam\n{other}\n"), min_count=1)
+    assert set(counts(db)) == {"green tea", "jam", other}
+    assert all(f'"{name}"' in caplog.text for name in ("green tea", other))
+    assert '"jam"' not in caplog.text
+
+
+def test_an_appended_file_meets_the_names_that_the_model_has(db):
+    model = db.mine([[LOOSE, "green\xa0tea"]], min_count=1)
+    model.append([["iced\xa0tea"]])
+    model.append(file("a.csv", f"{LOOSE},green\xa0tea,new\xa0tea\ncrème,green tea\niced tea\n"))
+    model.refresh()
+    assert counts(db) == {LOOSE: 3, "green\xa0tea": 3, "iced\xa0tea": 2, "new tea": 1}
+
+
+def test_a_model_of_the_first_release_keeps_its_ids_and_names():
+    connection = duckdb.connect()
+    db = rrsql.connect(connection)
+    midnight = "2020-01-01 00:00:00"
+    model = db.mine(pd.DataFrame({"o": [midnight], "p": [midnight]}), basket="o", item="p", min_count=1)
+    as_first_released(connection)
+    model.append(pd.DataFrame({"o": pd.to_datetime([midnight]), "p": ["tea"]}))
+    model.append([[pd.Timestamp(midnight), "tea"]])
+    model.refresh()
+    assert (db.status().baskets[0], counts(db)) == (2, {midnight: 2, "tea": 2})
