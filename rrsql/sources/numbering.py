@@ -48,7 +48,7 @@ class Numbering:
 
     def add(self, values: Coded) -> None:
         self._waiting.append(values)
-        if sum(len(waiting.distinct) for waiting in self._waiting) > max(UNSETTLED, len(self.distinct)):
+        if sum(len(waiting.distinct) for waiting in self._waiting) > max(UNSETTLED, 3 * len(self.distinct)):
             self._settle()
 
     def numbers(self) -> list[Codes]:
