@@ -17,7 +17,7 @@ _HEADING = re.compile(r"(?i)\b(items?|itemsets?|products?|transactions?|baskets?
 def heading(rows: Sequence[Row]) -> int:
     """How many lines at the top are a header or a title, since none of their cells comes again.
 
-    That must be less likely than 1 in 100 for a basket, going by how many cells of the other lines are new.
+    That must be less likely than 3 in 100 for a basket, going by how many cells of the other lines are new.
     """
     rows = [list(filter(None, row)) for row in rows]
     uses = Counter(cell for row in rows for cell in set(row))
@@ -34,7 +34,7 @@ def heading(rows: Sequence[Row]) -> int:
     new = (1 + sum(uses[cell] == 1 for row in below for cell in row)) / (2 + sum(map(len, below)))
     if any(_HEADING.search(cell) and not stem(cell) for cell in cells) and len(below) >= 3:
         return top if new ** len(cells) < 0.2 and len(below) > top else 0
-    return top if len(below) >= 8 and new ** len(cells) < 0.01 and 20 * sum(lonely[top:]) <= len(below) else 0
+    return top if len(below) >= 8 and new ** len(cells) < 0.03 and 20 * sum(lonely[top:]) <= len(below) else 0
 
 
 def marks_the_cells(rows: Sequence[Row]) -> bool:

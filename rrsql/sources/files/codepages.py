@@ -94,6 +94,21 @@ _FINALS = (
     1,
     1,
 )
+_EVERYDAY_CHINESE = (
+    "啊阿爱安按八把巴白百柏班般板版半办帮棒包薄保宝报抱杯北背贝被本比笔必边便变标表别宾冰饼并病波玻博不布步部才材财彩"
+    "菜餐参仓草测层叉茶查差产常长肠厂场唱超潮炒车称城成程橙吃池尺冲虫抽出初除厨处川穿传船窗床创春纯唇词瓷此次葱从粗醋"
+    "脆村存寸错达打大带代袋单但淡蛋当刀导到道德得的灯等低底地第弟点典电店调顶定订东冬动冻都斗豆毒读度短段对多朵鹅额儿"
+    "而耳二发法番翻反饭范方房防放非啡飞肥费分芬粉份丰风封蜂夫服福腐副复付父富该改钙盖干甘柑感钢刚高膏糕告哥歌格个各给"
+    "根跟更工功公共狗够购菇古骨谷股故固瓜挂关官观管馆罐光广规桂柜贵锅国果过哈孩海含韩汉好号喝荷核和何合盒河黑很红后厚"
+    "候呼壶胡湖糊虎护户花华滑画化话怀坏欢环还换黄灰回会惠混活火或货基机鸡积极集及急级几己技季剂计记际济家加夹佳甲价架"
+    "尖间煎坚简见件健建剑将姜江浆酱讲胶交椒蕉角饺脚叫较教接街节洁结解姐介界巾金今斤紧进近京精经晶井景净静境镜究九久酒"
+    "就旧居局菊桔举巨具句据卷决觉绝军菌咖卡开看康抗考烤科壳可克客课空口裤酷块快宽款矿葵拉腊辣来蓝兰篮浪老酪乐了雷类冷"
+    "梨离理李里礼荔丽利例立粒力联连莲脸练粮凉两量亮料疗列林临零铃灵领另令榴留流六龙楼芦炉卤鲁露路鹿旅绿律率轮论萝螺罗"
+    "落洛妈麻码马吗买麦卖馒满慢芒忙猫毛帽么梅没眉每美妹门们蒙梦米秘蜜密棉免面苗妙民明名命蘑模膜磨末墨沫母木目牧拿哪那"
+    "纳奶耐南男难脑呢内嫩能泥你年念娘鸟尿您柠宁牛浓农暖女欧藕怕拍排牌派盘旁跑泡培配盆朋批啤皮片漂票拼品苹平瓶评破葡普"
+    "期七漆其奇齐起企器气汽千铅签钱前浅墙强桥巧切茄且亲芹青轻清情请秋球求区曲取去全泉确却裙群然染让热人"
+)
+"""Of the 2,350 characters whose bytes are Korean syllables too, those that shops and daily speech use most."""
 
 
 def decodes(data: bytes, page: str) -> bool:
@@ -117,7 +132,9 @@ def ranked(sample: bytes) -> tuple[list[str], bool]:
     flaws = {page: _flaws(sample, page) for page in (WESTERN, *_LANGUAGES, *_COMMON) if decodes(sample, page)}
     texts = {page: sample.decode(page) for page in flaws}
     rivals = [page for page in flaws if flaws[page] <= 0.2 and texts[page] != texts.get(WESTERN)]
-    chinese = could_be(sample, CHINESE) and not (could_be(sample, KOREAN) and _sounds_korean(texts[KOREAN]))
+    chinese = could_be(sample, CHINESE) and not (
+        could_be(sample, KOREAN) and _rather_korean(texts[KOREAN], texts[CHINESE])
+    )
     western, words = could_be(sample, WESTERN), _words(texts.get(WESTERN, "").lower())
     strange = sum(bool(_SELDOM_WESTERN.search(word)) for word in words) / max(1, len(words))
     if re.search("[þð]", " ".join(words)) and not re.search("[áéíóúæ]", " ".join(words)):
@@ -135,6 +152,8 @@ def ranked(sample: bytes) -> tuple[list[str], bool]:
     # Nearly any bytes are letters of some alphabet, but few are the everyday pairs of these pages.
     for page in flaws.keys() & _COMMON:
         scores[page] += 0.1 * (flaws[page] <= 0.2)
+    if CHINESE in flaws and not chinese:
+        flaws[CHINESE] += 0.2
     order = sorted(flaws, key=lambda page: (max(0.1, round(flaws[page], 1)), -scores[page]))
     return _distinct(order, texts), False
 
@@ -165,11 +184,14 @@ def _flaws(sample: bytes, page: str) -> float:
     return 1 - max(fits) / max(1, len(parts))
 
 
-def _sounds_korean(text: str) -> bool:
-    """Read as Korean, Chinese gives any of 2,350 syllables alike, and stays within them little over half the time."""
-    syllables = [ord(letter) - 0xAC00 for letter in set(text) if "가" <= letter <= "힣"]
-    odds = (_INITIALS[at // 588] * _VOWELS[at // 28 % 21] * _FINALS[at % 28] / 1e9 * 2350 / 0.55 for at in syllables)
-    return sum(map(math.log, odds)) > 0
+def _rather_korean(korean: str, chinese: str) -> bool:
+    """Each language, read as the other, gives any of 2,350 characters alike. Chinese must beat that, and Korean."""
+    pairs = {(ord(one) - 0xAC00, other) for one, other in zip(korean, chinese, strict=False) if "가" <= one <= "힣"}
+    share = len(_EVERYDAY_CHINESE) / 2350
+    # Both are odds against chance. Chinese stays among these characters little over half of the time.
+    as_korean = (_INITIALS[at // 588] * _VOWELS[at // 28 % 21] * _FINALS[at % 28] / 1e9 * 2350 for at, _ in pairs)
+    as_chinese = (0.55 * (0.9 / share if other in _EVERYDAY_CHINESE else 0.1 / (1 - share)) for _, other in pairs)
+    return sum(map(math.log, as_chinese)) < max(0, sum(map(math.log, as_korean)))
 
 
 def _scores(sample: bytes, pages: list[str]) -> dict[str, float]:

@@ -62,6 +62,8 @@ def _judge_text(text: Text, inquiry: Inquiry) -> Verdict[str]:
     start, suffix = text.start.lstrip(), text.file.suffix
     if re.match(r"(?i:<\?xml|<!doctype|<html)", start):
         raise SourceError(f"{inquiry.label} is XML or HTML, which rrsql does not read. Export it as CSV.")
+    if start.startswith("```"):
+        raise SourceError(f"{inquiry.label} is inside a Markdown fence. Remove the lines that start with ```.")
     if arff.starts(start) or suffix == ".arff":
         return Verdict("ARFF", "it starts as such, or is so named")
     if cxt.starts(start) or suffix == ".cxt":

@@ -16,7 +16,8 @@ from rrsql.sources.verdicts import Inquiry
 
 _TYPES = {"discrete", "continuous", "string", "time", "categorical", "numeric", "text", "datetime", "basket"}
 _LETTERS = {"", "d", "c", "s", "t"}
-_ROLE = re.compile(r"(?:(?:class|meta|ignore|weight|[cmiw]|\S+=\S*)(?: +|$))*")
+_ROLE = re.compile(r"(?:(?:class|meta|ignore|weight|[cmiw]|[^\s=]++=\S*+)(?: ++|$))*+")
+_NAMED_ROLES = {"class", "meta", "ignore", "weight"}
 _LEFT_OUT = re.compile(r"(?:^| )(?:meta|ignore|weight|[miw])(?: |$)")
 _PREFIX = re.compile(r"([cmiw]?[CDST]|[CDST]?[cmiw])#(.+)")
 
@@ -37,26 +38,30 @@ def header(grid: Grid, suffix: str) -> Header | None:
         return Header(
             [found[2] if found else name for found, name in zip(prefixed, names, strict=True)], left_out, lines[0]
         )
-    if len(rows) < 3 or lines[1] != lines[0] + 1 or len(rows[1]) > len(names):
+    if len(rows) < 3 or len(rows[1]) > len(names):
         return None
     # A line with no roles at all is blank, and so is not among the rows.
-    types, roles = rows[1], rows[2] if lines[2] == lines[1] + 1 else []
+    types, roles = rows[1], rows[2] if lines[2] == lines[1] + 1 or _NAMED_ROLES & set(rows[2]) else []
     if not _are_types(types, rows[2 + bool(roles) :], suffix) or not all(_ROLE.fullmatch(role[:200]) for role in roles):
         return None
     left_out = frozenset(at for at, role in enumerate(roles) if _LEFT_OUT.search(role))
-    return Header(names, left_out | {at for at, kind in enumerate(types) if kind in ("s", "string")}, lines[1] + 1)
+    return Header(
+        names, left_out | {at for at, kind in enumerate(types) if kind in ("s", "string")}, lines[1 + bool(roles)]
+    )
 
 
 def _are_types(types: Row, below: list[Row], suffix: str) -> bool:
     """A type may also be the list of a column's values."""
     values = [{row[at] for row in below if at < len(row)} - {"", "?", "~"} for at in range(len(types))]
     listed = [
-        " " in kind and bool(seen) and seen <= {value.replace("\\ ", " ") for value in re.split(r"(?<!\\) ", kind)}
+        " " in kind
+        and bool(seen)
+        and len(seen - {value.replace("\\ ", " ") for value in re.split(r"(?<!\\) ", kind)}) <= len(seen) // 3
         for kind, seen in zip(types, values, strict=True)
     ]
     known = all(kind in _TYPES | _LETTERS or lists for kind, lists in zip(types, listed, strict=True))
     unlike_data = not any(kind in seen for kind, seen in zip(types, values, strict=True))
-    return known and unlike_data and bool(below) and (suffix == ".tab" or any(listed) or bool(_TYPES & set(types)))
+    return known and unlike_data and any(values) and (suffix == ".tab" or any(listed) or bool(_TYPES & set(types)))
 
 
 def read(grid: Grid, found: Header, inquiry: Inquiry) -> Table:

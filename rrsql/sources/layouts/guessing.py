@@ -13,7 +13,7 @@ from rrsql.sources.verdicts import Fix
 
 
 def renamings(table: Table, reading: Reading) -> Iterator[Fix]:
-    """For columns that were named and are not there: the nearest names, or else a fresh guess."""
+    """For columns that were named and are not there: the nearest names, or if none is there a fresh guess."""
 
     def mended(name: str) -> str:
         places = places_named(table.names, name) or places_named(table.names, "".join(nearest(name, table.names, 1)))
@@ -21,7 +21,8 @@ def renamings(table: Table, reading: Reading) -> Iterator[Fix]:
 
     basket, column = (tuple(map(mended, names)) for names in (reading.basket, reading.column))
     yield {"basket": basket, "item": reading.item and mended(reading.item), "column": column}
-    yield {"basket": (), "item": None, "column": (), "layout": None}
+    if not any(places_named(table.names, name) for name in reading.named_columns()):
+        yield {"basket": (), "item": None, "column": (), "layout": None}
 
 
 def fixes(table: Table, reading: Reading, columns: list[Column]) -> Iterator[Fix]:

@@ -24,6 +24,8 @@ def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
     check_columns(len(table.names), inquiry.label)
     if table.bare and not reading.named_columns() and not reading.split and table.stream.head:
         return Verdict(Shape("baskets", [], [0], "list"), "each row is a list of items")
+    if table.bare and not table.stream.head:
+        raise no_baskets(inquiry.label)
     keys, chosen, item = _named(table, inquiry)
     if not table.stream.head:
         raise no_baskets(inquiry.label)

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import rrsql
-from tests.sources.following import followed, read, same
+from tests.sources.following import followed, offered, read, same
 from tests.sources.forms import delimited, file
 from tests.sources.languages import SHOPS
 
@@ -25,6 +25,11 @@ def test_every_code_page_is_read_right_or_named_in_the_refusal(language, items):
 def test_western_and_chinese_files_need_no_option(language):
     baskets = baskets_in(language, 8)[:3]
     assert same(read(file("a.csv", delimited(baskets), SHOPS[language][0]))) == same(baskets)
+
+
+@pytest.mark.parametrize("text", ["맥주,김치\n김치\n", "격꼭묀,듐뜻\ntea\n"])
+def test_a_few_korean_words_are_not_taken_for_chinese(text):
+    assert offered(file("a.csv", text, "cp949")) == {"encoding": "cp949"}
 
 
 def test_the_first_accent_may_come_late():

@@ -80,6 +80,8 @@ def test_read_rightly(db, name, content, options, expected):
         ("a.csv", "a\n", {"delimiter": "::"}, "one character"),
         ("a.json", '[["a"],\n["b"', {}, "line 2, is not valid JSON"),
         ("a.json", '[{"id": 1, "item": {"sku": 2}}]', LONG, "nested"),
+        ("a.csv", "```csv\na,b\na\n```\n", {}, "Markdown fence"),
+        ("a.jsonl", "", LONG, "no baskets"),
         ("a.parquet", "a,b\n", {}, "as Parquet"),
         ("a.xlsx", "a,b\n", {}, "as a workbook"),
     ],
