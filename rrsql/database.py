@@ -21,6 +21,7 @@ from rrsql.runs.options import (
     Skip,
     SupportShare,
     Threads,
+    TrailingIds,
     floor,
     not_blank,
     separator,
@@ -91,6 +92,7 @@ class Database:
         skip: Skip = None,
         no_header: Annotated[bool, Option("The first line is data.")] = False,
         leading_ids: LeadingIds = None,
+        trailing_ids: TrailingIds = None,
         dry_run: Annotated[bool, Option("Show how the source would be read, and store nothing.")] = False,
         interval_floor: Annotated[
             Share | None,

@@ -21,6 +21,7 @@ from rrsql.runs.options import (
     Skip,
     SupportShare,
     Threads,
+    TrailingIds,
 )
 from rrsql.store import models
 from rrsql.store.access import Store
@@ -64,6 +65,7 @@ class Model(Questions["pd.DataFrame"]):
         sheet: Sheet = None,
         skip: Skip = None,
         leading_ids: LeadingIds = None,
+        trailing_ids: TrailingIds = None,
     ) -> int:
         """Add the baskets of a file, frame or list, all or none, and give their number. `refresh` mines them.
 

@@ -44,6 +44,9 @@ LeadingIds = Annotated[
     int | None,
     Option("The first N cells of each row are no items: an id, a date, a size.", "N", partial(whole, least=0)),
 ]
+TrailingIds = Annotated[
+    int | None, Option("The last N cells of each line of items are no items.", "N", partial(whole, least=0))
+]
 
 Threads = Annotated[
     int | None, Option("For the miner and DuckDB.  [default: all cores]", "N", partial(whole, most=4096))

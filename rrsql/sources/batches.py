@@ -81,8 +81,16 @@ class Lines(Batch):
     def kept(self, mask: Index) -> "Lines":
         return self if mask.all() else replace(self, numbers=self.numbers[mask], rows=self.rows.filter(mask))
 
-    def without_first(self, cells: int) -> "Lines":
-        return replace(self, rows=pc.list_slice(self.rows, cells)) if cells else self
+    def without(self, first: int, last: int) -> "Lines":
+        """Without so many cells at the start of each row, and at its end, where blanks are not counted."""
+        if not last:
+            return replace(self, rows=pc.list_slice(self.rows, first)) if first else self
+        cells, ends = self.all_cells(), np.zeros(len(self), np.int64)
+        filled = np.array(list(map(bool, as_python(cells.values))), np.bool_)
+        np.maximum.at(ends, cells.rows[filled], cells.places[filled] + 1)
+        kept = _only(cells, (cells.places >= first) & (cells.places < ends[cells.rows] - last))
+        offsets = np.searchsorted(kept.rows, np.arange(len(self) + 1))
+        return replace(self, rows=pa.LargeListArray.from_arrays(offsets, kept.values))
 
 
 @dataclass(frozen=True)

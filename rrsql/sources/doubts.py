@@ -22,10 +22,20 @@ def about_lines(rows: list[Row], numbers: Sequence[int], inquiry: Inquiry, *, be
         fix: Fix = {"skip": numbers[titles - 1]} if titles else {}
         _about_ids(rows[titles:], found.value, found.reason, fix, inquiry)
     items = [row[reading.leading_ids or 0 :] for row in rows]
+    if reading.trailing_ids is None and (found := lines.trailing(few(items[titles:]))).value:
+        cause = f"each line of {inquiry.label} seems to end with {found.reason}, which is no item."
+        inquiry.suspect(cause, {"trailing_ids": found.value}, {"trailing_ids": 0})
     if look_above:
-        unlike = titles and (reading.leading_ids or (len(rows) >= 8 and _are_new(items, titles)))
-        titles = titles if unlike else lines.heading(items) or int(lines.marks_the_cells(items))
-        _about_title(rows, numbers, titles, inquiry)
+        if titles and (reading.leading_ids or (len(rows) >= 8 and _are_new(items, titles))):
+            heading = lines.Heading(titles, sure=True)
+        else:
+            heading = lines.Heading(1, sure=True) if lines.marks_the_cells(items) else lines.heading(items)
+        _about_title(rows, numbers, heading, inquiry)
+    if inquiry.from_file and len(rows) < 1000 and lines.heading(items[::-1]).sure and _are_new(items[::-1], 1):
+        footer = shown(", ".join(filter(None, rows[-1])))
+        inquiry.warnings.append(
+            f"The last line of {inquiry.label}, {footer}, is counted as a basket. If it is a footer, remove it."
+        )
     if len(rows) > 2 and not reading.delimiter and all(sum(map(bool, row)) <= 1 for row in items):
         _about_cells(Column(0, ["".join(row) for row in few(items)]), inquiry)
     if inquiry.purpose == "append" and inquiry.skipped_lines:
@@ -42,7 +52,13 @@ def _above_ids(rows: Sequence[Row]) -> int:
 def _about_ids(rows: Sequence[Row], cells: int, what: str, fix: Fix, inquiry: Inquiry) -> None:
     ids = Column(0, [row[cells - 1] for row in rows if any(row)])
     cause = f"each line of {inquiry.label} seems to start with {what}, such as {shown(ids.cells[0])}, which is no item."
-    if cells == 1 and what == "an id" and ids.rising and not ids.unique and inquiry.purpose == "mine":
+    if (
+        cells == 1
+        and what == "an id"
+        and ids.rising
+        and len(ids.counts) < 0.97 * len(ids.cells)
+        and inquiry.purpose == "mine"
+    ):
         fix = {**fix, "no_header": True, "layout": "baskets", "basket": ("#1",)}
     else:
         fix = {**fix, "leading_ids": cells}
@@ -50,13 +66,13 @@ def _about_ids(rows: Sequence[Row], cells: int, what: str, fix: Fix, inquiry: In
     inquiry.suspect(cause, fix, {"leading_ids": 0}, refuse=not inquiry.reading.keeps_zeros)
 
 
-def _about_title(rows: Sequence[Row], numbers: Sequence[int], titles: int, inquiry: Inquiry) -> None:
+def _about_title(rows: Sequence[Row], numbers: Sequence[int], heading: lines.Heading, inquiry: Inquiry) -> None:
     gaps = [at + 1 for at, (one, other) in enumerate(pairwise(numbers)) if other > one + 1]
     set_apart = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 < len(rows) and _are_new(rows, gaps[0]) else 0
-    if titles := titles or (set_apart if len(rows) >= 8 else 0):
+    if titles := heading.lines or (set_apart if len(rows) >= 8 else 0):
         start = shown(", ".join(filter(None, rows[0])))
         cause = f"line {numbers[0]} of {inquiry.label}, {start}, seems to be a header or a title, and no basket."
-        refuse = inquiry.from_file and inquiry.purpose == "mine"
+        refuse = inquiry.from_file and inquiry.purpose == "mine" and bool(heading.sure or set_apart)
         inquiry.suspect(cause, {"skip": numbers[titles - 1]}, {"no_header": True}, refuse=refuse)
     elif set_apart:
         advice = f"If it is a title, give {option('skip', numbers[set_apart - 1])}."

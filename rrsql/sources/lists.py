@@ -11,10 +11,11 @@ from typing import Any
 from rrsql.errors import SourceError
 from rrsql.sources.values import item_text
 
-_BRACKETS = re.compile(r"(?s)(?:frozenset\()?(?:\[(.*)\]|\{(.*)\}|\((.*)\))\)?")
+_BRACKETS = re.compile(r"(?s)(?:frozenset\()?(?:\[(.*)\]|\{(.*)\}|c?\((.*)\))\)?")
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ELEMENT = re.compile(rf"""(?s)\s*+(?:({_QUOTED})\s*+,?|([^,'"\[\]{{}}][^,\[\]{{}}]*+)(?:,|\Z))""")
 _PLAIN = re.compile(r"""\[\s*(?:["'].*|[\d\s,.-]*|(?:null|None|nan)\b.*)\]|null""", re.DOTALL)
+_NUMPY = re.compile(r"""np\.\w{3,9}\(('[^']*+'|"[^"]*+"|[\d.]++)\)""")
 _NOTHING = {"None", "null", "NULL", "nan", "NaN"}
 
 
@@ -35,7 +36,9 @@ def parsed(text: str) -> list[str | None] | None:
             return list(map(item_text, values))
     if not (brackets := _BRACKETS.fullmatch(text)):
         return None
-    inside, at, items = "".join(brackets.groups("")).strip(), 0, list[str | None]()
+    inside, at, items = _NUMPY.sub(r"\1", "".join(brackets.groups(""))).strip(), 0, list[str | None]()
+    if re.fullmatch(r"[\d\s]+", inside):
+        return list(inside.split())
     while at < len(inside):
         if not (element := _ELEMENT.match(inside, at)):
             return None
@@ -53,15 +56,13 @@ def _unquoted(quoted: str) -> str:
 
 
 def spell_lists(cells: Sequence[Any]) -> bool:
-    """Whether all do. `[red]` could be an item, and so could a GUID in braces, so those need more signs."""
+    """Whether all do. `[red]` and `{A}` could be items, so some must be quoted, or numbers, or have a comma."""
     filled = [cell for cell in cells if cell]
     if not filled or not all(isinstance(cell, str) and parsed(cell) is not None for cell in filled):
         return False
     if any(cell != "null" and _PLAIN.fullmatch(cell) for cell in filled):
         return True
-    if all(cell[0] == "{" for cell in filled) and not all(
-        re.fullmatch(r"\{[\dA-Fa-f-]{32,}\}", cell) for cell in filled
-    ):
+    if all(cell[0] == "{" or cell.startswith("c(") for cell in filled) and any("," in cell for cell in filled):
         return True
     # Pairs such as (51.5, -0.1) are all of one length.
     return any("," in cell for cell in filled) and len({cell.count(",") for cell in filled}) > 1

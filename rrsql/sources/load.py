@@ -38,7 +38,7 @@ from rrsql.store.session import NO_PROGRESS_BAR, Connection, cause, translated
 Opener = Callable[[Inquiry], Table]
 Known = Callable[[], Iterable[str]]
 
-OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids")
+OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
 """The options in which an appended file may differ from the first."""
 
 progress = logging.getLogger("rrsql.progress")

@@ -12,7 +12,18 @@ from rrsql.sources.columns import by_place, places_named
 ENGINES = ("local", "spark")
 LAYOUTS = ("baskets", "long", "onehot", "table")
 
-_NOT_ON_SPARK = ("url", "column", "split", "encoding", "delimiter", "sheet", "skip", "no_header", "leading_ids")
+_NOT_ON_SPARK = (
+    "url",
+    "column",
+    "split",
+    "encoding",
+    "delimiter",
+    "sheet",
+    "skip",
+    "no_header",
+    "leading_ids",
+    "trailing_ids",
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,7 @@ class Reading:
     skip: int | None = None
     no_header: bool = False
     leading_ids: int | None = None
+    trailing_ids: int | None = None
     engine: str = "local"
     master: str | None = None
     id_column: str | None = None
@@ -39,6 +51,8 @@ class Reading:
     usual_encoding: str | None = None
     usual_delimiter: str | None = None
     """What the first file turned out to have. They settle doubt about a file that is appended."""
+    marks: tuple[tuple[str, float], ...] = ()
+    """One-hot marks that the first source gave another meaning than their usual one."""
     from_rows: bool = False
     """The first source was lists that stand for a table's rows, so lists that are appended do too."""
     keeps_zeros: bool = False

@@ -11,7 +11,7 @@ from rrsql.errors import SourceError
 from rrsql.sources import doubts, lists
 from rrsql.sources.batches import Columns, Lines, Row, rows_per_batch
 from rrsql.sources.columns import folded
-from rrsql.sources.evidence import lines
+from rrsql.sources.evidence import lines, tables
 from rrsql.sources.evidence.cells import amount, shown
 from rrsql.sources.evidence.columns import Column, columns_of, few, is_header
 from rrsql.sources.table import Stream, Table, check_columns
@@ -76,26 +76,26 @@ def of_lines(stream: Stream[Lines], inquiry: Inquiry) -> Table:
         return Table.of_lists(iter(stream))
     sample = stream.top(int(stream.head[0].lengths.mean()))
     if inquiry.purpose == "append" and not reading.from_rows:
-        if reading.layout == "onehot" and lines.is_matrix(sample):
+        if reading.layout == "onehot" and tables.is_matrix(sample):
             raise SourceError(f"the rows of {label} seem to be one-hot. Pass them as a frame, or as lists of items.")
         return Table.of_lists(iter(stream))
-    inquiry.heeded |= {"skip", "no_header", "leading_ids"}
+    inquiry.heeded |= {"skip", "no_header", "leading_ids", "trailing_ids"}
     skip, ids = reading.skip or 0, reading.leading_ids or 0
     rows, named = few(sample[skip:] or sample[-1:]), [name for name in reading.named_columns() if name != "items"]
     if named or reading.layout in ("onehot", "table"):
         return _as_table(stream, rows, inquiry, headed=_has_header(rows, inquiry))
     if reading.layout is None and not reading.split and inquiry.purpose == "mine":
-        if lines.is_matrix([row[ids:] for row in rows]):
+        if tables.is_matrix([row[ids:] for row in rows]):
             cause = f"the rows of {label} seem to be one-hot, and would give items such as 0 and 1."
             raise Doubt(cause, [{"layout": "onehot"}], f"If they are baskets, add {option('layout', 'baskets')}.")
         headed = not reading.no_header and len(rows) > 2 and is_header(rows[0], columns_of(rows[1:]))
-        one_hot = headed and len({len(row) for row in rows}) == 1 and lines.is_one_hot(rows[0], rows[1:])
+        one_hot = headed and len({len(row) for row in rows}) == 1 and tables.is_one_hot(rows[0], rows[1:])
         body = [row[ids:] for row in rows[headed:]]
-        if one_hot or lines.is_table(rows[0][ids:] if headed else None, body, plain=True).value:
+        if one_hot or tables.is_table(rows[0][ids:] if headed else None, body, plain=True).value:
             return _as_table(stream, rows, inquiry, headed=headed, unasked=True)
         doubts.about_lines(rows, range(skip + 1, skip + len(rows) + 1), inquiry)
-    inquiry.remember(from_rows=bool(ids or skip))
-    return Table.of_lists(batch.kept(batch.numbers > skip).without_first(ids) for batch in stream)
+    inquiry.remember(from_rows=bool(ids or skip or reading.trailing_ids))
+    return Table.of_lists(batch.kept(batch.numbers > skip).without(ids, reading.trailing_ids or 0) for batch in stream)
 
 
 def _has_header(rows: list[Row], inquiry: Inquiry) -> bool:
@@ -108,7 +108,7 @@ def _has_header(rows: list[Row], inquiry: Inquiry) -> bool:
         return any(amount(cell) is None for cell in first[1:] or first)
     columns = columns_of(rows[1:])
     typed = any(column.kind != "word" for column in columns)
-    return (typed or lines.heading(rows) > 0) and len(rows) > 1 and is_header(first, columns)
+    return (typed or lines.heading(rows).lines > 0) and len(rows) > 1 and is_header(first, columns)
 
 
 def _as_table(

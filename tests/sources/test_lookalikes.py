@@ -16,7 +16,7 @@ LOOSE = unicodedata.normalize("NFD", "crème")
 def as_first_released(connection):
     """Leaves the stored reading with only the fields that version 0.1 wrote."""
     ((reading,),) = connection.execute("select reading from rrsql._models").fetchall()
-    later = ("split", "skip", "no_header", "leading_ids", "from_rows", "keeps_zeros")
+    later = ("split", "skip", "no_header", "leading_ids", "trailing_ids", "marks", "from_rows", "keeps_zeros")
     earlier = {name: value for name, value in json.loads(reading).items() if name not in later}
     connection.execute("update rrsql._models set reading = ?", [json.dumps(earlier)])
 

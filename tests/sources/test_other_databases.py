@@ -80,15 +80,13 @@ def test_citext_and_enums_in_a_latin1_database(db, url):
         connection.execute("drop database if exists western")
         connection.execute("create database western encoding 'LATIN1' locale 'C' template template0")
     western = url.removesuffix("postgres") + "western"
-    execute(
-        western,
-        "create extension citext; create type size as enum ('groß'); create table t (o int, p citext, q size[])",
-    )
-    execute(western, "insert into t values (1, 'Thé', '{groß}'), (2, 'thé', '{groß}')")
+    execute(western, "create extension citext; create type size as enum ('groß', 'klein')")
+    execute(western, "create table t (o int, p citext, q size[])")
+    execute(western, "insert into t values (1, 'Thé', '{groß}'), (2, 'thé', '{groß,klein}')")
     db.mine("t", url=western, **LONG)
     assert counts(db) == {"Thé": 1, "thé": 1}
     db.mine("t", url=western, **LONG | {"item": "q"})
-    assert counts(db) == {"groß": 2}
+    assert counts(db) == {"groß": 2, "klein": 1}
 
 
 def test_every_layout_with_any_number_of_keys(db, url):

@@ -21,8 +21,18 @@ _KINDS: dict[Kind, re.Pattern[str]] = {
 SPREADSHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 
 PLAIN_MARKS = {"", "0", "1", "true", "false", "yes", "no"}
-_PRESENT = "true yes t y x × ✓ ✔ ☑ ja j oui si sí sì sim tak ano evet да wahr vrai verdadero vero истина 是 ○"
-_ABSENT = "false no f n ? - nan na n/a null none nein nee nej non não nie ne hayır нет falsch faux falso ложь 否"
+CROSSES = {"x", "×", "✗", "✘"}
+"""They say present where the other cells are blank, and absent beside a tick."""
+LETTER_PAIRS = ("tf", "yn", "jn", "sn", "on", "ox", "vx", "vf")
+
+_PRESENT = (
+    "true yes t y j s o v x × ✗ ✘ ✓ ✔ ☑ ✅ ○ 〇 ● • * + checked on present ja oui si sí sì sim tak ano igen evet ya "
+    "kyllä да так 是 有 はい 예 wahr vrai verdadero verdadeiro vero waar sant sand tosi prawda pravda igaz doğru истина"
+)
+_ABSENT = (
+    "false no f n ? - – . ☐ nan na n/a null none unchecked off absent nein nee nej nei non não nie ne nem hayır "
+    "tidak ei нет ні 否 无 無 いいえ 아니오 falsch faux falso onwaar falskt falsk epätosi fałsz nepravda hamis yanlış ложь"
+)
 _MARKS = {"": 0.0} | dict.fromkeys(_PRESENT.split(), 1.0) | dict.fromkeys(_ABSENT.split(), 0.0)
 _AMOUNT = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.ASCII)
 
@@ -49,6 +59,15 @@ def is_mark(cell: Any) -> bool:
     return amount(cell) in (0, 1)
 
 
+def meanings(values: set[str]) -> dict[str, float]:
+    """Marks that these values give another meaning: a cross beside a tick, and Access's -1 for true."""
+    present = {value.strip().lower() for value in values if amount(value)}
+    if present in ({"-1"}, {"-1.0"}):
+        return {"-1": 1, "-1.0": 1}
+    ticks = [mark for mark in present - CROSSES if kind_of(mark) == "word"]
+    return dict.fromkeys(CROSSES, 0) if ticks and present & CROSSES and "" not in values else {}
+
+
 def stem(cell: str) -> str | None:
     """What is left of `Item 3` or `V3` without its number."""
     numbered = re.fullmatch(r"(\D*?)[ _.#-]?\d+", cell[:100])
@@ -57,3 +76,13 @@ def stem(cell: str) -> str | None:
 
 def shown(cell: Any) -> str:
     return repr(cell if len(cell) <= 40 else cell[:40] + "…") if isinstance(cell, str) else "a list"
+
+
+def shape_of(cell: str) -> object:
+    """Its kind, and for a code also the letters that it starts with."""
+    kind = kind_of(cell)
+    return (kind, re.match(r"\D*", cell)[0]) if kind == "code" else kind  # type: ignore[index]
+
+
+def before(one: str, other: str) -> bool:
+    return (len(one), one) < (len(other), other)

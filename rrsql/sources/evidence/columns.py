@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from rrsql.sources.batches import Row
-from rrsql.sources.evidence.cells import PLAIN_MARKS, Kind, amount, is_mark, kind_of, stem
+from rrsql.sources.evidence.cells import LETTER_PAIRS, PLAIN_MARKS, Kind, amount, is_mark, kind_of, meanings, stem
 
 SEPARATORS = (",", ";", "|", "\n", "\t", "，", "、", "/", "+", " ")
 
@@ -121,6 +121,12 @@ def mixing(rows: Sequence[Row]) -> float | None:
     return (seen.total() - sum(usual.values())) / again if again >= 3 else None
 
 
+def has_gap(row: Row) -> bool:
+    """A blank between two cells that are not."""
+    filled = [at for at, cell in enumerate(row) if cell]
+    return bool(filled) and filled[-1] - filled[0] >= len(filled)
+
+
 def repeat_cells(rows: Sequence[Row]) -> bool:
     """Whether most rows hold some value twice, as answers on one scale do, and baskets seldom."""
     filled = [list(filter(None, row)) for row in rows]
@@ -132,9 +138,9 @@ def are_marks(values: set[Any]) -> bool:
     if not all(map(is_mark, values)):
         return False
     odd = {value.lower() for value in values if kind_of(value) == "word"} - PLAIN_MARKS
-    present = {value for value in odd if amount(value)}
+    present = {value for value in odd if meanings(values).get(value, amount(value))}
     letters = {value for value in odd if len(value) == 1 and value.isascii() and value.isalpha()}
-    paired = any(letters <= set(pair) for pair in ("tf", "yn", "jn", "x"))
+    paired = any(letters <= set(pair) for pair in LETTER_PAIRS)
     return not odd or (paired and len(present) <= 1 and len(present) < len({value.lower() for value in values}))
 
 

@@ -62,7 +62,7 @@ def _attributes(lines: Iterator[tuple[int, str]], label: str) -> list[_Attribute
     for number, line in lines:
         if line.lower().startswith("@data") and attributes:
             return attributes
-        if line.lower().startswith("@relation"):
+        if line.lower().startswith(("@relation", "@input", "@output")):
             continue
         declared = _ATTRIBUTE.fullmatch(line)
         kind = declared[2] if declared else ""

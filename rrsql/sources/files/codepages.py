@@ -51,6 +51,17 @@ _LANGUAGES = {
 }
 """The words of each language of a page, in lower case."""
 
+_WESTERN_WORDS = [_latin("àáâãäåæçèéêëíîïñóôõöøùúûüßœ")]
+_OLDER = {
+    "cp850": _WESTERN_WORDS,
+    "mac-roman": _WESTERN_WORDS,
+    "cp852": _LANGUAGES["windows-1250"],
+    "cp866": _LANGUAGES["windows-1251"],
+    "koi8-r": _LANGUAGES["windows-1251"],
+}
+"""Of DOS, the Mac and Unix. They are offered, but never cast doubt on a Windows page."""
+_LANGUAGES |= _OLDER
+
 _COMMON = {
     CHINESE: rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
     KOREAN: rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
@@ -131,7 +142,7 @@ def ranked(sample: bytes) -> tuple[list[str], bool]:
     """The pages in which the sample is valid, from the likeliest down, and whether the first can be taken unasked."""
     flaws = {page: _flaws(sample, page) for page in (WESTERN, *_LANGUAGES, *_COMMON) if decodes(sample, page)}
     texts = {page: sample.decode(page) for page in flaws}
-    rivals = [page for page in flaws if flaws[page] <= 0.2 and texts[page] != texts.get(WESTERN)]
+    rivals = [page for page in flaws if flaws[page] <= 0.2 and texts[page] != texts.get(WESTERN) and page not in _OLDER]
     chinese = could_be(sample, CHINESE) and not (
         could_be(sample, KOREAN) and _rather_korean(texts[KOREAN], texts[CHINESE])
     )
@@ -150,6 +161,8 @@ def ranked(sample: bytes) -> tuple[list[str], bool]:
     if WESTERN in flaws:
         flaws[WESTERN] += strange
     # Nearly any bytes are letters of some alphabet, but few are the everyday pairs of these pages.
+    for page in flaws.keys() & _OLDER:
+        scores[page] *= 0.7
     for page in flaws.keys() & _COMMON:
         scores[page] += 0.1 * (flaws[page] <= 0.2)
     if CHINESE in flaws and not chinese:

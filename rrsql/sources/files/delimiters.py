@@ -7,6 +7,7 @@ from contextlib import suppress
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.sources.evidence.cells import kind_of
+from rrsql.sources.files.grids import is_decoration
 from rrsql.sources.verdicts import Doubt, Inquiry, Verdict
 
 SPACE = " "
@@ -14,7 +15,7 @@ SPACE = " "
 
 NAMES = {"\t": "tab", SPACE: "space"}
 _CANDIDATES = (",", ";", "\t", "|")
-_LABELLED = re.compile(r"[^\W\d]{0,12} ?\d++: *+[^\d:][^:]*")
+_SELDOM = ("~", "^", "#", ":", "¦")
 _QUOTED = re.compile(r'(?<![^,;\t|\n ])"(?:[^"]|"")*+"')
 
 
@@ -31,11 +32,12 @@ def judge(text: str, suffix: str, inquiry: Inquiry) -> Verdict[str]:
     lines = [line.strip(" ") for line in _QUOTED.sub("\0", text).split("\n", 5000)[:5000] if line.strip()]
     if found := _by_header(text, inquiry.reading.header_names()):
         return Verdict(found, "it parts the named columns")
-    if len(lines) > 2 and all(_LABELLED.fullmatch(line) for line in lines) and re.search("[,;|]", "".join(lines)):
-        return Verdict(":", "it follows an id on each line")
+    lines = [line for line in lines if not is_decoration(line.strip())]
     holding = {mark: sum(mark in line for line in lines) for mark in _CANDIDATES}
     most = max(holding.values())
     rivals = [mark for mark in _CANDIDATES if 2 * holding[mark] > most]
+    if not most and (seldom := _even(lines, [mark for mark in _SELDOM if _parts_fields(lines, mark)])):
+        return Verdict(seldom[0], "each line has it equally often, after an id")
     if suffix in (".tsv", ".tab") and holding["\t"]:
         return Verdict("\t", f"the name ends in {suffix}")
     if suffix not in (".csv", ".tsv", ".tab"):
@@ -44,7 +46,7 @@ def judge(text: str, suffix: str, inquiry: Inquiry) -> Verdict[str]:
             return Verdict(usual or SPACE, "no line has another")
         if 2 * most < spaced or re.fullmatch(r"[\d\s]*", "".join(lines)):
             return Verdict(usual if usual in rivals else SPACE, "spaces part most lines, or all are numbers")
-        if spaced and rivals != ["\t"]:
+        if spaced and rivals != ["\t"] and not all(" | " in line for line in lines):
             rivals.append(SPACE)
     if not rivals:
         return Verdict(usual or ("," if suffix == ".csv" else "\t"), "no line has any")
@@ -78,7 +80,16 @@ def _even(lines: list[str], rivals: list[str]) -> list[str]:
             mark in line and (_is_id(line.partition(mark)[0]) or (len(body) >= 8 and mark != SPACE)) for line in body
         )
     ]
+    # A header has the delimiter as often as the rest, but no decimal comma.
+    even = [mark for mark in even if lines[0].count(mark) == body[0].count(mark)] if len(even) > 1 else even
     return even if len(even) == 1 else []
+
+
+def _parts_fields(lines: list[str], mark: str) -> bool:
+    """Not a colon that is in a time, or that ends a label."""
+    firsts = [line.partition(mark) for line in lines[1:]]
+    timed = mark == ":" and all(re.match(r"\d\d\b(?!:)| ", rest) for _, _, rest in firsts)
+    return not timed and all(_is_id(first) for first, _, _ in firsts)
 
 
 def _is_id(cell: str) -> bool:

@@ -1,5 +1,6 @@
 """The lines of a text file or a sheet, as cells of text, before it is known what they mean."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,20 +10,27 @@ import pyarrow.compute as pc
 
 from rrsql.sources.batches import Index, Lines
 from rrsql.sources.table import Stream, check_columns
+from rrsql.sources.verdicts import Inquiry
 
 CELLS = pa.list_(pa.string())
 
+_COUNT = r"(?i)\(\d+ (rows?|zeilen?|lignes?|filas?)\b.*\)|\d+ rows? (selected|in set).*"
+
 
 class Grid:
-    """Cells are trimmed, and lines with nothing in them are left out."""
+    """Cells are trimmed. Lines with nothing in them are left out, as are SQL clients' rules and counts of rows."""
 
-    def __init__(self, batches: Iterator[Lines], label: str) -> None:
-        self.stream = Stream(_trimmed(batch, label) for batch in batches)
+    def __init__(self, batches: Iterator[Lines], inquiry: Inquiry) -> None:
+        self._inquiry = inquiry
+        self.blank_rows: list[Index] = []
+        """The numbers of the lines so far that had several cells, all blank."""
+        self._told = False
+        self.stream = Stream(map(self._cleaned, batches))
         head = self.stream.head
         self.sample = self.stream.top(int(np.mean(head[0].lengths))) if head else []
         self.lines: list[int] = [line for batch in head for line in batch.numbers[: len(self.sample)].tolist()]
-        del self.lines[len(self.sample) :]
         """The number of each line of the sample."""
+        del self.lines[len(self.sample) :]
 
     def __bool__(self) -> bool:
         return bool(self.sample)
@@ -30,18 +38,33 @@ class Grid:
     def below(self, line: int) -> Iterator[Lines]:
         return filter(len, (batch.kept(batch.numbers > line) for batch in self.stream))
 
+    def _cleaned(self, batch: Lines) -> Lines:
+        if not len(batch):
+            return batch
+        widest = int(batch.lengths.argmax())
+        check_columns(int(batch.lengths[widest]), f"{self._inquiry.label}, {batch.where(widest)},")
+        cells = pc.utf8_trim_whitespace(batch.rows.values)
+        batch = replace(batch, rows=pa.ListArray.from_arrays(batch.rows.offsets, cells))
+        kept = widths(batch) > 0
+        self.blank_rows.append(batch.numbers[~kept & (batch.lengths > 1)])
+        firsts = batch.column(0)
+        likely = pc.or_(pc.match_substring(firsts, "--"), pc.match_substring(firsts, " ")).fill_null(False)
+        odd = pc.match_substring_regex(firsts.filter(likely), f"^[-+|]*---|{_COUNT}")
+        for at in pc.indices_nonzero(likely).filter(odd).to_pylist():
+            if is_decoration(" ".join(batch.rows[at].as_py()).strip()):
+                kept[at] = False
+                if not self._told:
+                    self._inquiry.notes.append(f"Skipped rules and counts of rows, from {batch.where(at)} on.")
+                self._told = True
+        return batch.kept(kept)
+
+
+def is_decoration(line: str) -> bool:
+    return len(line) < 10_000 and ((not line.strip("-+=|_ ,;\t") and "---" in line) or bool(re.fullmatch(_COUNT, line)))
+
 
 def widths(batch: Lines) -> Index:
     """Each line's length without the blank cells at its end."""
     offsets = batch.rows.offsets.to_numpy()
     filled = np.append(-1, np.flatnonzero(pc.binary_length(batch.rows.values).to_numpy()))
     return np.asarray(filled[np.searchsorted(filled, offsets[1:]) - 1] + 1 - offsets[:-1]).clip(0)
-
-
-def _trimmed(batch: Lines, label: str) -> Lines:
-    if len(batch):
-        widest = int(batch.lengths.argmax())
-        check_columns(int(batch.lengths[widest]), f"{label}, {batch.where(widest)},")
-    cells = pc.utf8_trim_whitespace(batch.rows.values)
-    batch = replace(batch, rows=pa.ListArray.from_arrays(batch.rows.offsets, cells))
-    return batch.kept(widths(batch) > 0)

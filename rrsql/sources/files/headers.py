@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from rrsql.sources import lists
 from rrsql.sources.batches import Row
 from rrsql.sources.columns import folded
-from rrsql.sources.evidence import lines
+from rrsql.sources.evidence import tables
 from rrsql.sources.evidence.cells import is_mark, kind_of
-from rrsql.sources.evidence.columns import columns_of, few, is_header, mixing, repeat_cells, slots
+from rrsql.sources.evidence.columns import columns_of, few, has_gap, is_header, mixing, repeat_cells, slots
 from rrsql.sources.reading import Reading
 from rrsql.sources.verdicts import Verdict
 
@@ -19,8 +19,8 @@ Style = Literal["spaced", "plain", "csv"]
 """Between spaces, and in .txt and .dat, even lines of one length are taken for items."""
 
 _TOTAL = re.compile(
-    r"((grand |sub)?totals?|totale?s?|(gesamt)?summe|gesamt(ergebnis)?|total g[eé]n[eé]ral|totaal|razem|celkem|toplam"
-    r"|итого?|всего|合计|总计|合計|총?합계):?",
+    r"((grand |sub)?totals?|sum|totale?s?|(gesamt)?summe|gesamt(ergebnis)?|total g[eé]n[eé]ral|totaal|razem"
+    r"|celkem|toplam|итого?|всего|合计|总计|合計|총?합계):?",
     re.IGNORECASE,
 )
 
@@ -56,12 +56,12 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
         return Verdict(Form("table", first, True), "the header numbers some cells, and names others")
     if reading.layout == "baskets":
         return Verdict(Form("lines", 0, False), "the layout was named")
-    if not reading.no_header and lines.is_one_hot(names, body):
+    if not reading.no_header and tables.is_one_hot(names, body):
         return Verdict(Form("table", first, True), "the cells below the first line are marks or amounts")
-    if lines.is_matrix(rows):
+    if tables.is_matrix(rows):
         return Verdict(Form("table", first, False), "all the cells are marks or amounts")
     headed = not reading.no_header and not _is_data(names, body)
-    table = lines.is_table(names if headed else None, body if headed else rows, plain=style != "csv")
+    table = tables.is_table(names if headed else None, body if headed else rows, plain=style != "csv")
     if table.value or _is_packed(rows, headed):
         return Verdict(Form("table", first, headed), table.reason if table.value else "each line is one long cell")
     if style != "spaced" and headed and _has_gaps_or_is_full(names, body):
@@ -104,13 +104,20 @@ def _has_gaps_or_is_full(names: Row, body: Sequence[Row]) -> bool:
     live = sorted({at for row in (names, *body) for at, cell in enumerate(row) if cell})
     if not live or (mixing(body) or 0) >= 0.25 or set(filter(None, names)) & {cell for row in body for cell in row}:
         return False
-    gaps = any("" in "\0".join(row[live[0] :]).rstrip("\0").split("\0") for row in body)
+    gaps = any(has_gap(["x", *row[live[0] :]]) for row in body)
     return gaps or sum(any(row[live[-1] :]) for row in body) >= max(2, len(body) / 2)
 
 
 def is_total(row: Row) -> bool:
     label, *sums = [*filter(None, row)] or [""]
     return bool(_TOTAL.fullmatch(label)) and not any(re.search(r"[^\W\d]", cell) for cell in sums)
+
+
+def is_subtotal(row: Row) -> bool:
+    """`5000 Total`, `Total for 5000` or `Page 2`."""
+    words = next(filter(None, row), "").split()
+    page = len(words) > 1 and words[0].lower() in ("page", "seite", "página") and words[1].isdecimal()
+    return page or any(_TOTAL.fullmatch(word) for word in (*words[:1], *words[-1:]))
 
 
 def is_units(row: Row, below: Sequence[Row]) -> bool:

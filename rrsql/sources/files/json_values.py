@@ -113,6 +113,8 @@ def _documents(scanner: _Scanner, label: str) -> Iterator[Any]:
 
 
 def _within(document: Any, label: str) -> list[Any]:
+    if isinstance(document, dict) and len(document) > 1 and all(isinstance(part, dict) for part in document.values()):
+        return _of_objects(document)
     if isinstance(document, dict):
         inner = [value for value in document.values() if isinstance(value, list)]
         if len(inner) == 1 and _nested(inner[0]):
@@ -120,6 +122,18 @@ def _within(document: Any, label: str) -> list[Any]:
         if len(inner) == len(document) > 1:
             raise _object_of_lists(label)
     return document if isinstance(document, list) and (_nested(document) or not document) else [document]
+
+
+def _of_objects(document: dict[str, dict[str, Any]]) -> list[Any]:
+    """Records by their ids, or as pandas writes a frame: columns by their names, with values by their rows' numbers."""
+    rows = list(dict.fromkeys(key for part in document.values() for key in part))
+    if (
+        all(map(str.isdecimal, rows))
+        and not all(map(str.isdecimal, document))
+        and len(rows) == len(next(iter(document.values())))
+    ):
+        return [{name: column.get(row) for name, column in document.items()} for row in rows]
+    return list(document.values())
 
 
 def _within_large_object(scanner: _Scanner, label: str) -> Iterator[Any]:

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources import doubts
-from rrsql.sources.batches import Lines, Row
+from rrsql.sources.batches import Index, Lines, Row
 from rrsql.sources.columns import places_named
-from rrsql.sources.evidence.columns import columns_of, mixing
+from rrsql.sources.evidence.cells import amount
+from rrsql.sources.evidence.columns import columns_of, few, mixing
 from rrsql.sources.files import headers
-from rrsql.sources.files.grids import Grid, widths
+from rrsql.sources.files.grids import CELLS, Grid, widths
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Doubt, Inquiry
 
@@ -38,8 +40,9 @@ def _of_lines(grid: Grid, form: headers.Form, inquiry: Inquiry) -> Table:
         inquiry.notes.append(f"Took line {grid.lines[form.first]} of {inquiry.label} for a header.")
     first = form.first + 1 if form.headed else _below_comments(grid, inquiry)
     doubts.about_lines(grid.sample[first:], grid.lines[first:], inquiry, below_header=form.headed)
-    batches = grid.below(grid.lines[first - 1] if first else 0)
-    return Table.of_lists(batch.without_first(inquiry.reading.leading_ids or 0) for batch in batches)
+    inquiry.heeded.add("trailing_ids")
+    ids = inquiry.reading.leading_ids or 0, inquiry.reading.trailing_ids or 0
+    return Table.of_lists(batch.without(*ids) for batch in grid.below(grid.lines[first - 1] if first else 0))
 
 
 def _below_comments(grid: Grid, inquiry: Inquiry) -> int:
@@ -62,12 +65,18 @@ def _with_header(grid: Grid, first: int, inquiry: Inquiry) -> Table:
     label, names, rows, last_line = inquiry.label, grid.sample[first], grid.sample[first + 1 :], grid.lines[first]
     if first:
         inquiry.notes.append(f"Took line {last_line} of {label} for the header, and skipped what is above it.")
+    elif inquiry.reading.named_columns() and not inquiry.reading.header_names():
+        inquiry.notes.append(
+            f"Took line {last_line} of {label} for the header. If it is data, give {option('no_header', True)}."
+        )
     if _has_row_names(names, rows):
         inquiry.notes.append(f"Took the first cell of each line of {label} for its name, as the header is one short.")
         names = ["", *names]
-    if rows and headers.is_units(rows[0], rows[1:]):
+    if rows and inquiry.reading.skip != 0 and headers.is_units(rows[0], rows[1:]):
         last_line = grid.lines[first + 1]
-        inquiry.warnings.append(f"Skipped line {last_line} of {label}, which is a second line of header.")
+        inquiry.warnings.append(
+            f"Skipped line {last_line} of {label}, as a second line of header. If it is data, give {option('skip', 0)}."
+        )
     if not all(places_named(names, name) for name in inquiry.reading.named_columns()):
         # The names alone, for the message that lists them.
         return Table(names, Stream(iter([])))
@@ -75,7 +84,22 @@ def _with_header(grid: Grid, first: int, inquiry: Inquiry) -> Table:
     margins = frozenset(at for at, name in enumerate(names) if not name and at not in filled)
     margins = frozenset() if inquiry.reading.layout == "baskets" else margins
     batches = body(grid, names, last_line, inquiry, margins=margins)
+    values = {cell for row in few(rows) for cell in row}
+    if inquiry.reading.layout in (None, "onehot") and all(amount(cell) or not cell for cell in values):
+        batches = _with_blank_rows(batches, grid, last_line, len(names))
     return Table([name or f"column {at + 1}" for at, name in enumerate(names)], Stream(batches), spare=margins)
+
+
+def _with_blank_rows(batches: Iterator[Lines], grid: Grid, header_line: int, width: int) -> Iterator[Lines]:
+    """Where a blank says absent, a row of blanks is an empty basket. A spreadsheet leaves many below its last row."""
+    last = header_line
+    for batch in batches:
+        last = int(batch.numbers.max(initial=last))
+        yield batch
+    blank = np.concatenate(grid.blank_rows)
+    within, after = blank[(blank > header_line) & (blank < last)], blank[blank > last]
+    numbers = np.append(within, after if len(within) and len(after) <= 3 else after[:0])
+    yield Lines(numbers, "line", pa.array([[""] * width] * len(numbers), CELLS))
 
 
 def _has_row_names(names: Row, rows: list[Row]) -> bool:
@@ -94,7 +118,7 @@ def body(
     margins: frozenset[int] = frozenset(),
 ) -> Iterator[Lines]:
     """The rows of a table, without a last line of totals or any repeat of the header."""
-    reading, label, repeats = inquiry.reading, inquiry.label, 0
+    reading, label, repeats, subtotals = inquiry.reading, inquiry.label, 0, 0
     needed = [at for at in reading.needed(names) if at not in margins]
     sample = [row for row, line in zip(grid.sample, grid.lines, strict=True) if line > after_line]
     least = (
@@ -110,6 +134,9 @@ def body(
         if following is None and len(sample) > 1 and headers.is_total(batch.rows[-1].as_py()):
             inquiry.warnings.append(f"Skipped {batch.where(-1)} of {label}, which is a total.")
             batch = batch.kept(np.arange(len(batch)) < len(batch) - 1)
+        for item in places_named(names, reading.item)[:1] if reading.item and reading.basket else []:
+            sums = _subtotals(batch, item)
+            batch, subtotals = batch.kept(~sums), subtotals + int(sums.sum())
         if headed and len(needed) > 1:
             again = np.flatnonzero(pc.equal(batch.column(needed[-1]), names[needed[-1]]).fill_null(False))
             again = again[[_is_repeat(row, names, needed) for row in batch.rows.take(again).to_pylist()]]
@@ -117,6 +144,15 @@ def body(
         yield batch
     if repeats:
         inquiry.warnings.append(f"Skipped {repeats:,} repeats of the header in {label}.")
+    if subtotals:
+        inquiry.warnings.append(f"Skipped {subtotals:,} lines of {label} that are subtotals or page numbers.")
+
+
+def _subtotals(batch: Lines, item: int) -> Index:
+    found = np.zeros(len(batch), np.bool_)
+    blank = np.flatnonzero(pc.equal(batch.column(item), "").fill_null(True))
+    found[blank] = [headers.is_subtotal(row) for row in batch.rows.take(blank).to_pylist()]
+    return found
 
 
 def _is_repeat(row: Row, names: Row, needed: list[int]) -> bool:

@@ -39,7 +39,7 @@ def read(file: File, inquiry: Inquiry) -> Table:
         errors = xlsx.error_cells(file.unzipped, name, label)
         with _failures(label):
             sheet = workbook.get_sheet_by_name(name)
-        if grid := Grid(_batches(sheet, errors, reading.skip or 0), label):
+        if grid := Grid(_batches(sheet, errors, reading.skip or 0), inquiry):
             grids[name], heights[name] = grid, sheet.height
     if not grids:
         raise no_baskets(label)

@@ -1,11 +1,13 @@
 """Options that would read a table whose layout is not clear, from the likeliest down. `advice` tries them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from rrsql.errors import nearest
 from rrsql.sources import lists
 from rrsql.sources.columns import name_for, places_named
 from rrsql.sources.evidence import orders
+from rrsql.sources.evidence.cells import before
 from rrsql.sources.evidence.columns import Column, mixing, repeat_cells, slots
 from rrsql.sources.reading import Reading
 from rrsql.sources.table import Table
@@ -53,7 +55,7 @@ def fixes(table: Table, reading: Reading, columns: list[Column]) -> Iterator[Fix
     if not item:
         yield from _attributes(table, own)
         # Any table can be read so, and nearly always wrongly.
-        if len({column.kind for column in own if column.counts}) == 1:
+        if len({column.kind for column in own if column.counts}) == 1 < len(own):
             yield {"layout": "baskets"}
 
 
@@ -104,11 +106,16 @@ def _slots(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
         for at, column in enumerate(words)
         if not column.counts or any(seen[at] & other for other in seen[:at] + seen[at + 1 :])
     ]
-    for chosen in (named, sharing, columns):
+    # Numbers may be the same in any two columns of order lines.
+    numbers = all(column.kind in ("whole", "blank") for column in columns)
+    rising = numbers and all(before(*pair) for row in table.sample for pair in pairwise(filter(None, row)))
+    for chosen in (named, sharing, columns if rising or not (numbers and orders.in_runs(columns[:12])) else []):
         rows = [[row[column.place] for column in chosen] for row in table.sample]
         mixed = mixing(rows)
         by_name = chosen is named and mixed is None and not any(column.name.isdecimal() for column in named)
-        if len(chosen) > 1 and (by_name or ((mixed or 0) >= 0.2 and not repeat_cells(rows))):
+        if len(chosen) > 1 and (
+            by_name or (rising and table.assumes) or ((mixed or 0) >= 0.2 and not repeat_cells(rows))
+        ):
             yield {"layout": "baskets", **only(table, chosen, [column for column in columns if column not in chosen])}
             return
 
@@ -129,9 +136,13 @@ def _split(table: Table, columns: Sequence[Column], given: str | None) -> Iterat
         elif (
             not given
             and (mark := column.separator)
-            and (mark != " " or (len(columns) < 4 and parts_stand_alone(column, mark)))
+            and (mark != " " or (len(columns) < 4 and (parts_stand_alone(column, mark) or _after_ids(column, columns))))
         ):
             yield {"item": _name(table, column), "split": lists.written(mark)}
+
+
+def _after_ids(column: Column, columns: Sequence[Column]) -> bool:
+    return all(other.unique for other in columns if other is not column)
 
 
 def _attributes(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:

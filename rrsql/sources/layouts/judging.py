@@ -9,10 +9,8 @@ from rrsql.calls import option
 from rrsql.errors import NotFoundError, SourceError, listing
 from rrsql.sources import lists
 from rrsql.sources.columns import find_column
-from rrsql.sources.evidence import lines
-from rrsql.sources.evidence.cells import shown
-from rrsql.sources.evidence.columns import Column, columns_of, few, slots
-from rrsql.sources.layouts import guessing, onehot
+from rrsql.sources.evidence.columns import Column, columns_of
+from rrsql.sources.layouts import guessing, onehot, suspicions
 from rrsql.sources.layouts.shape import Shape
 from rrsql.sources.spelling import is_list
 from rrsql.sources.table import Table, check_columns, no_baskets
@@ -43,16 +41,20 @@ def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
         _unclear(table, inquiry, f"{option('split')} needs {option('item')} too")
     if not others:
         _unclear(table, inquiry, "no column is left to hold items")
-    for at in others if layout in ("baskets", "table") else []:
+    for at in others if layout in ("baskets", "table") else others[:100] if layout == "onehot" else []:
         _check_flat(table, inquiry, at, _type(table, at))
     if layout == "baskets":
         if not reading.named_columns() and reading.leading_ids is None and inquiry.purpose == "mine":
-            _check_leading(table, inquiry, others)
+            suspicions.about_cells_as_items(table, inquiry, others)
         return Verdict(Shape(layout, keys, others), "each cell is an item")
     if layout == "table":
         if repeated := [name for name, times in Counter(table.names[at] for at in others).items() if times > 1]:
             raise SourceError(f'{inquiry.label} has several columns named "{repeated[0]}". Give each its own name.')
+        if not (reading.layout or reading.named_columns() or reading.leading_ids):
+            suspicions.about_attributes(table, inquiry, others)
         return Verdict(Shape(layout, keys, others), "each cell gives the item column=value")
+    if layout is None and any(pa.types.is_nested(_type(table, at)) for at in others[:100]):
+        _unclear(table, inquiry)
     return onehot.judge(table, inquiry, keys, others, asked_for=layout == "onehot") or _unclear(table, inquiry)
 
 
@@ -96,41 +98,8 @@ def _one_column(table: Table, inquiry: Inquiry, keys: list[int], at: int) -> Ver
     if not keys:
         _unclear(table, inquiry, f'"{table.names[at]}" holds single items, so {option("basket")} is needed too')
     if inquiry.purpose == "mine" and reading.layout != "long":
-        _check_single(table, inquiry, keys, item)
+        suspicions.about_single_items(table, inquiry, keys, item)
     return Verdict(Shape(layout, keys, [at], "single"), "rows with one id are a basket")
-
-
-def _check_single(table: Table, inquiry: Inquiry, keys: list[int], item: Column) -> None:
-    """Where ids repeat, rows make baskets as they are, so the signs of several items in a cell must be stronger."""
-    rows = len(table.sample)
-    one_each = len({tuple(row[at] for at in keys) for row in table.sample}) >= 0.98 * rows > 1
-    mark = item.separator
-    if not mark or not (one_each or (mark in ",;|" and rows >= 20 and guessing.parts_stand_alone(item, mark))):
-        return
-    if mark == " " and not guessing.parts_stand_alone(item, mark):
-        return
-    example = shown(next(cell for cell in item.cells if mark in cell))
-    cause = f'the cells of "{table.names[item.place]}" in {inquiry.label} seem to hold several items, as in {example}.'
-    inquiry.suspect(cause, {"split": lists.written(mark)}, {"layout": "long"})
-
-
-def _check_leading(table: Table, inquiry: Inquiry, places: list[int]) -> None:
-    rows = [[row[at] for at in places] for row in table.sample]
-    columns = [column for column in columns_of(table.sample, table.names) if column.place in places]
-    numbered = slots(table.names, table.sample)
-    if others := [column for column in columns if numbered and column.place not in numbered and column.counts]:
-        cause = f'"{others[0].name}" in {inquiry.label} is not one of its numbered columns, and seems to hold no items.'
-        inquiry.suspect(
-            cause, guessing.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
-        )
-    if (found := lines.leading(few(rows))).value:
-        cause = f'"{table.names[places[found.value - 1]]}" in {inquiry.label} seems to be {found.reason}, and no item.'
-        inquiry.suspect(cause, {"leading_ids": places[found.value - 1] + 1}, {"leading_ids": 0})
-    names = [table.names[at] for at in places]
-    if len(rows) >= 8 and 2 * len(set(names) & {cell for row in rows for cell in row}) > sum(map(bool, names)) / 2 + 1:
-        inquiry.warnings.append(
-            f"The column names of {inquiry.label} are items too. If they are its first basket, read it with no header."
-        )
 
 
 def _check_flat(table: Table, inquiry: Inquiry, at: int, kind: pa.DataType) -> None:
@@ -143,7 +112,14 @@ def _check_flat(table: Table, inquiry: Inquiry, at: int, kind: pa.DataType) -> N
 
 def _unclear(table: Table, inquiry: Inquiry, why: str = "its layout is not clear") -> NoReturn:
     names = "" if table.assumes else f" Its columns are {listing(filter(None, table.names))}."
-    fixes = guessing.fixes(table, inquiry.reading, columns_of(table.sample, table.names))
+    columns = columns_of(table.sample, table.names)
+    first = columns[0]
+    if len(first.counts) == first.filled > 4 and not first.full and first.cells[0] and first.kind in ("whole", "code"):
+        raise Doubt(
+            f'"{first.name}" in {inquiry.label} seems to give each order\'s id only on its first row, and a row '
+            "with no id would be skipped. Fill the ids down."
+        )
+    fixes = guessing.fixes(table, inquiry.reading, columns)
     raise Doubt(
         f"cannot tell the baskets of {inquiry.label}: {why}.{names}",
         ({**table.assumes, **fix} for fix in fixes),

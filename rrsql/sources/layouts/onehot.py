@@ -1,6 +1,7 @@
 """One-hot tables: whether a table is one, which column holds ids, and which cells say that an item is there."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from rrsql.calls import option
 from rrsql.sources.batches import Batch, Cells
 from rrsql.sources.columns import name_for
-from rrsql.sources.evidence.cells import amount, is_mark, shown
+from rrsql.sources.evidence.cells import amount, is_mark, meanings, shown
 from rrsql.sources.evidence.columns import Column, are_marks, columns_of
 from rrsql.sources.layouts import guessing
 from rrsql.sources.layouts.shape import Shape
@@ -39,8 +40,20 @@ def judge(
         return None
     inquiry.remember(id_column=ids.name if ids else reading.id_column)
     checked = [ids.place] if ids and inquiry.purpose == "mine" and not keys else []
-    shape = Shape("onehot", keys or checked, [column.place for column in columns], None, bool(checked), not asked_for)
+    places, other = [column.place for column in columns], _meanings(columns, inquiry)
+    shape = Shape("onehot", keys or checked, places, None, bool(checked), not asked_for, other)
     return Verdict(shape, "a column is an item where it is marked, or above 0")
+
+
+def _meanings(columns: list[Column], inquiry: Inquiry) -> dict[str, float]:
+    """A model keeps those of its first source, as a later one may not show them."""
+    if inquiry.purpose != "mine":
+        return dict(inquiry.reading.marks)
+    values = {cell for column in columns for cell in set(column.cells) if isinstance(cell, str)}
+    if (other := meanings(values)) != meanings(values - {""}):
+        raise Doubt(f"{inquiry.label} has ticks, crosses and blanks, so a cross could mean either. Use one mark.")
+    inquiry.remember(marks=tuple(other.items()))
+    return other
 
 
 def _hold_marks(columns: list[Column]) -> bool:
@@ -92,7 +105,7 @@ def _suspect_id(table: Table, inquiry: Inquiry, column: Column, why: str) -> Non
 
 def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) -> NDArray[np.bool_]:
     """Which of the cells say that their item is there. One that says neither is refused."""
-    amounts = _amounts(cells.values)
+    amounts = _amounts(cells.values, shape.marks)
     odd = np.isnan(amounts) | ((amounts != 0) & (amounts != 1) if shape.guessed else False)
     if odd.any():
         at = np.flatnonzero(odd)[cells.rows[odd].argmin()]
@@ -115,10 +128,11 @@ def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
     return [{"layout": "onehot", **guessing.only(table, hot, others)}] if hot else []
 
 
-def _amounts(values: Any) -> NDArray[np.float64]:
+def _amounts(values: Any, marks: Mapping[str, float]) -> NDArray[np.float64]:
     """NaN where a cell is neither a mark nor a number."""
     kind = values.type
-    if pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind):
+    if not marks and (pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
         return np.nan_to_num(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))  # type: ignore[no-any-return]
     codes, distinct = coded(values)
-    return np.array([*(amount(text or "") for text in distinct.cast(TEXT).to_pylist()), 0], np.float64)[codes]
+    texts = [(text or "").strip().lower() for text in distinct.cast(TEXT).to_pylist()]
+    return np.array([*(marks.get(text, amount(text)) for text in texts), 0], np.float64)[codes]

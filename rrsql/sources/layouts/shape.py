@@ -1,6 +1,7 @@
 """What `judging` decides, and `rows` follows."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -17,6 +18,8 @@ class Shape:
     """The key was taken for an id since it differs in every row of the sample, so it must in every other."""
     guessed: bool = False
     """A one-hot table that was told by its marks, and so must hold nothing else."""
+    marks: Mapping[str, float] = field(default_factory=dict)
+    """Those that mean something else here than they usually do."""
 
     def __str__(self) -> str:
         return self.layout

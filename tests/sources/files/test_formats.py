@@ -3,9 +3,9 @@
 import pytest
 
 import rrsql
-from tests.sources.following import read, same
+from tests.sources.following import offered, read, same
 from tests.sources.forms import delimited, file
-from tests.sources.shop import BASKETS, ITEMS, NUMBERED, marked, spaced
+from tests.sources.shop import BASKETS, ITEMS, LINES, NUMBERED, marked, numbered, spaced
 
 
 def arff(kind, rows):
@@ -68,6 +68,13 @@ ORANGE = [["name", "deck", "years", "saved"], ["string", "top low", "c", "d"], [
 )
 def test_told_by_what_is_in_the_file(text, baskets):
     assert same(read(file("a.txt", text))) == same(baskets)
+
+
+def test_an_id_or_order_lines_in_an_arff_file_are_no_attributes():
+    flags = arff("{0,1}", (",".join(map(str, row)) for row in numbered(marked())))
+    lines = "@relation r\n@attribute o numeric\n@attribute p string\n@data\n" + delimited(LINES)
+    for text in (flags.replace("@ATTRIBUTE", "@attribute tid numeric\n@ATTRIBUTE", 1), lines):
+        assert same(read("a.arff", **offered(file("a.arff", text)))) == same(BASKETS)
 
 
 def test_columns_of_an_arff_file_can_be_chosen():

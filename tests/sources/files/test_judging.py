@@ -4,6 +4,7 @@ import random
 import shlex
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import rrsql
@@ -29,6 +30,10 @@ TOLD = {
     ],
     "Y and N, after ids": [["Slip", *ITEMS], *numbered(marked("Y", "N"))],
     "Y and blank": [ITEMS, *marked("Y", "")],
+    "ticks and crosses": [ITEMS, *marked("✓", "x")],
+    "O and X": [ITEMS, *marked("O", "X")],
+    "stars": [ITEMS, *marked("*", "")],
+    "1 and a dot": [ITEMS, *marked(1, ".")],
     "WAHR and FALSCH": [ITEMS, *marked("WAHR", "FALSCH")],
 }
 
@@ -51,6 +56,18 @@ REFUSED = {
     "order lines in no order": [["Slip", "What"], *random.Random(1).sample(LINES, len(LINES))],
     "an id first": numbered(BASKETS),
     "a date first": [[day(at), *basket] for at, basket in enumerate(BASKETS)],
+    "a date last": [[*basket, day(at)] for at, basket in enumerate(BASKETS)],
+    "an id first and a total last": numbered([[*basket, f"{len(basket)}.95"] for basket in BASKETS]),
+    "Access's -1": [ITEMS, *marked(-1, 0)],
+    "subtotals": [
+        ["Slip", "What", "Paid"],
+        *(
+            row
+            for at, b in enumerate(BASKETS, 7000)
+            for row in [*([at, item, 2.5] for item in b), [f"{at} Total", "", 9.5]]
+        ),
+    ],
+    "items between spaces": [["Slip", "What"], *numbered([[" ".join(basket)] for basket in BASKETS])],
     "a size first": [["Count", *SLOTS], *padded([[len(basket), *basket] for basket in BASKETS])],
     "a short header over ids": [["Nr", "Zeug"], *numbered(BASKETS, "B-{}")],
     "a total after the items": [[*SLOTS, "Paid"], *([*row, "4.20"] for row in padded(BASKETS))],
@@ -91,6 +108,16 @@ def test_refused_with_a_call_that_reads_it(kind, save):
         (spaced([at, at, len(basket), *basket] for at, basket in enumerate(NUMBERED)), NUMBERED),
         (spaced([at, item] for at, basket in enumerate(NUMBERED) for item in basket), NUMBERED),
         (spaced(LINES), BASKETS),
+        (spaced([f"T{order}", item] for order, item in random.Random(2).sample(LINES, len(LINES))), BASKETS),
+        (spaced([random.Random(at).randrange(10**4, 10**5), *basket] for at, basket in enumerate(NUMBERED)), NUMBERED),
+        ("100,1,3,4\n200,2,3,5\n300,1,2,3,5\n400,2,5\n", ["134", "235", "1235", "25"]),
+        ("".join(f"{at}. {cell}\n" for at, (cell,) in enumerate(CELLS)), BASKETS),
+        ("".join(f"T{at} = {{{cell}}}\n" for at, (cell,) in enumerate(CELLS)), BASKETS),
+        ("".join(f"{basket},\n" for basket in BASKETS), BASKETS),
+        ("".join(f"{str(basket)[1:-1]}\n" for basket in BASKETS), BASKETS),
+        ("".join(f"[{' '.join(basket)}]\n" for basket in NUMBERED), NUMBERED),
+        (delimited([["slip", "what"], *LINES], delimiter="~"), BASKETS),
+        (" slip | what\n------+------\n" + "".join(f" {o} | {item}\n" for o, item in LINES) + "(9 rows)\n", BASKETS),
         ("".join(f"{at}\t{cell}\n" for at, (cell,) in enumerate(CELLS)), BASKETS),
         ("".join(f"T{at}: {cell}\n" for at, (cell,) in enumerate(CELLS)), BASKETS),
         ("".join(f"{basket}\n" for basket in BASKETS), BASKETS),
@@ -138,6 +165,56 @@ def test_read_with_the_options_given(rows, options):
 def test_options_that_would_misread_are_mended(rows, options):
     source = file("a.csv", delimited(rows))
     assert same(read(source, **offered(source, **options))) == same(BASKETS)
+
+
+def test_a_row_of_blanks_is_an_empty_basket_where_a_blank_says_absent():
+    crosses, blank = marked("x", ""), [""] * len(ITEMS)
+    assert same(read(file("a.csv", delimited([ITEMS, *crosses[:9], blank, *crosses[9:]])))) == same([*BASKETS, []])
+    assert same(read(file("a.csv", delimited([ITEMS, *crosses, *[blank] * 20])))) == same(BASKETS)
+    assert same(read(file("a.csv", delimited([ITEMS, *marked()[:9], blank, *marked()[9:]])))) == same(BASKETS)
+
+
+def test_a_model_keeps_the_meaning_of_its_crosses(db):
+    model = db.mine(file("a.csv", delimited([ITEMS, *marked("✓", "x")])), min_count=1)
+    before = counts(db)
+    model.append(file("b.csv", delimited([ITEMS, ["x"] * len(ITEMS)])))
+    model.refresh()
+    assert (counts(db), db.status().baskets[0]) == (before, 81)
+
+
+@pytest.mark.parametrize(
+    "baskets",
+    [
+        [["dairy products", "eggs"], ["bread", "milk"], ["bread", "jam", "milk"], ["milk"], ["jam", "bread"]],
+        [["home", *basket] for basket in NUMBERED],
+    ],
+)
+def test_baskets_that_only_look_like_something_else(baskets):
+    assert same(read(file("a.csv", delimited(baskets)))) == same(baskets)
+
+
+@pytest.mark.parametrize(
+    "items", [["{A}", "{B}", "{C}"], ["tea", "cake", "tea, cake"], ["cap, red", "cap, blue", "tie, red"]]
+)
+def test_items_that_only_look_like_several(items):
+    baskets = [[items[at % 3], items[at % 2 - 1]] for at in range(40)]
+    lines = [[at, item] for at, basket in enumerate(baskets) for item in basket]
+    assert same(read(file("a.csv", delimited([["Slip", "What"], *lines])), **LONG)) == same(baskets)
+
+
+def test_ids_that_are_not_filled_down_are_named():
+    lines = [
+        [7000 + at if not place else "", item] for at, basket in enumerate(BASKETS) for place, item in enumerate(basket)
+    ]
+    with pytest.raises(rrsql.SourceError, match="only on its first row"):
+        read(file("a.csv", delimited([["Slip", "What"], *lines])))
+
+
+@pytest.mark.parametrize("orient", ["columns", "index", "records"])
+def test_json_as_pandas_writes_it(orient):
+    assert same(followed(file("a.json", pd.DataFrame(LINES, columns=["Slip", "What"]).to_json(orient=orient)))) == same(
+        BASKETS
+    )
 
 
 def test_each_suspicion_can_be_overruled():

@@ -87,6 +87,8 @@ SEEDS = {
         NAMES + spaced(NUMBERED[:9]),
         "1 2:4:2 2\n3:1:1\n",
         "1 2 -1\n3 -1\n",
+        "T1 = {a, b}\nT2 = {a}\nT3 = {b}\n",
+        "1. a, b\n2. a\n3. b\n4. c\n",
         "['a', 'b']\n['a']\n",
         spaced(LINES),
     ],
@@ -113,6 +115,7 @@ OPTIONS = [
     {"no_header": True},
     {"skip": 2},
     {"leading_ids": 2},
+    {"trailing_ids": 1},
 ]
 
 

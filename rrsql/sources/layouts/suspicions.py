@@ -1,0 +1,64 @@
+"""Signs that the layout which was asked for, or which a format has, would misread the table."""
+
+from rrsql.sources import lists
+from rrsql.sources.evidence import lines, orders
+from rrsql.sources.evidence.cells import shown
+from rrsql.sources.evidence.columns import Column, columns_of, few, slots
+from rrsql.sources.layouts import guessing
+from rrsql.sources.table import Table
+from rrsql.sources.verdicts import Inquiry, written
+
+
+def about_single_items(table: Table, inquiry: Inquiry, keys: list[int], item: Column) -> None:
+    """Where ids repeat, rows make baskets as they are, so the signs of several items in a cell must be stronger."""
+    rows = len(table.sample)
+    one_each = len({tuple(row[at] for at in keys) for row in table.sample}) >= 0.98 * rows > 1
+    mark = item.separator
+    parts = {part.strip() for cell in item.counts for part in cell.split(mark)} if mark else set()
+    if not mark or not (
+        one_each
+        or (mark in ",;|" and len(item.counts) > max(20, 1.5 * len(parts)) and guessing.parts_stand_alone(item, mark))
+    ):
+        return
+    example = shown(next(cell for cell in item.cells if mark in cell))
+    cause = f'the cells of "{table.names[item.place]}" in {inquiry.label} seem to hold several items, as in {example}.'
+    inquiry.suspect(cause, {"split": lists.written(mark)}, {"layout": "long"})
+
+
+def about_cells_as_items(table: Table, inquiry: Inquiry, places: list[int]) -> None:
+    rows = [[row[at] for at in places] for row in table.sample]
+    columns = [column for column in columns_of(table.sample, table.names) if column.place in places]
+    numbered = slots(table.names, table.sample)
+    if others := [column for column in columns if numbered and column.place not in numbered and column.counts]:
+        cause = f'"{others[0].name}" in {inquiry.label} is not one of its numbered columns, and seems to hold no items.'
+        inquiry.suspect(
+            cause, guessing.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
+        )
+    if (found := lines.leading(few(rows))).value:
+        cause = f'"{table.names[places[found.value - 1]]}" in {inquiry.label} seems to be {found.reason}, and no item.'
+        inquiry.suspect(cause, {"leading_ids": places[found.value - 1] + 1}, {"leading_ids": 0})
+    names = [table.names[at] for at in places]
+    if len(rows) >= 8 and 2 * len(set(names) & {cell for row in rows for cell in row}) > sum(map(bool, names)) / 2 + 1:
+        inquiry.warnings.append(
+            f"The column names of {inquiry.label} are items too. If they are its first basket, read it with no header."
+        )
+
+
+def about_attributes(table: Table, inquiry: Inquiry, places: list[int]) -> None:
+    """ARFF and Orange files are tables of attributes, though people also put other layouts in them."""
+    columns = [column for column in columns_of(few(table.sample), table.names) if column.place in places]
+    if len(table.sample) < 12:
+        return
+    fix = next(guessing.fixes(table, inquiry.reading, columns_of(few(table.sample), table.names)), {})
+    if len(columns) <= 3 and "basket" in fix and (found := orders.in_runs(columns)) and len(found.keys[0].counts) >= 5:
+        inquiry.suspect(f"the rows of {inquiry.label} seem to be order lines.", fix, {"layout": "table"})
+    elif ids := [column for column in columns if column.unique and column.kind in ("whole", "code") and column.rising]:
+        fix = guessing.only(table, [column for column in columns if column not in ids], ids)
+        inquiry.suspect(
+            f'"{ids[0].name}" in {inquiry.label} seems to be an id, and no item.',
+            fix,
+            {"layout": "table"},
+            refuse=len(table.flags) == len(table.names) - len(ids),
+        )
+    elif "split" in fix or fix.get("layout") == "baskets" or (fix == {"layout": "onehot"} and not table.flags):
+        inquiry.warnings.append(f"The items of {inquiry.label} are name=value. It may rather need {written(fix)}.")
