@@ -17,6 +17,10 @@ class Caller(Protocol):
         """The call that is running, with these options changed. One that becomes None is left out."""
 
 
+def is_given(value: Any) -> bool:
+    return bool(len(value)) if isinstance(value, list | tuple) else value is not None
+
+
 class PythonCall:
     def __init__(self, start: str = "", given: Mapping[str, Any] | None = None) -> None:
         self._start, self._given = start, given or {}
@@ -36,11 +40,12 @@ class PythonCall:
     def option(self, name: str, value: Any) -> str:
         if isinstance(value, list | tuple):
             value = value[0] if len(value) == 1 else list(value)
+        value = value.item() if type(value).__module__ == "numpy" else value
         return f"`{name}`" if value is None else f"{name}={value!r}"
 
     def call(self, changes: Mapping[str, Any]) -> str:
         options = {**changes, **self._given, **changes}
-        written = [self.option(name, value) for name, value in options.items() if value not in (None, (), [])]
+        written = [self.option(name, value) for name, value in options.items() if is_given(value)]
         return (self._start + ", ".join(written)).removesuffix(", ") + ")"
 
 

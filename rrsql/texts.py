@@ -7,6 +7,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
@@ -16,7 +17,7 @@ def is_collection(kind: type) -> bool:
     return issubclass(kind, Iterable) and not issubclass(kind, str | bytes | bytearray | memoryview | Mapping)
 
 
-def text_of(value: Any) -> str | None:
+def text_of(value: Any, keep_zeros: bool = False) -> str | None:
     """None, NaN and pandas' NA have none. The float 1001.0 is 1001, and midnight is its date."""
     if isinstance(value, str):
         return str(value)
@@ -25,6 +26,8 @@ def text_of(value: Any) -> str | None:
         return None
     if kind in ("bool", "bool_"):
         return str(value).lower()
+    if keep_zeros and (isinstance(value, Decimal | datetime | time) or kind == "datetime64"):
+        return str(value)
     if isinstance(value, Decimal):
         return None if value.is_nan() else re.sub(r"\.0+$", "", format(value, "f"))
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
@@ -35,6 +38,14 @@ def text_of(value: Any) -> str | None:
     if kind == "datetime64":
         return text_of(value.astype("datetime64[us]").item())
     return _moment(value) if isinstance(value, datetime | time) else str(value)
+
+
+def respelled(name: str) -> str:
+    """The text of the value that Python's `str` writes so: 7.00 gives 7."""
+    if re.fullmatch(r"(\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d[-+.:\d]*", name):
+        with suppress(ValueError, OverflowError):
+            return _moment((datetime if name[4] == "-" else time).fromisoformat(name))
+    return name.lower() if name in ("True", "False") else re.sub(r"^(-?\d+)\.0+$", r"\1", name)
 
 
 def _moment(value: datetime | time) -> str:

@@ -7,6 +7,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from rrsql.calls import is_given
+
 
 class CommandLine:
     def __init__(self, context: click.Context) -> None:
@@ -29,5 +31,5 @@ class CommandLine:
                 else:
                     given[name] = value
         options = {**changes, **given, **changes}
-        flags = [self.option(name, value) for name, value in options.items() if value not in (None, ())]
+        flags = [self.option(name, value) for name, value in options.items() if is_given(value)]
         return " ".join(["rrsql", self._context.info_name or "", *arguments, *flags])

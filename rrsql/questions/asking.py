@@ -26,10 +26,14 @@ class Asker(Generic[Rows]):
     def __init__(self, store: Store, name: str | None, collect: Collect[Rows]) -> None:
         self._store, self._name, self._collect = store, name, collect
 
-    def _ask(self, sql: str, items: list[str] | None = None, /, **values: object) -> Rows:
+    def _ask(self, sql: str, items: list[str] | None = None, /, *, new_allowed: bool = False, **values: Any) -> Rows:
         """The query has `$model` and the values as parameters. The `items` must be in the model."""
         with self._session() as (session, name):
-            vocabulary.check(session, name, items or [])
+            names = vocabulary.check(session, name, items or [], new_allowed=new_allowed)
+            values |= {
+                key: [names.get(item, item) for item in of] for key, of in values.items() if isinstance(of, list)
+            }
+            values["target"] = names.get(values.get("target", ""), values.get("target"))
             return self._collect(session.relation(sql, model=name, **values))
 
     @contextmanager

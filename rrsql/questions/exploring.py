@@ -1,5 +1,7 @@
 """The questions that only the explorer's page asks. They are not public."""
 
+from typing import Any
+
 from rrsql.questions.asking import Asker, Rows
 from rrsql.questions.options import check_sides
 from rrsql.store.scripts import script
@@ -13,7 +15,7 @@ class Exploring(Asker[Rows]):
     def rule(self, antecedent: list[str], consequent: list[str], basis: str) -> Rows:
         """One rule, with every measure."""
         check_sides(antecedent, consequent)
-        values = {"antecedent": antecedent, "consequent": consequent, "closed": basis == "bstar"}
+        values: dict[str, Any] = {"antecedent": antecedent, "consequent": consequent, "closed": basis == "bstar"}
         return self._ask(script("queries/rule_measures"), antecedent + consequent, **values)
 
     def neighbours(self, items: list[str]) -> Rows:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from rrsql.errors import NotFoundError
 from rrsql.options import Names, Option, checked, declares, names_in
-from rrsql.questions import selection, vocabulary
+from rrsql.questions import selection
 from rrsql.questions.asking import Asker, Rows, items_in
 from rrsql.questions.measures import MEASURES, measures_in, sortable
 from rrsql.questions.options import (
@@ -95,9 +95,7 @@ class Questions(Asker[Rows]):
     ) -> Rows:
         """For a basket of items, each other item with the most confident rule that leads to it, best first."""
         asked = checked(Questions.recommend, locals())
-        with self._session() as (session, name):
-            vocabulary.check(session, name, asked["item"], new_allowed=True)
-            return self._collect(session.relation(script("queries/recommend"), model=name, **asked))
+        return self._ask(script("queries/recommend"), asked["item"], new_allowed=True, **asked)
 
     def profile(self) -> Rows:
         """The number of RR and B* rules at each confidence from 0.01 to 1."""

@@ -5,26 +5,30 @@ import logging
 from rrsql.errors import NotFoundError, nearest
 from rrsql.store.scripts import script
 from rrsql.store.session import Session
+from rrsql.texts import respelled
 
 log = logging.getLogger("rrsql")
 
 _EVERY_ITEM = "SELECT item FROM {{rrsql._items}} WHERE run = (SELECT run FROM {{rrsql._models}} WHERE name = $model)"
 
 
-def check(session: Session, model: str, items: list[str], *, new_allowed: bool = False) -> None:
-    """An unknown item is an error. With `new_allowed` it is one only if nothing is known and it looks like a slip."""
-    if not items:
-        return
-    found = session.rows(script("queries/item_counts"), model=model, items=items)
+def check(session: Session, model: str, items: list[str], *, new_allowed: bool = False) -> dict[str, str]:
+    """An unknown item is an error. With `new_allowed` it is one only if nothing is known and it looks like a slip.
+
+    It gives the model's names for those that it spells otherwise, as 7.00 for the number 7.
+    """
+    found = session.rows(script("queries/item_counts"), model=model, items=items) if items else []
+    known = {item for item, _, _ in found}
+    unknown = [item for item in dict.fromkeys(items) if item not in known]
+    every = [item for (item,) in session.rows(_EVERY_ITEM, model=model)] if unknown else []
+    if names := {plain: item for item in every if (plain := respelled(item)) in unknown}:
+        return names | check(session, model, [names.get(item, item) for item in items], new_allowed=new_allowed)
     for item, count, min_count in found:
         if count < min_count:
             log.warning(
                 f'"{item}" is infrequent, so no rule has it: its count is {count:,} and the min count {min_count:,}. '
                 f"`rrsql refresh --min-count {count}` would take it in."
             )
-    known = {item for item, _, _ in found}
-    unknown = [item for item in dict.fromkeys(items) if item not in known]
-    every = [item for (item,) in session.rows(_EVERY_ITEM, model=model)] if unknown else []
     for item in unknown[:5]:
         close = ", ".join(f'"{name}"' for name in nearest(item, every))
         message = f'no item "{item}" in {model}. ' + (
@@ -33,3 +37,4 @@ def check(session: Session, model: str, items: list[str], *, new_allowed: bool =
         if not new_allowed or (close and not known):
             raise NotFoundError(message)
         log.warning(f"Left out, as there is {message}")
+    return {}

@@ -23,7 +23,7 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
     if reading.kind != "copy":
         raise UsageError(f'"{model.name}" is mined in place from {model.source}. Add rows there, then refresh.')
     given = {option: value for option, value in overrides.items() if value is not None}
-    loaded = load_copy(source, replace(reading, **given), partial(_items, store, model.name))
+    loaded = load_copy(source, replace(reading, **given), partial(_items, store, model.name), given)
     loaded.inquiry.warn_of_unheeded(name for name in given if given[name])
     loaded.report()
     once_only = isinstance(source, str | os.PathLike) and not force
@@ -39,6 +39,6 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
     return len(loaded.baskets)
 
 
-def _items(store: Store, model: str) -> list[str]:
+def _items(store: Store, model: str) -> set[str]:
     with store.read() as session:
-        return baskets.items(session, model)
+        return set(baskets.items(session, model))

@@ -181,6 +181,6 @@ def sparse_batches(rows: Iterator[tuple[int, dict[int, str]]], columns: int) -> 
 
 
 def _whole(column: Any) -> Any:
-    if not isinstance(column, pa.ChunkedArray):
-        return column
-    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    if isinstance(column, pa.ChunkedArray):
+        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    return pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column

@@ -1,11 +1,10 @@
 """Stops lines from being mined as baskets where they seem to start with a header, or each with an id."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from rrsql.calls import option
-from rrsql.sources import lists
+from rrsql.sources import continuing, lists
 from rrsql.sources.batches import Row
 from rrsql.sources.evidence import lines
 from rrsql.sources.evidence.cells import kind_of, shown
@@ -38,8 +37,9 @@ def about_lines(rows: list[Row], numbers: Sequence[int], inquiry: Inquiry, *, be
         )
     if len(rows) > 2 and not reading.delimiter and all(sum(map(bool, row)) <= 1 for row in items):
         _about_cells(Column(0, ["".join(row) for row in few(items)]), inquiry)
-    if inquiry.purpose == "append" and inquiry.skipped_lines:
-        _about_skipped(items, inquiry)
+    if inquiry.purpose == "append":
+        continuing.about_skipped_lines(items, inquiry)
+        continuing.about_ids(few(rows), inquiry)
 
 
 def _above_ids(rows: Sequence[Row]) -> int:
@@ -80,7 +80,8 @@ def _about_title(rows: Sequence[Row], numbers: Sequence[int], heading: lines.Hea
 
 
 def _about_cells(column: Column, inquiry: Inquiry) -> None:
-    if mark := column.separator:
+    # A Python list has told its items apart already, and a name may well have spaces.
+    if (mark := column.separator) and (inquiry.from_file or mark != " "):
         example = shown(next(cell for cell in column.cells if mark in cell))
         cause = f"each line of {inquiry.label} is one cell, which seems to hold several items, as in {example}."
         escape = {"delimiter": ","} if inquiry.from_file else {"layout": "baskets"}
@@ -90,15 +91,3 @@ def _about_cells(column: Column, inquiry: Inquiry) -> None:
 def _are_new(rows: Sequence[Row], top: int) -> bool:
     """Whether no cell of the first rows comes again below them."""
     return not {cell for row in rows[:top] for cell in row if cell} & {cell for row in rows[top:] for cell in row}
-
-
-def _about_skipped(rows: Sequence[Row], inquiry: Inquiry) -> None:
-    """The model's first file had a header. One that is appended without it must not lose a basket."""
-    items, ids = {cell for row in rows for cell in row}, inquiry.reading.leading_ids or 0
-    mark = inquiry.reading.usual_delimiter or ","
-    cells = [cell.strip(' "') for cell in re.split(re.escape(mark), inquiry.skipped_lines[-1])[ids:]]
-    if any(cell in items for cell in filter(None, cells)):
-        cause = (
-            f"the lines that the model skips seem to be baskets in {inquiry.label}: {shown(inquiry.skipped_lines[-1])}."
-        )
-        inquiry.suspect(cause, {"skip": 0}, {"skip": inquiry.reading.skip}, refuse=True)

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError
-from rrsql.sources import records
+from rrsql.sources import continuing, records
 from rrsql.sources.batches import Batch, Cells, Columns, Lines, Sparse, numbered, spans
+from rrsql.sources.evidence.cells import amount, is_mark, kind_of
 from rrsql.sources.table import Stream, Table, check_columns
 from rrsql.sources.values import column_of, field_of
-from rrsql.sources.verdicts import Inquiry
+from rrsql.sources.verdicts import Doubt, Inquiry
 from rrsql.texts import is_collection, text_of
 
 if TYPE_CHECKING:
@@ -44,47 +46,64 @@ def read(source: Any, inquiry: Inquiry) -> Table:
     if isinstance(source, Mapping):
         if not _holds_columns(source, inquiry):
             return records.table_of(lambda: iter(source.values()), inquiry)
-        source = pa.Table.from_arrays([column_of(list(values)) for values in source.values()], _labels(source))
+        zeros = inquiry.reading.keeps_zeros
+        columns = [column_of(list(values), zeros) for values in source.values()]
+        source = pa.Table.from_arrays(columns, _labels(source, zeros))
     if isinstance(source, list):
         return records.table_of(lambda: iter(source), inquiry)
     places = inquiry.reading.needed(source.column_names)
     return Table(source.column_names, Stream(numbered(iter([source.select(places)]), places)))
 
 
-def _labels(labels: Any) -> list[str]:
-    return [text_of(label) or "" for label in labels]
+def _labels(labels: Any, keep_zeros: bool = False) -> list[str]:
+    return [str(label) if keep_zeros else text_of(label) or "" for label in labels]
 
 
 def _holds_columns(source: Mapping[Any, Any], inquiry: Inquiry) -> bool:
-    """A dict of lists is baskets by their ids, unless the lists are long and even, and repeat their values."""
+    """A dict of lists is baskets by their ids, unless it has names over even lists that repeat their own values."""
     if not source or not all(
         isinstance(values, list | tuple | range) or hasattr(values, "dtype") for values in source.values()
     ):
         return False
-    lengths, reading = {len(values) for values in source.values()}, inquiry.reading
-    if inquiry.purpose == "append" and not reading.header_names() <= {name.casefold() for name in _labels(source)}:
+    lengths, reading, names = {len(values) for values in source.values()}, inquiry.reading, _labels(source)
+    appending = inquiry.purpose == "append"
+    if appending and not reading.header_names() <= {name.casefold() for name in names}:
         return False
-    if reading.named_columns() or (reading.layout in ("onehot", "table") and inquiry.purpose == "mine"):
+    if reading.named_columns() or (
+        reading.layout in ("onehot", "table") and (not appending or continuing.names_columns(names, inquiry))
+    ):
         if len(lengths) > 1:
             raise SourceError(f"the columns of {inquiry.label} differ in length. Give each a value for every row.")
         return True
-    repeats = sum(len(set(map(str, values[:100]))) < len(values[:100]) for values in source.values())
-    return reading.layout != "baskets" and len(lengths) == 1 and lengths.pop() > 2 and 2 * repeats >= len(source) > 1
+    if appending or reading.layout == "baskets" or len(lengths) > 1 or (length := min(lengths.pop(), 100)) < 3:
+        return False
+    distinct = [set(map(str, values[:100])) for values in source.values()]
+    every = set().union(*distinct)
+    shared = len(every) < sum(map(len, distinct))
+    if shared and None in map(amount, every) and length < 10:
+        return False
+    named = any(kind_of(name) == "word" for name in names) or all(map(is_mark, every))
+    return named and 2 * sum(len(values) < length for values in distinct) >= len(source) > 1
 
 
 def _from_polars(frame: Any) -> Any:
     frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
     objects = [name for name, kind in frame.schema.items() if str(kind) == "Object"]
     table = frame.drop(objects).to_arrow() if len(objects) < frame.width else None
-    arrays = [field_of(frame[name].to_list()) if name in objects else table[name] for name in frame.columns]  # type: ignore[index]
+    arrays = [field_of(frame[name].to_list(), False) if name in objects else table[name] for name in frame.columns]  # type: ignore[index]
     return pa.Table.from_arrays(arrays, frame.columns)
 
 
 def _from_numpy(array: Any, inquiry: Inquiry) -> Table:
     if array.dtype.names:
-        return read({name: array[name].tolist() for name in array.dtype.names}, inquiry)
+        # As a list, times in nanoseconds would be whole numbers.
+        fields = {name: array[name] for name in array.dtype.names}
+        return read({name: of if of.dtype.kind == "M" else of.tolist() for name, of in fields.items()}, inquiry)
     if array.ndim == 2 and array.dtype.kind in "biuf" and array.size:
         check_columns(array.shape[1], inquiry.label)
+        if array.shape[1] == 1 and not inquiry.reading.layout and np.isin(array, (0, 1)).all():
+            cause = f"{inquiry.label} has a single column of 0 and 1, which seems to be one-hot."
+            raise Doubt(cause, [{"layout": "onehot"}], f"If its rows are baskets, add {option('layout', 'baskets')}.")
         return records.of_lines(Stream(_row_major(array)), inquiry)
     return records.table_of(lambda: iter(np.atleast_1d(array).tolist()), inquiry)
 
@@ -112,17 +131,21 @@ def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
     """The index counts only where the call names it."""
     check_columns(frame.shape[1], inquiry.label)
     labels: Any = frame.columns
-    if labels.nlevels > 1 and len(varying := [at for at in range(labels.nlevels) if len(labels.unique(at)) > 1]) == 1:
+    zeros = inquiry.reading.keeps_zeros
+    varying = [at for at in range(labels.nlevels) if len(labels.unique(at)) > 1]
+    if labels.nlevels > 1 and len(varying) == 1 and not zeros:
         # pivot_table puts the name of its values above every item.
         labels = labels.get_level_values(varying[0])
-    names, kinds = _labels(labels), set(frame.dtypes)
+    names, kinds = _labels(labels, zeros), set(frame.dtypes)
     taken = {name.casefold() for name in names}
     levels = [at for at, name in enumerate(frame.index.names) if name is not None and str(name).casefold() not in taken]
     spare = frozenset(range(len(names), len(names) + len(levels)))
     named = inquiry.reading.named_columns()
     batches: Iterator[Batch]
     if not named and inquiry.reading.layout in (None, "onehot") and (cells := _sparse_cells(frame)):
-        return Table(names, Stream(iter([Sparse(np.arange(len(frame)) + 1, "row", cells)])), layout="onehot")
+        # With anything but 0 and 1 in it, one column may be an id.
+        layout = "onehot" if np.isin(np.nan_to_num(np.asarray(cells.values)), (0, 1)).all() else None
+        return Table(names, Stream(iter([Sparse(np.arange(len(frame)) + 1, "row", cells)])), layout=layout)
     if (
         not named
         and len(names) > 20
@@ -133,7 +156,7 @@ def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
         return Table(names, Stream(_row_major(frame)))
     names += _labels(frame.index.names[at] for at in levels)
     series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
-    arrays = {at: _column(series[at]) for at in inquiry.reading.needed(names)}
+    arrays = {at: _column(series[at], zeros) for at in inquiry.reading.needed(names)}
     batches = (
         Columns(np.arange(start, end) + 1, "row", {at: array[start:end] for at, array in arrays.items()})
         for start, end in spans(len(frame) if arrays else 0, len(arrays))
@@ -142,7 +165,7 @@ def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
     return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare)
 
 
-def _column(series: Any) -> Any:
+def _column(series: Any, keep_zeros: bool) -> Any:
     if hasattr(series, "sparse"):
         series = series.sparse.to_dense()
     if series.dtype != object:
@@ -151,7 +174,7 @@ def _column(series: Any) -> Any:
             column = pa.array(series, from_pandas=True)
             if "extension" not in str(column.type):
                 return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    return field_of(series.astype(object).tolist())
+    return field_of(series.astype(object).tolist(), keep_zeros)
 
 
 def _sparse_cells(frame: "pd.DataFrame") -> Cells | None:

@@ -13,7 +13,7 @@ from rrsql.sources.values import item_text
 
 _BRACKETS = re.compile(r"(?s)(?:frozenset\()?(?:\[(.*)\]|\{(.*)\}|c?\((.*)\))\)?")
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
-_ELEMENT = re.compile(rf"""(?s)\s*+(?:({_QUOTED})\s*+,?|([^,'"\[\]{{}}][^,\[\]{{}}]*+)(?:,|\Z))""")
+_ELEMENT = re.compile(rf"""(?s)\s*+(?:({_QUOTED})\s*+(?!:),?|([^,'"\[\]{{}}][^,\[\]{{}}]*+)(?:,|\Z))""")
 _PLAIN = re.compile(r"""\[\s*(?:["'].*|[\d\s,.-]*|(?:null|None|nan)\b.*)\]|null""", re.DOTALL)
 _NUMPY = re.compile(r"""np\.\w{3,9}\(('[^']*+'|"[^"]*+"|[\d.]++)\)""")
 _NOTHING = {"None", "null", "NULL", "nan", "NaN"}

@@ -36,7 +36,7 @@ from rrsql.store.scripts import script
 from rrsql.store.session import NO_PROGRESS_BAR, Connection, cause, translated
 
 Opener = Callable[[Inquiry], Table]
-Known = Callable[[], Iterable[str]]
+Known = Callable[[], set[str]]
 
 OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
 """The options in which an appended file may differ from the first."""
@@ -68,18 +68,20 @@ def _is_file(source: str) -> bool:
     return source == opening.STANDARD_INPUT or (os.path.exists(path) and (named_as_path or not os.path.isdir(path)))  # noqa: PTH110, PTH112
 
 
-def load_copy(source: Any, reading: Reading, known: Known | None = None) -> Loaded[Baskets]:
+def load_copy(
+    source: Any, reading: Reading, known: Known | None = None, insisted: Collection[str] = ()
+) -> Loaded[Baskets]:
     """A file, a frame or a list, of which the model will keep a copy. `known` gives the items of one to append to."""
     is_file = isinstance(source, str | os.PathLike)
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
-    inquiry = Inquiry(label, reading, "append" if known else "mine", from_file=is_file)
+    inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted)
     with ExitStack() as copies, _failures(label):
         opener = (
             partial(formats.read, opening.File(label, copies))
             if is_file
             else partial(frames.read, frames.steady(source))
         )
-        baskets = _read(opener, opener, inquiry, known)
+        baskets = _read(opener, opener, inquiry)
     return Loaded(baskets, inquiry, label, opening.stem(label) if is_file else "baskets", read_at)
 
 
@@ -112,32 +114,34 @@ def load_stored(store: Store, model: str) -> Loaded[Baskets]:
     inquiry = Inquiry(model, Reading(), "refresh")
     with store.read() as session:
         read_at = datetime.now(UTC)
-        batches = tables.streamed(session.relation(script("queries/stored_baskets"), model=model))
+        batches = tables.streamed(session.connection, session.relation(script("queries/stored_baskets"), model=model))
         table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
-        baskets = _collect(table, Shape("baskets", [0], [1], "list"), table.stream, inquiry, None)
+        baskets = _collect(table, Shape("baskets", [0], [1], "list"), table.stream, inquiry)
     return Loaded(baskets, inquiry, model, model, read_at)
 
 
-def _read(opener: Opener, top: Opener, inquiry: Inquiry, known: Known | None = None) -> Baskets:
+def _read(opener: Opener, top: Opener, inquiry: Inquiry) -> Baskets:
     """`top` opens the source again, to try the fixes for a refusal on."""
     asked = inquiry.reading
     progress.info(f"Reading {inquiry.label}")
     try:
         with _failures(inquiry.label), inquiry.resources:
             table = opener(inquiry)
-            return _collect(table, _shape(table, inquiry), _counted(table.stream), inquiry, known)
+            return _collect(table, _shape(table, inquiry), _counted(table.stream), inquiry)
     except Doubt as doubt:
         allowed: Collection[str] | None = {"mine": None, "append": OVERRIDES, "refresh": ()}[inquiry.purpose]
         # A password is not repeated.
         shown = {"url": inquiry.reading.url} if asked.url else {}
+        if asked.url and asked.url != inquiry.reading.url:
+            doubt.otherwise = f"Put back what was left out of the URL, such as its password. {doubt.otherwise}".strip()
         raise Adviser(asked, partial(_trial, top, inquiry), allowed).refusal(doubt, **shown) from None
 
 
 def _trial(opener: Opener, original: Inquiry, reading: Reading) -> str:
-    inquiry = Inquiry(original.label, reading, original.purpose, original.from_file)
+    inquiry = Inquiry(original.label, reading, original.purpose, original.from_file, original.known, original.insisted)
     with _failures(inquiry.label), inquiry.resources:
         table = opener(inquiry)
-        baskets = _collect(table, _shape(table, inquiry), table.stream.head, inquiry, None)
+        baskets = _collect(table, _shape(table, inquiry), table.stream.head, inquiry)
     return f"{len(baskets):,} basket{'s' * (len(baskets) > 1)}" + "".join(
         f", the first being {written(baskets, at)}" for at in inquiry.first[:1]
     )
@@ -171,13 +175,14 @@ def _shape(table: Table, inquiry: Inquiry) -> Shape:
     return shape
 
 
-def _collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry, known: Known | None) -> Baskets:
+def _collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry) -> Baskets:
     reader = Reader(table, shape, inquiry)
     collector = Collector(inquiry.label, with_keys=inquiry.reading.kind == "copy" and shape.layout == "long")
     rows = 0
     for batch in batches:
         collector.add(len(batch), reader.keys(batch), list(reader.items(batch)))
         rows += len(batch)
+    known = inquiry.known if inquiry.purpose == "append" else None
     baskets = collector.baskets(partial(lookalikes.named, from_file=inquiry.from_file, known=known))
     if shape.one_row_each and len(baskets) < rows:
         cause = (

@@ -53,10 +53,12 @@ class Reading:
     """What the first file turned out to have. They settle doubt about a file that is appended."""
     marks: tuple[tuple[str, float], ...] = ()
     """One-hot marks that the first source gave another meaning than their usual one."""
+    spelled: bool | None = None
+    """Whether cells such as {a} are lists, where the first source had some."""
     from_rows: bool = False
     """The first source was lists that stand for a table's rows, so lists that are appended do too."""
     keeps_zeros: bool = False
-    """Midnight keeps its 00:00:00, and a decimal id its .00, as in the models of version 0.1."""
+    """Values and labels are spelled as in the models of version 0.1: with a midnight's 00:00:00, and .00."""
 
     @staticmethod
     def of(source: Any, asked: Mapping[str, Any]) -> "Reading":

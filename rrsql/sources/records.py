@@ -5,10 +5,11 @@ from itertools import chain, islice
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources import doubts, lists
+from rrsql.sources import continuing, doubts, lists
 from rrsql.sources.batches import Columns, Lines, Row, rows_per_batch
 from rrsql.sources.columns import folded
 from rrsql.sources.evidence import lines, tables
@@ -24,17 +25,17 @@ Rows = Callable[[], Iterator[Any]]
 
 
 def table_of(rows: Rows, inquiry: Inquiry) -> Table:
-    top = list(islice(rows(), 1000))
+    top, zeros = list(islice(rows(), 1000)), inquiry.reading.keeps_zeros
     if top and all(isinstance(row, Mapping) for row in top):
         return _of_records(rows, top, inquiry)
     texts = [row for row in top if isinstance(row, str)]
     if texts and inquiry.reading.split:
-        cells = (Columns(numbers, "row", {0: field_of(some)}) for numbers, some in _parts(rows(), 50_000))
+        cells = (Columns(numbers, "row", {0: field_of(some, zeros)}) for numbers, some in _parts(rows(), 50_000))
         return Table(["items"], Stream(cells))
     if mark := Column(0, texts).separator:
         cause = f"the baskets of {inquiry.label} are texts, such as {shown(texts[0])}, and not lists of items."
         raise Doubt(cause, [{"split": lists.written(mark)}])
-    stream = Stream(Lines(numbers, "row", lists_of(some)) for numbers, some in _parts(rows(), 50_000))
+    stream = Stream(Lines(numbers, "row", lists_of(some, zeros)) for numbers, some in _parts(rows(), 50_000))
     if any(isinstance(row, set | frozenset) for row in top):
         return Table.of_lists(iter(stream))
     return of_lines(stream, inquiry)
@@ -55,18 +56,19 @@ def _of_records(rows: Rows, top: list[Mapping[Any, Any]], inquiry: Inquiry) -> T
     check_columns(len(keys), inquiry.label)
     places = inquiry.reading.needed(_names(keys))
     parts = _parts(rows(), rows_per_batch(len(keys)) // 4)
-    return Table(_names(keys), Stream(_fields(numbers, some, keys, places, inquiry.label) for numbers, some in parts))
+    return Table(_names(keys), Stream(_fields(numbers, some, keys, places, inquiry) for numbers, some in parts))
 
 
 def _names(keys: Sequence[Any]) -> list[str]:
     return [text_of(key) or "" for key in keys]
 
 
-def _fields(numbers: Any, rows: list[Any], keys: list[Any], places: list[int], label: str) -> Columns:
+def _fields(numbers: Any, rows: list[Any], keys: list[Any], places: list[int], inquiry: Inquiry) -> Columns:
     for number, row in zip(numbers, rows, strict=True):
         if not isinstance(row, Mapping):
-            raise SourceError(f"{label}, row {number}, is no record, as the rows above it are. Mend that row.")
-    return Columns(numbers, "row", {at: field_of([row.get(keys[at]) for row in rows]) for at in places})
+            raise SourceError(f"{inquiry.label}, row {number}, is no record, as the rows above it are. Mend that row.")
+    zeros = inquiry.reading.keeps_zeros
+    return Columns(numbers, "row", {at: field_of([row.get(keys[at]) for row in rows], zeros) for at in places})
 
 
 def of_lines(stream: Stream[Lines], inquiry: Inquiry) -> Table:
@@ -76,7 +78,7 @@ def of_lines(stream: Stream[Lines], inquiry: Inquiry) -> Table:
         return Table.of_lists(iter(stream))
     sample = stream.top(int(stream.head[0].lengths.mean()))
     if inquiry.purpose == "append" and not reading.from_rows:
-        if reading.layout == "onehot" and tables.is_matrix(sample):
+        if reading.layout == "onehot" and continuing.are_unnamed_amounts(sample, inquiry):
             raise SourceError(f"the rows of {label} seem to be one-hot. Pass them as a frame, or as lists of items.")
         return Table.of_lists(iter(stream))
     inquiry.heeded |= {"skip", "no_header", "leading_ids", "trailing_ids"}
@@ -84,6 +86,12 @@ def of_lines(stream: Stream[Lines], inquiry: Inquiry) -> Table:
     rows, named = few(sample[skip:] or sample[-1:]), [name for name in reading.named_columns() if name != "items"]
     if named or reading.layout in ("onehot", "table"):
         return _as_table(stream, rows, inquiry, headed=_has_header(rows, inquiry))
+    if pa.types.is_boolean(stream.head[0].rows.type.value_type) and not tables.is_matrix(rows):
+        raise SourceError(f"the baskets of {label} hold only true and false. Pass one-hot rows as a frame, with names.")
+    if inquiry.purpose == "append":
+        for last in sample[:skip][-1:]:
+            continuing.about_skipped(last, sample[skip:], inquiry)
+        continuing.about_ids(rows, inquiry)
     if reading.layout is None and not reading.split and inquiry.purpose == "mine":
         if tables.is_matrix([row[ids:] for row in rows]):
             cause = f"the rows of {label} seem to be one-hot, and would give items such as 0 and 1."
@@ -104,6 +112,10 @@ def _has_header(rows: list[Row], inquiry: Inquiry) -> bool:
         return False
     if wanted := {name for name in reading.header_names() if not name.isdecimal()}:
         return bool(wanted & set(map(folded, first)))
+    if inquiry.purpose == "append":
+        if not reading.named_columns() and not continuing.names_columns(first, inquiry):
+            raise SourceError(f"the first row of {inquiry.label} names no column of the model. Put the header first.")
+        return True
     if reading.layout == "onehot":
         return any(amount(cell) is None for cell in first[1:] or first)
     columns = columns_of(rows[1:])

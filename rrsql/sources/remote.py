@@ -15,6 +15,7 @@ from rrsql.errors import Error, SourceError
 from rrsql.sources import urls
 from rrsql.sources.batches import numbered
 from rrsql.sources.reading import Reading
+from rrsql.sources.spelling import is_json
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.tables import name_parts, subquery
 from rrsql.sources.values import field_of
@@ -41,6 +42,7 @@ class _Driver:
 
     def __init__(self, connection: Any, keep_zeros: bool) -> None:
         self.connection, self.keep_zeros = connection, keep_zeros
+        self.json: frozenset[int] = frozenset()
 
     def quote(self, name: str) -> str:
         return str(self.connection.dialect.identifier_preparer.quote_identifier(name)).replace("%%", "%")
@@ -51,7 +53,8 @@ class _Driver:
     def batches(self, source: str, names: list[str]) -> Generator[pa.Table, None, None]:
         result = self._run(f"SELECT {', '.join(map(self.quote, names))} FROM {source}", stream_results=True)
         for rows in result.partitions(BATCH):
-            yield pa.Table.from_arrays([field_of(list(values)) for values in zip(*rows, strict=True)], names)
+            columns = [field_of(list(values), self.keep_zeros) for values in zip(*rows, strict=True)]
+            yield pa.Table.from_arrays(columns, names)
 
     def _run(self, sql: str, **options: bool) -> Any:
         return self.connection.exec_driver_sql(sql, execution_options={"no_parameters": True, **options})
@@ -64,7 +67,9 @@ class _PostgreSQL(_Driver):
         return quote(name)
 
     def names(self, source: str) -> list[str]:
-        return list(self._schema(source).names)
+        schema = self._schema(source)
+        self.json = frozenset(at for at, kind in enumerate(schema.types) if is_json(kind))
+        return list(schema.names)
 
     def batches(self, source: str, names: list[str]) -> Generator[pa.Table, None, None]:
         schema = self._schema(source)
@@ -82,12 +87,14 @@ class _PostgreSQL(_Driver):
 def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
     """ADBC gives types that Arrow lacks, such as uuid, as raw bytes. The server knows how to spell them."""
     if pa.types.is_list(kind):
+        if pa.types.is_timestamp(kind.value_type) and not keep_zeros:
+            return value
         element = _plain("element", kind.value_type, keep_zeros)
         spelled = not keep_zeros and element not in ("element", "element::text")
         return f"ARRAY(SELECT {element} FROM unnest({value}) AS element)" if spelled else f"{value}::text[]"
     if getattr(kind, "type_name", None) == "numeric" and not keep_zeros:
         return f"nullif(regexp_replace({value}::text, '[.]0+$', ''), 'NaN')"
-    if getattr(kind, "extension_name", None) == "arrow.json" and not keep_zeros:
+    if is_json(kind) and not keep_zeros:
         return f"({value} #>> '{{}}')"
     return value if pa.types.is_primitive(kind) else f"{value}::text"
 
@@ -123,7 +130,7 @@ def read(inquiry: Inquiry) -> Table:
         advice = f"For `refresh` to connect, pass the URL as {option('url', 'env:NAME')}."
         inquiry.warnings.append(f"The password is not stored. {advice}")
     inquiry.remember(url=address.kept)
-    return Table(names, Stream(numbered(batches, places)))
+    return Table(names, Stream(numbered(batches, places)), json=driver.json)
 
 
 def _fetched(batches: Generator[pa.Table, None, None], address: urls.Address, label: str) -> Generator[Any, None, None]:
@@ -148,6 +155,8 @@ def _failures(address: urls.Address, label: str) -> Iterator[None]:
         package = _PACKAGES.get(module, module if isinstance(error, ImportError) else f"sqlalchemy-{module}")
         raise SourceError(f"there is no driver for {address.url.drivername}. Try: pip install {package}") from None
     except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt) or "due to user request" in str(error):
+            raise KeyboardInterrupt from None
         # Each driver has exceptions of its own, and any of them may quote the password.
         reason = " ".join(address.scrub(str(getattr(error, "orig", error))).split("\nLINE ")[0].split())
         raise SourceError(f"could not read {label} from {address.kept}: {reason}") from None

@@ -27,9 +27,13 @@ def as_text(value: str, kind: Any, keep_zeros: bool = False) -> str:
         return rf"regexp_replace({text}, '\.0+$', '')"
     if kind.id == "blob":
         return f"coalesce(try(decode({value})), {text})"
-    if kind.id == "variant" or (str(kind) == "JSON" and not keep_zeros):
-        # An array stays JSON, which is then read as a list.
-        return f"({value}::JSON ->> '$')"
+    # An array stays JSON, which is then read as a list.
+    unquoted = f"({value}::JSON ->> '$')"
+    if kind.id == "variant":
+        typed = f"regexp_matches(variant_typeof({value}), '^(DECIMAL|DOUBLE|FLOAT|TIMESTAMP)') AND {not keep_zeros}"
+        return rf"CASE WHEN {typed} THEN regexp_replace({text}, '(\.0+| 00:00:00)$', '') ELSE {unquoted} END"
+    if str(kind) == "JSON" and not keep_zeros:
+        return unquoted
     if kind.id.startswith("timestamp") and not keep_zeros:
         return f"regexp_replace({text}, ' 00:00:00$', '')"
     return text
@@ -37,6 +41,10 @@ def as_text(value: str, kind: Any, keep_zeros: bool = False) -> str:
 
 def is_text(kind: Any) -> bool:
     return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
+
+
+def is_json(kind: Any) -> bool:
+    return getattr(kind, "extension_name", None) == "arrow.json"
 
 
 def is_list(kind: Any) -> bool:
@@ -51,7 +59,8 @@ def coded(values: Any, keep_zeros: bool = False) -> tuple[Codes, Any]:
         if pa.types.is_nested(kind) or isinstance(kind, pa.BaseExtensionType) or pa.types.is_null(kind):
             values = _by_duckdb(values, keep_zeros)
         values = values.cast(pa.float32()) if pa.types.is_float16(kind) else values
-        values = values.dictionary_encode()
+        narrow = pa.types.is_decimal(kind) and kind.bit_width < 128
+        values = (values.cast(pa.decimal128(kind.precision, kind.scale)) if narrow else values).dictionary_encode()
     codes = values.indices.cast(pa.int32())
     return (codes.fill_null(-1) if codes.null_count else codes).to_numpy(), _spelled(values.dictionary, keep_zeros)
 

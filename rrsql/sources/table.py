@@ -50,6 +50,8 @@ class Table:
     """Columns that give their name as the item in the table layout too."""
     spare: frozenset[int] = frozenset()
     """Columns that count only where they are named, such as a frame's index."""
+    json: frozenset[int] = frozenset()
+    """Columns of that type, in which each cell is an item or a list of them, whatever the others are."""
     errors_are_blank: bool = False
     """In a workbook, #N/A is known to be an error, and no text."""
     assumes: dict[str, Any] = field(default_factory=dict)

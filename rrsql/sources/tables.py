@@ -11,6 +11,7 @@ from rrsql.sources.batches import numbered, rows_per_batch
 from rrsql.sources.spelling import as_text
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry
+from rrsql.store.interrupts import interruptible
 from rrsql.store.scripts import quote
 from rrsql.store.session import Connection
 
@@ -83,13 +84,15 @@ def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
         for at in places
     ]
     selected = ", ".join(f"{value} AS c{at}" for at, value in enumerate(values))
-    batches = inquiry.resources.enter_context(closing(streamed(connection.sql(f"SELECT {selected} FROM {sql}"))))
-    return Table(names, Stream(numbered(batches, places)))
+    batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
+    json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
+    return Table(names, Stream(numbered(inquiry.resources.enter_context(closing(batches)), places)), json=json)
 
 
-def streamed(relation: Any) -> Generator[Any, None, None]:
+def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:
     with relation.to_arrow_reader(rows_per_batch(len(relation.columns))) as reader:
-        yield from reader
+        while (batch := interruptible(connection, lambda: next(reader, None))) is not None:
+            yield batch
 
 
 def _plain(value: str, kind: Any, keep_zeros: bool) -> str:

@@ -1,6 +1,6 @@
 """What is made of a source while it is read: the verdicts, the doubts, and what the reader should be told."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, TypeVar
@@ -44,6 +44,10 @@ class Inquiry:
     purpose: Purpose = "mine"
     from_file: bool = False
     """Text from files is trimmed and composed."""
+    known: Callable[[], set[str]] = set
+    """Gives the items of the model that the source is appended to."""
+    insisted: Collection[str] = ()
+    """The options that the append gave itself, and did not take from the model."""
     verdicts: dict[str, Verdict[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

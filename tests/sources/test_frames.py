@@ -144,3 +144,56 @@ def test_rows_are_appended_as_the_first_were_and_sets_as_baskets(db):
 def test_an_option_that_has_no_effect_gets_a_warning(db, caplog, option):
     db.mine(LONG, basket="slip", item="what", dry_run=True, **option)
     assert f"`{next(iter(option))}` has no effect on DataFrame" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "baskets",
+    [
+        [["whole milk"], ["green tea"], ["whole milk"], ["iced tea"]],
+        [["bag", item] for item in ("tea", "jam", "ink", "oil", "rice", "soap", "figs", "salt", "gin")],
+        {"ann": ["tea", "jam", "tea"], "bo": ["tea", "ink", "ink"]},
+        {1: [1, 2, 2], 2: [3, 3, 4]},
+    ],
+)
+def test_baskets_that_look_a_little_like_columns(baskets):
+    expected = baskets.values() if isinstance(baskets, dict) else baskets
+    assert same(followed(baskets)) == same(expected)
+
+
+def test_a_few_large_amounts_are_no_ids():
+    frame = pd.DataFrame({"eggs": [6, 12], "tea": [1, 0]})
+    assert read(frame, layout="onehot") == [["eggs", "tea"], ["eggs"]]
+
+
+def test_an_id_among_sparse_columns():
+    frame = pd.DataFrame({"id": [11, 12, 13], "tea": [1, 1, 0], "jam": [0, 1, 1]}).astype(pd.SparseDtype(int, 0))
+    assert followed(frame) == [["tea"], ["jam", "tea"], ["jam"]]
+
+
+def test_an_array_of_one_column():
+    assert followed(np.array([[1], [0], [1]])) == [["0"], [], ["0"]]
+
+
+def test_true_and_false_are_no_items():
+    with pytest.raises(rrsql.SourceError, match="only true and false"):
+        read([[True, False], [True]])
+
+
+@pytest.mark.parametrize(
+    ("column", "name"),
+    [
+        (pa.array([Decimal("7.00")] * 2, pa.decimal32(5, 2)), "7"),
+        (pa.RunEndEncodedArray.from_arrays([2], ["tea"]), "tea"),
+    ],
+)
+def test_arrows_rarer_types(column, name):
+    assert read(pa.table({"o": [1, 2], "p": column}), basket="o", item="p") == [[name], [name]]
+
+
+def test_nanoseconds_in_records():
+    records = np.array([(1, "2020-01-02")], dtype=[("o", int), ("p", "datetime64[ns]")])
+    assert read(records, basket="o", item="p") == [["2020-01-02"]]
+
+
+def test_a_numpy_number_in_a_refused_call():
+    assert offered(LONG, min_count=np.int64(2)) == {"basket": "slip", "item": "what", "min_count": 2}

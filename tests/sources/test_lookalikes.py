@@ -1,5 +1,7 @@
 import json
 import unicodedata
+from datetime import UTC, datetime
+from decimal import Decimal
 
 import duckdb
 import pandas as pd
@@ -16,7 +18,17 @@ LOOSE = unicodedata.normalize("NFD", "crème")
 def as_first_released(connection):
     """Leaves the stored reading with only the fields that version 0.1 wrote."""
     ((reading,),) = connection.execute("select reading from rrsql._models").fetchall()
-    later = ("split", "skip", "no_header", "leading_ids", "trailing_ids", "marks", "from_rows", "keeps_zeros")
+    later = (
+        "split",
+        "skip",
+        "no_header",
+        "leading_ids",
+        "trailing_ids",
+        "marks",
+        "spelled",
+        "from_rows",
+        "keeps_zeros",
+    )
     earlier = {name: value for name, value in json.loads(reading).items() if name not in later}
     connection.execute("update rrsql._models set reading = ?", [json.dumps(earlier)])
 
@@ -53,3 +65,27 @@ def test_a_model_of_the_first_release_keeps_its_ids_and_names():
     model.append([[pd.Timestamp(midnight), "tea"]])
     model.refresh()
     assert (db.status().baskets[0], counts(db)) == (2, {midnight: 2, "tea": 2})
+
+
+@pytest.mark.parametrize(
+    "value", [Decimal("7.00"), datetime(2020, 1, 2, 3, tzinfo=UTC), datetime(2020, 1, 2)], ids=repr
+)
+def test_the_first_release_wrote_values_as_python_does(value):
+    connection = duckdb.connect()
+    db = rrsql.connect(connection)
+    model = db.mine([[str(value), "tea"]], min_count=1)
+    as_first_released(connection)
+    model.append([[value, "tea"], ["jam"]])
+    model.refresh()
+    assert counts(db) == {str(value): 2, "tea": 2, "jam": 1}
+    assert model.rules(1, antecedent=[value]).consequent.tolist() == [["tea"]]
+
+
+def test_the_first_release_kept_the_point_in_a_label():
+    connection = duckdb.connect()
+    db = rrsql.connect(connection)
+    model = db.mine(pd.DataFrame({"1001.0": [1, 1], "1002.0": [1, 0]}), min_count=1)
+    as_first_released(connection)
+    model.append(pd.DataFrame({1001.0: [1], 1002.0: [1]}))
+    model.refresh()
+    assert counts(db) == {"1001.0": 3, "1002.0": 2}

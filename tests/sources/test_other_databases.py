@@ -62,6 +62,7 @@ def test_a_table_gives_the_same_rules(db, url):
         ("select 1 o, '\"a\"'::json p", LONG, {"a": 1}),
         ("select 1.0 o, 7.00 p union all select 1.00, 1.50", LONG, {"7": 1, "1.50": 1}),
         ("select array[7.00, 1.50] p", {}, {"7": 1, "1.50": 1}),
+        ("select array[timestamp '2020-01-02'] p", {}, {"2020-01-02": 1}),
         ("select b'1' a, b'0' b union all select b'1', b'1'", {}, {"a": 2, "b": 1}),
         ("select 1.0 a, 0.00 b union all select 1, 1", {}, {"a": 2, "b": 1}),
         ("select true a, 0 b union all select true, 1", {}, {"a": 2, "b": 1}),

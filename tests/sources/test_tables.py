@@ -75,6 +75,8 @@ def test_composite_keys_are_not_glued(db):
     [
         ("json", ["'[\"a\", null, 1]'", "'null'", "'[\"a\"]'"], {"a": 2, "1": 1}),
         ("json", ["'\"a\"'", "'7'"], {"a": 1, "7": 1}),
+        ("json", ["'\"a\"'", '\'["a", "b"]\''], {"a": 2, "b": 1}),
+        ("variant", ["7.00::variant", "timestamp '2020-01-02'::variant"], {"7": 1, "2020-01-02": 1}),
         ("json[]", ["['\"a\"', 'null']"], {"a": 1}),
         ("variant", ["['a', null]::variant", "['a', 'b']::variant"], {"a": 2, "b": 1}),
         ("variant", ["'a'::variant", "7::variant"], {"a": 1, "7": 1}),
@@ -97,6 +99,11 @@ def test_items_of_any_type(connection, kind, values, expected):
     db = rrsql.connect(connection)
     db.mine("typed", **LONG)
     assert (db.status().baskets[0], counts(db)) == (len(values), expected)
+
+
+def test_a_json_object_is_no_list(db):
+    with pytest.raises(rrsql.SourceError, match="which is no list"):
+        db.mine(query="""select 1 o, '{"sku": "a", "n": 2}'::json p""", **LONG)
 
 
 def test_a_query_is_read_once(db):

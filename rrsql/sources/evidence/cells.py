@@ -31,7 +31,8 @@ _PRESENT = (
 )
 _ABSENT = (
     "false no f n ? - – . ☐ nan na n/a null none unchecked off absent nein nee nej nei non não nie ne nem hayır "
-    "tidak ei нет ні 否 无 無 いいえ 아니오 falsch faux falso onwaar falskt falsk epätosi fałsz nepravda hamis yanlış ложь"
+    "tidak ei нет ні 否 无 無 いいえ 아니오 "
+    "falsch faux falso onwaar falskt falsk epätosi fałsz nepravda hamis yanlış ложь"
 )
 _MARKS = {"": 0.0} | dict.fromkeys(_PRESENT.split(), 1.0) | dict.fromkeys(_ABSENT.split(), 0.0)
 _AMOUNT = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.ASCII)

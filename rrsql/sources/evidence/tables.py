@@ -74,6 +74,9 @@ def is_table(first: Row | None, rows: Sequence[Row], plain: bool) -> Verdict[boo
     full = [column for column in columns if column.full]
     if len(full) < 2 or len(rows) < 2 or (first and slots(first, rows) and (mixed or 0) > 0.1):
         return Verdict(False, "they have no two full columns")
+    varied = [column for column in columns if len(column.counts) > 1]
+    if not first and len(rows) >= 8 and len(varied) < len(columns) and all(column.unique for column in varied):
+        return Verdict(False, "no place has values that both differ and come again")
     if first and even and len(rows) >= 5 and repeat_cells(rows):
         return Verdict(True, "a header stands over values that repeat along the lines")
     worded = first and all(kind_of(name) in ("word", "blank") for name in first)

@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources import doubts
+from rrsql.sources import continuing, doubts
 from rrsql.sources.batches import Index, Lines, Row
-from rrsql.sources.columns import places_named
+from rrsql.sources.columns import by_place, places_named
 from rrsql.sources.evidence.cells import amount
 from rrsql.sources.evidence.columns import columns_of, few, mixing
 from rrsql.sources.files import headers
@@ -32,6 +32,12 @@ def tabulate(grid: Grid, inquiry: Inquiry, style: headers.Style = "csv") -> Tabl
         )
     if form.kind == "lines":
         return _of_lines(grid, form, inquiry)
+    if inquiry.purpose == "append" and reading.item and not reading.header_names():
+        places = [by_place(name) for name in (*reading.basket, reading.item)]
+        first, *below = few(grid.sample[form.first :])
+        continuing.about_first_row(
+            first, grid.lines[form.first], below, [at for at in places if at is not None], inquiry
+        )
     return _with_header(grid, form.first, inquiry) if form.headed else _without_header(grid, form.first, inquiry)
 
 

@@ -12,7 +12,7 @@ from rrsql.sources.columns import find_column
 from rrsql.sources.evidence.columns import Column, columns_of
 from rrsql.sources.layouts import guessing, onehot, suspicions
 from rrsql.sources.layouts.shape import Shape
-from rrsql.sources.spelling import is_list
+from rrsql.sources.spelling import is_json, is_list
 from rrsql.sources.table import Table, check_columns, no_baskets
 from rrsql.sources.verdicts import Doubt, Inquiry, Verdict
 
@@ -33,7 +33,11 @@ def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
     inquiry.heeded.add("leading_ids")
     others = chosen or [at for at in range(len(table.names)) if at not in left_out]
     layout = reading.layout or ("table" if chosen and table.layout != "onehot" else table.layout)
-    if item is None and len(others) == 1 and (reading.split or _holds_lists(table, others[0], layout)):
+    if (
+        item is None
+        and len(others) == 1
+        and (reading.split or _holds_lists(table, others[0], layout, known=bool(reading.spelled)))
+    ):
         item = others[0]
     if item is not None:
         return _one_column(table, inquiry, keys, item)
@@ -77,9 +81,9 @@ def _type(table: Table, at: int) -> pa.DataType:
     return next(filter(pa.types.is_nested, kinds), kinds[0])
 
 
-def _holds_lists(table: Table, at: int, layout: str | None) -> bool:
+def _holds_lists(table: Table, at: int, layout: str | None, *, known: bool) -> bool:
     cells = [row[at] for row in table.sample]
-    spelled = layout in (None, "baskets") and (lists.spell_lists(cells) or not any(cells))
+    spelled = layout in (None, "baskets") and (known or lists.spell_lists(cells) or not any(cells))
     return spelled or is_list(_type(table, at))
 
 
@@ -93,13 +97,26 @@ def _one_column(table: Table, inquiry: Inquiry, keys: list[int], at: int) -> Ver
     if is_list(kind):
         return Verdict(Shape(layout, keys, [at], "list"), "one column holds lists of items")
     item = Column(at, [row[at] for row in table.sample])
-    if lists.spell_lists(item.cells) or not (keys or item.counts):
+    if keys and (at in table.json or is_json(kind)) and not reading.keeps_zeros:
+        return Verdict(Shape(layout, keys, [at], "json"), "one column holds JSON")
+    if _spell_lists(item, inquiry) or not (keys or item.counts):
         return Verdict(Shape(layout, keys, [at], "spelled"), "the cells of one column spell lists of items")
     if not keys:
         _unclear(table, inquiry, f'"{table.names[at]}" holds single items, so {option("basket")} is needed too')
     if inquiry.purpose == "mine" and reading.layout != "long":
         suspicions.about_single_items(table, inquiry, keys, item)
     return Verdict(Shape(layout, keys, [at], "single"), "rows with one id are a basket")
+
+
+def _spell_lists(column: Column, inquiry: Inquiry) -> bool:
+    """A few appended cells may not show what the first source did."""
+    bracketed = [lists.parsed(cell) is not None for cell in column.counts]
+    if inquiry.reading.spelled is not None and all(bracketed):
+        return inquiry.reading.spelled
+    spelled = lists.spell_lists(column.cells)
+    if inquiry.purpose == "mine" and any(bracketed):
+        inquiry.remember(spelled=spelled)
+    return spelled
 
 
 def _check_flat(table: Table, inquiry: Inquiry, at: int, kind: pa.DataType) -> None:

@@ -24,6 +24,7 @@ _ID_NAME = re.compile(
     r"|index|unnamed: 0|column \d+|__index_level_0__|",
     re.IGNORECASE,
 )
+_ID_ENDING = re.compile(r"[a-z](No|Nr|Id|ID|Num|Number)$|#$")
 
 
 def judge(
@@ -74,28 +75,35 @@ def _plain(marks: set[str]) -> bool:
 
 
 def _id_column(table: Table, inquiry: Inquiry, columns: list[Column], asked_for: bool) -> Column | None:
-    """The one column, different in every row, that cannot be an item or is named like an id."""
+    """The one column, different in every row, that cannot be an item or is named like an id.
+
+    Only a model's first source is searched further: in a few appended rows, any amounts may differ.
+    """
+    first = inquiry.purpose == "mine"
     for column in columns:
-        leading, counted = column is columns[0], asked_for and _far_above(column, columns)
+        leading, name = column is columns[0], column.name.strip()
         if column.only_marks and not leading:
             continue
-        named = bool(_ID_NAME.fullmatch(column.name.strip()))
+        named = bool(_ID_NAME.fullmatch(name) or (first and not column.only_marks and _ID_ENDING.search(name)))
         if column.unique and (named or not column.only_marks):
-            if named or counted or (leading and not asked_for) or all(amount(cell) is None for cell in column.cells):
+            if named or (leading and not asked_for) or all(amount(cell) is None for cell in column.cells):
                 return column
-            if asked_for and len(column.cells) >= (8 if column.rising else 20):
+            if first and asked_for and len(column.cells) >= (8 if column.rising else 20):
                 _suspect_id(table, inquiry, column, "differs in every row")
-        elif counted:
-            _suspect_id(table, inquiry, column, "rises far above any amount")
+        if first and asked_for and _numbers_the_rows(column, columns, named):
+            _suspect_id(table, inquiry, column, "has a number in every row")
     return None
 
 
-def _far_above(column: Column, columns: list[Column]) -> bool:
-    """Bill numbers 501, 502, 503 before quantities."""
-    if column is not columns[0] or column.kind != "whole" or not column.rising or len(column.counts) < 2:
+def _numbers_the_rows(column: Column, columns: list[Column], named: bool) -> bool:
+    """Bill numbers such as 501, 502, 503 are close to each other, and far above the quantities."""
+    if column.kind != "whole" or len(column.counts) < 2 or not all(map(amount, column.cells)):
         return False
-    most = max((amount(cell) or 0 for other in columns[1:] for cell in other.counts), default=0)
-    return max(amount(cell) or 0 for cell in column.counts) > 10 * max(1, most) and column.filled == len(column.cells)
+    numbers = [amount(cell) or 0 for cell in column.counts]
+    if named or len(column.cells) < 3 or max(numbers) > 1.5 * min(numbers):
+        return named
+    others = (amount(cell) or 0 for other in columns[:200] if other is not column for cell in other.counts)
+    return min(numbers) > 10 * max([10, *others])
 
 
 def _suspect_id(table: Table, inquiry: Inquiry, column: Column, why: str) -> None:

@@ -61,7 +61,7 @@ class Reader:
 
     def _of_one_column(self, batch: Batch, place: int) -> Items:
         values, rows = batch.column(place), None
-        if self._shape.cells == "spelled" and not is_list(values.type):
+        if self._shape.cells in ("spelled", "json") and not is_list(values.type):
             values = self._parsed(values, batch, place)
         if is_list(values.type):
             values, rows = _flattened(values, rows)
@@ -79,7 +79,11 @@ class Reader:
     def _parsed(self, values: Any, batch: Batch, place: int) -> Any:
         codes, distinct = coded(values)
         texts = distinct.cast(TEXT).to_pylist()
-        parsed = [lists.parsed((text or "").strip()) for text in texts]
+        bare = self._shape.cells == "json"
+        parsed = [
+            [text] if bare and not (text or "").startswith(("[", "{")) else lists.parsed((text or "").strip())
+            for text in texts
+        ]
         if None in parsed:
             where = self._cell(batch, int((codes == parsed.index(None)).argmax()), place)
             raise SourceError(f"{where} holds {shown(texts[parsed.index(None)])}, which is no list. Mend that cell.")

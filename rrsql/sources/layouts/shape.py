@@ -12,7 +12,7 @@ class Shape:
     layout: str
     keys: list[int]
     items: list[int]
-    cells: Literal["single", "list", "spelled", "split"] | None = None
+    cells: Literal["single", "list", "spelled", "json", "split"] | None = None
     """Where one column holds the items: what each of its cells is."""
     one_row_each: bool = False
     """The key was taken for an id since it differs in every row of the sample, so it must in every other."""
