@@ -137,7 +137,7 @@ def test_a_failed_or_refused_job_leaves_the_previous_run(spark, db, monkeypatch,
         db.mine(frame, min_count=1, max_generators=6)
     for source, options, message in (
         ("absent/path", {"engine": "spark"}, "Path does not exist"),
-        (frame, {"item": "item"}, "Try --item items"),
+        (frame, {"item": "item"}, "Try item='items'"),
         (frame.limit(0), {}, "no baskets"),
     ):
         with pytest.raises(rrsql.Error, match=message):

@@ -18,7 +18,7 @@ from rrsql.sources.verdicts import Inquiry
 
 Cutter = Callable[[str], list[str | None] | None]
 
-_LABEL = re.compile(r"([^\W\d]{0,12} ?\d{1,20})(?:[.)] | ?[:=]|\s(?=\s*[{\[]))\s*(.*)")
+_LABEL = re.compile(r"([^\W\d]{0,12} ?\d{1,20}|\[\d{1,20}\])(?:[.)] | ?[:=]|\s(?=\s*[{\[]))\s*(.*)")
 
 
 def cutter(top: str) -> Cutter | None:

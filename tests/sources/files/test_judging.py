@@ -284,3 +284,9 @@ def test_a_dry_run_shows_the_reading_and_stores_nothing(tmp_path):
     assert f": {commonest} (" in facts["commonest items"]
     assert rrsql.connect("b.duckdb").mine("a.csv", dry_run=True, **LONG) == shown
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+@pytest.mark.parametrize("name", ["r.txt", "r.csv"])
+def test_baskets_as_r_prints_them(name):
+    printed = "[1] {tea,whole milk}\n[2] {tea}\n[3] {jam,tea}\n"
+    assert read(file(name, printed)) == [["tea", "whole milk"], ["tea"], ["jam", "tea"]]
