@@ -1,4 +1,4 @@
-"""The service under load, on loopback, for half a minute."""
+"""The service under load, on loopback, for two minutes."""
 
 import statistics
 import tempfile
@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measuring import heading, line
 from tests.service.load import load_run
 
-SECONDS = 30
+SECONDS = 120
 
 
 def run() -> None:

@@ -9,6 +9,8 @@ from rrsql.model import Model
 from rrsql.options import Names, Option, as_given, as_text, checked, declares
 from rrsql.outputs.frames import to_frame
 from rrsql.questions import database as questions
+from rrsql.questions.asking import limited
+from rrsql.questions.options import TimeLimit
 from rrsql.runs.options import (
     KEEP_RUNS,
     Delimiter,
@@ -93,6 +95,9 @@ class Database:
         no_header: Annotated[bool, Option("The first line is data.")] = False,
         leading_ids: LeadingIds = None,
         trailing_ids: TrailingIds = None,
+        follow: Annotated[
+            bool, Option("Read the file, folder or pattern in place at every run, and keep no copy.")
+        ] = False,
         dry_run: Annotated[bool, Option("Show how the source would be read, and store nothing.")] = False,
         interval_floor: Annotated[
             Share | None,
@@ -116,8 +121,8 @@ class Database:
     ) -> Model | Any:
         """Mine a source and store its lattice, in place of any model of the same name.
 
-        The source is a path, the name of a table or view, a frame, or an iterable of baskets. A Spark DataFrame is
-        mined on its own session. `rrsql mine --help` describes the options.
+        The source is a path or a pattern of paths, the name of a table or view, a frame, or an iterable of baskets.
+        A Spark DataFrame is mined on its own session. `rrsql mine --help` describes the options.
 
         It gives the Model. With `dry_run` it gives text instead, which says how the source would be read.
         """
@@ -163,9 +168,12 @@ class Database:
         """One row for each model: the view `rrsql.models`."""
         return questions.status(self._store, to_frame)
 
-    def sql(self, query: str, parameters: object = None) -> "pd.DataFrame":
+    @declares
+    def sql(
+        self, query: str, parameters: object = None, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None
+    ) -> "pd.DataFrame":
         """Run one read-only query. `parameters` is a list for `?`, or a dict for `$name`."""
-        return questions.query(self._store, query, parameters, to_frame)
+        return questions.query(limited(self._store, checked(Database.sql, locals())), query, parameters, to_frame)
 
 
 def connect(database: Target = None, *, timeout: float = TIMEOUT) -> Database:

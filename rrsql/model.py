@@ -1,6 +1,6 @@
 """A mined model, as Python sees it."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Annotated, Any
 
 from rrsql.calls import PythonCall, calling
@@ -22,6 +22,7 @@ from rrsql.runs.options import (
     SupportShare,
     Threads,
     TrailingIds,
+    not_empty,
 )
 from rrsql.store import models
 from rrsql.store.access import Store
@@ -59,7 +60,9 @@ class Model(Questions["pd.DataFrame"]):
         source: Any,
         *,
         force: Annotated[bool, Option("Append a file even if it was loaded before.")] = False,
-        idempotency_key: str | None = None,
+        idempotency_key: Annotated[
+            str | None, Option("A name for these baskets. A retry with the same one adds nothing.", "KEY", not_empty)
+        ] = None,
         encoding: Encoding = None,
         delimiter: Delimiter = None,
         sheet: Sheet = None,
@@ -77,7 +80,7 @@ class Model(Questions["pd.DataFrame"]):
         from rrsql.runs.appending import append
 
         with calling(PythonCall.of("model.append", Model.append, given, asked)):
-            return append(self._store, self.name, source, idempotency_key, **asked)
+            return append(self._store, self.name, source, asked.pop("idempotency_key"), **asked)
 
     @declares
     def refresh(
@@ -107,10 +110,7 @@ class Model(Questions["pd.DataFrame"]):
     ) -> datetime | None:
         """Store when `watch` is to refresh the model, as "10m" or "0 3 * * *". Gives when it is first due."""
         schedule = schedules.Schedule.of(every, cron, off)
-        with self._store.write() as session:
-            due_at = schedules.save(session, models.resolve(session, self.name), schedule, datetime.now(UTC))
-        self._store.announce_schedule()
-        return due_at
+        return schedules.announce(self._store, self.name, schedule)
 
     def drop(self) -> None:
         """Delete the model, its runs and its copy of the baskets. A source table is left alone."""

@@ -6,6 +6,7 @@ The command line makes its flag from that, and the service its query parameter.
 """
 
 import inspect
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar, get_args, get_origin
@@ -104,6 +105,12 @@ def as_given(value: Any, _: str) -> Any:
 def as_text(value: object, _: str = "") -> str:
     text = text_of(value)
     return str(value) if text is None else text
+
+
+def size(written: str, _: str) -> str:
+    if not re.fullmatch(r"(?i)\d+(\.\d+)? ?[MGT]i?B", str(written)):
+        raise UsageError(f"a memory limit is written as 500MB or 4GB, not {written!r}.")
+    return written
 
 
 def one_of(value: Any, allowed: tuple[str, ...], name: str) -> Any:

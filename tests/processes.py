@@ -59,3 +59,12 @@ def started(*arguments, command=RRSQL, log="log", **options):
             yield process
         finally:
             process.kill()
+
+
+@contextmanager
+def holding(path, read_only=False):
+    """Another process has the file open."""
+    script = f"import duckdb; held = duckdb.connect({str(path)!r}, read_only={read_only}); print(flush=True); input()"
+    with started(command=[sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout.readline()
+        yield

@@ -1,11 +1,12 @@
 """The command line: it parses, calls the API and prints."""
 
+import os
 import sys
 
 import click
 
 from rrsql.cli import asking, mining, upkeep
-from rrsql.cli.terminal import leave, notes, say
+from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 
@@ -25,6 +26,9 @@ def rrsql() -> None:
 
 def main() -> None:
     """Exit 0 on success, 2 for a wrong call, 1 for any other failure, and 130 on Ctrl-C."""
+    CtrlC()
+    # It is meant for debugging other code, and the miner cannot run uncompiled.
+    os.environ.pop("NUMBA_DISABLE_JIT", None)
     try:
         with notes():
             sys.exit(rrsql.main(prog_name="rrsql", standalone_mode=False))
@@ -34,5 +38,9 @@ def main() -> None:
     except (Error, MemoryError) as error:
         say(f"Error: {error}" if isinstance(error, Error) else "Error: out of memory. Try a higher --support.")
         sys.exit(2 if isinstance(error, UsageError) else 1)
-    except (click.Abort, KeyboardInterrupt):
+    except (click.Abort, KeyboardInterrupt) as stop:
+        if isinstance(stop.__cause__, EOFError):
+            # Click takes any such error for the end of a prompt.
+            say(f"Error: a file ended too soon: {stop.__cause__}")
+            sys.exit(1)
         leave(130)

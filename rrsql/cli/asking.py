@@ -8,7 +8,9 @@ import click
 from rrsql.cli import chart, options, table
 from rrsql.cli.output import Output, Printer
 from rrsql.database import Database, store_of
+from rrsql.options import checked
 from rrsql.questions import database as questions
+from rrsql.questions.asking import limited
 from rrsql.questions.model import Questions
 
 
@@ -16,7 +18,7 @@ def ask(db: Database, model: str | None, output: Output) -> Questions[Printer]:
     return Questions(store_of(db), model, output.collect)
 
 
-@click.command()
+@options.command()
 @options.model
 @options.of(Questions.rules)
 @options.rows
@@ -32,7 +34,7 @@ def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None
     ask(db, model, output).rules(**asked)()
 
 
-@click.command()
+@options.command()
 @options.model
 @options.of(Questions.diff)
 @options.rows
@@ -41,7 +43,7 @@ def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     ask(db, model, output).diff(**asked)()
 
 
-@click.command()
+@options.command()
 @options.model
 @options.of(Questions.explain)
 @options.rows
@@ -54,7 +56,7 @@ def explain(db: Database, model: str | None, output: Output, **asked: Any) -> No
     ask(db, model, replace(output, draw=table.write_upright)).explain(**asked)()
 
 
-@click.command()
+@options.command()
 @options.model
 @options.of(Questions.recommend)
 @options.rows
@@ -67,46 +69,50 @@ def recommend(db: Database, model: str | None, output: Output, **asked: Any) -> 
     ask(db, model, output).recommend(**asked)()
 
 
-@click.command()
+@options.command()
 @options.model
+@options.of(Questions.profile)
 @options.rows
-def profile(db: Database, model: str | None, output: Output) -> None:
+def profile(db: Database, model: str | None, output: Output, **limits: Any) -> None:
     """Chart the number of RR and B* rules at each confidence from 0.01 to 1."""
-    ask(db, model, replace(output, draw=chart.write_profile)).profile()()
+    ask(db, model, replace(output, draw=chart.write_profile)).profile(**limits)()
 
 
-@click.command("closed-sets")
+@options.command("closed-sets")
 @options.model
+@options.of(Questions.closed_sets)
 @options.rows
-def closed_sets(db: Database, model: str | None, output: Output) -> None:
+def closed_sets(db: Database, model: str | None, output: Output, **limits: Any) -> None:
     """Print the frequent closed sets, with mxs, mns and bmns."""
-    ask(db, model, output).closed_sets()()
+    ask(db, model, output).closed_sets(**limits)()
 
 
-@click.command()
+@options.command()
 @options.model
+@options.of(Questions.generators)
 @options.rows
-def generators(db: Database, model: str | None, output: Output) -> None:
+def generators(db: Database, model: str | None, output: Output, **limits: Any) -> None:
     """Print the frequent minimal generators, each with the id of its closure."""
-    ask(db, model, output).generators()()
+    ask(db, model, output).generators(**limits)()
 
 
-@click.command()
+@options.command()
 @click.argument("query")
+@options.of(Database.sql)
 @options.rows
-def sql(db: Database, query: str, output: Output) -> None:
+def sql(db: Database, query: str, output: Output, **limits: Any) -> None:
     """Run one read-only query.
 
     \b
       rrsql sql "from rrsql.closed_sets where len(items) > 3 order by count desc"
     """
-    questions.query(store_of(db), query, None, output.collect)()
+    questions.query(limited(store_of(db), checked(Database.sql, limits)), query, None, output.collect)()
 
 
-@click.command()
+@options.command()
 @options.rows
 def status(db: Database, output: Output) -> None:
-    """List the models: when each was checked and mined, its schedule and its last failure."""
+    """List the models: when each was checked and mined, its schedule, its last failure and what awaits mining."""
     questions.status(store_of(db), replace(output, draw=table.write_upright).collect)()
 
 

@@ -15,7 +15,8 @@ class CommandLine:
         self._context = context
 
     def option(self, name: str, value: Any) -> str:
-        flag = "--" + name.replace("_", "-")
+        flags = (parameter.opts[0] for parameter in self._context.command.params if parameter.name == name)
+        flag = next((flag for flag in flags if flag.startswith("-")), "--" + name.replace("_", "-"))
         if value is None or value is True:
             return flag
         return " ".join(f"{flag} {shlex.quote(str(one))}" for one in (value if isinstance(value, tuple) else [value]))

@@ -3,7 +3,7 @@
 import sys
 from typing import IO
 
-from rrsql.cli.table import Rows, put
+from rrsql.cli.table import Rows, put, sign
 from rrsql.cli.terminal import say
 
 WIDTH = 40
@@ -16,7 +16,7 @@ def write_profile(profile: Rows, out: IO[bytes]) -> None:
     digits = max(len("bstar"), *(len(str(number)) for row in rows for number in row[1:]))
     lines = [f"confidence  {'rr':>{digits}}  {'bstar':>{digits}}"]
     for confidence, rr, bstar in rows:
-        bar = "█" * -(-WIDTH * rr // most)
+        bar = sign("█", out) * -(-WIDTH * rr // most)
         lines.append(f"{confidence:10.2f}  {rr:{digits}}  {bstar:{digits}}  {bar}".rstrip())
     put("\n".join(lines) + "\n", out)
     if len(rows) < profile.total:

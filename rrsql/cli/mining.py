@@ -12,7 +12,7 @@ from rrsql.database import Database
 from rrsql.thresholds import share
 
 
-@click.command()
+@options.command()
 @click.argument("source", required=False)
 @options.of(Database.mine)
 @click.option("--confidence", metavar="G", help="Go on to print the rules at this confidence.")
@@ -37,7 +37,7 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
         ask(db, model.name, output).rules(confidence)()
 
 
-@click.command()
+@options.command()
 @click.argument("model")
 @options.database
 def drop(db: Database, model: str) -> None:

@@ -1,6 +1,7 @@
 """Flags: those that a method's options become, and those that only the command line has."""
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,25 @@ import click
 from rrsql.calls import calling
 from rrsql.cli.calls import CommandLine
 from rrsql.cli.output import FORMATS, Output
+from rrsql.cli.terminal import say
 from rrsql.database import TIMEOUT, Database
 from rrsql.options import Option, options_of
 
 Command = Callable[..., None]
+
+
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Where a flag takes one value the last wins, but not in silence."""
+        for flag, times in Counter(self.make_parser(ctx).parse_args(list(args))[2]).items():
+            if times > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
+                say(f"{flag.opts[0]} takes one value and was given {times}. The last is used.")
+        return super().parse_args(ctx, args)
+
+
+def command(name: str | None = None) -> Callable[[Command], click.Command]:
+    return click.command(name, cls=_Command)
+
 
 model = click.argument("model", required=False)
 
@@ -60,7 +76,7 @@ def database(command: Command) -> Command:
             envvar="RRSQL_TIMEOUT",
             default=TIMEOUT,
             metavar="SECONDS",
-            help=f"How long to wait while another process holds it.  [default: RRSQL_TIMEOUT, then {TIMEOUT:g}]",
+            help=f"How long to wait for it, or for another refresh.  [default: RRSQL_TIMEOUT, then {TIMEOUT:g}]",
         ),
     )
     @functools.wraps(command)

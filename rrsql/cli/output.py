@@ -11,6 +11,7 @@ from rrsql.cli import table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import exporting
+from rrsql.store.replacing import overwriting
 from rrsql.store.session import Relation, translated
 
 FORMATS = ("table", *exporting.FORMATS)
@@ -53,7 +54,7 @@ class Output:
         end_progress()
         with translated(f"could not write {self.path or 'the output'}", Error):
             if self.path:
-                with self.path.open("wb") as out:
+                with overwriting(self.path) as out:
                     write(out)
                 return
             try:

@@ -3,7 +3,10 @@
 import logging
 import os
 import re
+import signal
+import socket
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -35,7 +38,9 @@ class _Notes(logging.Handler):
             from rich.text import Text
 
             if self.status is None:
-                self.status = Console(stderr=True).status("")
+                self.status = Console(stderr=True).status(
+                    "", spinner="dots" if "utf" in sys.stderr.encoding else "line"
+                )
                 self.status.start()
             self.status.update(Text(printable(record.getMessage())))
 
@@ -65,6 +70,32 @@ def leave(code: int) -> NoReturn:
     with suppress(OSError):
         sys.stdout.flush()
     os._exit(code)
+
+
+class CtrlC:
+    """Ends the process soon after Ctrl-C, even while a library keeps Python from hearing of it.
+
+    Whatever is cut off is as safe as after a kill.
+    """
+
+    GRACE = 1.0
+    exit_code = 130
+
+    def __init__(self) -> None:
+        self._signals, self._written = socket.socketpair()
+        self._written.setblocking(False)
+        signal.set_wakeup_fd(self._written.fileno(), warn_on_full_buffer=False)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        while self._signals.recv(1)[0] != signal.SIGINT:
+            pass
+        time.sleep(self.GRACE)
+        # Standard error may be a full pipe.
+        farewell = threading.Thread(target=say, args=["Stopped."], daemon=True)
+        farewell.start()
+        farewell.join(0.2)
+        os._exit(self.exit_code)
 
 
 @contextmanager

@@ -3,23 +3,25 @@
 import signal
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
 from rrsql.cli import options
-from rrsql.cli.terminal import leave, log_lines, say
+from rrsql.cli.terminal import CtrlC, leave, log_lines, say
 from rrsql.database import Database, store_of
 from rrsql.model import Model
 from rrsql.options import checked
+from rrsql.questions.options import seconds
 from rrsql.store.resources import Resources
 
 REQUEST_TIMEOUT = 10.0
 """A client would rather be told to retry than wait as long as a command does."""
 
 
-@click.command()
+@options.command()
 @click.argument("model")
 @click.argument("file")
 @options.of(Model.append)
@@ -33,7 +35,7 @@ def append(db: Database, model: str, file: str, **how: Any) -> None:
     db.model(model).append(file, **how)
 
 
-@click.command()
+@options.command()
 @options.model
 @options.of(Model.refresh)
 @options.database
@@ -46,10 +48,11 @@ def refresh(db: Database, model: str | None, **how: Any) -> None:
     if model is None and all(change is None for change in changes.values()):
         db.refresh(**how)
     else:
-        db.model(model).refresh(**how, **changes)
+        # `db.model` would open the database, and if that is held, fail before a failure could be recorded.
+        Model(store_of(db), model or db.model().name).refresh(**how, **changes)
 
 
-@click.command()
+@options.command()
 @options.model
 @options.of(Model.schedule)
 @options.database
@@ -63,7 +66,7 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
     )
 
 
-@click.command()
+@options.command()
 @options.of(Database.watch)
 @options.database
 def watch(db: Database, **resources: Any) -> None:
@@ -71,17 +74,20 @@ def watch(db: Database, **resources: Any) -> None:
     _until_stopped(lambda: db.watch(**resources))
 
 
-@click.command()
+@options.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="Any but loopback needs RRSQL_TOKEN.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="A name by which clients reach it. Repeatable.")
+@click.option("--time-limit", default=20.0, show_default=True, metavar="SECONDS", help="For each question.")
 @options.of(Database.watch)
 @options.database
-def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], **resources: Any) -> None:
+def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], time_limit: float, **resources: Any) -> None:
     """Serve the explorer and a JSON API, and refresh the models on their schedules, until SIGTERM or Ctrl-C."""
     from rrsql.service import server
 
-    store = store_of(db).within(Resources.of(checked(Database.watch, resources)))
+    allowed = Resources.of(checked(Database.watch, resources)).narrowed(seconds(time_limit, "time limit"), None)
+    store = store_of(db).within(replace(allowed, served=True))
+    store.patience = time_limit
     if click.get_current_context().get_parameter_source("timeout") is ParameterSource.DEFAULT:
         store.timeout = REQUEST_TIMEOUT
     _until_stopped(lambda: server.serve(store, host, port, allow_host))
@@ -90,6 +96,7 @@ def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], **res
 def _until_stopped(service: Callable[[], None]) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     log_lines()
+    CtrlC.exit_code = 0
     with suppress(KeyboardInterrupt):
         service()
     leave(0)

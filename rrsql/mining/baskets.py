@@ -57,6 +57,11 @@ class Baskets:
 
         return search_here(Sets(self.starts, self.members), self.counts, min_count, max_generators, crew)
 
+    def first(self, baskets: int) -> "Baskets":
+        """As they would be if they had been read alone. It is for baskets with no ids."""
+        used, members, counts = np.unique(self.members[: self.starts[baskets]], return_inverse=True, return_counts=True)
+        return Baskets(self.starts[: baskets + 1], members.astype(np.int32), self.names.take(used), counts, None, 0)
+
     @cached_property
     def digest(self) -> str:
         """Equal for the same baskets in the same order, under the same ids."""

@@ -3,12 +3,16 @@
 import hashlib
 import logging
 import os
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+
+from rrsql.errors import Error
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,6 +33,26 @@ def _cache_folder() -> Path:
 
 CACHE = _cache_folder()
 
+if numba.config.DISABLE_JIT:
+    raise Error("the miner cannot run uncompiled. Unset NUMBA_DISABLE_JIT.")
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """A file that is cut off, as by a full disk, is written anew. One that cannot be is done without."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, compiled)
+
+
 # Kernels never allocate, so they go without Numba's reference counts, which cost more than a small kernel.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -38,7 +62,7 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
     try:
-        compiled.enable_caching()
+        compiled._cache = _Cache(function)  # noqa: SLF001
     except RuntimeError:
         log.debug("no folder can be written, so %s is compiled in every process", function.__name__)
     finally:

@@ -1,23 +1,22 @@
 """Runs a question's query on one model, and hands the rows to whoever collects them."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, Generic
 
-import duckdb
-
-from rrsql.errors import LimitError
 from rrsql.options import names_in, options_of
 from rrsql.questions import vocabulary
+from rrsql.questions.answering import Advice, Rows, answer
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.session import Relation, Session
 
-Rows = TypeVar("Rows")
+__all__ = ["Asker", "Collect", "Rows", "items_in", "limited"]
 
 Collect = Callable[[Relation], Rows]
 """Takes the rows while the database is held: as a frame, a page of JSON, or something to print."""
+
+Query = str | Callable[[Session, dict[str, Any]], Relation]
+"""SQL with `$model` and the question's options as parameters, or a function of their values."""
 
 
 class Asker(Generic[Rows]):
@@ -26,28 +25,33 @@ class Asker(Generic[Rows]):
     def __init__(self, store: Store, name: str | None, collect: Collect[Rows]) -> None:
         self._store, self._name, self._collect = store, name, collect
 
-    def _ask(self, sql: str, items: list[str] | None = None, /, *, new_allowed: bool = False, **values: Any) -> Rows:
-        """The query has `$model` and the values as parameters. The `items` must be in the model."""
-        with self._session() as (session, name):
-            names = vocabulary.check(session, name, items or [], new_allowed=new_allowed)
-            values |= {
-                key: [names.get(item, item) for item in of] for key, of in values.items() if isinstance(of, list)
-            }
-            values["target"] = names.get(values.get("target", ""), values.get("target"))
-            return self._collect(session.relation(sql, model=name, **values))
+    def _ask(
+        self,
+        query: Query,
+        items: list[str] | None = None,
+        advice: Advice = str,
+        /,
+        *,
+        new_allowed: bool = False,
+        **asked: Any,
+    ) -> Rows:
+        """The `items` must be in the model."""
 
-    @contextmanager
-    def _session(self) -> Iterator[tuple[Session, str]]:
-        with self._store.read() as session:
-            try:
-                yield session, models.resolve(session, self._name)
-            except (duckdb.Error, OSError) as error:
-                if not (refusal := re.search(r"there are more than [\d,]+ rules to list", str(error))):
-                    raise
-                raise LimitError(
-                    f"{refusal[0]}. Narrow them with --if, --then, --without, --max-size or a higher --confidence, "
-                    "or raise --max-rules. --basis rr covers them all."
-                ) from None
+        def work(session: Session) -> Rows:
+            model = models.resolve(session, self._name)
+            names = vocabulary.check(session, model, items or [], new_allowed=new_allowed)
+            lists = {key: [names.get(item, item) for item in of] for key, of in asked.items() if isinstance(of, list)}
+            values = asked | lists | {"model": model}
+            return self._collect(
+                session.relation(query, **values) if isinstance(query, str) else query(session, values)
+            )
+
+        return answer(limited(self._store, asked), work, advice)
+
+
+def limited(store: Store, asked: Mapping[str, Any]) -> Store:
+    """With the limits among a question's checked options."""
+    return store.within(store.resources.narrowed(asked.get("time_limit"), asked.get("memory_limit")))
 
 
 def items_in(question: Callable[..., Any], asked: Mapping[str, Any]) -> list[str]:

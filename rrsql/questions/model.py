@@ -1,7 +1,9 @@
 """The questions about one model. `Model` inherits them, so each method and parameter here is public."""
 
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
+from rrsql.calls import option
 from rrsql.errors import NotFoundError
 from rrsql.options import Names, Option, checked, declares, names_in
 from rrsql.questions import selection
@@ -14,13 +16,15 @@ from rrsql.questions.options import (
     Confidence,
     Consequent,
     Limit,
+    MemoryLimit,
+    TimeLimit,
     bound,
     check_sides,
     confidence_of,
-    one_name,
 )
 from rrsql.store import models
 from rrsql.store.scripts import script
+from rrsql.store.session import Relation, Session
 from rrsql.thresholds import whole
 
 
@@ -32,8 +36,7 @@ class Questions(Asker[Rows]):
         basis: Basis = "rr",
         *,
         target: Annotated[
-            str | int | None,
-            Option("In place of a basis, the minimal rules that predict it.", "ITEM", one_name, names_items=True),
+            Names, Option("In place of a basis, the minimal rules that predict it.", "ITEM", names_items=True)
         ] = None,
         antecedent: Antecedent = None,
         consequent: Consequent = None,
@@ -51,32 +54,53 @@ class Questions(Asker[Rows]):
         ] = None,
         limit: Limit = None,
         max_rules: Annotated[int, Option("The basis `all` is refused past this many.", "N", whole)] = 1_000_000,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
     ) -> Rows:
         """The rules of a basis at this confidence, most confident first.
 
         `antecedent` and `consequent` keep the rules whose side holds those items, and `item` those that have them on
-        either. `target` gives, in place of a basis, the minimal rules that predict one item.
+        either. `target` gives, in place of a basis, the minimal rules that predict an item, or each of several.
         The other options are those of `rrsql rules`.
         """
         asked = checked(Questions.rules, locals())
-        sql = selection.rules(asked)
+        query = partial(selection.listed, selection.rules(asked))
         asked["confidence"] = confidence_of(basis, confidence)
-        return self._ask(sql, items_in(Questions.rules, asked), **asked)
+        return self._ask(query, items_in(Questions.rules, asked), partial(selection.narrowing, asked), **asked)
 
     @declares
-    def diff(self, confidence: BasisConfidence = None, basis: Basis = "rr") -> Rows:
+    def diff(
+        self,
+        confidence: BasisConfidence = None,
+        basis: Basis = "rr",
+        *,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+    ) -> Rows:
         """The rules that the current run added, removed or changed, against the run before it."""
-        asked = checked(Questions.rules, {"basis": basis}) | {"confidence": confidence_of(basis, confidence)}
-        with self._session() as (session, name):
-            if models.kept_runs(session, name) == 1:
+        asked = checked(Questions.diff, locals())
+        asked = checked(Questions.rules, {}) | asked | {"confidence": confidence_of(basis, confidence)}
+
+        def changes(session: Session, values: dict[str, Any]) -> Relation:
+            if models.kept_runs(session, name := values["model"]) == 1:
                 raise NotFoundError(
                     f'"{name}" keeps only one run. Refresh it after a change, with --keep-runs 2 or more.'
                 )
-            return self._collect(session.relation(selection.diff(basis), model=name, **asked))
+            return session.relation(selection.diff(basis), **values)
+
+        return self._ask(
+            changes, [], lambda: f"Raise {option('confidence')}, or choose a smaller {option('basis')}.", **asked
+        )
 
     @declares
     def explain(
-        self, antecedent: Antecedent = None, consequent: Consequent = None, confidence: Confidence = None
+        self,
+        antecedent: Antecedent = None,
+        consequent: Consequent = None,
+        confidence: Confidence = None,
+        *,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
     ) -> Rows:
         """One row about any rule: its counts, whether it holds, and a representative rule that covers it."""
         antecedent, consequent = names_in(antecedent), names_in(consequent)
@@ -92,27 +116,35 @@ class Questions(Asker[Rows]):
         confidence: Confidence = None,
         *,
         limit: Limit = None,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
     ) -> Rows:
         """For a basket of items, each other item with the most confident rule that leads to it, best first."""
         asked = checked(Questions.recommend, locals())
         return self._ask(script("queries/recommend"), asked["item"], new_allowed=True, **asked)
 
-    def profile(self) -> Rows:
+    @declares
+    def profile(self, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None) -> Rows:
         """The number of RR and B* rules at each confidence from 0.01 to 1."""
-        return self._ask("FROM {{rrsql.profile}}($model)")
+        asked, advice = checked(Questions.profile, locals()), "It is quick on a model with a higher support."
+        return self._ask("FROM {{rrsql.profile}}($model) ORDER BY confidence ASC", [], lambda: advice, **asked)
 
-    def closed_sets(self) -> Rows:
+    @declares
+    def closed_sets(self, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None) -> Rows:
         """The frequent closed sets, commonest first."""
-        return self._ask(script("queries/closed_sets"))
+        return self._ask(script("queries/closed_sets"), **checked(Questions.closed_sets, locals()))
 
-    def generators(self) -> Rows:
+    @declares
+    def generators(self, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None) -> Rows:
         """The frequent minimal generators, commonest first."""
-        return self._ask(script("queries/generators"))
+        return self._ask(script("queries/generators"), **checked(Questions.generators, locals()))
 
     def status(self) -> Rows:
         """The model's row of `rrsql.models`."""
-        return self._ask("FROM {{rrsql.models}} WHERE model = $model")
+        self._store.store_failures()
+        return self._ask("FROM {{rrsql.models}} WHERE model = {{the_model}}")
 
     def runs(self) -> Rows:
         """The model's rows of `rrsql.runs`, newest first."""
-        return self._ask("FROM {{rrsql.runs}} WHERE model = $model ORDER BY run DESC")
+        self._store.store_failures()
+        return self._ask("FROM {{rrsql.runs}} WHERE model = {{the_model}} ORDER BY run DESC")

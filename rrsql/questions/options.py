@@ -3,10 +3,10 @@
 import math
 import numbers
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 from rrsql.errors import UsageError
-from rrsql.options import Names, Option, names_in
+from rrsql.options import Names, Option, size
 from rrsql.questions.selection import BASES
 from rrsql.thresholds import Share, share, whole
 
@@ -23,8 +23,10 @@ def bound(value: object, name: str) -> float:
     return float(value)
 
 
-def one_name(value: Any, _: str) -> str:
-    return names_in([value])[0]
+def seconds(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise UsageError(f"{name} must be a number of seconds above 0, not {value!r}.")
+    return float(value)
 
 
 def check_sides(antecedent: list[str], consequent: list[str]) -> None:
@@ -44,6 +46,8 @@ Basis = Annotated[str, Option("Which set of rules.", choices=tuple(BASES))]
 Antecedent = Annotated[Names, Option("An item of the antecedent.", "ITEM", flag="--if", names_items=True)]
 Consequent = Annotated[Names, Option("An item of the consequent.", "ITEM", flag="--then", names_items=True)]
 Limit = Annotated[int | None, Option("Only the first N rows.", "N", partial(whole, least=0))]
+TimeLimit = Annotated[float | None, Option("Stop with an error after this long.", "SECONDS", seconds)]
+MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk or stops past it: 2GB.", "SIZE", size)]
 
 
 def confidence_of(basis: str, confidence: Share | None) -> float | None:

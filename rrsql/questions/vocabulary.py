@@ -9,7 +9,9 @@ from rrsql.texts import respelled
 
 log = logging.getLogger("rrsql")
 
-_EVERY_ITEM = "SELECT item FROM {{rrsql._items}} WHERE run = (SELECT run FROM {{rrsql._models}} WHERE name = $model)"
+_EVERY_ITEM = (
+    "SELECT item FROM {{rrsql._items}} WHERE run = (SELECT run FROM {{rrsql._models}} WHERE name = {{the_model}})"
+)
 
 
 def check(session: Session, model: str, items: list[str], *, new_allowed: bool = False) -> dict[str, str]:

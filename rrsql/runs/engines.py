@@ -7,7 +7,7 @@ from rrsql import spark
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
-from rrsql.sources.load import load, load_stored, load_table
+from rrsql.sources.load import load, load_followed, load_stored, load_table
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.store.access import Store
@@ -27,6 +27,8 @@ def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read
 
 
 def read_again(store: Store, model: str, reading: Reading) -> Read:
+    if reading.kind == "follow":
+        return nullcontext(load_followed(store, reading, "refresh"))
     if reading.engine == "local":
         return nullcontext(
             load_stored(store, model) if reading.kind == "copy" else load_table(store, reading, "refresh")

@@ -1,11 +1,10 @@
 """The options that several operations take, and the checks on an operation's options."""
 
-import re
 from functools import partial
 from typing import Annotated
 
 from rrsql.errors import UsageError
-from rrsql.options import Option
+from rrsql.options import Option, size
 from rrsql.thresholds import Share, share, whole
 
 
@@ -13,6 +12,13 @@ def not_blank(name: object, _: str) -> str:
     if not (isinstance(name, str) and name.strip()):
         raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
     return name
+
+
+def not_empty(key: object, name: str) -> str:
+    """An unset variable in a script would give every call the same key."""
+    if not str(key):
+        raise UsageError(f"the {name} is empty. Give one for each set of baskets, or leave it out.")
+    return str(key)
 
 
 def separator(written: object, _: str) -> str:
@@ -23,12 +29,6 @@ def separator(written: object, _: str) -> str:
 
 def floor(confidence: Share, name: str) -> float:
     return float(share(confidence, name, zero_allowed=True))
-
-
-def _size(size: str, _: str) -> str:
-    if not re.fullmatch(r"(?i)\d+(\.\d+)? ?[MGT]i?B", str(size)):
-        raise UsageError(f"a memory limit is written as 500MB or 4GB, not {size!r}.")
-    return size
 
 
 SupportShare = Annotated[Share | None, Option("The least share of baskets: 0.01, 1% or 1/100.", "S", share)]
@@ -51,4 +51,4 @@ TrailingIds = Annotated[
 Threads = Annotated[
     int | None, Option("For the miner and DuckDB.  [default: all cores]", "N", partial(whole, most=4096))
 ]
-MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk past it, such as 4GB.", "SIZE", _size)]
+MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk past it, such as 4GB.", "SIZE", size)]

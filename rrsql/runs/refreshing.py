@@ -2,17 +2,18 @@
 
 import logging
 import uuid
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from rrsql.errors import BusyError, Error, SourceError
-from rrsql.runs import engines, steps
+from rrsql.runs import engines, staleness, steps
 from rrsql.sources.reading import Reading
-from rrsql.store import models
+from rrsql.store import failures, models
 from rrsql.store.access import Store
 from rrsql.store.models import Definition, Stored
+from rrsql.store.refreshers import NotMyTurn
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
 
@@ -38,40 +39,78 @@ class Request:
         return model if changed == model else replace(changed, id=uuid.uuid4())
 
 
-def refresh(store: Store, name: str | None, request: Request) -> bool:
+def refresh(store: Store, name: str | None, request: Request, *, queued: bool = False) -> bool:
     """Gives whether a new run was published."""
-    with store.sole_refresher():
+    with recording(store, name, queued=queued), store.sole_refresher():
         with store.read() as session:
             stored = models.get(session, name)
         return refresh_alone(store, stored, request)
 
 
 def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
-    """For the store's sole refresher. A failure is recorded where the database allows it, and raised."""
+    """For the store's sole refresher. A failure is recorded, and raised."""
     timing, name = steps.Timing(), stored.definition.name
     try:
         return _run(store, stored, request, timing)
-    except Exception as error:
-        # Waiting a second time for a file that is held would only double the delay.
-        if not isinstance(error, BusyError):
-            with suppress(Error), store.write() as session:
-                if models.find(session, name):
-                    steps.record(session, name, "failed", timing, error=str(error) or type(error).__name__)
-                    request.when_done(session)
+    except BusyError:
         raise
+    except Exception as error:
+        try:
+            with store.write() as session:
+                if models.find(session, name):
+                    steps.record(session, name, "failed", timing, error=reason(error))
+                    request.when_done(session)
+        except Exception:
+            _leave(store, name, timing, error)
+        raise
+
+
+@contextmanager
+def recording(store: Store, name: str | None, *, queued: bool = False) -> Iterator[None]:
+    """A refresh that cannot have the database is recorded as failed, once that is possible.
+
+    One that is `queued` will be tried again, so to wait for another refresh is no failure.
+    """
+    timing = steps.Timing()
+    try:
+        yield
+    except BusyError as error:
+        if not (queued and isinstance(error, NotMyTurn)):
+            _leave(store, name, timing, error)
+        raise
+
+
+def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exception) -> None:
+    failure = failures.Failure(name, timing.started_at, timing.elapsed(), reason(error))
+    with suppress(Error, OSError):
+        if store.path:
+            failures.leave(store.path, failure)
+            store.store_failures()
+        else:
+            with store.waiting(0).write() as session:
+                failures.record(session, failure)
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory. Try a higher --support."
+    return str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
 
 
 def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
     model = request.applied_to(stored.definition)
     with engines.read_again(store, model.name, Reading.from_json(model.reading)) as loaded:
         baskets = loaded.baskets
+        for warning in loaded.inquiry.warnings:
+            log.warning(warning)
         if (model.support.count or 0) > len(baskets) and not request.support:
             raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. Refresh with a lower --min-count.")
         same = (baskets.fingerprint, model.support.min_count(len(baskets))) == (stored.fingerprint, stored.min_count)
         mined = None if same and not request.force else steps.mine(model, baskets, store.resources.threads, timing)
+    staleness.warn(store, model)
     with store.write() as session:
         now = models.find(session, model.name)
-        overtaken = not now or now.definition.id != stored.definition.id
+        overtaken = not now or (now.definition.id, now.run) != (stored.definition.id, stored.run)
         if overtaken and now:
             steps.record(session, model.name, "superseded", timing)
         elif mined and not overtaken:
@@ -91,17 +130,22 @@ def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -
 
 def refresh_all(store: Store, request: Request) -> dict[str, bool]:
     """One model's failure does not stop the others. It is raised once all have been tried."""
-    with store.read() as session:
+    with recording(store, None), store.read() as session:
         names = models.names(session) or [models.resolve(session, None)]
-    outcomes, failures = {}, {}
+    outcomes, failed, only_busy = {}, {}, True
     for name in names:
         try:
             outcomes[name] = refresh(store, name, request)
-        except Error as error:
+        except Exception as error:
             if len(names) == 1:
                 raise
-            failures[name] = error
-    if failures:
-        causes = "".join(f'\n  "{name}": {error}' for name, error in failures.items())
-        raise Error(f"{len(failures)} of {len(names)} models could not be refreshed:{causes}")
+            # Not the error itself, whose frames may hold the arrays that used up the memory.
+            failed[name], only_busy = reason(error), only_busy and isinstance(error, BusyError)
+            if isinstance(error, BusyError):
+                # The timeout has been spent, and is not for each model to spend again.
+                store = store.waiting(0)
+    if failed:
+        causes = "".join(f'\n  "{name}": {cause}' for name, cause in failed.items())
+        kind = BusyError if only_busy else Error
+        raise kind(f"{len(failed)} of {len(names)} models could not be refreshed:{causes}")
     return outcomes

@@ -1,15 +1,22 @@
 """When a model is to be refreshed: at an interval, or by a cron expression."""
 
+import logging
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
+from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.sources.reading import Reading
+from rrsql.store import models
+from rrsql.store.access import Store
 from rrsql.store.session import Session
 
 FIRST_RETRY = timedelta(seconds=30)
 
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+
+log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)
@@ -24,16 +31,17 @@ class Schedule:
         return None if off else Schedule(None if every is None else _seconds(every), cron)
 
     def after(self, moment: datetime) -> datetime:
-        """The next tick. Cron goes by this machine's clock time."""
+        """The next tick. Cron goes by this machine's clock, and across its changes as Debian's cron does."""
         if self.every_seconds:
             return moment + timedelta(seconds=self.every_seconds)
 
         from cronsim import CronSim, CronSimError
+        from dateutil.tz import gettz, tzlocal
 
         try:
-            ticks = CronSim(self.cron or "", moment.astimezone().replace(tzinfo=None))
+            ticks = (tick.astimezone(UTC) for tick in CronSim(self.cron or "", moment.astimezone(gettz() or tzlocal())))
             # When the clocks go back, a later clock time may be an earlier moment.
-            return next(tick.astimezone() for tick in ticks if tick.astimezone() > moment)
+            return next(tick.astimezone() for tick in ticks if tick > moment)
         except (CronSimError, StopIteration) as error:
             why = str(error) or "it never comes"
             raise UsageError(f"{self.cron!r} is no cron expression: {why}. One is '0 3 * * *'.") from None
@@ -50,12 +58,27 @@ def _seconds(every: str | timedelta) -> int:
     return seconds
 
 
-def save(session: Session, name: str, schedule: Schedule | None, now: datetime) -> datetime | None:
+def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | None:
+    """Store it, and tell the watchers. Gives when it is first due."""
+    with store.write() as session:
+        model = models.get(session, name).definition
+        due_at = _save(session, model.name, schedule, datetime.now(UTC))
+    store.announce_schedule()
+    if schedule and Reading.from_json(model.reading).kind == "copy":
+        log.warning(
+            f'"{model.name}" has a copy of {model.source}, so only appended baskets will be seen. '
+            f"To have files read again at every run, mine them with {option('follow', True)}."
+        )
+    return due_at
+
+
+def _save(session: Session, name: str, schedule: Schedule | None, now: datetime) -> datetime | None:
     """Gives when it is first due: an interval at once, and cron at its next tick."""
     due_at = None if schedule is None else now if schedule.every_seconds else schedule.after(now)
     session.rows(
-        "UPDATE {{rrsql._models}} SET every_seconds = $every, cron = $cron, due_at = $due_at WHERE name = $name",
-        name=name,
+        """UPDATE {{rrsql._models}} SET every_seconds = $every, cron = $cron, due_at = $due_at
+        WHERE name = {{the_model}}""",
+        model=name,
         every=schedule and schedule.every_seconds,
         cron=schedule and schedule.cron,
         due_at=due_at,
@@ -64,7 +87,7 @@ def save(session: Session, name: str, schedule: Schedule | None, now: datetime) 
 
 
 def due_times(session: Session) -> dict[str, datetime]:
-    scheduled = "SELECT name, due_at FROM {{rrsql._models}} WHERE due_at IS NOT NULL ORDER BY due_at"
+    scheduled = "SELECT name, due_at FROM {{rrsql._models}} WHERE due_at IS NOT NULL ORDER BY due_at ASC"
     return dict(session.rows(scheduled) if session.revision else [])
 
 
@@ -72,11 +95,14 @@ def advance(session: Session, name: str, now: datetime) -> None:
     """Set the next tick from now, so that missed ones collapse. After failures it is sooner, and ever less so."""
     for every, cron, failures in session.rows(
         """SELECT every_seconds, cron,
-            (SELECT count(*) FROM {{rrsql._runs}} WHERE model = name AND status = 'failed' AND started_at > checked_at)
-        FROM {{rrsql._models}} WHERE name = $name AND due_at IS NOT NULL""",
-        name=name,
+            (SELECT count(*) FROM {{rrsql._runs}} WHERE model = {{the_model}}
+                AND status = 'failed' AND started_at > checked_at)
+        FROM {{rrsql._models}} WHERE name = {{the_model}} AND due_at IS NOT NULL""",
+        model=name,
     ):
         due_at = Schedule(every, cron).after(now)
         if failures:
             due_at = min(due_at, now + FIRST_RETRY * 2 ** min(failures - 1, 20))
-        session.rows("UPDATE {{rrsql._models}} SET due_at = $due_at WHERE name = $name", name=name, due_at=due_at)
+        session.rows(
+            "UPDATE {{rrsql._models}} SET due_at = $due_at WHERE name = {{the_model}}", model=name, due_at=due_at
+        )

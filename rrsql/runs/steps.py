@@ -4,7 +4,6 @@ import logging
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from rrsql.errors import UsageError
@@ -76,17 +75,7 @@ def publish(session: Session, model: Definition, loaded: Loaded[Minable], mined:
 
 
 def record(session: Session, model: str, status: str, timing: Timing, **facts: Any) -> None:
-    session.insert(
-        "_runs",
-        run=models.last_run(session) + 1,
-        model=model,
-        status=status,
-        started_at=timing.started_at,
-        seconds=timing.elapsed(),
-        version=version("rrsql"),
-        **timing.phases,
-        **facts,
-    )
+    models.record_run(session, model, status, timing.started_at, timing.elapsed(), **timing.phases, **facts)
 
 
 def summary(name: str, mined: "Mined", timing: Timing) -> str:

@@ -5,11 +5,12 @@ import threading
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
-from rrsql.errors import BusyError, Error
+from rrsql.errors import BusyError
 from rrsql.runs import schedules
-from rrsql.runs.refreshing import Request, refresh_alone
+from rrsql.runs.refreshing import Request, reason, recording, refresh_alone
 from rrsql.store import models
 from rrsql.store.access import Store
+from rrsql.store.refreshers import NotMyTurn
 from rrsql.store.session import Session
 
 PAUSE_AFTER_TROUBLE = timedelta(seconds=5)
@@ -40,13 +41,14 @@ class Watcher:
         try:
             if self._stamp != self._store.schedule_stamp():
                 self._look()
-        except Error as error:
-            log.error(f"Could not read the schedules: {error}")
+        except Exception as error:
+            log.error(f"Could not read the schedules: {reason(error)}")
         for name in [name for name, due_at in self._due.items() if due_at <= self._clock()]:
             try:
                 self._refresh(name)
             except Exception as error:
-                log.error(f'"{name}" failed, and will be tried again: {str(error) or type(error).__name__}')
+                if not isinstance(error, NotMyTurn):
+                    log.error(f'"{name}" failed, and will be tried again: {reason(error)}')
                 if name in self._due and self._due[name] <= self._clock():
                     self._due[name] = self._clock() + PAUSE_AFTER_TROUBLE
 
@@ -60,7 +62,7 @@ class Watcher:
             schedules.advance(session, name, self._clock())
             self._due = schedules.due_times(session)
 
-        with self._store.sole_refresher():
+        with recording(self._store, name, queued=True), self._store.sole_refresher():
             with self._store.read() as session:
                 self._due = schedules.due_times(session)
                 # Another watcher may have taken this tick.

@@ -19,10 +19,11 @@ from rrsql.service.shapes import Page
 router = APIRouter(prefix="/api/models")
 
 # Here `limit` is the size of a page. What the server may spend or keep is not for a client to set.
-Rules = Annotated[Asked, parameters.of(Questions.rules, without=["limit", "max_rules"])]
-Explain = Annotated[Asked, parameters.of(Questions.explain)]
-Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit"])]
-Diff = Annotated[Asked, parameters.of(Questions.diff)]
+Rules = Annotated[Asked, parameters.of(Questions.rules, without=["limit", "max_rules", "memory_limit"])]
+Explain = Annotated[Asked, parameters.of(Questions.explain, without=["memory_limit"])]
+Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit", "memory_limit"])]
+Diff = Annotated[Asked, parameters.of(Questions.diff, without=["memory_limit"])]
+Limited = Annotated[Asked, parameters.of(Questions.profile, without=["memory_limit"])]
 Refreshing = Annotated[Asked, parameters.of(Model.refresh, without=["keep_runs", "threads", "memory_limit"])]
 
 
@@ -44,13 +45,13 @@ def rules_as_csv(store: Served, model: str, asked: Rules) -> StreamingResponse:
 
 
 @router.get("/{model:path}/closed-sets", response_model=Page[shapes.ClosedSet])
-def closed_sets(store: Served, model: str, page: Paged) -> Json:
-    return Questions(store, model, page.collect).closed_sets()
+def closed_sets(store: Served, model: str, asked: Limited, page: Paged) -> Json:
+    return Questions(store, model, page.collect).closed_sets(**asked)
 
 
 @router.get("/{model:path}/profile", response_model=Page[shapes.Sizes])
-def profile(store: Served, model: str, page: Paged) -> Json:
-    return Questions(store, model, page.collect).profile()
+def profile(store: Served, model: str, asked: Limited, page: Paged) -> Json:
+    return Questions(store, model, page.collect).profile(**asked)
 
 
 @router.get("/{model:path}/explain", response_model=Page[shapes.Explanation])

@@ -2,9 +2,13 @@
 
 import json
 import logging
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
 
+from anyio import to_thread
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, PlainTextResponse
@@ -22,6 +26,13 @@ STATIC = Path(__file__).with_name("static")
 log = logging.getLogger("rrsql")
 
 
+@asynccontextmanager
+async def _with_many_threads(_: FastAPI) -> AsyncIterator[None]:
+    """Requests that wait behind a slow question must not take all the threads from quick ones."""
+    to_thread.current_default_thread_limiter().total_tokens = 500
+    yield
+
+
 def create_app(store: Store, policy: Policy) -> FastAPI:
     app = FastAPI(
         title="rrsql",
@@ -30,6 +41,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         # FastAPI's own pages load their scripts from a CDN.
         docs_url=None,
         redoc_url=None,
+        lifespan=_with_many_threads,
         responses={
             "4XX": {"model": Problem, "description": "A mistake in the request"},
             503: {"model": Problem, "description": "The database is held by someone else. See Retry-After."},
@@ -37,6 +49,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         exception_handlers={errors.Error: _problem, RequestValidationError: _problem, Exception: _problem},
     )
     app.state.store, app.state.refresher = store, Refresher(store)
+    app.state.stopping = threading.Event()
     app.add_middleware(Guard, policy=policy)
     app.include_router(api.router)
     app.include_router(explorer.router)

@@ -3,12 +3,17 @@
 import logging
 import queue
 import threading
+import time
+from contextvars import copy_context
 
 from rrsql.errors import BusyError
-from rrsql.runs.refreshing import Request, refresh
+from rrsql.runs.refreshing import Request, reason, refresh
 from rrsql.store.access import Store
 
 MAX_WAITING = 1000
+
+PAUSE = 1.0
+"""Seconds before a refresh that found the database held is tried again."""
 
 log = logging.getLogger("rrsql")
 
@@ -17,7 +22,7 @@ class Refresher:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._waiting: queue.Queue[tuple[str, Request]] = queue.Queue(MAX_WAITING)
-        threading.Thread(target=self._work, daemon=True).start()
+        threading.Thread(target=copy_context().run, args=[self._work], daemon=True).start()
 
     def start(self, model: str, request: Request) -> None:
         """A request that equals the model's last waiting one adds nothing, since that has yet to read the source."""
@@ -32,7 +37,16 @@ class Refresher:
     def _work(self) -> None:
         while True:
             model, request = self._waiting.get()
-            try:
-                refresh(self._store, model, request)
-            except Exception as error:
-                log.error(f'"{model}" failed: {error}')
+            # What holds up this one would hold up all the others.
+            while not self._ends(model, request):
+                time.sleep(PAUSE)
+
+    def _ends(self, model: str, request: Request) -> bool:
+        try:
+            refresh(self._store, model, request, queued=True)
+        except BusyError as error:
+            log.warning(f'"{model}" will be tried again: {error}')
+            return False
+        except Exception as error:
+            log.error(f'"{model}" failed: {reason(error)}')
+        return True

@@ -15,6 +15,7 @@ _METRICS = (
     (Gauge, "baskets", "Baskets in the current run"),
     (Gauge, "closed_sets", "Closed sets in the current run"),
     (Gauge, "generators", "Generators in the current run"),
+    (Gauge, "baskets_awaiting", "Baskets that were appended and are not mined yet"),
 )
 
 

@@ -1,7 +1,9 @@
 """What a route needs from its request: the database, and one page of an answer."""
 
+import asyncio
 import math
-from dataclasses import dataclass
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
@@ -14,9 +16,24 @@ MAX_PAGE = 10_000
 Json = dict[str, Any]
 
 
-async def _store(request: Request) -> Store:
-    store: Store = request.app.state.store
-    return store
+async def _store(request: Request) -> AsyncIterator[Store]:
+    """Its questions stop when the client leaves, or the server stops."""
+    state = request.app.state
+    if request.method != "GET":
+        yield state.store
+        return
+    leaving = asyncio.create_task(_until_gone(request))
+    try:
+        yield state.store.within(
+            replace(state.store.resources, given_up=lambda: leaving.done() or state.stopping.is_set())
+        )
+    finally:
+        leaving.cancel()
+
+
+async def _until_gone(request: Request) -> None:
+    while (await request.receive())["type"] != "http.disconnect":
+        pass
 
 
 Served = Annotated[Store, Depends(_store)]

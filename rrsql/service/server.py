@@ -6,6 +6,8 @@ import socket
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from contextvars import Context, copy_context
+from types import FrameType
 
 import uvicorn
 
@@ -19,6 +21,18 @@ from rrsql.store.session import translated
 log = logging.getLogger("rrsql")
 
 
+class _Server(uvicorn.Server):
+    """When it is told to stop it finishes the posts, and does not wait for the questions."""
+
+    def __init__(self, config: uvicorn.Config, stopping: threading.Event) -> None:
+        super().__init__(config)
+        self._stopping = stopping
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self._stopping.set()
+        super().handle_exit(sig, frame)
+
+
 def serve(store: Store, host: str, port: int, allowed_hosts: Sequence[str]) -> None:
     token = os.environ.get("RRSQL_TOKEN", "").strip() or None
     if not token and not is_loopback(host):
@@ -29,10 +43,11 @@ def serve(store: Store, host: str, port: int, allowed_hosts: Sequence[str]) -> N
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     app = create_app(store, Policy(host, token, tuple(allowed_hosts)))
     stop = threading.Event()
-    threading.Thread(target=Watcher(store).run, args=[stop], daemon=True).start()
+    threading.Thread(target=copy_context().run, args=[Watcher(store).run, stop], daemon=True).start()
     log.info(f"Serving {store.name} at http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
     try:
         config = uvicorn.Config(app, log_level="warning", server_header=False, timeout_graceful_shutdown=10)
-        uvicorn.Server(config).run([listener])
+        # The log is for whoever gave the command, but an answer names the options of its request, and no flags.
+        Context().run(_Server(config, app.state.stopping).run, [listener])
     finally:
         stop.set()

@@ -97,6 +97,7 @@ class Status(BaseModel):
     due_at: datetime | None
     failed_at: datetime | None
     error: str | None
+    awaiting: int
 
 
 class Run(BaseModel):

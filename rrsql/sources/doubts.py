@@ -63,7 +63,9 @@ def _about_ids(rows: Sequence[Row], cells: int, what: str, fix: Fix, inquiry: In
     else:
         fix = {**fix, "leading_ids": cells}
     # The models of version 0.1 have such ids for items already.
-    inquiry.suspect(cause, fix, {"leading_ids": 0}, refuse=not inquiry.reading.keeps_zeros)
+    inquiry.suspect(
+        cause, fix, {"leading_ids": 0}, refuse=not inquiry.reading.keeps_zeros and inquiry.purpose != "refresh"
+    )
 
 
 def _about_title(rows: Sequence[Row], numbers: Sequence[int], heading: lines.Heading, inquiry: Inquiry) -> None:

@@ -14,6 +14,7 @@ from rrsql.sources import lookalikes
 from rrsql.sources.files.delimiters import NAMES
 from rrsql.sources.reading import Reading
 from rrsql.sources.verdicts import Inquiry
+from rrsql.store.baskets import Origin
 
 Kind = TypeVar("Kind", bound=Minable, covariant=True)
 
@@ -36,6 +37,8 @@ class Loaded(Generic[Kind]):
     """A name for the model."""
     read_at: datetime
     """For a table of the database, a moment at which it was held, so that reads and writes are in true order."""
+    origin: Origin | None = None
+    """Of a copy that was made from files."""
 
     @property
     def reading(self) -> Reading:

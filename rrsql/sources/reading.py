@@ -28,10 +28,14 @@ _NOT_ON_SPARK = (
 
 @dataclass(frozen=True)
 class Reading:
-    kind: Literal["copy", "table", "query", "path", "frame"] = "copy"
+    kind: Literal["copy", "follow", "table", "query", "path", "frame"] = "copy"
     """A copy is kept in the database. The others are read again in every run; the last two by Spark."""
     location: str = ""
+    folder: str | None = None
+    """Where the model was mined, from which the source's relative paths start. Version 0.1 did not keep it."""
     url: str | None = None
+    left_out: tuple[str, ...] = ()
+    """The keys of the URL's query that were not stored."""
     layout: str | None = None
     basket: tuple[str, ...] = ()
     item: str | None = None
@@ -57,6 +61,8 @@ class Reading:
     """Whether cells such as {a} are lists, where the first source had some."""
     from_rows: bool = False
     """The first source was lists that stand for a table's rows, so lists that are appended do too."""
+    keeps_ids: bool = True
+    """In every layout. The copies of version 0.1 have them only in the long layout."""
     keeps_zeros: bool = False
     """Values and labels are spelled as in the models of version 0.1: with a midnight's 00:00:00, and .00."""
 
@@ -65,7 +71,7 @@ class Reading:
         """From the checked options of `mine`. Each field takes the option of its name."""
         given = {field.name: asked[field.name] for field in fields(Reading) if field.name in asked}
         engine = "spark" if type(source).__module__.startswith("pyspark.sql") else asked["engine"] or "local"
-        reading = _with_tuples(given | {"engine": engine})
+        reading = _with_tuples(given | {"engine": engine, "kind": "follow" if asked["follow"] else "copy"})
         reading.check()
         return reading
 
@@ -110,7 +116,7 @@ class Reading:
 
     @staticmethod
     def from_json(text: str) -> "Reading":
-        return _with_tuples({"keeps_zeros": True} | json.loads(text))
+        return _with_tuples({"keeps_zeros": True, "keeps_ids": False} | json.loads(text))
 
 
 def _with_tuples(given: Mapping[str, Any]) -> Reading:

@@ -10,9 +10,8 @@ from urllib.parse import urlencode
 import pyarrow as pa
 import sqlalchemy
 
-from rrsql.calls import option
 from rrsql.errors import Error, SourceError
-from rrsql.sources import urls
+from rrsql.sources import selects, urls
 from rrsql.sources.batches import numbered
 from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import is_json
@@ -32,7 +31,8 @@ _PACKAGES = {
     "bigquery": "sqlalchemy-bigquery",
     "redshift": "sqlalchemy-redshift",
     "databricks": "databricks-sqlalchemy",
-    "clickhouse": "clickhouse-sqlalchemy",
+    "clickhouse": "clickhouse-connect, and start the URL with clickhousedb://",
+    "clickhousedb": "clickhouse-connect",
     "trino": "'trino[sqlalchemy]'",
 }
 
@@ -43,37 +43,50 @@ class _Driver:
     def __init__(self, connection: Any, keep_zeros: bool) -> None:
         self.connection, self.keep_zeros = connection, keep_zeros
         self.json: frozenset[int] = frozenset()
+        self._running: Any = None
 
-    def quote(self, name: str) -> str:
-        return str(self.connection.dialect.identifier_preparer.quote_identifier(name)).replace("%%", "%")
+    def table(self, parts: list[str]) -> Any:
+        return selects.table(parts, self.connection.dialect)
 
-    def names(self, source: str) -> list[str]:
-        return list(self._run(f"SELECT * FROM {source} WHERE 1 = 0").keys())
+    def query(self, sql: str) -> Any:
+        return selects.query(sql, self.connection.dialect)
 
-    def batches(self, source: str, names: list[str]) -> Generator[pa.Table, None, None]:
-        result = self._run(f"SELECT {', '.join(map(self.quote, names))} FROM {source}", stream_results=True)
+    def names(self, source: Any) -> list[str]:
+        if isinstance(source, selects.Whole):
+            self._running = self._run(source.statement, stream_results=True)
+            return list(self._running.keys())
+        return list(self._run(selects.nothing(source)).keys())
+
+    def batches(self, source: Any, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
+        wanted = [names[at] for at in places]
+        result = self._running or self._run(selects.columns(source, wanted), stream_results=True)
         for rows in result.partitions(BATCH):
-            columns = [field_of(list(values), self.keep_zeros) for values in zip(*rows, strict=True)]
-            yield pa.Table.from_arrays(columns, names)
+            fetched = list(zip(*rows, strict=True))
+            chosen = [fetched[at] for at in places] if self._running else fetched
+            yield pa.Table.from_arrays([field_of(list(values), self.keep_zeros) for values in chosen], wanted)
 
-    def _run(self, sql: str, **options: bool) -> Any:
-        return self.connection.exec_driver_sql(sql, execution_options={"no_parameters": True, **options})
+    def _run(self, statement: Any, **options: bool) -> Any:
+        # Oracle and Snowflake give names in capitals, which SQLAlchemy would otherwise fold to small letters.
+        return self.connection.execute(statement, execution_options={"driver_column_names": True, **options})
 
 
 class _PostgreSQL(_Driver):
     """Through ADBC, which hands over Arrow batches with no Python object for each value."""
 
-    def quote(self, name: str) -> str:
-        return quote(name)
+    def table(self, parts: list[str]) -> str:
+        return quote(*parts)
+
+    def query(self, sql: str) -> str:
+        return subquery(sql)
 
     def names(self, source: str) -> list[str]:
         schema = self._schema(source)
         self.json = frozenset(at for at, kind in enumerate(schema.types) if is_json(kind))
         return list(schema.names)
 
-    def batches(self, source: str, names: list[str]) -> Generator[pa.Table, None, None]:
+    def batches(self, source: str, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
         schema = self._schema(source)
-        columns = ", ".join(_plain(quote(name), schema.field(name).type, self.keep_zeros) for name in names)
+        columns = ", ".join(_plain(quote(names[at]), schema.field(at).type, self.keep_zeros) for at in places)
         with self.connection.cursor() as cursor:
             cursor.execute(f"SELECT {columns} FROM {source}")
             for batch in cursor.fetch_record_batch():
@@ -116,20 +129,14 @@ def _connected(url: sqlalchemy.URL, keep_zeros: bool) -> Iterator[_Driver]:
         yield kind(opened, keep_zeros)
 
 
-def read(inquiry: Inquiry) -> Table:
-    """The reading keeps only what may be stored of its URL."""
+def read(address: urls.Address, inquiry: Inquiry) -> Table:
     reading = inquiry.reading
-    address = urls.parse(reading.url or "")
     with _failures(address, inquiry.label):
         driver = inquiry.resources.enter_context(_connected(address.url, reading.keeps_zeros))
         source, names = _find(driver, reading)
     places = reading.needed(names)
-    batches = _fetched(driver.batches(source, [names[at] for at in places]), address, inquiry.label)
+    batches = _fetched(driver.batches(source, names, places), address, inquiry.label)
     inquiry.resources.callback(_close, batches)
-    if address.secrets and not address.kept.startswith("env:"):
-        advice = f"For `refresh` to connect, pass the URL as {option('url', 'env:NAME')}."
-        inquiry.warnings.append(f"The password is not stored. {advice}")
-    inquiry.remember(url=address.kept)
     return Table(names, Stream(numbered(batches, places)), json=driver.json)
 
 
@@ -162,14 +169,14 @@ def _failures(address: urls.Address, label: str) -> Iterator[None]:
         raise SourceError(f"could not read {label} from {address.kept}: {reason}") from None
 
 
-def _find(driver: _Driver, reading: Reading) -> tuple[str, list[str]]:
-    """SQL for the source, and its columns. A table's name is tried as written, then as databases fold it."""
+def _find(driver: _Driver, reading: Reading) -> tuple[Any, list[str]]:
+    """What to select from, and its columns. A table's name is tried as written, then as databases fold it."""
     if reading.kind == "query":
-        spellings = [subquery(reading.location)]
+        spellings = [driver.query(reading.location)]
     else:
         written = reading.location
         folded = [] if '"' in written else [written.lower(), written.upper()]
-        spellings = [".".join(map(driver.quote, name_parts(name))) for name in dict.fromkeys([written, *folded])]
+        spellings = [driver.table(name_parts(name)) for name in dict.fromkeys([written, *folded])]
     failures = []
     for source in spellings:
         try:

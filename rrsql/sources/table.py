@@ -73,6 +73,10 @@ def check_columns(columns: int, where: str) -> None:
         raise LimitError(f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Use the long layout.")
 
 
+class Empty(SourceError):
+    """It has no rows, which among several files is no fault."""
+
+
 def no_baskets(label: str, skipped: int = 0) -> SourceError:
     why = f"all {skipped:,} rows lack a basket id" if skipped else "it is empty"
-    return SourceError(f"no baskets in {label}: {why}. Name a source that has some.")
+    return (SourceError if skipped else Empty)(f"no baskets in {label}: {why}. Name a source that has some.")

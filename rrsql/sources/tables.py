@@ -14,9 +14,12 @@ from rrsql.sources.verdicts import Inquiry
 from rrsql.store.interrupts import interruptible
 from rrsql.store.scripts import quote
 from rrsql.store.session import Connection
+from rrsql.store.statements import only_reads
 
 _INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")}
 _AS_THEY_ARE = _INTEGERS | {"boolean", "float", "double", "struct", "map"}
+_ZONED = "timestamp with time zone"
+"""It is left for `spelling`, as the connection would write it in a zone and a calendar of its own."""
 
 _PART = r'"(?:[^"]|"")+"|[^."]+'
 
@@ -28,7 +31,7 @@ _TABLES = """
         UNION ALL
         SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal
     ) AS found(catalog, schema, name)
-    ORDER BY catalog <> 'temp', catalog <> current_database(), schema <> current_schema(), name
+    ORDER BY catalog <> 'temp' ASC, catalog <> current_database() ASC, schema <> current_schema() ASC, name ASC
 """
 
 
@@ -59,16 +62,19 @@ def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
     raise NotFoundError(f'no file, table or view "{text}"{has}.{advice}')
 
 
-def select(connection: Connection, query: str) -> str:
-    """A user's query, as a table."""
-    if [statement.type.name for statement in connection.extract_statements(query)] not in (["SELECT"], ["MULTI"]):
+def check_query(connection: Connection, query: str) -> None:
+    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    if kinds not in (["SELECT"], ["MULTI"]) or not only_reads(connection, query):
         raise UsageError(f"{option('query')} takes one SELECT.")
-    return subquery(query)
 
 
 def subquery(query: str) -> str:
-    """The line break ends any comment on the last line."""
-    return "(" + re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n) AS source"
+    return f"({unended(query)}) AS source"
+
+
+def unended(query: str) -> str:
+    """Without its semicolon. The line break ends any comment on the last line."""
+    return re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n"
 
 
 def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
@@ -99,7 +105,7 @@ def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
     """SQL for the value in a type that Arrow carries whole: a number, text, or a list of those."""
     if kind.id in ("list", "array"):
         return f"list_transform({value}, lambda element: {_plain('element', kind.children[0][1], keep_zeros)})"
-    return value if kind.id in _AS_THEY_ARE or str(kind) == "VARCHAR" else as_text(value, kind, keep_zeros)
+    return value if kind.id in (*_AS_THEY_ARE, _ZONED) or str(kind) == "VARCHAR" else as_text(value, kind, keep_zeros)
 
 
 def _collated(connection: Connection, sql: str, places: list[int]) -> set[int]:
@@ -108,7 +114,8 @@ def _collated(connection: Connection, sql: str, places: list[int]) -> set[int]:
         return set()
     pairs = (("'A'", "'a'"), ("'á'", "'a'"), ("'é'", "'e' || chr(769)"))
     tests = [
-        " OR ".join(f"(concat(#{at + 1}, {one}) = {other} AND {one} <> {other})" for one, other in pairs)
+        # The column's collation wins over C if it has one, and the default collation does not.
+        " OR ".join(f"coalesce(({one}) COLLATE C, #{at + 1}) = {other}" for one, other in pairs)
         for at in places
     ]
     probe = f"SELECT {', '.join(tests)} FROM (FROM {sql} LIMIT 0) RIGHT JOIN (SELECT 1) ON true"

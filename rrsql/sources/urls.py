@@ -10,9 +10,17 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError, UsageError
+from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.sources.verdicts import Inquiry
 
-_SECRET_KEY = re.compile("pass|pwd|secret|token|private|credential|api_?key|odbc_connect", re.IGNORECASE)
+_HARMLESS = re.compile(
+    r"(?i)(host|hostaddr|port|user|dbname|database|catalog|schema|dataset_id|location|warehouse|role|account|region"
+    r"|http_path|http_scheme|protocol|service|service_name|sid|driver|unix_socket|application_name|charset"
+    r"|client_encoding|timezone|(connect_|login_)?timeout|target_session_attrs|mode|uri|immutable|secure|verify|encrypt"
+    r"|trustservercertificate|trusted_connection|applicationintent|gssencmode|channel_binding|passfile|credentials_path"
+    r"|ssl_?(mode|rootcert|cert|key|ca))=.*|options=(-c ?(search_path|statement_timeout|timezone)=\S+ ?)+"
+)
+"""The parts of a URL's query that may be stored and shown. Any other could hold a secret."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,9 +29,15 @@ class Address:
     kept: str
     """What may be stored and shown: env:NAME, or the URL without its secrets."""
     secrets: tuple[str, ...]
+    left_out: tuple[str, ...]
+    """The keys of its query that are not known to be harmless."""
+
+    @property
+    def duckdb_file(self) -> Path | None:
+        return Path(self.url.database) if self.url.get_backend_name() == "duckdb" and self.url.database else None
 
     def scrub(self, message: str) -> str:
-        for secret in self.secrets:
+        for secret in sorted(self.secrets, key=len, reverse=True):
             for spelling in (secret, quote(secret, safe=""), quote_plus(secret)):
                 message = message.replace(spelling, "***")
         return message
@@ -49,8 +63,31 @@ def parse(given: str) -> Address:
         if not Path(url.database).is_file():
             raise NotFoundError(f"no database file {url.database}. Check {option('url')}.")
         url = url.set(database=str(Path(url.database).resolve()))
-    hidden = [key for key in url.query if _SECRET_KEY.search(key)]
-    secrets = (url.password, *(value for key in hidden for value in url.normalized_query[key]))
+    pairs = [(key, value) for key, values in url.normalized_query.items() for value in values]
+    hidden = [key for key, value in pairs if not _HARMLESS.fullmatch(f"{key}={value}")]
+    # A driver may quote just a part of a value, as one header of several. To hide a short one would garble the rest.
+    parts = (part for key, value in pairs if key in hidden for part in (value, *re.findall(r"[\w.+/~-]{6,}", value)))
+    secrets = (url.password, *(part for part in parts if len(part) > 3))
     bare = URL.create(url.drivername, url.username, None, url.host, url.port, url.database, url.query)
     kept = given if variable else bare.difference_update_query(hidden).render_as_string()
-    return Address(url, kept, tuple(filter(None, secrets)))
+    return Address(url, kept, tuple(filter(None, secrets)), tuple(dict.fromkeys(hidden)))
+
+
+def remember(address: Address, inquiry: Inquiry) -> None:
+    """The reading keeps only what may be stored, and the user hears of the rest."""
+    advice = f"pass the URL as {option('url', 'env:NAME')}"
+    if left_out := inquiry.reading.left_out:
+        inquiry.warnings.append(
+            f"The URL lacks its {listing(left_out)}, which was not stored. Mine again, and {advice}."
+        )
+    if address.kept.startswith("env:"):
+        return
+    if lost := [*["password"] * bool(address.url.password), *address.left_out]:
+        inquiry.url_is_cut = True
+        if inquiry.purpose == "mine":
+            inquiry.warnings.append(f"The URL's {listing(lost)} is not stored. For `refresh` to connect, {advice}.")
+        else:
+            inquiry.warnings.append(
+                f"Version 0.1 stored the URL's {listing(lost)}. To be rid of it, mine again and {advice}."
+            )
+    inquiry.remember(url=address.kept, left_out=address.left_out)

@@ -48,6 +48,8 @@ class Inquiry:
     """Gives the items of the model that the source is appended to."""
     insisted: Collection[str] = ()
     """The options that the append gave itself, and did not take from the model."""
+    url_is_cut: bool = False
+    """The reading's URL lacks secrets that the caller gave."""
     verdicts: dict[str, Verdict[Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

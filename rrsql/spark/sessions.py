@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 import sys
 import warnings
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from py4j.protocol import Py4JError
+from pyspark import SparkConf, SparkContext
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
@@ -26,15 +28,35 @@ def session(master: str | None) -> Iterator[Any]:
     builder = builder.config("spark.log.level", "OFF")
     if master:
         builder = builder.master(master)
-    if (master or "local").startswith("local"):
-        os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
-        os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     with failures("could not start Spark"):
-        started = builder.getOrCreate()
+        started = builder.config(map=_addresses(master)).getOrCreate()
     try:
         yield started
     finally:
         started.stop()
+
+
+def _addresses(master: str | None) -> dict[str, str]:
+    """A driver with a local master listens only on loopback. Any other must be where its executors can reach it."""
+    if (master or "").startswith("local") or not _has_a_name():
+        os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
+    # Only the JVM knows all the places where a master can be configured.
+    SparkContext._ensure_initialized()  # noqa: SLF001
+    configured = SparkConf()
+    if not (master or configured.get("spark.master") or "local").startswith("local"):
+        return {}
+    os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
+    private = {"spark.driver.bindAddress": "127.0.0.1", "spark.driver.host": "127.0.0.1", "spark.ui.enabled": "false"}
+    wanted = {} if "SPARK_LOCAL_IP" in os.environ else private
+    return {name: value for name, value in wanted.items() if not configured.contains(name)}
+
+
+def _has_a_name() -> bool:
+    """Spark does not start where the machine's name leads nowhere."""
+    try:
+        return bool(socket.gethostbyname(socket.gethostname()))
+    except OSError:
+        return False
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Lends out the database for one operation at a time, with its schema up to date."""
 
 import copy
-import logging
 import os
 import threading
 import time
@@ -11,17 +10,17 @@ from pathlib import Path
 
 import duckdb
 
-from rrsql.errors import DatabaseError, NotFoundError, UsageError
+from rrsql.errors import DatabaseError, Error, NotFoundError, UsageError
+from rrsql.store import failures, folders, refreshers
 from rrsql.store.files import create_file, held
+from rrsql.store.replacing import replacing
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import quote
-from rrsql.store.session import NO_PROGRESS_BAR, Connection, Session, transaction, translated
-from rrsql.store.turns import Turns
+from rrsql.store.session import Connection, Session, pin, quieten, transaction, translated
+from rrsql.store.turns import Turn, Turns
 
-REVISION = "0001"
+REVISION = "0002"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
-
-progress = logging.getLogger("rrsql.progress")
 
 Target = str | os.PathLike[str] | Connection | None
 
@@ -35,9 +34,11 @@ class Store:
         if not isinstance(timeout, int | float) or not 0 <= timeout <= 1e6:
             raise UsageError(f"timeout must be from 0 to 1,000,000 seconds, not {timeout!r}.")
         self.timeout, self.resources = timeout, Resources()
+        self.patience = 0.0
+        """Further seconds to wait for this process's own threads, whose questions end within a limit."""
         self.path: Path | None = None
         self._shared: Connection | None = None
-        self._owned = target is None or target == ":memory:"
+        self._owned = target is None or (isinstance(target, str | os.PathLike) and os.fspath(target) == ":memory:")
         self._closed = False
         self._refreshing = threading.Lock()
         self._schedule_changes = [0]  # In a list, so that copies share it.
@@ -47,7 +48,7 @@ class Store:
                 self._catalog = _current_database(self._shared)
             self._turns = Turns(leave_gaps=False)
         elif isinstance(target, str | os.PathLike) and os.fspath(target):
-            self.path = Path(target).expanduser().resolve()
+            self.path = folders.absolute(os.fspath(target)).resolve()
             self._turns = _turns.setdefault(self.path, Turns(leave_gaps=True))
         else:
             raise UsageError(f"a database is a path or a DuckDB connection, not {target!r}.")
@@ -58,6 +59,12 @@ class Store:
         limited = copy.copy(self)
         limited.resources = resources
         return limited
+
+    def waiting(self, timeout: float) -> "Store":
+        """The same database, with another timeout."""
+        other = copy.copy(self)
+        other.timeout, other.patience = timeout, min(timeout, self.patience)
+        return other
 
     def close(self) -> None:
         self._closed = True
@@ -72,16 +79,16 @@ class Store:
             raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change --db.")
 
     @contextmanager
-    def read(self) -> Iterator[Session]:
+    def read(self, *, may_pass: bool = False) -> Iterator[Session]:
         """One snapshot. The schema is current, or absent where nothing was ever mined."""
         with translated(f"could not read {self.name}"):
-            with self._session(write=False) as session, transaction(session.connection, "READ ONLY"):
+            with self._session(Turn(False, may_pass)) as session, transaction(session.connection, "READ ONLY"):
                 if session.revision in (None, REVISION):
                     yield session
                     return
             with self.write():
                 pass
-        with self.read() as session:
+        with self.read(may_pass=may_pass) as session:
             yield session
 
     @contextmanager
@@ -90,32 +97,42 @@ class Store:
         with translated(f"could not write to {self.name}"):
             if create and self.path:
                 create_file(self.path)
-            with self._session(write=True) as session:
+            with self._session(Turn(True, False)) as session:
                 if session.revision != REVISION and (session.revision or create):
                     from rrsql.store.migrate import upgrade
 
                     upgrade(session, REVISION)
                 with transaction(session.connection):
+                    for note in (notes := failures.waiting(self.path)):
+                        failures.take(session, note)
                     yield session
+                for note in notes:
+                    with suppress(OSError):
+                        note.unlink()
+
+    def store_failures(self) -> None:
+        """Those that wait beside the file, if it can be written now."""
+        if failures.waiting(self.path):
+            with suppress(Error), self.waiting(0).write():
+                pass
 
     @contextmanager
     def sole_refresher(self) -> Iterator[None]:
-        """Wait until nobody else is refreshing, so that no change is mined twice. Death frees the lock."""
-        with self._refreshing, ExitStack() as locks:
-            if self.path and self.path.exists():
-                from filelock import FileLock
-
-                progress.info("Waiting for any other refresh to end")
-                with translated(f"could not lock {self.name}"):
-                    locks.enter_context(FileLock(f"{self.path}.lock"))
+        """Wait until nobody else is refreshing, so that no change is mined twice."""
+        with ExitStack() as lock:
+            with translated(f"could not lock {self.name}"):
+                lock.enter_context(refreshers.alone(self.path, self._refreshing, self.timeout))
             yield
 
     def announce_schedule(self) -> None:
         """Tell watchers of a change, by a file beside the database that they can look at without a lock."""
         self._schedule_changes[0] += 1
         if self.path:
-            with translated("the schedule is stored, but a running watcher could not be told"):
-                Path(f"{self.path}.schedule").write_text(str(time.time_ns()))
+            with (
+                translated("the schedule is stored, but a running watcher could not be told"),
+                replacing(Path(f"{self.path}.schedule"), self.path) as out,
+            ):
+                out.write(b"%d" % time.time_ns())
 
     def schedule_stamp(self) -> int:
         with suppress(OSError, ValueError):
@@ -127,30 +144,36 @@ class Store:
         return self._shared if self._shared and not self._owned else session.connection
 
     @contextmanager
-    def _session(self, *, write: bool) -> Iterator[Session]:
+    def _session(self, turn: Turn) -> Iterator[Session]:
         if self._closed:
             raise UsageError("this Database is closed. Call rrsql.connect again.")
         deadline = time.monotonic() + self.timeout
-        with self._turns.take(write=write, deadline=deadline):
+        with self._turns.take(turn, deadline + self.patience), ExitStack() as opened:
             if self._shared:
-                with self._shared.cursor() as connection:
-                    connection.execute(f"USE {quote(self._catalog, 'main')}")
-                    if self._owned:
-                        connection.execute("RESET threads; RESET memory_limit")
-                        self.resources.apply(connection)
-                    yield self._checked(Session(connection, self._catalog))
+                connection, alone = opened.enter_context(self._shared.cursor()), self._owned
+                connection.execute(f"USE {quote(self._catalog, 'main')}")
+                if alone:
+                    connection.execute("RESET threads; RESET memory_limit")
             elif self.path:
-                with held(self.path, self._turns.opening, write=write, deadline=deadline) as (connection, shared):
-                    if not shared:
-                        self.resources.apply(connection)
-                    if write and not shared:
-                        # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
-                        connection.execute("SET checkpoint_threshold = '256KB'")
-                    yield self._checked(Session(connection, _current_database(connection)))
+                if self.patience:
+                    # Another process may have come in just as a long wait for this one ended.
+                    deadline = max(deadline, time.monotonic() + self.timeout / 2)
+                file = held(self.path, self._turns.opening, write=turn.write, deadline=deadline)
+                connection, shared = opened.enter_context(file)
+                if (alone := not shared) and turn.write:
+                    # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
+                    connection.execute("SET checkpoint_threshold = '256KB'")
+            if alone:
+                self.resources.apply(connection)
+            else:
+                pin(connection)
+            session = Session(connection, self._catalog if self._shared else _current_database(connection))
+            session.must_leave, session.has_own_instance = lambda: self._turns.must_leave(turn), alone
+            yield self._checked(session)
 
     def _checked(self, session: Session) -> Session:
         """This is done outside a transaction, which the failed query would spoil."""
-        session.connection.execute(NO_PROGRESS_BAR)
+        quieten(session.connection)
         with suppress(duckdb.CatalogException):
             session.revision = session.rows("SELECT max(version_num) FROM {{rrsql._schema_version}}")[0][0]
         if session.revision is not None and session.revision > REVISION:

@@ -1,9 +1,11 @@
 """Opens and creates database files. DuckDB lets one process write, and then no other may even read."""
 
 import logging
+import math
 import os
 import random
 import re
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -15,6 +17,7 @@ import duckdb
 from rrsql.errors import BusyError, DatabaseError, NotFoundError
 from rrsql.store.session import Connection, temporary_name
 
+log = logging.getLogger("rrsql")
 progress = logging.getLogger("rrsql.progress")
 
 OLDEST_CLIENT = "v1.4.0"
@@ -36,23 +39,33 @@ def _wait_for(path: Path, opening: threading.Lock, write: bool, deadline: float)
     """Try until `deadline`, on the monotonic clock, for other processes to let go."""
     if not path.exists():
         raise NotFoundError(f"there is no database {path}. `rrsql mine` creates one, and --db names another.")
-    pause = 0.005
+    pause, say_at = 0.005, time.monotonic() + 2
     while True:
         try:
             with opening:
                 if not (shared := _open_in_this_process(path)):
                     _check_header(path)
                 return _connect(path, write), shared
-        except duckdb.IOException as error:
-            if not re.search("Could not set lock|used by another process", str(error)):
+        except (duckdb.IOException, PermissionError) as error:
+            if not _is_held(error):
                 raise
             holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
             taken = f"{path.name} is held by {holder[1] if holder else 'another process'}"
             progress.info(f"Waiting: {taken}")
+            if time.monotonic() > say_at:
+                log.info(f"Waiting: {taken}.")
+                say_at = math.inf
             if time.monotonic() >= deadline:
                 raise BusyError(f"{taken}. Close it there, or wait longer with --timeout.") from error
         time.sleep(pause * random.uniform(0.5, 1.5))
-        pause = min(2 * pause, 0.1)
+        pause = min(2 * pause, 0.04)
+
+
+def _is_held(error: Exception) -> bool:
+    """Windows lets nobody read a file that is held, and gives the reason in the user's language."""
+    if isinstance(error, PermissionError):
+        return sys.platform == "win32"
+    return bool(re.search("Could not set lock|used by another process|File is already open in", str(error)))
 
 
 def _connect(path: Path, write: bool) -> Connection:

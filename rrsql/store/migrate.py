@@ -10,7 +10,7 @@ from duckdb_sqlalchemy import ConnectionWrapper
 
 from rrsql.errors import DatabaseError
 from rrsql.store import scripts
-from rrsql.store.session import Session, cause
+from rrsql.store.session import Session, cause, pin
 
 _ALEMBIC = threading.Lock()
 """Alembic keeps the running migration in module globals."""
@@ -31,10 +31,9 @@ class _DuckDB(DefaultImpl):
 
 def upgrade(session: Session, revision: str) -> None:
     """Run the revisions that are due and install the views and macros afresh, all in one transaction."""
+    pin(cursor := session.connection.cursor())
     engine = sqlalchemy.create_engine(
-        "duckdb://",
-        creator=lambda: ConnectionWrapper(session.connection.cursor()),
-        poolclass=sqlalchemy.NullPool,
+        "duckdb://", creator=lambda: ConnectionWrapper(cursor), poolclass=sqlalchemy.NullPool
     )
     config = Config()
     config.set_main_option("script_location", str(scripts.FILES / "migrations").replace("%", "%%"))

@@ -4,6 +4,7 @@ import uuid
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
+from importlib.metadata import version
 
 from rrsql.errors import NotFoundError, UsageError, listing
 from rrsql.store.scripts import compose, own
@@ -39,7 +40,7 @@ class Stored:
 def names(session: Session) -> list[str]:
     if session.revision is None:
         return []
-    return [name for (name,) in session.rows("SELECT name FROM {{rrsql._models}} ORDER BY name")]
+    return sorted(name for (name,) in session.rows("SELECT name FROM {{rrsql._models}}"))
 
 
 def resolve(session: Session, name: str | None) -> str:
@@ -59,6 +60,13 @@ def last_run(session: Session) -> int:
     return int(session.rows("SELECT coalesce(max(run), 0) FROM {{rrsql._runs}}")[0][0]) if session.revision else 0
 
 
+def record_run(
+    session: Session, model: str, status: str, started_at: datetime, seconds: float, **facts: object
+) -> None:
+    row = {"model": model, "status": status, "started_at": started_at, "seconds": seconds, "version": version("rrsql")}
+    session.insert("_runs", run=last_run(session) + 1, **row, **facts)
+
+
 def find(session: Session, name: str) -> Stored | None:
     return get(session, name) if name in names(session) else None
 
@@ -68,8 +76,8 @@ def get(session: Session, name: str | None) -> Stored:
     ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
             run, fingerprint, checked_at, (SELECT r.min_count FROM {{rrsql._runs}} AS r WHERE r.run = m.run)
-        FROM {{rrsql._models}} AS m WHERE name = $name""",
-        name=name,
+        FROM {{rrsql._models}} AS m WHERE name = {{the_model}}""",
+        model=name,
     )
     support = Support(share and Fraction(share), count)
     return Stored(Definition(name, source, reading, support, floor, most, keep, identity), *state)
@@ -92,31 +100,31 @@ def save(session: Session, stored: Stored) -> None:
         "checked_at": stored.checked_at,
     }
     changes = ", ".join(f"{column} = ${column}" for column in row)
-    update = compose("UPDATE {{rrsql._models}} SET {{changes}} WHERE name = $name", changes=changes)
-    if session.rows(update, name=model.name, **row) == [(0,)]:
+    update = compose("UPDATE {{rrsql._models}} SET {{changes}} WHERE name = {{the_model}}", changes=changes)
+    if session.rows(update, model=model.name, **row) == [(0,)]:
         session.insert("_models", name=model.name, **row)
     prune(session, model.name, model.keep_runs)
 
 
 def kept_runs(session: Session, name: str) -> int:
-    return int(session.rows("SELECT count(*) FROM {{rrsql._lattices}} WHERE model = $name", name=name)[0][0])
+    return int(session.rows("SELECT count(*) FROM {{rrsql._lattices}} WHERE model = {{the_model}}", model=name)[0][0])
 
 
 def prune(session: Session, name: str, keep: int) -> None:
     """Delete all but the model's newest `keep` lattices."""
-    older = "SELECT run FROM {{rrsql._lattices}} WHERE model = $name ORDER BY run DESC OFFSET $keep"
-    for (run,) in session.rows(older, name=name, keep=keep):
+    older = "SELECT run FROM {{rrsql._lattices}} WHERE model = {{the_model}} ORDER BY run DESC OFFSET $keep"
+    for (run,) in session.rows(older, model=name, keep=keep):
         for table in LATTICE_TABLES:
             session.rows(compose("DELETE FROM {{table}} WHERE run = $run", table=own(table)), run=run)
 
 
 def forget_baskets(session: Session, name: str) -> None:
     for table in ("_baskets", "_loads"):
-        session.rows(compose("DELETE FROM {{table}} WHERE model = $name", table=own(table)), name=name)
+        session.rows(compose("DELETE FROM {{table}} WHERE model = {{the_model}}", table=own(table)), model=name)
 
 
 def drop(session: Session, name: str) -> None:
     prune(session, name, 0)
     forget_baskets(session, name)
-    session.rows("DELETE FROM {{rrsql._runs}} WHERE model = $name", name=name)
-    session.rows("DELETE FROM {{rrsql._models}} WHERE name = $name", name=name)
+    session.rows("DELETE FROM {{rrsql._runs}} WHERE model = {{the_model}}", model=name)
+    session.rows("DELETE FROM {{rrsql._models}} WHERE name = {{the_model}}", model=name)

@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -14,8 +14,17 @@ from rrsql.store.scripts import compose, own, placed, quote
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
 
-NO_PROGRESS_BAR = "SET enable_progress_bar = false"
-"""Where DuckDB takes Python to be interactive, it draws one on standard output."""
+
+def quieten(connection: Connection) -> None:
+    """Where DuckDB takes Python to be interactive, it draws a progress bar on standard output."""
+    with suppress(duckdb.InvalidInputException):  # The configuration may be locked.
+        connection.execute("SET enable_progress_bar = false")
+
+
+def pin(connection: Connection) -> None:
+    """For rrsql's own cursor on another's instance. The SQL is proof against all other settings."""
+    with suppress(duckdb.InvalidInputException):
+        connection.execute("SET SESSION errors_as_json = false; SET SESSION preserve_identifier_case = 'preserve_case'")
 
 
 class Session:
@@ -25,6 +34,10 @@ class Session:
         self.connection, self.catalog = connection, catalog
         self.revision: str | None = None
         """Of the schema. It is None where nothing was ever mined."""
+        self.must_leave: Callable[[], bool] = bool
+        """Whether a question that went past the queue now keeps it waiting."""
+        self.has_own_instance = False
+        """Whether the operation's resources hold for it."""
 
     def rows(self, sql: str, **values: object) -> list[tuple[Any, ...]]:
         return self.connection.execute(*self.prepared(sql, values)).fetchall()
@@ -45,7 +58,7 @@ class Session:
 
     def prepared(self, sql: str, values: Mapping[str, object]) -> tuple[str, dict[str, object]]:
         """The text to run, and those of the values that it uses: DuckDB refuses any others."""
-        used = {name: values[name] for name in re.findall(r"\$([a-z]\w*)", sql)}
+        used = {name: values[name] for name in re.findall(r"\$([a-z]\w*)", placed(sql, str))}
         return placed(sql, lambda name: quote(self.catalog, "rrsql", name)), used
 
 

@@ -5,53 +5,85 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from rrsql.errors import BusyError
 
 STRETCH = 0.5
-GAP = 0.06
-"""Seconds. A file that has been held for a stretch is let go for a gap, or a busy service would never leave it."""
+GAP, LONG_GAP = 0.06, 0.3
+"""Seconds. A file that has been held for a stretch is let go for a gap, or a busy service would never leave it.
+
+The gap is longer after a long hold, as a process that misses it may not outlast another.
+"""
+
+SLOW = 1.0
+QUICK = 2.0
+"""Once a reader has taken SLOW seconds, questions may pass the queue. Each is sure of QUICK seconds."""
+
+
+@dataclass(eq=False)
+class Turn:
+    write: bool
+    may_pass: bool
+    """It is a question, which can be stopped and asked again."""
+    passed: bool = False
+    since: float = 0
 
 
 class Turns:
-    """First come, first served. Readers go together and a writer alone, as a file is open in one mode at a time."""
+    """First come, first served. Readers go together and a writer alone, as a file is open in one mode at a time.
+
+    While a slow reader keeps the queue waiting in any case, questions go past it. One that turns out slow too must
+    leave when nobody else is left, so that readers cannot keep a writer out by taking over from each other.
+    """
 
     def __init__(self, *, leave_gaps: bool) -> None:
         self.opening = threading.Lock()
         """Held to open or close the file, so that its header is never read while another thread locks it."""
         self._leave_gaps = leave_gaps
         self._changed = threading.Condition()
-        self._queue: deque[object] = deque()
-        self._holders, self._writing = 0, False
-        self._held_since = self._free_since = float("-inf")
+        self._queue: deque[Turn] = deque()
+        self._holders: list[Turn] = []
+        self._held_since = self._free_since = 0.0
 
     @contextmanager
-    def take(self, *, write: bool, deadline: float) -> Iterator[None]:
-        self._wait(write, deadline)
+    def take(self, turn: Turn, deadline: float) -> Iterator[None]:
+        self._wait(turn, deadline)
         try:
             yield
         finally:
             with self._changed:
-                self._holders -= 1
+                self._holders.remove(turn)
                 self._free_since = time.monotonic()
                 self._changed.notify_all()
 
-    def _wait(self, write: bool, deadline: float) -> None:
+    def must_leave(self, turn: Turn) -> bool:
         with self._changed:
-            self._queue.append(ticket := object())
+            return time.monotonic() - turn.since > QUICK and all(holder.passed for holder in self._holders)
+
+    def _wait(self, turn: Turn, deadline: float) -> None:
+        with self._changed:
+            self._queue.append(turn)
             try:
-                while self._queue[0] is not ticket or not self._admit(write, time.monotonic()):
-                    if time.monotonic() > deadline + GAP:
+                while not self._admit(turn, time.monotonic()):
+                    if time.monotonic() > deadline + LONG_GAP:
                         raise BusyError("the database is held by another thread. Wait longer with --timeout.")
                     self._changed.wait(GAP / 4)
             finally:
-                self._queue.remove(ticket)
+                self._queue.remove(turn)
                 self._changed.notify_all()
 
-    def _admit(self, write: bool, now: float) -> bool:
-        if not self._holders and now - self._free_since >= GAP:
+    def _admit(self, turn: Turn, now: float) -> bool:
+        gap = min(LONG_GAP, max(GAP, (self._free_since - self._held_since) / 20))
+        if not self._holders and now - self._free_since >= gap:
             self._held_since = now
-        if (self._holders and (write or self._writing)) or (self._leave_gaps and now - self._held_since > STRETCH):
-            return False
-        self._holders, self._writing = self._holders + 1, write
+        writing = any(holder.write for holder in self._holders)
+        overdue = self._leave_gaps and now - self._held_since > STRETCH
+        if self._queue[0] is not turn or writing or (turn.write and self._holders) or overdue:
+            slow = any(not holder.passed and now - holder.since > SLOW for holder in self._holders)
+            if writing or not (turn.may_pass and slow):
+                return False
+            turn.passed = True
+        turn.since = now
+        self._holders.append(turn)
         return True

@@ -5,16 +5,22 @@ CREATE MACRO explain(model, antecedent, consequent, confidence, runs_ago := 0) A
 WITH
 {{lattice}},
 {{threshold}},
+given AS (
+    SELECT
+        list_sort(list_distinct(list_transform(antecedent::VARCHAR[], lambda name: encode(name))), 'ASC') AS y_names,
+        list_sort(list_distinct(list_transform(consequent::VARCHAR[], lambda name: encode(name))), 'ASC') AS z_names
+),
 sides AS MATERIALIZED (
     SELECT
-        list_sort(list_distinct(antecedent::VARCHAR[])) AS y_names,
+        y_names,
         CASE
-            WHEN coalesce(len(consequent::VARCHAR[]), 0) = 0 THEN error('the consequent needs an item')
-            WHEN list_has_any(antecedent::VARCHAR[], consequent::VARCHAR[]) THEN error('an item is on both sides')
-            ELSE list_sort(list_distinct(consequent::VARCHAR[]))
+            WHEN coalesce(len(z_names), 0) = 0 THEN error('the consequent needs an item')
+            WHEN list_has_any(y_names, z_names) THEN error('an item is on both sides')
+            ELSE z_names
         END AS z_names
+    FROM given
 ),
-named AS (SELECT y_names || z_names AS items FROM sides),
+named AS (SELECT list_transform(y_names || z_names, lambda name: decode(name)) AS items FROM sides),
 {{check_items}},
 rule AS MATERIALIZED (
     SELECT
@@ -30,8 +36,8 @@ supersets AS MATERIALIZED (
 ),
 -- The count of one item is known even if it is infrequent.
 single AS (
-    SELECT max(count) FILTER ([item] = y_names) AS n_y, max(count) FILTER ([item] = z_names) AS n_z,
-        max(count) FILTER ([item] = y_names || z_names) AS n
+    SELECT max(count) FILTER ([encode(item)] = y_names) AS n_y, max(count) FILTER ([encode(item)] = z_names) AS n_z,
+        max(count) FILTER ([encode(item)] = y_names || z_names) AS n
     FROM {{rrsql._items}}, rule WHERE run = (SELECT run FROM lattice)
 ),
 counts AS MATERIALIZED (
@@ -46,17 +52,19 @@ cover_y AS MATERIALIZED (
     SELECT g.items, g.count FROM {{rrsql._generators}} AS g, rule, counts, threshold
     WHERE g.run = (SELECT run FROM lattice) AND frequent AND g.count >= n_y AND n::DOUBLE / g.count >= gamma
         AND list_has_all(y, g.items)
-    ORDER BY g.count DESC, len(g.items), g.items LIMIT 1
+    ORDER BY g.count DESC, len(g.items) ASC, g.items ASC LIMIT 1
 ),
 cover AS (
     SELECT cover_y.items AS y, list_filter(x.items, lambda i: NOT list_contains(cover_y.items, i)) AS z
     FROM supersets AS x, cover_y, threshold
     WHERE of_y AND of_z AND x.count::DOUBLE / cover_y.count >= gamma
-    ORDER BY x.count, x.items LIMIT 1
+    ORDER BY x.count ASC, x.items ASC LIMIT 1
 )
 SELECT
     CASE WHEN NOT frequent THEN 'infrequent' WHEN n::DOUBLE / n_y >= gamma THEN 'holds' ELSE 'low_confidence' END AS verdict,
-    y_names AS antecedent, z_names AS consequent, n AS count, n_y AS antecedent_count, n_z AS consequent_count,
+    list_transform(y_names, lambda name: decode(name)) AS antecedent,
+    list_transform(z_names, lambda name: decode(name)) AS consequent,
+    n AS count, n_y AS antecedent_count, n_z AS consequent_count,
     n::DOUBLE / baskets AS support, n::DOUBLE / n_y AS confidence, (n * baskets)::DOUBLE / (n_y * n_z) AS lift,
     list_transform(cover.y, lambda i: names[i + 1]) AS covering_antecedent,
     list_transform(cover.z, lambda i: names[i + 1]) AS covering_consequent

@@ -64,4 +64,4 @@ SELECT
 FROM range(1, 101) AS steps(hundredth) LEFT JOIN changes ON changes.hundredth <= steps.hundredth
 WHERE (SELECT run FROM lattice) IS NOT NULL
 GROUP BY steps.hundredth
-ORDER BY steps.hundredth
+ORDER BY steps.hundredth ASC

@@ -10,7 +10,7 @@ ranked AS MATERIALIZED (
 closed AS NOT MATERIALIZED (SELECT id, items, count, run FROM {{rrsql._closed_sets}}),
 cart AS (
     SELECT coalesce(list(ranked.item), []) AS held
-    FROM (SELECT DISTINCT unnest(basket::VARCHAR[]) AS name) AS given JOIN ranked ON ranked.name = given.name
+    FROM (SELECT DISTINCT encode(unnest(basket::VARCHAR[])) AS name) AS given JOIN ranked ON encode(ranked.name) = given.name
 ),
 -- The generators inside the basket, looked up by their rarest item.
 inside AS (
@@ -55,5 +55,5 @@ SELECT
     list_select((SELECT names FROM lattice), list_transform(best.rule.items, lambda i: i + 1)) AS antecedent
 FROM best
 JOIN ranked ON ranked.item = best.item
-JOIN {{rrsql._items}} AS known ON known.item = ranked.name AND known.run = (SELECT run FROM lattice)
+JOIN {{rrsql._items}} AS known ON encode(known.item) = encode(ranked.name) AND known.run = (SELECT run FROM lattice)
 {{argument_check}}

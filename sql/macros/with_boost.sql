@@ -8,11 +8,11 @@ numbered AS MATERIALIZED (SELECT row_number() OVER () AS rule_id, * FROM query_t
 members AS (
     SELECT rule_id, list({item: ranked.item, on_left: member.on_left}) AS candidates
     FROM (
-        SELECT rule_id, unnest(antecedent) AS name, true AS on_left FROM numbered
+        SELECT rule_id, encode(unnest(antecedent)) AS name, true AS on_left FROM numbered
         UNION ALL
-        SELECT rule_id, unnest(consequent), false FROM numbered
+        SELECT rule_id, encode(unnest(consequent)), false FROM numbered
     ) AS member
-    JOIN (SELECT unnest(names) AS name, unnest(range(len(names)))::INTEGER AS item FROM lattice) AS ranked USING (name)
+    JOIN (SELECT unnest(names) AS name, unnest(range(len(names)))::INTEGER AS item FROM spelled) AS ranked USING (name)
     GROUP BY rule_id
 ),
 -- Each generator inside X, with its part in Y. That part is a generator too.
@@ -21,8 +21,8 @@ inside AS (
     FROM members
     UNION ALL
     SELECT
-        w.rule_id, g.id, g.count, if(w.next.on_left, list_append(w.part, g.item), w.part), w.all_left AND w.next.on_left,
-        list_filter(w.candidates, lambda other: other.item < g.item)
+        w.rule_id, g.id, g.count, CASE WHEN w.next.on_left THEN list_append(w.part, g.item) ELSE w.part END,
+        w.all_left AND w.next.on_left, list_filter(w.candidates, lambda other: other.item < g.item)
     FROM (SELECT *, unnest(candidates) AS next FROM inside) AS w
     JOIN {{rrsql._generators}} AS g ON g.parent = w.id AND g.item = w.next.item AND g.run = (SELECT run FROM lattice)
 ),
@@ -38,7 +38,7 @@ simpler AS (
         JOIN numbered AS rule ON rule.rule_id = y.rule_id
         JOIN parts AS within ON within.rule_id = y.rule_id AND within.own_count >= y.own_count
         WHERE list_has_all(y.part, within.part)
-            AND if(closure_based, y.own_count > rule.antecedent_count, len(y.part) < len(rule.antecedent))
+            AND CASE WHEN closure_based THEN y.own_count > rule.antecedent_count ELSE len(y.part) < len(rule.antecedent) END
         GROUP BY y.rule_id, y.part, y.own_count
     )
     GROUP BY rule_id
@@ -51,5 +51,6 @@ SELECT
         'inf'::DOUBLE
     ) AS boost
 FROM numbered AS rule
-LEFT JOIN named_sets AS x ON x.items = list_sort(rule.antecedent || rule.consequent)
+LEFT JOIN named_sets AS x
+    ON x.items = list_sort(list_transform(rule.antecedent || rule.consequent, lambda name: encode(name)), 'ASC')
 LEFT JOIN simpler ON simpler.rule_id = rule.rule_id

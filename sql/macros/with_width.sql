@@ -8,7 +8,7 @@ WITH
 antecedents AS (
     SELECT items, bmns AS next_count FROM named_sets WHERE closure_based
     UNION ALL
-    SELECT list_select((SELECT names FROM lattice), list_transform(items, lambda i: i + 1)), mns
+    SELECT list_select((SELECT names FROM spelled), list_transform(items, lambda i: i + 1)), mns
     FROM {{rrsql._generators}} WHERE run = (SELECT run FROM lattice) AND NOT closure_based
 )
 SELECT
@@ -19,5 +19,6 @@ SELECT
         'inf'::DOUBLE
     ) AS width
 FROM query_table(rules) AS rule
-LEFT JOIN named_sets AS x ON x.items = list_sort(rule.antecedent || rule.consequent)
-LEFT JOIN antecedents AS y ON y.items = rule.antecedent
+LEFT JOIN named_sets AS x
+    ON x.items = list_sort(list_transform(rule.antecedent || rule.consequent, lambda name: encode(name)), 'ASC')
+LEFT JOIN antecedents AS y ON y.items = list_transform(rule.antecedent, lambda name: encode(name))

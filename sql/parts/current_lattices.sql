@@ -3,7 +3,7 @@
 current_lattices AS (
     SELECT
         l.model, l.run, l.baskets, l.names,
-        (1 + sum(len(l.names)) OVER (ORDER BY l.run) - len(l.names))::BIGINT AS first_name
+        (1 + sum(len(l.names)) OVER (ORDER BY l.run ASC) - len(l.names))::BIGINT AS first_name
     FROM {{rrsql._lattices}} AS l JOIN {{rrsql._models}} AS m ON m.run = l.run
 ),
-all_names AS (SELECT flatten(list(names ORDER BY run)) AS names FROM current_lattices)
+all_names AS (SELECT flatten(list(names ORDER BY run ASC)) AS names FROM current_lattices)

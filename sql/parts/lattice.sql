@@ -7,9 +7,9 @@ lattice AS MATERIALIZED (
             ELSE error(concat('model "', asked.name, '" keeps no run that far back'))
         END AS run,
         kept.baskets, kept.min_count, kept.interval_floor, kept.names, kept.absences
-    FROM (SELECT model::VARCHAR AS name, runs_ago::BIGINT AS age) AS asked
+    FROM (SELECT model::VARCHAR COLLATE C AS name, runs_ago::BIGINT AS age) AS asked
     LEFT JOIN (
-        SELECT stored.*, row_number() OVER (PARTITION BY stored.model ORDER BY stored.run DESC) - 1 AS age
+        SELECT stored.*, row_number() OVER (PARTITION BY stored.model COLLATE C ORDER BY stored.run DESC) - 1 AS age
         FROM {{rrsql._lattices}} AS stored
     ) AS kept ON kept.model = asked.name AND kept.age = asked.age
 )

@@ -1,2 +1,2 @@
 -- The closed sets of $model, commonest first.
-SELECT * EXCLUDE (model) FROM {{rrsql.closed_sets}} WHERE model = $model ORDER BY count DESC, items
+SELECT * EXCLUDE (model) FROM {{rrsql.closed_sets}} WHERE model = {{the_model}} ORDER BY count DESC, {{by_items}}

@@ -1,2 +1,2 @@
 -- The generators of $model, commonest first.
-SELECT * EXCLUDE (model) FROM {{rrsql.generators}} WHERE model = $model ORDER BY count DESC, items
+SELECT * EXCLUDE (model) FROM {{rrsql.generators}} WHERE model = {{the_model}} ORDER BY count DESC, {{by_items}}

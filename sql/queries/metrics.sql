@@ -1,6 +1,6 @@
 -- Each model's figures for /metrics, in the order of that module's list.
 SELECT
     m.model, epoch(now()) - epoch(m.mined_at), epoch(now()) - epoch(m.checked_at), current.seconds,
-    (SELECT count(*) FROM {{rrsql.runs}} AS r WHERE r.model = m.model AND r.status = 'failed'),
-    m.baskets, m.closed_sets, m.generators
+    (SELECT count(*) FROM {{rrsql.runs}} AS r WHERE r.model COLLATE C = m.model AND r.status = 'failed'),
+    m.baskets, m.closed_sets, m.generators, m.awaiting
 FROM {{rrsql.models}} AS m JOIN {{rrsql.runs}} AS current ON current.run = m.run

@@ -2,7 +2,7 @@
 SELECT coalesce(joined.basket, stored.rowid) AS basket, stored.items
 FROM {{rrsql._baskets}} AS stored
 LEFT JOIN (
-    SELECT key, min(rowid) AS basket FROM {{rrsql._baskets}}
-    WHERE model = $model AND key IS NOT NULL GROUP BY key HAVING count(*) > 1
+    SELECT key COLLATE C AS key, min(rowid) AS basket FROM {{rrsql._baskets}}
+    WHERE model = {{the_model}} AND key IS NOT NULL GROUP BY 1 HAVING count(*) > 1
 ) AS joined ON joined.key = stored.key
-WHERE stored.model = $model
+WHERE stored.model = {{the_model}}

@@ -1,8 +1,8 @@
 -- An item of $model's copy. The baskets themselves are searched only if some have been appended since its run.
-WITH model AS (FROM {{rrsql._models}} WHERE name = $model)
-SELECT item FROM {{rrsql._items}} WHERE run = (SELECT run FROM model)
+WITH model AS (FROM {{rrsql._models}} WHERE name = {{the_model}})
+SELECT item COLLATE C FROM {{rrsql._items}} WHERE run = (SELECT run FROM model)
 UNION
-SELECT unnest(items) FROM {{rrsql._baskets}}
-WHERE model = $model AND EXISTS (
-    FROM {{rrsql._loads}} WHERE model = $model AND appended AND loaded_at >= (SELECT checked_at FROM model)
+SELECT unnest(items) COLLATE C FROM {{rrsql._baskets}}
+WHERE model = {{the_model}} AND EXISTS (
+    FROM {{rrsql._loads}} WHERE model = {{the_model}} AND appended AND loaded_at >= (SELECT checked_at FROM model)
 )

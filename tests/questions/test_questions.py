@@ -173,7 +173,7 @@ def test_width_and_boost_by_hand(db):
 def test_all_refuses_past_its_limit_unless_filtered(db):
     wide = [f"i{number:02}" for number in range(70)]
     model = db.mine([wide, ["z"]], min_count=1)
-    with pytest.raises(rrsql.LimitError, match=r"more than 1,000,000 rules.*--max-size"):
+    with pytest.raises(rrsql.LimitError, match=r"more than 1,000,000 rules.*`max_size`"):
         model.rules(1, "all")
     assert len(model.rules(1, "all", max_size=2)) == 70 * 69
     assert len(model.rules(1, "all", without=wide[3:])) == 12

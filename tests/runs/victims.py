@@ -4,6 +4,7 @@ Each line of input is [arguments, delay or null, limit on file size or null, lat
 Each line of output is [exit code, seconds, standard error].
 """
 
+import gc
 import json
 import os
 import resource
@@ -20,7 +21,10 @@ import rrsql.store.migrate
 from rrsql.cli import main
 from rrsql.store import access, scripts
 
-rrsql.mine([["a", "b"], ["a"]], min_count=1).drop()
+with rrsql.connect() as db:
+    db.mine([["a", "b"], ["a"]], min_count=1)
+# A child that collected a DuckDB instance of this process would wait for threads that it does not have.
+gc.collect()
 
 
 def child(arguments, size, later, notes):

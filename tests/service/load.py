@@ -1,10 +1,11 @@
-"""A bounded load run: readers, a poster, scheduled refreshes and an outside writer, all at once."""
+"""A bounded load run: quick, slow and abandoned questions, a poster, scheduled refreshes and an outside writer."""
 
 import itertools
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import httpx
 
@@ -12,8 +13,10 @@ import rrsql
 from tests.helpers import DATA
 from tests.processes import eventually, plain
 from tests.service.serving import serving
+from tests.slow import SLOW, mine_dense
 
 READERS = 16
+TIME_LIMIT = 6
 
 ROUTES = [
     "shop/rules?confidence=0.8",
@@ -41,27 +44,41 @@ def load_run(path, seconds):
     db = rrsql.connect(path)
     db.mine(DATA / "shop.txt", support="0.5%").schedule("3s")
     db.mine("sales", basket="o", item="p", min_count=1).schedule("3s")
-    with serving(path) as url, ThreadPoolExecutor(READERS + 1) as clients:
+    mine_dense(db)
+    with serving(path, "--time-limit", str(TIME_LIMIT)) as url, ThreadPoolExecutor(READERS + 3) as clients:
         # The server loads the miner in its first run, which on a slow machine could outlast the load.
         httpx.post(f"{url}/api/models/sales/refresh?force=true", timeout=60).raise_for_status()
-        eventually(lambda: len(db.sql("from rrsql.runs")) == 3)
+        eventually(lambda: len(db.sql("from rrsql.runs")) == 4)
         end = time.monotonic() + seconds
 
         def keep_on(send):
             times = []
             with httpx.Client(base_url=f"{url}/api/models", timeout=60) as client:
                 while (start := time.monotonic()) < end:
-                    send(client).raise_for_status()
+                    send(client)
                     times.append(time.monotonic() - start)
             return times
 
+        def ask_too_much(client):
+            assert "time limit" in client.get("dense/rules", params=SLOW).json()["detail"]
+
+        def walk_away(client):
+            with suppress(httpx.ReadTimeout):
+                client.get("dense/rules", params=SLOW, timeout=2)
+
+        slow = {"slow question": clients.submit(keep_on, ask_too_much), "abandoned": clients.submit(keep_on, walk_away)}
         routes = itertools.cycle(ROUTES)
-        readers = [clients.submit(keep_on, lambda client: client.get(next(routes))) for _ in range(READERS)]
-        poster = clients.submit(keep_on, lambda client: client.post("shop/baskets", json={"baskets": [["posted"]] * 5}))
+        readers = [
+            clients.submit(keep_on, lambda client: client.get(next(routes)).raise_for_status()) for _ in range(READERS)
+        ]
+        poster = clients.submit(
+            keep_on, lambda client: client.post("shop/baskets", json={"baskets": [["posted"]] * 5}).raise_for_status()
+        )
         inserts = subprocess.check_output([sys.executable, "-c", WRITER, path, str(seconds)], cwd=DATA.parent).split()
         reads, posts = [took for reader in readers for took in reader.result()], poster.result()
-    statuses = db.sql("from rrsql.runs where run > 3").status.tolist()
+        others = {name: client.result() for name, client in slow.items()}
+    statuses = db.sql("from rrsql.runs where run > 4").status.tolist()
     assert set(statuses) == {"succeeded"}, statuses
     db.refresh()
-    assert db.status().baskets.tolist() == [1 + len(inserts), 20_000 + 5 * len(posts)]
-    return {"read": reads, "post": posts, "outside insert": list(map(float, inserts))}
+    assert db.status().baskets.tolist() == [2000, 1 + len(inserts), 20_000 + 5 * len(posts)]
+    return {"read": reads, "post": posts, "outside insert": list(map(float, inserts)), **others}

@@ -7,6 +7,7 @@ import pytest
 import rrsql
 from rrsql.sources.load import load_copy
 from rrsql.sources.reading import Reading
+from rrsql.store.access import Store
 from tests.helpers import rows
 from tests.reference import Reference
 from tests.sources.forms import FILES, ITEMS, LINES, OTHERS
@@ -45,4 +46,4 @@ def test_a_damaged_file_gives_baskets_or_an_error(form):
     for _ in range(12):
         Path(source).write_bytes(damaged(data, chance))
         with suppress(rrsql.Error):
-            assert len(load_copy(source, chance.choice([reading, Reading()])).baskets) > 0
+            assert len(load_copy(Store("absent.duckdb", 1), source, chance.choice([reading, Reading()])).baskets) > 0

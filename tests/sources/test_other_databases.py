@@ -158,7 +158,8 @@ def test_sqlite_columns_of_mixed_types(db, monkeypatch):
     ("address", "message"),
     [
         ("mysql+mysqldb://127.0.0.1:1/x", "pip install mysqlclient"),
-        ("snowflake://x", "pip install snowflake-sqlalchemy"),
+        ("trino://127.0.0.1:1", "pip install 'trino"),
+        ("clickhouse://127.0.0.1:1", "pip install clickhouse-connect.*clickhousedb://"),
         ("sqlite:///absent.db", "no database file"),
         ("env:RRSQL_UNSET", "RRSQL_UNSET is not set"),
     ],

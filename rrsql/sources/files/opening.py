@@ -12,31 +12,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from rrsql.errors import NotFoundError, SourceError
+from rrsql.errors import SourceError
 
 STANDARD_INPUT = "-"
 
 CHUNK = 1 << 21
 
 
-def stem(source: str) -> str:
-    return "stdin" if source == STANDARD_INPUT else Path(_without_gz(source)).stem
-
-
-def _without_gz(name: str) -> str:
+def without_gz(name: str) -> str:
     return re.sub(r"(?i)\.gz$", "", name)
 
 
 class File:
     """What comes through a pipe is kept in a temporary file, which `resources` removes."""
 
-    def __init__(self, label: str, resources: ExitStack) -> None:
-        self.label, self.path, self._resources = label, Path(label).expanduser(), resources
-        self.suffix = Path(_without_gz(self.path.name)).suffix.lower()
+    def __init__(self, label: str, path: str, resources: ExitStack) -> None:
+        self.label, self.path, self._resources = label, Path(path), resources
+        self.suffix = Path(without_gz(self.path.name)).suffix.lower()
         if label == STANDARD_INPUT:
             self.path = self._spooled(sys.stdin.buffer)
-        elif not self.path.exists():
-            raise NotFoundError(f'no file "{label}". Check the path.')
         elif not (self.path.is_file() or self.path.is_dir()):
             with self.path.open("rb") as pipe:
                 self.path = self._spooled(pipe)

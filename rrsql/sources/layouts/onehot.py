@@ -24,6 +24,7 @@ _ID_NAME = re.compile(
     r"|index|unnamed: 0|column \d+|__index_level_0__|",
     re.IGNORECASE,
 )
+_INDEX_NAME = re.compile(r"(?i)index|row[ _.]?(id|no|nr|num|number|names)?|unnamed: 0|column \d+|__index_level_0__|#|")
 _ID_ENDING = re.compile(r"[a-z](No|Nr|Id|ID|Num|Number)$|#$")
 
 
@@ -40,9 +41,11 @@ def judge(
     if not columns or not (asked_for or _hold_marks(columns)):
         return None
     inquiry.remember(id_column=ids.name if ids else reading.id_column)
-    checked = [ids.place] if ids and inquiry.purpose == "mine" and not keys else []
+    checked, numbers_rows = inquiry.purpose == "mine", bool(ids and _INDEX_NAME.fullmatch(ids.name.strip()))
+    joins = reading.keeps_ids and reading.kind in ("copy", "follow") and not numbers_rows
+    found = [ids.place] if ids and not keys and (checked or (joins and ids.name == reading.id_column)) else []
     places, other = [column.place for column in columns], _meanings(columns, inquiry)
-    shape = Shape("onehot", keys or checked, places, None, bool(checked), not asked_for, other)
+    shape = Shape("onehot", keys or found, places, None, bool(found) and checked, not asked_for, other, numbers_rows)
     return Verdict(shape, "a column is an item where it is marked, or above 0")
 
 

@@ -23,3 +23,6 @@ class Shape:
 
     def __str__(self) -> str:
         return self.layout
+
+    numbers_rows: bool = False
+    """The key is a frame's index or the like, which starts again in every file."""

@@ -1,0 +1,136 @@
+"""A followed folder and an appended model grow, outsiders read and write, and rrsql is killed 200 times."""
+
+import itertools
+import random
+import subprocess
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+
+import rrsql
+from benchmarks.measuring import check, heading, line
+from tests.helpers import DATA, RRSQL, rows
+from tests.postgres import free_port
+from tests.processes import plain
+
+KILLS = 200
+MODELS = ("followed", "appended", "orders")
+LONG = {"basket": "o", "item": "p"}
+
+
+class Soak:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.path, self.port = folder, folder / "soak.duckdb", free_port()
+        self.shop = [line.split() for line in (DATA / "shop.txt").read_text().splitlines()]
+        self.sent: dict[str, list[list[str]]] = {name: [] for name in MODELS}
+        """For the appended model, what was acknowledged."""
+        self.done, self.counts, self.numbers = threading.Event(), Counter[str](), itertools.count()
+
+    def batch(self) -> tuple[int, list[list[str]]]:
+        number = next(self.numbers)
+        return number, random.Random(number).sample(self.shop, 20)
+
+    def drop_a_file(self) -> None:
+        number, baskets = self.batch()
+        draft = self.folder / "sales" / f".{number}"
+        draft.write_text("o,p\n" + "".join(f"{number}-{at},{item}\n" for at, of in enumerate(baskets) for item in of))
+        draft.rename(draft.with_name(f"{number}.csv"))
+        self.sent["followed"] += baskets
+
+    def insert(self) -> None:
+        number, baskets = self.batch()
+        values = ", ".join(f"('{number}-{at}', '{item}')" for at, of in enumerate(baskets) for item in of)
+        plain(f"insert into orders values {values}", self.path)
+        self.sent["orders"] += baskets
+
+    def read(self) -> None:
+        """The empty generator is in every basket, so its count tells a whole run from a mixed one."""
+        totals = """select baskets = (select max(count) from rrsql.generators g where g.model = m.model),
+            (select count(*) > 0 from rrsql.representative_rules('followed', 0.5)) from rrsql.models m"""
+        check(plain(totals, self.path, read_only=True), [(True, True)] * 3, "what an outside reader saw")
+
+    def post(self) -> None:
+        """It is sent again, with the same key, until it is acknowledged."""
+        number, baskets = self.batch()
+        url = f"http://127.0.0.1:{self.port}/api/models/appended/baskets"
+        while not self.done.is_set():
+            with suppress(httpx.HTTPError):
+                httpx.post(url, json={"baskets": baskets}, headers={"Idempotency-Key": str(number)}).raise_for_status()
+                self.sent["appended"] += baskets
+                return
+            time.sleep(0.1)
+        self.append(number, baskets, None)
+
+    def append(self, number: int, baskets: list[list[str]], kill_after: float | None) -> None:
+        text = "".join(" ".join(basket) + "\n" for basket in baskets)
+        for delay in (kill_after, None):
+            if self.command(["append", "appended", "-", "--idempotency-key", str(number)], delay, text):
+                self.sent["appended"] += baskets
+                return
+
+    def command(self, arguments: list[str], kill_after: float | None, text: str = "") -> bool:
+        """Whether it ended by itself, which it must do without a failure."""
+        try:
+            command = [*RRSQL, *arguments, "--db", str(self.path)]
+            done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=kill_after)
+        except subprocess.TimeoutExpired as killed:
+            check(b"failed" in (killed.stderr or b""), False, f"a failure in {killed.stderr!r}")
+            self.counts[f"kills of {arguments[0]}"] += 1
+            return False
+        check(done.returncode, 0, done.stderr)
+        return True
+
+    def keep_on(self, job: str, pause: float) -> None:
+        while not self.done.wait(pause):
+            getattr(self, job)()
+            self.counts[job] += 1
+
+    def kill(self) -> None:
+        chance = random.Random(0)
+        while sum(count for what, count in list(self.counts.items()) if what.startswith("kills")) < KILLS:
+            victim = chance.choice(["serve", "serve", "refresh", "append"])
+            if victim == "append":
+                self.append(*self.batch(), chance.uniform(0.3, 1.5))
+            else:
+                self.command([victim, *["--port", str(self.port)] * (victim == "serve")], chance.uniform(0.5, 5))
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as others:
+        soak, start = Soak(Path(folder)), time.monotonic()
+        Path(folder, "sales").mkdir()
+        plain("create table orders (o varchar, p varchar)", soak.path)
+        soak.drop_a_file()
+        soak.insert()
+        soak.sent["appended"] += soak.shop[:100]
+        db = rrsql.connect(soak.path)
+        db.mine(Path(folder, "sales"), follow=True, name="followed", support="2%", **LONG).schedule("1s")
+        db.mine(soak.shop[:100], name="appended", support="2%").schedule("1s")
+        db.mine("orders", support="2%", **LONG).schedule("1s")
+        pauses = {"drop_a_file": 5, "insert": 1, "read": 0.5, "post": 0.5}
+        jobs = [others.submit(soak.keep_on, job, pause) for job, pause in pauses.items()]
+        try:
+            soak.kill()
+        finally:
+            soak.done.set()
+        for job in jobs:
+            job.result()
+        published = len(db.sql("from rrsql.runs where status = 'succeeded'"))
+        db.refresh()
+        for name, baskets in soak.sent.items():
+            fresh, model = rrsql.mine(map(set, baskets), support="2%"), db.model(name)
+            check(model.status().baskets[0], len(baskets), f"the baskets of {name}")
+            check(rows(model.rules(0.3)) == rows(fresh.rules(0.3)), True, f"the rules of {name} equal a fresh mining's")
+    heading("The soak", "what", "number")
+    names = {"drop_a_file": "files added", "insert": "outside inserts", "read": "outside reads", "post": "posts"}
+    for what, count in sorted(soak.counts.items()):
+        line(names.get(what, what), count)
+    line("runs published", published)
+    line("acknowledged baskets, all found", len(soak.sent["appended"]))
+    line("seconds", round(time.monotonic() - start))

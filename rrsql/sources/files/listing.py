@@ -1,0 +1,130 @@
+"""Which files a path, a folder or a pattern stands for, and whether they have changed."""
+
+import glob
+import hashlib
+import os
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from rrsql.errors import NotFoundError, SourceError, listing
+from rrsql.sources.files.opening import STANDARD_INPUT, without_gz
+from rrsql.store import folders
+from rrsql.store.baskets import Origin
+
+HASHED = 50_000_000
+"""Bytes. Larger files count as changed whenever their times have."""
+
+_NO_DATA = re.compile(r"(?i)[._].*|~\$.*|.*(~|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini")
+
+
+def is_stream(label: str) -> bool:
+    """It gives something new each time that it is read."""
+    path = folders.absolute(label)
+    named = label in (STANDARD_INPUT, "/dev/stdin") or re.fullmatch(r"/(dev|proc/\w+)/fd/\d+", label)
+    return bool(named) or (_exists(path) and not (path.is_file() or path.is_dir()))
+
+
+def names_files(text: str, *, followed: bool) -> bool:
+    """A folder counts only if it is followed or its name is written as a path, so that it does not hide a table."""
+    path = folders.absolute(text)
+    if _exists(path):
+        return followed or os.sep in text or text.lower().endswith(".parquet") or not path.is_dir()
+    return text == STANDARD_INPUT or (glob.has_magic(text) and bool(Place(text, str(folders.absolute(""))).files))
+
+
+def _exists(path: Path | str) -> bool:
+    """Unlike Path's method, this gives False for text that is too long or odd to be a path."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
+@dataclass(frozen=True)
+class Place:
+    label: str
+    """As it was given."""
+    folder: str
+    """Where a relative one starts."""
+    database: Path | None = None
+    """It may lie among the files, with its own beside it."""
+
+    @property
+    def absolute(self) -> str:
+        return self.label if self.label == STANDARD_INPUT else str(Path(self.folder, folders.expanded(self.label)))
+
+    @property
+    def name(self) -> str:
+        """For a model. Of a pattern it is the last part that has any fixed text."""
+        if self.label == STANDARD_INPUT:
+            return "stdin"
+        stems = (Path(without_gz(part)).stem for part in reversed(Path(os.path.normpath(self.absolute)).parts))
+        fixed = (re.sub(r"\[.*?\]|[*?]", "", stem).strip("-_ .") if self._is_pattern else stem for stem in stems)
+        return next(filter(None, fixed), "baskets")
+
+    @cached_property
+    def _is_pattern(self) -> bool:
+        return glob.has_magic(self.label) and not _exists(self.absolute)
+
+    def parts(self) -> dict[str, str]:
+        """The path of each, by its label. A folder of Parquet files is one."""
+        if self.label == STANDARD_INPUT:
+            return {self.label: self.label}
+        if not self._is_pattern and not Path(self.absolute).is_dir():
+            if not Path(self.absolute).exists():
+                raise NotFoundError(f'no file "{self.label}" in {self.folder}. Check the path.')
+            return {self.label: self.absolute}
+        if not self.files:
+            raise NotFoundError(f'no file is in or fits "{self.absolute}". Check the path.')
+        if not self._is_pattern:
+            endings = sorted({Path(without_gz(file.name)).suffix.lower() for file in self.files})
+            if ".parquet" in endings or _starts_as_parquet(self.files[0]):
+                return {self.label: self.absolute}
+            if len(endings) > 1:
+                kinds, pattern = listing(ending or "none" for ending in endings), Path(self.label, f"*{endings[-1]}")
+                raise SourceError(
+                    f"the files in {self.label} have several endings: {kinds}. Give a pattern: '{pattern}'."
+                )
+        relative = not folders.expanded(self.label).is_absolute()
+        return {os.path.relpath(file, self.folder) if relative else str(file): str(file) for file in self.files}
+
+    @cached_property
+    def files(self) -> list[Path]:
+        if not self._is_pattern:
+            return sorted(self._within(Path(self.absolute)))
+        pattern = str(folders.expanded(self.label))
+        found = [Path(self.folder, name) for name in glob.glob(pattern, root_dir=self.folder, recursive=True)]  # noqa: PTH207
+        return sorted({file for path in found if self._is_data(path) for file in self._within(path)})
+
+    def _within(self, path: Path) -> list[Path]:
+        if path.is_dir():
+            return [file for child in path.iterdir() if self._is_data(child) for file in self._within(child)]
+        return [path] if path.is_file() else []
+
+    def _is_data(self, path: Path) -> bool:
+        ours = (
+            self.database and path.name.startswith(self.database.name) and path.parent.resolve() == self.database.parent
+        )
+        return not ours and not _NO_DATA.fullmatch(path.name)
+
+    def origin(self) -> Origin:
+        return Origin(self.absolute, f"{self._stamp(by_content=False)} {self._stamp(by_content=True)}")
+
+    def differs_from(self, stamp: str) -> bool:
+        """What is gone has not changed, and nor has what was only touched."""
+        by_time, by_content = stamp.split()
+        return (
+            bool(self.files) and self._stamp(by_content=False) != by_time and self._stamp(by_content=True) != by_content
+        )
+
+    def _stamp(self, *, by_content: bool) -> str:
+        digest, facts = hashlib.sha256(), [file.stat() for file in self.files]
+        by_content &= sum(fact.st_size for fact in facts) <= HASHED
+        for file, fact in zip(self.files, facts, strict=True):
+            digest.update(repr((str(file), fact.st_size)).encode())
+            digest.update(file.read_bytes() if by_content else b"%d" % fact.st_mtime_ns)
+        return digest.hexdigest()[:24]
+
+
+def _starts_as_parquet(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(5) == b"PAR1\x15"

@@ -1,0 +1,64 @@
+"""The files of a folder or a pattern are one source. The first is judged, and the rest are read as if appended."""
+
+from contextlib import ExitStack
+from functools import partial
+
+import numpy as np
+
+from rrsql.errors import SourceError
+from rrsql.mining.baskets import Baskets
+from rrsql.sources import streaming
+from rrsql.sources.files import formats
+from rrsql.sources.files.listing import Place
+from rrsql.sources.files.opening import File
+from rrsql.sources.numbering import Coded, Collector, Items
+from rrsql.sources.table import Empty, no_baskets
+from rrsql.sources.verdicts import Inquiry
+
+
+def read_files(place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry]:
+    """Also gives the inquiry of the first file, with what there is to say of the others."""
+    parts = place.parts()
+    if list(parts) == [place.label]:
+        return _read(parts[place.label], asked), asked
+    first, found, known = None, list[Baskets](), set[str]()
+    for label, path in parts.items():
+        if first:
+            inquiry = Inquiry(label, first.reading, "append", True, lambda: known | asked.known(), asked.insisted)
+        else:
+            inquiry = Inquiry(label, asked.reading, asked.purpose, True, asked.known, asked.insisted)
+        try:
+            found.append(_read(path, inquiry, mendable=not first or asked.purpose == "append"))
+        except Empty:
+            asked.notes.append(f"{label} has no baskets.")
+            continue
+        first = first or inquiry
+        known.update(found[-1].names.to_pylist())
+        asked.warnings += inquiry.warnings
+        if (found[0].keys is None) != (found[-1].keys is None):
+            raise SourceError(f"only one of {first.label} and {label} has ids. Write all the files in one way.")
+    if not first:
+        raise no_baskets(place.label)
+    baskets, first.first = _joined(found, place.label)
+    first.notes += [*asked.notes, f"{place.label} is {len(parts):,} file{'s' * (len(parts) > 1)}."]
+    first.warnings = asked.warnings
+    if repeats := sum(map(len, found)) - len(baskets):
+        first.notes.append(f"{repeats:,} of their ids came again in a later file, and joined their baskets.")
+    return baskets, first
+
+
+def _read(path: str, inquiry: Inquiry, *, mendable: bool = True) -> Baskets:
+    with ExitStack() as copies, streaming.failures(inquiry.label):
+        opener = partial(formats.read, File(inquiry.label, path, copies))
+        return streaming.read(opener, opener, inquiry, mendable=mendable)
+
+
+def _joined(parts: list[Baskets], label: str) -> tuple[Baskets, list[int]]:
+    collector = Collector(label, with_keys=True)
+    for part in parts:
+        places = np.arange(len(part), dtype=np.int32)
+        items = Items(np.repeat(places, np.diff(part.starts)), Coded(part.members, part.names))
+        collector.add(len(part), None if part.keys is None else Coded(places, part.keys), [items])
+    baskets = collector.baskets(lambda names: names)
+    baskets.skipped = sum(part.skipped for part in parts)
+    return baskets, collector.first

@@ -1,0 +1,126 @@
+"""Takes an opened source to baskets: judge its sample, then stream it. A doubt becomes a refusal."""
+
+import logging
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
+
+import pyarrow as pa
+
+from rrsql.errors import SourceError
+from rrsql.mining.baskets import Baskets
+from rrsql.sources import lookalikes
+from rrsql.sources.advice import Adviser
+from rrsql.sources.batches import Batch
+from rrsql.sources.columns import name_for
+from rrsql.sources.layouts import judging
+from rrsql.sources.layouts.rows import Reader
+from rrsql.sources.layouts.shape import Shape
+from rrsql.sources.loaded import written
+from rrsql.sources.numbering import Collector
+from rrsql.sources.reading import Reading
+from rrsql.sources.spelling import is_list
+from rrsql.sources.table import Table
+from rrsql.sources.verdicts import Doubt, Inquiry
+from rrsql.store.session import cause, translated
+
+Opener = Callable[[Inquiry], Table]
+
+OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
+"""The options in which an appended file may differ from the first."""
+
+progress = logging.getLogger("rrsql.progress")
+
+
+def read(opener: Opener, top: Opener, inquiry: Inquiry, *, mendable: bool = True) -> Baskets:
+    """`top` opens the source again, to try the fixes for a refusal on, if the caller's options can mend it."""
+    asked = inquiry.reading
+    progress.info(f"Reading {inquiry.label}")
+    try:
+        with failures(inquiry.label), inquiry.resources:
+            table = opener(inquiry)
+            return collect(table, _shape(table, inquiry), _counted(table.stream), inquiry)
+    except Doubt as doubt:
+        allowed: Collection[str] | None = {"mine": None, "append": OVERRIDES, "refresh": ()}[inquiry.purpose]
+        # A password is not repeated.
+        shown = {"url": asked.url} if asked.url else {}
+        if inquiry.url_is_cut:
+            doubt.otherwise = f"Put back what was left out of the URL, such as its password. {doubt.otherwise}".strip()
+        raise Adviser(asked, partial(_trial, top, inquiry), allowed if mendable else ()).refusal(
+            doubt, **shown
+        ) from None
+
+
+def _trial(opener: Opener, original: Inquiry, reading: Reading) -> str:
+    inquiry = Inquiry(original.label, reading, original.purpose, original.from_file, original.known, original.insisted)
+    with failures(inquiry.label), inquiry.resources:
+        table = opener(inquiry)
+        baskets = collect(table, _shape(table, inquiry), table.stream.head, inquiry)
+    return f"{len(baskets):,} basket{'s' * (len(baskets) > 1)}" + "".join(
+        f", the first being {written(baskets, at)}" for at in inquiry.first[:1]
+    )
+
+
+def top_of(opener: Opener, inquiry: Inquiry) -> Opener:
+    """For a query, which may be slow to run: the top of all its columns, fetched once however many fixes are tried."""
+    whole = Inquiry(inquiry.label, replace(inquiry.reading, basket=(), item=None, column=()))
+
+    @cache
+    def fetched() -> Table:
+        with whole.resources:
+            return opener(whole)
+
+    return lambda _: fetched()
+
+
+def _shape(table: Table, inquiry: Inquiry) -> Shape:
+    head = table.stream.head
+    if inquiry.purpose == "append" and table.names == ["items"] and head and is_list(head[0].column(0).type):
+        # Plain lists of items can be added to a model of any layout.
+        inquiry.reading = Reading(keeps_zeros=inquiry.reading.keeps_zeros)
+    shape = inquiry.follow("layout", judging.judge(table, inquiry))
+    inquiry.remember(layout=shape.layout)
+    if not table.bare:
+        used = {"basket columns": shape.keys, "item columns": shape.items}
+        unused = sorted(set(range(len(table.names))) - {*shape.keys, *shape.items})
+        inquiry.columns = {
+            what: [table.names[at] for at in places] for what, places in (used | {"not used": unused}).items()
+        }
+    return shape
+
+
+def collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry) -> Baskets:
+    reader = Reader(table, shape, inquiry)
+    reading = inquiry.reading
+    ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
+    collector = Collector(inquiry.label, with_keys=reading.kind in ("copy", "follow") and ids_count)
+    rows = 0
+    for batch in batches:
+        collector.add(len(batch), reader.keys(batch), list(reader.items(batch)))
+        rows += len(batch)
+    known = inquiry.known if inquiry.purpose == "append" else None
+    baskets = collector.baskets(partial(lookalikes.named, from_file=inquiry.from_file, known=known))
+    if shape.one_row_each and len(baskets) < rows:
+        cause = (
+            f'"{table.names[shape.keys[0]]}" in {inquiry.label} looks like an id, but some rows repeat it or lack it.'
+        )
+        raise Doubt(cause, [{"basket": (name_for(table.names, shape.keys[0]),)}])
+    inquiry.first = collector.first
+    return baskets
+
+
+def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:
+    rows = 0
+    for batch in batches:
+        yield batch
+        progress.info(f"Read {(rows := rows + len(batch)):,} rows")
+
+
+@contextmanager
+def failures(label: str) -> Iterator[None]:
+    try:
+        with translated(f"could not read {label}", SourceError):
+            yield
+    except (pa.ArrowException, UnicodeError) as error:
+        raise SourceError(f"could not read {label}: {cause(error)}") from error

@@ -1,0 +1,2 @@
+-- The last key of a list of itemsets.
+list_transform(items, lambda name: encode(name)) ASC

@@ -1,0 +1,181 @@
+"""No failure goes unrecorded, no wait is without end, and the clocks may change."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import duckdb
+import pytest
+
+import rrsql
+from rrsql.runs import steps
+from rrsql.runs.schedules import Schedule
+from rrsql.runs.watching import Watcher
+from rrsql.store import files
+from tests.helpers import DATA, ROOT, baskets_of, rows, run
+from tests.processes import SLOW_MINER, eventually, holding, started
+
+
+@pytest.fixture
+def db():
+    db = rrsql.connect("mining.duckdb", timeout=0.1)
+    for name in "abc":
+        db.mine(baskets_of("xy x"), name=name, min_count=1).append(baskets_of("z"))
+    return db
+
+
+def failures(db):
+    return rows(db.sql("select model, error from rrsql.runs where status = 'failed' order by all"))
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+@pytest.mark.parametrize(("arguments", "failed"), [([], "abc"), (["b"], "b"), (["nope"], "")])
+def test_a_refresh_that_finds_the_file_held_is_recorded_later(db, arguments, failed, read_only):
+    with duckdb.connect("mining.duckdb", read_only=read_only):
+        run("refresh", *arguments, "--timeout", "0.1", code=1)
+    assert "".join(db.status().dropna(subset="error").model) == failed
+    assert [(model, "is held by" in error) for model, error in failures(db)] == [(model, True) for model in failed]
+    assert not list(Path().glob("*.failed*"))
+
+
+def test_a_watcher_records_a_held_file_and_tries_again(db):
+    db.model("a").schedule("1h")
+    now = datetime.now(UTC)
+    watcher = Watcher(db._store, lambda: now)
+    with holding("mining.duckdb", read_only=True):
+        watcher.tick()
+    now += timedelta(seconds=5)
+    watcher.tick()
+    assert db.model("a").runs().status.tolist() == ["succeeded", "failed", "succeeded"]
+
+
+@pytest.mark.parametrize("fault", [MemoryError(), ZeroDivisionError("oops")], ids=repr)
+@pytest.mark.parametrize("watched", [False, True])
+def test_any_fault_leaves_the_others_their_turn(db, monkeypatch, fault, watched):
+    def mine(model, *rest, real=steps.mine):
+        if model.name == "a":
+            raise fault
+        return real(model, *rest)
+
+    monkeypatch.setattr(steps, "mine", mine)
+    if watched:
+        for name in "abc":
+            db.model(name).schedule("1h")
+        Watcher(db._store).tick()
+    else:
+        with pytest.raises(rrsql.Error, match="1 of 3 models"):
+            db.refresh()
+    assert db.status().awaiting.tolist() == [1, 0, 0]
+    assert re.match("out of memory|ZeroDivisionError: oops", dict(failures(db))["a"])
+
+
+def test_the_timeout_covers_the_wait_for_another_refresh(db):
+    with started("refresh", "a", command=SLOW_MINER):
+        eventually(Path("mining").exists)
+        said = run("refresh", "--timeout", "0.3", code=1, timeout=120).stderr
+    assert "Waiting for another refresh" in said
+    assert [model for model, error in failures(db) if "another refresh is still running" in error] == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    ("error", "platform"),
+    [
+        (
+            duckdb.IOException(
+                'Cannot open file "x": Zugriff verweigert.\nFile is already open in \nC:\\p.exe (PID 7)'
+            ),
+            "linux",
+        ),
+        (PermissionError(13, "Permission denied"), "win32"),
+    ],
+)
+def test_what_windows_says_of_a_held_file_is_waited_out(db, monkeypatch, error, platform):
+    errors = [error] * 2
+
+    def check(path):
+        if errors:
+            raise errors.pop()
+
+    monkeypatch.setattr(files, "_check_header", check)
+    monkeypatch.setattr(files, "sys", type("sys", (), {"platform": platform}))
+    assert (len(rrsql.connect("mining.duckdb").status()), errors) == (3, [])
+
+
+AS_ANOTHER_USER = """
+import os, rrsql
+from rrsql.runs.watching import Watcher
+with rrsql.connect("warm.duckdb") as warm:
+    warm.mine([["a"]], min_count=1).schedule(cron="0 3 * * *"), warm.refresh(force=True), warm.status()
+os.setgid(65534), os.setuid(65534)
+db = rrsql.connect("mining.duckdb")
+stamp = db._store.schedule_stamp()
+db.model("a").schedule("1h")
+assert db._store.schedule_stamp() != stamp and db.model("a").refresh()
+"""
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as two users")
+@pytest.mark.parametrize("mode", [None, 0o644, 0o600])
+def test_files_that_root_made_do_not_stop_the_services_user(mode):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "mining.duckdb")
+        model = rrsql.connect(path).mine(baskets_of("a"), name="a", min_count=1)
+        for theirs in (folder, path):
+            os.chown(theirs, 65534, 65534)
+        model.schedule("1d"), model.refresh(), model.append(baskets_of("b"))
+        for beside in (Path(f"{path}.lock"), Path(f"{path}.schedule")):
+            assert beside.stat().st_uid == 65534
+            if mode:
+                os.chown(beside, 0, 0), beside.chmod(mode)
+        subprocess.run([sys.executable, "-c", AS_ANOTHER_USER], cwd=folder, check=True)
+
+
+@pytest.fixture
+def in_berlin():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", "Europe/Berlin")
+        time.tzset()
+        yield
+    time.tzset()
+
+
+@pytest.mark.parametrize(
+    ("cron", "start", "ticks"),
+    [
+        # 02:30 does not come on 29 March 2026, and comes twice on 25 October. The times here are UTC.
+        ("30 2 * * *", "03-28 00:00", ["03-28 01:30", "03-29 01:00", "03-30 00:30"]),
+        ("30 2 * * *", "10-24 00:00", ["10-24 00:30", "10-25 00:30", "10-26 01:30"]),
+        ("30 2 * * *", "10-25 01:10", ["10-26 01:30"]),
+        ("*/30 * * * *", "03-29 00:00", ["03-29 00:30", "03-29 01:00", "03-29 01:30"]),
+        ("*/30 * * * *", "10-25 00:00", ["10-25 00:30", "10-25 01:00", "10-25 01:30", "10-25 02:00"]),
+    ],
+)
+def test_cron_across_a_change_of_the_clocks(in_berlin, cron, start, ticks):
+    moment = datetime.fromisoformat(f"2026-{start}Z")
+    assert [f"{(moment := Schedule(cron=cron).after(moment)).astimezone(UTC):%m-%d %H:%M}" for _ in ticks] == ticks
+
+
+def test_the_manuals_backup_is_a_whole_database():
+    db = rrsql.connect("shop.duckdb")
+    model = db.mine(DATA / "shop.txt", support="1%")
+    model.append(baskets_of("xy"))
+    command = re.search(r"## Backup.*?```sh\n(.*?)```", (ROOT / "docs/operations.md").read_text("utf-8"), re.DOTALL)[1]
+    tools = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for _ in range(2):
+        subprocess.run(["sh", "-ec", command], check=True, env=os.environ | tools)
+    rules = rows(model.rules(0.5, measure="all"))
+    Path("backup.duckdb").replace("shop.duckdb")
+    assert (rows(model.rules(0.5, measure="all")), model.refresh(), db.status().baskets[0]) == (rules, True, 20_001)
+    with duckdb.connect("shop.duckdb") as client:
+        marked = (
+            "select count(*) from duckdb_functions() where schema_name = 'rrsql' and comment is distinct from 'rrsql'"
+        )
+        assert client.execute(marked).fetchall() == [(0,)]
+        assert client.execute(
+            "select tags['storage_version'] from duckdb_databases() where path is not null"
+        ).fetchall() == [("v1.4.0+",)]

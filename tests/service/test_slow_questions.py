@@ -1,0 +1,94 @@
+"""One slow question does not stop the service."""
+
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import duckdb
+import httpx
+import pytest
+
+import rrsql
+from tests.helpers import run
+from tests.processes import eventually, plain, started
+from tests.service.serving import serving
+from tests.slow import SLOW, mine_dense
+
+DENSE = "/api/models/dense"
+
+
+@pytest.fixture(autouse=True)
+def _dense(_in_an_empty_folder):
+    mine_dense(rrsql.connect("mining.duckdb"))
+
+
+def is_held():
+    try:
+        plain("select 1", patient=False)
+    except duckdb.IOException:
+        return True
+    return False
+
+
+def test_quick_readers_pass_it_and_writers_outlast_it():
+    with serving("mining.duckdb", "--time-limit", "12", "--timeout", "2") as url, ThreadPoolExecutor() as others:
+        slow = others.submit(httpx.get, f"{url}{DENSE}/rules", params=SLOW | {"time_limit": 999}, timeout=120)
+        eventually(is_held)
+        post = others.submit(httpx.post, f"{url}{DENSE}/baskets", json={"baskets": [["z"]]}, timeout=120)
+        outside = others.submit(run, "refresh", "--force")
+        time.sleep(1)
+        for route in ("/metrics", DENSE, "/api/models", f"{DENSE}/rules?confidence=1"):
+            assert httpx.get(url + route, timeout=120).status_code == 200
+        assert not slow.done()
+        assert (slow.result().status_code, post.result().json()) == (400, {"appended": 1})
+        assert "time limit of 12 s. Narrow it with a higher `confidence`" in slow.result().json()["detail"]
+        outside.result()
+
+
+def test_slow_readers_cannot_keep_a_writer_out_by_taking_over():
+    def ask():
+        while not Path("done").exists():
+            assert httpx.get(f"{url}{DENSE}/rules", params=SLOW, timeout=120).status_code == 400
+
+    with serving("mining.duckdb", "--time-limit", "4") as url, ThreadPoolExecutor() as others:
+        askers = []
+        for _ in range(2):
+            askers.append(others.submit(ask))
+            time.sleep(2)
+        try:
+            run("schedule", "--every", "1d", "--timeout", "60")
+        finally:
+            Path("done").touch()
+        for asker in askers:
+            asker.result()
+
+
+@pytest.mark.parametrize("route", ["rules", "rules.csv"])
+def test_its_query_stops_when_the_client_leaves(route):
+    with serving("mining.duckdb", "--time-limit", "9999") as url:
+        with pytest.raises(httpx.ReadTimeout):
+            httpx.get(f"{url}{DENSE}/{route}", params=SLOW, timeout=2)
+        run("refresh", "--force")
+
+
+def test_the_server_stops_without_waiting_for_it():
+    with started("serve", "--port", "0", "--time-limit", "9999") as server, ThreadPoolExecutor() as others:
+        url = eventually(lambda: Path("log").read_text().partition("at http")[2].split()[:1])[0]
+        slow = others.submit(httpx.get, f"http{url[:-1]}{DENSE}/rules", params=SLOW, timeout=120)
+        time.sleep(2)
+        server.send_signal(signal.SIGINT)
+        assert (server.wait(60), slow.exception() is not None or slow.result().status_code == 503) == (0, True)
+
+
+def test_a_posted_refresh_outlasts_a_held_file_and_its_failure_is_recorded():
+    with serving("mining.duckdb", "--timeout", "0.5") as url, httpx.Client(base_url=url, timeout=120) as client:
+        client.post(f"{DENSE}/baskets", json={"baskets": [["z"]]})
+        assert 'rrsql_baskets_awaiting{model="dense"} 1.0' in client.get("/metrics").text
+        with duckdb.connect("mining.duckdb", read_only=True):
+            assert client.post(f"{DENSE}/refresh").status_code == 202
+            eventually(lambda: list(Path().glob("*.failed-*")))
+        eventually(lambda: client.get(DENSE).json().get("baskets") == 2001)
+        assert "is held by" in client.get(DENSE).json()["error"]
+        assert "failed" in [row["status"] for row in client.get(f"{DENSE}/runs").json()["rows"]]
+        assert 'rrsql_run_failures_total{model="dense"} 0.0' not in client.get("/metrics").text
