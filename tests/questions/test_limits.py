@@ -31,6 +31,12 @@ def test_a_time_limit_stops_it_and_says_how_to_narrow_it(dense):
     assert len(db.model().rules(1, time_limit=600)) == len(db.model().rules(1))
 
 
+def test_a_question_with_a_time_limit_has_no_workers_that_could_miss_the_interrupt(dense):
+    threads, connection = "select current_setting('threads')", duckdb.connect(config={"threads": 3})
+    assert rows(rrsql.connect(dense).sql(threads, time_limit=600)) == [(1,)]
+    assert rows(rrsql.connect(connection).sql(threads, time_limit=600)) == [(3,)]
+
+
 def test_a_memory_limit_stops_it(dense):
     model = rrsql.connect(dense).model()
     with pytest.raises(rrsql.LimitError, match=r"more memory than 2MB"):

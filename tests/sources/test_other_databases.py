@@ -1,3 +1,4 @@
+import signal
 import sqlite3
 import traceback
 from pathlib import Path
@@ -9,6 +10,7 @@ import rrsql
 from rrsql.sources import remote
 from tests import postgres
 from tests.helpers import arrows, counts, random_baskets, rows, run
+from tests.processes import eventually, started
 from tests.reference import Reference
 from tests.sources.layouts.test_every_pairing import PAIRINGS, check
 
@@ -168,3 +170,17 @@ def test_what_is_missing_is_named(db, address, message):
     with pytest.raises(rrsql.Error, match=message):
         db.mine("t", url=address, **LONG)
     assert not list(Path().iterdir())
+
+
+def test_ctrl_c_ends_a_query_that_the_server_is_running(server):
+    import psycopg
+
+    def is_running():
+        with psycopg.connect(server) as connection:
+            return connection.execute("select 1 from pg_stat_activity where wait_event = 'PgSleep'").fetchall()
+
+    with started("mine", "--url", server, "--query", "select array[pg_sleep(300)::text] items") as process:
+        eventually(is_running)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    assert Path("log").read_text().strip().endswith("Stopped.")

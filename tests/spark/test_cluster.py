@@ -1,5 +1,10 @@
 import json
+import os
 import random
+import signal
+import subprocess
+import sys
+import threading
 from pathlib import Path
 
 import pyarrow as pa
@@ -8,6 +13,7 @@ import pytest
 
 import rrsql
 from tests.helpers import arrows, baskets_of, counts, random_baskets, rows, run
+from tests.processes import eventually
 from tests.spark.cluster import cluster
 
 pytest.importorskip("pyspark", reason="the spark extra is not installed")
@@ -146,6 +152,46 @@ def test_a_failed_or_refused_job_leaves_the_previous_run(spark, db, monkeypatch,
     with pytest.raises(rrsql.SourceError, match="stumbled"):
         db.mine(frame, min_count=1)
     assert arrows(db.model().rules(1)) == {">xy"}
+
+
+def test_a_cancelled_run_stops_its_jobs_and_leaves_the_previous_one(spark, db, monkeypatch, tmp_path):
+    from rrsql.spark import blocks
+
+    def count(*_):
+        import time
+
+        Path(tmp_path, "counting").touch()
+        time.sleep(3600)
+        yield
+
+    def cancel():
+        eventually((tmp_path / "counting").exists)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    db.mine(baskets_of("xy"), min_count=1)
+    monkeypatch.setattr(blocks, "count", count)
+    threading.Thread(target=cancel, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        db.mine(lists(spark, baskets_of("ab ac bc")), min_count=1)
+    eventually(lambda: not spark.sparkContext.statusTracker().getActiveJobsIds())
+    assert arrows(db.model().rules(1)) == {">xy"}
+    monkeypatch.undo()
+    assert arrows(db.mine(lists(spark, baskets_of("ab")), min_count=1).rules(1)) == {">ab"}
+
+
+@pytest.mark.parametrize(("configured", "bound"), [("spark.master yarn", "None None"), ("", "127.0.0.1 None")])
+def test_the_driver_is_on_loopback_only_for_a_local_master(configured, bound):
+    """Only the settings are worked out. No session starts, so no master is called."""
+    script = """
+import os, rrsql.spark.sessions as sessions
+sessions._has_a_name = lambda: True
+print(sessions._addresses(None).get("spark.driver.bindAddress"), os.environ.get("SPARK_LOCAL_IP"))
+"""
+    Path("spark-defaults.conf").write_text(configured)
+    Path("yarn-site.xml").write_text("<configuration/>")
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("SPARK_LOCAL")}
+    environment = clean | {"SPARK_CONF_DIR": str(Path.cwd()), "YARN_CONF_DIR": str(Path.cwd())}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).strip() == bound
 
 
 def test_the_command_line_starts_spark_itself():
