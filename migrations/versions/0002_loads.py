@@ -9,8 +9,8 @@ down_revision = "0001"
 
 COLUMNS = """
 ALTER TABLE _loads ADD members BIGINT;  -- the sum of its baskets' sizes; NULL for loads from before this revision
-ALTER TABLE _loads ADD path VARCHAR;    -- of its file, folder or pattern; NULL for any other source
-ALTER TABLE _loads ADD stamp VARCHAR;   -- what that held then
+ALTER TABLE _loads ADD path VARCHAR;    -- on a row of its own for each file, folder or pattern of a load
+ALTER TABLE _loads ADD stamp VARCHAR;   -- what a file held then
 """
 
 

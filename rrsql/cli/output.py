@@ -33,7 +33,7 @@ class Output:
         format = format or (extension if extension in FORMATS else "table")
         if format == "parquet" and not path and sys.stdout.isatty():
             raise UsageError("parquet is not for a terminal. Add --output FILE.")
-        if path and path.resolve() == database.expanduser().resolve():
+        if path and os.path.realpath(path) == os.path.realpath(database.expanduser()):
             raise UsageError(f"--output {path} would overwrite the database. Name another file.")
         return Output(format, path)
 

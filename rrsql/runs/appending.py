@@ -1,18 +1,22 @@
 """`append`: adds baskets to the copy that a model keeps."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from rrsql.calls import option
-from rrsql.errors import DatabaseError, UsageError
+from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.mining.baskets import Baskets
+from rrsql.sources import several
 from rrsql.sources.load import load_copy
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.store import baskets, models
 from rrsql.store.access import Store
+from rrsql.store.baskets import Origin
+from rrsql.store.session import Session
 
 log = logging.getLogger("rrsql")
 
@@ -28,38 +32,71 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
     loaded = load_copy(store, source, replace(reading, **given), partial(_items, store, model.name), given)
     loaded.inquiry.warn_of_unheeded(name for name in given if given[name])
     loaded.report()
-    once_only, new = loaded.origin is not None and not force, loaded.baskets
     with store.write() as session:
         if models.get(session, model.name).definition.reading != model.reading:
             raise DatabaseError(f'"{model.name}" was mined from another source meanwhile. Nothing was appended.')
-        if baskets.already_loaded(session, model.name, new, by_content=once_only, key=key):
-            if loaded.origin:
-                baskets.note_origin(session, model.name, new, loaded.origin)
-            advice = f" Add {option('force', True)} to append them again." if once_only and key is None else ""
-            log.warning(f'Skipped {loaded.label}: "{model.name}" already has these very baskets.{advice}')
+        if key is not None and baskets.has_key(session, model.name, loaded.baskets, key):
+            log.warning(f'Skipped {loaded.label}: "{model.name}" already has these very baskets.')
+            return 0
+        new, files = (loaded.baskets, []) if force else _not_yet_loaded(session, model.name, loaded)
+        if new is None:
+            baskets.note_origins(session, model.name, loaded.origins)
             return 0
         joined = baskets.joining(session, model.name, new)
-        repeated = baskets.repeated_start(session, model.name, new) if loaded.inquiry.from_file else (0, None)
-        baskets.insert(session, model.name, new, loaded.origin, appended=True, key=key)
-    _report(loaded, model.name, joined, *(0, None) if force else repeated)
+        repeats = [] if force else list(_repeats(session, model.name, loaded, files))
+        # A retry is known by all that it was given.
+        digest = loaded.baskets.digest
+        baskets.insert(session, model.name, new, loaded.origins, appended=True, key=key, digest=digest)
+    apart = f": {len(new) - joined:,} new, and {joined:,} joined to baskets of the same id" if joined else ""
+    log.info(
+        f'Appended {len(new):,} basket{"s" * (len(new) > 1)} to "{model.name}"{apart}. `rrsql refresh` will mine them.'
+    )
+    for repeat in repeats:
+        log.warning(
+            f"{repeat}, so those now count twice. "
+            f"For files that grow, mine them with {option('follow', True)} and {option('replace', True)}."
+        )
+    if (
+        not reading.keeps_ids
+        and loaded.reading.layout != "long"
+        and (loaded.reading.basket or loaded.reading.id_column)
+    ):
+        log.warning(
+            f'Version 0.1 kept no ids for "{model.name}", so a repeated one is a new basket. Mine anew to join them.'
+        )
     return len(new)
 
 
-def _report(loaded: Loaded[Baskets], model: str, joined: int, repeated: int, earlier: str | None) -> None:
-    size, reading = len(loaded.baskets), loaded.reading
-    apart = f": {size - joined:,} new, and {joined:,} joined to baskets of the same id" if joined else ""
-    log.info(f'Appended {size:,} basket{"s" * (size > 1)} to "{model}"{apart}. `rrsql refresh` will mine them.')
-    # One sale may well equal another.
-    if repeated > 1 or (repeated and loaded.origin):
-        log.warning(
-            f'{loaded.label} begins with the {repeated:,} basket{"s" * (repeated > 1)} that "{model}" had from '
-            f"{earlier or 'an earlier load'}, so those now count twice. "
-            f"For a file that grows, mine it with {option('follow', True)} and {option('replace', True)}."
-        )
-    if not reading.keeps_ids and reading.layout != "long" and (reading.basket or reading.id_column):
-        log.warning(
-            f'Version 0.1 kept no ids for "{model}", so a repeated one is a new basket. Mine anew to join them.'
-        )
+def _not_yet_loaded(session: Session, model: str, loaded: Loaded[Baskets]) -> tuple[Baskets | None, list[Origin]]:
+    """The baskets without those of the files that were loaded before, and the files that are left."""
+    if not loaded.origins:
+        return loaded.baskets, []
+    known, files = baskets.digests(session, model), [origin for origin in loaded.origins if origin.baskets]
+    fresh = {file.path: file.baskets for file in files if file.baskets and file.baskets.digest not in known}
+    if loaded.baskets.digest in known:
+        fresh = {}
+    if len(fresh) == len(files):
+        return loaded.baskets, files
+    skipped = listing([file.path for file in files if file.path not in fresh], 3) if fresh else loaded.label
+    advice = f"Add {option('force', True)} to append them again."
+    log.warning(f'Skipped {skipped}: "{model}" already has these very baskets. {advice}')
+    return several.joined(fresh.values(), loaded.label)[0] if fresh else None, [f for f in files if f.path in fresh]
+
+
+def _repeats(session: Session, model: str, loaded: Loaded[Baskets], files: list[Origin]) -> Iterator[str]:
+    """What was loaded before, and cannot be skipped for certain. Baskets with ids only join themselves."""
+    parts = {loaded.label if len(loaded.origins) == 1 else file.path: file.baskets for file in files if file.baskets}
+    for label, part in (parts or {loaded.label: loaded.baskets}).items() if loaded.inquiry.from_file else ():
+        size, earlier = baskets.repeated_start(session, model, part)
+        # One sale may well equal another.
+        if size > 1 or (size and files):
+            source = earlier or "an earlier load"
+            yield f'{label} begins with the {size:,} basket{"s" * (size > 1)} that "{model}" had from {source}'
+    # The files of a Parquet folder are read as one.
+    if len(files) == 1 and files[0].stamp is None and loaded.baskets.keys is None:
+        known = baskets.stamps(session, model).items()
+        if again := [file.path for file in loaded.origins[1:] if (file.path, file.stamp) in known]:
+            yield f'"{model}" had the baskets of {listing(again, 3)} before'
 
 
 def _items(store: Store, model: str) -> set[str]:

@@ -43,7 +43,7 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
             return model.name
         models.forget_baskets(session, model.name)
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
-            baskets.insert(session, model.name, loaded.baskets, loaded.origin, appended=False)
+            baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)
         steps.publish(session, model, loaded, mined, timing)
     log.info(steps.summary(model.name, mined, timing))
     return model.name

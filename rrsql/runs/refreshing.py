@@ -41,6 +41,7 @@ class Request:
 
 def refresh(store: Store, name: str | None, request: Request, *, queued: bool = False) -> bool:
     """Gives whether a new run was published."""
+    store = store if queued else store.for_one_job()
     with recording(store, name, queued=queued), store.sole_refresher():
         with store.read() as session:
             stored = models.get(session, name)

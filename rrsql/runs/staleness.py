@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from rrsql.calls import option
-from rrsql.errors import listing
+from rrsql.errors import NotFoundError, listing
 from rrsql.sources.files.listing import Place
 from rrsql.sources.reading import Reading
 from rrsql.store import baskets
@@ -20,17 +20,17 @@ def warn(store: Store, model: Definition) -> None:
     if reading.kind != "copy":
         return
     with store.read() as session:
-        origins, last_loaded = baskets.origins(session, model.name), baskets.last_loaded(session, model.name)
-    changed = []
-    for origin in origins:
-        with suppress(OSError):
-            changed += [origin.path] * Place(origin.path, "", store.path).differs_from(origin.stamp)
-    if not reading.keeps_ids:
+        stamps, old_load = baskets.stamps(session, model.name), baskets.last_unstamped_load(session, model.name)
+    changed: dict[str, None] = {}
+    for path in stamps:
+        with suppress(OSError, NotFoundError):
+            changed |= dict.fromkeys(Place(path, "", store.path).unseen(stamps))
+    if old_load:
         # Version 0.1 kept only the name that the first file was given by.
         with suppress(OSError, ValueError):
             first = Path(model.source).absolute()
-            unknown = first.is_file() and all(origin.path != str(first) for origin in origins)
-            changed += [model.source] * (unknown and first.stat().st_mtime > last_loaded.timestamp())
+            if first.is_file() and str(first) not in stamps and first.stat().st_mtime > old_load.timestamp():
+                changed[model.source] = None
     if changed:
         log.warning(
             f'{listing(changed, 3)} changed and was not appended, so "{model.name}" has not seen that: it has a copy. '

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Request
+from fastapi import APIRouter, Header, Query, Request
 from fastapi.responses import StreamingResponse
 
+from rrsql.errors import LimitError
 from rrsql.model import Model
 from rrsql.options import checked
 from rrsql.outputs import exporting
@@ -24,6 +25,7 @@ Explain = Annotated[Asked, parameters.of(Questions.explain, without=["memory_lim
 Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit", "memory_limit"])]
 Diff = Annotated[Asked, parameters.of(Questions.diff, without=["memory_limit"])]
 Limited = Annotated[Asked, parameters.of(Questions.profile, without=["memory_limit"])]
+Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
 Refreshing = Annotated[Asked, parameters.of(Model.refresh, without=["keep_runs", "threads", "memory_limit"])]
 
 
@@ -33,8 +35,13 @@ def list_models(store: Served, page: Paged) -> Json:
 
 
 @router.get("/{model:path}/rules", response_model=Page[shapes.Rule])
-def rules(store: Served, model: str, asked: Rules, page: Paged) -> Json:
-    return Questions(store, model, page.collect).rules(**asked)
+def rules(store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
+    limit = None if total else page.offset + page.limit
+    try:
+        answer = Questions(store, model, page.collect).rules(**asked, limit=limit)
+    except LimitError as error:
+        raise LimitError(f"{error}{' For one page, `total=false` spares counting all.' * total}") from None
+    return answer if total else answer | {"total": None}
 
 
 @router.get("/{model:path}/rules.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})

@@ -9,7 +9,7 @@ Row = TypeVar("Row")
 
 
 class Page(BaseModel, Generic[Row]):
-    total: int
+    total: int | None = Field(description="Of all pages. It is null only where `total=false` was asked for.")
     rows: list[Row]
 
 

@@ -15,7 +15,7 @@ from typing import Any
 import duckdb
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError, SourceError, UsageError
+from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import frames, several, tables
 from rrsql.sources.batches import numbered
@@ -71,15 +71,17 @@ def load_copy(
             opener = partial(frames.read, frames.steady(source))
             return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
         place = listing.Place(label, str(folders.absolute("")), store.path)
-        origin = None if listing.is_stream(label) else place.origin()
-        return Loaded(*several.read_files(place, inquiry), label, place.name, read_at, origin)
+        before = [] if listing.is_stream(label) else place.origins()
+        baskets, inquiry, parts = several.read_files(place, inquiry)
+        origins = tuple(replace(origin, baskets=parts.get(origin.path)) for origin in before)
+        return Loaded(baskets, inquiry, label, place.name, read_at, origins)
 
 
 def load_followed(store: Store, reading: Reading, purpose: Purpose = "mine") -> Loaded[Baskets]:
     place, read_at = listing.Place(reading.location, reading.folder or "", store.path), datetime.now(UTC)
     with failures(place.label):
-        found = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True))
-    return Loaded(*found, place.absolute, place.name, read_at)
+        baskets, inquiry, _ = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True))
+    return Loaded(baskets, inquiry, place.absolute, place.name, read_at)
 
 
 def load_table(store: Store, reading: Reading, purpose: Purpose = "mine") -> Loaded[Baskets]:
@@ -91,13 +93,13 @@ def load_table(store: Store, reading: Reading, purpose: Purpose = "mine") -> Loa
     if reading.url:
         from rrsql.sources import remote, urls
 
-        address = urls.parse(reading.url)
+        address = urls.parse(reading.url, reading.folder)
         urls.remember(address, inquiry)
         label = f"{label} at {address.kept}"
         if not address.duckdb_file:
             opener = partial(remote.read, address)
             return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
-        opened = _other_file(address.duckdb_file, store.timeout)
+        opened = _other_file(address.duckdb_file, store.time_left)
     elif store.exists() or is_query:
         opened = _connection(store)
     else:
@@ -143,7 +145,12 @@ def _connection(store: Store) -> Iterator[tuple[Connection, str]]:
 def _other_file(path: Path, timeout: float) -> Iterator[tuple[Connection, str]]:
     """Another DuckDB file, which is opened only for reading."""
     file = held(path, threading.Lock(), write=False, deadline=time.monotonic() + timeout)
-    with translated(f"could not read {path}", SourceError), file as (connection, _):
+    with translated(f"could not read {path}", SourceError), ExitStack() as opened:
+        try:
+            connection, _ = opened.enter_context(file)
+        except BusyError as error:
+            # It holds up only this model, where a BusyError would hold up all.
+            raise SourceError(str(error)) from None
         quieten(connection)
         yield connection, connection.execute("SELECT current_database()").fetchall()[0][0]
 

@@ -37,7 +37,7 @@ class Loaded(Generic[Kind]):
     """A name for the model."""
     read_at: datetime
     """For a table of the database, a moment at which it was held, so that reads and writes are in true order."""
-    origin: Origin | None = None
+    origins: tuple[Origin, ...] = ()
     """Of a copy that was made from files."""
 
     @property

@@ -1,5 +1,6 @@
 """The files of a folder or a pattern are one source. The first is judged, and the rest are read as if appended."""
 
+from collections.abc import Collection
 from contextlib import ExitStack
 from functools import partial
 
@@ -16,44 +17,47 @@ from rrsql.sources.table import Empty, no_baskets
 from rrsql.sources.verdicts import Inquiry
 
 
-def read_files(place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry]:
-    """Also gives the inquiry of the first file, with what there is to say of the others."""
+def read_files(place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry, dict[str, Baskets]]:
+    """Also gives the inquiry of the first file, with what there is to say of the others, and each path's baskets."""
     parts = place.parts()
     if list(parts) == [place.label]:
-        return _read(parts[place.label], asked), asked
-    first, found, known = None, list[Baskets](), set[str]()
+        baskets = _read(parts[place.label], asked, place)
+        return baskets, asked, {place.absolute: baskets}
+    first, found, known = None, dict[str, Baskets](), set[str]()
     for label, path in parts.items():
         if first:
-            inquiry = Inquiry(label, first.reading, "append", True, lambda: known | asked.known(), asked.insisted)
+            # A model's files are read as it was mined, whichever of them comes first now.
+            reading = first.reading if asked.purpose == "mine" else asked.reading
+            inquiry = Inquiry(label, reading, "append", True, lambda: known | asked.known(), asked.insisted)
         else:
             inquiry = Inquiry(label, asked.reading, asked.purpose, True, asked.known, asked.insisted)
         try:
-            found.append(_read(path, inquiry, mendable=not first or asked.purpose == "append"))
+            found[path] = _read(path, inquiry, place, mendable=not first or asked.purpose == "append")
         except Empty:
             asked.notes.append(f"{label} has no baskets.")
             continue
         first = first or inquiry
-        known.update(found[-1].names.to_pylist())
+        known.update(found[path].names.to_pylist())
         asked.warnings += inquiry.warnings
-        if (found[0].keys is None) != (found[-1].keys is None):
+        if (next(iter(found.values())).keys is None) != (found[path].keys is None):
             raise SourceError(f"only one of {first.label} and {label} has ids. Write all the files in one way.")
     if not first:
         raise no_baskets(place.label)
-    baskets, first.first = _joined(found, place.label)
+    baskets, first.first = joined(found.values(), place.label)
     first.notes += [*asked.notes, f"{place.label} is {len(parts):,} file{'s' * (len(parts) > 1)}."]
     first.warnings = asked.warnings
-    if repeats := sum(map(len, found)) - len(baskets):
+    if repeats := sum(map(len, found.values())) - len(baskets):
         first.notes.append(f"{repeats:,} of their ids came again in a later file, and joined their baskets.")
-    return baskets, first
+    return baskets, first, found
 
 
-def _read(path: str, inquiry: Inquiry, *, mendable: bool = True) -> Baskets:
+def _read(path: str, inquiry: Inquiry, place: Place, *, mendable: bool = True) -> Baskets:
     with ExitStack() as copies, streaming.failures(inquiry.label):
-        opener = partial(formats.read, File(inquiry.label, path, copies))
+        opener = partial(formats.read, File(inquiry.label, path, copies, place.files))
         return streaming.read(opener, opener, inquiry, mendable=mendable)
 
 
-def _joined(parts: list[Baskets], label: str) -> tuple[Baskets, list[int]]:
+def joined(parts: Collection[Baskets], label: str) -> tuple[Baskets, list[int]]:
     collector = Collector(label, with_keys=True)
     for part in parts:
         places = np.arange(len(part), dtype=np.int32)

@@ -18,7 +18,7 @@ _HARMLESS = re.compile(
     r"|http_path|http_scheme|protocol|service|service_name|sid|driver|unix_socket|application_name|charset"
     r"|client_encoding|timezone|(connect_|login_)?timeout|target_session_attrs|mode|uri|immutable|secure|verify|encrypt"
     r"|trustservercertificate|trusted_connection|applicationintent|gssencmode|channel_binding|passfile|credentials_path"
-    r"|ssl_?(mode|rootcert|cert|key|ca))=.*|options=(-c ?(search_path|statement_timeout|timezone)=\S+ ?)+"
+    r"|ssl_?(mode|rootcert|cert|key|ca))=[^;=]*|options=(-c ?(search_path|statement_timeout|timezone)=[^\s;]+ ?)+"
 )
 """The parts of a URL's query that may be stored and shown. Any other could hold a secret."""
 
@@ -43,7 +43,8 @@ class Address:
         return message
 
 
-def parse(given: str) -> Address:
+def parse(given: str, folder: str | None = None) -> Address:
+    """The path of a database file starts from `folder`."""
     variable = given.removeprefix("env:") if given.startswith("env:") else None
     if variable is not None and not re.fullmatch(r"\w+", variable):
         raise UsageError("env: must be followed by the name of a variable, not by its value.")
@@ -60,9 +61,11 @@ def parse(given: str) -> Address:
             "written %40, or be env:NAME."
         )
     if url.get_backend_name() in ("sqlite", "duckdb") and url.database and not url.database.startswith("file:"):
-        if not Path(url.database).is_file():
+        if not (file := Path(folder or "", url.database)).is_file():
             raise NotFoundError(f"no database file {url.database}. Check {option('url')}.")
-        url = url.set(database=str(Path(url.database).resolve()))
+        url = url.set(database=str(file.resolve()))
+    elif re.search(r";\s*\w+=", f"{url.host}{url.database}"):
+        raise UsageError(f"{option('url')} takes its settings after a ?, with & between them, and not after a ;.")
     pairs = [(key, value) for key, values in url.normalized_query.items() for value in values]
     hidden = [key for key, value in pairs if not _HARMLESS.fullmatch(f"{key}={value}")]
     # A driver may quote just a part of a value, as one header of several. To hide a short one would garble the rest.

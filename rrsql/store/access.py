@@ -36,6 +36,8 @@ class Store:
         self.timeout, self.resources = timeout, Resources()
         self.patience = 0.0
         """Further seconds to wait for this process's own threads, whose questions end within a limit."""
+        self._waits: list[float] | None = None
+        """The seconds of each wait so far, where the timeout is for all of them together."""
         self.path: Path | None = None
         self._shared: Connection | None = None
         self._owned = target is None or (isinstance(target, str | os.PathLike) and os.fspath(target) == ":memory:")
@@ -65,6 +67,20 @@ class Store:
         other = copy.copy(self)
         other.timeout, other.patience = timeout, min(timeout, self.patience)
         return other
+
+    def for_one_job(self) -> "Store":
+        """The same database, with a timeout that all waits share."""
+        other = copy.copy(self)
+        other._waits = []  # noqa: SLF001
+        return other
+
+    @property
+    def time_left(self) -> float:
+        return max(0, self.timeout - sum(self._waits or []))
+
+    def _waited_since(self, start: float) -> None:
+        if self._waits is not None:
+            self._waits.append(time.monotonic() - start)
 
     def close(self) -> None:
         self._closed = True
@@ -121,7 +137,9 @@ class Store:
         """Wait until nobody else is refreshing, so that no change is mined twice."""
         with ExitStack() as lock:
             with translated(f"could not lock {self.name}"):
-                lock.enter_context(refreshers.alone(self.path, self._refreshing, self.timeout))
+                start = time.monotonic()
+                lock.enter_context(refreshers.alone(self.path, self._refreshing, self.time_left))
+                self._waited_since(start)
             yield
 
     def announce_schedule(self) -> None:
@@ -147,7 +165,7 @@ class Store:
     def _session(self, turn: Turn) -> Iterator[Session]:
         if self._closed:
             raise UsageError("this Database is closed. Call rrsql.connect again.")
-        deadline = time.monotonic() + self.timeout
+        deadline = (start := time.monotonic()) + self.time_left
         with self._turns.take(turn, deadline + self.patience), ExitStack() as opened:
             if self._shared:
                 connection, alone = opened.enter_context(self._shared.cursor()), self._owned
@@ -163,6 +181,7 @@ class Store:
                 if (alone := not shared) and turn.write:
                     # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
                     connection.execute("SET checkpoint_threshold = '256KB'")
+            self._waited_since(start)
             if alone:
                 self.resources.apply(connection)
             else:

@@ -1,5 +1,6 @@
 """The copy of the baskets that a model keeps when they came from a file, a frame or a list."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -13,15 +14,24 @@ from rrsql.store.session import Session, registered
 
 @dataclass(frozen=True)
 class Origin:
-    """The file, folder or pattern that baskets were copied from."""
+    """A file, folder or pattern that baskets were copied from."""
 
     path: str
-    stamp: str
-    """Of what it held then."""
+    stamp: str | None
+    """Of what a file held then."""
+    baskets: Baskets | None = None
+    """Where they were read apart from any others."""
 
 
 def insert(
-    session: Session, model: str, baskets: Baskets, origin: Origin | None, *, appended: bool, key: str | None = None
+    session: Session,
+    model: str,
+    baskets: Baskets,
+    origins: Sequence[Origin],
+    *,
+    appended: bool,
+    key: str | None = None,
+    digest: str | None = None,
 ) -> None:
     items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
     columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items)}
@@ -34,31 +44,44 @@ def insert(
         appended=appended,
         loaded_at=datetime.now(UTC),
         baskets=len(baskets),
-        digest=baskets.digest,
+        digest=digest or baskets.digest,
         idempotency_key=key,
         members=len(baskets.members),
-        path=origin and origin.path,
-        stamp=origin and origin.stamp,
     )
+    note_origins(session, model, origins)
 
 
-def note_origin(session: Session, model: str, baskets: Baskets, origin: Origin) -> None:
-    """For a file that was skipped: it has nothing new."""
-    row = {"appended": False, "loaded_at": datetime.now(UTC), "baskets": 0, "digest": baskets.digest, "members": 0}
-    if origin not in origins(session, model):
-        session.insert("_loads", model=model, path=origin.path, stamp=origin.stamp, **row)
+def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> None:
+    """Each is a row beside that of its load, which alone counts as appended."""
+    known = stamps(session, model)
+    rows = [
+        {
+            "path": origin.path,
+            "stamp": origin.stamp,
+            "baskets": len(origin.baskets) if origin.baskets else 0,
+            "members": len(origin.baskets.members) if origin.baskets else 0,
+            "digest": origin.baskets.digest if origin.baskets else "",
+        }
+        for origin in origins
+        if (origin.path, origin.stamp) not in known.items()
+    ]
+    if rows:
+        session.insert_all(
+            "_loads", pa.Table.from_pylist(rows), model=model, appended=False, loaded_at=datetime.now(UTC)
+        )
 
 
-def origins(session: Session, model: str) -> list[Origin]:
-    """Each as it was when it was last loaded."""
+def stamps(session: Session, model: str) -> dict[str, str | None]:
+    """Of each origin, by its path, as it was when it was last loaded."""
     latest = """SELECT path COLLATE C, arg_max(stamp, loaded_at) FROM {{rrsql._loads}}
         WHERE model = {{the_model}} AND path IS NOT NULL GROUP BY 1 ORDER BY 1 ASC"""
-    return [Origin(*row) for row in session.rows(latest, model=model)]
+    return dict(session.rows(latest, model=model))
 
 
-def last_loaded(session: Session, model: str) -> datetime:
-    last = "SELECT max(loaded_at) FROM {{rrsql._loads}} WHERE model = {{the_model}}"
-    moment: datetime = session.rows(last, model=model)[0][0]
+def last_unstamped_load(session: Session, model: str) -> datetime | None:
+    """Version 0.1 noted no origins."""
+    last = "SELECT max(loaded_at) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND members IS NULL"
+    moment: datetime | None = session.rows(last, model=model)[0][0]
     return moment
 
 
@@ -73,18 +96,18 @@ def items(session: Session, model: str) -> list[str]:
     return [item for (item,) in session.rows(script("queries/stored_items"), model=model)]
 
 
-def already_loaded(session: Session, model: str, baskets: Baskets, *, by_content: bool, key: str | None) -> bool:
-    earlier = session.rows(
-        """SELECT digest FROM {{rrsql._loads}}
-        WHERE model = {{the_model}} AND (idempotency_key COLLATE C = $key OR ($by_content AND digest = $digest))""",
-        model=model,
-        key=key,
-        by_content=by_content,
-        digest=baskets.digest,
-    )
+def has_key(session: Session, model: str, baskets: Baskets, key: str | None) -> bool:
+    used = "SELECT digest FROM {{rrsql._loads}} WHERE model = {{the_model}} AND idempotency_key COLLATE C = $key"
+    earlier = session.rows(used, model=model, key=key)
     if any(digest != baskets.digest for (digest,) in earlier):
         raise UsageError(f"the idempotency key {key!r} was used for other baskets. Use a new key for new baskets.")
     return bool(earlier)
+
+
+def digests(session: Session, model: str) -> set[str]:
+    """Of all that was loaded."""
+    loads = "SELECT digest FROM {{rrsql._loads}} WHERE model = {{the_model}}"
+    return {digest for (digest,) in session.rows(loads, model=model)}
 
 
 def joining(session: Session, model: str, baskets: Baskets) -> int:
@@ -102,12 +125,12 @@ def repeated_start(session: Session, model: str, baskets: Baskets) -> tuple[int,
     files = """SELECT baskets, members, digest, path FROM {{rrsql._loads}}
         WHERE model = {{the_model}} AND baskets BETWEEN 1 AND $size
             AND (path IS NOT NULL OR NOT appended OR (members IS NULL AND baskets > 1 AND idempotency_key IS NULL))
-        ORDER BY baskets DESC, loaded_at DESC"""
-    digests: dict[int, str] = {}
+        ORDER BY baskets DESC, path IS NULL ASC, loaded_at DESC"""
+    starts: dict[int, str] = {}
     for size, members, digest, path in session.rows(files, model=model, size=len(baskets) * (baskets.keys is None)):
         if members in (None, baskets.starts[size]):
-            if size not in digests:
-                digests[size] = baskets.first(size).digest
-            if digests[size] == digest:
+            if size not in starts:
+                starts[size] = baskets.first(size).digest
+            if starts[size] == digest:
                 return size, path
     return 0, None

@@ -1,7 +1,9 @@
 """Brings the schema up to date. It is imported only when that is due, as Alembic is slow to load."""
 
 import threading
+from contextlib import suppress
 
+import duckdb
 import sqlalchemy
 from alembic import command
 from alembic.config import Config
@@ -29,12 +31,17 @@ class _DuckDB(DefaultImpl):
     transactional_ddl = True
 
 
+class _Connection(ConnectionWrapper):  # type: ignore[misc]
+    def rollback(self) -> None:
+        """The dialect knows an idle connection by the text of the error, which a setting can change."""
+        with suppress(duckdb.TransactionException):
+            super().rollback()
+
+
 def upgrade(session: Session, revision: str) -> None:
     """Run the revisions that are due and install the views and macros afresh, all in one transaction."""
     pin(cursor := session.connection.cursor())
-    engine = sqlalchemy.create_engine(
-        "duckdb://", creator=lambda: ConnectionWrapper(cursor), poolclass=sqlalchemy.NullPool
-    )
+    engine = sqlalchemy.create_engine("duckdb://", creator=lambda: _Connection(cursor), poolclass=sqlalchemy.NullPool)
     config = Config()
     config.set_main_option("script_location", str(scripts.FILES / "migrations").replace("%", "%%"))
     schema = scripts.quote(session.catalog, "rrsql")

@@ -10,6 +10,7 @@ import pytest
 
 import rrsql
 from tests.helpers import arrows, counts, run
+from tests.processes import plain
 from tests.sources.forms import file
 from tests.store.test_versions import unpack
 
@@ -121,6 +122,7 @@ def test_a_copy_of_the_first_release_warns_too(caplog):
     with duckdb.connect("old.duckdb") as client:
         client.execute("update rrsql._models set source = 's.txt'; update rrsql._loads set loaded_at = '2001-01-01'")
     file("s.txt", "a\n")
+    rrsql.connect("old.duckdb").model().append(file("other.txt", "a b\nb\n"))
     rrsql.connect("old.duckdb").refresh()
     assert "s.txt changed and was not appended" in caplog.text
 
@@ -207,3 +209,61 @@ def test_a_file_that_has_grown_gets_a_warning(db, caplog):
     add("s.txt", "a z\n")
     assert model.append("s.txt") == 3
     assert "s.txt begins with the 2 baskets" in caplog.text
+
+
+def test_a_file_that_sorts_first_does_not_change_how_the_others_are_read(db):
+    file("mon.txt", "milk bread\nmilk eggs\n" * 20)
+    model = db.mine("*.txt", follow=True, min_count=1)
+    file("fri.txt", "milk,bread\nmilk,jam,eggs\n")
+    assert (model.refresh(), counts(db)) == (True, {"milk": 42, "bread": 21, "eggs": 21, "jam": 1})
+
+
+def test_each_file_of_a_copied_pattern_is_loaded_once(db, caplog):
+    def warned():
+        caplog.clear()
+        model.refresh()
+        return caplog.text
+
+    file("1.txt", "a b\na\n"), file("3.txt", "c d\nc\n")
+    model = db.mine("*.txt", min_count=1)
+    file("2.txt", "e f\ne\n"), file("4.txt", "g h\ng\n")
+    assert (model.append("3.txt"), model.append("4.txt")) == (0, 2)
+    assert ("2.txt" in warned(), "4.txt" in warned()) == (True, False)
+    assert [model.append("*.txt", idempotency_key="k") for _ in range(2)] + [model.append("*.txt")] == [2, 0, 0]
+    assert ("changed" in warned(), db.status().baskets[0]) == (False, 8)
+    add("3.txt", "z\n")
+    assert model.append("*.txt") == 3
+    assert "3.txt begins with the 2 baskets" in caplog.text
+
+
+def test_a_parquet_folder_leaves_out_drafts_and_warns_of_files_that_come_again(db, caplog):
+    Path("p").mkdir()
+    pd.DataFrame({"items": [["a"], ["a", "b"]]}).to_parquet("p/2.parquet")
+    shutil.copy("p/2.parquet", "p/3.parquet.tmp"), file("p/4.parquet.part", "PAR1")
+    model = db.mine("p/", min_count=1)
+    assert counts(db) == {"a": 2, "b": 1}
+    pd.DataFrame({"items": [["c"]]}).to_parquet("p/1.parquet")
+    model.append("p/")
+    assert "2.parquet before, so those now count twice" in caplog.text
+
+
+@pytest.mark.parametrize("source", ["in", "in/**/*.txt"])
+def test_links_neither_repeat_a_file_nor_hide_that_it_is_gone(db, source):
+    Path("in").mkdir()
+    file("in/1.txt", "a b\na\n")
+    Path("in/self").symlink_to(".")
+    model = db.mine(source, follow=True, min_count=1)
+    assert counts(db) == {"a": 2, "b": 1}
+    Path("in/2.txt").symlink_to("gone")
+    with pytest.raises(rrsql.NotFoundError, match="link"):
+        model.refresh()
+
+
+def test_a_database_file_in_a_url_is_the_one_that_was_mined(db, monkeypatch):
+    Path("other").mkdir()
+    for path, item in (("s.duckdb", "a"), ("other/s.duckdb", "decoy")):
+        plain(f"create table s as select 1 o, '{item}' p", path)
+    monkeypatch.setenv("SOURCE", "duckdb:///s.duckdb")
+    model = db.mine("s", url="env:SOURCE", **LONG)
+    monkeypatch.chdir("other")
+    assert not model.refresh()

@@ -8,6 +8,7 @@ import tempfile
 import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import duckdb
 import pytest
@@ -16,7 +17,7 @@ import rrsql
 from rrsql.runs import steps
 from rrsql.runs.schedules import Schedule
 from rrsql.runs.watching import Watcher
-from rrsql.store import files
+from rrsql.store import access, files
 from tests.helpers import DATA, ROOT, baskets_of, rows, run
 from tests.processes import SLOW_MINER, eventually, holding, started
 
@@ -72,6 +73,22 @@ def test_any_fault_leaves_the_others_their_turn(db, monkeypatch, fault, watched)
             db.refresh()
     assert db.status().awaiting.tolist() == [1, 0, 0]
     assert re.match("out of memory|ZeroDivisionError: oops", dict(failures(db))["a"])
+
+
+def test_the_waits_of_one_refresh_share_its_timeout(monkeypatch):
+    """Each wait here takes 20 s on a clock of its own."""
+    clock, allowed, held = [time.monotonic()], [], access.held
+
+    def slowly(*arguments, deadline, **options):
+        allowed.append(round(deadline - clock[0]))
+        clock[0] += 20
+        return held(*arguments, deadline=deadline, **options)
+
+    model = rrsql.connect("mining.duckdb", timeout=30).mine(baskets_of("x"), min_count=1)
+    monkeypatch.setattr(access, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(access, "held", slowly)
+    model.refresh()
+    assert allowed[:3] == [30, 10, 0]
 
 
 def test_the_timeout_covers_the_wait_for_another_refresh(db):

@@ -11,7 +11,7 @@ import pytest
 
 import rrsql
 from tests.helpers import run
-from tests.processes import eventually, plain, started
+from tests.processes import eventually, holding, plain, started
 from tests.service.serving import serving
 from tests.slow import SLOW, mine_dense
 
@@ -92,3 +92,24 @@ def test_a_posted_refresh_outlasts_a_held_file_and_its_failure_is_recorded():
         assert "is held by" in client.get(DENSE).json()["error"]
         assert "failed" in [row["status"] for row in client.get(f"{DENSE}/runs").json()["rows"]]
         assert 'rrsql_run_failures_total{model="dense"} 0.0' not in client.get("/metrics").text
+
+
+def test_a_held_source_holds_up_only_its_own_model():
+    plain("create table s as select ['a'] items", "source.duckdb")
+    rrsql.connect("mining.duckdb").mine("s", url="duckdb:///source.duckdb", min_count=1)
+    with serving("mining.duckdb", "--timeout", "0.5") as url, holding("source.duckdb"):
+        httpx.post(f"{url}{DENSE}/baskets", json={"baskets": [["z"]]}, timeout=120)
+        for model in ("s", "dense"):
+            httpx.post(f"{url}/api/models/{model}/refresh", timeout=120)
+        eventually(lambda: httpx.get(url + DENSE, timeout=120).json().get("baskets") == 2001)
+        assert "source.duckdb is held" in httpx.get(f"{url}/api/models/s", timeout=120).json()["error"]
+
+
+def test_a_page_without_its_total_is_that_page():
+    asked = {"confidence": 0.9, "basis": "mnr", "limit": 3, "offset": 2}
+    with serving("mining.duckdb") as url:
+        counted, quick = (
+            httpx.get(f"{url}{DENSE}/rules", params=asked | {"total": total}, timeout=120).json()
+            for total in (True, False)
+        )
+    assert (quick, counted["total"] > 5) == ({"total": None, "rows": counted["rows"]}, True)

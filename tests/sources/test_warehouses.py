@@ -60,12 +60,22 @@ def test_a_query_that_is_run_as_it_stands(db, lite, monkeypatch):
 
 @pytest.mark.parametrize(
     "query",
-    ['http_headers={"Authorization":"Bearer s3cretvalue"}', "header__X-Key=s3cretvalue", "options=-c a.b=s3cretvalue"],
+    [
+        'http_headers={"Authorization":"Bearer s3cretvalue"}',
+        "header__X-Key=s3cretvalue",
+        "options=-c a.b=s3cretvalue",
+        "role=a;password=s3cretvalue",
+    ],
 )
 def test_only_what_is_known_to_be_harmless_is_kept(query):
     address = urls.parse(f"trino://me@127.0.0.1/shop?{query}&sslmode=require&schema=sales")
     assert address.kept == "trino://me@127.0.0.1/shop?schema=sales&sslmode=require"
     assert "s3cret" not in address.scrub("the server refused s3cretvalue")
+
+
+def test_a_secret_after_a_semicolon_is_refused():
+    with pytest.raises(rrsql.UsageError, match="not after a ;"):
+        urls.parse("mssql+pyodbc://me@127.0.0.1/shop;PWD=s3cret")
 
 
 @pytest.mark.filterwarnings("ignore:Query string argument")

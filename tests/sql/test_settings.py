@@ -24,6 +24,7 @@ SETTINGS = [
     "preserve_identifier_case = 'uppercase'",
     "dialect_compatibility_mode = 'spark'",
     "lock_configuration = true",
+    "errors_as_json = true; lock_configuration = true",
     "default_order = 'desc'; default_collation = 'nocase'; lock_configuration = true",
 ]
 

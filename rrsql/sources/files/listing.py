@@ -4,6 +4,7 @@ import glob
 import hashlib
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -90,14 +91,19 @@ class Place:
     @cached_property
     def files(self) -> list[Path]:
         if not self._is_pattern:
-            return sorted(self._within(Path(self.absolute)))
+            return [] if self.label == STANDARD_INPUT else sorted(self._within(Path(self.absolute)))
         pattern = str(folders.expanded(self.label))
         found = [Path(self.folder, name) for name in glob.glob(pattern, root_dir=self.folder, recursive=True)]  # noqa: PTH207
-        return sorted({file for path in found if self._is_data(path) for file in self._within(path)})
+        files = sorted(file for path in found if self._is_data(path) for file in self._within(path))
+        # Through links, one file may have several names.
+        return sorted({os.path.realpath(file): file for file in reversed(files)}.values())
 
-    def _within(self, path: Path) -> list[Path]:
+    def _within(self, path: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
         if path.is_dir():
-            return [file for child in path.iterdir() if self._is_data(child) for file in self._within(child)]
+            children = [] if path.resolve() in above else filter(self._is_data, path.iterdir())
+            return [file for child in children for file in self._within(child, above | {path.resolve()})]
+        if path.is_symlink() and not _exists(path):
+            raise NotFoundError(f"{path} is a link to a file that is gone.")
         return [path] if path.is_file() else []
 
     def _is_data(self, path: Path) -> bool:
@@ -106,23 +112,27 @@ class Place:
         )
         return not ours and not _NO_DATA.fullmatch(path.name)
 
-    def origin(self) -> Origin:
-        return Origin(self.absolute, f"{self._stamp(by_content=False)} {self._stamp(by_content=True)}")
+    def origins(self) -> list[Origin]:
+        """Of each file, and first that of a folder or a pattern."""
+        files = [Origin(str(file), f"{_by_time(file)} {_by_content(file)}") for file in self.files]
+        return files if Path(self.absolute).is_file() else [Origin(self.absolute, None), *files]
 
-    def differs_from(self, stamp: str) -> bool:
-        """What is gone has not changed, and nor has what was only touched."""
-        by_time, by_content = stamp.split()
-        return (
-            bool(self.files) and self._stamp(by_content=False) != by_time and self._stamp(by_content=True) != by_content
-        )
+    def unseen(self, stamps: Mapping[str, str | None]) -> list[str]:
+        """Its files that are new or have changed. One that is gone has not, and nor has one that was only touched."""
 
-    def _stamp(self, *, by_content: bool) -> str:
-        digest, facts = hashlib.sha256(), [file.stat() for file in self.files]
-        by_content &= sum(fact.st_size for fact in facts) <= HASHED
-        for file, fact in zip(self.files, facts, strict=True):
-            digest.update(repr((str(file), fact.st_size)).encode())
-            digest.update(file.read_bytes() if by_content else b"%d" % fact.st_mtime_ns)
-        return digest.hexdigest()[:24]
+        def is_seen(file: Path) -> bool:
+            by_time, _, by_content = (stamps.get(str(file)) or "").partition(" ")
+            return bool(by_time) and (by_time == _by_time(file) or by_content == _by_content(file))
+
+        return [str(file) for file in self.files if not is_seen(file)]
+
+
+def _by_time(file: Path) -> str:
+    return f"{file.stat().st_size}@{file.stat().st_mtime_ns}"
+
+
+def _by_content(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:24] if file.stat().st_size <= HASHED else _by_time(file)
 
 
 def _starts_as_parquet(path: Path) -> bool:

@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +26,9 @@ def without_gz(name: str) -> str:
 class File:
     """What comes through a pipe is kept in a temporary file, which `resources` removes."""
 
-    def __init__(self, label: str, path: str, resources: ExitStack) -> None:
+    def __init__(self, label: str, path: str, resources: ExitStack, members: Sequence[Path] = ()) -> None:
+        self.members = members
+        """If it is a folder, the files in it that hold data."""
         self.label, self.path, self._resources = label, Path(path), resources
         self.suffix = Path(without_gz(self.path.name)).suffix.lower()
         if label == STANDARD_INPUT:

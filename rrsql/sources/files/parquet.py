@@ -20,7 +20,9 @@ def read(file: File, inquiry: Inquiry) -> Table:
         if file.path.is_dir():
             from pyarrow import dataset
 
-            source = dataset.dataset(file.path, partitioning="hive")
+            source = dataset.dataset(
+                list(map(str, file.members)), partitioning="hive", partition_base_dir=str(file.path)
+            )
             names = source.schema.names
         else:
             source = inquiry.resources.enter_context(pq.ParquetFile(file.unzipped, pre_buffer=False))
