@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import signal
 import subprocess
 import tempfile
 import threading
@@ -30,6 +31,8 @@ class Soak:
         self.shop = [line.split() for line in (DATA / "shop.txt").read_text().splitlines()]
         self.sent: dict[str, list[list[str]]] = {name: [] for name in MODELS}
         """For the appended model, what was acknowledged."""
+        self.outsider = threading.Lock()
+        """One process cannot have the file open for reading and for writing at once."""
         self.done, self.counts, self.numbers = threading.Event(), Counter[str](), itertools.count()
 
     def batch(self) -> tuple[int, list[list[str]]]:
@@ -46,14 +49,16 @@ class Soak:
     def insert(self) -> None:
         number, baskets = self.batch()
         values = ", ".join(f"('{number}-{at}', '{item}')" for at, of in enumerate(baskets) for item in of)
-        plain(f"insert into orders values {values}", self.path)
+        with self.outsider:
+            plain(f"insert into orders values {values}", self.path)
         self.sent["orders"] += baskets
 
     def read(self) -> None:
         """The empty generator is in every basket, so its count tells a whole run from a mixed one."""
         totals = """select baskets = (select max(count) from rrsql.generators g where g.model = m.model),
             (select count(*) > 0 from rrsql.representative_rules('followed', 0.5)) from rrsql.models m"""
-        check(plain(totals, self.path, read_only=True), [(True, True)] * 3, "what an outside reader saw")
+        with self.outsider:
+            check(plain(totals, self.path, read_only=True), [(True, True)] * 3, "what an outside reader saw")
 
     def post(self) -> None:
         """It is sent again, with the same key, until it is acknowledged."""
@@ -75,35 +80,47 @@ class Soak:
                 return
 
     def command(self, arguments: list[str], kill_after: float | None, text: str = "") -> bool:
-        """Whether it ended by itself, which it must do without a failure."""
-        try:
-            command = [*RRSQL, *arguments, "--db", str(self.path)]
-            done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=kill_after)
-        except subprocess.TimeoutExpired as killed:
-            check(b"failed" in (killed.stderr or b""), False, f"a failure in {killed.stderr!r}")
-            self.counts[f"kills of {arguments[0]}"] += 1
-            return False
-        check(done.returncode, 0, done.stderr)
-        return True
+        """Whether it ended by itself, which it must do without a failure.
+
+        The delay starts when it has read or mined something, or else most kills would only hit Python's start.
+        """
+        pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        with subprocess.Popen([*RRSQL, *arguments, "--db", str(self.path)], **pipes) as process:
+            process.stdin.write(text)
+            process.stdin.close()
+            killer, said = threading.Timer(kill_after or 0, process.kill), ""
+            for note in process.stderr:
+                said += note
+                if kill_after and not killer.ident and ("Read " if arguments[0] == "append" else "Mined ") in note:
+                    killer.start()
+        killer.cancel()
+        check("failed" in said or process.returncode not in (0, -signal.SIGKILL), False, f"a failure in {said}")
+        self.counts[f"kills of {arguments[0]}"] += process.returncode != 0
+        return process.returncode == 0
 
     def keep_on(self, job: str, pause: float) -> None:
-        while not self.done.wait(pause):
-            getattr(self, job)()
-            self.counts[job] += 1
+        try:
+            while not self.done.wait(pause):
+                getattr(self, job)()
+                self.counts[job] += 1
+        finally:
+            self.done.set()
 
     def kill(self) -> None:
         chance = random.Random(0)
         while sum(count for what, count in list(self.counts.items()) if what.startswith("kills")) < KILLS:
-            victim = chance.choice(["serve", "serve", "refresh", "append"])
+            if self.done.is_set():
+                return
+            victim = chance.choice(["serve", "refresh", "append"])
             if victim == "append":
-                self.append(*self.batch(), chance.uniform(0.3, 1.5))
+                self.append(*self.batch(), chance.uniform(0.001, 0.3))
             else:
-                self.command([victim, *["--port", str(self.port)] * (victim == "serve")], chance.uniform(0.5, 5))
+                self.command([victim, *["--port", str(self.port)] * (victim == "serve")], chance.uniform(0.001, 0.8))
 
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as others:
-        soak, start = Soak(Path(folder)), time.monotonic()
+        soak = Soak(Path(folder))
         Path(folder, "sales").mkdir()
         plain("create table orders (o varchar, p varchar)", soak.path)
         soak.drop_a_file()
@@ -122,6 +139,7 @@ def run() -> None:
         for job in jobs:
             job.result()
         published = len(db.sql("from rrsql.runs where status = 'succeeded'"))
+        check(published > KILLS // 2, True, "runs were published between the kills")
         db.refresh()
         for name, baskets in soak.sent.items():
             fresh, model = rrsql.mine(map(set, baskets), support="2%"), db.model(name)
@@ -133,4 +151,3 @@ def run() -> None:
         line(names.get(what, what), count)
     line("runs published", published)
     line("acknowledged baskets, all found", len(soak.sent["appended"]))
-    line("seconds", round(time.monotonic() - start))
