@@ -16,6 +16,9 @@ class Caller(Protocol):
     def call(self, changes: Mapping[str, Any]) -> str:
         """The call that is running, with these options changed. One that becomes None is left out."""
 
+    def question(self, name: str, options: Mapping[str, Any]) -> str:
+        """Another call, on the same model."""
+
 
 def is_given(value: Any) -> bool:
     return bool(len(value)) if isinstance(value, list | tuple) else value is not None
@@ -48,6 +51,9 @@ class PythonCall:
         written = [self.option(name, value) for name, value in options.items() if is_given(value)]
         return (self._start + ", ".join(written)).removesuffix(", ") + ")"
 
+    def question(self, name: str, options: Mapping[str, Any]) -> str:
+        return PythonCall(f"model.{name}(").call(options)
+
 
 _CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
 
@@ -64,6 +70,10 @@ def calling(caller: Caller) -> Iterator[None]:
 
 def option(name: str, value: Any = None) -> str:
     return (_CALLER.get() or PythonCall()).option(name, value)
+
+
+def question(name: str, options: Mapping[str, Any]) -> str:
+    return (_CALLER.get() or PythonCall()).question(name, options)
 
 
 def call(changes: Mapping[str, Any]) -> str | None:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from rrsql.calls import PythonCall, calling
 from rrsql.model import Model
-from rrsql.options import Names, Option, as_given, as_text, checked, declares
-from rrsql.outputs.frames import to_frame
+from rrsql.options import Names, Option, as_given, as_text, checked, declares, one_of
+from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.questions import database as questions
+from rrsql.questions import summaries
 from rrsql.questions.asking import limited
 from rrsql.questions.options import TimeLimit
 from rrsql.runs.options import (
@@ -44,7 +45,8 @@ class Database:
 
     _called_as = "db.mine"
 
-    def __init__(self, database: Target = None, *, timeout: float = TIMEOUT) -> None:
+    def __init__(self, database: Target = None, *, timeout: float = TIMEOUT, itemsets: str = "list") -> None:
+        self._itemsets = one_of(itemsets, tuple(ITEMSETS), "itemsets")
         self._store = Store(database, timeout)
 
     def __enter__(self) -> Self:
@@ -55,6 +57,9 @@ class Database:
 
     def __repr__(self) -> str:
         return f"<rrsql.Database {self._store.path or 'on a connection'}>"
+
+    def _repr_html_(self) -> str:
+        return summaries.as_html(self._store)
 
     def close(self) -> None:
         """A database in memory is discarded. A connection that you passed in stays open."""
@@ -136,7 +141,7 @@ class Database:
         with calling(PythonCall.of(self._called_as, Database.mine, given, asked)):
             if dry_run:
                 return creating.preview(store, source, asked)
-            return Model(self._store, creating.mine(store, source, asked))
+            return Model(self._store, creating.mine(store, source, asked), self._itemsets)
 
     @declares
     def refresh(
@@ -162,7 +167,7 @@ class Database:
 
     def model(self, name: str | None = None) -> Model:
         """A stored model. The name may be left out where there is just one."""
-        return Model(self._store, questions.model_name(self._store, name))
+        return Model(self._store, questions.model_name(self._store, name), self._itemsets)
 
     def status(self) -> "pd.DataFrame":
         """One row for each model: the view `rrsql.models`."""
@@ -173,12 +178,16 @@ class Database:
         self, query: str, parameters: object = None, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None
     ) -> "pd.DataFrame":
         """Run one read-only query. `parameters` is a list for `?`, or a dict for `$name`."""
-        return questions.query(limited(self._store, checked(Database.sql, locals())), query, parameters, to_frame)
+        store = limited(self._store, checked(Database.sql, locals()))
+        return questions.query(store, query, parameters, partial(to_frame, itemsets=self._itemsets))
 
 
-def connect(database: Target = None, *, timeout: float = TIMEOUT) -> Database:
-    """Use a path, an open DuckDB connection, or memory. `timeout` is how long to wait for a file that is held."""
-    return Database(database, timeout=timeout)
+def connect(database: Target = None, *, timeout: float = TIMEOUT, itemsets: str = "list") -> Database:
+    """Use a path, an open DuckDB connection, or memory. `timeout` is how long to wait for a file that is held.
+
+    In frames an itemset is a "list". With `itemsets` as "tuple" or "text", pandas can group and merge by it.
+    """
+    return Database(database, timeout=timeout, itemsets=itemsets)
 
 
 def mine(source: Any = None, **options: Any) -> Model | Any:

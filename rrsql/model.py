@@ -1,12 +1,16 @@
 """A mined model, as Python sees it."""
 
 from datetime import datetime, timedelta
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from rrsql.calls import PythonCall, calling
-from rrsql.options import Option, checked, declares, names_in
+from rrsql.errors import LimitError
+from rrsql.options import Option, checked, declares, names_in, one_of
 from rrsql.outputs import mlxtend
-from rrsql.outputs.frames import to_frame
+from rrsql.outputs.frames import ITEMSETS, to_frame
+from rrsql.outputs.picture import Picture
+from rrsql.questions import summaries
 from rrsql.questions.model import Questions
 from rrsql.runs import schedules
 from rrsql.runs.options import (
@@ -32,6 +36,8 @@ from rrsql.thresholds import Share
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_DRAWN = 300
+
 
 class Model(Questions["pd.DataFrame"]):
     """A name in a database. It holds no rows itself, so each answer comes from the current run.
@@ -39,12 +45,39 @@ class Model(Questions["pd.DataFrame"]):
     Get one from `Database.mine`, `Database.model` or `rrsql.mine`.
     """
 
-    def __init__(self, store: Store, name: str) -> None:
-        super().__init__(store, name, to_frame)
+    def __init__(self, store: Store, name: str, itemsets: str = "list") -> None:
+        super().__init__(store, name, partial(to_frame, itemsets=one_of(itemsets, tuple(ITEMSETS), "itemsets")))
         self.name = name
 
     def __repr__(self) -> str:
         return f"<rrsql.Model {self.name!r} in {self._store.name}>"
+
+    def _repr_html_(self) -> str:
+        return summaries.as_html(self._store, self.name)
+
+    def with_itemsets(self, form: str) -> "Model":
+        """The same model, whose frames have each itemset as a "list", a "tuple" or "text".
+
+        pandas can group and merge by the last two.
+        """
+        return Model(self._store, self.name, form)
+
+    def plot(self, limit: int | None = 20, **options: Any) -> Picture:
+        """A graph of the items in the first findings. The options are those of `findings`.
+
+        An arrow runs from each item of an antecedent to the consequent, and is dashed where it needs other items.
+        The larger the excess, the thicker it is.
+        """
+        from rrsql.outputs import pages
+
+        found = Questions(self._store, self.name, summaries.as_dicts).findings(limit=limit, **options)
+        if len(found) > _MOST_DRAWN:
+            raise LimitError(f"{len(found):,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
+        return Picture(pages.item_graph(found))
+
+    def to_mlxtend_itemsets(self, **options: Any) -> "pd.DataFrame":
+        """The itemsets as mlxtend's `apriori` gives them with `use_colnames`. The options are those of `itemsets`."""
+        return mlxtend.frequent_itemsets(self.with_itemsets("list").itemsets(**options))
 
     def to_mlxtend(self, confidence: Share, basis: str = "all", **options: Any) -> "pd.DataFrame":
         """The rules as mlxtend's `association_rules` gives them: its columns, frozensets, and no empty antecedent.
@@ -52,7 +85,9 @@ class Model(Questions["pd.DataFrame"]):
         The options are those of `rules`.
         """
         measures = [*mlxtend.MEASURES, *names_in(options.pop("measure", None))]
-        return mlxtend.association_rules(self.rules(confidence, basis, measure=measures, **options))
+        return mlxtend.association_rules(
+            self.with_itemsets("list").rules(confidence, basis, measure=measures, **options)
+        )
 
     @declares
     def append(

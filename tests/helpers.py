@@ -1,6 +1,7 @@
 """Small data and comparisons that many tests share."""
 
 import hashlib
+import os
 import random
 import subprocess
 import sys
@@ -51,6 +52,20 @@ def random_baskets(seed):
     return baskets, chance.randint(1, max(1, size // 4))
 
 
+def linked_baskets(seed):
+    """Enough baskets for some links to be significant: items follow one or two others, and some always do."""
+    chance = random.Random(seed)
+    items, baskets = "abcdefg", []
+    causes = {item: set(chance.sample(items[:at], min(at, chance.randint(0, 2)))) for at, item in enumerate(items)}
+    odds = {item: (chance.choice([0, 0.2, 0.4]), chance.choice([0.6, 0.8, 1])) for item in items}
+    for _ in range(chance.choice([80, 200, 500])):
+        basket = set()
+        for item in items:
+            basket |= {item} if chance.random() < odds[item][causes[item] <= basket] else set()
+        baskets.append(sorted(basket))
+    return [*baskets, ["rare"]], chance.randint(2, 12)
+
+
 def thresholds(reference, seed):
     """1, a round number, and confidences that rules have exactly."""
     chance = random.Random(seed)
@@ -60,6 +75,7 @@ def thresholds(reference, seed):
 
 def run(*arguments, code=0, **options):
     """The command line, in a process of its own."""
+    options.setdefault("env", os.environ)  # without the COLUMNS that pytest's readline exports
     done = subprocess.run([*RRSQL, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
+from math import comb
 
 
 def subsets(items):
@@ -90,6 +91,39 @@ class Reference:
     def target(self, item, gamma):
         rules = self.predicting(item, gamma)
         return {rule for rule in rules if not any(other[0] < rule[0] for other in rules)}
+
+    def baseline(self, rule):
+        item = rule[1] - rule[0]
+        return max(self.confidence((part, part | item)) for part in subsets(rule[0]) if part < rule[0])
+
+    def productive(self, gamma=0):
+        single = (rule for rule in self.all(gamma) if rule[0] and len(rule[1] - rule[0]) == 1)
+        return {rule for rule in single if self.confidence(rule) > self.baseline(rule)}
+
+    def p_value(self, rule):
+        from scipy.stats import hypergeom
+
+        (left, whole), n, items = rule, self.count, len(frozenset().union(*self.baskets))
+        parts = [frozenset(), *(left - {item} for item in left)]
+        weakest = max(hypergeom.sf(n(whole) - 1, n(part), n(part | (whole - left)), n(left)) for part in parts)
+        return min(1, weakest * 2 ** len(left) * items * comb(items - 1, len(left)))
+
+    def tested_row(self, rule):
+        """With baseline, excess and p_value."""
+        baseline = self.baseline(rule)
+        excess = self.count(rule[1]) - self.count(rule[0]) * baseline
+        return (*self.row(rule), float(baseline), float(excess), self.p_value(rule))
+
+    def findings(self, alpha=0.05, passes=lambda row: True):
+        """As rows, in the order that the product promises."""
+        kept = [row for row in map(self.tested_row, self.productive()) if row[10] <= alpha and passes(row)]
+        best = {frozenset(row[0] + row[1]): row for row in sorted(kept, key=lambda row: (-row[6], row[1]))[::-1]}
+        return sorted(best.values(), key=lambda row: (-row[9], -row[6], -row[2], row[0], row[1]))
+
+    def itemsets(self, maximal=False):
+        kept = (items for items in self.frequent if items and not (maximal and self.mxs(items)))
+        found = [(sorted(items), self.frequent[items], self.frequent[items] / len(self.baskets)) for items in kept]
+        return sorted(found, key=lambda row: (-row[1], row[0]))
 
     def novelty(self, rule, closure_based):
         """Width and boost."""

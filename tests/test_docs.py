@@ -26,8 +26,8 @@ def steady(text):
 
 def shell(command):
     """The environment that runs the tests stands in for the one that the README's first line makes."""
-    command = re.sub(r"^python3 -m venv.*&& \.venv/bin/", "", command)
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    command = re.sub(r"^python3 -m venv.*?install .*?&& |\.venv/bin/", "", command)
+    env = os.environ | {"COLUMNS": "90", "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
         command, shell=True, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
     )

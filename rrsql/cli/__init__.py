@@ -9,17 +9,34 @@ from rrsql.cli import asking, mining, upkeep
 from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
+TASKS = {
+    "Start": [mining.mine, asking.findings, upkeep.serve],
+    "Ask more": [asking.rules, asking.itemsets, asking.recommend, asking.explain, asking.profile],
+    "Keep it current": [upkeep.append, upkeep.refresh, asking.diff, upkeep.schedule, upkeep.watch],
+    "Look inside, and tidy up": [asking.status, asking.sql, asking.closed_sets, asking.generators, mining.drop],
+}
+
+
+class _ByTask(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        longest = max(map(len, self.commands))
+        for task, commands in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{one.name:{longest}}", one.get_short_help_str(100)) for one in commands])
+
 
 @click.group(
-    commands=[*mining.COMMANDS, *asking.COMMANDS, *upkeep.COMMANDS],
+    cls=_ByTask,
+    commands=[command for commands in TASKS.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="rrsql", message="rrsql %(version)s")
 def rrsql() -> None:
-    """Association rules without the redundancy. Mine once, then ask for any confidence.
+    """Association rules without the redundancy. Mine once, then ask.
 
     \b
-      rrsql mine sales.csv --basket order_id --item product --support 0.5%
+      rrsql mine sales.csv --basket order_id --item product
+      rrsql findings --limit 20
       rrsql rules --confidence 0.8
     """
 

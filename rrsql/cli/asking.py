@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from rrsql.cli import chart, options, table
-from rrsql.cli.output import Output, Printer
+from rrsql.cli.output import Output, Printer, with_notes
 from rrsql.database import Database, store_of
 from rrsql.options import checked
 from rrsql.questions import database as questions
@@ -15,7 +15,25 @@ from rrsql.questions.model import Questions
 
 
 def ask(db: Database, model: str | None, output: Output) -> Questions[Printer]:
-    return Questions(store_of(db), model, output.collect)
+    return Questions(store_of(db), model, output.collect, with_notes)
+
+
+@options.command()
+@options.model
+@options.of(Questions.findings)
+@options.rows
+def findings(db: Database, model: str | None, output: Output, **asked: Any) -> None:
+    """Print the rules worth reading, with no threshold to guess.
+
+    Each beats every simpler rule by more than chance could. Its baseline is the best confidence of those, and its
+    excess the baskets that they do not account for. The largest excess comes first.
+
+    \b
+      rrsql findings --limit 20
+      rrsql findings groceries --item 'whole milk'
+      rrsql findings customers --then churned=yes --output churn.csv
+    """
+    ask(db, model, output.fitted(asked)).findings(**asked)()
 
 
 @options.command()
@@ -23,7 +41,9 @@ def ask(db: Database, model: str | None, output: Output) -> Questions[Printer]:
 @options.of(Questions.rules)
 @options.rows
 def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None:
-    """Print a basis of the rules at any confidence, with no mining.
+    """Print a complete basis of the rules, at any confidence.
+
+    Nothing is mined again, not even for a higher support.
 
     \b
       rrsql rules shop --confidence 0.8
@@ -31,7 +51,7 @@ def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None
       rrsql rules shop --confidence 0.5 --if pasta --sort boost --limit 10
       rrsql rules customers --confidence 0.6 --target churned=yes
     """
-    ask(db, model, output).rules(**asked)()
+    ask(db, model, output.fitted(asked)).rules(**asked)()
 
 
 @options.command()
@@ -39,8 +59,13 @@ def rules(db: Database, model: str | None, output: Output, **asked: Any) -> None
 @options.of(Questions.diff)
 @options.rows
 def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
-    """Print the rules that the last run added, removed or changed."""
-    ask(db, model, output).diff(**asked)()
+    """Print what the last run added, removed or changed, and why.
+
+    \b
+      rrsql diff --findings
+      rrsql diff shop --confidence 0.8 --item pasta
+    """
+    ask(db, model, output.fitted(asked)).diff(**asked)()
 
 
 @options.command()
@@ -48,7 +73,7 @@ def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
 @options.of(Questions.explain)
 @options.rows
 def explain(db: Database, model: str | None, output: Output, **asked: Any) -> None:
-    """Say whether any rule holds, and which representative rule covers it.
+    """Say whether any rule holds, and which rule covers it.
 
     \b
       rrsql explain shop --if pasta --if basil --then passata --confidence 0.8
@@ -61,7 +86,7 @@ def explain(db: Database, model: str | None, output: Output, **asked: Any) -> No
 @options.of(Questions.recommend)
 @options.rows
 def recommend(db: Database, model: str | None, output: Output, **asked: Any) -> None:
-    """Print the items that a basket predicts, each with its best rule.
+    """Print the items that a basket predicts, with their rules.
 
     \b
       rrsql recommend shop --item burgers --item beer --confidence 0.3
@@ -74,8 +99,22 @@ def recommend(db: Database, model: str | None, output: Output, **asked: Any) -> 
 @options.of(Questions.profile)
 @options.rows
 def profile(db: Database, model: str | None, output: Output, **limits: Any) -> None:
-    """Chart the number of RR and B* rules at each confidence from 0.01 to 1."""
+    """Chart the number of RR and B* rules at each confidence."""
     ask(db, model, replace(output, draw=chart.write_profile)).profile(**limits)()
+
+
+@options.command()
+@options.model
+@options.of(Questions.itemsets)
+@options.rows
+def itemsets(db: Database, model: str | None, output: Output, **asked: Any) -> None:
+    """Print the frequent itemsets, or the maximal ones.
+
+    \b
+      rrsql itemsets --item pasta --max-size 3
+      rrsql itemsets shop --maximal --support 2%
+    """
+    ask(db, model, output).itemsets(**asked)()
 
 
 @options.command("closed-sets")
@@ -92,7 +131,7 @@ def closed_sets(db: Database, model: str | None, output: Output, **limits: Any) 
 @options.of(Questions.generators)
 @options.rows
 def generators(db: Database, model: str | None, output: Output, **limits: Any) -> None:
-    """Print the frequent minimal generators, each with the id of its closure."""
+    """Print the frequent generators, with their closures' ids."""
     ask(db, model, output).generators(**limits)()
 
 
@@ -112,8 +151,8 @@ def sql(db: Database, query: str, output: Output, **limits: Any) -> None:
 @options.command()
 @options.rows
 def status(db: Database, output: Output) -> None:
-    """List the models: when each was checked and mined, its schedule, its last failure and what awaits mining."""
+    """List the models and their state.
+
+    That is when each was checked and mined, its schedule, its last failure and what awaits mining.
+    """
     questions.status(store_of(db), replace(output, draw=table.write_upright).collect)()
-
-
-COMMANDS = [rules, explain, recommend, profile, diff, closed_sets, generators, sql, status]

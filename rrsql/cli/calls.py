@@ -19,7 +19,9 @@ class CommandLine:
         flag = next((flag for flag in flags if flag.startswith("-")), "--" + name.replace("_", "-"))
         if value is None or value is True:
             return flag
-        return " ".join(f"{flag} {shlex.quote(str(one))}" for one in (value if isinstance(value, tuple) else [value]))
+        return " ".join(
+            f"{flag} {shlex.quote(str(one))}" for one in (value if isinstance(value, tuple | list) else [value])
+        )
 
     def call(self, changes: Mapping[str, Any]) -> str:
         arguments, given = [], {}
@@ -34,3 +36,9 @@ class CommandLine:
         options = {**changes, **given, **changes}
         flags = [self.option(name, value) for name, value in options.items() if is_given(value)]
         return " ".join(["rrsql", self._context.info_name or "", *arguments, *flags])
+
+    def question(self, name: str, options: Mapping[str, Any]) -> str:
+        given = self._context.params
+        model = [shlex.quote(given["model"])] if given.get("model") else []
+        place = {"db": given["db"]} if self._context.get_parameter_source("db") is ParameterSource.COMMANDLINE else {}
+        return " ".join(["rrsql", name, *model, *(self.option(*option) for option in {**options, **place}.items())])

@@ -34,16 +34,16 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
     if settings["dry_run"]:
         output.show(model)
     elif confidence is not None:
-        ask(db, model.name, output).rules(confidence)()
+        ask(db, model.name, output.fitted({})).rules(confidence)()
 
 
 @options.command()
 @click.argument("model")
 @options.database
 def drop(db: Database, model: str) -> None:
-    """Delete a model, its runs and its copy of the baskets. A source table is left alone."""
+    """Delete a model, its runs and its copy of the baskets.
+
+    A source table is left alone.
+    """
     db.model(model).drop()
     say(f'Dropped "{model}".')
-
-
-COMMANDS = [mine, drop]

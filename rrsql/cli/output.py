@@ -2,21 +2,38 @@
 
 import os
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from rrsql.cli import table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import exporting
+from rrsql.questions.notes import Note
 from rrsql.store.replacing import overwriting
 from rrsql.store.session import Relation, translated
 
 FORMATS = ("table", *exporting.FORMATS)
 
+_LESSER = ("consequent_count", "antecedent_count", "support", "p_value", "baseline")
+_SPARED = ("lift", "previous_count", "previous_confidence")
+
 Printer = Callable[[], None]
+
+
+def with_notes(rows: Printer, notes: list[Note]) -> Printer:
+    """A caveat comes after the rows, where they cannot push it off the screen."""
+
+    def printer() -> None:
+        for note in filter(lambda note: note.opens, notes):
+            say(note.text)
+        rows()
+        for note in filter(lambda note: not note.opens, notes):
+            say(note.text)
+
+    return printer
 
 
 @dataclass(frozen=True)
@@ -25,6 +42,7 @@ class Output:
     path: Path | None
     draw: Callable[[table.Rows, IO[bytes]], None] = table.write
     """How the table format is laid out. Only the plain table may be shortened for standard output."""
+    lesser: table.Lesser = ((), ())
 
     @staticmethod
     def of(format: str | None, path: Path | None, database: Path) -> "Output":
@@ -37,9 +55,16 @@ class Output:
             raise UsageError(f"--output {path} would overwrite the database. Name another file.")
         return Output(format, path)
 
+    def fitted(self, asked: Mapping[str, Any]) -> "Output":
+        """For a list of rules. A column that the question names is kept."""
+        named = [asked.get("sort"), *asked.get("measure", ())]
+        return replace(
+            self, lesser=tuple(tuple(name for name in tier if name not in named) for tier in (_LESSER, _SPARED))
+        )
+
     def collect(self, relation: Relation) -> Printer:
         if self.format == "table":
-            rows = table.collect(relation, whole=self.path is not None or self.draw is not table.write)
+            rows = table.collect(relation, self.lesser, whole=self.path is not None or self.draw is not table.write)
             return lambda: self._write(lambda out: self.draw(rows, out))
         chunks = exporting.export(relation, self.format)
         return lambda: self._write(lambda out: out.writelines(chunks))

@@ -1,21 +1,26 @@
 """Rows as a table for people to read."""
 
-import io
 import math
-import shutil
+import os
 import sys
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import IO, Any
 
-from rrsql.cli.terminal import printable, say
+from rrsql.cli.terminal import printable, say, width_of
+from rrsql.outputs.frames import quoted
 from rrsql.store.session import Relation
 
 SHOWN = 40
 """Rows shown on standard output. A file gets them all."""
 
-_PLAIN = {"─": "-", "∅": "{}", "∞": "inf", "█": "#", "…": "..."}
+Lesser = tuple[tuple[str, ...], ...]
+"""The columns that a narrow screen can do without, in order: those that go before a rule is stacked, and after."""
+
+_ANY_WIDTH = 1 << 30
+
+_PLAIN = {"─": "-", "∅": "{}", "∞": "inf", "█": "#", "…": "...", "→": "->"}
 
 
 @dataclass(frozen=True)
@@ -23,51 +28,65 @@ class Rows:
     columns: list[str]
     rows: list[tuple[Any, ...]]
     total: int
+    lesser: Lesser
 
 
-def collect(relation: Relation, *, whole: bool) -> Rows:
+def collect(relation: Relation, lesser: Lesser, *, whole: bool) -> Rows:
     rows = (relation if whole else relation.limit(SHOWN)).fetchall()
     total = len(rows) if whole or len(rows) < SHOWN else relation.aggregate("count(*)").fetchall()[0][0]
-    return Rows(relation.columns, rows, total)
+    return Rows(relation.columns, rows, total, lesser)
 
 
 def write(result: Rows, out: IO[bytes]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    from rrsql.cli import fitting
 
-    plain = box.Box(str(box.SIMPLE_HEAD).replace("─", sign("─", out)), ascii=True)
-    table = Table(box=plain, show_edge=False, pad_edge=False, collapse_padding=True)
-    for at, name in enumerate(result.columns):
-        numeric = any(isinstance(row[at], int | float | Decimal) for row in result.rows)
-        # Two short lines of heading leave more of the width to the items.
-        heading = Text(printable(name).replace("_", "\n", 1) if numeric and len(name) > 10 else printable(name))
-        table.add_column(heading, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
-    for row in result.rows:
-        table.add_row(*(Text(_cell(name, value, out)) for name, value in zip(result.columns, row, strict=True)))
-    on_screen = out.isatty()
-    width = max(shutil.get_terminal_size().columns, 10 * len(result.columns)) if on_screen else 100_000
-    text = io.StringIO()
-    Console(file=text, force_terminal=on_screen, width=width).print(table)
-    lines = "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
-    put(lines, out)
+    columns = [
+        fitting.Column(
+            printable(name),
+            [_pieces(name, row[at], out) for row in result.rows],
+            any(isinstance(row[at], int | float | Decimal) for row in result.rows),
+        )
+        for at, name in enumerate(result.columns)
+    ]
+    left_out: list[str] = []
+    if fitted := fitting.fit(columns, result.lesser, _width(out), sign("→", out)):
+        heading, rows, left_out = fitted
+        rule = sign("─", out) * max(map(fitting.cell_len, heading))
+        if out.isatty() and "NO_COLOR" not in os.environ and os.environ.get("TERM") != "dumb":
+            heading = [f"\x1b[1m{line.rstrip()}\x1b[0m" for line in heading]
+        if result.rows or _width(out) == _ANY_WIDTH:
+            put("".join(line.rstrip() + "\n" for line in [*heading, rule, *rows]), out)
+    elif result.rows:
+        write_upright(result, out)
+    dropped = f" Left out to fit: {', '.join(left_out)}." if left_out and result.rows else ""
     if len(result.rows) < result.total:
-        say(f"Showing {len(result.rows)} of {result.total:,} rows. For all, add --format csv or --output FILE.")
+        say(
+            f"Showing {len(result.rows)} of {result.total:,} rows.{dropped} For all, add --format csv or --output FILE."
+        )
     else:
-        say(f"{result.total:,} row{'s' * (result.total != 1)}.")
+        say(f"{result.total:,} row{'s' * (result.total != 1)}.{dropped}")
 
 
 def write_upright(result: Rows, out: IO[bytes]) -> None:
-    width = max(map(len, result.columns))
-    records = [zip(result.columns, row, strict=True) for row in result.rows]
-    lines = [
-        [f"{name:{width}}  {_cell(name, value, out)}\n" for name, value in record if value is not None]
-        for record in records
-    ]
-    put("\n".join(map("".join, lines)), out)
-    if not lines:
+    from rrsql.cli.fitting import wrapped
+
+    names = list(map(printable, result.columns))
+    margin = max(map(len, names)) + 2
+
+    def field(name: str, value: Any) -> str:
+        lines = wrapped(_pieces(name, value, out), _width(out) - margin)
+        return name.ljust(margin) + ("\n" + " " * margin).join(lines) + "\n"
+
+    records = [zip(names, row, strict=True) for row in result.rows]
+    put(
+        "\n".join("".join(field(name, value) for name, value in record if value is not None) for record in records), out
+    )
+    if not records:
         say("0 rows.")
+
+
+def _width(out: IO[bytes]) -> int:
+    return (out is sys.stdout.buffer and width_of(sys.stdout)) or _ANY_WIDTH
 
 
 def put(text: str, out: IO[bytes]) -> None:
@@ -84,20 +103,26 @@ def _encoding(out: IO[bytes]) -> str:
     return sys.stdout.encoding if out is sys.stdout.buffer else "utf-8"
 
 
+def _pieces(column: str, value: Any, out: IO[bytes]) -> list[str]:
+    if not isinstance(value, list | tuple):
+        return [_cell(column, value, out)]
+    elements = [quoted(_cell("", one, out)) for one in value] or [sign("∅", out)]
+    return [*(element + "," for element in elements[:-1]), elements[-1]]
+
+
 def _cell(column: str, value: Any, out: IO[bytes]) -> str:
     if value is None:
         return sign("∞", out) if column in ("mns", "bmns") else ""
     if isinstance(value, list | tuple):
-        return ", ".join(_element(one, out) for one in value) or sign("∅", out)
+        return " ".join(_pieces(column, value, out))
     if isinstance(value, float):
         if not math.isfinite(value):
             return str(value).replace("inf", sign("∞", out))
+        if column == "p_value" and value < 1e-300:
+            return "<1e-300"
+        if column in ("excess", "previous_excess"):
+            return f"{value:.1f}"
         return f"{value:.3f}" if value == 0 or abs(value) >= 0.1 else f"{value:#.3g}"
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds")
     return printable(str(value))
-
-
-def _element(value: Any, out: IO[bytes]) -> str:
-    text = _cell("", value, out)
-    return '"' + text.replace('"', '""') + '"' if "," in text or text.startswith('"') else text

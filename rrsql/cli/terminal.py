@@ -6,11 +6,12 @@ import re
 import signal
 import socket
 import sys
+import textwrap
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, NoReturn, TextIO
 
 if TYPE_CHECKING:
     from rich.status import Status
@@ -56,7 +57,29 @@ def end_progress() -> None:
 
 def say(message: str) -> None:
     end_progress()
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    lines = list(map(printable, message.split("\n")))
+    if sys.stderr.isatty() and not _HANDLER.as_log and (width := width_of(sys.stderr)):
+        lines = [part for line in lines for part in _wrapped(line, width)]
+    print("\n".join(lines), file=sys.stderr, flush=True)
+
+
+def width_of(stream: TextIO) -> int | None:
+    """None for a pipe or a file, unless COLUMNS is set."""
+    with suppress(ValueError):
+        return max(1, int(os.environ.get("COLUMNS", "")))
+    with suppress(OSError):
+        return os.get_terminal_size(stream.fileno()).columns or 80
+    return None
+
+
+def _wrapped(line: str, width: int) -> list[str]:
+    """A command at the end gets a line of its own, unbroken, so that it can be pasted."""
+    prose, *command = re.split(r"(?:^ *|(?<=[:.]) )(?=rrsql [a-z-]+\b.* -)", line, maxsplit=1)
+    if len(line) <= width:
+        return [line]
+    indent = " " * (len(line) - len(line.lstrip()))
+    parts = textwrap.wrap(prose, width, subsequent_indent=2 * indent, break_long_words=False, break_on_hyphens=False)
+    return [*parts, *(f"  {text}" for text in command)]
 
 
 def log_lines() -> None:

@@ -27,7 +27,9 @@ REQUEST_TIMEOUT = 10.0
 @options.of(Model.append)
 @options.database
 def append(db: Database, model: str, file: str, **how: Any) -> None:
-    """Add a file's baskets to a model, read as its first file was. A FILE of - is standard input.
+    """Add a file's baskets to a model.
+
+    It is read as the model's first file was. A FILE of - is standard input.
 
     \b
       rrsql append shop today.csv && rrsql refresh shop
@@ -70,7 +72,10 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
 @options.of(Database.watch)
 @options.database
 def watch(db: Database, **resources: Any) -> None:
-    """Refresh the models on their schedules, until SIGTERM or Ctrl-C. It logs one line a run."""
+    """Refresh the models on their schedules.
+
+    It logs one line a run, until SIGTERM or Ctrl-C.
+    """
     _until_stopped(lambda: db.watch(**resources))
 
 
@@ -82,7 +87,10 @@ def watch(db: Database, **resources: Any) -> None:
 @options.of(Database.watch)
 @options.database
 def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], time_limit: float, **resources: Any) -> None:
-    """Serve the explorer and a JSON API, and refresh the models on their schedules, until SIGTERM or Ctrl-C."""
+    """Serve the explorer and a JSON API.
+
+    It also refreshes the models on their schedules, until SIGTERM or Ctrl-C.
+    """
     from rrsql.service import server
 
     allowed = Resources.of(checked(Database.watch, resources)).narrowed(seconds(time_limit, "time limit"), None)
@@ -100,6 +108,3 @@ def _until_stopped(service: Callable[[], None]) -> None:
     with suppress(KeyboardInterrupt):
         service()
     leave(0)
-
-
-COMMANDS = [append, refresh, schedule, watch, serve]

@@ -1,7 +1,6 @@
 """From baskets to the columns of every stored relation."""
 
 import logging
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,24 +12,25 @@ from rrsql.mining.baskets import Minable
 from rrsql.mining.edges import find_edges
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
+from rrsql.mining.productive import find_productive
 from rrsql.mining.ranking import rank_items
 from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
-from rrsql.mining.sets import INFINITY, Array, Sets, order_members, room_for
-from rrsql.mining.threads import Crew
+from rrsql.mining.sets import INFINITY, Array, Columns, Sets, order_members, room_for
+from rrsql.mining.threads import Crew, in_background
 
 COMFORTABLE = 100_000
 """Generators in a lattice whose support rrsql chooses or suggests."""
 
 progress = logging.getLogger("rrsql.progress")
 
-Columns = dict[str, Array | Sets]
-
 
 @dataclass(frozen=True)
 class Mined:
-    """Items are ranks, and each set lists them in the order of the caller's numbers. Masked means NULL."""
+    """Items are ranks, and each set lists them in the order of the caller's numbers."""
 
     min_count: int
+    productive_min_count: int
+    """The productive rules are whole from this count up."""
     interval_floor: float
     items: Array
     """For each rank, the caller's number for the item."""
@@ -51,19 +51,19 @@ def mine(
     baskets: Minable, min_count: int | None, *, interval_floor: float | None, max_generators: int, threads: int | None
 ) -> Mined:
     """All that is stored of the baskets. A min count of None is chosen."""
-    # The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles.
-    foreman = ThreadPoolExecutor(1, "rrsql")
-    try:
-        with Crew(threads) as crew:
-            return foreman.submit(_mine, baskets, min_count, interval_floor, max_generators, crew).result()
-    finally:
-        foreman.shutdown(wait=False)
+    return in_background(lambda crew: _mine(baskets, min_count, interval_floor, max_generators, crew), threads)
 
 
 def _mine(baskets: Minable, min_count: int | None, floor: float | None, max_generators: int, crew: Crew) -> Mined:
     min_count = min_count or _workable_min_count(baskets, 0, max_generators, crew)
     with suppress(TooManyGenerators):
-        return Mined(min_count, *_relations(*baskets.search(min_count, max_generators, crew), floor, crew))
+        lattice, items = baskets.search(min_count, max_generators, crew)
+        floor, relations = _relations(lattice, items, floor, crew)
+        progress.info("Testing the productive rules")
+        least, relations["productive"] = find_productive(
+            relations["closed_sets"], relations["generators"], int(np.count_nonzero(baskets.counts)), crew
+        )
+        return Mined(min_count, max(min_count, least), floor, items, relations)
     better = _workable_min_count(baskets, min_count, max_generators, crew)
     raise LimitError(
         f"min count {min_count:,} gives more than {max_generators:,} generators. Try --min-count {better} "
@@ -76,9 +76,7 @@ def _workable_min_count(baskets: Minable, above: int, max_generators: int, crew:
     return lowest_min_count(baskets.search, len(baskets), above, min(max_generators, COMFORTABLE), crew)
 
 
-def _relations(
-    lattice: Lattice, items: Array, floor: float | None, crew: Crew
-) -> tuple[float, Array, dict[str, Columns]]:
+def _relations(lattice: Lattice, items: Array, floor: float | None, crew: Crew) -> tuple[float, dict[str, Columns]]:
     generators, closed = lattice.generators, lattice.closed
     generator_items = room_for(generators["size"])
     spell_generators(generators, generator_items)
@@ -97,7 +95,6 @@ def _relations(
         _order_by_number(sets, items, crew)
     return (
         floor,
-        items,
         {
             "closed_sets": {
                 "id": np.arange(len(closed), dtype=np.int32),

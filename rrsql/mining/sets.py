@@ -19,6 +19,10 @@ class Sets(NamedTuple):
     members: Array
 
 
+Columns = dict[str, Array | Sets]
+"""A relation, as it is stored. Masked means NULL."""
+
+
 def record(kind: type, names: str, **others: type) -> np.dtype[Any]:
     """A record type whose fields are all of one kind, apart from the `others`."""
     return np.dtype([*others.items(), *((name, kind) for name in names.split())], align=True)

@@ -70,3 +70,13 @@ class Crew:
         if self.stop[0]:
             raise Stopped
         return result
+
+
+def in_background(work: Callable[[Crew], Result], threads: int | None = None) -> Result:
+    """The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles."""
+    foreman = ThreadPoolExecutor(1, "rrsql")
+    try:
+        with Crew(threads) as crew:
+            return foreman.submit(work, crew).result()
+    finally:
+        foreman.shutdown(wait=False)

@@ -1,1 +1,1 @@
-"""The rows of an answer become frames and files."""
+"""The rows of an answer become frames, files, sentences and pictures."""

@@ -1,5 +1,6 @@
 """Rows as a pandas frame."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -10,12 +11,27 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def to_frame(relation: Relation) -> "pd.DataFrame":
-    """Itemsets become lists, and a count that may be NULL stays an integer."""
+def quoted(item: str) -> str:
+    """For a list with commas. An item that could be taken for several is quoted, so that different lists stay so."""
+    return '"' + item.replace('"', '""') + '"' if "," in item or item.startswith('"') else item
+
+
+def as_text(items: list[str]) -> str:
+    return ", ".join(quoted(item or "") for item in items)
+
+
+ITEMSETS: dict[str, Callable[[list[str]], Any] | None] = {"list": None, "tuple": tuple, "text": as_text}
+"""The forms that an itemset can have in a frame."""
+
+
+def to_frame(relation: Relation, itemsets: str = "list") -> "pd.DataFrame":
+    """A list of text is an itemset, and a count that may be NULL stays an integer."""
     import pandas as pd
     import pyarrow as pa
 
     def series(column: pa.ChunkedArray) -> "pd.Series[Any]":
+        if column.type == pa.list_(pa.string()) and (form := ITEMSETS[itemsets]):
+            return pd.Series([_formed(items, form) for items in column.to_pylist()], dtype=object)
         if column.type == pa.list_(pa.string()) and not column.null_count:
             return pd.Series(_itemsets(column.combine_chunks()), dtype=object)
         if pa.types.is_nested(column.type):
@@ -30,6 +46,10 @@ def to_frame(relation: Relation) -> "pd.DataFrame":
     table = relation.to_arrow_table()
     frame = pd.DataFrame(dict(enumerate(map(series, table.columns))))
     return frame.set_axis(table.column_names, axis="columns")
+
+
+def _formed(items: list[str] | None, form: Callable[[list[str]], Any]) -> Any:
+    return None if items is None else form(items)
 
 
 def _itemsets(column: Any) -> list[list[str]]:

@@ -22,3 +22,7 @@ def association_rules(rules: "pd.DataFrame") -> "pd.DataFrame":
     rules = rules.drop(columns="count").rename(columns={"zhang": "zhangs_metric"})
     rules.insert(3, "representativity", 1.0)
     return rules.assign(**first)[[*first, *rules.columns]]
+
+
+def frequent_itemsets(itemsets: "pd.DataFrame") -> "pd.DataFrame":
+    return itemsets[["support"]].assign(itemsets=itemsets["items"].map(frozenset))

@@ -62,7 +62,7 @@ def _limit_memory(session: Session, size: str) -> None:
 
 
 def _refusal(error: Exception, memory_limit: str | None) -> str | None:
-    if too_many := re.search(r"there are more than [\d,]+ rules to list", str(error)):
+    if too_many := re.search(r"there are more than [\d,]+ (rules|itemsets) to list", str(error)):
         return f"{too_many[0]}."
     if isinstance(error, MemoryError | duckdb.OutOfMemoryException) or "Out of Memory Error" in str(error):
         return f"the question needs more memory than {memory_limit or 'there is'}."

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, Generic
 
 from rrsql.options import names_in, options_of
-from rrsql.questions import vocabulary
+from rrsql.questions import supports, vocabulary
 from rrsql.questions.answering import Advice, Rows, answer
+from rrsql.questions.notes import Note, logged
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.session import Relation, Session
@@ -15,15 +16,18 @@ __all__ = ["Asker", "Collect", "Rows", "items_in", "limited"]
 Collect = Callable[[Relation], Rows]
 """Takes the rows while the database is held: as a frame, a page of JSON, or something to print."""
 
-Query = str | Callable[[Session, dict[str, Any]], Relation]
-"""SQL with `$model` and the question's options as parameters, or a function of their values."""
+Tell = Callable[[Rows, list[Note]], Rows]
+"""Passes on the notes that go with the collected rows."""
+
+Query = str | Callable[[Session, dict[str, Any], list[Note]], Relation]
+"""SQL with `$model` and the question's options as parameters, or a function of their values, which may add notes."""
 
 
 class Asker(Generic[Rows]):
     """The name may be None where the database has just one model."""
 
-    def __init__(self, store: Store, name: str | None, collect: Collect[Rows]) -> None:
-        self._store, self._name, self._collect = store, name, collect
+    def __init__(self, store: Store, name: str | None, collect: Collect[Rows], tell: Tell[Rows] = logged) -> None:
+        self._store, self._name, self._collect, self._tell = store, name, collect, tell
 
     def _ask(
         self,
@@ -35,18 +39,20 @@ class Asker(Generic[Rows]):
         new_allowed: bool = False,
         **asked: Any,
     ) -> Rows:
-        """The `items` must be in the model."""
+        """The `items` must be in the model. A `support` reaches the query as the `min_count` that it means."""
 
-        def work(session: Session) -> Rows:
+        def work(session: Session) -> tuple[Rows, list[Note]]:
             model = models.resolve(session, self._name)
             names = vocabulary.check(session, model, items or [], new_allowed=new_allowed)
             lists = {key: [names.get(item, item) for item in of] for key, of in asked.items() if isinstance(of, list)}
             values = asked | lists | {"model": model}
-            return self._collect(
-                session.relation(query, **values) if isinstance(query, str) else query(session, values)
-            )
+            notes: list[Note] = []
+            if "support" in asked:
+                values["min_count"] = supports.min_count_in(supports.kept_runs(session, model)[0], asked, notes)
+            found = session.relation(query, **values) if isinstance(query, str) else query(session, values, notes)
+            return self._collect(found), notes
 
-        return answer(limited(self._store, asked), work, advice)
+        return self._tell(*answer(limited(self._store, asked), work, advice))
 
 
 def limited(store: Store, asked: Mapping[str, Any]) -> Store:

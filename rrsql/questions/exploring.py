@@ -12,12 +12,14 @@ class Exploring(Asker[Rows]):
         """The frequent items whose name holds the text."""
         return self._ask(script("queries/item_search"), text=text)
 
-    def rule(self, antecedent: list[str], consequent: list[str], basis: str) -> Rows:
+    def rule(self, antecedent: list[str], consequent: list[str], basis: str, min_count: int | None) -> Rows:
         """One rule, with every measure."""
         check_sides(antecedent, consequent)
         values: dict[str, Any] = {"antecedent": antecedent, "consequent": consequent, "closed": basis == "bstar"}
-        return self._ask(script("queries/rule_measures"), antecedent + consequent, **values)
+        return self._ask(
+            script("queries/rule_measures"), antecedent + consequent, support=None, min_count=min_count, **values
+        )
 
-    def neighbours(self, items: list[str]) -> Rows:
+    def neighbours(self, items: list[str], min_count: int | None) -> Rows:
         """The closure of the items, and the closed sets around it."""
-        return self._ask(script("queries/neighbours"), items, items=items)
+        return self._ask(script("queries/neighbours"), items, items=items, support=None, min_count=min_count)

@@ -4,54 +4,86 @@ from functools import partial
 from typing import Annotated, Any
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError
+from rrsql.errors import UsageError
 from rrsql.options import Names, Option, checked, declares, names_in
-from rrsql.questions import selection
+from rrsql.questions import changes, itemsets, selection
 from rrsql.questions.asking import Asker, Rows, items_in
-from rrsql.questions.measures import MEASURES, measures_in, sortable
 from rrsql.questions.options import (
+    Alpha,
     Antecedent,
     Basis,
     BasisConfidence,
     Confidence,
     Consequent,
+    HigherCount,
+    HigherSupport,
+    Item,
     Limit,
+    MaxSize,
+    Measure,
     MemoryLimit,
+    MinLift,
+    Sort,
     TimeLimit,
+    Without,
     bound,
     check_sides,
     confidence_of,
+    gamma,
 )
-from rrsql.store import models
 from rrsql.store.scripts import script
-from rrsql.store.session import Relation, Session
-from rrsql.thresholds import whole
+from rrsql.thresholds import Share, whole
 
 
 class Questions(Asker[Rows]):
+    @declares
+    def findings(
+        self,
+        confidence: Annotated[Share | None, Option("The least confidence, if any.", "G", gamma)] = None,
+        *,
+        alpha: Alpha = 0.05,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        antecedent: Antecedent = None,
+        consequent: Consequent = None,
+        item: Item = None,
+        without: Without = None,
+        max_size: MaxSize = None,
+        min_lift: MinLift = None,
+        measure: Measure = None,
+        sort: Sort = None,
+        limit: Limit = None,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+    ) -> Rows:
+        """The rules worth reading: each beats every simpler rule, by more than chance could.
+
+        First come those with the most `excess`, the baskets that no simpler rule accounts for. The filters are those
+        of `rules`.
+        """
+        asked = checked(Questions.findings, locals())
+        return self._list(checked(Questions.rules, {}) | asked | {"basis": "findings"})
+
     @declares
     def rules(
         self,
         confidence: BasisConfidence = None,
         basis: Basis = "rr",
         *,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
         target: Annotated[
             Names, Option("In place of a basis, the minimal rules that predict it.", "ITEM", names_items=True)
         ] = None,
         antecedent: Antecedent = None,
         consequent: Consequent = None,
-        item: Annotated[Names, Option("An item that is on either side.", "ITEM", names_items=True)] = None,
-        without: Annotated[Names, Option("An item that is on neither side.", "ITEM", names_items=True)] = None,
-        max_size: Annotated[int | None, Option("The most items on both sides together.", "N", whole)] = None,
-        min_lift: Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", bound)] = None,
+        item: Item = None,
+        without: Without = None,
+        max_size: MaxSize = None,
+        min_lift: MinLift = None,
         min_boost: Annotated[float | None, Option("Above 1, a rule adds to all simpler ones.", "X", bound)] = None,
-        measure: Annotated[
-            Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", measures_in, example="all")
-        ] = None,
-        sort: Annotated[
-            str | None,
-            Option("A column or measure. Numbers are sorted from the largest.", "COLUMN", sortable, example="lift"),
-        ] = None,
+        measure: Measure = None,
+        sort: Sort = None,
         limit: Limit = None,
         max_rules: Annotated[int, Option("The basis `all` is refused past this many.", "N", whole)] = 1_000_000,
         time_limit: TimeLimit = None,
@@ -63,10 +95,31 @@ class Questions(Asker[Rows]):
         either. `target` gives, in place of a basis, the minimal rules that predict an item, or each of several.
         The other options are those of `rrsql rules`.
         """
-        asked = checked(Questions.rules, locals())
+        return self._list(checked(Questions.rules, locals()))
+
+    def _list(self, asked: dict[str, Any]) -> Rows:
         query = partial(selection.listed, selection.rules(asked))
-        asked["confidence"] = confidence_of(basis, confidence)
+        asked["confidence"] = confidence_of(asked["basis"], asked["confidence"])
         return self._ask(query, items_in(Questions.rules, asked), partial(selection.narrowing, asked), **asked)
+
+    @declares
+    def itemsets(
+        self,
+        *,
+        maximal: Annotated[bool, Option("Only those with no frequent superset.")] = False,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        item: Annotated[Names, Option("An item that it holds.", "ITEM", names_items=True)] = None,
+        without: Annotated[Names, Option("An item that it lacks.", "ITEM", names_items=True)] = None,
+        max_size: Annotated[int | None, Option("The most items.", "N", whole)] = None,
+        limit: Limit = None,
+        max_itemsets: Annotated[int, Option("The list is refused past this many.", "N", whole)] = 1_000_000,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+    ) -> Rows:
+        """The frequent itemsets, commonest first. The empty set is not among them."""
+        asked = checked(Questions.itemsets, locals())
+        return self._ask(itemsets.listed, items_in(Questions.itemsets, asked), itemsets.narrowing, **asked)
 
     @declares
     def diff(
@@ -74,23 +127,32 @@ class Questions(Asker[Rows]):
         confidence: BasisConfidence = None,
         basis: Basis = "rr",
         *,
+        findings: Annotated[bool, Option("Compare the findings, in place of a basis.")] = False,
+        alpha: Alpha = 0.05,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        antecedent: Antecedent = None,
+        consequent: Consequent = None,
+        item: Item = None,
+        without: Without = None,
+        max_size: MaxSize = None,
+        min_lift: MinLift = None,
+        sort: Sort = None,
+        limit: Limit = None,
         time_limit: TimeLimit = None,
         memory_limit: MemoryLimit = None,
     ) -> Rows:
-        """The rules that the current run added, removed or changed, against the run before it."""
+        """The rules that the current run added, removed or changed, against the run before it, and the `reason`."""
         asked = checked(Questions.diff, locals())
-        asked = checked(Questions.rules, {}) | asked | {"confidence": confidence_of(basis, confidence)}
-
-        def changes(session: Session, values: dict[str, Any]) -> Relation:
-            if models.kept_runs(session, name := values["model"]) == 1:
-                raise NotFoundError(
-                    f'"{name}" keeps only one run. Refresh it after a change, with --keep-runs 2 or more.'
-                )
-            return session.relation(selection.diff(basis), **values)
-
-        return self._ask(
-            changes, [], lambda: f"Raise {option('confidence')}, or choose a smaller {option('basis')}.", **asked
-        )
+        if findings and basis != "rr":
+            raise UsageError(f"give {option('findings', True)} or {option('basis')}, not both.")
+        if confidence is None and not findings and basis not in ("dg", "productive"):
+            raise UsageError(f"give a confidence, such as {option('confidence', 0.8)}, or {option('findings', True)}.")
+        asked = checked(Questions.rules, {}) | asked | {"basis": "findings" if findings else basis}
+        asked["confidence"] = confidence_of(asked["basis"], confidence)
+        advice = f"Raise {option('confidence')} or {option('support')}, or choose a smaller {option('basis')}."
+        query = partial(changes.listed, changes.query(asked), asked)
+        return self._ask(query, items_in(Questions.diff, asked), lambda: advice, **asked)
 
     @declares
     def explain(
@@ -99,6 +161,8 @@ class Questions(Asker[Rows]):
         consequent: Consequent = None,
         confidence: Confidence = None,
         *,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
         time_limit: TimeLimit = None,
         memory_limit: MemoryLimit = None,
     ) -> Rows:
@@ -106,7 +170,7 @@ class Questions(Asker[Rows]):
         antecedent, consequent = names_in(antecedent), names_in(consequent)
         check_sides(antecedent, consequent)
         asked = checked(Questions.explain, locals())
-        sql = "FROM {{rrsql.explain}}($model, $antecedent, $consequent, $confidence)"
+        sql = "FROM {{rrsql.explain}}($model, $antecedent, $consequent, $confidence, min_count := $min_count)"
         return self._ask(sql, items_in(Questions.explain, asked), **asked)
 
     @declares
@@ -115,6 +179,9 @@ class Questions(Asker[Rows]):
         item: Annotated[Names, Option("An item in the basket.", "ITEM", required=True)],
         confidence: Confidence = None,
         *,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        min_lift: Annotated[float | None, Option("Above 1, the basket makes the item likelier.", "X", bound)] = None,
         limit: Limit = None,
         time_limit: TimeLimit = None,
         memory_limit: MemoryLimit = None,
@@ -124,10 +191,18 @@ class Questions(Asker[Rows]):
         return self._ask(script("queries/recommend"), asked["item"], new_allowed=True, **asked)
 
     @declares
-    def profile(self, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None) -> Rows:
+    def profile(
+        self,
+        *,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+    ) -> Rows:
         """The number of RR and B* rules at each confidence from 0.01 to 1."""
-        asked, advice = checked(Questions.profile, locals()), "It is quick on a model with a higher support."
-        return self._ask("FROM {{rrsql.profile}}($model) ORDER BY confidence ASC", [], lambda: advice, **asked)
+        asked, advice = checked(Questions.profile, locals()), f"It is quick at a higher {option('support')}."
+        sql = "FROM {{rrsql.profile}}($model, min_count := $min_count) ORDER BY confidence ASC"
+        return self._ask(sql, [], lambda: advice, **asked)
 
     @declares
     def closed_sets(self, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None) -> Rows:

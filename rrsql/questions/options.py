@@ -7,13 +7,14 @@ from typing import Annotated
 
 from rrsql.errors import UsageError
 from rrsql.options import Names, Option, size
+from rrsql.questions.measures import MEASURES, measures_in, sortable
 from rrsql.questions.selection import BASES
 from rrsql.thresholds import Share, share, whole
 
 
 def gamma(confidence: Share | None, name: str = "confidence") -> float:
     if confidence is None:
-        raise UsageError("give a confidence, such as --confidence 0.8. `rrsql profile` helps to choose one.")
+        raise UsageError("give a confidence, such as 0.8. `profile` helps to choose one, and `findings` needs none.")
     return float(share(confidence, name))
 
 
@@ -39,16 +40,30 @@ def check_sides(antecedent: list[str], consequent: list[str]) -> None:
 _CONFIDENCE = "The least confidence: 0.8, 80% or 4/5."
 
 Confidence = Annotated[Share | None, Option(_CONFIDENCE, "G", gamma, example="0.8", required=True)]
-BasisConfidence = Annotated[Share | None, Option(f"{_CONFIDENCE} dg needs none.", "G", example="0.8")]
+BasisConfidence = Annotated[Share | None, Option(f"{_CONFIDENCE} dg and productive need none.", "G", example="0.8")]
 """It is checked by `confidence_of`, once the basis is known."""
 
 Basis = Annotated[str, Option("Which set of rules.", choices=tuple(BASES))]
 Antecedent = Annotated[Names, Option("An item of the antecedent.", "ITEM", flag="--if", names_items=True)]
 Consequent = Annotated[Names, Option("An item of the consequent.", "ITEM", flag="--then", names_items=True)]
+Item = Annotated[Names, Option("An item that is on either side.", "ITEM", names_items=True)]
+Without = Annotated[Names, Option("An item that is on neither side.", "ITEM", names_items=True)]
+MaxSize = Annotated[int | None, Option("The most items on both sides together.", "N", whole)]
+MinLift = Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", bound)]
+Measure = Annotated[Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", measures_in, example="all")]
+Sort = Annotated[
+    str | None,
+    Option("A column or measure. The largest come first, or the least p_value.", "COLUMN", sortable, example="lift"),
+]
+Alpha = Annotated[float, Option("The most chance that even one finding is false.", "P", gamma)]
+HigherSupport = Annotated[Share | None, Option("Any support from the mined one up: 0.01, 1% or 1/100.", "S", share)]
+HigherCount = Annotated[int | None, Option("The same, as a number of baskets.", "N", whole)]
 Limit = Annotated[int | None, Option("Only the first N rows.", "N", partial(whole, least=0))]
 TimeLimit = Annotated[float | None, Option("Stop with an error after this long.", "SECONDS", seconds)]
 MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk or stops past it: 2GB.", "SIZE", size)]
 
 
 def confidence_of(basis: str, confidence: Share | None) -> float | None:
-    return None if basis == "dg" else gamma(confidence)
+    if basis == "dg" or (confidence is None and basis in ("productive", "findings")):
+        return None
+    return gamma(confidence)

@@ -55,6 +55,11 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
             f"Chose a support of {100 * mined.min_count / len(baskets):.3g}%, the lowest with at most "
             f"{min(model.max_generators, miner.COMFORTABLE):,} generators. --support sets another."
         )
+    if mined.productive_min_count > mined.min_count:
+        log.warning(
+            "There are too many productive rules to store, so findings are kept only from count "
+            f"{mined.productive_min_count:,} up. All else is whole."
+        )
     if not len(mined.items) and len(baskets.names):
         commonest = int(baskets.counts.argmax())
         log.warning(

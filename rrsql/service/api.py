@@ -1,5 +1,7 @@
 """The public routes. Each is a call of the Python API, which also checks the arguments."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request
@@ -13,73 +15,106 @@ from rrsql.questions import database as questions
 from rrsql.questions.model import Questions
 from rrsql.runs.refreshing import Request as Refresh
 from rrsql.service import parameters, shapes
-from rrsql.service.paging import Json, Paged, Served, Window
+from rrsql.service.paging import Json, Paged, Served, Window, asking
 from rrsql.service.parameters import Asked
 from rrsql.service.shapes import Page
+from rrsql.store.access import Store
+from rrsql.store.session import Relation
 
 router = APIRouter(prefix="/api/models")
+_get = partial(router.get, response_model_exclude_unset=True)
 
 # Here `limit` is the size of a page. What the server may spend or keep is not for a client to set.
 Rules = Annotated[Asked, parameters.of(Questions.rules, without=["limit", "max_rules", "memory_limit"])]
+Findings = Annotated[Asked, parameters.of(Questions.findings, without=["limit", "memory_limit"])]
+Itemsets = Annotated[Asked, parameters.of(Questions.itemsets, without=["limit", "max_itemsets", "memory_limit"])]
 Explain = Annotated[Asked, parameters.of(Questions.explain, without=["memory_limit"])]
 Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit", "memory_limit"])]
-Diff = Annotated[Asked, parameters.of(Questions.diff, without=["memory_limit"])]
-Limited = Annotated[Asked, parameters.of(Questions.profile, without=["memory_limit"])]
+Diff = Annotated[Asked, parameters.of(Questions.diff, without=["limit", "memory_limit"])]
+Profile = Annotated[Asked, parameters.of(Questions.profile, without=["memory_limit"])]
+Limited = Annotated[Asked, parameters.of(Questions.closed_sets, without=["memory_limit"])]
 Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
 Refreshing = Annotated[Asked, parameters.of(Model.refresh, without=["keep_runs", "threads", "memory_limit"])]
 
-
-@router.get("", response_model=Page[shapes.Status])
-def list_models(store: Served, page: Paged) -> Json:
-    return questions.status(store, page.collect) if questions.has_models(store) else {"total": 0, "rows": []}
+_CSV: dict[str, Any] = {"response_class": StreamingResponse, "responses": {200: {"content": {"text/csv": {}}}}}
 
 
-@router.get("/{model:path}/rules", response_model=Page[shapes.Rule])
-def rules(store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
-    limit = None if total else page.offset + page.limit
+def _counted(question: Callable[..., Json], page: Window, total: bool) -> Json:
     try:
-        answer = Questions(store, model, page.collect).rules(**asked, limit=limit)
+        answer = question(limit=None if total else min(page.offset + page.limit, 2**31 - 2))
     except LimitError as error:
         raise LimitError(f"{error}{' For one page, `total=false` spares counting all.' * total}") from None
     return answer if total else answer | {"total": None}
 
 
-@router.get("/{model:path}/rules.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
+def _in_csv(store: Store, model: str) -> Questions[StreamingResponse]:
+    def collect(relation: Relation) -> StreamingResponse:
+        return StreamingResponse(exporting.export(relation, "csv"), media_type="text/csv")
+
+    return Questions(store, model, collect, lambda response, _: response)
+
+
+@_get("", response_model=Page[shapes.Status])
+def list_models(store: Served, page: Paged) -> Json:
+    return questions.status(store, page.collect) if questions.has_models(store) else {"total": 0, "rows": []}
+
+
+@_get("/{model:path}/findings", response_model=Page[shapes.Finding])
+def findings(store: Served, model: str, asked: Findings, page: Paged) -> Json:
+    return asking(store, model, page).findings(**asked)
+
+
+@_get("/{model:path}/findings.csv", **_CSV)
+def findings_as_csv(store: Served, model: str, asked: Findings) -> StreamingResponse:
+    """All the findings, unpaged, as `--format csv` writes them."""
+    return _in_csv(store, model).findings(**asked)
+
+
+@_get("/{model:path}/rules", response_model=Page[shapes.Rule])
+def rules(store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
+    return _counted(partial(asking(store, model, page).rules, **asked), page, total)
+
+
+@_get("/{model:path}/rules.csv", **_CSV)
 def rules_as_csv(store: Served, model: str, asked: Rules) -> StreamingResponse:
     """All the rules, unpaged, as `--format csv` writes them."""
-    rows = Questions(store, model, lambda relation: exporting.export(relation, "csv")).rules(**asked)
-    return StreamingResponse(rows, media_type="text/csv")
+    return _in_csv(store, model).rules(**asked)
 
 
-@router.get("/{model:path}/closed-sets", response_model=Page[shapes.ClosedSet])
+@_get("/{model:path}/itemsets", response_model=Page[shapes.Itemset])
+def itemsets(store: Served, model: str, asked: Itemsets, page: Paged, total: Total = True) -> Json:
+    return _counted(partial(asking(store, model, page).itemsets, **asked), page, total)
+
+
+@_get("/{model:path}/closed-sets", response_model=Page[shapes.ClosedSet])
 def closed_sets(store: Served, model: str, asked: Limited, page: Paged) -> Json:
-    return Questions(store, model, page.collect).closed_sets(**asked)
+    return asking(store, model, page).closed_sets(**asked)
 
 
-@router.get("/{model:path}/profile", response_model=Page[shapes.Sizes])
-def profile(store: Served, model: str, asked: Limited, page: Paged) -> Json:
-    return Questions(store, model, page.collect).profile(**asked)
+@_get("/{model:path}/profile", response_model=Page[shapes.Sizes])
+def profile(store: Served, model: str, asked: Profile, page: Paged) -> Json:
+    return asking(store, model, page).profile(**asked)
 
 
-@router.get("/{model:path}/explain", response_model=Page[shapes.Explanation])
+@_get("/{model:path}/explain", response_model=Page[shapes.Explanation])
 def explain(store: Served, model: str, asked: Explain, page: Paged) -> Json:
-    return Questions(store, model, page.collect).explain(**asked)
+    return asking(store, model, page).explain(**asked)
 
 
-@router.get("/{model:path}/recommend", response_model=Page[shapes.Recommendation])
+@_get("/{model:path}/recommend", response_model=Page[shapes.Recommendation])
 def recommend(store: Served, model: str, asked: Recommend, page: Paged) -> Json:
-    return Questions(store, model, page.collect).recommend(**asked)
+    return asking(store, model, page).recommend(**asked)
 
 
-@router.get("/{model:path}/diff", response_model=Page[shapes.Change])
+@_get("/{model:path}/diff", response_model=Page[shapes.Change])
 def diff(store: Served, model: str, asked: Diff, page: Paged) -> Json:
-    return Questions(store, model, page.collect).diff(**asked)
+    return asking(store, model, page).diff(**asked)
 
 
-@router.get("/{model:path}/runs", response_model=Page[shapes.Run])
+@_get("/{model:path}/runs", response_model=Page[shapes.Run])
 def runs(store: Served, model: str, page: Paged) -> Json:
     """Newest first."""
-    return Questions(store, model, page.collect).runs()
+    return asking(store, model, page).runs()
 
 
 @router.post("/{model:path}/baskets", response_model=shapes.Appended)
@@ -102,6 +137,6 @@ def refresh(request: Request, store: Served, model: str, asked: Refreshing) -> s
     return shapes.Started()
 
 
-@router.get("/{model:path}", response_model=shapes.Status)
+@_get("/{model:path}", response_model=shapes.Status)
 def status(store: Served, model: str) -> Any:
     return Questions(store, model, Window().collect).status()["rows"][0]

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
 
+from rrsql.questions.model import Questions
+from rrsql.questions.notes import Note
 from rrsql.store.access import Store
 from rrsql.store.session import Relation
 
@@ -52,3 +54,11 @@ class Window:
 
 
 Paged = Annotated[Window, Depends()]
+
+
+def with_notes(answer: Json, notes: list[Note]) -> Json:
+    return answer | {"notes": [note.text for note in notes]} if notes else answer
+
+
+def asking(store: Store, model: str, page: Window) -> Questions[Json]:
+    return Questions(store, model, page.collect, with_notes)

@@ -11,6 +11,7 @@ Row = TypeVar("Row")
 class Page(BaseModel, Generic[Row]):
     total: int | None = Field(description="Of all pages. It is null only where `total=false` was asked for.")
     rows: list[Row]
+    notes: list[str] = Field([], description="What the command line would say beside the rows, if anything.")
 
 
 class Problem(BaseModel):
@@ -35,6 +36,18 @@ class Rule(Sides):
     lift: float
 
 
+class Finding(Rule):
+    baseline: float
+    excess: float
+    p_value: float
+
+
+class Itemset(BaseModel):
+    items: list[str]
+    count: int
+    support: float
+
+
 class _PartlyKnownRule(Sides):
     count: int | None
     antecedent_count: int | None
@@ -51,9 +64,14 @@ class Explanation(_PartlyKnownRule):
 
 
 class Change(_PartlyKnownRule):
+    """A change in the findings also has baseline, excess, p_value and previous_excess."""
+
+    model_config = ConfigDict(extra="allow")
+
     change: Literal["added", "removed", "changed"]
     previous_count: int | None
     previous_confidence: float | None
+    reason: Literal["support", "confidence", "basis", "significance"] | None
 
 
 class ClosedSet(BaseModel):

@@ -1,16 +1,22 @@
-"""Writes a mined lattice into its tables."""
+"""Writes a mined lattice into its tables, and completes those that an earlier version wrote."""
 
+import logging
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rrsql.mining.baskets import Minable
+from rrsql.store.scripts import compose, own
 from rrsql.store.session import Session
 
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined
-    from rrsql.mining.sets import Array, Sets
+    from rrsql.mining.sets import Array, Columns, Sets
+
+log = logging.getLogger("rrsql")
 
 
 def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:
@@ -22,13 +28,52 @@ def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Min
         model=model,
         baskets=len(baskets),
         min_count=mined.min_count,
+        productive_min_count=mined.productive_min_count,
         interval_floor=mined.interval_floor,
     )
     session.insert_all("_items", pa.table({"item": baskets.names, "count": baskets.counts}), run=run)
     for relation, columns in mined.relations.items():
-        rows = pa.table({name: _column(values) for name, values in columns.items()})
-        # DuckDB gives each batch to one thread, and writes whole row groups as they come.
-        session.insert_all(f"_{relation}", pa.Table.from_batches(rows.to_batches(122_880), rows.schema), run=run)
+        _insert_relation(session, run, relation, columns)
+
+
+def add_productive_rules(session: Session) -> None:
+    """To each run that has none, from its lattice."""
+    lacking = "SELECT run, model FROM {{rrsql._lattices}} WHERE productive_min_count IS NULL ORDER BY run ASC"
+    for run, model in session.rows(lacking):
+        from rrsql.mining.productive import find_productive
+        from rrsql.mining.threads import in_background
+
+        log.info(f'Adding findings to run {run} of "{model}". This happens once.')
+        closed = _stored(session, run, "closed_sets", "count, items, subsets")
+        generators = _stored(session, run, "generators", "count, items, closed_id, parent, item")
+        ((items,),) = session.rows("SELECT count(*) FROM {{rrsql._items}} WHERE run = $run AND count > 0", run=run)
+        least, rules = in_background(partial(find_productive, closed, generators, items))
+        _insert_relation(session, run, "productive", rules)
+        done = "UPDATE {{rrsql._lattices}} SET productive_min_count = greatest(min_count, $least) WHERE run = $run"
+        session.rows(done, least=least, run=run)
+
+
+def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
+    rows = pa.table({name: _column(values) for name, values in columns.items()})
+    # DuckDB gives each batch to one thread, and writes whole row groups as they come.
+    session.insert_all(f"_{relation}", pa.Table.from_batches(rows.to_batches(122_880), rows.schema), run=run)
+
+
+def _stored(session: Session, run: int, relation: str, names: str) -> "Columns":
+    """NULL becomes -1."""
+    from rrsql.mining.sets import Sets, starts_of
+
+    def numbers(column: Any) -> "Array":
+        return np.array(column.fill_null(-1), np.int32)
+
+    query = "SELECT {{names}} FROM {{table}} WHERE run = $run ORDER BY id ASC"
+    rows = session.relation(compose(query, names=names, table=own(f"_{relation}")), run=run).to_arrow_table()
+    return {
+        name: numbers(column)
+        if pa.types.is_integer(column.type)
+        else Sets(starts_of(numbers(pc.list_value_length(column))), numbers(pc.list_flatten(column)))
+        for name, column in zip(rows.column_names, rows.columns, strict=True)
+    }
 
 
 def _column(values: "Array | Sets") -> Any:

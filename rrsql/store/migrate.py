@@ -11,7 +11,7 @@ from alembic.ddl.impl import DefaultImpl
 from duckdb_sqlalchemy import ConnectionWrapper
 
 from rrsql.errors import DatabaseError
-from rrsql.store import scripts
+from rrsql.store import lattices, scripts
 from rrsql.store.session import Session, cause, pin
 
 _ALEMBIC = threading.Lock()
@@ -55,6 +55,7 @@ def upgrade(session: Session, revision: str) -> None:
                 run(f"DROP {kind} {scripts.quote(name)}")
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
+            lattices.add_productive_rules(Session(cursor, session.catalog))
             for statement in scripts.definitions():
                 run(statement)
                 # The mark tells these from any views and macros that a user keeps in the schema.

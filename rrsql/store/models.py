@@ -11,7 +11,7 @@ from rrsql.store.scripts import compose, own
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
 
-LATTICE_TABLES = ("_items", "_closed_sets", "_generators", "_intervals", "_implications", "_lattices")
+LATTICE_TABLES = ("_items", "_closed_sets", "_generators", "_intervals", "_implications", "_productive", "_lattices")
 
 
 @dataclass(frozen=True)
@@ -104,10 +104,6 @@ def save(session: Session, stored: Stored) -> None:
     if session.rows(update, model=model.name, **row) == [(0,)]:
         session.insert("_models", name=model.name, **row)
     prune(session, model.name, model.keep_runs)
-
-
-def kept_runs(session: Session, name: str) -> int:
-    return int(session.rows("SELECT count(*) FROM {{rrsql._lattices}} WHERE model = {{the_model}}", model=name)[0][0])
 
 
 def prune(session: Session, name: str, keep: int) -> None:

@@ -2,7 +2,7 @@
 -- The filters are arguments, and not left to a WHERE, because they spare the work that they rule out.
 CREATE MACRO all_rules(
     model, confidence, runs_ago := 0, antecedent_has := [], consequent_has := [], without_items := [],
-    max_size := NULL, max_rules := 1000000
+    max_size := NULL, max_rules := 1000000, min_count := NULL
 ) AS TABLE
 WITH RECURSIVE
 {{lattice}},
@@ -19,7 +19,8 @@ wanted AS MATERIALIZED (
     FROM ranks
 ),
 closed AS MATERIALIZED (
-    SELECT id, items, count, subsets FROM {{rrsql._closed_sets}} WHERE run = (SELECT run FROM lattice)
+    SELECT id, items, count, subsets FROM {{rrsql._closed_sets}}
+    WHERE run = (SELECT run FROM lattice) AND count >= {{least}}
 ),
 -- The closures of all the sides that a wanted rule can have.
 closures AS (

@@ -1,7 +1,7 @@
 -- One row about any rule: its counts where they are known, its verdict, and a representative rule that covers it.
 -- The cover takes the commonest generator in the antecedent that keeps the rule confident, and then the rarest
 -- closed superset that still does. Neither side can then be improved.
-CREATE MACRO explain(model, antecedent, consequent, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO explain(model, antecedent, consequent, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 {{lattice}},
 {{threshold}},
@@ -32,7 +32,7 @@ rule AS MATERIALIZED (
 supersets AS MATERIALIZED (
     SELECT x.items, x.count, list_has_all(x.items, y) AS of_y, list_has_all(x.items, z) AS of_z
     FROM {{rrsql._closed_sets}} AS x, rule
-    WHERE x.run = (SELECT run FROM lattice) AND (of_y OR of_z)
+    WHERE x.run = (SELECT run FROM lattice) AND x.count >= {{least}} AND (of_y OR of_z)
 ),
 -- The count of one item is known even if it is infrequent.
 single AS (

@@ -1,6 +1,6 @@
 -- The number of RR and B* rules at each confidence from 0.01 to 1. Each pair is counted once, under its range
 -- of hundredths. Pairs below the floor are not stored, and come from one walk that ends at the floor.
-CREATE MACRO profile(model, runs_ago := 0) AS TABLE
+CREATE MACRO profile(model, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 threshold AS MATERIALIZED (
@@ -20,8 +20,8 @@ spans AS (
         generator_id, count, generator_count, 100::BIGINT * count // generator_count AS highest,
         1 + greatest(100::BIGINT * mxs // generator_count, 100::BIGINT * count // generator_mns) AS lowest
     FROM (
-        SELECT generator_id, count, mxs, generator_count, generator_mns
-        FROM {{rrsql._intervals}} WHERE run = (SELECT run FROM lattice)
+        SELECT generator_id, count, {{mxs}}, generator_count, generator_mns
+        FROM {{rrsql._intervals}} WHERE run = (SELECT run FROM lattice) AND count >= {{least}}
         UNION ALL
         SELECT generator_id, count, mxs, generator_count, generator_mns
         FROM walk WHERE count::DOUBLE / generator_count < (SELECT gamma FROM threshold)

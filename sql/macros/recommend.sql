@@ -1,6 +1,6 @@
 -- Each item outside `basket`, with the most confident frequent rule Y → item that has Y inside the basket. Ties go
 -- to the higher count, then the shorter Y. `basket` may be a column of a table to the left, in a lateral join.
-CREATE MACRO recommend(model, basket, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO recommend(model, basket, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 {{lattice}},
 {{threshold}},
@@ -25,13 +25,13 @@ traces AS (
     SELECT x.id, x.count, arg_max(x.id, x.count) OVER (PARTITION BY x.part) AS closure_id
     FROM (
         SELECT closed.id, closed.count, list_filter(closed.items, lambda i: list_contains(cart.held, i)) AS part
-        FROM closed, cart WHERE closed.run = (SELECT walked_run FROM threshold)
+        FROM closed, cart WHERE closed.run = (SELECT walked_run FROM threshold) AND closed.count >= {{least}}
     ) AS x
 ),
 pairs AS (
     SELECT inside.items, inside.count AS antecedent_count, inside.held, i.closed_id
     FROM inside JOIN {{rrsql._intervals}} AS i ON i.generator_id = inside.id
-    WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
+    WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}} AND i.count >= {{least}}
         AND i.count::DOUBLE / i.generator_count >= confidence::DOUBLE
     UNION ALL
     SELECT inside.items, inside.count, inside.held, traces.id

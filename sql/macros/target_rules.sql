@@ -1,6 +1,6 @@
 -- The rules Y → target that meet both thresholds, where no proper subset of Y does. Such a Y is a generator, and
 -- n(Y ∪ target) is the largest count of a closed set that holds both.
-CREATE MACRO target_rules(model, target, confidence, runs_ago := 0) AS TABLE
+CREATE MACRO target_rules(model, target, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{threshold}},
@@ -9,7 +9,7 @@ named AS (SELECT [target::VARCHAR] AS items),
 aim AS MATERIALIZED (SELECT map_values(of_name)[1] AS item FROM ranks),
 holders AS MATERIALIZED (
     SELECT id, count FROM {{rrsql._closed_sets}}
-    WHERE run = (SELECT run FROM lattice) AND list_contains(items, (SELECT item FROM aim))
+    WHERE run = (SELECT run FROM lattice) AND count >= {{least}} AND list_contains(items, (SELECT item FROM aim))
 ),
 {{tree}},
 walk AS (

@@ -1,6 +1,6 @@
 -- The rows of `rules`, the name of a table or CTE, with the confidence boost: the smaller of n(X)/mxs(X) and the
 -- confidence over the best of any Y' → Z with Y' ⊂ Y. closure_based, for rules of B*, takes only closed Y'.
-CREATE MACRO with_boost(model, rules, closure_based := false, runs_ago := 0) AS TABLE
+CREATE MACRO with_boost(model, rules, closure_based := false, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},
 {{named_sets}},

@@ -1,6 +1,6 @@
 -- The rows of `rules`, the name of a table or CTE of the model's rules, with the measures that their counts give.
 -- n, a, c and u count all baskets, the antecedent's, the consequent's and both's.
-CREATE MACRO with_measures(model, rules, runs_ago := 0) AS TABLE
+CREATE MACRO with_measures(model, rules, runs_ago := 0, min_count := NULL) AS TABLE
 WITH {{lattice}}
 SELECT
     * EXCLUDE (n, a, c, u),

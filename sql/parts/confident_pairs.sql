@@ -2,10 +2,10 @@
 confident_pairs AS (
     FROM (
         SELECT
-            closed_id, generator_id, count, mxs, generator_count, generator_mns,
+            closed_id, generator_id, count, {{mxs}}, generator_count, generator_mns,
             consequent_count, closed_consequent_count
         FROM {{rrsql._intervals}}
-        WHERE run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
+        WHERE run = (SELECT stored_run FROM threshold) AND {{near_gamma}} AND count >= {{least}}
         UNION ALL
         SELECT closed_id, generator_id, count, mxs, generator_count, generator_mns, NULL, NULL
         FROM walk

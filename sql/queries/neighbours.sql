@@ -1,6 +1,6 @@
 -- The closure of $items with its generators, and the closed sets just below and above it, commonest first.
 WITH
-closed AS MATERIALIZED (SELECT id, items, count FROM {{rrsql.closed_sets}} WHERE model = {{the_model}}),
+closed AS MATERIALIZED (SELECT id, items, count FROM {{rrsql.closed_sets}} WHERE model = {{the_model}} AND count >= $min_count),
 centre AS (FROM closed WHERE list_has_all(items, $items::VARCHAR[]) ORDER BY count DESC LIMIT 1),
 edge AS (FROM {{rrsql.edges}} WHERE model = {{the_model}})
 SELECT 'centre' AS place, items, count FROM centre

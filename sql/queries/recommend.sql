@@ -1,2 +1,4 @@
--- The recommendations for $item, a basket, best first.
-FROM {{rrsql.recommend}}($model, $item, $confidence) ORDER BY confidence DESC, count DESC, encode(item) ASC LIMIT $limit
+-- The recommendations for $item, a basket, best first. An item's most confident rule has its highest lift too.
+FROM {{rrsql.recommend}}($model, $item, $confidence, min_count := $min_count)
+WHERE lift >= coalesce($min_lift::DOUBLE, 0)
+ORDER BY confidence DESC, count DESC, encode(item) ASC LIMIT $limit

@@ -3,7 +3,7 @@ import pytest
 from mlxtend.frequent_patterns import association_rules, fpgrowth
 from mlxtend.preprocessing import TransactionEncoder
 
-from tests.helpers import DATA
+from tests.helpers import DATA, rows
 
 
 @pytest.mark.parametrize("data", ["shop", "groceries"])
@@ -16,8 +16,10 @@ def test_the_same_frame_as_mlxtend(db, request, data):
     encoder = TransactionEncoder()
     frame = pd.DataFrame(encoder.fit_transform(baskets), columns=encoder.columns_)
     # No rule sits on these thresholds, where mlxtend's floats could drop it.
-    theirs = association_rules(fpgrowth(frame, 0.00501, use_colnames=True), min_threshold=0.10001)
-    ours = db.mine(frame, support=0.00501).to_mlxtend(0.10001)
+    itemsets = fpgrowth(frame, 0.00501, use_colnames=True)
+    theirs = association_rules(itemsets, min_threshold=0.10001)
+    model = db.mine(frame, support=0.00501)
+    ours, our_itemsets = model.to_mlxtend(0.10001), model.to_mlxtend_itemsets()
 
     def ordered(rules):
         keys = [str([sorted(a), sorted(c)]) for a, c in zip(rules.antecedents, rules.consequents, strict=True)]
@@ -25,3 +27,6 @@ def test_the_same_frame_as_mlxtend(db, request, data):
 
     assert len(ours) > 1000
     pd.testing.assert_frame_equal(ordered(ours), ordered(theirs), rtol=1e-9)
+    assert our_itemsets.dtypes.equals(itemsets.dtypes)
+    assert set(rows(our_itemsets)) == set(rows(itemsets))
+    pd.testing.assert_frame_equal(ordered(association_rules(our_itemsets, min_threshold=0.10001)), ordered(theirs))

@@ -56,7 +56,18 @@ def test_on_a_callers_connection_it_limits_only_the_question():
 
 @pytest.mark.parametrize(
     "command",
-    ["rules", "diff", "explain --then a", "recommend --item a", "profile", "closed-sets", "generators", "sql from"],
+    [
+        "rules",
+        "diff",
+        "explain --then a",
+        "recommend --item a",
+        "profile",
+        "closed-sets",
+        "generators",
+        "sql from",
+        "findings",
+        "itemsets",
+    ],
 )
 def test_every_question_takes_the_limits(dense, command):
     gamma = ["--confidence", "1"] * (command.split()[0] in ("rules", "diff", "explain", "recommend"))

@@ -163,7 +163,7 @@ def test_diff(db, seed):
     expected = [("added", *new[rule], None, None) for rule in new.keys() - old]
     expected += [("removed", *old[rule][:2], *[None] * 6, old[rule][2], old[rule][6]) for rule in old.keys() - new]
     expected += [("changed", *new[r], old[r][2], old[r][6]) for r in new.keys() & old if new[r][2:4] != old[r][2:4]]
-    found = model.diff(0.5, basis).astype(object)
+    found = model.diff(0.5, basis).drop(columns="reason").astype(object)
     assert sorted(rows(found.where(found.notna(), None))) == sorted(expected)
 
 

@@ -39,6 +39,10 @@ def client(path):
         ("rules", {"confidence": "50%", "item": ["gin", "limes"]}),
         ("rules", {"confidence": "0.5", "target": "tonic"}),
         ("rules", {"basis": "dg"}),
+        ("rules", {"basis": "productive", "support": "2%"}),
+        ("findings", {}),
+        ("findings", {"item": ["gin"], "alpha": 0.01, "min_count": 200, "measure": "jaccard"}),
+        ("itemsets", {"maximal": True, "without": ["milk"]}),
         ("profile", {}),
         ("explain", {"antecedent": ["gin"], "consequent": ["tonic"], "confidence": 0.8}),
         ("recommend", {"item": ["burgers", "beer"], "confidence": 0.3}),
@@ -48,6 +52,12 @@ def test_routes_answer_as_python_does(client, shop_file, route, options):
     expected = getattr(rrsql.connect(shop_file).model(), route)(**options).to_dict("records")
     assert expected
     assert client.get(f"{SHOP}/{route}", params=options | {"limit": 1000}).json()["rows"] == expected
+
+
+def test_notes_come_with_the_rows(client):
+    assert "findings" in client.get(f"{SHOP}/rules?confidence=0.5&item=gin").json()["notes"][0]
+    assert "No findings" in client.get(f"{SHOP}/findings?item=soap").json()["notes"][0]
+    assert "notes" not in client.get(f"{SHOP}/findings").json()
 
 
 def test_pages_and_infinity(client):

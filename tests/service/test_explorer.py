@@ -1,5 +1,6 @@
 import csv
 import json
+import random
 import shutil
 from pathlib import Path
 
@@ -9,21 +10,10 @@ from playwright.sync_api import expect
 
 import rrsql
 from tests.helpers import rows
-from tests.service.browser import chromium
 from tests.service.serving import serving
 
 MARKUP = "<img src=x onerror=alert(1)>"
 ODD = "it's <b>/odd"
-
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not shutil.which("chromium"):
-        pytest.skip("Chromium is not installed")
-    with chromium() as opened:
-        yield opened
 
 
 @pytest.fixture(scope="module")
@@ -41,18 +31,6 @@ def url(db):
         yield address
 
 
-@pytest.fixture
-def page(browser):
-    """Fails the test on any script error, dialog or request to anywhere else."""
-    opened, troubles = browser.new_page(viewport={"width": 1300, "height": 900}), []
-    opened.on("pageerror", lambda error: troubles.append(error))
-    opened.on("dialog", lambda dialog: troubles.append(dialog))
-    opened.on("request", lambda request: "//127.0.0.1:" in request.url or troubles.append(request.url))
-    yield opened
-    opened.close()
-    assert not troubles
-
-
 def expect_table(page, rules, first=0):
     shown = rules.iloc[first : first + 15]
     expect(page.locator("#rules .pager")).to_contain_text(f"{first + 1} to {first + len(shown)} of {len(rules):,}")
@@ -67,6 +45,7 @@ def expect_table(page, rules, first=0):
 def test_slide_switch_sort_page_and_come_back(page, url, db):
     shop = db.model("shop")
     page.goto(f"{url}/?model=shop")
+    page.get_by_role("button", name="Rules").click()
     expect_table(page, shop.rules(0.8))
     for _ in range(5):
         page.get_by_label("Least confidence").press("ArrowLeft")
@@ -89,7 +68,7 @@ def test_slide_switch_sort_page_and_come_back(page, url, db):
 
 @pytest.mark.parametrize(("model", "typed", "item"), [("shop", "PARM", "parmesan"), (ODD, "it'", "it's")])
 def test_filter_download_and_copy_the_sql(page, url, db, model, typed, item):
-    page.goto(url)
+    page.goto(f"{url}/?view=rules")
     page.get_by_label("Model").select_option(model)
     page.get_by_label("Item", exact=True).fill(typed)
     page.keyboard.press("Enter")
@@ -105,11 +84,50 @@ def test_filter_download_and_copy_the_sql(page, url, db, model, typed, item):
     expect_table(page, db.model(model).rules(0.8))
 
 
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"without": "pasta", "max_size": 3, "min_lift": 2.5, "sort": "jaccard"},
+        {"min_boost": 1.2, "sort": "width", "min_count": 300, "basis": "bstar"},
+        {"target": "passata", "sort": "boost"},
+    ],
+)
+def test_the_command_lines_filters_and_sorts(page, url, db, asked):
+    page.goto(
+        f"{url}/?model=shop&view=rules&confidence=0.5&min_count={asked.get('min_count', 0)}&basis={asked.get('basis')}"
+    )
+    for side in asked.keys() & {"without", "target"}:
+        page.get_by_label("Side of the rule").select_option(side)
+        page.get_by_label("Item", exact=True).fill(asked[side])
+        page.keyboard.press("Enter")
+    for bound in asked.keys() & {"max_size", "min_lift", "min_boost"}:
+        page.locator(f"#{bound}").fill(str(asked[bound]))
+        page.locator(f"#{bound}").press("Enter")
+    page.get_by_label("Sort by").select_option(asked["sort"])
+    rules = db.model("shop").rules(0.5, **asked)
+    expect_table(page, rules)
+    expect(page.locator("#headline b").first).to_have_text(str(len(rules)))
+    assert rows(db.sql(page.locator("#sql").inner_text())[rules.columns]) == rows(rules)
+
+
+def test_the_plot_stands_for_all_the_rules(page):
+    chance = random.Random(0)
+    baskets = [{f"i{at}" for at in range(14) if chance.random() < 0.3 + at / 30} for _ in range(600)]
+    total = len(rrsql.connect("many.duckdb").mine(baskets, min_count=20).rules(0.6))
+    with serving("many.duckdb") as address:
+        page.goto(f"{address}/?confidence=0.6")
+        expect(page.locator("#scatter")).to_contain_text(f"All {total:,} rules")
+        sizes = page.locator(".point").evaluate_all("points => points.map((point) => Number(point.dataset.rules))")
+        assert len(sizes) < 3000 < total == sum(sizes)
+        page.locator(".point").last.click()
+        expect(page.locator('#rules [aria-current="true"]')).to_have_count(1)
+
+
 def test_open_a_rule_by_keyboard_and_walk_the_lattice(page, url, db):
     shop = db.model("shop")
     counts = {tuple(items): count for _, items, count, *_ in rows(shop.closed_sets())}
     rule = shop.rules(0.8, antecedent="gin", measure="all").query("antecedent_count == antecedent_count.max()")
-    page.goto(f"{url}/?model=shop&antecedent=gin")
+    page.goto(f"{url}/?view=rules&model=shop&antecedent=gin")
     page.locator("#rules tbody tr").nth(int(rule.index[0])).press("Enter")
     rule = rule.iloc[0]
     for measure in ("lift", "boost", "conviction"):
@@ -133,7 +151,7 @@ def test_open_a_rule_by_keyboard_and_walk_the_lattice(page, url, db):
 
 def test_items_stay_text_in_a_narrow_window(page, url):
     page.set_viewport_size({"width": 380, "height": 700})
-    page.goto(url)
+    page.goto(f"{url}/?view=rules")
     page.locator(".point").last.click()
     page.locator("#rules tbody tr").first.click()
     for part in ("#rules", "#rule", ".centre"):
@@ -145,14 +163,16 @@ def test_items_stay_text_in_a_narrow_window(page, url):
 def test_runs_and_changes(page, url, db):
     page.goto(f"{url}/?view=runs")
     expect(page.locator("#runs td:nth-child(4)")).to_have_text(["3", "2"])
-    expect(page.locator("#diff td:nth-child(1)")).to_have_text(db.model(ODD).diff(0.8).change.tolist())
+    page.get_by_role("button", name="RR").click()
+    changes = db.model(ODD).diff(0.8)
+    expect(page.locator("#diff td:nth-child(1)")).to_have_text((changes.change + changes.reason.fillna("")).tolist())
     assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(db.model(ODD).diff(0.8))
     page.get_by_label("Model").select_option("shop")
     expect(page.locator("#diff")).to_contain_text("no earlier run")
 
 
 def test_empty_and_error_states(page, url):
-    page.goto(f"{url}/?model=shop&item=gin&item=nappies")
+    page.goto(f"{url}/?view=rules&model=shop&item=gin&item=nappies")
     expect(page.locator("#rules")).to_contain_text("No rules at this confidence")
     page.route("**/rules?*", lambda route: route.abort())
     page.get_by_role("button", name="Remove the filter With gin").click()

@@ -48,7 +48,8 @@ def check_same(db):
     for view in VIEWS:
         here, there = (f"({view} where v.model = '{name}')" for name in ("here", "there"))
         assert db.sql(f"({here} except all {there}) union all ({there} except all {here})").empty, view
-    for basis in ("rr", "bstar", "dg"):
+    assert rows(db.model("there").findings(alpha=1)) == rows(db.model("here").findings(alpha=1))
+    for basis in ("rr", "bstar", "dg", "productive"):
         assert rows(db.model("there").rules(0.7, basis)) == rows(db.model("here").rules(0.7, basis))
 
 

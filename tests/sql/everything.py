@@ -12,7 +12,9 @@ QUERIES = {
     "models": ["select model, baskets, support, closed_sets, schedule, error, awaiting from rrsql.models"],
     "runs": ["select model, run, status, baskets, edges from rrsql.runs"],
     **{
-        macro: [f"from rrsql.{macro}('m', {gamma})" for gamma in (0.3, 0.75, "0.5, runs_ago := 1")]
+        macro: [
+            f"from rrsql.{macro}('m', {gamma})" for gamma in (0.3, 0.75, "0.5, runs_ago := 1", "0.4, min_count := 2")
+        ]
         for macro in ("representative_rules", "bstar_rules", "genrr_rules", "mnr_rules", "representative_itemsets")
     },
     "all_rules": ["from rrsql.all_rules('m', 0.5)", "from rrsql.all_rules('m', 0.3, 0, ['A'], ['a'], ['b'], 4)"],
@@ -24,7 +26,24 @@ QUERIES = {
     "recommend": [
         f"from rrsql.recommend('m', {cart}, {gamma})" for cart in ("['a', 'A']", "['B']") for gamma in (0.1, 0.7)
     ],
-    "profile": ["from rrsql.profile('m')"],
+    "productive_rules": ["from rrsql.productive_rules('m')", "from rrsql.productive_rules('m', 0.7, min_count := 2)"],
+    "findings": [
+        f"from rrsql.findings('m', 1{more})"
+        for more in (
+            "",
+            ", runs_ago := 1",
+            ", min_count := 2, antecedent_has := ['A'], consequent_has := ['a'], min_lift := 1",
+        )
+    ],
+    "frequent_itemsets": [
+        f"from rrsql.frequent_itemsets('m'{more})"
+        for more in (
+            "",
+            ", maximal := true, min_count := 2",
+            ", with_items := ['A'], without_items := ['b'], max_size := 3",
+        )
+    ],
+    "profile": ["from rrsql.profile('m', min_count := 3)", "from rrsql.profile('m')"],
     "with_measures": [_FOUND.format("mnr_rules", "with_measures", "")],
     **{
         macro: [_FOUND.format("mnr_rules", macro, ""), _FOUND.format("bstar_rules", macro, ", closure_based := true")]

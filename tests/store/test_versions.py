@@ -8,6 +8,7 @@ import pytest
 
 import rrsql
 from rrsql.store import access, scripts
+from tests.helpers import DATA, baskets_of, rows
 from tests.store.keep_version import VERSIONS, answers, schema_digest
 
 REVISIONS = sorted(file.name[:4] for file in (scripts.FILES / "migrations/versions").glob("*.py"))
@@ -59,3 +60,23 @@ def test_a_failed_migration_changes_nothing(tmp_path):
         with pytest.raises(rrsql.DatabaseError, match="halfway"):
             rrsql.connect("old.duckdb").status()
     assert answers(rrsql.connect("old.duckdb")) == kept["answers"]
+
+
+@pytest.mark.parametrize("revision", REVISIONS)
+def test_every_kept_run_has_the_productive_rules_of_a_fresh_mining(revision):
+    unpack(revision)
+    db, tested = rrsql.connect("old.duckdb"), "from rrsql.productive_rules('kept', runs_ago := ?) order by all"
+    for age, baskets in enumerate(["abcdef abcde ab ac bc ad", "abcdef abcde ab ac"]):
+        with rrsql.connect() as fresh:
+            fresh.mine(baskets_of(baskets), name="kept", support=0.15)
+            assert rows(db.sql(tested, [age])) == rows(fresh.sql(tested, [0])) != []
+
+
+@pytest.mark.parametrize("source", [DATA / "shop.txt", [["a"], ["b"]], [["a"], ["a"]]], ids=["shop", "none", "all"])
+def test_findings_are_filled_in_from_the_lattice_alone(source):
+    model = rrsql.connect("old.duckdb").mine(source, min_count=100 if isinstance(source, Path) else 2)
+    fresh = rows(model.findings(alpha=1))
+    with duckdb.connect("old.duckdb") as connection:
+        connection.execute("""use rrsql; drop table _productive; alter table _lattices drop productive_min_count;
+            delete from _baskets; update _schema_version set version_num = '0002'""")
+    assert rows(model.findings(alpha=1)) == fresh

@@ -29,17 +29,23 @@ export async function request(url) {
 
 export const get = async (url) => (await request(url)).json();
 
+let epoch = 0;
+
+// After this, each panel asks again even if its url is the same.
+export const forgetAnswers = () => (epoch += 1);
+
 // Gives load(url, draw), which keeps `element` showing draw(answer) for the latest url. Only one request is out at a
 // time, so that dragging the slider does not queue up answers that nobody will see.
 export function panel(element, explain = () => null) {
   let wanted, held, running = false;
+  const isCurrent = () => held?.url === wanted.url && held.epoch === epoch;
 
   async function catchUp() {
     running = true;
     element.setAttribute("aria-busy", "true");
-    while (held?.url !== wanted.url) {
-      const { url } = wanted;
-      held = await get(url).then((answer) => ({ url, answer }), (error) => ({ url, error }));
+    while (!isCurrent()) {
+      const asked = { url: wanted.url, epoch };
+      held = await get(asked.url).then((answer) => ({ ...asked, answer }), (error) => ({ ...asked, error }));
     }
     running = false;
     element.setAttribute("aria-busy", "false");
@@ -59,7 +65,7 @@ export function panel(element, explain = () => null) {
   return (url, drawAnswer) => {
     wanted = { url, draw: drawAnswer };
     if (running) return;
-    if (held?.url === url) draw();
+    if (isCurrent()) draw();
     else catchUp();
   };
 }

@@ -1,17 +1,30 @@
 // The chosen rule: its measures, its range of confidence, and the lattice around it.
 
 import { address, panel } from "./api.js";
-import { $, decimal, empty, html, itemset, percent, svg, whole } from "./dom.js";
+import { $, decimal, empty, figure, html, itemset, pressable, svg, whole } from "./dom.js";
 import { renderLattice } from "./lattice.js";
-import { NO_RULE, change, state } from "./state.js";
-
-const MEASURES = [
-  "confidence", "lift", "boost", "width", "leverage", "conviction", "jaccard", "kulczynski", "certainty", "zhang", "chi_squared",
-];
+import { MEASURES, OF_RULES, titleOf } from "./measures.js";
+import { NO_RULE, change, given, isChosen, keyOf, state } from "./state.js";
 
 const load = panel($("rule"));
 const hint = empty("Choose a rule, in the table or the plot, to see its measures and the lattice around it.");
 $("chosen").append(hint);
+
+// From the keyboard, the focus goes along to the rule, and Close brings it back.
+export function choose(rule, page, event) {
+  change({ ...NO_RULE, left: rule.antecedent, right: rule.consequent, page });
+  if (event.key) $("chosen").focus({ preventScroll: true });
+  $("chosen").scrollIntoView({ block: "nearest" });
+}
+
+function close() {
+  document.querySelector('#list [aria-current="true"]')?.focus();
+  change(NO_RULE);
+}
+
+// The attributes of a rule in a list.
+export const choosable = (rule, page) =>
+  ({ ...pressable((event) => choose(rule, page, event)), "data-focus": keyOf(rule), "aria-current": isChosen(rule) && "true" });
 
 const at = (confidence) => `${100 * confidence}%`;
 
@@ -32,23 +45,24 @@ function range({ covered_at: from, confidence: to }) {
 
 function draw({ rows: [rule] }) {
   if (!rule) return empty("This rule is not frequent in the current run.");
-  const figure = (name, value) => html("div", {}, html("dt", {}, name), html("dd", { "data-measure": name }, value));
+  const line = (name) => html("div", {}, html("dt", {}, titleOf(name)),
+    html("dd", { "data-measure": name }, figure(name, rule[name])), html("dd", { class: "quiet" }, MEASURES[name]));
   return [
     html("div", { class: "bar" },
       html("h2", {}, itemset(rule.antecedent), " → ", itemset(rule.consequent, "then")),
-      html("button", { "data-focus": "close", onclick: () => change(NO_RULE) }, "Close")),
+      html("button", { "data-focus": "close", onclick: close }, "Close")),
     html("p", {}, `It holds in ${whole(rule.count)} of the ${whole(rule.antecedent_count)} baskets that it applies to.`),
-    html("dl", {}, figure("support", percent(rule.support)),
-      MEASURES.map((name) => figure(name.replace("_", " "), rule[name] === null ? "∞" : decimal(rule[name])))),
-    range(rule),
+    html("dl", {}, OF_RULES.slice(1).map(line)),
+    state.view === "rules" && range(rule),
   ];
 }
 
 export function renderChosen() {
   const { model, basis, left: antecedent, right: consequent } = state;
+  $("chosen").hidden = state.view === "findings" && !consequent.length;
   hint.hidden = consequent.length > 0;
   $("rule").hidden = $("lattice").hidden = !consequent.length;
   if (!consequent.length) return;
-  load(address("explorer/rule", { model, basis, antecedent, consequent }), draw);
+  load(address("explorer/rule", { model, basis: state.view === "rules" ? basis : "rr", antecedent, consequent, ...given("min_count") }), draw);
   renderLattice(state.walked ? state.at : [...antecedent, ...consequent]);
 }

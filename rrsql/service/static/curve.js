@@ -1,9 +1,9 @@
-// The number of rules against confidence, with the slider on it and the switch between the bases.
+// The number of rules against confidence. Dragging on it sets the confidence.
 
 import { ofModel, panel } from "./api.js";
 import { frame, roundTicks } from "./axes.js";
-import { $, html, show, svg, whole } from "./dom.js";
-import { NO_RULE, change, state } from "./state.js";
+import { $, svg } from "./dom.js";
+import { change, given, ofFindings, state } from "./state.js";
 
 const load = panel($("curve"));
 const compact = new Intl.NumberFormat("en", { notation: "compact" });
@@ -15,13 +15,10 @@ function slideTo(confidence) {
 
 function draw({ rows }) {
   const count = rows[Math.round(100 * state.confidence) - 1][state.basis];
-  const noun = `${state.basis === "rr" ? "representative" : "B*"} rule${count === 1 ? "" : "s"}`;
-  show($("headline"), html("b", {}, whole(count)), ` ${noun} at confidence `, html("b", {}, state.confidence.toFixed(2)));
-
   const ticks = roundTicks(0, Math.max(1, ...rows.map((row) => row.rr)), 1);
   const across = { from: 0.01, to: 1, ticks: [0.2, 0.4, 0.6, 0.8, 1], label: (tick) => tick.toFixed(1) };
   const up = { from: 0, to: ticks.at(-1), ticks, label: compact.format };
-  const { drawing, x, y } = frame($("curve"), 170, across, up, "The number of rules at each confidence");
+  const { drawing, x, y } = frame($("curve"), 140, across, up, "The number of rules at each confidence");
   const path = (basis) => `M${rows.map((row) => `${x(row.confidence)},${y(row[basis])}`).join("L")}`;
   const here = x(state.confidence);
   drawing.prepend(svg("path", { class: "area", d: `${path(state.basis)}V${y(0)}H${x(0.01)}Z` }));
@@ -41,14 +38,9 @@ function drag(event) {
 }
 
 export function renderCurve() {
-  $("confidence").value = state.confidence;
-  for (const button of $("bases").children) button.setAttribute("aria-pressed", button.dataset.basis === state.basis);
-  load(ofModel(state.model, "profile"), draw);
+  $("curved").hidden = ofFindings();
+  if (!ofFindings()) load(ofModel(state.model, "profile", given("min_count")), draw);
 }
 
-$("confidence").addEventListener("input", (event) => slideTo(Number(event.target.value)));
 $("curve").addEventListener("pointerdown", drag);
 $("curve").addEventListener("pointermove", drag);
-for (const button of $("bases").children) {
-  button.addEventListener("click", () => change({ basis: button.dataset.basis, page: 0, ...NO_RULE }));
-}

@@ -15,9 +15,33 @@ export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 export const whole = (value) => (value === null ? "–" : value.toLocaleString("en"));
-export const decimal = (value) => (value === null ? "–" : value.toFixed(Math.abs(value) >= 100 ? 0 : 3));
+export const decimal = (value, digits = 3) => (value === null ? "–" : value.toFixed(Math.abs(value) >= 100 ? 0 : digits));
+export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const percent = (value) => `${Number((100 * value).toPrecision(3))}%`;
 export const moment = (text) => new Date(text).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+
+// A measure, which is null where it is infinite.
+export function figure(name, value) {
+  if (value === null) return "∞";
+  if (name === "p_value" && value < 0.001) return value < 1e-300 ? "below 1e-300" : value.toExponential(1);
+  return ({ count: whole, support: percent }[name] ?? decimal)(value);
+}
+
+export const headline = (total, noun, ...rest) =>
+  show($("headline"), html("b", {}, whole(total)), ` ${noun}${total === 1 ? "" : "s"}`, rest);
+
+// The attributes that make any element work as a button does.
+export function pressable(press) {
+  const onkeydown = (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    press(event);
+  };
+  return { tabindex: 0, onclick: press, onkeydown };
+}
+
+export const chip = (label, item, description, remove) =>
+  html("button", { "aria-label": description, "data-focus": item, onclick: remove }, label, html("span", { class: "item" }, item), "×");
 
 export const empty = (text) => html("p", { class: "empty" }, text);
 
@@ -40,6 +64,7 @@ export function pager(name, page, size, total, turnTo) {
   const last = Math.min(total, (page + 1) * size);
   const button = (label, to, disabled) =>
     html("button", { "data-focus": `${name} ${label}`, disabled, onclick: () => turnTo(to) }, label);
+  if (page * size >= total) return html("p", { class: "empty" }, button("Go to the first page", 0));
   return html("div", { class: "bar pager" },
     html("span", { class: "quiet" }, `${whole(page * size + 1)} to ${whole(last)} of ${whole(total)}`),
     html("span", {}, button("Previous", page - 1, page === 0), " ", button("Next", page + 1, last === total)));

@@ -2,7 +2,7 @@
 
 import { address, panel } from "./api.js";
 import { $, html, itemset, svg, whole } from "./dom.js";
-import { change, state } from "./state.js";
+import { change, given, state } from "./state.js";
 
 const ROW = 4;
 const GENERATORS = 6;
@@ -69,7 +69,7 @@ function draw({ rows }, redraw) {
 }
 
 export function renderLattice(items) {
-  const url = address("explorer/neighbours", { model: state.model, item: items, limit: 10_000 });
+  const url = address("explorer/neighbours", { model: state.model, item: items, limit: 10_000, ...given("min_count") });
   if (url !== shown) Object.assign(turned, { subset: 0, superset: 0 });
   shown = url;
   load(url, (answer) => draw(answer, () => renderLattice(items)));

@@ -1,16 +1,19 @@
 // The history of runs, and what the last one changed.
 
 import { ofModel, panel } from "./api.js";
-import { $, decimal, empty, html, itemset, moment, pager, table, whole } from "./dom.js";
-import { change, state } from "./state.js";
+import { $, decimal, empty, headline, html, itemset, moment, pager, table, whole } from "./dom.js";
+import { change, ofFindings, options, state } from "./state.js";
 
 const PAGE = 15;
 
 const loadRuns = panel($("runs"));
-const loadDiff = panel($("diff"), (error) => (error.status === 404 ? empty("There is no earlier run to compare with.") : null));
+const loadDiff = panel($("diff"), (error) => {
+  if (state.view === "runs") $("headline").textContent = "What the last run changed";
+  return error.message.includes("only one run") ? empty("There is no earlier run to compare with.") : null;
+});
 
 const marked = (word) => html("span", { class: word }, word);
-const shift = (format, before, after) => [before, after].filter((value) => value !== null).map(format).join(" → ");
+const shift = (format, before, after) => [before, after].filter((value) => value !== null).map((value) => format(value)).join(" → ");
 
 const RUN = [
   { heading: "Started", cell: (run) => moment(run.started_at) },
@@ -21,21 +24,31 @@ const RUN = [
 ];
 
 const CHANGE = [
-  { heading: "Change", cell: (rule) => marked(rule.change) },
+  { heading: "Change", cell: (rule) => [marked(rule.change), rule.reason && html("p", { class: "quiet" }, rule.reason)] },
   { heading: "If", cell: (rule) => itemset(rule.antecedent) },
   { heading: "Then", cell: (rule) => itemset(rule.consequent, "then") },
   { heading: "Count", number: true, cell: (rule) => shift(whole, rule.previous_count, rule.count) },
   { heading: "Confidence", number: true, cell: (rule) => shift(decimal, rule.previous_confidence, rule.confidence) },
 ];
 
-function paged(columns, key) {
-  return ({ rows, total }) => (total
-    ? [table(columns, rows), pager(key, state[key], PAGE, total, (page) => change({ [key]: page }))]
-    : empty("No rule changed at this confidence."));
+const EXCESS = {
+  heading: "Excess", number: true, cell: (rule) => shift((value) => whole(Math.round(value)), rule.previous_excess, rule.excess),
+};
+
+const paged = (columns, key, { rows, total }) =>
+  [table(columns, rows), pager(key, state[key], PAGE, total, (page) => change({ [key]: page }))];
+
+function drawDiff(answer) {
+  const subject = ofFindings() ? "the findings" : `${state.basis === "rr" ? "RR" : "B*"} at ${state.confidence.toFixed(2)}`;
+  if (state.view === "runs") headline(answer.total, "change", ` to ${subject} in the last run`);
+  return [
+    answer.notes.map((note) => html("p", { class: "note" }, note)),
+    answer.total ? paged(ofFindings() ? [...CHANGE, EXCESS] : CHANGE, "page", answer) : empty("Nothing changed here."),
+  ];
 }
 
 export function renderRuns() {
-  const { model, confidence, basis } = state;
-  loadRuns(ofModel(model, "runs", { limit: PAGE, offset: PAGE * state.runPage }), paged(RUN, "runPage"));
-  loadDiff(ofModel(model, "diff", { confidence, basis, limit: PAGE, offset: PAGE * state.page }), paged(CHANGE, "page"));
+  const { model } = state;
+  loadRuns(ofModel(model, "runs", { limit: PAGE, offset: PAGE * state.runPage }), (answer) => paged(RUN, "runPage", answer));
+  loadDiff(ofModel(model, "diff", { ...options(), findings: ofFindings(), limit: PAGE, offset: PAGE * state.page }), drawDiff);
 }

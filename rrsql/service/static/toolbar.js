@@ -1,51 +1,48 @@
-// Item search, the filters that it makes, and the download.
+// The filters, the sort and the download.
 
-import { address, get, ofModel, request } from "./api.js";
-import { $, html, show } from "./dom.js";
-import { change, ruleOptions, state } from "./state.js";
+import { ofModel, request } from "./api.js";
+import { $, chip, html, show } from "./dom.js";
+import { MEASURES, OF_RULES, titleOf } from "./measures.js";
+import { searchIn } from "./search.js";
+import { NO_RULE, change, filters, options, sortNow, state } from "./state.js";
 
-const SIDES = { item: "With", antecedent: "If", consequent: "Then" };
+const SIDES = { item: "With", antecedent: "If", consequent: "Then", without: "Without", target: "Target" };
+const BOUNDS = ["max_size", "min_lift", "min_boost"];
 
-const search = async (text) => (await get(address("explorer/items", { model: state.model, text, limit: 12 }))).rows;
-
-function reporting(action) {
-  return (event) => {
-    event.preventDefault();
-    $("notice").textContent = "";
-    action().catch((error) => ($("notice").textContent = error.message));
-  };
-}
-
-async function suggest() {
-  const text = $("text").value;
-  const found = await search(text);
-  if (text === $("text").value) show($("suggestions"), found.map(({ item }) => html("option", { value: item })));
-}
-
-async function addFilter() {
-  const [text, side] = [$("text").value, $("side").value];
-  if (!text) return;
-  const [best] = await search(text);
-  if (!best) throw new Error(`No frequent item has "${text}" in its name.`);
-  $("text").value = "";
-  change({ [side]: [...new Set([...state[side], best.item])], page: 0 });
+// Among findings, a search for an item asks what goes with that one.
+function addFilter(item) {
+  const side = $("side").value;
+  const others = side === "item" && state.view === "findings" ? [] : state[side];
+  change({ [side]: [...new Set([...others, item])], page: 0, ...NO_RULE });
 }
 
 async function download() {
-  const rules = await (await request(ofModel(state.model, "rules.csv", ruleOptions()))).blob();
+  const rules = await (await request(ofModel(state.model, `${state.view}.csv`, options()))).blob();
   const href = URL.createObjectURL(rules);
-  html("a", { href, download: `${state.model}-${state.basis}-${state.confidence}.csv` }).click();
+  const kind = state.view === "findings" ? "findings" : `${state.basis}-${state.confidence}`;
+  html("a", { href, download: `${state.model}-${kind}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export function renderFilters() {
-  show($("filters"), Object.entries(SIDES).map(([side, label]) => state[side].map((item) => html("button", {
-    "aria-label": `Remove the filter ${label} ${item}`,
-    "data-focus": item,
-    onclick: () => change({ [side]: state[side].filter((other) => other !== item), page: 0 }),
-  }, `${label} `, html("span", { class: "item" }, item), "×"))));
+export function renderToolbar() {
+  show($("filters"), Object.entries(SIDES).map(([side, label]) => (filters()[side] ?? []).map((item) =>
+    chip(`${label} `, item, `Remove the filter ${label} ${item}`,
+      () => change({ [side]: state[side].filter((other) => other !== item), page: 0 })))));
+  const sorts = [...(state.view === "findings" ? Object.keys(MEASURES) : OF_RULES), "antecedent", "consequent"];
+  if ($("sort").length !== sorts.length) {
+    show($("sort"), sorts.map((name) => html("option", { value: name, title: MEASURES[name] }, titleOf(name))));
+  }
+  $("sort").value = sortNow();
+  if ($("side").selectedOptions[0].hidden) $("side").value = "item";
+  for (const name of BOUNDS) if (document.activeElement !== $(name)) $(name).value = state[name] || "";
 }
 
-$("text").addEventListener("input", reporting(suggest));
-$("search").addEventListener("submit", reporting(addFilter));
-$("download").addEventListener("click", reporting(download));
+searchIn($("text"), addFilter);
+$("sort").addEventListener("change", () => change({ sort: $("sort").value, page: 0 }));
+for (const name of BOUNDS) {
+  $(name).addEventListener("change", () => $(name).reportValidity() && change({ [name]: Number($(name).value), page: 0 }));
+}
+$("download").addEventListener("click", () => {
+  $("notice").textContent = "";
+  download().catch((error) => ($("notice").textContent = error.message));
+});

@@ -1,0 +1,117 @@
+"""The items of some findings, and the links between them, as shapes in pixels for any front end to draw."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+from unicodedata import east_asian_width
+
+from rrsql.outputs.placing import place, staggered
+
+LINE = 14
+"""The height of a line of a label, whose font is 11.5 px."""
+
+
+@dataclass(frozen=True)
+class Node:
+    item: str
+    lines: list[str]
+    x: float
+    y: float
+    width: float
+    height: float
+
+    def edge_towards(self, other: "Node") -> complex:
+        way = complex(other.x - self.x, other.y - self.y)
+        reach = max(abs(way.real) / (self.width / 2 + 2), abs(way.imag) / (self.height / 2 + 2))
+        return complex(self.x, self.y) + way / reach
+
+
+@dataclass(frozen=True)
+class Link:
+    source: str
+    target: str
+    alone: bool
+    """Whether the source is a whole antecedent."""
+    weight: float
+    """The width of its line, which grows with the excess."""
+    line: str
+    head: str
+
+
+@dataclass(frozen=True)
+class Graph:
+    width: int
+    height: float
+    nodes: list[Node]
+    links: list[Link]
+
+
+def graph_of(findings: Sequence[Mapping[str, Any]], width: int) -> Graph:
+    """An arrow runs from each item of an antecedent to the consequent."""
+    strongest = _strongest(findings)
+    items = list(dict.fromkeys(item for pair in strongest for item in pair))
+    if not items:
+        return Graph(width, 0, [], [])
+    longest = max(map(_pixels, items))
+    columns = max(1, min(max(3, width // (150 if longest > 130 else 112)), int((1.3 * len(items)) ** 0.5 + 1)))
+    pitch = width / columns
+    labels = [_label(item, min(pitch - 26, 150)) for item in items]
+    row_height = LINE * max(map(len, labels)) + 46
+    number = {item: at for at, item in enumerate(items)}
+    cells = place(len(items), [(number[a], number[b]) for a, b in strongest], staggered(len(items), columns))
+    rows = sorted(set(cells.imag))
+    nodes = {
+        item: Node(
+            item,
+            lines,
+            round(float(cell.real) * pitch, 1),
+            (rows.index(cell.imag) + 0.5) * row_height - 14,
+            round(max(map(_pixels, lines))) + 14,
+            LINE * len(lines) + 10,
+        )
+        for item, lines, cell in zip(items, labels, cells, strict=True)
+    }
+    most = max(excess for _, excess in strongest.values())
+    links = [
+        _arrow(nodes[source], nodes[target], alone, 1 + 3 * excess / most)
+        for (source, target), (alone, excess) in strongest.items()
+    ]
+    return Graph(width, len(rows) * row_height - 28, list(nodes.values()), links)
+
+
+def _strongest(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], tuple[bool, float]]:
+    strongest: dict[tuple[str, str], tuple[bool, float]] = {}
+    for finding in findings:
+        claim = len(finding["antecedent"]) == 1, finding["excess"]
+        for source in finding["antecedent"]:
+            pair = source, finding["consequent"][0]
+            strongest[pair] = max(claim, strongest.get(pair, claim))
+    return strongest
+
+
+def _pixels(text: str) -> float:
+    """An estimate, on the wide side, as the reader's font is not known."""
+    widths = (12 if east_asian_width(sign) in "WF" else 8.2 if sign.isupper() or sign in "mw" else 6.6 for sign in text)
+    return sum(widths) - 2.8 * sum(map(text.count, " .,'-ijlIrtf"))
+
+
+def _label(item: str, room: float) -> list[str]:
+    """Up to four lines. The whole name is in the node's title."""
+    for signs in range(min(len(item), 40), 3, -1):
+        lines = textwrap.wrap(item, signs, max_lines=4, placeholder="…") or [item]
+        if max(map(_pixels, lines)) <= room:
+            return lines
+    return [item[:4]]
+
+
+def _arrow(source: Node, target: Node, alone: bool, weight: float) -> Link:
+    start, tip = source.edge_towards(target), target.edge_towards(source)
+    way = complex(target.x - source.x, target.y - source.y)
+    back = -(5 + 1.2 * weight) * way / abs(way)
+
+    def path(*points: complex) -> str:
+        return "M" + "L".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
+
+    head = path(tip, tip + back * (1 + 0.5j), tip + back * (1 - 0.5j)) + "Z"
+    return Link(source.item, target.item, alone, round(weight, 1), path(start, tip + back), head)

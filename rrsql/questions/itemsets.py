@@ -1,0 +1,21 @@
+"""The query that lists frequent itemsets."""
+
+from typing import Any
+
+from rrsql.calls import option
+from rrsql.questions.notes import Note
+from rrsql.store.scripts import script
+from rrsql.store.session import Relation, Session
+
+
+def listed(session: Session, asked: dict[str, Any], _: list[Note]) -> Relation:
+    """The first few are also the first at a higher support, where there are far fewer to list."""
+    if asked["limit"] is not None and not asked["maximal"]:
+        for (count,) in session.rows(script("queries/count_for_limit"), **asked):
+            asked["min_count"] = max(asked["min_count"], count)
+    return session.relation(script("queries/itemsets"), **asked)
+
+
+def narrowing() -> str:
+    filters = ", ".join(map(option, ("maximal", "item", "without", "max_size", "limit")))
+    return f"Narrow it with a higher {option('support')}, or with {filters}. Or raise {option('max_itemsets')}."

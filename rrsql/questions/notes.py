@@ -1,0 +1,53 @@
+"""What is said beside an answer, where the rows alone could mislead."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rrsql.calls import is_given, option, question
+from rrsql.questions.answering import Rows
+
+FILTERS = ("antecedent", "consequent", "item", "without", "max_size", "min_lift")
+
+log = logging.getLogger("rrsql")
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    opens: bool = False
+    """It sums up the rows, and so comes before them."""
+
+
+def logged(rows: Rows, notes: list[Note]) -> Rows:
+    for note in notes:
+        log.log(logging.INFO if note.opens else logging.WARNING, note.text)
+    return rows
+
+
+def filters_in(asked: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: asked[name] for name in FILTERS if is_given(asked[name])}
+
+
+def hidden_by_cover(asked: Mapping[str, Any]) -> Note:
+    return Note(
+        "A filter on a basis can hide a rule that another rule covers. "
+        f"Findings are filtered with no such loss: {question('findings', filters_in(asked))}"
+    )
+
+
+def trivial_target(item: str, share: float) -> Note:
+    return Note(
+        f'"{item}" is in {share:.1%} of all baskets, which meets the confidence, so its only minimal rule has an empty '
+        f"antecedent. For what makes it likelier, ask for findings: {question('findings', {'consequent': [item]})}"
+    )
+
+
+def no_findings(asked: Mapping[str, Any], *, narrowed: bool) -> Note:
+    if narrowed:
+        return Note("No findings here: the model has some, but none that passes these filters and thresholds.")
+    return Note(
+        "No findings: no link between these items is stronger than chance could make it "
+        f"({option('alpha', asked['alpha'])}). More baskets may show some."
+    )

@@ -1,0 +1,23 @@
+// A finding in plain words. outputs/sentences.py writes the same.
+
+import { html } from "./dom.js";
+
+// As few digits as keep it apart from none and from all.
+export function roughly(share) {
+  const value = 100 * share;
+  let digits = 0;
+  while (value > 0 && value < 100 && (value * 10 ** digits < 9.5 || (100 - value) * 10 ** digits <= 0.5)) digits += 1;
+  return `${(Math.floor(value * 10 ** digits + 0.5) / 10 ** digits).toFixed(digits)}%`;
+}
+
+function together(items, side) {
+  const before = (at) => (at === 0 ? "" : at === items.length - 1 ? " and " : ", ");
+  return html("span", { class: side }, items.map((item, at) => [before(at), html("span", { class: "item" }, item)]));
+}
+
+export function sentence({ antecedent, consequent, confidence, lift, baseline }) {
+  return html("span", { class: "sentence" },
+    html("b", {}, roughly(confidence)), " of baskets with ", together(antecedent, "if"), " have ", together(consequent, "then"),
+    `, against ${roughly(confidence / lift)} of all`,
+    antecedent.length > 1 && `, and ${roughly(baseline)} at best with fewer of these`, ".");
+}

@@ -1,0 +1,15 @@
+-- The rules Y → y that are more confident than every Y' → y with Y' ⊂ Y. With no confidence, all of them.
+CREATE MACRO productive_rules(model, confidence := NULL, runs_ago := 0, min_count := NULL) AS TABLE
+WITH
+{{lattice}},
+{{productive}},
+checked AS MATERIALIZED (
+    SELECT CASE
+        WHEN gamma IS NULL OR (gamma > 0 AND gamma <= 1) THEN run IS NOT NULL
+        ELSE error(concat('confidence must be above 0 and at most 1, not ', gamma))
+    END AS passed
+    FROM whole_run, (SELECT confidence::DOUBLE AS gamma)
+)
+SELECT {{rule_columns}}, baseline, excess, p_value
+FROM productive WHERE count::DOUBLE / antecedent_count >= coalesce(confidence::DOUBLE, 0)
+{{other_checks}}

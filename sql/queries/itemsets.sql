@@ -1,0 +1,6 @@
+-- The frequent itemsets of $model that pass the filters, commonest first.
+FROM {{rrsql.frequent_itemsets}}(
+    $model, min_count := $min_count, maximal := $maximal, with_items := $item, without_items := $without,
+    max_size := $max_size, max_itemsets := $max_itemsets
+)
+ORDER BY count DESC, {{by_items}} LIMIT $limit

@@ -1,0 +1,2 @@
+-- The runs whose lattices $model keeps, newest first, with the fields of `KeptRun`.
+SELECT run, baskets, min_count, productive_min_count FROM {{rrsql._lattices}} WHERE model = {{the_model}} ORDER BY run DESC

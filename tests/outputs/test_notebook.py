@@ -1,0 +1,88 @@
+import itertools
+import random
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import rrsql
+from rrsql.outputs import graph, sentences
+
+ODD = ["<script>alert(1)</script>", "a & b\x01", 'say "x", y']
+
+
+def titles(picture):
+    return {title.text for title in ElementTree.fromstring(str(picture)).findall(".//{*}title")}
+
+
+def test_a_model_and_a_database_show_their_sizes_and_first_findings(shop_file):
+    db = rrsql.connect(shop_file)
+    for shown in (db._repr_html_(), db.model()._repr_html_()):
+        assert all(fact in shown for fact in ("20,000 baskets", "421 closed sets", "64 findings"))
+        assert "96% of baskets with passata have pasta, against 10% of all." in shown
+
+
+def test_with_nothing_to_show(db):
+    assert "no models" in db._repr_html_()
+    assert "no models" in rrsql.connect("absent.duckdb")._repr_html_()
+    model = db.mine([["a"], ["b"]], min_count=1)
+    assert "stronger than chance" in model._repr_html_()
+    assert "No findings" in str(model.plot())
+
+
+def test_items_stay_text(db):
+    model = db.mine([set(ODD), {"other"}] * 40, name="<b>", min_count=1)
+    assert not any(markup in model._repr_html_() for markup in ("<script", "<b><b>"))
+    assert titles(model.plot()) == {item.replace("\x01", "\ufffd") for item in ODD}
+
+
+def test_the_plot_has_the_items_of_the_findings(shop_file):
+    shop = rrsql.connect(shop_file).model()
+    for asked in ({"limit": 20}, {"item": "gin"}, {"limit": None}):
+        found = shop.findings(**asked)
+        assert titles(shop.plot(**asked)) == {*found.antecedent.explode(), *found.consequent.explode()}
+    shop.plot().save("graph.svg")
+    assert Path("graph.svg").read_text("utf-8") == shop.plot()._repr_svg_()
+    with pytest.raises(rrsql.UsageError, match="SVG"):
+        shop.plot().save("graph.png")
+
+
+@pytest.mark.parametrize(("seed", "width"), [(0, 280), (1, 340), (2, 560), (3, 760)])
+def test_no_label_overlaps_another_or_leaves_the_picture(seed, width):
+    chance = random.Random(seed)
+    names = [
+        f"{at} " + chance.choice(["milk", "HOT WATER BOTTLE " * 4, "牛奶和面包" * 3, "x" * 90]) for at in range(30)
+    ]
+    sides = [chance.sample(names, chance.randint(2, 4)) for _ in range(20)]
+    drawn = graph.graph_of([{"antecedent": of[1:], "consequent": of[:1], "excess": 5} for of in sides], width)
+    for one, other in itertools.combinations(drawn.nodes, 2):
+        assert (
+            2 * abs(one.x - other.x) > one.width + other.width or 2 * abs(one.y - other.y) > one.height + other.height
+        )
+    for node in drawn.nodes:
+        assert node.width / 2 <= node.x <= width - node.width / 2
+        assert node.height / 2 <= node.y <= drawn.height - node.height / 2
+
+
+def test_a_share_is_never_rounded_to_none_or_all():
+    shares = [0.4347, 0.125, 0.0473, 0.00012, 0.9993, 0.996, 1]
+    assert list(map(sentences.percent, shares)) == ["43%", "13%", "4.7%", "0.012%", "99.9%", "99.6%", "100%"]
+
+
+@pytest.mark.parametrize(("form", "itemset"), [("tuple", ("a", "b, c")), ("text", 'a, "b, c"')])
+def test_itemsets_that_pandas_can_group_and_merge(form, itemset):
+    db = rrsql.connect(itemsets=form)
+    model = db.mine([{"a", "b, c"}, {"d"}] * 30, min_count=1)
+    assert model.itemsets(maximal=True)["items"][0] == itemset
+    assert itemset in db.sql("from rrsql.closed_sets")["items"].tolist()
+    rules = db.model().rules(0.5)
+    assert (
+        rules.groupby("antecedent").size().sum()
+        == len(rules.merge(rules, on=["antecedent", "consequent"]))
+        == len(rules)
+    )
+    assert model.explain("a", "d", 1).covering_antecedent.isna().all()
+    assert model.with_itemsets("list").itemsets(maximal=True)["items"][0] == ["a", "b, c"]
+    assert model.to_mlxtend(1).antecedents[0] == {"a"}
+    with pytest.raises(rrsql.UsageError, match="list, tuple, text"):
+        model.with_itemsets("set")

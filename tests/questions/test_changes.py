@@ -1,0 +1,106 @@
+"""What a diff lists, and why."""
+
+import logging
+from collections import Counter
+from fractions import Fraction
+
+import pandas as pd
+import pytest
+
+import rrsql
+from tests.helpers import RULE_COLUMNS, linked_baskets, random_baskets, rows
+from tests.reference import Reference
+
+
+def two_runs(db, baskets, min_count, seed):
+    """The second has more baskets, and often another min count."""
+    first, later_count = baskets[: 2 * len(baskets) // 3 + 1], min(len(baskets), min_count + seed % 2)
+    model = db.mine(first, min_count=min(min_count, len(first)), interval_floor=seed // 2 % 2, replace=True)
+    model.append(map(set, [*baskets[len(first) :], ["new"]]))
+    model.refresh(min_count=later_count)
+    return model, Reference(first, min(min_count, len(first))), Reference([*baskets, ["new"]], later_count)
+
+
+def expected(earlier, later, before, after, gamma, last):
+    """For each rule that differs, its change and reason."""
+    found = {}
+    for rule in before ^ after:
+        lacking = earlier if rule in after else later
+        reason = (
+            "support" if rule[1] not in lacking.frequent else "confidence" if lacking.confidence(rule) < gamma else last
+        )
+        found[rule] = "added" if rule in after else "removed", reason
+    return found | {rule: ("changed", None) for rule in before & after if earlier.row(rule)[:4] != later.row(rule)[:4]}
+
+
+def rule_of(left, right):
+    return frozenset(left), frozenset(left + right)
+
+
+def listed(frame):
+    return {rule_of(*row[1:3]): (row[0], None if pd.isna(row[-1]) else row[-1]) for row in rows(frame)}
+
+
+@pytest.mark.parametrize("seed", range(600, 624))
+def test_the_reason_in_every_basis(shared_db, seed):
+    model, earlier, later = two_runs(shared_db, *random_baskets(seed), seed)
+    gamma = [Fraction(1, 2), Fraction(2, 3), Fraction(9, 10)][seed % 3]
+    for basis in ("rr", "bstar", "genrr", "mnr", "dg", "all", "productive"):
+        before, after = (getattr(run, basis)(gamma) for run in (earlier, later))
+        changes = expected(earlier, later, before, after, 1 if basis == "dg" else gamma, "basis")
+        assert listed(model.diff(gamma, basis)) == changes, basis
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_findings(shared_db, seed):
+    model, earlier, later = two_runs(shared_db, *linked_baskets(seed), seed)
+    for asked, passes in [({}, lambda row: True), ({"consequent": "c"}, lambda row: row[1] == ["c"])]:
+        before, after = ({rule_of(*row[:2]): row[9] for row in run.findings(passes=passes)} for run in (earlier, later))
+        found = model.diff(findings=True, **asked)
+        assert listed(found) == expected(earlier, later, set(before), set(after), 0, "significance")
+        sizes = [abs(after.get(rule, 0) - before.get(rule, 0)) for rule in listed(found)]
+        assert sizes == sorted(sizes, reverse=True)
+        assert found.previous_excess.fillna(0).tolist() == [before.get(rule, 0) for rule in listed(found)]
+    previous = ["previous_count", "previous_confidence", "previous_excess"]
+    assert list(found.columns) == ["change", *RULE_COLUMNS, "baseline", "excess", "p_value", *previous, "reason"]
+
+
+def test_filters_totals_and_a_min_count_that_moved(db, caplog):
+    caplog.set_level(logging.INFO, "rrsql")
+    baskets, _ = linked_baskets(11)
+    model, earlier, later = two_runs(db, baskets, 4, 1)
+    every = model.diff(0.6)
+    assert list(every.columns) == ["change", *RULE_COLUMNS, "previous_count", "previous_confidence", "reason"]
+    caplog.clear()
+    assert listed(model.diff(0.6, limit=2)) == listed(every[:2])
+    tally = Counter(listed(every).values())
+    reasons = {why for _, why in tally} - {None}
+    assert reasons
+    for why in ("support", "confidence", "basis"):
+        line = f"{why}: {tally['added', why]} added, {tally['removed', why]} removed"
+        assert (line in caplog.text) == (why in reasons)
+    assert f"{tally['changed', None]} changed" in caplog.text
+    assert "moved from 4 to 5" in caplog.text
+
+    def lift(rule, change):
+        return (earlier if change == "removed" else later).row(rule)[7]
+
+    found = listed(model.diff(0.6, item="b", without="a", max_size=4, min_lift=1.05, sort="lift"))
+    assert found == {
+        rule: why
+        for rule, why in listed(every).items()
+        if "b" in rule[1] and "a" not in rule[1] and len(rule[1]) <= 4 and lift(rule, why[0]) >= 1.05
+    }
+    lifts = [lift(rule, why[0]) for rule, why in found.items()]
+    assert lifts == sorted(lifts, reverse=True) != []
+
+    caplog.clear()
+    earlier, later = (Reference(run.baskets, 9) for run in (earlier, later))
+    gamma = Fraction(3, 5)
+    assert listed(model.diff(0.6, min_count=9)) == expected(
+        earlier, later, earlier.rr(gamma), later.rr(gamma), gamma, "basis"
+    )
+    assert "moved" not in caplog.text
+    for wrong in ({}, {"findings": True, "basis": "dg"}, {"confidence": 0.5, "sort": "boost"}):
+        with pytest.raises(rrsql.UsageError):
+            model.diff(**wrong)

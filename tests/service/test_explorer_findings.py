@@ -1,0 +1,122 @@
+"""The view that the explorer opens on."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import rrsql
+from rrsql.outputs.sentences import sentence
+from tests.helpers import rows
+from tests.service.serving import serving
+
+LONG = ["<img src=x onerror=alert(1)>", "PAPER CHAIN KIT  50'S CHRISTMAS", "Crème fraîche " + "x" * 70]
+
+
+@pytest.fixture(scope="module")
+def db(shop_file, tmp_path_factory):
+    database = rrsql.connect(shutil.copy(shop_file, tmp_path_factory.mktemp("found")))
+    database.mine([set(LONG), set(LONG[:2]), {"other"}, {"paper bag"}] * 40, name="wide", min_count=1)
+    database.mine([{"a"}, {"b"}, {"a", "b"}, {"c"}] * 9, name="unlinked", min_count=1)
+    return database
+
+
+@pytest.fixture(scope="module")
+def url(db):
+    with serving(db._store.path) as address:
+        yield address
+
+
+def expect_findings(page, found):
+    expect(page.locator("#headline b")).to_have_text(str(len(found)))
+    expect(page.locator("#findings .sentence")).to_have_text(list(map(sentence, found[:20].to_dict("records"))))
+    items = {*found[:20].antecedent.explode(), *found[:20].consequent.explode()}
+    expect(page.locator("#graph")).to_have_attribute("aria-busy", "false")
+    assert set(page.locator(".node title").all_text_contents()) == items
+
+
+def test_it_opens_on_findings_and_an_item_shows_what_goes_with_it(page, url, db):
+    shop = db.model("shop")
+    page.goto(url)
+    expect_findings(page, shop.findings())
+    page.locator("#graph").get_by_role("button", name="pasta").click()
+    expect_findings(page, shop.findings(item="pasta"))
+    page.locator("#graph").get_by_role("button", name="wine").press("Enter")
+    expect_findings(page, shop.findings(item="wine"))
+    expect(page.locator("#graph").get_by_role("button", name="wine")).to_be_focused()
+    page.get_by_label("Item", exact=True).fill(" LI mes")
+    page.get_by_role("option", name="limes").click()
+    found = shop.findings(item="limes")
+    expect_findings(page, found)
+    assert rows(db.sql(page.locator("#sql").inner_text())) == rows(found)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    _, *lines = csv.reader(Path(download.value.path()).read_text().splitlines())
+    assert [tuple(map(json.loads, line)) for line in lines] == rows(found)
+
+
+def test_the_sliders_work_from_the_keyboard(page, url, db):
+    page.goto(url)
+    expect(page.locator("#support-now")).to_have_text("0.5%, 100 baskets")
+    page.wait_for_load_state("networkidle")
+    for _ in range(4):
+        page.get_by_label("Least support").press("PageUp")
+    for _ in range(6):
+        page.get_by_label("Least confidence").press("PageUp")
+    least = int(page.locator("#support-now").inner_text().split()[1])
+    assert 300 < least < 600
+    expect_findings(page, db.model("shop").findings(0.6, min_count=least))
+    page.get_by_role("button", name="Rules").click()
+    expect(page.locator("#headline b").first).to_have_text(str(len(db.model("shop").rules(0.8, min_count=least))))
+
+
+def test_a_basket_gets_offers(page, url, db):
+    page.goto(url)
+    for typed in ("burg", "BEER"):
+        page.get_by_label("Add to the basket").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.locator("#basket")).to_contain_text(typed.lower())
+    offers = db.model("shop").recommend(["burgers", "beer"], 0.01, min_lift=1.000001, limit=6)
+    expect(page.locator("#offers td:first-child")).to_have_text(offers.item.tolist())
+
+
+def test_search_lists_its_matches_and_long_names_fit_a_phone(page, url, db):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{url}/?model=wide")
+    expect_findings(page, db.model("wide").findings())
+    search, matches = page.get_by_label("Item", exact=True), page.locator("#text-matches li > :first-child")
+    for typed, found in [("kit 50", [1]), ("christmas paperchain", [1]), ("CREME", [2])]:
+        search.fill(typed)
+        expect(matches).to_have_text([LONG[at] for at in found])
+    search.fill("zzz")
+    expect(page.locator("#list .matches")).to_contain_text("No frequent item")
+    search.fill("paper")
+    expect(matches).to_have_text([LONG[1], "paper bag"])
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 390
+    search.press("ArrowDown")
+    search.press("Enter")
+    expect(page.locator("#findings")).to_contain_text("No findings pass these filters")
+    page.go_back()
+    page.locator("#findings li").first.press("Enter")
+    expect(page.locator("#rule")).to_contain_text("How many times likelier")
+    expect(page.locator("main img")).to_have_count(0)
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 390
+    page.get_by_role("button", name="Close").press("Enter")
+    expect(page.locator("#findings li").first).to_be_focused()
+
+
+def test_no_findings_then_a_new_run_is_noticed(page, url, db):
+    model = db.model("unlinked")
+    page.goto(f"{url}/?model=unlinked")
+    expect(page.locator("#findings")).to_contain_text("stronger than chance")
+    model.append([{"x", "y"}] * 30)
+    model.refresh()
+    expect(page.locator("#news")).to_contain_text("A new run")
+    expect_findings(page, model.findings())
+    page.get_by_role("button", name="See what changed").click()
+    changes = model.diff(findings=True)
+    expect(page.locator("#diff td:nth-child(1)")).to_have_text((changes.change + changes.reason).tolist())
+    assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(changes)
