@@ -60,9 +60,8 @@ def write(result: Rows, out: IO[bytes]) -> None:
         write_upright(result, out)
     dropped = f" Left out to fit: {', '.join(left_out)}." if left_out and result.rows else ""
     if len(result.rows) < result.total:
-        say(
-            f"Showing {len(result.rows)} of {result.total:,} rows.{dropped} For all, add --format csv or --output FILE."
-        )
+        shown = f"Showing {len(result.rows)} of {result.total:,} rows."
+        say(f"{shown}{dropped} For all, add --format csv or --output FILE.")
     else:
         say(f"{result.total:,} row{'s' * (result.total != 1)}.{dropped}")
 

@@ -162,6 +162,8 @@ def _judge(shape: _Shape, closed: int, item: int, joint: int, standings: Array, 
             rival = standings[simpler]
             if np.int64(rival.best_count) * best_of > np.int64(best_count) * rival.best_of:
                 best_count, best_of = rival.best_count, rival.best_of
+                if best_count == best_of:
+                    break
         own = standings[generator]
         own.joint, own.best_count, own.best_of = joint, best_count, best_of
         if np.int64(joint) * best_of > np.int64(best_count) * node.count:

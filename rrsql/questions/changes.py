@@ -19,6 +19,8 @@ _REASONS = {
     "significance": "frequent in both runs, but a finding in only one",
 }
 
+_SAME_ITEMS = "list_sort(list_transform(antecedent || consequent, lambda item: encode(item))), count(*) AS rules"
+
 
 def query(asked: Mapping[str, Any]) -> str:
     basis, sort, of_findings = asked["basis"], asked["sort"], asked["basis"] == "findings"
@@ -55,6 +57,8 @@ def listed(sql: str, given: Mapping[str, Any], session: Session, asked: dict[str
     )
     totals = changes.aggregate("change, reason, count(*)").fetchall()
     notes.append(_totals(later, earlier, Counter({(change, reason): rules for change, reason, rules in totals})))
+    if asked["basis"] == "findings" and (turned := len(changes.aggregate(_SAME_ITEMS).filter("rules = 2"))):
+        notes.append(_turned(turned))
     if before != asked["min_count"]:
         notes.append(_moved(before, asked["min_count"]))
     return changes if asked["limit"] is None else changes.limit(asked["limit"])
@@ -71,6 +75,13 @@ def _totals(later: KeptRun, earlier: KeptRun, totals: Counter[tuple[str, str | N
     present = {reason for _, reason in totals}
     lines += [f"  {why}: {both(why)} ({meaning})" for why, meaning in _REASONS.items() if why in present]
     return Note("\n".join(lines), opens=True)
+
+
+def _turned(pairs: int) -> Note:
+    return Note(
+        f"{pairs:,} of those added only turned round: the same items were a finding before, with another consequent.",
+        opens=True,
+    )
 
 
 def _moved(before: int, after: int) -> Note:

@@ -104,3 +104,12 @@ def test_filters_totals_and_a_min_count_that_moved(db, caplog):
     for wrong in ({}, {"findings": True, "basis": "dg"}, {"confidence": 0.5, "sort": "boost"}):
         with pytest.raises(rrsql.UsageError):
             model.diff(**wrong)
+
+
+def test_a_finding_that_only_turned_round_is_said_to(db, caplog):
+    caplog.set_level(logging.INFO, "rrsql")
+    model = db.mine([{"a", "b"}] * 50 + [{"a"}] + [{"c"}] * 100, min_count=5)
+    model.append([{"b"}] * 2)
+    model.refresh()
+    assert sorted(rows(model.diff(findings=True)[["change", "consequent"]])) == [("added", ["b"]), ("removed", ["a"])]
+    assert "1 of those added only turned round" in caplog.text

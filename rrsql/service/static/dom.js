@@ -23,7 +23,7 @@ export const moment = (text) => new Date(text).toLocaleString([], { dateStyle: "
 // A measure, which is null where it is infinite.
 export function figure(name, value) {
   if (value === null) return "∞";
-  if (name === "p_value" && value < 0.001) return value < 1e-300 ? "below 1e-300" : value.toExponential(1);
+  if (name === "p_value" && value < 0.001) return value < 10 ** -300 ? "below 1e-300" : value.toExponential(1);
   return ({ count: whole, support: percent }[name] ?? decimal)(value);
 }
 
