@@ -1,8 +1,8 @@
 """The productive rules: each Y → y that is more confident than every Y′ → y with Y′ ⊂ Y. Y is then a generator.
 
-For one item y, the closed sets that hold it are taken commonest first. Each gives its count, as n(Y ∪ y), to all the
-closed sets below it that have none yet. They are left in post-order, so the subsets of a generator are judged before
-it is. Only stored columns are read, so a migration can do this for an old run.
+For an item y, n(Y ∪ y) is the highest count of a closed set that holds y and Y. So those counts are handed down the
+edges, and the generators are then judged upwards, each after its subsets. Several items share each pass, because
+fetching a neighbour costs more than the sums. Only stored columns are read, so a migration can do this for an old run.
 """
 
 from collections.abc import Mapping
@@ -23,8 +23,11 @@ RULE = record(np.int32, "generator_id item count generator_count baseline_count 
 """The baseline is the quotient `baseline_count / baseline_of`."""
 
 _NODE = record(np.int32, "item parent count closed twin first_child end_child")
-_STANDING = record(np.int32, "joint best_count best_of")
-"""Of a generator Y, for the item in hand: n(Y ∪ y), and the best confidence of Y or a subset of it, as a quotient."""
+_LANES = 8
+"""The items of one pass."""
+
+_MOST_SCRATCH = 30_000_000
+"""Each thread needs about 100 bytes a generator, so fewer threads work on a large lattice."""
 
 
 class _Shape(NamedTuple):
@@ -35,20 +38,25 @@ class _Shape(NamedTuple):
     """For each closed set, where the chain of its generators starts."""
     subsets: Sets
     holders: Sets
-    """For each item, the closed sets that hold it, commonest first."""
+    """For each item, the closed sets that hold it."""
     level: Array
     """For each closed set, the place of its count in `counts`."""
     counts: Array
-    """The distinct counts, falling."""
+    """The distinct counts, falling, and then 0."""
     searched: Array
 
 
 class _Scratch(NamedTuple):
-    seen_for: Array
-    """For each closed set, one more than the last item that reached it."""
+    seen_in: Array
+    """For each closed set, one more than the last pass that reached it."""
     path: Array
     """For each depth of the descent, a closed set and its next edge."""
-    standings: Array
+    reached: Array
+    """The closed sets of this pass, each after its subsets."""
+    joint: Array
+    """For each closed set and lane, the level of its count together with the lane's item."""
+    best: Array
+    """For each generator, the best confidence of it or a subset: the lanes' dividends, and their divisors."""
     tally: Array
     """The rules found, by level."""
 
@@ -62,18 +70,19 @@ def find_productive(
     """
     shape = _shape_of(closed, generators, items)
     frequent, sets = len(shape.holders.starts) - 1, len(shape.level)
-    tasks = max(1, min(4 * crew.threads, frequent, sets // 256))
+    size, every_level = len(shape.generators), len(shape.counts) - 1
+    tasks = max(1, min(crew.threads, -(-frequent // _LANES), _MOST_SCRATCH // size))
     depth = int(np.diff(closed["items"].starts).max()) + 2
 
     def attempt(task: int, levels: int, room: int) -> tuple[Array, Array]:
-        tally, out = np.zeros(len(shape.counts), np.int64), np.empty(room, RULE)
-        path, standings = np.empty((depth, 2), np.int64), np.empty(len(shape.generators), _STANDING)
-        scratch = _Scratch(np.zeros(sets, np.int32), path, standings, tally)
+        tally, out = np.zeros(every_level, np.int64), np.empty(room, RULE)
+        marks = np.zeros(sets, np.int32), np.empty((depth, 2), np.int64), np.empty(sets, np.int32)
+        scratch = _Scratch(*marks, np.empty((sets, _LANES), np.int32), np.empty((size, 2, _LANES), np.int32), tally)
         _list_rules(shape, task, tasks, levels, scratch, out, crew.stop)
         return tally, out
 
-    room = min(2 * MAX_ROWS, 16 * len(shape.generators) + 1024) // tasks
-    first = list(crew.in_order(lambda task: attempt(task, len(shape.counts), room), range(tasks)))
+    room = min(2 * MAX_ROWS, 16 * size + 1024) // tasks
+    first = list(crew.in_order(lambda task: attempt(task, every_level, room), range(tasks)))
     levels = int(np.searchsorted(np.cumsum(sum(tally for tally, _ in first)), MAX_ROWS, "right"))
 
     def whole(task: int) -> Array:
@@ -82,7 +91,7 @@ def find_productive(
         return out[:wanted] if tally.sum() == wanted <= room else attempt(task, levels, wanted)[1]
 
     rules = list(crew.in_order(whole, range(tasks)))
-    least = int(shape.counts[levels]) + 1 if levels < len(shape.counts) else 0
+    least = int(shape.counts[levels]) + 1 if levels < every_level else 0
     return least, {name: np.concatenate([part[name] for part in rules]) for name in RULE.names or ()}
 
 
@@ -95,9 +104,9 @@ def _shape_of(closed: Mapping[str, Any], generators: Mapping[str, Any], items: i
     _link(nodes, simpler, first_generator)
     negated, level = np.unique(-closed["count"], return_inverse=True)
     holders = Sets(starts_of(np.bincount(closed["items"].members)), np.empty_like(closed["items"].members))
-    _list_holders(closed["items"], np.argsort(level, kind="stable"), holders, holders.starts.copy())
+    _list_holders(closed["items"], holders, holders.starts.copy())
     searched = log_searched(items, int(sizes.max()))
-    return _Shape(nodes, simpler, first_generator, closed["subsets"], holders, level, -negated, searched)
+    return _Shape(nodes, simpler, first_generator, closed["subsets"], holders, level, np.append(-negated, 0), searched)
 
 
 @kernel
@@ -117,8 +126,8 @@ def _link(generators: Array, simpler: Sets, first_generator: Array) -> None:
 
 
 @kernel
-def _list_holders(closed_items: Sets, order: Array, holders: Sets, next_holder: Array) -> None:
-    for closed in order:
+def _list_holders(closed_items: Sets, holders: Sets, next_holder: Array) -> None:
+    for closed in range(len(closed_items.starts) - 1):
         for item in members_of(closed_items, closed):
             holders.members[next_holder[item]] = closed
             next_holder[item] += 1
@@ -128,69 +137,83 @@ def _list_holders(closed_items: Sets, order: Array, holders: Sets, next_holder: 
 def _list_rules(
     shape: _Shape, first: int, stride: int, levels: int, scratch: _Scratch, out: Array, stop: Array
 ) -> None:
-    """The rules for every `stride`th item, within the first `levels` counts. Those past the room are only tallied."""
-    found, path, subsets, seen_for = 0, scratch.path, shape.subsets, scratch.seen_for
-    for item in range(first, len(shape.holders.starts) - 1, stride):
-        for holder in members_of(shape.holders, item):
-            level = shape.level[holder]
-            # Closed set 0 holds what is in every basket, which no rule can predict any better.
-            if level >= levels or holder == 0 or stop[0]:
-                break
-            depth, before = 0, found
-            path[0, 0], path[0, 1], seen_for[holder] = holder, subsets.starts[holder], item + 1
-            while depth >= 0:
-                closed, edge = path[depth, 0], path[depth, 1]
-                while edge < subsets.starts[closed + 1] and seen_for[subsets.members[edge]] == item + 1:
-                    edge += 1
-                if edge < subsets.starts[closed + 1]:
-                    below, path[depth, 1] = subsets.members[edge], edge + 1
-                    depth += 1
-                    path[depth, 0], path[depth, 1], seen_for[below] = below, subsets.starts[below], item + 1
-                else:
-                    found = _judge(shape, closed, item, shape.counts[level], scratch.standings, out, found)
-                    depth -= 1
-            scratch.tally[level] += found - before
+    """The rules of every `stride`th pass, within the first `levels` counts. Those past the room are only tallied."""
+    found, joint = 0, scratch.joint
+    for turn in range(first, (len(shape.holders.starts) + _LANES - 2) // _LANES, stride):
+        reached = 0
+        for item in range(turn * _LANES, min((turn + 1) * _LANES, len(shape.holders.starts) - 1)):
+            for holder in members_of(shape.holders, item):
+                if shape.level[holder] < levels and not stop[0]:
+                    if scratch.seen_in[holder] != turn + 1:
+                        reached = _descend(shape, holder, turn + 1, scratch, reached)
+                    joint[holder, item - turn * _LANES] = shape.level[holder]
+        for at in range(reached - 1, -1, -1):
+            closed = scratch.reached[at]
+            for below in members_of(shape.subsets, closed):
+                for lane in range(_LANES):
+                    joint[below, lane] = min(joint[below, lane], joint[closed, lane])
+        for at in range(reached):
+            generator = shape.first_generator[scratch.reached[at]]
+            while generator >= 0 and not stop[0]:
+                found = _judge(shape, generator, turn * _LANES, scratch, out, found)
+                generator = shape.generators[generator].twin
 
 
 @step
-def _judge(shape: _Shape, closed: int, item: int, joint: int, standings: Array, out: Array, found: int) -> int:
-    """Settle the standing of each generator of the closed set. One that holds the item has a subset at confidence 1."""
-    generator = shape.first_generator[closed]
-    while generator >= 0:
-        node, best_count, best_of = shape.generators[generator], 0, 1
-        for simpler in members_of(shape.simpler, generator):
-            rival = standings[simpler]
-            if np.int64(rival.best_count) * best_of > np.int64(best_count) * rival.best_of:
-                best_count, best_of = rival.best_count, rival.best_of
-                if best_count == best_of:
-                    break
-        own = standings[generator]
-        own.joint, own.best_count, own.best_of = joint, best_count, best_of
-        if np.int64(joint) * best_of > np.int64(best_count) * node.count:
-            own.best_count, own.best_of = joint, node.count
-            if generator and node.item != item:
+def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int) -> int:
+    """Add the closed sets from `top` down that this pass has not reached, in post-order and with no counts yet."""
+    depth, path, subsets, seen_in = 0, scratch.path, shape.subsets, scratch.seen_in
+    path[0, 0], path[0, 1], seen_in[top] = top, subsets.starts[top], seen
+    while depth >= 0:
+        closed, edge = path[depth, 0], path[depth, 1]
+        while edge < subsets.starts[closed + 1] and seen_in[subsets.members[edge]] == seen:
+            edge += 1
+        if edge < subsets.starts[closed + 1]:
+            below, path[depth, 1] = subsets.members[edge], edge + 1
+            depth += 1
+            path[depth, 0], path[depth, 1], seen_in[below] = below, subsets.starts[below], seen
+        else:
+            for lane in range(_LANES):
+                scratch.joint[closed, lane] = len(shape.counts) - 1
+            scratch.reached[reached] = closed
+            reached, depth = reached + 1, depth - 1
+    return reached
+
+
+@step
+def _judge(shape: _Shape, generator: int, first_item: int, scratch: _Scratch, out: Array, found: int) -> int:
+    """Settle the generator's best confidences. One that holds a lane's item has a subset at confidence 1."""
+    node, best = shape.generators[generator], scratch.best
+    for lane in range(_LANES):
+        level, best_count, best_of = scratch.joint[node.closed, lane], np.int64(0), np.int64(1)
+        joint = shape.counts[level]
+        if joint:
+            for simpler in members_of(shape.simpler, generator):
+                count, of = best[simpler, 0, lane], best[simpler, 1, lane]
+                if count * best_of > best_count * of:
+                    best_count, best_of = count, of
+        if joint * best_of > best_count * node.count:
+            if generator and node.item != first_item + lane:
                 if found < len(out):
                     rule = out[found]
-                    rule.generator_id, rule.item, rule.count, rule.generator_count = generator, item, joint, node.count
-                    rule.baseline_count, rule.baseline_of = best_count, best_of
-                    rule.p_value = _p_value(shape, generator, standings)
+                    rule.generator_id, rule.item, rule.count = generator, first_item + lane, joint
+                    rule.generator_count, rule.baseline_count, rule.baseline_of = node.count, best_count, best_of
+                    rule.p_value = _p_value(shape, generator, joint, scratch.joint, lane)
+                scratch.tally[level] += 1
                 found += 1
-        generator = node.twin
+            best_count, best_of = joint, node.count
+        best[generator, 0, lane], best[generator, 1, lane] = best_count, best_of
     return found
 
 
 @step
-def _p_value(shape: _Shape, generator: int, standings: Array) -> float:
+def _p_value(shape: _Shape, generator: int, hits: int, joint: Array, lane: int) -> float:
     """The weakest of the tests against the empty set and each Y less one item, times the rules searched."""
-    parts, drawn, hits = (
-        members_of(shape.simpler, generator),
-        shape.generators[generator].count,
-        standings[generator].joint,
-    )
+    parts, drawn = members_of(shape.simpler, generator), shape.generators[generator].count
     searched, weakest = shape.searched[len(parts)], -np.inf
     for at in range(len(parts) + (len(parts) > 1)):
-        part = parts[at] if at < len(parts) else 0
-        weakest = max(weakest, log_fisher(shape.generators[part].count, standings[part].joint, drawn, hits, -searched))
+        part = shape.generators[parts[at] if at < len(parts) else 0]
+        weakest = max(weakest, log_fisher(part.count, shape.counts[joint[part.closed, lane]], drawn, hits, -searched))
         if weakest >= -searched:
             return 1.0
     return float(np.exp(weakest + searched))

@@ -35,6 +35,16 @@ def test_productive_rules_and_their_p_values(shared_db, seed):
         assert_same(model.findings(min_count=least, alpha=1), reference.findings(1))
 
 
+@pytest.mark.parametrize("items", [8, 9, 16, 17, 30])
+def test_more_items_than_one_pass_takes(shared_db, items):
+    chance = random.Random(items)
+    errands = [chance.sample(range(items), 4) for _ in range(8)] + [[item] for item in range(items)]
+    baskets = [{f"i{item}" for item in errand if chance.random() < 0.8} for errand in errands * 12]
+    model, reference = shared_db.mine(baskets, min_count=2, threads=items % 3 + 1), Reference(baskets, 2)
+    rules = sorted(map(reference.tested_row, reference.productive()), key=lambda r: (-r[6], -r[2], r[:2]))
+    assert_same(model.rules(basis="productive", measure=TESTED), rules)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_filters_come_before_the_choice_among_the_same_items(shared_db, seed):
     baskets, min_count = linked_baskets(seed)
