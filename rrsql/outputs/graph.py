@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from unicodedata import east_asian_width
 
+from rrsql.outputs.arrows import BAND, Box, arrow
 from rrsql.outputs.placing import place, staggered
 
 LINE = 14
@@ -13,18 +14,9 @@ LINE = 14
 
 
 @dataclass(frozen=True)
-class Node:
+class Node(Box):
     item: str
     lines: list[str]
-    x: float
-    y: float
-    width: float
-    height: float
-
-    def edge_towards(self, other: "Node") -> complex:
-        way = complex(other.x - self.x, other.y - self.y)
-        reach = max(abs(way.real) / (self.width / 2 + 2), abs(way.imag) / (self.height / 2 + 2))
-        return complex(self.x, self.y) + way / reach
 
 
 @dataclass(frozen=True)
@@ -57,27 +49,26 @@ def graph_of(findings: Sequence[Mapping[str, Any]], width: int) -> Graph:
     columns = max(1, min(max(3, width // (150 if longest > 130 else 112)), int((1.3 * len(items)) ** 0.5 + 1)))
     pitch = width / columns
     labels = [_label(item, min(pitch - 26, 150)) for item in items]
-    row_height = LINE * max(map(len, labels)) + 46
+    row_height = LINE * max(map(len, labels)) + 10 + BAND
     number = {item: at for at, item in enumerate(items)}
     cells = place(len(items), [(number[a], number[b]) for a, b in strongest], staggered(len(items), columns))
     rows = sorted(set(cells.imag))
     nodes = {
         item: Node(
-            item,
-            lines,
             round(float(cell.real) * pitch, 1),
             (rows.index(cell.imag) + 0.5) * row_height - 14,
             round(max(map(_pixels, lines))) + 14,
             LINE * len(lines) + 10,
+            item,
+            lines,
         )
         for item, lines, cell in zip(items, labels, cells, strict=True)
     }
-    most = max(excess for _, excess in strongest.values())
-    links = [
-        _arrow(nodes[source], nodes[target], alone, 1 + 3 * excess / most)
-        for (source, target), (alone, excess) in strongest.items()
-    ]
-    return Graph(width, len(rows) * row_height - 28, list(nodes.values()), links)
+    most, boxes, links = max(excess for _, excess in strongest.values()), list(nodes.values()), []
+    for (source, target), (alone, excess) in strongest.items():
+        weight = round(1 + 3 * excess / most, 1)
+        links.append(Link(source, target, alone, weight, *arrow(nodes[source], nodes[target], boxes, 5 + 1.2 * weight)))
+    return Graph(width, len(rows) * row_height - 28, boxes, links)
 
 
 def _strongest(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], tuple[bool, float]]:
@@ -93,7 +84,7 @@ def _strongest(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], t
 def _pixels(text: str) -> float:
     """An estimate, on the wide side, as the reader's font is not known."""
     widths = (12 if east_asian_width(sign) in "WF" else 8.2 if sign.isupper() or sign in "mw" else 6.6 for sign in text)
-    return sum(widths) - 2.8 * sum(map(text.count, " .,'-ijlIrtf"))
+    return sum(widths) + 3 * sum(map(text.count, "MWmw")) - 2.8 * sum(map(text.count, " .,'-ijlIrtf"))
 
 
 def _label(item: str, room: float) -> list[str]:
@@ -103,15 +94,3 @@ def _label(item: str, room: float) -> list[str]:
         if max(map(_pixels, lines)) <= room:
             return lines
     return [item[:4]]
-
-
-def _arrow(source: Node, target: Node, alone: bool, weight: float) -> Link:
-    start, tip = source.edge_towards(target), target.edge_towards(source)
-    way = complex(target.x - source.x, target.y - source.y)
-    back = -(5 + 1.2 * weight) * way / abs(way)
-
-    def path(*points: complex) -> str:
-        return "M" + "L".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
-
-    head = path(tip, tip + back * (1 + 0.5j), tip + back * (1 - 0.5j)) + "Z"
-    return Link(source.item, target.item, alone, round(weight, 1), path(start, tip + back), head)

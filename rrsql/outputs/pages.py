@@ -20,6 +20,7 @@ def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     templates.filters |= {"sentence": sentences.sentence, "percent": sentences.percent, "whole": "{:,.0f}".format}
+    templates.filters["counted"] = lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}"
     return templates
 
 
@@ -31,6 +32,6 @@ def item_graph(findings: Rows, width: int = 760) -> str:
     return _render("graph.svg", graph=graph.graph_of(findings, width), line=graph.LINE)
 
 
-def summary(models: Sequence[tuple[Mapping[str, Any], int, Rows]]) -> str:
-    """For each model: its status, the number of its findings, and the first of them."""
+def summary(models: Sequence[tuple[Mapping[str, Any], int, Rows, list[str]]]) -> str:
+    """For each model: its status, the number of its findings, the first of them, and their notes."""
     return _render("summary.html", models=models)

@@ -7,7 +7,7 @@ from typing import Any
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.questions import selection, supports
-from rrsql.questions.notes import Note
+from rrsql.questions.notes import Note, hidden_by_cover
 from rrsql.questions.supports import KeptRun
 from rrsql.store.scripts import script
 from rrsql.store.session import Relation, Session
@@ -16,7 +16,7 @@ _REASONS = {
     "support": "frequent in only one run",
     "confidence": "confident enough in only one run",
     "basis": "holds in both runs, and only its place in the basis changed",
-    "significance": "frequent in both runs, but a finding in only one",
+    "significance": "frequent in both runs, but listed in only one",
 }
 
 _SAME_ITEMS = "list_sort(list_transform(antecedent || consequent, lambda item: encode(item))), count(*) AS rules"
@@ -31,8 +31,8 @@ def query(asked: Mapping[str, Any]) -> str:
     by_change = "abs(coalesce(excess, 0) - coalesce(previous.excess, 0)) DESC," * of_findings
     return script(
         "queries/diff",
-        later=selection.call_of(basis, min_lift="NULL"),
-        earlier=selection.call_of(basis, "runs_ago := 1, min_count := $earlier_min_count", "NULL"),
+        later=selection.call_of(basis),
+        earlier=selection.call_of(basis, "runs_ago := 1, min_count := $earlier_min_count"),
         columns=", ".join([*columns, *previous]),
         sort=selection.sort_key(sort, f"coalesce({sort}, previous.{sort})") + by_change,
     )
@@ -61,6 +61,7 @@ def listed(sql: str, given: Mapping[str, Any], session: Session, asked: dict[str
         notes.append(_turned(turned))
     if before != asked["min_count"]:
         notes.append(_moved(before, asked["min_count"]))
+    notes += hidden_by_cover(asked, in_diff=True)
     return changes if asked["limit"] is None else changes.limit(asked["limit"])
 
 

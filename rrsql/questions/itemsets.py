@@ -1,5 +1,6 @@
 """The query that lists frequent itemsets."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from rrsql.calls import option
@@ -16,6 +17,7 @@ def listed(session: Session, asked: dict[str, Any], _: list[Note]) -> Relation:
     return session.relation(script("queries/itemsets"), **asked)
 
 
-def narrowing() -> str:
-    filters = ", ".join(map(option, ("maximal", "item", "without", "max_size", "limit")))
+def narrowing(asked: Mapping[str, Any]) -> str:
+    names = ("item", "without", "max_size") + (() if asked["maximal"] else ("maximal", "limit"))
+    filters = ", ".join(map(option, names))
     return f"Narrow it with a higher {option('support')}, or with {filters}. Or raise {option('max_itemsets')}."

@@ -34,6 +34,8 @@ from rrsql.questions.options import (
 from rrsql.store.scripts import script
 from rrsql.thresholds import Share, whole
 
+_ALPHA = 0.05
+
 
 class Questions(Asker[Rows]):
     @declares
@@ -41,7 +43,7 @@ class Questions(Asker[Rows]):
         self,
         confidence: Annotated[Share | None, Option("The least confidence, if any.", "G", gamma)] = None,
         *,
-        alpha: Alpha = 0.05,
+        alpha: Alpha = _ALPHA,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -119,7 +121,9 @@ class Questions(Asker[Rows]):
     ) -> Rows:
         """The frequent itemsets, commonest first. The empty set is not among them."""
         asked = checked(Questions.itemsets, locals())
-        return self._ask(itemsets.listed, items_in(Questions.itemsets, asked), itemsets.narrowing, **asked)
+        return self._ask(
+            itemsets.listed, items_in(Questions.itemsets, asked), partial(itemsets.narrowing, asked), **asked
+        )
 
     @declares
     def diff(
@@ -128,7 +132,7 @@ class Questions(Asker[Rows]):
         basis: Basis = "rr",
         *,
         findings: Annotated[bool, Option("Compare the findings, in place of a basis.")] = False,
-        alpha: Alpha = 0.05,
+        alpha: Alpha = _ALPHA,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -137,7 +141,9 @@ class Questions(Asker[Rows]):
         without: Without = None,
         max_size: MaxSize = None,
         min_lift: MinLift = None,
-        sort: Sort = None,
+        sort: Annotated[
+            str | None, Option("A column of the rules. The largest come first.", "COLUMN", example="lift")
+        ] = None,
         limit: Limit = None,
         time_limit: TimeLimit = None,
         memory_limit: MemoryLimit = None,
@@ -146,6 +152,8 @@ class Questions(Asker[Rows]):
         asked = checked(Questions.diff, locals())
         if findings and basis != "rr":
             raise UsageError(f"give {option('findings', True)} or {option('basis')}, not both.")
+        if not findings and asked["alpha"] != _ALPHA:
+            raise UsageError(f"{option('alpha')} goes only with {option('findings', True)}.")
         if confidence is None and not findings and basis not in ("dg", "productive"):
             raise UsageError(f"give a confidence, such as {option('confidence', 0.8)}, or {option('findings', True)}.")
         asked = checked(Questions.rules, {}) | asked | {"basis": "findings" if findings else basis}

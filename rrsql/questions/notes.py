@@ -30,11 +30,18 @@ def filters_in(asked: Mapping[str, Any]) -> dict[str, Any]:
     return {name: asked[name] for name in FILTERS if is_given(asked[name])}
 
 
-def hidden_by_cover(asked: Mapping[str, Any]) -> Note:
-    return Note(
-        "A filter on a basis can hide a rule that another rule covers. "
-        f"Findings are filtered with no such loss: {question('findings', filters_in(asked))}"
-    )
+def hidden_by_cover(asked: Mapping[str, Any], *, in_diff: bool = False) -> list[Note]:
+    """One note if the question filters a basis, and otherwise none."""
+    filters = filters_in(asked)
+    if not filters or asked["basis"] in ("all", "productive", "findings"):
+        return []
+    instead = question("diff", {"findings": True} | filters) if in_diff else question("findings", filters)
+    return [
+        Note(
+            "A filter on a basis can hide a rule that another rule covers. "
+            f"Findings are filtered with no such loss: {instead}"
+        )
+    ]
 
 
 def trivial_target(item: str, share: float) -> Note:
@@ -47,7 +54,10 @@ def trivial_target(item: str, share: float) -> Note:
 def no_findings(asked: Mapping[str, Any], *, narrowed: bool) -> Note:
     if narrowed:
         return Note("No findings here: the model has some, but none that passes these filters and thresholds.")
+    none = f"stronger than chance could make it ({option('alpha', asked['alpha'])})"
+    if asked["min_count"] == 1:
+        return Note(f"No findings: no link between these items is {none}. More baskets may show some.")
     return Note(
-        "No findings: no link between these items is stronger than chance could make it "
-        f"({option('alpha', asked['alpha'])}). More baskets may show some."
+        f"No findings: no link that is in {asked['min_count']:,} or more baskets is {none}. "
+        "Mining at a lower support, or more baskets, may show some."
     )

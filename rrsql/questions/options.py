@@ -18,6 +18,10 @@ def gamma(confidence: Share | None, name: str = "confidence") -> float:
     return float(share(confidence, name))
 
 
+def chance(value: Share, name: str) -> float:
+    return float(share(value, name))
+
+
 def bound(value: object, name: str) -> float:
     if not isinstance(value, numbers.Real) or math.isnan(value) or value < 0:
         raise UsageError(f"{name} must be a number, 0 or more, not {value!r}.")
@@ -55,7 +59,7 @@ Sort = Annotated[
     str | None,
     Option("A column or measure. The largest come first, or the least p_value.", "COLUMN", sortable, example="lift"),
 ]
-Alpha = Annotated[float, Option("The most chance that even one finding is false.", "P", gamma)]
+Alpha = Annotated[float, Option("The most chance that even one finding is false.", "P", chance)]
 HigherSupport = Annotated[Share | None, Option("Any support from the mined one up: 0.01, 1% or 1/100.", "S", share)]
 HigherCount = Annotated[int | None, Option("The same, as a number of baskets.", "N", whole)]
 Limit = Annotated[int | None, Option("Only the first N rows.", "N", partial(whole, least=0))]

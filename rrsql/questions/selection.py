@@ -6,7 +6,7 @@ from typing import Any
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.questions import notes as noting
-from rrsql.questions.measures import COLUMNS, FROM_COUNTS, OF_PRODUCTIVE
+from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.notes import Note
 from rrsql.store.scripts import compose, script
 from rrsql.store.session import Relation, Session
@@ -24,7 +24,7 @@ BASES = {
 
 _FINDINGS = (
     "(FROM {{rrsql.findings}}($model, $alpha, {{run}}, antecedent_has := $antecedent, consequent_has := $consequent, "
-    "min_lift := {{min_lift}}) WHERE confidence >= coalesce($confidence::DOUBLE, 0))"
+    "min_lift := $min_lift) WHERE confidence >= coalesce($confidence::DOUBLE, 0))"
 )
 """It is listed as a basis is, under the name findings."""
 
@@ -39,7 +39,8 @@ def rules(asked: Mapping[str, Any]) -> str:
     basis, targets, sort, by_boost = asked["basis"], asked["target"], asked["sort"], asked["min_boost"] is not None
     if targets and basis not in ("rr", "all"):
         raise UsageError(f"--target has rules of its own, and does not go with --basis {basis}. Try --then.")
-    columns = dict.fromkeys([*columns_of(basis), *asked["measure"], *filter(None, [sort]), *["boost"] * by_boost])
+    measures = [*asked["measure"], *OF_PRODUCTIVE * (basis == "productive" and set(MEASURES) <= set(asked["measure"]))]
+    columns = dict.fromkeys([*columns_of(basis), *measures, *filter(None, [sort]), *["boost"] * by_boost])
     if basis not in ("productive", "findings") and (foreign := [name for name in OF_PRODUCTIVE if name in columns]):
         raise UsageError(f"only findings and the rules of {option('basis', 'productive')} have {foreign[0]}.")
     limit_first = asked["limit"] is not None and not by_boost and sort not in _SLOW_MEASURES
@@ -61,8 +62,8 @@ def columns_of(basis: str) -> tuple[str, ...]:
     return COLUMNS + OF_PRODUCTIVE if basis == "findings" else COLUMNS
 
 
-def call_of(basis: str, run: str = "min_count := $min_count", min_lift: str = "$min_lift") -> str:
-    return compose(BASES.get(basis, _FINDINGS), run=run, min_lift=min_lift)
+def call_of(basis: str, run: str = "min_count := $min_count") -> str:
+    return compose(BASES.get(basis, _FINDINGS), run=run)
 
 
 def sort_key(sort: str | None, value: str | None) -> str:
@@ -99,8 +100,7 @@ def _caveats(session: Session, asked: Mapping[str, Any]) -> list[Note]:
     if asked["target"]:
         common = session.rows(script("queries/common_targets"), **asked)
         return [noting.trivial_target(item, share) for item, share in common]
-    covers = asked["basis"] not in ("all", "productive", "findings")
-    return [noting.hidden_by_cover(asked)] if covers and noting.filters_in(asked) else []
+    return noting.hidden_by_cover(asked)
 
 
 def narrowing(asked: Mapping[str, Any]) -> str:

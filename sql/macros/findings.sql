@@ -6,12 +6,12 @@ CREATE MACRO findings(
 WITH
 {{lattice}},
 {{productive}},
-named AS (SELECT antecedent_has::VARCHAR[] || consequent_has::VARCHAR[] AS items),
+named AS (SELECT list_concat(antecedent_has::VARCHAR[], consequent_has::VARCHAR[]) AS items),
 {{check_items}},
 wanted AS MATERIALIZED (
     SELECT
-        list_transform(antecedent_has::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1)) AS on_left,
-        list_transform(consequent_has::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1)) AS on_right
+        list_transform(coalesce(antecedent_has::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1)) AS on_left,
+        list_transform(coalesce(consequent_has::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1)) AS on_right
     FROM ranks
 ),
 checked AS MATERIALIZED (

@@ -6,12 +6,12 @@ CREATE MACRO frequent_itemsets(
 ) AS TABLE
 WITH RECURSIVE
 {{lattice}},
-named AS (SELECT with_items::VARCHAR[] || without_items::VARCHAR[] AS items),
+named AS (SELECT list_concat(with_items::VARCHAR[], without_items::VARCHAR[]) AS items),
 {{check_items}},
 wanted AS MATERIALIZED (
     SELECT
-        list_distinct(list_transform(with_items::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1))) AS needed,
-        list_transform(without_items::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1)) AS barred,
+        list_distinct(list_transform(coalesce(with_items::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1))) AS needed,
+        list_transform(coalesce(without_items::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1)) AS barred,
         coalesce(max_size::BIGINT, 2147483647) AS most_items, max_itemsets::BIGINT AS most,
         'there are more than ' || format('{:,}', max_itemsets::BIGINT) || ' itemsets to list' AS refusal
     FROM ranks
@@ -36,7 +36,7 @@ stems AS MATERIALIZED (
     FROM (
         SELECT y.closed_id, y.count, x.items AS closure, list_sort(list_distinct(y.items || needed), 'ASC') AS stem
         FROM {{rrsql._generators}} AS y JOIN closed AS x ON x.id = y.closed_id, wanted
-        WHERE y.run = (SELECT run FROM lattice) AND NOT x.is_generator AND NOT maximal
+        WHERE y.run = (SELECT run FROM lattice) AND NOT x.is_generator AND maximal IS NOT true
     ), wanted
     WHERE len(stem) <= most_items AND NOT list_has_any(stem, barred)
 ),

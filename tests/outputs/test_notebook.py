@@ -1,11 +1,13 @@
 import itertools
 import random
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 import rrsql
+from rrsql.mining import productive
 from rrsql.outputs import graph, sentences
 
 ODD = ["<script>alert(1)</script>", "a & b\x01", 'say "x", y']
@@ -28,6 +30,12 @@ def test_with_nothing_to_show(db):
     model = db.mine([["a"], ["b"]], min_count=1)
     assert "stronger than chance" in model._repr_html_()
     assert "No findings" in str(model.plot())
+    assert "1 basket, " in db.mine([["a"]], name="one", min_count=1)._repr_html_()
+
+
+def test_findings_that_were_left_out_are_mentioned(db, monkeypatch):
+    monkeypatch.setattr(productive, "MAX_ROWS", 2)
+    assert "Rarer rules are left out" in db.mine([{"a", "b"}, {"a", "b"}, {"c", "d"}] * 30, min_count=1)._repr_html_()
 
 
 def test_items_stay_text(db):
@@ -62,6 +70,35 @@ def test_no_label_overlaps_another_or_leaves_the_picture(seed, width):
     for node in drawn.nodes:
         assert node.width / 2 <= node.x <= width - node.width / 2
         assert node.height / 2 <= node.y <= drawn.height - node.height / 2
+
+
+def along(line):
+    """Points all along an SVG path of lines and cubic curves."""
+    here = None
+    for command, numbers in re.findall(r"([MLC])([^MLC]+)", line):
+        points = [complex(*map(float, pair.split(","))) for pair in numbers.split()]
+        for curve in [[here, *points]] if command == "C" else itertools.pairwise([here or points[0], *points]):
+            for share in range(51):
+                between = curve
+                while len(between) > 1:
+                    between = [a + (b - a) * share / 50 for a, b in itertools.pairwise(between)]
+                yield between[0]
+        here = points[-1]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_arrow_runs_under_another_item_or_out_of_the_picture(seed):
+    chance = random.Random(seed)
+    names = [f"{at} " + chance.choice(["milk", "HOT WATER BOTTLE " * 2]) for at in range([20, 6][seed // 6])]
+    pairs = [(name, names[0]) for name in names[1:]] + [chance.sample(names, 2) for _ in range(3 * seed)]
+    findings = [{"antecedent": [one], "consequent": [other], "excess": 5} for one, other in pairs]
+    drawn = graph.graph_of(findings, [340, 560, 760][seed % 3])
+    for link in drawn.links:
+        others = [node for node in drawn.nodes if node.item not in (link.source, link.target)]
+        for point in along(link.line):
+            assert 0 <= point.real <= drawn.width
+            assert 0 <= point.imag <= drawn.height
+            assert not any(2 * abs(point.real - n.x) < n.width and 2 * abs(point.imag - n.y) < n.height for n in others)
 
 
 def test_a_share_is_never_rounded_to_none_or_all():

@@ -113,3 +113,17 @@ def test_a_finding_that_only_turned_round_is_said_to(db, caplog):
     model.refresh()
     assert sorted(rows(model.diff(findings=True)[["change", "consequent"]])) == [("added", ["b"]), ("removed", ["a"])]
     assert "1 of those added only turned round" in caplog.text
+
+
+def test_a_least_lift_compares_the_findings_that_it_lists(db, caplog):
+    times = {"abc": 60, "ab": 10, "ac": 40, "bc": 40, "c": 500, "a": 200, "b": 200, "z": 1000}
+    model = db.mine([set(items) for items, count in times.items() for _ in range(count)], min_count=2)
+    model.append([set("abc")] * 5)
+    model.refresh()
+    changed = model.diff(findings=True, min_lift=3)[["change", "antecedent", "consequent", "previous_count", "count"]]
+    assert rows(changed) == [("changed", ["b", "c"], ["a"], 60, 65)]
+    assert "can hide" not in caplog.text
+    model.diff(0.5, item="a")
+    assert "model.diff(findings=True, item=" in caplog.text
+    with pytest.raises(rrsql.UsageError, match="goes only with"):
+        model.diff(0.5, alpha=0.01)

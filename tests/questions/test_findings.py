@@ -65,6 +65,7 @@ def test_columns_sorts_and_measures(shop_file):
     found = shop.findings()
     assert list(found.columns) == [*RULE_COLUMNS, *TESTED]
     assert list(shop.rules(basis="productive").columns) == RULE_COLUMNS
+    assert list(shop.rules(basis="productive", measure="all", limit=1).columns[-3:]) == TESTED
     assert rows(shop.findings(sort="p_value")) == sorted(rows(found), key=lambda row: row[10])
     assert rows(shop.findings(sort="lift", limit=7)) == sorted(rows(found), key=lambda row: -row[7])[:7]
     boosts = {str(row[:2]): row[-1] for row in rows(shop.rules(0.01, "all", measure="boost"))}
@@ -74,6 +75,8 @@ def test_columns_sorts_and_measures(shop_file):
     for wrong in ({"alpha": 0}, {"alpha": 5}, {"support": 0.001}, {"support": 0.1, "min_count": 500}):
         with pytest.raises(rrsql.UsageError):
             shop.findings(**wrong)
+    with pytest.raises(rrsql.UsageError, match="alpha must be"):
+        shop.findings(alpha=None)
     with pytest.raises(rrsql.UsageError, match="only findings"):
         shop.rules(0.8, sort="excess")
 
@@ -117,6 +120,20 @@ def test_no_findings_are_said_in_plain_words(db, caplog):
     assert "no link between these items is stronger than chance" in caplog.text
     assert db.mine([["a", "b"], ["c"]] * 30, min_count=1).findings(item="c").empty
     assert "none that passes these filters" in caplog.text
+    assert db.mine([["a", "b"]] * 30 + [["c"]] * 60, min_count=31, name="high").findings().empty
+    assert re.search("no link that is in 31 or more baskets .* lower support", caplog.text)
+
+
+def test_a_null_filter_is_no_filter(shop_file):
+    db = rrsql.connect(shop_file)
+    for macro, names in {
+        "findings": ("antecedent_has", "consequent_has", "min_lift"),
+        "frequent_itemsets": ("with_items", "without_items", "maximal", "max_size"),
+    }.items():
+        every = len(db.sql(f"from rrsql.{macro}('shop')"))
+        assert [len(db.sql(f"from rrsql.{macro}('shop', {name} := NULL)")) for name in names] == [every] * len(names)
+    with pytest.raises(rrsql.DatabaseError, match="no item"):
+        db.sql("from rrsql.findings('shop', antecedent_has := NULL, consequent_has := ['absent'])")
 
 
 @pytest.mark.parametrize("seed", range(6))

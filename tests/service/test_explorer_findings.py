@@ -120,3 +120,43 @@ def test_no_findings_then_a_new_run_is_noticed(page, url, db):
     changes = model.diff(findings=True)
     expect(page.locator("#diff td:nth-child(1)")).to_have_text((changes.change + changes.reason).tolist())
     assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(changes)
+
+
+def test_the_keyboard_is_never_left_nowhere(page, url):
+    page.goto(f"{url}/?item=pasta&basket=wine")
+    search = page.get_by_label("Item", exact=True)
+    page.get_by_role("button", name="Take wine out").press("Enter")
+    expect(page.get_by_label("Add to the basket")).to_be_focused()
+    page.get_by_role("button", name="Remove the filter").press("Enter")
+    expect(search).to_be_focused()
+    search.fill("pas")
+    expect(search).to_have_attribute("aria-expanded", "true")
+    for text in ("pas", ""):
+        search.press("Escape")
+        page.wait_for_load_state("networkidle")
+        expect(search).to_have_value(text)
+        expect(search).to_have_attribute("aria-expanded", "false")
+
+
+def test_on_a_phone_the_graph_and_its_answer_are_a_tap_apart(page, url):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(url)
+    expect(page.locator(".node").first).to_be_visible()
+    page.get_by_role("button", name="Go to the graph").click()
+    expect(page.locator("#graph")).to_be_in_viewport()
+    page.locator("#graph").get_by_role("button", name="pasta").click()
+    expect(page.locator("#headline")).to_contain_text("with pasta")
+    expect(page.locator("#findings li").first).to_be_in_viewport()
+
+
+def test_runs_are_compared_at_one_min_count_on_a_phone(page, url, db):
+    model = db.mine([set(LONG), {"a", "b"}, {"a", "b"}, {"c"}] * 30, name="zmoved", support="20%")
+    model.append([{"a", "b"}, {"c"}] * 30)
+    model.refresh()
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{url}/?model=zmoved&view=runs")
+    expect(page.locator("#headline b")).to_have_text(str(len(model.diff(findings=True))))
+    assert page.locator("#diff .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    page.get_by_role("button", name="Compare at the same one").click()
+    expect(page.locator("#headline b")).to_have_text(str(len(model.diff(findings=True, min_count=36))))
+    expect(page.locator("#diff")).not_to_contain_text("min count moved")

@@ -56,7 +56,8 @@ const kind = (column) => ({ class: column.number && "number" });
 export function table(columns, rows, attributesOf = () => ({})) {
   const head = columns.map((column) => html("th", { ...kind(column), ...column.header }, column.heading));
   const body = rows.map((row) =>
-    html("tr", attributesOf(row), columns.map((column) => html("td", kind(column), column.cell(row)))));
+    html("tr", attributesOf(row), columns.map((column) =>
+      html("td", { ...kind(column), "data-heading": typeof column.heading === "string" && column.heading }, column.cell(row)))));
   return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body)));
 }
 
@@ -71,11 +72,12 @@ export function pager(name, page, size, total, turnTo) {
 }
 
 // Replaces an element's content, and gives the keyboard back to the control of the same data-focus.
+// If no control is left, it goes to the one that the element names as its data-fallback.
 export function show(element, ...content) {
   const focused = element.contains(document.activeElement) && document.activeElement.dataset.focus;
   element.replaceChildren();
   fill(element, {}, content);
   if (!focused) return;
   const controls = [...element.querySelectorAll("[data-focus]:not(:disabled)")];
-  (controls.find((control) => control.dataset.focus === focused) ?? controls.at(-1))?.focus({ preventScroll: true });
+  (controls.find((control) => control.dataset.focus === focused) ?? controls.at(-1) ?? $(element.dataset.fallback))?.focus({ preventScroll: true });
 }

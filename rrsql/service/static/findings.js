@@ -27,9 +27,7 @@ function draw({ rows, total, notes = [] }) {
   const narrowed = Object.keys(filters()).length > 0 || state.floor > 0 || state.min_count > 0;
   if (state.view === "findings") headline(total, "finding", state.item.length > 0 && ` with ${state.item.join(", ")}`);
   if (!total) {
-    return empty(narrowed
-      ? "No findings pass these filters and thresholds."
-      : "No findings: no link between these items is stronger than chance could make it. More baskets may show some.");
+    return empty(narrowed ? "No findings pass these filters and thresholds." : notes.join(" "));
   }
   return [
     notes.map((note) => html("p", { class: "note" }, note)),

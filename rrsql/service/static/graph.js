@@ -18,7 +18,11 @@ export function lightLinks(finding) {
 
 function node({ item, lines, x, y, width, height }) {
   const chosen = state.item.includes(item);
-  const choose = () => change({ ...NO_ITEMS, ...NO_RULE, without: state.without, item: chosen ? [] : [item], page: 0 });
+  const choose = (event) => {
+    change({ ...NO_ITEMS, ...NO_RULE, without: state.without, item: chosen ? [] : [item], page: 0 });
+    // In one column, the list is far above.
+    if (!event.key && $("to-graph").offsetParent) $("threshold").scrollIntoView();
+  };
   const facts = { class: "node", role: "button", "aria-label": item, "aria-pressed": `${chosen}`, "data-focus": item };
   return svg("g", { ...facts, ...pressable(choose), transform: `translate(${x} ${y})` },
     svg("title", {}, item),
@@ -42,3 +46,8 @@ export function renderGraph(page) {
   const width = Math.min(4000, Math.max(280, 20 * Math.round($("graph").clientWidth / 20)));
   load(address("explorer/graph", { model: state.model, ...page, width }), draw);
 }
+
+$("to-graph").addEventListener("click", () => {
+  $("map").focus();
+  $("map").scrollIntoView();
+});

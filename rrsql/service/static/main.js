@@ -50,7 +50,8 @@ function render() {
     `${whole(model.closed_sets)} closed sets · mined ${moment(model.mined_at)}`;
   for (const button of $("views").children) button.setAttribute("aria-pressed", button.dataset.view === state.view);
   for (const part of document.querySelectorAll("[data-in]")) part.hidden = !part.dataset.in.includes(state.view);
-  if (state.min_count <= model.min_count) state.min_count = 0;
+  // The mined min count narrows nothing, except the earlier of two runs.
+  if (state.min_count < model.min_count + (state.view === "runs" ? 0 : 1)) state.min_count = 0;
   if (state.view !== "findings" && OF_FINDINGS.includes(state.sort)) state.sort = "";
   for (const part of [renderThresholds, renderCurve, renderToolbar, renderSql, ...VIEWS[state.view]]) part(model);
 }

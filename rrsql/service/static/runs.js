@@ -38,11 +38,18 @@ const EXCESS = {
 const paged = (columns, key, { rows, total }) =>
   [table(columns, rows), pager(key, state[key], PAGE, total, (page) => change({ [key]: page }))];
 
+// Where a note names the min count to ask with, a button does that.
+function remark(note) {
+  const [, opening, count] = note.match(/^(.*) min_count=([0-9]+) compares/) ?? [];
+  const button = count && html("button", { onclick: () => change({ min_count: Number(count), page: 0 }) }, "Compare at the same one");
+  return html("p", { class: "note" }, count ? [opening, " ", button] : note);
+}
+
 function drawDiff(answer) {
   const subject = ofFindings() ? "the findings" : `${state.basis === "rr" ? "RR" : "B*"} at ${state.confidence.toFixed(2)}`;
   if (state.view === "runs") headline(answer.total, "change", ` to ${subject} in the last run`);
   return [
-    answer.notes.map((note) => html("p", { class: "note" }, note)),
+    answer.notes.map(remark),
     answer.total ? paged(ofFindings() ? [...CHANGE, EXCESS] : CHANGE, "page", answer) : empty("Nothing changed here."),
   ];
 }

@@ -47,7 +47,12 @@ export function searchIn(input, choose) {
   const lookAgain = () => (found = look());
 
   async function onKey(event) {
-    if (event.key === "Escape") open(false);
+    if (event.key === "Escape") {
+      // The browser would clear the text as an input, which opens the list again.
+      event.preventDefault();
+      if (popup.hidden) input.value = "";
+      open(false);
+    }
     if (event.key === "Enter" && !event.isComposing && (input.value || !popup.hidden)) {
       const match = (await found)[active];
       if (match) take(match.item);

@@ -21,10 +21,10 @@ const TESTS = {
 };
 
 // The rules that pass the filters, in the current run or, with `earlier`, in the one before.
-function filtered(earlier = false) {
-  const { antecedent, consequent, min_lift: lift, target, ...others } = filters();
+function filtered(asked = filters(), earlier = false) {
+  const { antecedent, consequent, min_lift: lift, target, ...others } = asked;
   const more = [earlier && "runs_ago := 1", higher()];
-  const tests = Object.entries(ofFindings() ? others : filters()).filter(([name]) => name in TESTS).map(([name, value]) => TESTS[name](value));
+  const tests = Object.entries(ofFindings() ? others : asked).filter(([name]) => name in TESTS).map(([name, value]) => TESTS[name](value));
   let source = call(state.basis === "rr" ? "representative_rules" : "bstar_rules", state.confidence, ...more);
   if (target) {
     source = `(${target.map((item) => `FROM ${call("target_rules", literal(item), state.confidence, ...more)}`).join(" UNION ALL ")})`;
@@ -52,11 +52,14 @@ function rules() {
 }
 
 function runs() {
+  const { min_lift: lift, ...others } = filters();
+  const asked = ofFindings() ? filters() : others;
+  const lifted = lift && !ofFindings() ? `\n  AND coalesce(later.lift, earlier.lift) >= ${lift}` : "";
   return `FROM rrsql.runs WHERE model = ${literal(state.model)} ORDER BY run DESC;
 
-FROM (${filtered()}) AS later
-FULL JOIN (${filtered(true)}) AS earlier USING (antecedent, consequent)
-WHERE (later.count, later.antecedent_count) IS DISTINCT FROM (earlier.count, earlier.antecedent_count);`;
+FROM (${filtered(asked)}) AS later
+FULL JOIN (${filtered(asked, true)}) AS earlier USING (antecedent, consequent)
+WHERE (later.count, later.antecedent_count) IS DISTINCT FROM (earlier.count, earlier.antecedent_count)${lifted};`;
 }
 
 export function renderSql() {
