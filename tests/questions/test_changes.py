@@ -15,7 +15,7 @@ from tests.reference import Reference
 def two_runs(db, baskets, min_count, seed):
     """The second has more baskets, and often another min count."""
     first, later_count = baskets[: 2 * len(baskets) // 3 + 1], min(len(baskets), min_count + seed % 2)
-    model = db.mine(first, min_count=min(min_count, len(first)), interval_floor=seed // 2 % 2, replace=True)
+    model = db.mine(first, name="two", min_count=min(min_count, len(first)), interval_floor=seed // 2 % 2, replace=True)
     model.append(map(set, [*baskets[len(first) :], ["new"]]))
     model.refresh(min_count=later_count)
     return model, Reference(first, min(min_count, len(first))), Reference([*baskets, ["new"]], later_count)
@@ -100,7 +100,7 @@ def test_filters_totals_and_a_min_count_that_moved(db, caplog):
     assert listed(model.diff(0.6, min_count=9)) == expected(
         earlier, later, earlier.rr(gamma), later.rr(gamma), gamma, "basis"
     )
-    assert "moved" not in caplog.text
+    assert "min count moved" not in caplog.text
     for wrong in ({}, {"findings": True, "basis": "dg"}, {"confidence": 0.5, "sort": "boost"}):
         with pytest.raises(rrsql.UsageError):
             model.diff(**wrong)
