@@ -63,7 +63,9 @@ def test_reading_still_works(db, sql):
 
 
 @pytest.mark.parametrize("format", ["table", "csv", "json", "parquet"])
-def test_a_failed_output_leaves_the_old_file(shop_file, format):
+def test_a_failed_output_leaves_the_old_file(shop_file, format, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # Python would keep a cut-off .pyc, for other tests to trip on
+
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
 

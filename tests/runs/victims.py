@@ -31,6 +31,7 @@ def child(arguments, size, later, notes):
     os.dup2(notes, 2)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if size:
+        sys.dont_write_bytecode = True  # Python would keep a cut-off .pyc
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
     if later:
         scripts.FILES, access.REVISION = Path(later), "9000"
