@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from rrsql.calls import PythonCall, calling
 from rrsql.model import Model
-from rrsql.options import Names, Option, as_given, as_text, checked, declares, one_of
+from rrsql.options import Keyed, Names, Option, as_given, as_text, checked, declares, one_of
 from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.questions import database as questions
 from rrsql.questions import summaries
@@ -29,6 +29,7 @@ from rrsql.runs.options import (
     not_blank,
     separator,
 )
+from rrsql.sources import bins
 from rrsql.sources.reading import ENGINES, LAYOUTS
 from rrsql.store.access import Store, Target
 from rrsql.store.resources import Resources
@@ -84,7 +85,19 @@ class Database:
         item: Annotated[
             str | None, Option("The column that holds an item, or a list of items.", "COL", as_text)
         ] = None,
-        column: Annotated[Names, Option("A column to take items from.", "COL")] = None,
+        column: Annotated[
+            Names, Option("A column to take items from. Beside an item column, it gives COL=value.", "COL")
+        ] = None,
+        category: Annotated[
+            Names, Option("A column that gives COL=value, which the row's item falls under. The finest first.", "COL")
+        ] = None,
+        bin: Annotated[
+            Keyed,
+            Option(
+                "Cut a numeric column into 3 ranges, into 5 as COL:5, or at breaks as COL=18,65.", "COL", bins.written
+            ),
+        ] = None,
+        ignore: Annotated[Names, Option("An item to leave out. Its baskets still count.", "ITEM")] = None,
         split: Annotated[
             str | None,
             Option("The cells of the item column hold several items, with this between them.", "SEP", separator),

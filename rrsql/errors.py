@@ -32,6 +32,12 @@ class BusyError(DatabaseError):
     """Another process held the database for longer than the timeout."""
 
 
+def reason(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory. Try a higher --support."
+    return str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
+
+
 def nearest(name: str, known: Iterable[str], limit: int = 3) -> list[str]:
     """The known names that `name` is most likely a slip for, best first."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

@@ -1,5 +1,6 @@
 """A mined model, as Python sees it."""
 
+import os
 from datetime import datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +9,27 @@ from rrsql.calls import PythonCall, calling
 from rrsql.errors import LimitError
 from rrsql.options import Option, checked, declares, names_in, one_of
 from rrsql.outputs import mlxtend
+from rrsql.outputs.exporting import FORMATS
 from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.outputs.picture import Picture
 from rrsql.questions import summaries
 from rrsql.questions.model import Questions
+from rrsql.questions.options import (
+    ALPHA,
+    Alpha,
+    Antecedent,
+    Consequent,
+    HigherCount,
+    HigherSupport,
+    Item,
+    Limit,
+    MaxSize,
+    MinLift,
+    Sort,
+    Without,
+    gamma,
+)
+from rrsql.questions.selection import BASES
 from rrsql.runs import schedules
 from rrsql.runs.options import (
     KEEP_RUNS,
@@ -26,12 +44,14 @@ from rrsql.runs.options import (
     SupportShare,
     Threads,
     TrailingIds,
+    filled,
     not_empty,
 )
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
 from rrsql.thresholds import Share
+from rrsql.tracing.model import Tracing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +59,7 @@ if TYPE_CHECKING:
 _MOST_DRAWN = 300
 
 
-class Model(Questions["pd.DataFrame"]):
+class Model(Tracing["pd.DataFrame"]):
     """A name in a database. It holds no rows itself, so each answer comes from the current run.
 
     Get one from `Database.mine`, `Database.model` or `rrsql.mine`.
@@ -147,7 +167,40 @@ class Model(Questions["pd.DataFrame"]):
         schedule = schedules.Schedule.of(every, cron, off)
         return schedules.announce(self._store, self.name, schedule)
 
+    @declares
+    def publish(
+        self,
+        *,
+        url: Annotated[str | None, Option("The SQLAlchemy URL of the database, or env:NAME.", "URL", filled)] = None,
+        table: Annotated[str | None, Option("The table for the rules, which rrsql makes.", "NAME", filled)] = None,
+        output: Annotated[str | os.PathLike[str] | None, Option("A file, in place of a table.", "FILE", filled)] = None,
+        format: Annotated[str | None, Option("[default: by the file's extension]", choices=FORMATS)] = None,
+        off: Annotated[bool, Option("Publish no further runs. What was published stays.")] = False,
+        confidence: Annotated[Share | None, Option("Publish a basis at this confidence.", "G", gamma)] = None,
+        basis: Annotated[str | None, Option("Which basis.  [default: rr]", choices=tuple(BASES))] = None,
+        alpha: Alpha = ALPHA,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        antecedent: Antecedent = None,
+        consequent: Consequent = None,
+        item: Item = None,
+        without: Without = None,
+        max_size: MaxSize = None,
+        min_lift: MinLift = None,
+        sort: Sort = None,
+        limit: Limit = None,
+    ) -> int | None:
+        """Write the findings, or a basis, to two tables or a file, now and after each new run. Gives their number.
+
+        A model has one target, and this replaces any other. The filters are those of `findings` and `rules`.
+        """
+        asked = checked(Model.publish, locals())
+
+        from rrsql.runs.publishing import publish
+
+        return publish(self._store, self.name, asked)
+
     def drop(self) -> None:
-        """Delete the model, its runs and its copy of the baskets. A source table is left alone."""
+        """Delete the model, its runs and its copy of the baskets. Source and published tables stay."""
         with self._store.write() as session:
             models.drop(session, models.resolve(session, self.name))

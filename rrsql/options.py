@@ -17,6 +17,9 @@ from rrsql.texts import text_of
 Names = str | int | Iterable[str | int] | None
 """One name or several. Its flag and its query parameter can be repeated."""
 
+Keyed = Names | Mapping[Any, Any]
+"""The same, or in Python a mapping, which its check gets as it is."""
+
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -42,7 +45,7 @@ class Option:
 
     @property
     def repeats(self) -> bool:
-        return bool(self.annotation == Names)
+        return self.annotation in (Names, Keyed)
 
     @property
     def kind(self) -> type:
@@ -55,7 +58,7 @@ class Option:
         return self.flag or "--" + self.name.replace("_", "-")
 
     def accept(self, value: Any) -> Any:
-        if self.repeats:
+        if self.repeats and not (self.annotation == Keyed and isinstance(value, Mapping)):
             value = names_in(value)
         if value is None and self.default is None and not self.required:
             return None

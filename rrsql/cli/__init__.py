@@ -12,6 +12,7 @@ from rrsql.errors import Error, UsageError
 TASKS = {
     "Start": [mining.mine, asking.findings, upkeep.serve],
     "Ask more": [asking.rules, asking.itemsets, asking.recommend, asking.explain, asking.profile],
+    "Put it to use": [asking.baskets, asking.compare, upkeep.publish],
     "Keep it current": [upkeep.append, upkeep.refresh, asking.diff, upkeep.schedule, upkeep.watch],
     "Look inside, and tidy up": [asking.status, asking.sql, asking.closed_sets, asking.generators, mining.drop],
 }

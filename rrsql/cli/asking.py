@@ -12,10 +12,11 @@ from rrsql.options import checked
 from rrsql.questions import database as questions
 from rrsql.questions.asking import limited
 from rrsql.questions.model import Questions
+from rrsql.tracing.model import Tracing
 
 
-def ask(db: Database, model: str | None, output: Output) -> Questions[Printer]:
-    return Questions(store_of(db), model, output.collect, with_notes)
+def ask(db: Database, model: str | None, output: Output) -> Tracing[Printer]:
+    return Tracing(store_of(db), model, output.collect, with_notes)
 
 
 @options.command()
@@ -66,6 +67,37 @@ def diff(db: Database, model: str | None, output: Output, **asked: Any) -> None:
       rrsql diff shop --confidence 0.8 --item pasta
     """
     ask(db, model, output.fitted(asked)).diff(**asked)()
+
+
+@options.command()
+@options.model
+@options.of(Tracing.baskets)
+@options.rows
+def baskets(db: Database, model: str | None, output: Output, **asked: Any) -> None:
+    """List the baskets behind a rule, or those that lack one side of it.
+
+    \b
+      rrsql baskets --item pasta --item passata
+      rrsql baskets customers --item printer --without ink --output campaign.xlsx
+    """
+    ask(db, model, output).baskets(**asked)()
+
+
+@options.command()
+@click.argument("model")
+@click.argument("source", required=False)
+@options.of(Tracing.compare)
+@options.rows
+def compare(db: Database, model: str, output: Output, **asked: Any) -> None:
+    """Count the findings again on other baskets, and test which differ.
+
+    SOURCE is a file or a table, and is read as the model's source was.
+
+    \b
+      rrsql compare orders last_week.csv
+      rrsql compare sales --query "from sales where store = 'North'" --item pasta
+    """
+    ask(db, model, output.fitted(asked, "p_value")).compare(**asked)()
 
 
 @options.command()

@@ -59,7 +59,7 @@ def _flag(option: Option) -> Callable[[Command], Command]:
     )
 
 
-def database(command: Command) -> Command:
+def database(command: Command, *, prints_rows: bool = False) -> Command:
     """Hands the command `db`, a Database."""
 
     @stacked(
@@ -81,8 +81,9 @@ def database(command: Command) -> Command:
     )
     @functools.wraps(command)
     def opened(db: Path, timeout: float, **options: Any) -> None:
-        if "format" in options:
-            options["output"] = Output.of(options.pop("format"), options["output"], db)
+        if prints_rows:
+            question = (click.get_current_context().info_name or "").replace("mine", "rules").replace("-", " ")
+            options["output"] = Output.of(options.pop("format"), options["output"], db, question)
         with Database(db, timeout=timeout) as connected, calling(CommandLine(click.get_current_context())):
             command(db=connected, **options)
 
@@ -90,7 +91,7 @@ def database(command: Command) -> Command:
 
 
 rows = stacked(
-    database,
+    functools.partial(database, prints_rows=True),
     click.option("--format", type=click.Choice(FORMATS), help="[default: by --output's extension, else table]"),
     click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Write to this file."),
 )

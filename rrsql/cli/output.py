@@ -11,14 +11,16 @@ from rrsql.cli import table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import exporting
+from rrsql.outputs.about import About
+from rrsql.questions.asking import Collect, Describing
 from rrsql.questions.notes import Note
 from rrsql.store.replacing import overwriting
 from rrsql.store.session import Relation, translated
 
 FORMATS = ("table", *exporting.FORMATS)
 
-_LESSER = ("consequent_count", "antecedent_count", "support", "p_value", "baseline")
-_SPARED = ("lift", "previous_count", "previous_confidence")
+_LESSER = ("consequent_count", "antecedent_count", "other_antecedent_count", "support", "p_value", "baseline")
+_SPARED = ("lift", "other_lift", "previous_count", "previous_confidence")
 
 Printer = Callable[[], None]
 
@@ -43,30 +45,36 @@ class Output:
     draw: Callable[[table.Rows, IO[bytes]], None] = table.write
     """How the table format is laid out. Only the plain table may be shortened for standard output."""
     lesser: table.Lesser = ((), ())
+    question: str = "rules"
+    """The title of a sheet or a page."""
 
     @staticmethod
-    def of(format: str | None, path: Path | None, database: Path) -> "Output":
+    def of(format: str | None, path: Path | None, database: Path, question: str) -> "Output":
         """With no format given, a file's extension decides."""
-        extension = path.suffix.lower()[1:] if path else ""
-        format = format or (extension if extension in FORMATS else "table")
-        if format == "parquet" and not path and sys.stdout.isatty():
-            raise UsageError("parquet is not for a terminal. Add --output FILE.")
+        format = format or (path and exporting.format_of(path)) or "table"
+        if format in ("parquet", "xlsx") and not path and sys.stdout.isatty():
+            raise UsageError(f"{format} is not for a terminal. Add --output FILE.")
         if path and os.path.realpath(path) == os.path.realpath(database.expanduser()):
             raise UsageError(f"--output {path} would overwrite the database. Name another file.")
-        return Output(format, path)
+        return Output(format, path, question=question)
 
-    def fitted(self, asked: Mapping[str, Any]) -> "Output":
+    def fitted(self, asked: Mapping[str, Any], *kept: str) -> "Output":
         """For a list of rules. A column that the question names is kept."""
-        named = [asked.get("sort"), *asked.get("measure", ())]
+        named = [asked.get("sort"), *asked.get("measure", ()), *kept]
         return replace(
             self, lesser=tuple(tuple(name for name in tier if name not in named) for tier in (_LESSER, _SPARED))
         )
 
-    def collect(self, relation: Relation) -> Printer:
-        if self.format == "table":
-            rows = table.collect(relation, self.lesser, whole=self.path is not None or self.draw is not table.write)
-            return lambda: self._write(lambda out: self.draw(rows, out))
-        chunks = exporting.export(relation, self.format)
+    @property
+    def collect(self) -> Collect[Printer]:
+        return self._table if self.format == "table" else Describing(self._exported)
+
+    def _table(self, relation: Relation) -> Printer:
+        rows = table.collect(relation, self.lesser, whole=self.path is not None or self.draw is not table.write)
+        return lambda: self._write(lambda out: self.draw(rows, out))
+
+    def _exported(self, relation: Relation, about: About) -> Printer:
+        chunks = exporting.export(relation, self.format, self.question, about)
         return lambda: self._write(lambda out: out.writelines(chunks))
 
     def show(self, text: object) -> None:

@@ -69,6 +69,23 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
 
 
 @options.command()
+@options.model
+@options.of(Model.publish)
+@options.database
+def publish(db: Database, model: str | None, **how: Any) -> None:
+    """Write the findings to a database or a file, now and after each new run.
+
+    With a confidence it writes a basis instead. The table NAME gets the rules, and NAME_items their items.
+
+    \b
+      rrsql publish shop --url env:WAREHOUSE --table marts.findings
+      rrsql publish shop --output findings.html --limit 50
+      rrsql publish shop --off
+    """
+    db.model(model).publish(**how)
+
+
+@options.command()
 @options.of(Database.watch)
 @options.database
 def watch(db: Database, **resources: Any) -> None:

@@ -1,6 +1,7 @@
 """What the miner takes: baskets of numbered items. Importing this does not load Numba."""
 
 import hashlib
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
     from rrsql.mining.lattice import Lattice
     from rrsql.mining.threads import Crew
 
+Under = frozenset[tuple[str, str]]
+"""Pairs of an item and a category that it falls under."""
+
 
 class Minable(Protocol):
     """What a run needs of baskets, whether they are in memory or on a cluster."""
@@ -22,6 +26,7 @@ class Minable(Protocol):
     skipped: int
     empty: int
     widest: int
+    under: Under
 
     @property
     def fingerprint(self) -> str: ...
@@ -43,6 +48,7 @@ class Baskets:
     """Each basket's id as text, where it has one and it was asked for."""
     skipped: int
     """Rows with no basket id."""
+    under: Under = frozenset()
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -66,7 +72,7 @@ class Baskets:
     def digest(self) -> str:
         """Equal for the same baskets in the same order, under the same ids."""
         keys = () if self.keys is None else _spelled(self.keys)
-        return _digest(self.starts, self.members, *_spelled(self.names), *keys)
+        return _digest(self.starts, self.members, *_spelled(self.names), *keys, self._categories)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -74,7 +80,11 @@ class Baskets:
         weights = _scramble(np.arange(1, len(self.names) + 1, dtype=np.uint64))
         firsts = self.starts[:-1][np.diff(self.starts) > 0]
         sums = np.sort(np.add.reduceat(weights[self.members], firsts))
-        return _digest(np.array([len(self)]), sums, self.counts, *_spelled(self.names))
+        return _digest(np.array([len(self)]), sums, self.counts, *_spelled(self.names), self._categories)
+
+    @property
+    def _categories(self) -> bytes:
+        return json.dumps(sorted(self.under)).encode() if self.under else b""
 
 
 def _scramble(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -1,18 +1,38 @@
-"""Rows as CSV, JSON or Parquet, written by DuckDB."""
+"""Rows in a file format. DuckDB writes CSV, JSON and Parquet."""
 
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from rrsql.errors import UsageError
+from rrsql.outputs.about import About
 from rrsql.store.scripts import quote
 from rrsql.store.session import Relation
 
-FORMATS = ("csv", "json", "parquet")
+FORMATS = ("csv", "json", "parquet", "xlsx", "html")
+
+_NEAREST = dict.fromkeys(["xls", "xlsm", "xlsb", "ods"], "xlsx") | dict.fromkeys(["pdf", "docx"], "html")
 
 
-def export(relation: Relation, format: str) -> Iterator[bytes]:
-    """The query runs now, into a temporary file, so that a slow reader of the bytes never holds the database."""
+def format_of(path: Path) -> str | None:
+    """By its ending. One that promises a format which rrsql does not write is refused."""
+    ending = path.suffix.lower()[1:]
+    if instead := _NEAREST.get(ending):
+        raise UsageError(f"rrsql writes no .{ending} file. End the name in .{instead}.")
+    return "html" if ending == "htm" else ending if ending in FORMATS else None
+
+
+def export(relation: Relation, format: str, question: str, about: About) -> Iterator[bytes]:
+    """The query runs now, so that a slow reader of the bytes never holds the database."""
+    if format == "xlsx":
+        from rrsql.outputs import workbook
+
+        return workbook.export(relation, question, about)
+    if format == "html":
+        from rrsql.outputs import report
+
+        return iter([report.page(relation, question, about).encode()])
     folder = tempfile.TemporaryDirectory(prefix="rrsql")
     _write(relation, format, Path(folder.name, "rows"))
 

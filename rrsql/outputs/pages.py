@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from rrsql.outputs import graph, sentences
 
@@ -21,17 +22,26 @@ def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     templates.filters |= {"sentence": sentences.sentence, "percent": sentences.percent, "whole": "{:,.0f}".format}
     templates.filters["counted"] = lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}"
+    templates.filters["marked_sentence"] = _marked_sentence
     return templates
 
 
-def _render(template: str, **values: object) -> str:
+def _marked_sentence(finding: Mapping[str, Any]) -> Markup:
+    """With its items in bold. All else in a sentence is rrsql's own words."""
+    sides = {
+        side: [Markup("<b>{}</b>").format(item) for item in finding[side]] for side in ("antecedent", "consequent")
+    }
+    return Markup(sentences.sentence({**finding, **sides}))
+
+
+def render(template: str, **values: object) -> str:
     return _NOT_XML.sub("\ufffd", _templates().get_template(template).render(values))
 
 
 def item_graph(findings: Rows, width: int = 760) -> str:
-    return _render("graph.svg", graph=graph.graph_of(findings, width), line=graph.LINE)
+    return render("graph.svg", graph=graph.graph_of(findings, width), line=graph.LINE)
 
 
 def summary(models: Sequence[tuple[Mapping[str, Any], int, Rows, list[str]]]) -> str:
     """For each model: its status, the number of its findings, the first of them, and their notes."""
-    return _render("summary.html", models=models)
+    return render("summary.html", models=models)

@@ -3,15 +3,17 @@
 import re
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import TypeVar
 
 import duckdb
 
 from rrsql.calls import option
 from rrsql.errors import BusyError, LimitError
+from rrsql.store import deadlines
 from rrsql.store.access import Store
 from rrsql.store.interrupts import interruptible
+from rrsql.store.resources import Resources
 from rrsql.store.session import Session
 
 Rows = TypeVar("Rows")
@@ -29,10 +31,7 @@ def answer(store: Store, work: Callable[[Session], Rows], advice: Advice = str) 
     resources, spent = store.resources, 0.0
 
     def check() -> None:
-        if resources.given_up():
-            raise BusyError("the question was stopped, as its client left or the server is stopping.")
-        if resources.time_limit and spent + time.monotonic() - start > resources.time_limit:
-            raise LimitError(f"the question took more than its time limit of {resources.time_limit:g} s. {advice()}")
+        _check_limits(resources, spent + time.monotonic() - start, advice)
         if session.must_leave():
             raise _MadeWay
 
@@ -45,12 +44,28 @@ def answer(store: Store, work: Callable[[Session], Rows], advice: Advice = str) 
             if resources.memory_limit and not session.has_own_instance:
                 _limit_memory(session, resources.memory_limit)
             try:
-                return interruptible(session.connection, lambda: work(session), check)
+                with deadlines.checking(check):
+                    return interruptible(session.connection, lambda: work(session), check)
             except Exception as error:
                 if refusal := _refusal(error, resources.memory_limit):
                     raise LimitError(f"{refusal} {advice()}".strip()) from None
                 raise
         spent += time.monotonic() - start
+
+
+def reading_within(store: Store) -> AbstractContextManager[None]:
+    """For a question that reads a source first. The reading has the time limit to itself."""
+    start = time.monotonic()
+    return deadlines.checking(
+        lambda: _check_limits(store.resources, time.monotonic() - start, lambda: "It was reading the source.")
+    )
+
+
+def _check_limits(resources: Resources, spent: float, advice: Advice) -> None:
+    if resources.given_up():
+        raise BusyError("the question was stopped, as its client left or the server is stopping.")
+    if resources.time_limit and spent > resources.time_limit:
+        raise LimitError(f"the question took more than its time limit of {resources.time_limit:g} s. {advice()}")
 
 
 def _limit_memory(session: Session, size: str) -> None:

@@ -1,9 +1,12 @@
 """Runs a question's query on one model, and hands the rows to whoever collects them."""
 
+import json
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, Generic
 
 from rrsql.options import names_in, options_of
+from rrsql.outputs.about import About
 from rrsql.questions import supports, vocabulary
 from rrsql.questions.answering import Advice, Rows, answer
 from rrsql.questions.notes import Note, logged
@@ -11,7 +14,7 @@ from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.session import Relation, Session
 
-__all__ = ["Asker", "Collect", "Rows", "items_in", "limited"]
+__all__ = ["Asker", "Collect", "Describing", "Query", "Rows", "items_in", "limited"]
 
 Collect = Callable[[Relation], Rows]
 """Takes the rows while the database is held: as a frame, a page of JSON, or something to print."""
@@ -21,6 +24,16 @@ Tell = Callable[[Rows, list[Note]], Rows]
 
 Query = str | Callable[[Session, dict[str, Any], list[Note]], Relation]
 """SQL with `$model` and the question's options as parameters, or a function of their values, which may add notes."""
+
+
+@dataclass(frozen=True)
+class Describing(Generic[Rows]):
+    """A Collect that is also told what was mined and asked."""
+
+    collect: Callable[[Relation, About], Rows]
+
+    def __call__(self, relation: Relation, about: About | None = None) -> Rows:
+        return self.collect(relation, about or About())
 
 
 class Asker(Generic[Rows]):
@@ -50,9 +63,19 @@ class Asker(Generic[Rows]):
             if "support" in asked:
                 values["min_count"] = supports.min_count_in(supports.kept_runs(session, model)[0], asked, notes)
             found = session.relation(query, **values) if isinstance(query, str) else query(session, values, notes)
+            if isinstance(self._collect, Describing):
+                return self._collect(found, _about(session, values, notes)), notes
             return self._collect(found), notes
 
         return self._tell(*answer(limited(self._store, asked), work, advice))
+
+
+def _about(session: Session, values: Mapping[str, Any], notes: list[Note]) -> About:
+    (status,) = (
+        session.relation("FROM {{rrsql.models}} WHERE model = {{the_model}}", **values).to_arrow_table().to_pylist()
+    )
+    reading = json.loads(models.get(session, values["model"]).definition.reading)
+    return About(status, reading, values, [note.text for note in notes])
 
 
 def limited(store: Store, asked: Mapping[str, Any]) -> Store:

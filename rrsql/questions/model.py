@@ -9,6 +9,7 @@ from rrsql.options import Names, Option, checked, declares, names_in
 from rrsql.questions import changes, itemsets, selection
 from rrsql.questions.asking import Asker, Rows, items_in
 from rrsql.questions.options import (
+    ALPHA,
     Alpha,
     Antecedent,
     Basis,
@@ -18,6 +19,7 @@ from rrsql.questions.options import (
     HigherCount,
     HigherSupport,
     Item,
+    LeastConfidence,
     Limit,
     MaxSize,
     Measure,
@@ -29,21 +31,18 @@ from rrsql.questions.options import (
     bound,
     check_sides,
     confidence_of,
-    gamma,
 )
 from rrsql.store.scripts import script
-from rrsql.thresholds import Share, whole
-
-_ALPHA = 0.05
+from rrsql.thresholds import whole
 
 
 class Questions(Asker[Rows]):
     @declares
     def findings(
         self,
-        confidence: Annotated[Share | None, Option("The least confidence, if any.", "G", gamma)] = None,
+        confidence: LeastConfidence = None,
         *,
-        alpha: Alpha = _ALPHA,
+        alpha: Alpha = ALPHA,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -132,7 +131,7 @@ class Questions(Asker[Rows]):
         basis: Basis = "rr",
         *,
         findings: Annotated[bool, Option("Compare the findings, in place of a basis.")] = False,
-        alpha: Alpha = _ALPHA,
+        alpha: Alpha = ALPHA,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -152,7 +151,7 @@ class Questions(Asker[Rows]):
         asked = checked(Questions.diff, locals())
         if findings and basis != "rr":
             raise UsageError(f"give {option('findings', True)} or {option('basis')}, not both.")
-        if not findings and asked["alpha"] != _ALPHA:
+        if not findings and asked["alpha"] != ALPHA:
             raise UsageError(f"{option('alpha')} goes only with {option('findings', True)}.")
         if confidence is None and not findings and basis not in ("dg", "productive"):
             raise UsageError(f"give a confidence, such as {option('confidence', 0.8)}, or {option('findings', True)}.")

@@ -41,9 +41,12 @@ def check_sides(antecedent: list[str], consequent: list[str]) -> None:
         raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
 
 
+ALPHA = 0.05
+
 _CONFIDENCE = "The least confidence: 0.8, 80% or 4/5."
 
 Confidence = Annotated[Share | None, Option(_CONFIDENCE, "G", gamma, example="0.8", required=True)]
+LeastConfidence = Annotated[Share | None, Option("The least confidence, if any.", "G", gamma)]
 BasisConfidence = Annotated[Share | None, Option(f"{_CONFIDENCE} dg and productive need none.", "G", example="0.8")]
 """It is checked by `confidence_of`, once the basis is known."""
 

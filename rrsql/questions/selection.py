@@ -6,6 +6,7 @@ from typing import Any
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.questions import notes as noting
+from rrsql.questions import supports
 from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.notes import Note
 from rrsql.store.scripts import compose, script
@@ -92,7 +93,9 @@ def listed(sql: str, session: Session, asked: dict[str, Any], notes: list[Note])
                 return top
     found = session.relation(sql, **asked)
     if asked["basis"] == "findings" and asked["limit"] != 0 and not len(found):
-        notes.append(noting.no_findings(asked, narrowed=bool(session.rows(script("queries/any_finding"), **asked))))
+        least = supports.kept_runs(session, asked["model"])[0].productive_min_count
+        narrowed = session.rows(script("queries/any_finding"), **asked | {"min_count": least})
+        notes.append(noting.no_findings(asked, narrowed=bool(narrowed)))
     return found
 
 

@@ -14,7 +14,20 @@ _EVERY_ITEM = (
 )
 
 
-def check(session: Session, model: str, items: list[str], *, new_allowed: bool = False) -> dict[str, str]:
+def every_item(session: Session, model: str) -> list[str]:
+    """Of its current run."""
+    return [item for (item,) in session.rows(_EVERY_ITEM, model=model)]
+
+
+def known_among(session: Session, model: str, items: list[str]) -> list[str]:
+    every = every_item(session, model) if items else []
+    known = {*every, *map(respelled, every)}
+    return [item for item in items if item in known]
+
+
+def check(
+    session: Session, model: str, items: list[str], *, new_allowed: bool = False, quietly: bool = False
+) -> dict[str, str]:
     """An unknown item is an error. With `new_allowed` it is one only if nothing is known and it looks like a slip.
 
     It gives the model's names for those that it spells otherwise, as 7.00 for the number 7.
@@ -22,11 +35,12 @@ def check(session: Session, model: str, items: list[str], *, new_allowed: bool =
     found = session.rows(script("queries/item_counts"), model=model, items=items) if items else []
     known = {item for item, _, _ in found}
     unknown = [item for item in dict.fromkeys(items) if item not in known]
-    every = [item for (item,) in session.rows(_EVERY_ITEM, model=model)] if unknown else []
+    every = every_item(session, model) if unknown else []
     if names := {plain: item for item in every if (plain := respelled(item)) in unknown}:
-        return names | check(session, model, [names.get(item, item) for item in items], new_allowed=new_allowed)
+        spelled = [names.get(item, item) for item in items]
+        return names | check(session, model, spelled, new_allowed=new_allowed, quietly=quietly)
     for item, count, min_count in found:
-        if count < min_count:
+        if count < min_count and not quietly:
             log.warning(
                 f'"{item}" is infrequent, so no rule has it: its count is {count:,} and the min count {min_count:,}. '
                 f"`rrsql refresh --min-count {count}` would take it in."

@@ -10,10 +10,11 @@ from rrsql.calls import option
 from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import several
+from rrsql.sources.completing import completed
 from rrsql.sources.load import load_copy
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
-from rrsql.store import baskets, models
+from rrsql.store import baskets, categories, models
 from rrsql.store.access import Store
 from rrsql.store.baskets import Origin
 from rrsql.store.session import Session
@@ -42,6 +43,7 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
         if new is None:
             baskets.note_origins(session, model.name, loaded.origins)
             return 0
+        new = completed(new, loaded.reading, reading, categories.of(session, model.name))
         joined = baskets.joining(session, model.name, new)
         repeats = [] if force else list(_repeats(session, model.name, loaded, files))
         # A retry is known by all that it was given.

@@ -9,10 +9,10 @@ from typing import Any
 
 from rrsql.errors import DatabaseError, UsageError
 from rrsql.mining.baskets import Baskets, Minable
-from rrsql.runs import engines, steps
+from rrsql.runs import engines, publishing, steps
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
-from rrsql.store import baskets, models
+from rrsql.store import baskets, models, publications
 from rrsql.store.access import Store
 from rrsql.store.models import Definition
 from rrsql.store.session import Session
@@ -44,8 +44,12 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
         models.forget_baskets(session, model.name)
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
             baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)
-        steps.publish(session, model, loaded, mined, timing)
+        steps.keep(session, model, loaded, mined, timing)
+        published = publications.find(session, model.name)
     log.info(steps.summary(model.name, mined, timing))
+    if published:
+        with store.sole_refresher():
+            publishing.follow(store, model.name)
     return model.name
 
 
@@ -87,7 +91,7 @@ def _spare(appended: dict[str, int], name: str, replace_appended: bool) -> None:
 
 
 def _overtaken(session: Session, model: Definition, loaded: Loaded[Minable], last_run: int) -> bool:
-    """Whether a run that was published while this one mined had read other baskets, and read them later."""
+    """Whether a run that was stored while this one mined had read other baskets, and read them later."""
     stored = models.find(session, model.name)
     if not stored or stored.run <= last_run or stored.checked_at <= loaded.read_at:
         return False

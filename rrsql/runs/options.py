@@ -1,5 +1,6 @@
 """The options that several operations take, and the checks on an operation's options."""
 
+import os
 from functools import partial
 from typing import Annotated
 
@@ -19,6 +20,14 @@ def not_empty(key: object, name: str) -> str:
     if not str(key):
         raise UsageError(f"the {name} is empty. Give one for each set of baskets, or leave it out.")
     return str(key)
+
+
+def filled(text: object, name: str) -> str:
+    """An unset variable in a script gives an empty one."""
+    text = os.fsdecode(text) if isinstance(text, os.PathLike) else text
+    if not (isinstance(text, str) and text.strip()):
+        raise UsageError(f"{name} must be text that is not blank.")
+    return text
 
 
 def separator(written: object, _: str) -> str:

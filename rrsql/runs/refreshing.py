@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rrsql.errors import BusyError, Error, SourceError
-from rrsql.runs import engines, staleness, steps
+from rrsql.errors import BusyError, Error, SourceError, reason
+from rrsql.runs import engines, publishing, staleness, steps
 from rrsql.sources.reading import Reading
 from rrsql.store import failures, models
 from rrsql.store.access import Store
@@ -40,7 +40,7 @@ class Request:
 
 
 def refresh(store: Store, name: str | None, request: Request, *, queued: bool = False) -> bool:
-    """Gives whether a new run was published."""
+    """Gives whether a new run was stored."""
     store = store if queued else store.for_one_job()
     with recording(store, name, queued=queued), store.sole_refresher():
         with store.read() as session:
@@ -50,6 +50,12 @@ def refresh(store: Store, name: str | None, request: Request, *, queued: bool = 
 
 def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
     """For the store's sole refresher. A failure is recorded, and raised."""
+    mined = _attempt(store, stored, request)
+    publishing.follow(store, stored.definition.name, request.when_done)
+    return mined
+
+
+def _attempt(store: Store, stored: Stored, request: Request) -> bool:
     timing, name = steps.Timing(), stored.definition.name
     try:
         return _run(store, stored, request, timing)
@@ -92,12 +98,6 @@ def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exceptio
                 failures.record(session, failure)
 
 
-def reason(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory. Try a higher --support."
-    return str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
-
-
 def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
     model = request.applied_to(stored.definition)
     with engines.read_again(store, model.name, Reading.from_json(model.reading)) as loaded:
@@ -115,7 +115,7 @@ def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -
         if overtaken and now:
             steps.record(session, model.name, "superseded", timing)
         elif mined and not overtaken:
-            steps.publish(session, model, loaded, mined, timing)
+            steps.keep(session, model, loaded, mined, timing)
         elif not overtaken:
             models.save(session, replace(stored, definition=model, checked_at=loaded.read_at))
         request.when_done(session)

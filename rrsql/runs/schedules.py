@@ -97,6 +97,7 @@ def advance(session: Session, name: str, now: datetime) -> None:
         """SELECT every_seconds, cron,
             (SELECT count(*) FROM {{rrsql._runs}} WHERE model = {{the_model}}
                 AND status = 'failed' AND started_at > checked_at)
+            + coalesce((SELECT streak FROM {{rrsql._publications}} WHERE model = {{the_model}}), 0)
         FROM {{rrsql._models}} WHERE name = {{the_model}} AND due_at IS NOT NULL""",
         model=name,
     ):

@@ -1,4 +1,4 @@
-"""The steps of a run that follow reading: with the database let go, mine; then publish in one transaction."""
+"""The steps of a run that follow reading: with the database let go, mine; then store in one transaction."""
 
 import logging
 import time
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
 from rrsql.sources.loaded import Loaded
-from rrsql.store import lattices, models
+from rrsql.store import categories, lattices, models
 from rrsql.store.models import Definition
 from rrsql.store.session import Session
 
@@ -69,10 +69,12 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
     return mined
 
 
-def publish(session: Session, model: Definition, loaded: Loaded[Minable], mined: "Mined", timing: Timing) -> None:
+def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "Mined", timing: Timing) -> None:
     progress.info("Storing the lattice")
     run, baskets = models.last_run(session) + 1, loaded.baskets
     lattices.insert(session, run, model.name, baskets, mined)
+    if loaded.reading.kind != "copy":
+        categories.replace(session, model.name, baskets.under)
     models.save(session, models.Stored(model, run, baskets.fingerprint, loaded.read_at, mined.min_count))
     timing.end_phase("publish")
     sizes = {"baskets": len(baskets), "items": len(baskets.names), "min_count": mined.min_count}

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
-from rrsql.errors import BusyError
+from rrsql.errors import BusyError, reason
 from rrsql.runs import schedules
-from rrsql.runs.refreshing import Request, reason, recording, refresh_alone
+from rrsql.runs.refreshing import Request, recording, refresh_alone
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.refreshers import NotMyTurn

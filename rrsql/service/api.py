@@ -5,12 +5,10 @@ from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request
-from fastapi.responses import StreamingResponse
 
 from rrsql.errors import LimitError
 from rrsql.model import Model
 from rrsql.options import checked
-from rrsql.outputs import exporting
 from rrsql.questions import database as questions
 from rrsql.questions.model import Questions
 from rrsql.runs.refreshing import Request as Refresh
@@ -18,11 +16,12 @@ from rrsql.service import parameters, shapes
 from rrsql.service.paging import Json, Paged, Served, Window, asking
 from rrsql.service.parameters import Asked
 from rrsql.service.shapes import Page
-from rrsql.store.access import Store
-from rrsql.store.session import Relation
+from rrsql.tracing.model import Tracing
 
 router = APIRouter(prefix="/api/models")
 _get = partial(router.get, response_model_exclude_unset=True)
+
+_OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
 
 # Here `limit` is the size of a page. What the server may spend or keep is not for a client to set.
 Rules = Annotated[Asked, parameters.of(Questions.rules, without=["limit", "max_rules", "memory_limit"])]
@@ -31,12 +30,12 @@ Itemsets = Annotated[Asked, parameters.of(Questions.itemsets, without=["limit", 
 Explain = Annotated[Asked, parameters.of(Questions.explain, without=["memory_limit"])]
 Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit", "memory_limit"])]
 Diff = Annotated[Asked, parameters.of(Questions.diff, without=["limit", "memory_limit"])]
+Holding = Annotated[Asked, parameters.of(Tracing.baskets, without=["limit", "memory_limit"])]
+Compare = Annotated[Asked, parameters.of(Tracing.compare, without=["limit", "memory_limit", "query", *_OF_FILES])]
 Profile = Annotated[Asked, parameters.of(Questions.profile, without=["memory_limit"])]
 Limited = Annotated[Asked, parameters.of(Questions.closed_sets, without=["memory_limit"])]
 Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
 Refreshing = Annotated[Asked, parameters.of(Model.refresh, without=["keep_runs", "threads", "memory_limit"])]
-
-_CSV: dict[str, Any] = {"response_class": StreamingResponse, "responses": {200: {"content": {"text/csv": {}}}}}
 
 
 def _counted(question: Callable[..., Json], page: Window, total: bool) -> Json:
@@ -45,13 +44,6 @@ def _counted(question: Callable[..., Json], page: Window, total: bool) -> Json:
     except LimitError as error:
         raise LimitError(f"{error}{' For one page, `total=false` spares counting all.' * total}") from None
     return answer if total else answer | {"total": None}
-
-
-def _in_csv(store: Store, model: str) -> Questions[StreamingResponse]:
-    def collect(relation: Relation) -> StreamingResponse:
-        return StreamingResponse(exporting.export(relation, "csv"), media_type="text/csv")
-
-    return Questions(store, model, collect, lambda response, _: response)
 
 
 @_get("", response_model=Page[shapes.Status])
@@ -64,21 +56,9 @@ def findings(store: Served, model: str, asked: Findings, page: Paged) -> Json:
     return asking(store, model, page).findings(**asked)
 
 
-@_get("/{model:path}/findings.csv", **_CSV)
-def findings_as_csv(store: Served, model: str, asked: Findings) -> StreamingResponse:
-    """All the findings, unpaged, as `--format csv` writes them."""
-    return _in_csv(store, model).findings(**asked)
-
-
 @_get("/{model:path}/rules", response_model=Page[shapes.Rule])
 def rules(store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
     return _counted(partial(asking(store, model, page).rules, **asked), page, total)
-
-
-@_get("/{model:path}/rules.csv", **_CSV)
-def rules_as_csv(store: Served, model: str, asked: Rules) -> StreamingResponse:
-    """All the rules, unpaged, as `--format csv` writes them."""
-    return _in_csv(store, model).rules(**asked)
 
 
 @_get("/{model:path}/itemsets", response_model=Page[shapes.Itemset])
@@ -115,6 +95,17 @@ def diff(store: Served, model: str, asked: Diff, page: Paged) -> Json:
 def runs(store: Served, model: str, page: Paged) -> Json:
     """Newest first."""
     return asking(store, model, page).runs()
+
+
+@_get("/{model:path}/baskets", response_model=Page[shapes.Basket])
+def baskets(store: Served, model: str, asked: Holding, page: Paged) -> Json:
+    return asking(store, model, page).baskets(**asked)
+
+
+@router.post("/{model:path}/compare", response_model=Page[shapes.Comparison], response_model_exclude_unset=True)
+def compare(store: Served, model: str, body: shapes.NewBaskets, asked: Compare, page: Paged) -> Json:
+    """Counts the findings on these baskets, and stores nothing."""
+    return asking(store, model, page).compare(map(set, body.baskets), **asked)
 
 
 @router.post("/{model:path}/baskets", response_model=shapes.Appended)

@@ -15,7 +15,7 @@ from fastapi.responses import FileResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
 from rrsql import errors
-from rrsql.service import api, explorer, metrics
+from rrsql.service import api, downloads, explorer, metrics
 from rrsql.service.background import Refresher
 from rrsql.service.guard import Guard, Policy
 from rrsql.service.shapes import Problem
@@ -51,6 +51,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
     app.state.store, app.state.refresher = store, Refresher(store)
     app.state.stopping = threading.Event()
     app.add_middleware(Guard, policy=policy)
+    app.include_router(downloads.router)
     app.include_router(api.router)
     app.include_router(explorer.router)
     app.mount("/static", StaticFiles(directory=STATIC))

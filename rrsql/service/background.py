@@ -6,8 +6,8 @@ import threading
 import time
 from contextvars import copy_context
 
-from rrsql.errors import BusyError
-from rrsql.runs.refreshing import Request, reason, refresh
+from rrsql.errors import BusyError, reason
+from rrsql.runs.refreshing import Request, refresh
 from rrsql.store.access import Store
 
 MAX_WAITING = 1000

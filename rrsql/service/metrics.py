@@ -8,7 +8,7 @@ from rrsql.store.access import Store
 MEDIA_TYPE = CONTENT_TYPE_LATEST
 
 _METRICS = (
-    (Gauge, "last_run_age_seconds", "Time since the current run was published"),
+    (Gauge, "last_run_age_seconds", "Time since the current run was stored"),
     (Gauge, "last_check_age_seconds", "Time since the source was last seen to match the current run"),
     (Gauge, "last_run_duration_seconds", "How long the current run took"),
     (Counter, "run_failures", "Runs that failed"),
@@ -16,6 +16,8 @@ _METRICS = (
     (Gauge, "closed_sets", "Closed sets in the current run"),
     (Gauge, "generators", "Generators in the current run"),
     (Gauge, "baskets_awaiting", "Baskets that were appended and are not mined yet"),
+    (Counter, "publish_failures", "Attempts to publish a run's rules that failed"),
+    (Gauge, "publish_behind", "1 if the published rules are not those of the current run"),
 )
 
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
 
-from rrsql.questions.model import Questions
 from rrsql.questions.notes import Note
 from rrsql.store.access import Store
 from rrsql.store.session import Relation
+from rrsql.tracing.model import Tracing
 
 MAX_PAGE = 10_000
 
@@ -60,5 +60,5 @@ def with_notes(answer: Json, notes: list[Note]) -> Json:
     return answer | {"notes": [note.text for note in notes]} if notes else answer
 
 
-def asking(store: Store, model: str, page: Window) -> Questions[Json]:
-    return Questions(store, model, page.collect, with_notes)
+def asking(store: Store, model: str, page: Window) -> Tracing[Json]:
+    return Tracing(store, model, page.collect, with_notes)

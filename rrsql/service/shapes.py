@@ -42,6 +42,19 @@ class Finding(Rule):
     p_value: float
 
 
+class Comparison(Rule):
+    other_count: int
+    other_antecedent_count: int
+    other_confidence: float | None
+    other_lift: float | None
+    p_value: float
+
+
+class Basket(BaseModel):
+    basket: str
+    items: list[str]
+
+
 class Itemset(BaseModel):
     items: list[str]
     count: int
@@ -116,6 +129,8 @@ class Status(BaseModel):
     failed_at: datetime | None
     error: str | None
     awaiting: int
+    published_to: str | None
+    published_run: int | None
 
 
 class Run(BaseModel):

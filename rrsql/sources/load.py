@@ -17,7 +17,7 @@ import duckdb
 from rrsql.calls import option
 from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources import frames, several, tables
+from rrsql.sources import frames, remarks, several, tables
 from rrsql.sources.batches import numbered
 from rrsql.sources.files import listing
 from rrsql.sources.layouts.shape import Shape
@@ -26,7 +26,7 @@ from rrsql.sources.reading import Reading
 from rrsql.sources.streaming import OVERRIDES, collect, failures, read, top_of
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry, Purpose
-from rrsql.store import folders, statements
+from rrsql.store import categories, folders, statements
 from rrsql.store.access import Store
 from rrsql.store.files import held
 from rrsql.store.resources import Resources
@@ -56,6 +56,23 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
     else:
         loaded = load_copy(store, source, reading)
     loaded.inquiry.warn_of_unheeded(name for name in (*OVERRIDES, "no_header", "split") if getattr(reading, name))
+    remarks.add(loaded.baskets, loaded.inquiry)
+    return loaded
+
+
+def load_like(
+    store: Store, source: Any, query: str | None, model: Reading, known: Known, insisted: Collection[str]
+) -> Loaded[Baskets]:
+    """Other baskets, read as a model's are. A table or query is looked for in the database that has the model's."""
+    reading = replace(model, engine="local", master=None, folder=str(folders.absolute("")))
+    if isinstance(source, str) and "://" in source:
+        raise UsageError(f"a URL is not a source. Name a file, a table or a {option('query')}.")
+    if query is not None or (isinstance(source, str) and not listing.names_files(source, followed=False)):
+        reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")
+        loaded = load_table(store, reading, "append", known=known)
+    else:
+        loaded = load_copy(store, source, replace(reading, kind="copy", url=None), known, insisted)
+    loaded.inquiry.warn_of_unheeded(name for name in insisted if getattr(reading, name))
     return loaded
 
 
@@ -77,19 +94,20 @@ def load_copy(
         return Loaded(baskets, inquiry, label, place.name, read_at, origins)
 
 
-def load_followed(store: Store, reading: Reading, purpose: Purpose = "mine") -> Loaded[Baskets]:
+def load_followed(store: Store, reading: Reading, purpose: Purpose = "mine", **how: Any) -> Loaded[Baskets]:
+    """`how` has further fields of the Inquiry."""
     place, read_at = listing.Place(reading.location, reading.folder or "", store.path), datetime.now(UTC)
     with failures(place.label):
-        baskets, inquiry, _ = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True))
+        baskets, inquiry, _ = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True, **how))
     return Loaded(baskets, inquiry, place.absolute, place.name, read_at)
 
 
-def load_table(store: Store, reading: Reading, purpose: Purpose = "mine") -> Loaded[Baskets]:
-    """A table, view or query, here or in another database."""
+def load_table(store: Store, reading: Reading, purpose: Purpose = "mine", **how: Any) -> Loaded[Baskets]:
+    """A table, view or query, here or in another database. `how` has further fields of the Inquiry."""
     is_query = reading.kind == "query"
     label = " ".join(reading.location.split()) if is_query else reading.location
     name = "query" if is_query else tables.name_parts(reading.location)[-1]
-    inquiry, read_at = Inquiry("the query" if is_query else label, reading, purpose), datetime.now(UTC)
+    inquiry, read_at = Inquiry("the query" if is_query else label, reading, purpose, **how), datetime.now(UTC)
     if reading.url:
         from rrsql.sources import remote, urls
 
@@ -127,6 +145,7 @@ def load_stored(store: Store, model: str) -> Loaded[Baskets]:
         batches = tables.streamed(session.connection, session.relation(script("queries/stored_baskets"), model=model))
         table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
         baskets = collect(table, Shape("baskets", [0], [1], "list"), table.stream, inquiry)
+        baskets.under = categories.of(session, model)
     return Loaded(baskets, inquiry, model, model, read_at)
 
 

@@ -77,7 +77,7 @@ class Loaded(Generic[Kind]):
             rows.append(
                 ("" if rank else "commonest items", f"{baskets.names[at]}: {count:,} ({count / len(baskets):.1%})")
             )
-        return Preview("".join(f"{what:17}{text}\n" for what, text in rows))
+        return Preview("".join(f"{what:16} {text}\n" for what, text in rows))
 
     def _first(self, wanted: int) -> list[str]:
         """Baskets on a cluster stay there."""

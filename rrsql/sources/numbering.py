@@ -91,7 +91,7 @@ class Collector:
         self._sizes.append(size)
 
     def baskets(self, rename: Callable[[Any], Any]) -> Baskets:
-        """`rename` gives the items their final names, under which some may become one."""
+        """`rename` gives the items their final names, under which some may become one, and NULL to those left out."""
         of_row, count, keys = self._baskets_of_rows()
         skipped = sum(int(np.count_nonzero(baskets < 0)) for baskets in of_row)
         if not count:
@@ -100,14 +100,15 @@ class Collector:
         numbers = self._items.numbers()
         renamed = rename(self._items.distinct.cast(TEXT)).dictionary_encode()
         order = pc.sort_indices(renamed.dictionary).to_numpy()
-        ranks = np.argsort(order)[renamed.indices.to_numpy()]
+        # A number of -1, for no item, finds the -1 at the end.
+        ranks = np.append(np.argsort(order), -1).astype(np.int32)[np.append(renamed.indices.fill_null(-1), -1)]
         pairs, end = np.empty(sum(map(len, numbers)), np.int64), 0
         while numbers:
-            items, (batch, rows) = numbers.pop(), self._rows.pop()
+            items, (batch, rows) = ranks[numbers.pop()], self._rows.pop()
             baskets = of_row[batch] if rows is None else of_row[batch][rows]
             kept = (baskets >= 0) & (items >= 0)
             start, end = end, end + int(np.count_nonzero(kept))
-            pairs[start:end] = baskets[kept].astype(np.int64) << 32 | ranks[items[kept]]
+            pairs[start:end] = baskets[kept].astype(np.int64) << 32 | items[kept]
         del of_row[:]
         starts, members = _group(pairs[:end], count)
         del pairs

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.sources.bins import Bin
 from rrsql.sources.columns import by_place, places_named
 
 ENGINES = ("local", "spark")
@@ -15,6 +16,9 @@ LAYOUTS = ("baskets", "long", "onehot", "table")
 _NOT_ON_SPARK = (
     "url",
     "column",
+    "category",
+    "bin",
+    "ignore",
     "split",
     "encoding",
     "delimiter",
@@ -40,6 +44,12 @@ class Reading:
     basket: tuple[str, ...] = ()
     item: str | None = None
     column: tuple[str, ...] = ()
+    category: tuple[str, ...] = ()
+    bin: tuple[str, ...] = ()
+    """Once the first source has been read, each has its breaks."""
+    ignore: tuple[str, ...] = ()
+    titles: tuple[tuple[str, str], ...] = ()
+    """For each column that an option names, the first source's header, which the items that it gives keep."""
     split: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -81,23 +91,34 @@ class Reading:
             raise UsageError(f"engine must be {' or '.join(ENGINES)}, not {self.engine!r}.")
         if self.master and self.engine != "spark":
             raise UsageError(f"{option('master')} is for {option('engine', 'spark')}.")
-        if self.engine == "spark" and (
-            any(getattr(self, name) for name in _NOT_ON_SPARK) or self.layout in LAYOUTS[2:]
-        ):
-            raise UsageError(f"Spark reads the long and baskets layouts, chosen by {basket} and {item} alone.")
-        if self.item and self.column:
-            raise UsageError(f"give {item} or {column}, not both.")
+        refused = [option(name) for name in _NOT_ON_SPARK if getattr(self, name)]
+        refused += [option("layout", self.layout)] * (self.layout in LAYOUTS[2:])
+        if self.engine == "spark" and refused:
+            raise UsageError(
+                f"Spark reads the long and baskets layouts, chosen by {basket} and {item} alone, and takes no "
+                f"{' or '.join(refused)}. Prepare the rows in a {option('query')}."
+            )
+        if self.category and not self.item:
+            raise UsageError(f"{option('category')} needs {item}, which names what falls under it.")
+        if self.bin and not self.item and self.layout in ("baskets", "onehot"):
+            raise UsageError(f"{option('bin')} needs {option('layout', 'table')}, or {item} with {column}.")
         if self.layout == "long" and not (self.basket and self.item):
             raise UsageError(f"the long layout needs {basket} and {item}.")
         if self.item and self.layout in ("onehot", "table"):
             raise UsageError(f"the {self.layout} layout takes no {item}. Choose its columns with {column}.")
-        if self.split and (self.column or self.layout in ("onehot", "table")):
+        if self.split and ((self.column and not self.item) or self.layout in ("onehot", "table")):
             raise UsageError(f"{option('split')} parts the cells of one column. Name that with {item}.")
         if self.item and self.item in self.basket:
             raise UsageError(f'"{self.item}" cannot be both {basket} and {item}.')
 
     def named_columns(self) -> list[str]:
-        return [*self.basket, *self.column, *filter(None, [self.item])]
+        return [*self.basket, *self.made_columns(), *filter(None, [self.item])]
+
+    def made_columns(self) -> list[str]:
+        return [*self.column, *self.category, *(cut.column for cut in self.bins())]
+
+    def bins(self) -> list[Bin]:
+        return list(map(Bin.of, self.bin))
 
     def header_names(self) -> set[str]:
         """The names, folded, that a header is known to have."""

@@ -23,19 +23,6 @@ from rrsql.store.scripts import quote
 
 BATCH = 50_000
 
-_PACKAGES = {
-    "psycopg": "'rrsql[postgres]'",
-    "psycopg2": "psycopg2-binary",
-    "MySQLdb": "mysqlclient",
-    "snowflake": "snowflake-sqlalchemy",
-    "bigquery": "sqlalchemy-bigquery",
-    "redshift": "sqlalchemy-redshift",
-    "databricks": "databricks-sqlalchemy",
-    "clickhouse": "clickhouse-connect, and start the URL with clickhousedb://",
-    "clickhousedb": "clickhouse-connect",
-    "trino": "'trino[sqlalchemy]'",
-}
-
 
 class _Driver:
     """Any database that SQLAlchemy knows. Nothing is ever committed."""
@@ -151,22 +138,8 @@ def _close(batches: Generator[Any, None, None]) -> None:
         batches.close()
 
 
-@contextmanager
-def _failures(address: urls.Address, label: str) -> Iterator[None]:
-    try:
-        yield
-    except (Error, MemoryError):
-        raise
-    except (ImportError, sqlalchemy.exc.NoSuchModuleError) as error:
-        module = getattr(error, "name", None) or address.url.get_backend_name()
-        package = _PACKAGES.get(module, module if isinstance(error, ImportError) else f"sqlalchemy-{module}")
-        raise SourceError(f"there is no driver for {address.url.drivername}. Try: pip install {package}") from None
-    except Exception as error:
-        if isinstance(error.__cause__, KeyboardInterrupt) or "due to user request" in str(error):
-            raise KeyboardInterrupt from None
-        # Each driver has exceptions of its own, and any of them may quote the password.
-        reason = " ".join(address.scrub(str(getattr(error, "orig", error))).split("\nLINE ")[0].split())
-        raise SourceError(f"could not read {label} from {address.kept}: {reason}") from None
+def _failures(address: urls.Address, label: str) -> AbstractContextManager[None]:
+    return urls.failures(address, f"could not read {label} from {address.kept}", SourceError)
 
 
 def _find(driver: _Driver, reading: Reading) -> tuple[Any, list[str]]:

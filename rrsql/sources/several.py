@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,19 +24,33 @@ def read_files(place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry, dict[str
     if list(parts) == [place.label]:
         baskets = _read(parts[place.label], asked, place)
         return baskets, asked, {place.absolute: baskets}
+    if not all(cut.breaks for cut in asked.reading.bins()):
+        # The breaks are those of all the files, which takes a reading of its own.
+        numbers = _read_all(parts, place, Inquiry(asked.label, asked.reading, from_file=True))[1].binned
+        cuts = (cut if cut.breaks else cut.fitted(np.sort(numbers[cut.column])) for cut in asked.reading.bins())  # type: ignore[arg-type]
+        asked.remember(bin=tuple(map(str, cuts)))
+    return _read_all(parts, place, asked)
+
+
+def _read_all(parts: dict[str, str], place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry, dict[str, Baskets]]:
     first, found, known = None, dict[str, Baskets](), set[str]()
     for label, path in parts.items():
         if first:
             # A model's files are read as it was mined, whichever of them comes first now.
-            reading = first.reading if asked.purpose == "mine" else asked.reading
+            reading = replace(first.reading, bin=asked.reading.bin) if asked.purpose == "mine" else asked.reading
             inquiry = Inquiry(label, reading, "append", True, lambda: known | asked.known(), asked.insisted)
         else:
             inquiry = Inquiry(label, asked.reading, asked.purpose, True, asked.known, asked.insisted)
+        inquiry.with_ids = asked.with_ids
         try:
             found[path] = _read(path, inquiry, place, mendable=not first or asked.purpose == "append")
         except Empty:
             asked.notes.append(f"{label} has no baskets.")
             continue
+        if first:
+            first.ignored |= inquiry.ignored
+            first.ignored_under |= inquiry.ignored_under
+            first.binned = {name: np.append(first.binned.get(name, []), more) for name, more in inquiry.binned.items()}
         first = first or inquiry
         known.update(found[path].names.to_pylist())
         asked.warnings += inquiry.warnings
@@ -65,4 +80,5 @@ def joined(parts: Collection[Baskets], label: str) -> tuple[Baskets, list[int]]:
         collector.add(len(part), None if part.keys is None else Coded(places, part.keys), [items])
     baskets = collector.baskets(lambda names: names)
     baskets.skipped = sum(part.skipped for part in parts)
+    baskets.under = frozenset().union(*(part.under for part in parts))
     return baskets, collector.first

@@ -5,8 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rrsql.errors import SourceError
 from rrsql.mining.baskets import Baskets
@@ -15,14 +17,16 @@ from rrsql.sources.advice import Adviser
 from rrsql.sources.batches import Batch
 from rrsql.sources.columns import name_for
 from rrsql.sources.layouts import judging
+from rrsql.sources.layouts.making import Maker
 from rrsql.sources.layouts.rows import Reader
 from rrsql.sources.layouts.shape import Shape
 from rrsql.sources.loaded import written
 from rrsql.sources.numbering import Collector
 from rrsql.sources.reading import Reading
-from rrsql.sources.spelling import is_list
+from rrsql.sources.spelling import TEXT, is_list
 from rrsql.sources.table import Table
 from rrsql.sources.verdicts import Doubt, Inquiry
+from rrsql.store import deadlines
 from rrsql.store.session import cause, translated
 
 Opener = Callable[[Inquiry], Table]
@@ -64,7 +68,7 @@ def _trial(opener: Opener, original: Inquiry, reading: Reading) -> str:
 
 def top_of(opener: Opener, inquiry: Inquiry) -> Opener:
     """For a query, which may be slow to run: the top of all its columns, fetched once however many fixes are tried."""
-    whole = Inquiry(inquiry.label, replace(inquiry.reading, basket=(), item=None, column=()))
+    whole = Inquiry(inquiry.label, replace(inquiry.reading, basket=(), item=None, column=(), category=(), bin=()))
 
     @cache
     def fetched() -> Table:
@@ -78,12 +82,13 @@ def _shape(table: Table, inquiry: Inquiry) -> Shape:
     head = table.stream.head
     if inquiry.purpose == "append" and table.names == ["items"] and head and is_list(head[0].column(0).type):
         # Plain lists of items can be added to a model of any layout.
-        inquiry.reading = Reading(keeps_zeros=inquiry.reading.keeps_zeros)
+        inquiry.reading = Reading(ignore=inquiry.reading.ignore, keeps_zeros=inquiry.reading.keeps_zeros)
     shape = inquiry.follow("layout", judging.judge(table, inquiry))
     inquiry.remember(layout=shape.layout)
     if not table.bare:
         used = {"basket columns": shape.keys, "item columns": shape.items}
-        unused = sorted(set(range(len(table.names))) - {*shape.keys, *shape.items})
+        used |= {"columns beside": shape.beside, "category columns": shape.categories}
+        unused = sorted(set(range(len(table.names))).difference(*used.values()))
         inquiry.columns = {
             what: [table.names[at] for at in places] for what, places in (used | {"not used": unused}).items()
         }
@@ -91,16 +96,20 @@ def _shape(table: Table, inquiry: Inquiry) -> Shape:
 
 
 def collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry) -> Baskets:
-    reader = Reader(table, shape, inquiry)
+    maker = Maker(Reader(table, shape, inquiry), shape, inquiry)
     reading = inquiry.reading
     ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
-    collector = Collector(inquiry.label, with_keys=reading.kind in ("copy", "follow") and ids_count)
-    rows = 0
-    for batch in batches:
-        collector.add(len(batch), reader.keys(batch), list(reader.items(batch)))
-        rows += len(batch)
-    known = inquiry.known if inquiry.purpose == "append" else None
-    baskets = collector.baskets(partial(lookalikes.named, from_file=inquiry.from_file, known=known))
+    with_keys = inquiry.with_ids or (reading.kind in ("copy", "follow") and ids_count)
+    collector, rows = Collector(inquiry.label, with_keys=with_keys), 0
+    for part in maker.parts(batches):
+        collector.add(part.size, part.keys, part.items)
+        rows += part.size
+    baskets = collector.baskets(lambda names: _without_ignored(_named(names, inquiry), inquiry))
+    if maker.under:
+        sides = (_named(pa.array(side, TEXT), inquiry).to_pylist() for side in zip(*maker.under, strict=True))
+        pairs = set(zip(*sides, strict=True))
+        inquiry.ignored_under = {pair for pair in pairs if inquiry.ignored.intersection(pair)}
+        baskets.under = frozenset(pairs - inquiry.ignored_under)
     if shape.one_row_each and len(baskets) < rows:
         cause = (
             f'"{table.names[shape.keys[0]]}" in {inquiry.label} looks like an id, but some rows repeat it or lack it.'
@@ -110,10 +119,22 @@ def collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inqui
     return baskets
 
 
+def _named(names: Any, inquiry: Inquiry) -> Any:
+    return lookalikes.named(names, inquiry.from_file, inquiry.known if inquiry.purpose == "append" else None)
+
+
+def _without_ignored(names: Any, inquiry: Inquiry) -> Any:
+    unwanted = [spelling for item in inquiry.reading.ignore for spelling in inquiry.spellings(item)]
+    ignored = pc.is_in(names, pa.array(unwanted, TEXT))
+    inquiry.ignored = set(names.filter(ignored).to_pylist())
+    return pc.if_else(ignored, pa.scalar(None, TEXT), names)
+
+
 def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:
     rows = 0
     for batch in batches:
         yield batch
+        deadlines.check()
         progress.info(f"Read {(rows := rows + len(batch)):,} rows")
 
 

@@ -11,6 +11,7 @@ from rrsql.sources.batches import numbered, rows_per_batch
 from rrsql.sources.spelling import as_text
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry
+from rrsql.store import deadlines
 from rrsql.store.interrupts import interruptible
 from rrsql.store.scripts import quote
 from rrsql.store.session import Connection
@@ -97,7 +98,7 @@ def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:
     with relation.to_arrow_reader(rows_per_batch(len(relation.columns))) as reader:
-        while (batch := interruptible(connection, lambda: next(reader, None))) is not None:
+        while (batch := interruptible(connection, lambda: next(reader, None), deadlines.check)) is not None:
             yield batch
 
 

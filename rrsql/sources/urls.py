@@ -2,15 +2,17 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, quote_plus
 
 from sqlalchemy import URL, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, NoSuchModuleError
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.errors import Error, NotFoundError, UsageError, listing
 from rrsql.sources.verdicts import Inquiry
 
 _HARMLESS = re.compile(
@@ -21,6 +23,19 @@ _HARMLESS = re.compile(
     r"|ssl_?(mode|rootcert|cert|key|ca))=[^;=]*|options=(-c ?(search_path|statement_timeout|timezone)=[^\s;]+ ?)+"
 )
 """The parts of a URL's query that may be stored and shown. Any other could hold a secret."""
+
+_PACKAGES = {
+    "psycopg": "'rrsql[postgres]'",
+    "psycopg2": "psycopg2-binary",
+    "MySQLdb": "mysqlclient",
+    "snowflake": "snowflake-sqlalchemy",
+    "bigquery": "sqlalchemy-bigquery",
+    "redshift": "sqlalchemy-redshift",
+    "databricks": "databricks-sqlalchemy",
+    "clickhouse": "clickhouse-connect, and start the URL with clickhousedb://",
+    "clickhousedb": "clickhouse-connect",
+    "trino": "'trino[sqlalchemy]'",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +51,11 @@ class Address:
     def duckdb_file(self) -> Path | None:
         return Path(self.url.database) if self.url.get_backend_name() == "duckdb" and self.url.database else None
 
+    @property
+    def lost(self) -> list[str]:
+        """What was given and is not kept."""
+        return [] if self.kept.startswith("env:") else [*["password"] * bool(self.url.password), *self.left_out]
+
     def scrub(self, message: str) -> str:
         for secret in sorted(self.secrets, key=len, reverse=True):
             for spelling in (secret, quote(secret, safe=""), quote_plus(secret)):
@@ -43,8 +63,8 @@ class Address:
         return message
 
 
-def parse(given: str, folder: str | None = None) -> Address:
-    """The path of a database file starts from `folder`."""
+def parse(given: str, folder: str | None = None, *, to_write: bool = False) -> Address:
+    """The path of a database file starts from `folder`. One `to_write` to need not be there yet."""
     variable = given.removeprefix("env:") if given.startswith("env:") else None
     if variable is not None and not re.fullmatch(r"\w+", variable):
         raise UsageError("env: must be followed by the name of a variable, not by its value.")
@@ -60,8 +80,11 @@ def parse(given: str, folder: str | None = None) -> Address:
             f"{option('url')} must look like postgresql://user:password@host/database, with any @ in the password "
             "written %40, or be env:NAME."
         )
-    if url.get_backend_name() in ("sqlite", "duckdb") and url.database and not url.database.startswith("file:"):
-        if not (file := Path(folder or "", url.database)).is_file():
+    in_a_file = url.get_backend_name() in ("sqlite", "duckdb")
+    if in_a_file and to_write and (url.database or ":memory:").startswith(":memory:"):
+        raise UsageError(f"a database in memory would be gone at once. Give {option('url')} a file.")
+    if in_a_file and url.database and not url.database.startswith("file:"):
+        if not ((file := Path(folder or "", url.database)).is_file() or (to_write and file.parent.is_dir())):
             raise NotFoundError(f"no database file {url.database}. Check {option('url')}.")
         url = url.set(database=str(file.resolve()))
     elif re.search(r";\s*\w+=", f"{url.host}{url.database}"):
@@ -85,7 +108,7 @@ def remember(address: Address, inquiry: Inquiry) -> None:
         )
     if address.kept.startswith("env:"):
         return
-    if lost := [*["password"] * bool(address.url.password), *address.left_out]:
+    if lost := address.lost:
         inquiry.url_is_cut = True
         if inquiry.purpose == "mine":
             inquiry.warnings.append(f"The URL's {listing(lost)} is not stored. For `refresh` to connect, {advice}.")
@@ -94,3 +117,22 @@ def remember(address: Address, inquiry: Inquiry) -> None:
                 f"Version 0.1 stored the URL's {listing(lost)}. To be rid of it, mine again and {advice}."
             )
     inquiry.remember(url=address.kept, left_out=address.left_out)
+
+
+@contextmanager
+def failures(address: Address, doing: str, kind: type[Error]) -> Iterator[None]:
+    """A driver's failure becomes an rrsql error that has no secret in it."""
+    try:
+        yield
+    except (Error, MemoryError):
+        raise
+    except (ImportError, NoSuchModuleError) as error:
+        module = getattr(error, "name", None) or address.url.get_backend_name()
+        package = _PACKAGES.get(module, module if isinstance(error, ImportError) else f"sqlalchemy-{module}")
+        raise kind(f"there is no driver for {address.url.drivername}. Try: pip install {package}") from None
+    except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt) or "due to user request" in str(error):
+            raise KeyboardInterrupt from None
+        # Each driver has exceptions of its own, and any of them may quote the password.
+        reason = " ".join(address.scrub(str(getattr(error, "orig", error))).split("\nLINE ")[0].split())
+        raise kind(f"{doing}: {reason}") from None

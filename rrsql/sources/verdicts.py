@@ -7,7 +7,9 @@ from typing import Any, Generic, Literal, TypeVar
 
 from rrsql.calls import option
 from rrsql.errors import Error, SourceError
+from rrsql.sources.lookalikes import composed
 from rrsql.sources.reading import Reading
+from rrsql.texts import respelled
 
 Value = TypeVar("Value", covariant=True)
 Decided = TypeVar("Decided")
@@ -48,6 +50,8 @@ class Inquiry:
     """Gives the items of the model that the source is appended to."""
     insisted: Collection[str] = ()
     """The options that the append gave itself, and did not take from the model."""
+    with_ids: bool = False
+    """The baskets' ids are wanted, even where the model has no use for them."""
     url_is_cut: bool = False
     """The reading's URL lacks secrets that the caller gave."""
     verdicts: dict[str, Verdict[Any]] = field(default_factory=dict)
@@ -59,6 +63,12 @@ class Inquiry:
     """The names of the columns, by what they were used for."""
     first: list[int] = field(default_factory=list)
     """The source's first few baskets that are not empty."""
+    binned: dict[str, Any] = field(default_factory=dict)
+    """The numbers of each column whose breaks were to be found, rising."""
+    ignored: set[str] = field(default_factory=set)
+    """The items that were there, and were left out."""
+    ignored_under: set[tuple[str, str]] = field(default_factory=set)
+    """Those, with the categories that they fell under."""
     skipped_lines: list[str] = field(default_factory=list)
     resources: ExitStack = field(default_factory=ExitStack)
     """Files and connections, which are closed when the reading ends."""
@@ -70,6 +80,10 @@ class Inquiry:
     def remember(self, **found: Any) -> None:
         """These are stored with the model."""
         self.reading = replace(self.reading, **found)
+
+    def spellings(self, item: str) -> set[str]:
+        """The names that an item of an option may have once it is read."""
+        return {item, respelled(item) if not self.from_file else composed(item).strip()}
 
     def warn_of_unheeded(self, given: Iterable[str]) -> None:
         self.warnings += [f"{option(name)} has no effect on {self.label}." for name in given if name not in self.heeded]

@@ -10,6 +10,7 @@ import pyarrow as pa
 from pyspark.sql import functions as sql
 
 from rrsql.errors import LimitError, SourceError
+from rrsql.mining.baskets import Under
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.levels import Level, Tree
 from rrsql.mining.merge import Merger
@@ -32,6 +33,8 @@ progress = logging.getLogger("rrsql.progress")
 
 class ClusterBaskets:
     """Stands in for `Baskets`. Entering it reads the source, and leaving it cancels its jobs and frees its cache."""
+
+    under: Under = frozenset()
 
     def __init__(self, cut: Any, label: str, keep_zeros: bool) -> None:
         self._blocks, self._label, self._keep_zeros = cut, label, keep_zeros

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
+from rrsql.store import categories
 from rrsql.store.scripts import compose, script
 from rrsql.store.session import Session, registered
 
@@ -34,10 +36,13 @@ def insert(
     digest: str | None = None,
 ) -> None:
     items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
-    columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items)}
+    ((before,),) = session.rows("SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}", model=model)
+    places = np.arange(len(baskets)) + before + 1
+    columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items), "place": places}
     if baskets.keys is not None:
         columns["key"] = baskets.keys
     session.insert_all("_baskets", pa.table(columns), model=model)
+    categories.add(session, model, baskets.under)
     session.insert(
         "_loads",
         model=model,

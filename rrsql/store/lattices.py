@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.mining.baskets import Minable
+from rrsql.store import categories
 from rrsql.store.scripts import compose, own
 from rrsql.store.session import Session
 
@@ -21,6 +22,8 @@ log = logging.getLogger("rrsql")
 
 def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:
     by_rank = {"names": baskets.names.take(mined.items), "absences": len(baskets) - baskets.counts[mined.items]}
+    if baskets.under:
+        by_rank["above"] = categories.by_rank(baskets.under, by_rank["names"].to_pylist())
     session.insert_all(
         "_lattices",
         pa.table({name: pa.LargeListArray.from_arrays([0, len(values)], values) for name, values in by_rank.items()}),

@@ -7,6 +7,7 @@ from fractions import Fraction
 from importlib.metadata import version
 
 from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.store import publications
 from rrsql.store.scripts import compose, own
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
@@ -115,12 +116,13 @@ def prune(session: Session, name: str, keep: int) -> None:
 
 
 def forget_baskets(session: Session, name: str) -> None:
-    for table in ("_baskets", "_loads"):
+    for table in ("_baskets", "_loads", "_categories"):
         session.rows(compose("DELETE FROM {{table}} WHERE model = {{the_model}}", table=own(table)), model=name)
 
 
 def drop(session: Session, name: str) -> None:
     prune(session, name, 0)
     forget_baskets(session, name)
+    publications.forget(session, name)
     session.rows("DELETE FROM {{rrsql._runs}} WHERE model = {{the_model}}", model=name)
     session.rows("DELETE FROM {{rrsql._models}} WHERE name = {{the_model}}", model=name)

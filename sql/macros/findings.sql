@@ -1,4 +1,5 @@
 -- The productive rules with p_value ≤ alpha that pass the filters, and of those with the same items the most confident.
+-- A rule that has both an item and a category that it falls under is left out.
 -- The filters are arguments because they come before that choice. Any other can be left to a WHERE.
 CREATE MACRO findings(
     model, alpha := 0.05, runs_ago := 0, min_count := NULL, antecedent_has := [], consequent_has := [], min_lift := NULL
@@ -27,6 +28,10 @@ significant AS (
         SELECT productive.*, antecedent || consequent AS together FROM productive, wanted
         WHERE p_value <= alpha::DOUBLE AND list_has_all(antecedent, on_left) AND list_has_all(consequent, on_right)
     )
+    WHERE CASE
+        WHEN (SELECT above IS NULL FROM lattice) THEN true
+        ELSE NOT list_has_any(together, flatten(list_select((SELECT above FROM lattice), list_transform(together, lambda i: i + 1))))
+    END
 )
 SELECT * EXCLUDE (together, place)
 FROM (

@@ -10,7 +10,7 @@ lattice AS MATERIALIZED (
             WHEN asked.age = 0 THEN error(concat('no model "', asked.name, '"; see rrsql.models'))
             ELSE error(concat('model "', asked.name, '" keeps no run that far back'))
         END AS run,
-        kept.baskets, kept.interval_floor, kept.names, kept.absences,
+        kept.baskets, kept.interval_floor, kept.names, kept.absences, kept.above,
         coalesce(asked.least, kept.min_count) AS least_count, kept.productive_min_count
     FROM (
         SELECT model::VARCHAR COLLATE C AS name, runs_ago::BIGINT AS age, ceil(min_count::DOUBLE)::BIGINT AS least

@@ -1,19 +1,23 @@
 -- A model, its current run, its schedule and its last failure. support is NULL where the min count is fixed.
--- awaiting counts the baskets that were appended since.
+-- awaiting counts the baskets that were appended since. A failure to publish counts until publishing succeeds.
 CREATE VIEW models AS
 SELECT
     m.name AS model, m.source, m.run, r.started_at + to_microseconds((r.seconds * 1e6)::BIGINT) AS mined_at,
     m.checked_at, l.baskets,
     split_part(m.support, '/', 1)::DOUBLE / split_part(m.support || '/1', '/', 2)::DOUBLE AS support,
     l.min_count, r.closed_sets, r.generators, l.interval_floor, m.keep_runs,
-    coalesce('every ' || m.every_seconds || 's', m.cron) AS schedule, m.due_at, failure.failed_at, failure.error,
+    coalesce('every ' || m.every_seconds || 's', m.cron) AS schedule, m.due_at,
+    greatest(failure.failed_at, p.failed_at) AS failed_at,
+    CASE WHEN p.failed_at IS NULL OR p.failed_at < failure.failed_at THEN failure.error ELSE p.error END AS error,
     (
         SELECT coalesce(sum(added.baskets), 0)::BIGINT FROM {{rrsql._loads}} AS added
         WHERE added.model COLLATE C = m.name AND added.appended AND added.loaded_at >= m.checked_at
-    ) AS awaiting
+    ) AS awaiting,
+    p.target AS published_to, p.run AS published_run
 FROM {{rrsql._models}} AS m
 JOIN {{rrsql._runs}} AS r ON r.run = m.run
 JOIN {{rrsql._lattices}} AS l ON l.run = m.run
+LEFT JOIN {{rrsql._publications}} AS p ON p.model COLLATE C = m.name
 LEFT JOIN (
     SELECT model COLLATE C AS model, arg_max(started_at, run) AS failed_at, arg_max(error, run) AS error
     FROM {{rrsql._runs}} WHERE status = 'failed' GROUP BY 1

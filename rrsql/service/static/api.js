@@ -17,7 +17,7 @@ export function address(path, parameters = {}) {
 export const ofModel = (model, route, parameters) =>
   address(`api/models/${encodeURIComponent(model)}/${route}`, parameters);
 
-export async function request(url) {
+async function request(url) {
   const token = sessionStorage.getItem("token");
   const response = await fetch(url, { headers: token ? { Authorization: `Bearer ${token}` } : {} }).catch(() => {
     throw new Refusal(0, "The server does not answer. Is rrsql serve still running?");
@@ -28,6 +28,13 @@ export async function request(url) {
 }
 
 export const get = async (url) => (await request(url)).json();
+
+// A plain link could not carry the token.
+export async function download(url, name) {
+  const href = URL.createObjectURL(await (await request(url)).blob());
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
 
 let epoch = 0;
 

@@ -1,6 +1,7 @@
 // The chosen rule: its measures, its range of confidence, and the lattice around it.
 
 import { address, panel } from "./api.js";
+import { renderBehind } from "./behind.js";
 import { $, decimal, empty, figure, html, itemset, pressable, svg, whole } from "./dom.js";
 import { renderLattice } from "./lattice.js";
 import { MEASURES, OF_RULES, titleOf } from "./measures.js";
@@ -61,8 +62,9 @@ export function renderChosen() {
   const { model, basis, left: antecedent, right: consequent } = state;
   $("chosen").hidden = state.view === "findings" && !consequent.length;
   hint.hidden = consequent.length > 0;
-  $("rule").hidden = $("lattice").hidden = !consequent.length;
+  $("rule").hidden = $("behind").hidden = $("lattice").hidden = !consequent.length;
   if (!consequent.length) return;
   load(address("explorer/rule", { model, basis: state.view === "rules" ? basis : "rr", antecedent, consequent, ...given("min_count") }), draw);
+  renderBehind();
   renderLattice(state.walked ? state.at : [...antecedent, ...consequent]);
 }

@@ -8,16 +8,18 @@ const DEFAULTS = {
   min_count: 0, item: [], antecedent: [], consequent: [], without: [], target: [], max_size: 0, min_lift: 0, min_boost: 0,
   basket: [],
   left: [], right: [], // the chosen rule
+  behind: "", basketPage: 0, // which of its baskets are listed
   at: [], walked: 0, // where the lattice has been walked to
 };
 const CHOICES = {
   view: ["findings", "rules", "runs"],
   basis: ["rr", "bstar"],
+  behind: ["both", "without"],
   compared: ["findings", "basis"],
   sort: Object.keys(MEASURES).concat("antecedent", "consequent"),
 };
 
-export const NO_RULE = { left: [], right: [], at: [], walked: 0 };
+export const NO_RULE = { left: [], right: [], behind: "", basketPage: 0, at: [], walked: 0 };
 export const NO_ITEMS = { item: [], antecedent: [], consequent: [], without: [], target: [] };
 export const state = {};
 

@@ -1,6 +1,6 @@
-// The filters, the sort and the download.
+// The filters, the sort and the downloads.
 
-import { ofModel, request } from "./api.js";
+import { download, ofModel } from "./api.js";
 import { $, chip, html, show } from "./dom.js";
 import { MEASURES, OF_RULES, titleOf } from "./measures.js";
 import { searchIn } from "./search.js";
@@ -16,12 +16,11 @@ function addFilter(item) {
   change({ [side]: [...new Set([...others, item])], page: 0, ...NO_RULE });
 }
 
-async function download() {
-  const rules = await (await request(ofModel(state.model, `${state.view}.csv`, options()))).blob();
-  const href = URL.createObjectURL(rules);
+function save(format) {
   const kind = state.view === "findings" ? "findings" : `${state.basis}-${state.confidence}`;
-  html("a", { href, download: `${state.model}-${kind}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  $("notice").textContent = "";
+  download(ofModel(state.model, `${state.view}.${format}`, options()), `${state.model}-${kind}.${format}`)
+    .catch((error) => ($("notice").textContent = error.message));
 }
 
 export function renderToolbar() {
@@ -42,7 +41,6 @@ $("sort").addEventListener("change", () => change({ sort: $("sort").value, page:
 for (const name of BOUNDS) {
   $(name).addEventListener("change", () => $(name).reportValidity() && change({ [name]: Number($(name).value), page: 0 }));
 }
-$("download").addEventListener("click", () => {
-  $("notice").textContent = "";
-  download().catch((error) => ($("notice").textContent = error.message));
-});
+for (const button of document.querySelectorAll("[data-format]")) {
+  button.addEventListener("click", () => save(button.dataset.format));
+}

@@ -21,8 +21,11 @@ def renamings(table: Table, reading: Reading) -> Iterator[Fix]:
         places = places_named(table.names, name) or places_named(table.names, "".join(nearest(name, table.names, 1)))
         return name_for(table.names, places[0]) if places and table.names[places[0]] else name
 
-    basket, column = (tuple(map(mended, names)) for names in (reading.basket, reading.column))
-    yield {"basket": basket, "item": reading.item and mended(reading.item), "column": column}
+    named = {name: tuple(map(mended, getattr(reading, name))) for name in ("basket", "column", "category")}
+    cuts = tuple(
+        mended(cut.column) + text[len(cut.column) :] for cut, text in zip(reading.bins(), reading.bin, strict=True)
+    )
+    yield {"basket": named.pop("basket"), "item": reading.item and mended(reading.item), **named, "bin": cuts}
     if not any(places_named(table.names, name) for name in reading.named_columns()):
         yield {"basket": (), "item": None, "column": (), "layout": None}
 

@@ -1,14 +1,16 @@
 """Settles which of the four layouts a table has, from the options and from what its sample holds."""
 
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NoReturn
 
 import pyarrow as pa
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError, SourceError, listing
+from rrsql.errors import NotFoundError, SourceError, UsageError, listing
 from rrsql.sources import lists
-from rrsql.sources.columns import find_column
+from rrsql.sources.columns import find_column, places_named
 from rrsql.sources.evidence.columns import Column, columns_of
 from rrsql.sources.layouts import guessing, onehot, suspicions
 from rrsql.sources.layouts.shape import Shape
@@ -18,6 +20,37 @@ from rrsql.sources.verdicts import Doubt, Inquiry, Verdict
 
 
 def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
+    verdict = _layout(table, inquiry)
+    return replace(verdict, value=_with_made(verdict.value, table, inquiry))
+
+
+def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
+    """Adds the columns of `category` and `bin`, and those of `column` beside an item."""
+    reading = inquiry.reading
+
+    def places(names: Iterable[str]) -> list[int]:
+        return list(dict.fromkeys(places_named(table.names, name)[0] for name in names))
+
+    categories = places(reading.category)
+    beside = [at for at in places(reading.column if reading.item else ()) if at not in categories]
+    if reading.item and shape.items[0] in (*beside, *categories):
+        other = option("category" if shape.items[0] in categories else "column")
+        raise UsageError(f'"{table.names[shape.items[0]]}" cannot be both {option("item")} and {other}.')
+    for at in (*beside, *categories):
+        _check_flat(table, inquiry, at, _type(table, at))
+    in_use = [*beside, *categories, *(shape.items if shape.layout == "table" or shape.cells == "single" else [])]
+    bins = {}
+    for cut in reading.bins():
+        if (at := places([cut.column])[0]) in bins:
+            raise UsageError(f'{option("bin")} names "{table.names[at]}" twice. Keep one.')
+        if at not in in_use:
+            cause = UsageError(f'"{table.names[at]}" gives no items of its own, so {option("bin")} cannot cut it.')
+            raise Doubt(cause, [{"column": (*reading.column, cut.column)}, {"layout": "table"}])
+        bins[at] = cut
+    return replace(shape, beside=beside, categories=categories, bins=bins)
+
+
+def _layout(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
     reading = inquiry.reading
     check_columns(len(table.names), inquiry.label)
     if table.bare and not reading.named_columns() and not reading.split and table.stream.head:
@@ -32,7 +65,7 @@ def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
     left_out = {*keys, *table.spare, *range(reading.leading_ids or 0)}
     inquiry.heeded.add("leading_ids")
     others = chosen or [at for at in range(len(table.names)) if at not in left_out]
-    layout = reading.layout or ("table" if chosen and table.layout != "onehot" else table.layout)
+    layout = reading.layout or ("table" if (chosen or reading.bin) and table.layout != "onehot" else table.layout)
     if (
         item is None
         and len(others) == 1
@@ -68,6 +101,9 @@ def _named(table: Table, inquiry: Inquiry) -> tuple[list[int], list[int], int | 
         keys = [find_column(names, name, "basket", inquiry.label) for name in reading.basket]
         chosen = [find_column(names, name, "column", inquiry.label) for name in reading.column]
         item = find_column(names, reading.item, "item", inquiry.label) if reading.item else None
+        for role, named in (("category", reading.category), ("bin", [cut.column for cut in reading.bins()])):
+            for name in named:
+                find_column(names, name, role, inquiry.label)
     except NotFoundError as error:
         raise Doubt(error, guessing.renamings(table, reading)) from None
     if item in keys:

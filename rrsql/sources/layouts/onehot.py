@@ -42,7 +42,7 @@ def judge(
         return None
     inquiry.remember(id_column=ids.name if ids else reading.id_column)
     checked, numbers_rows = inquiry.purpose == "mine", bool(ids and _INDEX_NAME.fullmatch(ids.name.strip()))
-    joins = reading.keeps_ids and reading.kind in ("copy", "follow") and not numbers_rows
+    joins = (inquiry.with_ids or (reading.keeps_ids and reading.kind in ("copy", "follow"))) and not numbers_rows
     found = [ids.place] if ids and not keys and (checked or (joins and ids.name == reading.id_column)) else []
     places, other = [column.place for column in columns], _meanings(columns, inquiry)
     shape = Shape("onehot", keys or found, places, None, bool(found) and checked, not asked_for, other, numbers_rows)

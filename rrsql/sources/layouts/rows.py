@@ -12,6 +12,7 @@ from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources import lists
 from rrsql.sources.batches import Batch, Index, Lines
+from rrsql.sources.columns import places_named
 from rrsql.sources.evidence.cells import SPREADSHEET_ERRORS, shown
 from rrsql.sources.layouts import onehot
 from rrsql.sources.layouts.shape import Shape
@@ -24,7 +25,9 @@ from rrsql.sources.verdicts import Inquiry
 class Reader:
     def __init__(self, table: Table, shape: Shape, inquiry: Inquiry) -> None:
         self._table, self._shape, self._inquiry = table, shape, inquiry
-        self._names = pa.array(table.names, TEXT)
+        self.titles = _titles(table.names, shape, inquiry)
+        """The columns' names, as items have them."""
+        self._names = pa.array(self.titles, TEXT)
         self._told_of_errors = False
 
     def keys(self, batch: Batch) -> Coded | None:
@@ -42,22 +45,24 @@ class Reader:
         values = batch.column(place)
         if pa.types.is_decimal(values.type) and self._inquiry.reading.keeps_zeros:
             values = pa.array([value if value is None else format(value, "f") for value in values.to_pylist()], TEXT)
-        return self._texts(values, batch, None, place)
+        return self.texts(values, batch, None, place)
 
     def items(self, batch: Batch) -> Iterator[Items]:
+        """Those of binned columns, and of columns beside the item's, are left to `making`."""
         shape = self._shape
+        unbinned = [place for place in shape.items if place not in shape.bins]
         if shape.cells:
-            yield self._of_one_column(batch, shape.items[0])
+            yield from (self._of_one_column(batch, place) for place in unbinned)
         elif shape.layout == "onehot":
             yield from self._marked(batch, shape.items)
         elif shape.layout == "baskets":
             # With no header, a line may be longer than any in the sample.
             beyond = range(len(self._names), int(batch.lengths.max())) if isinstance(batch, Lines) else []
             for cells in batch.cells([*shape.items, *(() if self._inquiry.reading.column else beyond)]):
-                yield Items(cells.rows, self._texts(cells.values, batch, cells.rows, cells.places))
+                yield Items(cells.rows, self.texts(cells.values, batch, cells.rows, cells.places))
         else:
-            yield from self._marked(batch, [place for place in shape.items if place in self._table.flags])
-            yield from self._named(batch, [place for place in shape.items if place not in self._table.flags])
+            yield from self._marked(batch, [place for place in unbinned if place in self._table.flags])
+            yield from self._named(batch, [place for place in unbinned if place not in self._table.flags])
 
     def _of_one_column(self, batch: Batch, place: int) -> Items:
         values, rows = batch.column(place), None
@@ -67,10 +72,10 @@ class Reader:
             values, rows = _flattened(values, rows)
         elif self._shape.cells == "list" and values.null_count < len(values):
             at = int(values.is_valid().to_numpy(zero_copy_only=False).argmax())
-            raise SourceError(f"{self._cell(batch, at, place)} holds no list, as the rows above it do. Mend that row.")
+            raise SourceError(f"{self.cell(batch, at, place)} holds no list, as the rows above it do. Mend that row.")
         if self._shape.cells != "split":
-            return Items(rows, self._texts(values, batch, rows, place))
-        codes, distinct = self._texts(values, batch, rows, place)
+            return Items(rows, self.texts(values, batch, rows, place))
+        codes, distinct = self.texts(values, batch, rows, place)
         parts = pc.split_pattern(distinct.cast(TEXT), lists.separator(self._inquiry.reading.split or ""))
         values, rows = _flattened(parts.take(pa.array(codes, mask=codes < 0)), rows)
         codes, distinct = coded(values)
@@ -85,7 +90,7 @@ class Reader:
             for text in texts
         ]
         if None in parsed:
-            where = self._cell(batch, int((codes == parsed.index(None)).argmax()), place)
+            where = self.cell(batch, int((codes == parsed.index(None)).argmax()), place)
             raise SourceError(f"{where} holds {shown(texts[parsed.index(None)])}, which is no list. Mend that cell.")
         return pa.array(parsed, pa.large_list(TEXT)).take(pa.array(codes, mask=codes < 0))
 
@@ -97,14 +102,14 @@ class Reader:
     def _named(self, batch: Batch, places: list[int]) -> Iterator[Items]:
         """The items column=value, each of which is put together once in a batch."""
         for cells in batch.cells(places) if places else []:
-            codes, distinct = self._texts(cells.values, batch, cells.rows, cells.places)
+            codes, distinct = self.texts(cells.values, batch, cells.rows, cells.places)
             filled = codes >= 0
             pairs = pa.array(cells.places[filled].astype(np.int64) << 32 | codes[filled]).dictionary_encode()
             values, names = pairs.dictionary.to_numpy().view(np.int32).reshape(-1, 2).T
             parts = self._names.take(names), distinct.cast(TEXT).take(values), pa.scalar("=", TEXT)
             yield Items(cells.rows[filled], Coded(pairs.indices.to_numpy(), pc.binary_join_element_wise(*parts)))
 
-    def _texts(self, values: Any, batch: Batch, rows: Index | None, places: Index | int) -> Coded:
+    def texts(self, values: Any, batch: Batch, rows: Index | None, places: Index | int) -> Coded:
         if pa.types.is_nested(values.type) and not (isinstance(places, int) and places in self._shape.keys):
             raise SourceError(
                 f"{self._inquiry.label} has nested values from {batch.where(0)} on, which are not items. "
@@ -117,7 +122,7 @@ class Reader:
             if errors.true_count:
                 at = int(np.append(errors.to_numpy(zero_copy_only=False), False)[codes].argmax())
                 row, place = at if rows is None else rows[at], places if isinstance(places, int) else places[at]
-                distinct = self._without_errors(distinct, errors, f"{self._cell(batch, row, place)} holds {values[at]}")
+                distinct = self._without_errors(distinct, errors, f"{self.cell(batch, row, place)} holds {values[at]}")
         return Coded(codes, distinct)
 
     def _without_errors(self, distinct: Any, errors: Any, where: str) -> Any:
@@ -129,9 +134,18 @@ class Reader:
         self._told_of_errors = True
         return pc.if_else(errors, pa.scalar(None, TEXT), distinct) if in_workbook else distinct
 
-    def _cell(self, batch: Batch, row: int, place: int) -> str:
+    def cell(self, batch: Batch, row: int, place: int) -> str:
         column = "" if self._table.bare or place >= len(self._names) else f' column "{self._table.names[place]}",'
         return f"{self._inquiry.label}, {batch.where(row)},{column}"
+
+
+def _titles(names: list[str], shape: Shape, inquiry: Inquiry) -> list[str]:
+    """A later source may have a header in another case, or a column that is named by its place."""
+    reading = inquiry.reading
+    if inquiry.purpose == "mine" and (shape.cells or shape.layout == "table"):
+        inquiry.remember(titles=tuple((name, names[places_named(names, name)[0]]) for name in reading.made_columns()))
+    first = {at: title for name, title in inquiry.reading.titles for at in places_named(names, name)[:1]}
+    return [first.get(at, name) for at, name in enumerate(names)]
 
 
 def _flattened(values: Any, rows: Index | None) -> tuple[Any, Index]:

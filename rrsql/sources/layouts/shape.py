@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rrsql.sources.bins import Bin
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -20,9 +22,12 @@ class Shape:
     """A one-hot table that was told by its marks, and so must hold nothing else."""
     marks: Mapping[str, float] = field(default_factory=dict)
     """Those that mean something else here than they usually do."""
+    numbers_rows: bool = False
+    """The key is a frame's index or the like, which starts again in every file."""
+    beside: list[int] = field(default_factory=list)
+    """Columns that give column=value beside the one that holds the items."""
+    categories: list[int] = field(default_factory=list)
+    bins: Mapping[int, Bin] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return self.layout
-
-    numbers_rows: bool = False
-    """The key is a frame's index or the like, which starts again in every file."""

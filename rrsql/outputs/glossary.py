@@ -1,0 +1,32 @@
+"""What the columns of an answer mean, for a reader who has not seen the manual."""
+
+from collections.abc import Sequence
+
+MEANINGS = {
+    "basket": "The id of an order, visit or record. Where it has none, its place from 1.",
+    "antecedent": "The rule is about the baskets that have all of these items.",
+    "consequent": "Those baskets tend to have these items too.",
+    "count": "The number of baskets that have all the items.",
+    "antecedent_count": "The number of baskets that have the antecedent.",
+    "consequent_count": "The number of baskets that have the consequent.",
+    "support": "The count, as a share of all baskets.",
+    "confidence": "Of the baskets with the antecedent, the share that have the consequent.",
+    "lift": "How many times as likely the antecedent makes the consequent. At 1 there is no link.",
+    "baseline": "The best confidence of a simpler rule, with fewer of the antecedent's items or none.",
+    "excess": "The baskets with all the items, beyond those that the best simpler rule accounts for.",
+    "p_value": "How easily chance alone could give such a link, allowing for every rule that could have been tried.",
+    "other_count": "The count in the other baskets.",
+    "other_antecedent_count": "The number of the other baskets that have the antecedent.",
+    "other_confidence": "The confidence in the other baskets.",
+    "other_lift": "The lift in the other baskets.",
+    "previous_count": "The count in the run before.",
+    "previous_confidence": "The confidence in the run before.",
+    "previous_excess": "The excess in the run before.",
+}
+
+_COMPARED = "How easily chance alone could set the two confidences so far apart, allowing for all the rules compared."
+
+
+def of(columns: Sequence[str]) -> dict[str, str]:
+    meanings = MEANINGS | {"p_value": _COMPARED} if "other_count" in columns else MEANINGS
+    return {name: meanings[name] for name in columns if name in meanings}

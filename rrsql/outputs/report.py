@@ -1,0 +1,69 @@
+"""Rows as one HTML page that needs nothing else. Findings become a report, and any other answer a table."""
+
+import math
+import re
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from markupsafe import Markup
+
+from rrsql.outputs import flat, glossary, pages, sentences
+from rrsql.outputs.about import About
+from rrsql.store.session import Relation
+
+MAX_ROWS = 100_000
+DRAWN = 20
+
+_SHARES = ("support", "confidence", "baseline", "other_confidence", "previous_confidence")
+_IN_THE_SENTENCE = (
+    "antecedent",
+    "consequent",
+    "antecedent_count",
+    "consequent_count",
+    "support",
+    "confidence",
+    "baseline",
+)
+
+
+def page(relation: Relation, question: str, about: About) -> str:
+    names, findings, graph = relation.columns, [], None
+    if question == "findings":
+        findings = flat.bounded(relation, MAX_ROWS, "a page").to_pylist()
+        graph = Markup(re.sub(r' xmlns="[^"]*"', "", pages.item_graph(findings[:DRAWN]), count=1))
+        names = [name for name in names if name not in _IN_THE_SENTENCE]
+        values = [tuple(finding[name] for name in names) for finding in findings]
+    else:
+        values = list(flat.rows_of(flat.bounded(flat.flattened(relation), MAX_ROWS, "a page")))
+    return pages.render(
+        "report.html",
+        title=about.title(question),
+        about=about,
+        facts=[(label, _written("", value)) for label, value in about.facts()],
+        names=names,
+        numeric=[any(isinstance(row[at], int | float | Decimal) for row in values) for at in range(len(names))],
+        rows=[list(map(_written, names, row)) for row in values],
+        findings=findings,
+        graph=graph,
+        drawn=DRAWN,
+        meanings=glossary.of(names),
+    )
+
+
+def _written(column: str, value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds")
+    if isinstance(value, int) and (not column or column.endswith(("count", "baskets"))):
+        return f"{value:,}"
+    if not (isinstance(value, float) and column and math.isfinite(value)):
+        return str(value).replace("inf", "∞") if isinstance(value, float) else str(value)
+    if column in _SHARES and 0 <= value <= 1:
+        return sentences.percent(value)
+    if column == "p_value":
+        return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if column.endswith("excess"):
+        return f"{value:,.0f}"
+    return f"{value:,.2f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"

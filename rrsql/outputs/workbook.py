@@ -1,0 +1,138 @@
+"""Rows as an Excel workbook. Each cell is written as its type, so no text can become a formula or a link."""
+
+import math
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import xlsxwriter
+
+from rrsql.errors import LimitError
+from rrsql.outputs import flat, glossary
+from rrsql.outputs.about import About
+from rrsql.store.session import Relation
+
+MAX_ROWS = 1_048_575
+"""Excel's limit, less the header."""
+MAX_COLUMNS = 16_384
+MAX_CELL = 32_767
+
+_NUMBERS = {
+    "support": "0.00%",
+    "confidence": "0.0%",
+    "baseline": "0.0%",
+    "lift": "0.00",
+    "excess": "#,##0.0",
+    "count": "#,##0",
+    "value": "0.00E+00",
+}
+"""By the last word of a column's name."""
+
+
+def export(relation: Relation, question: str, about: About) -> Iterator[bytes]:
+    """The rows are fetched and checked now. The slow writing waits until the database is let go."""
+    names = relation.columns
+    if len(names) > MAX_COLUMNS:
+        raise LimitError(f"a workbook holds at most {MAX_COLUMNS:,} columns. Write CSV or Parquet.")
+    table = flat.bounded(flat.flattened(relation), MAX_ROWS, "a workbook's sheet")
+    for name, column in zip(names, table.columns, strict=True):
+        if column.type in (pa.string(), pa.large_string()):
+            long = column.filter(pc.greater(pc.binary_length(column), MAX_CELL)).to_pylist()
+            if any(len(text.encode("utf-16-le")) > 2 * MAX_CELL for text in long):
+                raise LimitError(
+                    f'a cell of "{name}" has more than the {MAX_CELL:,} characters that a workbook can hold. '
+                    "Write CSV or Parquet."
+                )
+
+    def chunks() -> Iterator[bytes]:
+        with tempfile.TemporaryDirectory(prefix="rrsql") as folder:
+            path = Path(folder, "rows.xlsx")
+            try:
+                with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}) as book:
+                    _rows(_Sheet(book, question.capitalize()), names, table)
+                    _about(_Sheet(book, "About"), names, about)
+            except xlsxwriter.exceptions.FileCreateError as error:
+                raise error.args[0] from None
+            with path.open("rb") as written:
+                yield from iter(lambda: written.read(1 << 20), b"")
+
+    return chunks()
+
+
+class _Sheet:
+    def __init__(self, book: Any, name: str) -> None:
+        self.book, self.cells = book, book.add_worksheet(name)
+        # In this format a cell stays text even when someone edits it.
+        self._text = book.add_format({"num_format": "@"})
+        self._right = book.add_format({"align": "right"})
+        self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"})
+
+    def text(self, row: int, column: int, text: str, form: Any = None) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take it for the markup of rich text.
+            self.cells.write_rich_string(row, column, "<", "r", text[2:], form or self._text)
+        elif text:
+            self.cells.write_string(row, column, text, form or self._text)
+
+    def put(self, row: int, column: int, value: Any, number: Any = None) -> None:
+        """What Excel would round or could not show is text."""
+        if isinstance(value, bool):
+            self.cells.write_boolean(row, column, value)
+        elif isinstance(value, float) and not math.isfinite(value):
+            self.text(row, column, str(value).replace("inf", "∞"), self._right)
+        elif isinstance(value, float) or (isinstance(value, int | Decimal) and abs(float(value)) < 1e15):
+            self.cells.write_number(row, column, value, number)
+        elif isinstance(value, datetime) and value.year > 1900:
+            local = value.astimezone().replace(tzinfo=None) if value.tzinfo else value
+            self.cells.write_datetime(row, column, local, self._moment)
+        elif isinstance(value, date) and value.year > 1900:
+            self.cells.write_datetime(row, column, value, self._day)
+        elif value is not None:
+            self.text(row, column, str(value))
+
+
+def _rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
+    heading = {"bold": True, "bg_color": "#E3F1EF", "bottom": 1, "num_format": "@"}
+    forms = [sheet.book.add_format({"num_format": _number_format(name)}) for name in names]
+    for at, (name, column) in enumerate(zip(names, table.columns, strict=True)):
+        top = [len(str(value)) for value in column[:1000].to_pylist() if isinstance(value, str | date)]
+        sheet.cells.set_column(at, at, min(60, max(len(name) + 4, 9, *top) + 2))
+        # The indent leaves room for the filter's button.
+        sheet.text(0, at, name, sheet.book.add_format(heading if top else heading | {"align": "right", "indent": 2}))
+    for row, values in enumerate(flat.rows_of(table), 1):
+        for at, value in enumerate(values):
+            sheet.put(row, at, value, forms[at])
+    sheet.cells.freeze_panes(1, 0)
+    sheet.cells.autofilter(0, 0, len(table), len(names) - 1)
+    sheet.cells.repeat_rows(0)
+    sheet.cells.set_landscape()
+    sheet.cells.fit_to_pages(1, 0)
+
+
+def _number_format(column: str) -> str:
+    return _NUMBERS.get(column.rpartition("_")[2], "General") if column in glossary.MEANINGS else "General"
+
+
+def _about(sheet: _Sheet, names: Sequence[str], about: About) -> None:
+    bold, left = sheet.book.add_format({"bold": True}), sheet.book.add_format({"align": "left"})
+    sheet.cells.set_column(0, 0, 36)
+    sheet.cells.set_column(1, 1, 110)
+    sheet.cells.set_landscape()
+    sheet.cells.fit_to_pages(1, 0)
+    notes = [("Note", line.strip()) for note in about.notes for line in note.split("\n")]
+    lines = [*about.facts(), *notes, ("", None), *glossary.of(names).items()]
+    pieces = (
+        (label, piece)
+        for label, value in lines
+        for piece in (re.findall(r"(?s).{1,16000}", value) if isinstance(value, str) else [value])
+    )
+    for row, (label, piece) in enumerate(pieces):
+        sheet.text(row, 0, label, bold)
+        sheet.put(row, 1, piece, left)

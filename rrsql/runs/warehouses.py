@@ -1,0 +1,152 @@
+"""Writes rules to two tables of another database.
+
+The rows are deleted and inserted in one transaction. To swap the tables would break the views that are built on them,
+and under TRUNCATE a reader can find them empty.
+"""
+
+import hashlib
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import sqlalchemy
+
+from rrsql.calls import option
+from rrsql.errors import BusyError, DatabaseError, UsageError
+from rrsql.questions.measures import COLUMNS, OF_PRODUCTIVE
+from rrsql.sources import urls
+from rrsql.sources.tables import name_parts
+from rrsql.store.access import Store
+from rrsql.store.files import create_file
+from rrsql.store.scripts import quote
+from rrsql.store.session import registered, translated
+
+BATCH = 10_000
+
+_SIDES = COLUMNS[:2]
+_MARK = "rrsql_"
+_COMMENT = "Published by rrsql, which replaces these rows only while this comment has the mark "
+
+_IN_DUCKDB = """
+    SELECT coalesce(comment, '') FROM (
+        SELECT database_name, schema_name, table_name, comment FROM duckdb_tables()
+        UNION ALL
+        SELECT database_name, schema_name, view_name, NULL FROM duckdb_views()
+    )
+    WHERE database_name = current_database() AND lower(schema_name) = lower(?) AND lower(table_name) = lower(?)
+"""
+
+
+def replace_rules(settings: Mapping[str, Any], model: str, run: int, rules: Any, timeout: float) -> None:
+    """`timeout` is how long to wait for a lock there."""
+    address = urls.parse(settings["url"], settings["folder"], to_write=True)
+    *schema, name = name_parts(settings["table"])
+    if len(schema) > 1 and address.url.get_backend_name() in ("postgresql", "duckdb", "sqlite"):
+        raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
+    tables = dict(zip((name, f"{name}_items"), _rows(rules, run), strict=True))
+    mark = _MARK + hashlib.sha256(model.encode()).hexdigest()[:16]
+    if address.duckdb_file:
+        _to_duckdb(address.duckdb_file, schema[0] if schema else "main", tables, mark, timeout)
+        return
+    with urls.failures(address, "could not publish", DatabaseError):
+        _by_sqlalchemy(address.url, ".".join(schema) or None, tables, mark, timeout)
+
+
+def _rows(rules: Any, run: int) -> tuple[Any, Any]:
+    """A basis has the columns of findings too, so that a change between them breaks no view."""
+    numbers, sides = np.arange(1, len(rules) + 1), [rules[side].combine_chunks() for side in _SIDES]
+    columns = {"rule": numbers, "run": np.full(len(rules), run, np.int64)}
+    columns |= {side: pc.binary_join(items, ", ") for side, items in zip(_SIDES, sides, strict=True)}
+    for name in (*COLUMNS[2:], *OF_PRODUCTIVE):
+        columns[name] = rules[name] if name in rules.column_names else pa.nulls(len(rules), pa.float64())
+    members = [
+        pa.table(
+            {
+                "rule": numbers[pc.list_parent_indices(items).to_numpy()],
+                "side": pa.repeat(side, len(items.flatten())),
+                "item": items.flatten(),
+            }
+        )
+        for side, items in zip(_SIDES, sides, strict=True)
+    ]
+    return pa.table(columns), pa.concat_tables(members).sort_by("rule")
+
+
+def _check_ours(name: str, signs: str, mark: str) -> None:
+    if mark not in signs:
+        whose = (
+            "holds the rules of another model"
+            if _COMMENT in signs or signs.startswith(_MARK)
+            else "was not made by rrsql"
+        )
+        raise DatabaseError(f'"{name}" {whose}, and is left alone. Choose another {option("table")}, or drop that one.')
+
+
+def _by_sqlalchemy(
+    url: sqlalchemy.URL, schema: str | None, tables: Mapping[str, Any], mark: str, timeout: float
+) -> None:
+    backend, milliseconds = url.get_backend_name(), max(1, int(1000 * timeout))
+    with sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool).begin() as connection:
+        if backend == "sqlite":
+            connection.exec_driver_sql(f"PRAGMA busy_timeout = {milliseconds}")
+            # Python's driver would begin only at the first DELETE, after the tables were made.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        elif backend == "postgresql":
+            connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")
+        inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
+        declared = {_declared(name, schema, rows, mark, commented): rows for name, rows in tables.items()}
+        missing = [table for table in declared if not inspector.has_table(table.name, schema)]
+        for table in (table for table in declared if table not in missing):
+            if commented:
+                signs = inspector.get_table_comment(table.name, schema)["text"] or ""
+            else:
+                signs = " ".join(check["name"] or "" for check in inspector.get_check_constraints(table.name, schema))
+            _check_ours(table.name, signs, mark)
+        for table, rows in declared.items():
+            if table in missing:
+                table.create(connection)
+            if backend == "postgresql":
+                # Readers go on. Another writer waits, where its DELETE would miss this one's rows.
+                quoted = connection.dialect.identifier_preparer.format_table(table)
+                connection.exec_driver_sql(f"LOCK TABLE {quoted} IN SHARE ROW EXCLUSIVE MODE")
+            connection.execute(table.delete())
+            for batch in filter(len, rows.to_batches(BATCH)):
+                connection.execute(table.insert(), batch.to_pylist())
+
+
+def _declared(name: str, schema: str | None, rows: Any, mark: str, commented: bool) -> sqlalchemy.Table:
+    """Where a table can have no comment, the name of a constraint is its mark."""
+    kinds = {pa.int64(): sqlalchemy.BigInteger, pa.float64(): sqlalchemy.Double}
+    columns = [sqlalchemy.Column(field.name, kinds.get(field.type, sqlalchemy.UnicodeText)) for field in rows.schema]
+    table = sqlalchemy.Table(name, sqlalchemy.MetaData(), *columns, schema=schema, comment=_COMMENT + mark)
+    if not commented:
+        table.append_constraint(sqlalchemy.CheckConstraint(table.c.rule > 0, name=f"{mark}_{uuid.uuid4().hex[:6]}"))
+    return table
+
+
+def _to_duckdb(path: Path, schema: str, tables: Mapping[str, Any], mark: str, timeout: float) -> None:
+    """The file is waited for as rrsql's own is, and may be that very one."""
+    if schema.lower() == "rrsql":
+        raise UsageError(f"the schema rrsql is rrsql's own. Choose another {option('table')}.")
+    with translated(f"could not write to {path.name}"):
+        create_file(path)
+    try:
+        with Store(path, timeout).write() as session:
+            run = session.connection.execute
+            for name, rows in tables.items():
+                table = quote(session.catalog, schema, name)
+                with registered(session.connection, rows) as view:
+                    if found := run(_IN_DUCKDB, [schema, name]).fetchall():
+                        _check_ours(name, found[0][0], mark)
+                    else:
+                        run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
+                        run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{mark}'")
+                    run(f"DELETE FROM {table}")
+                    run(f"INSERT INTO {table} BY NAME FROM {view}")
+    except BusyError as error:
+        # It holds up only this target, where a BusyError would hold up all models.
+        raise DatabaseError(str(error)) from None

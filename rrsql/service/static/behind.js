@@ -1,0 +1,41 @@
+// The baskets behind the chosen rule. They are fetched only when asked for, as that may read the whole source.
+
+import { download, ofModel, panel } from "./api.js";
+import { $, empty, html, itemset, pager, show, table } from "./dom.js";
+import { change, state } from "./state.js";
+
+const PAGE = 8;
+const COLUMNS = [{ heading: "Basket", cell: (row) => row.basket }, { heading: "Items", cell: (row) => itemset(row.items) }];
+
+const load = panel($("holders"));
+
+const asked = () =>
+  (state.behind === "both" ? { item: [...state.left, ...state.right] } : { item: state.left, without: state.right });
+
+function draw({ rows, total, notes = [] }) {
+  const problem = html("span", { class: "problem", role: "alert" });
+  const button = (label, format) => html("button", {
+    "data-focus": format,
+    onclick: () => download(ofModel(state.model, `baskets.${format}`, asked()), `${state.model}-baskets.${format}`)
+      .catch((error) => (problem.textContent = error.message)),
+  }, label);
+  return [
+    notes.map((note) => html("p", { class: "note" }, note)),
+    total ? [
+      table(COLUMNS, rows),
+      pager("baskets", state.basketPage, PAGE, total, (basketPage) => change({ basketPage })),
+      html("div", { class: "controls" }, button("Baskets as CSV", "csv"), button("Baskets for Excel", "xlsx"), problem),
+    ] : empty("There is no such basket."),
+  ];
+}
+
+export function renderBehind() {
+  const choice = (behind, label) => html("button", {
+    "data-focus": behind,
+    "aria-pressed": String(state.behind === behind),
+    onclick: () => change({ behind: state.behind === behind ? "" : behind, basketPage: 0 }),
+  }, label);
+  show($("whose"), choice("both", "With both sides"), choice("without", `Still without ${state.right.join(" or ")}`));
+  $("holders").hidden = !state.behind;
+  if (state.behind) load(ofModel(state.model, "baskets", { ...asked(), limit: PAGE, offset: PAGE * state.basketPage }), draw);
+}

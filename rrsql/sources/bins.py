@@ -1,0 +1,81 @@
+"""How a numeric column is cut into ranges, each of which is an item."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from rrsql.errors import UsageError
+from rrsql.options import as_text
+from rrsql.texts import is_collection
+
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+MAX_RANGES = 1000
+DIGITS = 7
+
+
+@dataclass(frozen=True)
+class Bin:
+    """Its text is what `--bin` takes, and what a model stores."""
+
+    column: str
+    ranges: int = 3
+    breaks: tuple[float, ...] = ()
+    """None are known until the first source has been read."""
+
+    @staticmethod
+    def of(text: str) -> "Bin":
+        if found := re.fullmatch(r"(?s)(.+):\s*(-?\d{1,9})", text):
+            return _checked(found[1], int(found[2]))
+        if found := re.fullmatch(rf"(?s)(.+)=\s*({NUMBER}(?:\s*,\s*{NUMBER})*)", text):
+            return _checked(found[1], list(map(float, found[2].split(","))))
+        return Bin(text)
+
+    def __str__(self) -> str:
+        return f"{self.column}={','.join(map(as_text, self.breaks))}" if self.breaks else f"{self.column}:{self.ranges}"
+
+    def items(self, title: str) -> list[str]:
+        """From the lowest range up."""
+        at = list(map(as_text, self.breaks))
+        return [f"{title}<{at[0]}", *(f"{low}<={title}<{high}" for low, high in pairwise(at)), f"{title}>={at[-1]}"]
+
+    def fitted(self, rising: Sequence[float]) -> "Bin":
+        """With breaks at the continuous quantiles of these values, unless it has breaks or there are no values."""
+        if self.breaks or not len(rising):
+            return self
+        places = (Fraction((len(rising) - 1) * step, self.ranges) for step in range(1, self.ranges))
+        found = (_between(float(rising[math.floor(at)]), float(rising[math.ceil(at)]), at % 1) for at in places)
+        return replace(self, breaks=tuple(sorted(set(found))))
+
+
+def _between(low: float, high: float, share: Fraction) -> float:
+    """It is in the items' names, so it is rounded, though never so far that a row changes its range."""
+    if low == high:
+        return low
+    exact = float(Fraction(low) * (1 - share) + Fraction(high) * share)
+    rounded = (float(f"{exact:.{digits}g}") for digits in range(DIGITS, 18))
+    return next((value for value in rounded if low < value < high), high)
+
+
+def _checked(column: str, how: Any) -> Bin:
+    if how is None:
+        return Bin(column)
+    if isinstance(how, numbers.Integral):
+        if not 2 <= int(how) <= MAX_RANGES:
+            raise UsageError(f'"{column}" can be cut into 2 to {MAX_RANGES:,} ranges, not {how}.')
+        return Bin(column, int(how))
+    breaks = list(how) if is_collection(type(how)) else []
+    if not breaks or not all(isinstance(at, numbers.Number) and math.isfinite(at) for at in breaks):  # type: ignore[arg-type]
+        raise UsageError(f'"{column}" is cut by a number of ranges, or at a list of finite breaks, not {how!r}.')
+    return Bin(column, breaks=tuple(sorted({float(as_text(at)) for at in breaks})))
+
+
+def written(given: Iterable[str] | Mapping[Any, Any], _: str) -> list[str]:
+    """The check of the option."""
+    if isinstance(given, Mapping):
+        return [str(_checked(as_text(column), how)) for column, how in given.items()]
+    return [text for text in given if Bin.of(text)]

@@ -1,0 +1,1 @@
+"""Questions that go back to the baskets, and so may read a source."""

@@ -1,0 +1,99 @@
+"""A model's findings, counted again on other baskets."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import pyarrow as pa
+
+from rrsql.calls import option
+from rrsql.errors import UsageError
+from rrsql.mining.baskets import Baskets
+from rrsql.options import one_of
+from rrsql.questions import selection, vocabulary
+from rrsql.questions.answering import reading_within
+from rrsql.questions.measures import COLUMNS
+from rrsql.questions.notes import Note
+from rrsql.sources.completing import completed
+from rrsql.sources.load import load_like
+from rrsql.sources.loaded import Loaded
+from rrsql.sources.reading import Reading
+from rrsql.sources.streaming import OVERRIDES
+from rrsql.store import categories, deadlines, models
+from rrsql.store.access import Store
+from rrsql.store.session import Relation, Session
+from rrsql.tracing import counting, fisher
+
+_OTHER = pa.schema(
+    {
+        "other_count": pa.int64(),
+        "other_antecedent_count": pa.int64(),
+        "other_confidence": pa.float64(),
+        "other_lift": pa.float64(),
+        "p_value": pa.float64(),
+    }
+)
+
+
+def check_sort(sort: str | None) -> None:
+    one_of(sort or "p_value", (*COLUMNS, *_OTHER.names, "baseline", "excess"), "sort")
+
+
+def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any]) -> Loaded[Baskets]:
+    if (source is None) == (asked["query"] is None):
+        raise UsageError(f"give a source or {option('query')}, and not both.")
+    with store.read(may_pass=True) as session:
+        model = models.get(session, name).definition
+        known, under = set(vocabulary.every_item(session, model.name)), categories.of(session, model.name)
+    reading, given = Reading.from_json(model.reading), {key: asked[key] for key in OVERRIDES if asked[key] is not None}
+    with reading_within(store):
+        loaded = load_like(store, source, asked["query"], replace(reading, **given), lambda: known, given)
+    baskets = loaded.baskets
+    new = sum(
+        int(count) for item, count in zip(baskets.names.to_pylist(), baskets.counts, strict=True) if item not in known
+    )
+    if 2 * new > len(baskets.members):
+        loaded.inquiry.warnings.append(
+            f'Most of what is in {loaded.label} is no item of "{model.name}". Write it as that model\'s source is.'
+        )
+    loaded.report()
+    return replace(loaded, baskets=completed(baskets, loaded.reading, reading, under))
+
+
+def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    """All the findings that pass the filters are compared, so the limit changes no p_value."""
+    whole = asked | {"sort": None, "limit": None}
+    found = selection.listed(selection.rules(whole), session, whole, notes).to_arrow_table().drop_columns("p_value")
+    rules = found.select(["antecedent", "consequent", "count", "antecedent_count", "confidence"]).to_pylist()
+    sides = [(frozenset(rule["antecedent"]), frozenset(rule["consequent"])) for rule in rules]
+    counts = counting.counts(other.baskets, (items for y, z in sides for items in (y, z, y | z)), deadlines.check)
+    test, figures, outcomes = cache(fisher.two_sided), [], Counter[str]()
+    for rule, (y, z) in zip(rules, sides, strict=True):
+        deadlines.check()
+        both, left, right = counts[y | z], counts[y], counts[z]
+        p_value = min(1.0, len(rules) * test(rule["count"], rule["antecedent_count"], both, left))
+        lift = both * len(other.baskets) / (left * right) if left * right else None
+        figures.append(dict(zip(_OTHER.names, (both, left, both / left if left else None, lift, p_value), strict=True)))
+        if not left or p_value > asked["alpha"] or p_value == 1:
+            outcomes["level" if left else "untested"] += 1
+        else:
+            outcomes["weaker" if both / left < rule["confidence"] else "stronger"] += 1
+    if rules:
+        notes.append(_totals(other, outcomes, asked["alpha"]))
+    added = pa.Table.from_pylist(figures, _OTHER)
+    table = pa.table([*found.columns, *added.columns, range(len(found))], [*found.column_names, *_OTHER.names, "place"])
+    order = f"{selection.sort_key(asked['sort'], asked['sort'])} p_value ASC, place ASC"
+    rows = session.connection.from_arrow(table).order(order).project(", ".join([*COLUMNS, *_OTHER.names]))
+    return rows if asked["limit"] is None else rows.limit(asked["limit"])
+
+
+def _totals(other: Loaded[Baskets], outcomes: Counter[str], alpha: float) -> Note:
+    untested = f" For {outcomes['untested']:,}, no basket there has the antecedent." * bool(outcomes["untested"])
+    return Note(
+        f"Of {outcomes.total():,} finding{'s' * (outcomes.total() > 1)}, on {len(other.baskets):,} other baskets: "
+        f"{outcomes['level']:,} within chance, {outcomes['weaker']:,} weaker and {outcomes['stronger']:,} stronger "
+        f"(p_value at most {alpha:g}).{untested}",
+        opens=True,
+    )
