@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import rrsql
+from tests import postgres
 from tests.helpers import DATA
 
 
@@ -48,3 +49,13 @@ def shop_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("shop") / "shop.duckdb"
     rrsql.connect(path).mine(DATA / "shop.txt", support="0.5%")
     return path
+
+
+@pytest.fixture(scope="session")
+def server():
+    """The URL of a PostgreSQL."""
+    pytest.importorskip("adbc_driver_postgresql", reason="the postgres extra is not installed")
+    if not postgres.binaries():
+        pytest.skip("PostgreSQL is not installed")
+    with postgres.server() as url:
+        yield url

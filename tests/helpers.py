@@ -8,6 +8,8 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import rrsql
+
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
 RRSQL = [sys.executable, "-m", "rrsql"]
@@ -80,3 +82,14 @@ def run(*arguments, code=0, **options):
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+HOSTILE = ["=1+1", "<script>alert(1)</script>", "a;DROP", "http://x.test/", "<r>&</r>", "{=A1}", "007", "it's é%s:x"]
+
+
+def hostile_model(path):
+    """Each of those items is the antecedent of a finding."""
+    baskets = [{item, f"!{at}"} for at, item in enumerate(HOSTILE)] * 30 + [
+        {f"!{at % len(HOSTILE)}"} for at in range(60)
+    ]
+    return rrsql.connect(path).mine(baskets, name="=cmd()", min_count=1)

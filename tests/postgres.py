@@ -42,3 +42,12 @@ def server():
             yield f"postgresql://analyst:{quote(PASSWORD, safe='')}@127.0.0.1:{port}/postgres"
         finally:
             run("pg_ctl", "-m", "immediate", "stop")
+
+
+def execute(url, sql, many=None):
+    """Gives the rows, if the statement has any."""
+    import psycopg
+
+    with psycopg.connect(url) as connection, connection.cursor() as cursor:
+        cursor.executemany(sql, many) if many else cursor.execute(sql)
+        return cursor.fetchall() if cursor.description else None

@@ -14,6 +14,8 @@ from tests.helpers import DATA, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python|sql)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+COMMAND = re.compile(r'^\$ ((?:[^"\\\n]|\\[\s\S]|"[^"]*")*)\n((?:(?!\$ ).*\n)*)', re.MULTILINE)
+"""It goes on after a backslash, or within quotes. What it prints follows."""
 ABOUT_THE_SHOP = {"guide.md", "operations.md", "sql.md"}
 """These go on from the README's first command."""
 
@@ -50,7 +52,8 @@ def test_examples(page):
                 for statement in client.extract_statements(block):
                     assert client.execute(statement.query).fetchall(), statement.query
         else:
-            for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+            assert len(COMMAND.findall(block)) == len(re.findall(r"(?m)^\$ ", block))
+            for command, shown in COMMAND.findall(block):
                 printed = shell(command)
                 assert doctest.OutputChecker().check_output(steady(shown), steady(printed), doctest.ELLIPSIS), printed
 

@@ -59,7 +59,9 @@ def test_over_http():
     assert "The fewest items." in client.get("/openapi.json").text
 
 
-@pytest.mark.parametrize("method", [rrsql.Model.rules, rrsql.Model.refresh, rrsql.Database.mine])
+@pytest.mark.parametrize(
+    "method", [rrsql.Model.rules, rrsql.Model.refresh, rrsql.Model.compare, rrsql.Model.publish, rrsql.Database.mine]
+)
 def test_no_parameter_is_left_undeclared(method):
     declared = [option.name for option in options_of(method)]
     assert declared == [name for name in inspect.signature(method).parameters if name not in ("self", "source")]

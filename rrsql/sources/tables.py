@@ -97,7 +97,8 @@ def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
 
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:
-    with relation.to_arrow_reader(rows_per_batch(len(relation.columns))) as reader:
+    size = rows_per_batch(len(relation.columns))
+    with interruptible(connection, lambda: relation.to_arrow_reader(size), deadlines.check) as reader:
         while (batch := interruptible(connection, lambda: next(reader, None), deadlines.check)) is not None:
             yield batch
 

@@ -44,6 +44,7 @@ def client(path):
         ("findings", {"item": ["gin"], "alpha": 0.01, "min_count": 200, "measure": "jaccard"}),
         ("itemsets", {"maximal": True, "without": ["milk"]}),
         ("profile", {}),
+        ("baskets", {"item": ["gin"], "without": ["tonic"]}),
         ("explain", {"antecedent": ["gin"], "consequent": ["tonic"], "confidence": 0.8}),
         ("recommend", {"item": ["burgers", "beer"], "confidence": 0.3}),
     ],
@@ -52,6 +53,14 @@ def test_routes_answer_as_python_does(client, shop_file, route, options):
     expected = getattr(rrsql.connect(shop_file).model(), route)(**options).to_dict("records")
     assert expected
     assert client.get(f"{SHOP}/{route}", params=options | {"limit": 1000}).json()["rows"] == expected
+
+
+def test_findings_are_compared_with_posted_baskets(client, shop_file):
+    baskets = [["gin"], ["gin", "tonic"], ["limes"]] * 30
+    expected = rrsql.connect(shop_file).model().compare(baskets, consequent="tonic").to_dict("records")
+    answer = client.post(f"{SHOP}/compare?consequent=tonic", json={"baskets": baskets}).json()
+    assert answer["rows"][0] == expected[0]
+    assert (answer["total"], "1 weaker" in answer["notes"][0]) == (len(expected), True)
 
 
 def test_notes_come_with_the_rows(client):

@@ -5,6 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -160,3 +161,33 @@ def test_runs_are_compared_at_one_min_count_on_a_phone(page, url, db):
     page.get_by_role("button", name="Compare at the same one").click()
     expect(page.locator("#headline b")).to_have_text(str(len(model.diff(findings=True, min_count=36))))
     expect(page.locator("#diff")).not_to_contain_text("min count moved")
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    return Path(shutil.copy(download.value.path(), download.value.suggested_filename))
+
+
+def test_the_findings_are_downloaded_as_a_workbook_and_a_report(page, url, db):
+    page.goto(f"{url}/?item=wine")
+    expect_findings(page, found := db.model("shop").findings(item="wine"))
+    sheet = openpyxl.load_workbook(downloaded(page, "Download for Excel")).active
+    assert [row[2] for row in sheet.values] == ["count", *found["count"]]
+    assert downloaded(page, "Download a report").read_text("utf-8").count('class="sentence"') == len(found)
+
+
+def test_the_chosen_rule_shows_its_baskets(page, url, db):
+    page.goto(url)
+    page.locator("#findings li").first.click()
+    page.get_by_role("button", name="With both sides").click()
+    expect(page.locator("#holders .pager")).to_contain_text("1 to 8 of 1,285")
+    page.get_by_role("button", name="Still without pasta").click()
+    page.locator("#holders").get_by_role("button", name="Next").click()
+    lacking = db.model("shop").baskets("passata", without="pasta")
+    expect(page.locator("#holders td:first-child")).to_have_text(list(lacking.basket[8:16]))
+    with downloaded(page, "Baskets as CSV").open(newline="") as file:
+        assert [(row["basket"], json.loads(row["items"])) for row in csv.DictReader(file)] == rows(lacking)
+    assert openpyxl.load_workbook(downloaded(page, "Baskets for Excel")).active.max_row == len(lacking) + 1
+    page.locator("#findings li").nth(1).click()
+    expect(page.locator("#holders")).to_be_hidden()

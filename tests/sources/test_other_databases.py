@@ -8,22 +8,13 @@ import sqlalchemy
 
 import rrsql
 from rrsql.sources import remote
-from tests import postgres
 from tests.helpers import arrows, counts, random_baskets, rows, run
+from tests.postgres import execute
 from tests.processes import eventually, started
 from tests.reference import Reference
 from tests.sources.layouts.test_every_pairing import PAIRINGS, check
 
 LONG = {"basket": "o", "item": "p", "min_count": 1}
-
-
-@pytest.fixture(scope="session")
-def server():
-    pytest.importorskip("adbc_driver_postgresql", reason="the postgres extra is not installed")
-    if not postgres.binaries():
-        pytest.skip("PostgreSQL is not installed")
-    with postgres.server() as url:
-        yield url
 
 
 @pytest.fixture(params=["ADBC", "SQLAlchemy"])
@@ -32,13 +23,6 @@ def url(request, server, monkeypatch):
     if request.param == "SQLAlchemy":
         monkeypatch.setattr(remote, "find_spec", lambda _: None)
     return server
-
-
-def execute(url, sql, many=None):
-    import psycopg
-
-    with psycopg.connect(url) as connection:
-        connection.cursor().executemany(sql, many) if many else connection.execute(sql)
 
 
 def test_a_table_gives_the_same_rules(db, url):

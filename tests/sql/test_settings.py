@@ -1,12 +1,13 @@
 """No setting of the caller's DuckDB changes what is mined, or an answer."""
 
 from functools import cache
+from pathlib import Path
 
 import duckdb
 import pytest
 
 import rrsql
-from tests.sql.everything import answers, fill
+from tests.sql.everything import BASKETS, answers, fill
 
 SETTINGS = [
     "default_order = 'desc'",
@@ -47,8 +48,16 @@ def outcome(settings):
     keyed = db.mine([{"o": "x", "p": "a"}, {"o": "X", "p": "b"}], name="keyed", **long)
     assert [keyed.append([{"o": "x", "p": "A"}], idempotency_key=key) for key in "kK"] == [1, 1]
     keyed.refresh()
+    lines = [{"o": at // 2, "p": item, "c": item.lower()} for at, item in enumerate("abABabABaBcdcdcD" * 9)]
+    shelved = db.mine(lines, name="shelved", category="c", **long)
+    assert model.publish(output="rules.csv", confidence=0.5) == len(Path("rules.csv").read_text().splitlines()) - 1
     frames = {
         "keyed": keyed.closed_sets(),
+        "baskets": model.baskets("a", without="A"),
+        "keyed baskets": keyed.baskets("A"),
+        "compared": model.compare(BASKETS[::2], alpha=1, sort="other_lift"),
+        "categories": shelved.findings(alpha=1),
+        "baskets in place": db.mine("sales", name="placed", **long).baskets(),
         "table": db.mine("sales", **long).closed_sets(),
         "collated": db.mine("folded", **long).closed_sets(),
         "times": db.mine("sales", name="times", **long | {"item": "when"}).closed_sets(),

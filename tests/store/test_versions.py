@@ -39,6 +39,16 @@ def test_every_version_opens_with_its_rules_and_baskets(revision):
     assert not db.model().refresh()
 
 
+@pytest.mark.parametrize("revision", REVISIONS)
+def test_every_version_lists_its_baskets_in_their_order(revision):
+    unpack(revision)
+    model = rrsql.connect("old.duckdb").model()
+    model.append(baskets_of("cz"))
+    assert list(model.baskets("c").basket) == ["1", "2", "4", "5"]
+    model.refresh()
+    assert rows(model.baskets("c", without="a")) == [("5", ["b", "c"]), ("7", ["c", "z"])]
+
+
 def test_a_change_to_the_schema_or_its_macros_has_a_revision_of_its_own():
     assert unpack(access.REVISION)["schema"] == schema_digest()
 
@@ -78,5 +88,7 @@ def test_findings_are_filled_in_from_the_lattice_alone(source):
     fresh = rows(model.findings(alpha=1))
     with duckdb.connect("old.duckdb") as connection:
         connection.execute("""use rrsql; drop table _productive; alter table _lattices drop productive_min_count;
+            alter table _lattices drop above; alter table _baskets drop place;
+            drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")
     assert rows(model.findings(alpha=1)) == fresh

@@ -1,0 +1,278 @@
+import csv
+import shutil
+import signal
+import sqlite3
+import threading
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+import duckdb
+import pytest
+
+import rrsql
+from rrsql.runs.watching import Watcher
+from rrsql.service import metrics
+from tests import postgres
+from tests.helpers import HOSTILE, hostile_model, linked_baskets, rows, run
+from tests.processes import eventually, holding, started
+
+BASKETS = [set(basket) for basket in linked_baskets(3)[0]]
+MORE = [{"x", "y"}] * 40
+
+
+class Target:
+    """An empty database, as its own clients see it."""
+
+    def __init__(self, kind, request, monkeypatch):
+        self.kind, self.url = kind, f"{kind}:///target.db"
+        if kind == "postgresql":
+            server, name = request.getfixturevalue("server"), f"t{abs(hash(request.node.nodeid))}"
+            import psycopg
+
+            with psycopg.connect(server, autocommit=True) as connection:
+                connection.execute(f"create database {name}")
+            self.direct, self.url = f"{server.rpartition('/')[0]}/{name}", "env:WAREHOUSE"
+            monkeypatch.setenv("WAREHOUSE", self.direct)
+
+    def __call__(self, sql):
+        if self.kind == "postgresql":
+            return postgres.execute(self.direct, sql)
+        connect = duckdb.connect if self.kind == "duckdb" else partial(sqlite3.connect, isolation_level=None)
+        with closing(connect("target.db")) as client:
+            return client.execute(sql).fetchall()
+
+
+@pytest.fixture(params=["sqlite", "duckdb", "postgresql"])
+def target(request, monkeypatch):
+    return Target(request.param, request, monkeypatch)
+
+
+@pytest.fixture
+def warehouse(request, monkeypatch):
+    return Target("postgresql", request, monkeypatch)
+
+
+@pytest.fixture
+def model():
+    return rrsql.connect("mining.duckdb").mine(BASKETS, name="m", min_count=3)
+
+
+def check(target, frame, run, table="top"):
+    figures = [(*row[2:], None, None, None)[:9] for row in rows(frame)]
+    wanted = [
+        (at, run, ", ".join(row[0]), ", ".join(row[1]), *figures[at - 1]) for at, row in enumerate(rows(frame), 1)
+    ]
+    assert target(f"select * from {table} order by rule") == wanted
+    members = [
+        (at, side, item)
+        for at, rule in frame.iterrows()
+        for side in ("antecedent", "consequent")
+        for item in rule[side]
+    ]
+    assert sorted(target(f"select rule - 1, side, item from {table}_items")) == sorted(members)
+
+
+def gauges(model):
+    lines = metrics.exposition(model._store).decode().splitlines()
+    return [float(line.split()[-1]) for line in lines if line.startswith("rrsql_publish")]
+
+
+def test_each_new_run_follows_and_views_keep_working(target, model):
+    assert model.publish(url=target.url, table="top", alpha=0.5) == len(model.findings(alpha=0.5)) > 0
+    check(target, model.findings(alpha=0.5), 1)
+    target("create view with_x as select run, excess from top join top_items using (rule) where item = 'x'")
+    model.append(MORE)
+    model.refresh()
+    check(target, model.findings(alpha=0.5), 2)
+    assert [row[0] for row in target("select * from with_x")] == [2]
+    model.publish(url=target.url, table="top", confidence="1/3", basis="bstar", support="2%", without="a", sort="lift")
+    run("mine", "--query", "select unnest([['x', 'z'], ['x']])", "--name", "m", "--min-count", 1, "--replace")
+    check(target, model.rules("1/3", "bstar", sort="lift"), 3)
+    assert target("select * from with_x") == [(3, None)]
+    model.publish(off=True)
+    model.refresh(force=True)
+    assert (target("select distinct run from top"), model.status().published_to.isna()[0]) == ([(3,)], True)
+
+
+def test_items_and_names_stay_text(target):
+    model = hostile_model("mining.duckdb")
+    model.publish(url=target.url, table='"A;drop %s :x.y"')
+    model.refresh(force=True)
+    assert {item for (item,) in target('select item from "A;drop %s :x.y_items"')} > set(HOSTILE)
+    assert {item for (item,) in target('select antecedent from "A;drop %s :x.y"')} == set(HOSTILE)
+
+
+def test_no_findings_empty_the_tables(target, model):
+    model.publish(url=target.url, table="top")
+    assert model.publish(url=target.url, table="top", min_lift=1000) == 0
+    assert target("select * from top") == target("select * from top_items") == []
+
+
+@pytest.mark.parametrize("theirs", ["table top", "table top_items", "view top"])
+def test_a_table_of_someone_elses_is_left_alone(target, model, theirs):
+    target(f"create {theirs} as select 7 as rule")
+    with pytest.raises(rrsql.DatabaseError, match="was not made by rrsql"):
+        model.publish(url=target.url, table="top")
+    assert target(f"select * from {theirs.split()[1]}") == [(7,)]
+    assert model.status().published_to.isna()[0]
+    target(f"create table {'top' if 'items' in theirs else 'top_items'} (was_not_there int)")
+
+
+def test_nor_is_another_models_table_or_one_that_was_put_in_its_place(target, model):
+    model.publish(url=target.url, table="top")
+    with pytest.raises(rrsql.DatabaseError, match="another model"):
+        rrsql.connect().mine(MORE, name="other", min_count=1).publish(url=target.url, table="top")
+    target("drop table top_items")
+    target("create table top_items as select 7 as rule")
+    with pytest.raises(rrsql.Error, match="was not made by rrsql"):
+        model.refresh(force=True)
+    assert (target("select * from top_items"), target("select distinct run from top")) == ([(7,)], [(1,)])
+    target("drop table top_items")
+    assert not model.refresh()
+    check(target, model.findings(), 2)
+
+
+def test_a_failure_leaves_the_run_shows_and_is_tried_again(model):
+    Path("out").mkdir()
+    run("publish", "--output", "out/top.csv")
+    assert gauges(model) == [0, 0]
+    shutil.rmtree("out")
+    model.append(MORE)
+    for _ in range(2):
+        assert "could not publish to" in run("refresh", code=1).stderr
+    (status,) = model.status().to_dict("records")
+    assert (status["run"], status["published_run"], list(model.runs().status)) == (2, 1, ["succeeded"] * 2)
+    assert status["error"].startswith(f"could not publish to {status['published_to']}")
+    assert gauges(model) == [2, 1]
+    Path("out").mkdir()
+    assert "Published" in run("refresh", "--db", Path("mining.duckdb").absolute(), cwd="/").stderr
+    assert Path("out/top.csv").read_text() == run("findings", "--format", "csv").stdout
+    assert (model.status().error.isna()[0], gauges(model)) == (True, [2, 0])
+    assert "Published" not in run("refresh").stderr
+
+
+def test_a_watcher_tries_a_failure_again_before_its_next_tick(model):
+    Path("out").mkdir()
+    model.publish(output="out/top.csv")
+    model.schedule("1d")
+    shutil.rmtree("out")
+    model.append(MORE)
+    now = datetime.now(UTC) + timedelta(seconds=1)
+    watcher = Watcher(model._store, lambda: now)
+    watcher.tick()
+    assert model.status().due_at[0] == now + timedelta(seconds=30)
+    Path("out").mkdir()
+    now += timedelta(seconds=31)
+    watcher.tick()
+    with Path("out/top.csv").open() as file:
+        assert len(list(csv.DictReader(file))) == len(model.findings())
+    assert model.status().due_at[0] == now + timedelta(days=1)
+
+
+def test_a_held_duckdb_file_is_a_failure_to_publish(model):
+    model.publish(url="duckdb:///target.db", table="top")
+    with holding("target.db", read_only=True):
+        assert "target.db is held" in run("refresh", "--force", "--timeout", "0.5", code=1).stderr
+    assert gauges(model) == [1, 1]
+
+
+def test_the_models_own_database_can_be_the_target(model):
+    model.publish(url="duckdb:///mining.duckdb", table="top")
+    model.refresh(force=True)
+    assert rows(rrsql.connect("mining.duckdb").sql("select distinct run from top")) == [(2,)]
+    with pytest.raises(rrsql.UsageError, match="rrsql's own"):
+        model.publish(url="duckdb:///mining.duckdb", table="rrsql.top")
+
+
+def test_a_password_is_neither_stored_nor_shown(warehouse, model):
+    warehouse("create schema marts")
+    said = run("publish", "--url", warehouse.direct, "--table", "marts.top").stderr
+    check(warehouse, model.findings(), 1, "marts.top")
+    assert "password is not stored" in said
+    said += run("refresh", "--force", code=1).stderr + run("status").stdout
+    said += run("publish", "--url", warehouse.direct.replace("s3cret", "s3cret2"), "--table", "top", code=1).stderr
+    assert "s3cret" not in said
+    assert b"s3cret" not in Path("mining.duckdb").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "give `url` with `table`"),
+        ({"url": "sqlite:///t.db"}, "give `url` with `table`"),
+        ({"url": "sqlite:///t.db", "table": "t", "output": "t.csv"}, "give `url` with `table`"),
+        ({"off": True, "limit": 3}, "alone"),
+        ({"url": "sqlite://", "table": "t"}, "in memory"),
+        ({"url": "sqlite:///t.db", "table": " "}, "not blank"),
+        ({"output": "top.txt"}, "must end in"),
+        ({"output": "mining.duckdb", "format": "csv"}, "overwrite the database"),
+        ({"output": "t.csv", "basis": "bstar"}, "give a confidence"),
+        ({"output": "t.csv", "confidence": 0.5, "alpha": 0.1}, "is for findings"),
+    ],
+)
+def test_wrong_calls(model, options, words):
+    with pytest.raises(rrsql.UsageError, match=words):
+        model.publish(**options)
+    assert not {"t.db", "t.csv"} & {file.name for file in Path().iterdir()}
+
+
+def add_orders(warehouse, batch):
+    """Each batch links two new products."""
+    warehouse(f"""insert into sales select {batch} * 1000 + o, 'p' || ({batch} * 10 + o % 5) || side
+        from generate_series(1, 200) o, unnest(array['a', 'b']) side""")
+
+
+def mine_sales(warehouse):
+    warehouse("create table sales (o int, p text)")
+    add_orders(warehouse, 1)
+    run("mine", "sales", "--url", "env:WAREHOUSE", "--basket", "o", "--item", "p", "--min-count", 5)
+    run("publish", "--url", "env:WAREHOUSE", "--table", "top")
+
+
+WHOLE = "select min(run), max(run), count(*), (select count(*) from top_items) from top"
+
+
+def test_a_reader_never_sees_an_empty_or_mixed_table_while_watch_republishes(warehouse):
+    import psycopg
+
+    mine_sales(warehouse)
+    run("schedule", "--every", "1s")
+    seen, stop = set(), threading.Event()
+
+    def read():
+        with psycopg.connect(warehouse.direct, autocommit=True) as client:
+            while not stop.is_set():
+                seen.add(client.execute(WHOLE).fetchone())
+
+    (reader := threading.Thread(target=read)).start()
+    try:
+        with started("watch"):
+            for batch in range(2, 6):
+                add_orders(warehouse, batch)
+                eventually(lambda: any(row[0] == batch for row in seen.copy()))  # noqa: B023
+    finally:
+        stop.set()
+        reader.join()
+    assert seen == {(run, run, 5 * run, 10 * run) for run in range(1, 6)}
+
+
+def test_a_kill_in_mid_publish_leaves_the_old_rules(warehouse):
+    import psycopg
+
+    mine_sales(warehouse)
+    add_orders(warehouse, 2)
+    waiting = "select 1 from pg_locks where relation = 'top_items'::regclass and not granted"
+    with psycopg.connect(warehouse.direct) as blocker:
+        # The publisher stops here, with the first table already written.
+        blocker.execute("lock top_items in share mode")
+        with started("refresh") as refresh:
+            eventually(lambda: warehouse(waiting))
+            assert warehouse(WHOLE) == [(1, 1, 5, 10)]
+            refresh.send_signal(signal.SIGKILL)
+            refresh.wait()
+    assert warehouse(WHOLE) == [(1, 1, 5, 10)]
+    assert rows(rrsql.connect("mining.duckdb").status()[["run", "published_run"]]) == [(2, 1)]
+    assert "up to date" in run("refresh").stderr
+    assert warehouse(WHOLE) == [(2, 2, 10, 20)]
