@@ -49,8 +49,8 @@ def _of_source(loaded: Loaded[Baskets], session: Session, asked: dict[str, Any],
     if baskets.fingerprint != stored.fingerprint:
         notes.append(
             Note(
-                f"{stored.definition.source} has changed since run {stored.run}. These are its baskets as they are now, so their "
-                "number may differ from a rule's count. A refresh brings the two together."
+                f"{stored.definition.source} has changed since run {stored.run}. These are its baskets as they are "
+                "now, so their number may differ from a rule's count. A refresh brings the two together."
             )
         )
     wanted = set(asked["item"])
