@@ -35,6 +35,8 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
         output.show(model)
     elif confidence is not None:
         ask(db, model.name, output.fitted({})).rules(confidence)()
+    elif output.path:
+        say(f"Nothing is written to {output.path} without --confidence. `rrsql findings` takes --output too.")
 
 
 @options.command()

@@ -79,6 +79,8 @@ class Output:
 
     def show(self, text: object) -> None:
         """Lines that are no table."""
+        if self.path and self.format in ("xlsx", "parquet", "html"):
+            raise UsageError(f"this is plain text, and cannot be written as {self.format}. Name a .txt file.")
         if self.format != "table":
             say(f"This is plain text: the format {self.format} has no effect on it.")
         self._write(lambda out: table.put("\n".join(map(printable, str(text).split("\n"))), out))

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from rrsql.calls import option
+import pyarrow as pa
+
 from rrsql.errors import LimitError
 from rrsql.store.session import Relation
 
-_AS_THEY_ARE = {"boolean", "float", "double", "decimal", "date", "timestamp", "timestamp with time zone", "varchar"}
+_AS_THEY_ARE = {"boolean", "float", "double", "decimal", "varchar"}
+_MOMENTS = {"date", "timestamp", "timestamp with time zone"}
 
 
 def bounded(relation: Relation, most: int, what: str) -> Any:
@@ -15,8 +17,7 @@ def bounded(relation: Relation, most: int, what: str) -> Any:
     table = relation.limit(most + 1).to_arrow_table()
     if len(table) > most:
         raise LimitError(
-            f"there are more than the {most:,} rows that {what} can hold. "
-            f"Narrow the question, give a {option('limit')}, or write CSV or Parquet."
+            f"there are more than the {most:,} rows that {what} can hold. Ask for fewer, or write CSV or Parquet."
         )
     return table
 
@@ -30,10 +31,23 @@ def _cell(value: str, kind: Any) -> str:
     if kind.id in ("list", "array"):
         return f"array_to_string({value}::VARCHAR[], ', ')"
     if kind.id in ("hugeint", "uhugeint"):
-        return f"{value}::DECIMAL(38)"
+        return _or_text(f"try_cast({value} AS BIGINT)", value)
+    if kind.id in _MOMENTS:
+        return _or_text(f"CASE WHEN {value} BETWEEN '1901-01-01' AND '9999-01-01' THEN {value} END", value)
     return value if kind.id in _AS_THEY_ARE or kind.id.endswith(("int", "integer")) else f"{value}::VARCHAR"
+
+
+def _or_text(usable: str, value: str) -> str:
+    """For a type of which Python or a workbook can hold only some values."""
+    return f"struct_pack(usable := {usable}, written := {value}::VARCHAR)"
+
+
+def values_of(column: Any) -> list[Any]:
+    if not pa.types.is_struct(column.type):
+        return list(column.to_pylist())
+    return [cell["written"] if cell["usable"] is None else cell["usable"] for cell in column.to_pylist()]
 
 
 def rows_of(table: Any) -> Iterator[tuple[Any, ...]]:
     for batch in table.to_batches(10_000):
-        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+        yield from zip(*map(values_of, batch.columns), strict=True)

@@ -36,6 +36,8 @@ def page(relation: Relation, question: str, about: About) -> str:
         values = [tuple(finding[name] for name in names) for finding in findings]
     else:
         values = list(flat.rows_of(flat.bounded(flat.flattened(relation), MAX_ROWS, "a page")))
+    # The columns of a user's own query are not known by their names.
+    rows = [list(map(_written, names, row) if about.status else map(_as_it_is, row)) for row in values]
     return pages.render(
         "report.html",
         title=about.title(question),
@@ -43,23 +45,28 @@ def page(relation: Relation, question: str, about: About) -> str:
         facts=[(label, _written("", value)) for label, value in about.facts()],
         names=names,
         numeric=[any(isinstance(row[at], int | float | Decimal) for row in values) for at in range(len(names))],
-        rows=[list(map(_written, names, row)) for row in values],
+        rows=rows,
+        wide=[any(len(row[at]) > 12 for row in rows) for at in range(len(names))],
         findings=findings,
         graph=graph,
         drawn=DRAWN,
-        meanings=glossary.of(names),
+        meanings=glossary.of(names if about.status else []),
     )
 
 
-def _written(column: str, value: Any) -> str:
-    if value is None:
-        return ""
+def _as_it_is(value: Any) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds")
+    return "" if value is None else str(value).replace("inf", "∞") if isinstance(value, float) else str(value)
+
+
+def _written(column: str, value: Any) -> str:
+    if column == "antecedent" and not value:
+        return "(any basket)"
     if isinstance(value, int) and (not column or column.endswith(("count", "baskets"))):
         return f"{value:,}"
     if not (isinstance(value, float) and column and math.isfinite(value)):
-        return str(value).replace("inf", "∞") if isinstance(value, float) else str(value)
+        return _as_it_is(value)
     if column in _SHARES and 0 <= value <= 1:
         return sentences.percent(value)
     if column == "p_value":

@@ -89,10 +89,10 @@ class _Sheet:
             self.text(row, column, str(value).replace("inf", "∞"), self._right)
         elif isinstance(value, float) or (isinstance(value, int | Decimal) and abs(float(value)) < 1e15):
             self.cells.write_number(row, column, value, number)
-        elif isinstance(value, datetime) and value.year > 1900:
+        elif isinstance(value, datetime):
             local = value.astimezone().replace(tzinfo=None) if value.tzinfo else value
             self.cells.write_datetime(row, column, local, self._moment)
-        elif isinstance(value, date) and value.year > 1900:
+        elif isinstance(value, date):
             self.cells.write_datetime(row, column, value, self._day)
         elif value is not None:
             self.text(row, column, str(value))
@@ -102,7 +102,7 @@ def _rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     heading = {"bold": True, "bg_color": "#E3F1EF", "bottom": 1, "num_format": "@"}
     forms = [sheet.book.add_format({"num_format": _number_format(name)}) for name in names]
     for at, (name, column) in enumerate(zip(names, table.columns, strict=True)):
-        top = [len(str(value)) for value in column[:1000].to_pylist() if isinstance(value, str | date)]
+        top = [len(str(value)) for value in flat.values_of(column[:1000]) if isinstance(value, str | date)]
         sheet.cells.set_column(at, at, min(60, max(len(name) + 4, 9, *top) + 2))
         # The indent leaves room for the filter's button.
         sheet.text(0, at, name, sheet.book.add_format(heading if top else heading | {"align": "right", "indent": 2}))
@@ -127,7 +127,7 @@ def _about(sheet: _Sheet, names: Sequence[str], about: About) -> None:
     sheet.cells.set_landscape()
     sheet.cells.fit_to_pages(1, 0)
     notes = [("Note", line.strip()) for note in about.notes for line in note.split("\n")]
-    lines = [*about.facts(), *notes, ("", None), *glossary.of(names).items()]
+    lines = [*about.facts(), *notes, ("", None), *glossary.of(names if about.status else []).items()]
     pieces = (
         (label, piece)
         for label, value in lines

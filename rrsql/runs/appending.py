@@ -43,7 +43,7 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
         if new is None:
             baskets.note_origins(session, model.name, loaded.origins)
             return 0
-        new = completed(new, loaded.reading, reading, categories.of(session, model.name))
+        new, warnings = completed(new, loaded.reading, reading, categories.of(session, model.name))
         joined = baskets.joining(session, model.name, new)
         repeats = [] if force else list(_repeats(session, model.name, loaded, files))
         # A retry is known by all that it was given.
@@ -53,6 +53,8 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
     log.info(
         f'Appended {len(new):,} basket{"s" * (len(new) > 1)} to "{model.name}"{apart}. `rrsql refresh` will mine them.'
     )
+    for warning in warnings:
+        log.warning(warning)
     for repeat in repeats:
         log.warning(
             f"{repeat}, so those now count twice. "

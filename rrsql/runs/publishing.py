@@ -1,5 +1,6 @@
 """`publish`: sends a model's rules to a database or a file, now and after each new run."""
 
+import hashlib
 import logging
 import os
 from collections.abc import Callable, Mapping
@@ -18,7 +19,7 @@ from rrsql.questions import vocabulary
 from rrsql.questions.asking import Describing
 from rrsql.questions.model import Questions
 from rrsql.questions.options import ALPHA
-from rrsql.store import folders, models, publications
+from rrsql.store import baskets, folders, models, publications
 from rrsql.store.access import Store
 from rrsql.store.publications import Publication
 from rrsql.store.replacing import overwriting
@@ -47,8 +48,8 @@ def publish(store: Store, name: str | None, asked: Mapping[str, Any]) -> int | N
         with store.read() as session:
             model = models.get(session, name).definition
             before = publications.find(session, model.name)
-        wanted = _to_file(store, model.source, **where) if "output" in where else _to_tables(**where)
-        wanted.settings["question"] = question
+        wanted = _to_file(store, **where) if "output" in where else _to_tables(**where)
+        wanted.settings.update(question=question, mark=_mark(store, model.name, before))
         run, rules = _send(store, model.name, wanted.settings | {"url": where.get("url")})
         with store.write() as session:
             publications.save(session, models.resolve(session, model.name), wanted, run)
@@ -62,7 +63,9 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
     """For the store's sole refresher: publishes the current run, if that is due. A failure is recorded, and raised."""
     with store.read() as session:
         publication = publications.find(session, name)
-        if not publication or not publication.is_due:
+        if not publication:
+            return
+        if not publication.is_due and ("url" in publication.settings or Path(publication.target).exists()):
             return
         question = dict(publication.settings["question"])
         # An item that is left out anyway may well be gone.
@@ -91,16 +94,38 @@ def _stop(store: Store, name: str | None) -> None:
     log.info(f"{before.target} stays as it is, and gets no new runs." if before else f'"{model}" was not published.')
 
 
-def _to_file(store: Store, source: str, output: str, format: str | None = None) -> Publication:
+def _to_file(store: Store, output: str, format: str | None = None) -> Publication:
     path = folders.absolute(output)
     if not (format := format or exporting.format_of(path)):
         raise UsageError(
             f"{option('output')} must end in one of {listing(exporting.FORMATS)}, or go with {option('format')}."
         )
-    for what, kept in (("the database", store.path), ("the model's source", folders.absolute(source))):
-        if kept and os.path.realpath(path) == os.path.realpath(kept):
-            raise UsageError(f"{option('output', output)} would overwrite {what}. Name another file.")
+    if store.path and os.path.realpath(path) == str(store.path):
+        raise UsageError(f"{option('output', output)} would overwrite the database. Name another file.")
+    if reader := _reader_of(store, path):
+        raise UsageError(f'{option("output", output)} is or would be in the source of "{reader}". Name another file.')
     return Publication(str(path), {"output": str(path), "format": format})
+
+
+def _reader_of(store: Store, path: Path) -> str | None:
+    """A model that follows a file at this path, or was copied from it."""
+    from rrsql.sources.files.listing import Place
+    from rrsql.sources.reading import Reading
+
+    with store.read() as session:
+        for name in models.names(session):
+            reading = Reading.from_json(models.get(session, name).definition.reading)
+            if reading.kind == "follow" and Place(reading.location, reading.folder or "").would_read(path):
+                return name
+            if os.path.realpath(path) in map(os.path.realpath, baskets.stamps(session, name)):
+                return name
+    return None
+
+
+def _mark(store: Store, model: str, before: Publication | None) -> str:
+    """What tells this model's tables from any other's. Once stored, it stays when the database is moved."""
+    fresh = hashlib.sha256(repr((str(store.path), model)).encode()).hexdigest()[:16]
+    return str(before.settings["mark"]) if before else fresh
 
 
 def _to_tables(url: str, table: str) -> Publication:
@@ -140,7 +165,7 @@ def _send(store: Store, name: str, settings: Mapping[str, Any]) -> tuple[int, in
     else:
         from rrsql.runs import warehouses
 
-        warehouses.replace_rules(settings, name, run, rows, store.timeout)
+        warehouses.replace_rules(settings, run, rows, store.timeout)
     return run, rules
 
 

@@ -4,7 +4,7 @@ The rows are deleted and inserted in one transaction. To swap the tables would b
 and under TRUNCATE a reader can find them empty.
 """
 
-import hashlib
+import re
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,14 +41,14 @@ _IN_DUCKDB = """
 """
 
 
-def replace_rules(settings: Mapping[str, Any], model: str, run: int, rules: Any, timeout: float) -> None:
+def replace_rules(settings: Mapping[str, Any], run: int, rules: Any, timeout: float) -> None:
     """`timeout` is how long to wait for a lock there."""
     address = urls.parse(settings["url"], settings["folder"], to_write=True)
     *schema, name = name_parts(settings["table"])
     if len(schema) > 1 and address.url.get_backend_name() in ("postgresql", "duckdb", "sqlite"):
         raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
     tables = dict(zip((name, f"{name}_items"), _rows(rules, run), strict=True))
-    mark = _MARK + hashlib.sha256(model.encode()).hexdigest()[:16]
+    mark = _MARK + settings["mark"]
     if address.duckdb_file:
         _to_duckdb(address.duckdb_file, schema[0] if schema else "main", tables, mark, timeout)
         return
@@ -76,14 +76,12 @@ def _rows(rules: Any, run: int) -> tuple[Any, Any]:
     return pa.table(columns), pa.concat_tables(members).sort_by("rule")
 
 
-def _check_ours(name: str, signs: str, mark: str) -> None:
+def _check_ours(name: str, signs: str, mark: str, *, commented: bool = True) -> None:
     if mark not in signs:
-        whose = (
-            "holds the rules of another model"
-            if _COMMENT in signs or signs.startswith(_MARK)
-            else "was not made by rrsql"
-        )
-        raise DatabaseError(f'"{name}" {whose}, and is left alone. Choose another {option("table")}, or drop that one.')
+        marked = re.search(f"{_MARK}[0-9a-f]{{16}}", signs)
+        whose = "holds the rules of another model" if marked else "was not made by rrsql, or has lost its mark"
+        back = f" If it is this model's to replace, put {mark} in its comment." * commented
+        raise DatabaseError(f'"{name}" {whose}. It is left alone, so choose another {option("table")}.{back}')
 
 
 def _by_sqlalchemy(
@@ -98,6 +96,12 @@ def _by_sqlalchemy(
         elif backend == "postgresql":
             connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")
         inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
+        if backend == "sqlite":
+            # It knows a name in any case, but tells of a table only under the one that it was made with.
+            spelled = {
+                name.lower(): name for name in [*inspector.get_table_names(schema), *inspector.get_view_names(schema)]
+            }
+            tables = {spelled.get(name.lower(), name): rows for name, rows in tables.items()}
         declared = {_declared(name, schema, rows, mark, commented): rows for name, rows in tables.items()}
         missing = [table for table in declared if not inspector.has_table(table.name, schema)]
         for table in (table for table in declared if table not in missing):
@@ -105,15 +109,18 @@ def _by_sqlalchemy(
                 signs = inspector.get_table_comment(table.name, schema)["text"] or ""
             else:
                 signs = " ".join(check["name"] or "" for check in inspector.get_check_constraints(table.name, schema))
-            _check_ours(table.name, signs, mark)
-        for table, rows in declared.items():
+            _check_ours(table.name, signs, mark, commented=commented)
+        for table in declared:
             if table in missing:
                 table.create(connection)
             if backend == "postgresql":
                 # Readers go on. Another writer waits, where its DELETE would miss this one's rows.
                 quoted = connection.dialect.identifier_preparer.format_table(table)
                 connection.exec_driver_sql(f"LOCK TABLE {quoted} IN SHARE ROW EXCLUSIVE MODE")
+        # In this order, a foreign key from the items to the rules holds throughout.
+        for table in reversed(declared):
             connection.execute(table.delete())
+        for table, rows in declared.items():
             for batch in filter(len, rows.to_batches(BATCH)):
                 connection.execute(table.insert(), batch.to_pylist())
 

@@ -105,7 +105,7 @@ def baskets(store: Served, model: str, asked: Holding, page: Paged) -> Json:
 @router.post("/{model:path}/compare", response_model=Page[shapes.Comparison], response_model_exclude_unset=True)
 def compare(store: Served, model: str, body: shapes.NewBaskets, asked: Compare, page: Paged) -> Json:
     """Counts the findings on these baskets, and stores nothing."""
-    return asking(store, model, page).compare(map(set, body.baskets), **asked)
+    return asking(store, model, page).compare(list(map(set, body.baskets)), **asked)
 
 
 @router.post("/{model:path}/baskets", response_model=shapes.Appended)

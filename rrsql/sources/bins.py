@@ -32,7 +32,10 @@ class Bin:
         if found := re.fullmatch(r"(?s)(.+):\s*(-?\d{1,9})", text):
             return _checked(found[1], int(found[2]))
         if found := re.fullmatch(rf"(?s)(.+)=\s*({NUMBER}(?:\s*,\s*{NUMBER})*)", text):
-            return _checked(found[1], list(map(float, found[2].split(","))))
+            breaks = list(map(float, found[2].split(",")))
+            if breaks != sorted(breaks):
+                raise UsageError(f"the breaks in {text} must rise, and have no commas within a number.")
+            return _checked(found[1], breaks)
         return Bin(text)
 
     def __str__(self) -> str:
@@ -52,6 +55,12 @@ class Bin:
         return replace(self, breaks=tuple(sorted(set(found))))
 
 
+def form_of_ranges(title: str) -> str:
+    """A pattern for the items of any breaks, which Python and Arrow read alike."""
+    exact = re.sub(r"[^\w\x80-\U0010ffff]", lambda sign: f"\\x{ord(sign[0]):02x}", title)
+    return f"^(({NUMBER}<=)?{exact}<|{exact}>=){NUMBER}$"
+
+
 def _between(low: float, high: float, share: Fraction) -> float:
     """It is in the items' names, so it is rounded, though never so far that a row changes its range."""
     if low == high:
@@ -68,10 +77,10 @@ def _checked(column: str, how: Any) -> Bin:
         if not 2 <= int(how) <= MAX_RANGES:
             raise UsageError(f'"{column}" can be cut into 2 to {MAX_RANGES:,} ranges, not {how}.')
         return Bin(column, int(how))
-    breaks = list(how) if is_collection(type(how)) else []
-    if not breaks or not all(isinstance(at, numbers.Number) and math.isfinite(at) for at in breaks):  # type: ignore[arg-type]
+    texts = list(map(as_text, how)) if is_collection(type(how)) else []
+    if not texts or not all(re.fullmatch(NUMBER, text) and math.isfinite(float(text)) for text in texts):
         raise UsageError(f'"{column}" is cut by a number of ranges, or at a list of finite breaks, not {how!r}.')
-    return Bin(column, breaks=tuple(sorted({float(as_text(at)) for at in breaks})))
+    return Bin(column, breaks=tuple(sorted(set(map(float, texts)))))
 
 
 def written(given: Iterable[str] | Mapping[Any, Any], _: str) -> list[str]:

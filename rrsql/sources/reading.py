@@ -1,13 +1,14 @@
 """Where a model's baskets are and how they are read: all that is needed to read them again."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.sources.bins import Bin
+from rrsql.sources.bins import Bin, form_of_ranges
 from rrsql.sources.columns import by_place, places_named
 
 ENGINES = ("local", "spark")
@@ -49,7 +50,7 @@ class Reading:
     """Once the first source has been read, each has its breaks."""
     ignore: tuple[str, ...] = ()
     titles: tuple[tuple[str, str], ...] = ()
-    """For each column that an option names, the first source's header, which the items that it gives keep."""
+    """For each column that gives items: the name that finds it, and the first header, which its items keep."""
     split: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -119,6 +120,17 @@ class Reading:
 
     def bins(self) -> list[Bin]:
         return list(map(Bin.of, self.bin))
+
+    def title(self, column: str) -> str:
+        return dict(self.titles).get(column, column)
+
+    def title_in(self, item: str) -> str | None:
+        """That of the column whose items are spelled as this one is."""
+        binned = {self.title(cut.column) for cut in self.bins()}
+        for title in sorted(map(self.title, self.made_columns()), key=len, reverse=True):
+            if item.startswith(f"{title}=") or (title in binned and re.search(form_of_ranges(title), item)):
+                return title
+        return None
 
     def header_names(self) -> set[str]:
         """The names, folded, that a header is known to have."""

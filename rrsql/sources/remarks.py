@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.calls import option
@@ -11,17 +12,31 @@ from rrsql.errors import SourceError, listing, nearest
 from rrsql.mining.baskets import Baskets
 from rrsql.options import as_text
 from rrsql.sources.bins import NUMBER
+from rrsql.sources.completing import by_column
+from rrsql.sources.reading import Reading
+from rrsql.sources.spelling import TEXT
 from rrsql.sources.verdicts import Inquiry
 
 MANY_VALUES = 12
 
 
 def add(baskets: Baskets, inquiry: Inquiry) -> None:
-    for cut in inquiry.reading.bins():
+    reading = inquiry.reading
+    for cut in reading.bins():
         if not cut.breaks:
             raise SourceError(f'"{cut.column}" in {inquiry.label} has no numbers for {option("bin")} to cut.')
         inquiry.notes.append(f'Cut "{cut.column}" at {listing(map(as_text, cut.breaks))}.')
-    inquiry.warnings += [*_unbinned(baskets.names, inquiry), *_unseen(baskets.names, inquiry)]
+        held = pc.is_in(baskets.names, pa.array(cut.items(reading.title(cut.column)), TEXT))
+        if held.true_count == 1:
+            inquiry.warnings.append(
+                f'All of "{cut.column}" is in the one range {baskets.names.filter(held)[0]}. '
+                f"Give breaks that part it, as in {option('bin', f'{cut.column}={as_text(cut.breaks[-1] + 1)}')}."
+            )
+    inquiry.warnings += [
+        *_unbinned(baskets.names, inquiry),
+        *_unseen(baskets.names, inquiry),
+        *_misfiled(baskets, reading),
+    ]
     kept = {category for item, category in baskets.under}
     for category in sorted({category for _, category in inquiry.ignored_under} - kept - inquiry.ignored)[:5]:
         inquiry.warnings.append(
@@ -42,6 +57,16 @@ def _unbinned(names: Any, inquiry: Inquiry) -> Iterator[str]:
                 f'"{title}" has {numbers:,} different numbers, and each is an item of its own. '
                 f"If they are amounts, cut them into ranges with {option('bin', title)}."
             )
+
+
+def _misfiled(baskets: Baskets, reading: Reading) -> Iterator[str]:
+    """An item's price may well be in several ranges."""
+    binned = {reading.title(cut.column) for cut in reading.bins()}
+    known = by_column(baskets.under, reading).items()
+    if several := [(item, sorted(of)) for (item, title), of in known if len(of) > 1 and title not in binned]:
+        item, categories = min(several)
+        more = f" So do {len(several) - 1:,} more." * (len(several) > 1)
+        yield f'"{item}" falls under each of {listing(categories, 4)}, so no finding has it with any of them.{more}'
 
 
 def _unseen(names: Any, inquiry: Inquiry) -> Iterator[str]:

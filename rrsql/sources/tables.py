@@ -60,7 +60,8 @@ def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
     names = [name if in_reach else f"{schema}.{name}" for _, schema, name, in_reach in found if schema != "rrsql"]
     advice = "".join(f" Try {close}." for close in nearest(text, names, 1)) or " Check the name, and the database."
     has = f"; the database has {listing(names)}" if names else ""
-    raise NotFoundError(f'no file, table or view "{text}"{has}.{advice}')
+    shown = text if text.startswith('"') else f'"{text}"'
+    raise NotFoundError(f"no file, table or view {shown}{has}.{advice}")
 
 
 def check_query(connection: Connection, query: str) -> None:

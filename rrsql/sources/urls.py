@@ -85,7 +85,8 @@ def parse(given: str, folder: str | None = None, *, to_write: bool = False) -> A
         raise UsageError(f"a database in memory would be gone at once. Give {option('url')} a file.")
     if in_a_file and url.database and not url.database.startswith("file:"):
         if not ((file := Path(folder or "", url.database)).is_file() or (to_write and file.parent.is_dir())):
-            raise NotFoundError(f"no database file {url.database}. Check {option('url')}.")
+            missing = f"folder {file.parent}" if to_write else f"database file {url.database}"
+            raise NotFoundError(f"no {missing}. Check {option('url')}.")
         url = url.set(database=str(file.resolve()))
     elif re.search(r";\s*\w+=", f"{url.host}{url.database}"):
         raise UsageError(f"{option('url')} takes its settings after a ?, with & between them, and not after a ;.")

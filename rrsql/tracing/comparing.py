@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from rrsql.calls import option
-from rrsql.errors import UsageError
+from rrsql.errors import UsageError, listing
 from rrsql.mining.baskets import Baskets
 from rrsql.options import one_of
 from rrsql.questions import selection, vocabulary
@@ -43,7 +43,7 @@ def check_sort(sort: str | None) -> None:
 
 def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any]) -> Loaded[Baskets]:
     if (source is None) == (asked["query"] is None):
-        raise UsageError(f"give a source or {option('query')}, and not both.")
+        raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
     with store.read(may_pass=True) as session:
         model = models.get(session, name).definition
         known, under = set(vocabulary.every_item(session, model.name)), categories.of(session, model.name)
@@ -58,8 +58,12 @@ def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any]) 
         loaded.inquiry.warnings.append(
             f'Most of what is in {loaded.label} is no item of "{model.name}". Write it as that model\'s source is.'
         )
+    baskets, warnings = completed(baskets, loaded.reading, reading, under)
+    # They explain the figures, so they go with the answer as its notes.
+    warnings, loaded.inquiry.warnings = [*loaded.inquiry.warnings, *warnings], []
     loaded.report()
-    return replace(loaded, baskets=completed(baskets, loaded.reading, reading, under))
+    loaded.inquiry.warnings = warnings
+    return replace(loaded, baskets=baskets)
 
 
 def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
@@ -82,6 +86,12 @@ def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], note
             outcomes["weaker" if both / left < rule["confidence"] else "stronger"] += 1
     if rules:
         notes.append(_totals(other, outcomes, asked["alpha"]))
+    notes += map(Note, other.inquiry.warnings)
+    if absent := sorted({item for y, z in sides for item in y | z}.difference(other.baskets.names.to_pylist())):
+        advice = f"To leave out such rules, add {option('without', absent[0])}."
+        notes.append(
+            Note(f"No other basket has {listing(absent, 5)}, so the rules with that cannot hold there. {advice}")
+        )
     added = pa.Table.from_pylist(figures, _OTHER)
     table = pa.table([*found.columns, *added.columns, range(len(found))], [*found.column_names, *_OTHER.names, "place"])
     order = f"{selection.sort_key(asked['sort'], asked['sort'])} p_value ASC, place ASC"

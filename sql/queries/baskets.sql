@@ -27,7 +27,8 @@ chosen AS (
     )
 )
 SELECT
-    coalesce(key, place::VARCHAR) AS basket,
+    -- A place that is also some basket's id gets a # before it.
+    coalesce(key, CASE WHEN place::VARCHAR COLLATE C IN (SELECT key FROM mined) THEN '#' ELSE '' END || place) AS basket,
     list_transform(
         list_sort(list_distinct(list_transform(items, lambda name: encode(name))), 'ASC'), lambda name: decode(name)
     ) AS items

@@ -1,4 +1,5 @@
 import csv
+import re
 import shutil
 import subprocess
 import zipfile
@@ -10,7 +11,7 @@ import pytest
 
 import rrsql
 from rrsql.outputs import workbook
-from tests.helpers import HOSTILE, hostile_model, rows, run
+from tests.helpers import DATA, HOSTILE, hostile_model, rows, run
 
 
 def sheets(path):
@@ -76,6 +77,17 @@ def test_any_query_keeps_its_values(shop_file):
     )
 
 
+@pytest.mark.parametrize("ending", ["xlsx", "html"])
+def test_values_that_python_lacks_are_text(shop_file, ending):
+    texts = ("infinity", "12000-01-01 00:00:00", str(2**127 - 1))
+    query = "select '{}'::date, '{}'::timestamp, '{}'::hugeint".format(*texts)
+    run("sql", query, "--db", shop_file, "--output", f"q.{ending}")
+    written = (
+        sheets("q.xlsx")["Sql"][1] if ending == "xlsx" else re.findall(">([^<]*)</td>", Path("q.html").read_text())
+    )
+    assert tuple(written) == texts
+
+
 @pytest.mark.parametrize(
     ("query", "words"), [("from range(1048576)", "1,048,575 rows"), ("select repeat('😀', 16384)", "32,767 characters")]
 )
@@ -94,4 +106,5 @@ def test_the_last_row_that_fits_is_written(shop_file, monkeypatch):
 
 def test_a_name_that_promises_another_format_is_refused(shop_file):
     assert ".xlsx" in run("findings", "--db", shop_file, "--output", "top.xls", code=2).stderr
-    assert not Path("top.xls").exists()
+    assert "plain text" in run("mine", DATA / "shop.txt", "--dry-run", "--output", "top.xlsx", code=2).stderr
+    assert not list(Path().glob("top.*"))

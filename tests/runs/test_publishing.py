@@ -1,4 +1,5 @@
 import csv
+import re
 import shutil
 import signal
 import sqlite3
@@ -132,6 +133,48 @@ def test_nor_is_another_models_table_or_one_that_was_put_in_its_place(target, mo
     target("drop table top_items")
     assert not model.refresh()
     check(target, model.findings(), 2)
+
+
+def test_a_model_of_that_name_in_another_database_is_another_and_a_moved_one_is_not(target, model):
+    model.publish(url=target.url, table="top")
+    with pytest.raises(rrsql.DatabaseError, match="another model"):
+        rrsql.connect("other.duckdb").mine(MORE, name="m", min_count=1).publish(url=target.url, table="top")
+    moved = rrsql.connect(shutil.move("mining.duckdb", "moved.duckdb")).model()
+    moved.refresh(force=True)
+    moved.publish(url=target.url, table="top" if target.kind == "postgresql" else "TOP", limit=1)
+    assert target("select run from top") == [(2,)]
+
+
+def test_keys_and_an_edited_comment(warehouse, model):
+    model.publish(url=warehouse.url, table="top")
+    warehouse("alter table top add primary key (rule); alter table top_items add foreign key (rule) references top")
+    warehouse("comment on table top is 'For the dashboards'")
+    with pytest.raises(rrsql.Error, match="lost its mark") as refusal:
+        model.refresh(force=True)
+    warehouse(f"comment on table top is 'For the dashboards. {re.search('rrsql_[0-9a-f]+', str(refusal.value))[0]}'")
+    model.refresh()
+    check(warehouse, model.findings(), 2)
+
+
+@pytest.mark.parametrize(
+    ("source", "refused", "allowed"),
+    [
+        ("in", "in/new.csv", "new.csv"),
+        ("in/a.csv", "in/a.csv", "in/new.csv"),
+        ("in/*.csv", "in/new.csv", "in/out/new.csv"),
+        ("**/*.csv", "in/out/new.csv", "in/new.json"),
+    ],
+)
+def test_a_file_that_any_model_would_read_is_no_target(model, source, refused, allowed):
+    Path("in/out").mkdir(parents=True)
+    Path("in/a.csv").write_text("a,b\nb\n")
+    rrsql.connect("mining.duckdb").mine(source, name="reader", follow=True, min_count=1)
+    with pytest.raises(rrsql.UsageError, match='in the source of "reader"'):
+        model.publish(output=refused)
+    model.publish(output=allowed)
+    Path(allowed).unlink()
+    assert not model.refresh()
+    assert Path(allowed).exists()
 
 
 def test_a_failure_leaves_the_run_shows_and_is_tried_again(model):

@@ -8,11 +8,12 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+from mlxtend.data import iris_data
 
 import rrsql
 from rrsql.sources import batches
 from rrsql.sources.bins import Bin
-from tests.helpers import counts, rows, run
+from tests.helpers import DATA, counts, rows, run
 from tests.orders import AISLES, LONG, SHELVES, lines, prepared
 from tests.postgres import PASSWORD, execute
 from tests.reference import Reference
@@ -249,6 +250,10 @@ def test_ignoring_is_checked_and_keeps_the_baskets(db, caplog):
         ({"price": np.inf}, {"column": "price", "bin": "price"}, rrsql.SourceError, "no plain number"),
         ({}, {"column": "blank", "bin": "blank"}, rrsql.SourceError, "has no numbers"),
         ({}, {"bin": "price"}, rrsql.UsageError, "column='price'"),
+        ({}, {"bin": "price", "basket": None, "item": None}, rrsql.SourceError, "order lines"),
+        ({}, {"column": "price", "bin": "price=1,000,5,000"}, rrsql.UsageError, "must rise"),
+        ({}, {"column": "price", "bin": "price:2.5"}, rrsql.UsageError, "is written as price, price:5"),
+        *(({}, {"bin": {"price": [odd]}}, rrsql.UsageError, "finite breaks") for odd in (True, 1j, 10**400)),
         ({}, {"column": "price", "bin": "prise:4"}, rrsql.NotFoundError, "bin='price:4'"),
         ({}, {"category": "shelv"}, rrsql.NotFoundError, "category='shelf'"),
         ({}, {"column": "price", "bin": ["price", "PRICE:4"]}, rrsql.UsageError, "twice"),
@@ -272,3 +277,59 @@ def test_a_collision_in_an_append_adds_nothing(db):
     with pytest.raises(rrsql.SourceError, match="collide"):
         model.append(lines(2, first=500).replace("gin", "store=South"))
     assert not model.refresh()
+
+
+def test_a_price_is_advised_as_a_category(db, caplog):
+    orders = {"source": DATA / "orders.csv", "basket": "order_id", "item": "product", "dry_run": True}
+    with pytest.raises(rrsql.UsageError, match="category='price'"):
+        db.mine(**orders, bin="price")
+    db.mine(**orders, column=["store", "quantity"], category="category")
+    assert not caplog.text
+    db.mine(**orders, column="price", bin="price")
+    assert "category='price' in place of" in caplog.text
+
+
+def test_an_id_is_no_item_of_a_binned_table(db):
+    frame = pd.DataFrame({"id": range(100), "age": range(100, 200), "plan": list("ab") * 50})
+    with pytest.raises(rrsql.SourceError, match="leading_ids=1"):
+        db.mine(frame, bin="age", min_count=1)
+    model = db.mine(frame.drop(columns="id"), bin="age:2", min_count=1)
+    model.append(pd.DataFrame({"Age": [0], "Plan": ["a"]}))
+    model.append([{"age=1", "plan=a"}, {"age=1e3"}])
+    model.refresh()
+    assert counts(db) == {"age<149.5": 52, "age>=149.5": 51, "plan=a": 52, "plan=b": 50}
+
+
+def test_what_would_mislead_is_warned_of(db, caplog):
+    frame = pd.DataFrame({"id": range(7), "product": "a", "q": [1, 1, 1, 1, 1, 9, 50], "c": [*"xxxxxxy"], "d": None})
+    model = db.mine(frame, **LONG, column="q", bin="q", category=["c", "d"])
+    assert "in the one range q>=1" in caplog.text
+    assert '"a" falls under each of c=x, c=y' in caplog.text
+    model.append([{"a", "q<7"}])
+    model.refresh()
+    assert rows(model.baskets("q<7")) == [("8", ["a", "q<7"])]
+    assert "q<7 is none of the model's ranges" in caplog.text
+    with pytest.raises(rrsql.NotFoundError, match="as the model's first source did"):
+        model.append(frame.rename(columns={"q": "qq"}))
+
+
+def test_decimal_commas_and_signs(db):
+    Path("t.csv").write_text("v;w\n1,250;a\n-€3;a\n4,5 %;a\n", "utf-8")
+    model = db.mine("t.csv", bin="v=0,2", min_count=1)
+    assert counts(db) == {"v<0": 1, "0<=v<2": 1, "v>=2": 1, "w=a": 3}
+    Path("t.csv").write_text("v;w\n1.200;a\n3,5;a\n")
+    with pytest.raises(rrsql.SourceError, match=r"line 2.*no plain number"):
+        model.append("t.csv")
+
+
+def test_a_collision_is_seen_in_any_spelling(db):
+    Path("t.csv").write_text("o,p,cafe\u0301\n1,café=N,N\n", "utf-8")
+    with pytest.raises(rrsql.SourceError, match="collide"):
+        db.mine("t.csv", basket="o", item="p", column="café", min_count=1)
+
+
+def test_iris_is_cut_as_arules_cuts_it(db):
+    measures, species = iris_data()
+    frame = pd.DataFrame(measures, columns=["length", "b", "c", "d"]).assign(species=species)
+    db.mine(frame, bin=["length", "b", "c", "d"], min_count=10)
+    assert [counts(db)[item] for item in ("length<5.4", "5.4<=length<6.3", "length>=6.3")] == [46, 53, 51]

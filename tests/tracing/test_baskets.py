@@ -75,6 +75,10 @@ def test_appended_rows_count_once_they_are_mined(db, caplog):
     model.refresh()
     assert rows(model.baskets(["a", "b"])) == [("1", ["a", "b"])]
     assert list(model.baskets("a", without="b").basket) == ["2", "3"]
+    model.append(pd.DataFrame({"o": [6], "p": ["c"]}))
+    model.append([{"c"}, {"c"}])
+    model.refresh()
+    assert list(model.baskets("c").basket) == ["6", "#6", "7"]
 
 
 def test_a_one_hot_table_gives_its_ids():

@@ -1,11 +1,20 @@
 // The baskets behind the chosen rule. They are fetched only when asked for, as that may read the whole source.
 
 import { download, ofModel, panel } from "./api.js";
-import { $, empty, html, itemset, pager, show, table } from "./dom.js";
+import { $, empty, html, itemset, pager, show, table, whole } from "./dom.js";
 import { change, state } from "./state.js";
 
 const PAGE = 8;
-const COLUMNS = [{ heading: "Basket", cell: (row) => row.basket }, { heading: "Items", cell: (row) => itemset(row.items) }];
+const SHOWN = 6;
+
+// The rule's own items come first. The downloads have them all.
+function someOf(items) {
+  const own = (item) => state.left.includes(item) || state.right.includes(item);
+  const first = [...items.filter(own), ...items.filter((item) => !own(item))].slice(0, SHOWN);
+  return [itemset(first), items.length > SHOWN && html("span", { class: "quiet" }, `and ${whole(items.length - SHOWN)} more`)];
+}
+
+const COLUMNS = [{ heading: "Basket", cell: (row) => row.basket }, { heading: "Items", cell: (row) => someOf(row.items) }];
 
 const load = panel($("holders"));
 
@@ -22,9 +31,9 @@ function draw({ rows, total, notes = [] }) {
   return [
     notes.map((note) => html("p", { class: "note" }, note)),
     total ? [
+      html("div", { class: "controls" }, button("Baskets as CSV", "csv"), button("Baskets for Excel", "xlsx"), problem),
       table(COLUMNS, rows),
       pager("baskets", state.basketPage, PAGE, total, (basketPage) => change({ basketPage })),
-      html("div", { class: "controls" }, button("Baskets as CSV", "csv"), button("Baskets for Excel", "xlsx"), problem),
     ] : empty("There is no such basket."),
   ];
 }

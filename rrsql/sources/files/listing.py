@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 
@@ -97,6 +98,17 @@ class Place:
         files = sorted(file for path in found if self._is_data(path) for file in self._within(path))
         # Through links, one file may have several names.
         return sorted({os.path.realpath(file): file for file in reversed(files)}.values())
+
+    def would_read(self, file: Path) -> bool:
+        """Whether a file at this path would be among its own, if it were there."""
+        parts = Path(os.path.realpath(self.absolute)).parts
+        wanted = os.path.realpath(file)
+        if not self._is_pattern:
+            return Path(wanted) == Path(*parts) or (Path(wanted).is_relative_to(Path(*parts)) and self._is_data(file))
+        deep = "**" in parts
+        pattern = str(Path(*parts)).replace(f"**{os.sep}", "*")
+        places = (place for place in (Path(wanted), *Path(wanted).parents) if deep or len(place.parts) == len(parts))
+        return self._is_data(file) and any(fnmatchcase(str(place), pattern) for place in places)
 
     def _within(self, path: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
         if path.is_dir():

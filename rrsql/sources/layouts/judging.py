@@ -1,5 +1,6 @@
 """Settles which of the four layouts a table has, from the options and from what its sample holds."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -38,6 +39,12 @@ def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
         raise UsageError(f'"{table.names[shape.items[0]]}" cannot be both {option("item")} and {other}.')
     for at in (*beside, *categories):
         _check_flat(table, inquiry, at, _type(table, at))
+    for at in beside if inquiry.purpose == "mine" else []:
+        if suspicions.follows_item(table, shape.items[0], at):
+            inquiry.warnings.append(
+                f'"{table.names[at]}" follows from the item, and findings will say so. '
+                f"{option('category', table.names[at])} in place of {option('column')} leaves those out."
+            )
     in_use = [*beside, *categories, *(shape.items if shape.layout == "table" or shape.cells == "single" else [])]
     bins = {}
     for cut in reading.bins():
@@ -45,7 +52,8 @@ def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
             raise UsageError(f'{option("bin")} names "{table.names[at]}" twice. Keep one.')
         if at not in in_use:
             cause = UsageError(f'"{table.names[at]}" gives no items of its own, so {option("bin")} cannot cut it.')
-            raise Doubt(cause, [{"column": (*reading.column, cut.column)}, {"layout": "table"}])
+            role = "category" if reading.item and suspicions.follows_item(table, shape.items[0], at) else "column"
+            raise Doubt(cause, [{role: (*getattr(reading, role), cut.column)}, {"layout": "table"}])
         bins[at] = cut
     return replace(shape, beside=beside, categories=categories, bins=bins)
 
@@ -89,6 +97,9 @@ def _layout(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
             raise SourceError(f'{inquiry.label} has several columns named "{repeated[0]}". Give each its own name.')
         if not (reading.layout or reading.named_columns() or reading.leading_ids):
             suspicions.about_attributes(table, inquiry, others)
+        elif not (reading.layout or reading.basket or reading.column or reading.leading_ids is not None):
+            binned = [places_named(table.names, cut.column)[0] for cut in reading.bins()]
+            suspicions.about_bins_alone(table, inquiry, others, binned)
         return Verdict(Shape(layout, keys, others), "each cell gives the item column=value")
     if layout is None and any(pa.types.is_nested(_type(table, at)) for at in others[:100]):
         _unclear(table, inquiry)
@@ -105,6 +116,15 @@ def _named(table: Table, inquiry: Inquiry) -> tuple[list[int], list[int], int | 
             for name in named:
                 find_column(names, name, role, inquiry.label)
     except NotFoundError as error:
+        if inquiry.purpose != "mine":
+            # The model's options cannot be given again.
+            cause = str(error).partition(" Try ")[0]
+            raise Doubt(NotFoundError(f"{cause} Name the columns as the model's first source did.")) from None
+        for cut in reading.bins():
+            column = re.sub("[:=][^:=]*$", "", cut.column)
+            if not places_named(names, cut.column) and places_named(names, column):
+                forms = f"{column}, {column}:5 or {column}=18,65"
+                raise UsageError(f"{option('bin')} is written as {forms}, not as {cut.column}.") from None
         raise Doubt(error, guessing.renamings(table, reading)) from None
     if item in keys:
         raise Doubt(f'"{names[item or 0]}" cannot tell both the basket and the item.')

@@ -1,6 +1,5 @@
 """Makes items of the columns beside an item, and of binned ones, and notes which item falls under which."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,11 +12,12 @@ import pyarrow.compute as pc
 from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.batches import Batch
-from rrsql.sources.bins import NUMBER
+from rrsql.sources.bins import form_of_ranges
 from rrsql.sources.evidence.cells import shown
 from rrsql.sources.layouts.amounts import amounts
 from rrsql.sources.layouts.rows import Reader
 from rrsql.sources.layouts.shape import Shape
+from rrsql.sources.lookalikes import composed, named
 from rrsql.sources.numbering import Coded, Items
 from rrsql.sources.spelling import TEXT
 from rrsql.sources.verdicts import Inquiry
@@ -93,12 +93,15 @@ class Maker:
 
     def _check_apart(self, items: Items, batch: Batch) -> None:
         """Any item that is spelled as a column's is refused, since a later row could make the very same."""
-        names = items.coded.distinct.cast(TEXT)
+        names = named(items.coded.distinct.cast(TEXT).fill_null(""), self._inquiry.from_file, None)
         for place in self._places:
             title = self._reader.titles[place]
-            exact = re.sub(r"([^\w\x80-\U0010ffff])", lambda sign: f"\\x{ord(sign[0]):02x}", title)
-            form = f"^(({NUMBER}<=)?{exact}<|{exact}>=){NUMBER}$" if place in self._bins else f"^{exact}="
-            alike = pc.match_substring_regex(names, form).fill_null(False).to_numpy(zero_copy_only=False)
+            spelled = composed(title) if self._inquiry.from_file else title
+            if place in self._bins:
+                matches = pc.match_substring_regex(names, form_of_ranges(spelled))
+            else:
+                matches = pc.starts_with(names, f"{spelled}=")
+            alike = matches.to_numpy(zero_copy_only=False)
             if alike.any() and (found := np.append(alike, False)[items.coded.codes]).any():
                 at = int(found.argmax())
                 where = self._reader.cell(batch, at if items.rows is None else items.rows[at], self._shape.items[0])

@@ -143,7 +143,9 @@ def _titles(names: list[str], shape: Shape, inquiry: Inquiry) -> list[str]:
     """A later source may have a header in another case, or a column that is named by its place."""
     reading = inquiry.reading
     if inquiry.purpose == "mine" and (shape.cells or shape.layout == "table"):
-        inquiry.remember(titles=tuple((name, names[places_named(names, name)[0]]) for name in reading.made_columns()))
+        every = shape.layout == "table" and not reading.column and len(shape.items) <= 1000
+        wanted = [*reading.made_columns(), *(names[at] for at in shape.items if every and at not in shape.bins)]
+        inquiry.remember(titles=tuple((name, names[places_named(names, name)[0]]) for name in wanted))
     first = {at: title for name, title in inquiry.reading.titles for at in places_named(names, name)[:1]}
     return [first.get(at, name) for at, name in enumerate(names)]
 

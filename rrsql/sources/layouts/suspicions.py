@@ -1,6 +1,9 @@
 """Signs that the layout which was asked for, or which a format has, would misread the table."""
 
+from collections import Counter
+
 from rrsql.sources import lists
+from rrsql.sources.columns import places_named
 from rrsql.sources.evidence import lines, orders
 from rrsql.sources.evidence.cells import shown
 from rrsql.sources.evidence.columns import Column, columns_of, few, slots
@@ -42,6 +45,32 @@ def about_cells_as_items(table: Table, inquiry: Inquiry, places: list[int]) -> N
         inquiry.warnings.append(
             f"The column names of {inquiry.label} are items too. If they are its first basket, read it with no header."
         )
+
+
+def about_bins_alone(table: Table, inquiry: Inquiry, places: list[int], binned: list[int]) -> None:
+    """To bin a column says that the rows are records only if they are no order lines, and have no ids."""
+    columns = columns_of(few(table.sample), table.names)
+    fix = next(guessing.fixes(table, inquiry.reading, columns), {})
+    keys = [columns[places_named(table.names, name)[0]] for name in fix.get("basket", ())]
+    if "item" in fix and keys and len(keys[0].counts) >= 10 and keys[0].place not in binned:
+        inquiry.suspect(f"the rows of {inquiry.label} seem to be order lines.", fix, {"layout": "table"})
+    others = [column for column in columns if column.place in places and column.place not in binned]
+    if ids := [
+        column
+        for column in others
+        if column.unique and column.filled >= 12 and (column.rising or column.kind in ("code", "word"))
+    ]:
+        chosen = [column for column in columns if column.place in places and column not in ids]
+        cause = f'"{ids[0].name}" in {inquiry.label} seems to be an id, and no item.'
+        inquiry.suspect(cause, guessing.only(table, chosen, ids), {"layout": "table"})
+
+
+def follows_item(table: Table, item: int, place: int) -> bool:
+    """Whether, in the sample, nearly every row has its item's usual value in that column."""
+    pairs = Counter((row[item], row[place]) for row in table.sample if row[item] and row[place])
+    usual = {name: rows for (name, _), rows in reversed(pairs.most_common())}
+    varies = pairs and max(Counter(row[place] for row in table.sample).values()) < 0.7 * pairs.total()
+    return bool(varies) and pairs.total() >= max(30, 3 * len(usual)) and sum(usual.values()) >= 0.9 * pairs.total()
 
 
 def about_attributes(table: Table, inquiry: Inquiry, places: list[int]) -> None:
