@@ -77,7 +77,7 @@ def test_notes_name_commands_that_run(database):
 
 
 def test_help_groups_every_command_by_task():
-    sections = run("--help").stdout.split("\n\n")[-4:]
+    sections = run("--help").stdout.split("Show this message and exit.\n\n")[1].split("\n\n")
     listed = [line.split()[0] for section in sections for line in section.splitlines()[1:] if line[2] != " "]
     assert listed[:2] == ["mine", "findings"]
     assert sorted(listed) == sorted(rrsql.cli.rrsql.commands)

@@ -60,7 +60,7 @@ def test_findings_are_compared_with_posted_baskets(client, shop_file):
     expected = rrsql.connect(shop_file).model().compare(baskets, consequent="tonic").to_dict("records")
     answer = client.post(f"{SHOP}/compare?consequent=tonic", json={"baskets": baskets}).json()
     assert answer["rows"][0] == expected[0]
-    assert (answer["total"], "1 weaker" in answer["notes"][0]) == (len(expected), True)
+    assert (answer["total"], "0 within chance, 2 weaker" in answer["notes"][0]) == (len(expected), True)
     assert "No other basket has " in client.post(f"{SHOP}/compare", json={"baskets": baskets}).json()["notes"][-1]
 
 
