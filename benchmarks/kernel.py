@@ -17,7 +17,7 @@ from rrsql.mining.threads import Crew
 
 def ours(baskets: Sets, min_count: int, threads: int) -> int:
     with Crew(threads) as crew:
-        ranked = rank_items(baskets, np.bincount(baskets.members), min_count)
+        ranked = rank_items(baskets, np.bincount(baskets.members), min_count, crew)
         return len(search(ranked, min_count, 10**7, crew).closed)
 
 

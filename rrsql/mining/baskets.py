@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 Under = frozenset[tuple[str, str]]
 """Pairs of an item and a category that it falls under."""
 
+_STEP = 10_000
+"""Baskets that are summed at once."""
+
 
 class Minable(Protocol):
     """What a run needs of baskets, whether they are in memory or on a cluster."""
@@ -78,8 +81,12 @@ class Baskets:
     def fingerprint(self) -> str:
         """Equal for the same baskets, in any order and under any ids."""
         weights = _scramble(np.arange(1, len(self.names) + 1, dtype=np.uint64))
-        firsts = self.starts[:-1][np.diff(self.starts) > 0]
-        sums = np.sort(np.add.reduceat(weights[self.members], firsts))
+        firsts = self.starts[:-1][np.diff(self.starts) > 0] if self.empty else self.starts[:-1]
+        sums = np.empty(len(firsts), np.uint64)
+        for at in range(0, len(firsts), _STEP):
+            some, end = firsts[at : at + _STEP], firsts[at + _STEP] if at + _STEP < len(firsts) else None
+            sums[at : at + _STEP] = np.add.reduceat(weights.take(self.members[some[0] : end]), some - some[0])
+        sums.sort()
         return _digest(np.array([len(self)]), sums, self.counts, *_spelled(self.names), self._categories)
 
     @property

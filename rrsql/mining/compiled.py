@@ -28,7 +28,7 @@ def _cache_folder() -> Path:
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    return Path(home or os.path.expanduser("~/.cache"), "rrsql", digest.hexdigest()[:16])  # noqa: PTH111
+    return Path(home or os.path.expanduser("~/.cache"), "rrsql", digest.hexdigest()[:16]).absolute()  # noqa: PTH111
 
 
 CACHE = _cache_folder()
@@ -37,12 +37,34 @@ if numba.config.DISABLE_JIT:
     raise Error("the miner cannot run uncompiled. Unset NUMBA_DISABLE_JIT.")
 
 
+class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Unlike Numba's own, it takes a folder that can only be read, as in a container's image."""
+
+    def get_cache_path(self) -> str:
+        return str(CACHE / self.get_suitable_cache_subpath(self._py_file))
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator | None":
+        locator = cls(function, file)
+        with suppress(OSError):
+            Path(locator.get_cache_path()).mkdir(parents=True, exist_ok=True)
+            return locator
+        return None
+
+
+class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator, caching.InTreeCacheLocator, caching.UserWideCacheLocator)
+
+
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     """A file that is cut off, as by a full disk, is written anew. One that cannot be is done without."""
 
+    _impl_class = _Files
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # Numba's own method first imports all that it could compile, and SciPy. That takes longer than a small run.
+            return self._load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()
@@ -60,13 +82,10 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and its code is cached."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
     try:
         compiled._cache = _Cache(function)  # noqa: SLF001
     except RuntimeError:
         log.debug("no folder can be written, so %s is compiled in every process", function.__name__)
-    finally:
-        numba.config.CACHE_DIR = theirs
     return cast(Function, compiled)
 
 

@@ -1,11 +1,11 @@
 """Counts the items within a group of baskets: by reading the baskets, or on bitmaps packed from them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rrsql.mining.compiled import step
-from rrsql.mining.instructions import BLOCK, count_both, prefetch, swap_bits
+from rrsql.mining.instructions import BLOCK, SHORT, count_both, prefetch, swap_bits
 from rrsql.mining.sets import Array, Sets, members_of, sort
 
 BITMAP_WORDS = 1 << 24
@@ -32,6 +32,15 @@ def new_counter(items: int, words: int | None = None) -> Counter:
 
 
 @step
+def _fetch_ahead(baskets: Sets, rows: Array, at: int) -> None:
+    if at + 24 < len(rows):
+        prefetch(baskets.starts, rows[at + 24])
+        start = baskets.starts[np.uint32(rows[at + 8])]
+        prefetch(baskets.members, start)
+        prefetch(baskets.members, start + 15)
+
+
+@step
 def count_by_reading(
     baskets: Sets, rows: Array, min_count: int, counter: Counter, items: Array, counts: Array
 ) -> tuple[int, int]:
@@ -39,9 +48,7 @@ def count_by_reading(
     tally = counter.tally
     seen = entries = 0
     for at in range(len(rows)):
-        if at + 16 < len(rows):
-            prefetch(baskets.starts, rows[at + 16])
-            prefetch(baskets.members, baskets.starts[rows[at + 8]])
+        _fetch_ahead(baskets, rows, at)
         basket = members_of(baskets, rows[at])
         entries += len(basket)
         for item in basket:
@@ -65,16 +72,17 @@ def count_by_reading(
 @step
 def deal_rows(baskets: Sets, rows: Array, target: Array, out: Array) -> None:
     """Append each row to `out` at `target[item]`, for each of its items that has a target."""
-    for row in rows:
-        for item in members_of(baskets, row):
+    for at in range(len(rows)):
+        _fetch_ahead(baskets, rows, at)
+        for item in members_of(baskets, rows[at]):
             if target[item] >= 0:
-                out[target[item]] = row
+                out[target[item]] = rows[at]
                 target[item] += 1
 
 
 @step
 def words_for(rows: int) -> int:
-    return (rows + 64 * BLOCK - 1) // (64 * BLOCK) * BLOCK
+    return SHORT if rows <= 64 * SHORT else (rows + 64 * BLOCK - 1) // (64 * BLOCK) * BLOCK
 
 
 @step
@@ -90,6 +98,7 @@ def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Cou
         target[items[at]] = at * words + words - 1
         counter.bitmap_of[items[at]] = first_word + at * words
     for at in range(len(rows)):
+        _fetch_ahead(baskets, rows, at)
         word, bit = first_word - words + 1 + (at >> 6), np.uint64(1) << np.uint64(at & 63)
         for item in members_of(baskets, rows[at]):
             bits[np.uint64(word + target[np.uint32(item)])] |= bit
@@ -131,12 +140,33 @@ def _transpose(tile: Array) -> None:
 
 @step
 def count_by_bitmaps(
-    cover: int, words: int, candidates: Array, min_count: int, counter: Counter, items: Array, counts: Array
+    node: Any,
+    cover: int,
+    words: int,
+    candidates: Array,
+    bounds: Array,
+    min_count: int,
+    counter: Counter,
+    items: Array,
+    counts: Array,
 ) -> int:
-    """Write the candidates frequent within the bitmap at `cover`, with their counts. Gives their number."""
-    found = 0
-    for item in candidates:
-        count = count_both(counter.bits, words, cover, counter.bitmap_of[np.uint32(item)])
-        items[found], counts[found] = item, count
+    """Write the candidates frequent within the bitmap at `cover`, with their counts. Gives their number.
+
+    An item that is rarer than the node's gives it no child. If its bound cannot raise the node's mxs either, that
+    stands for its count. Short bitmaps are quicker to count than to decide about.
+    """
+    found = mxs = 0
+    if words < 4 * BLOCK:
+        for item in candidates:
+            count = count_both(counter.bits, words, cover, counter.bitmap_of[np.uint32(item)])
+            items[found], counts[found] = item, count
+            found += count >= min_count
+        return found
+    for at in range(len(candidates)):
+        item, count = candidates[at], np.int64(bounds[at])
+        if item < node.item or (item > node.item and count > mxs):
+            count = count_both(counter.bits, words, cover, counter.bitmap_of[np.uint32(item)])
+            mxs = max(mxs, count if count < node.count else 0)
+        items[found], counts[found] = item, node.count if item == node.item else count
         found += count >= min_count
     return found

@@ -12,6 +12,8 @@ from numba.extending import intrinsic
 BLOCK = 8
 """Words in the unit of a bitmap: 512 bits, which LLVM maps onto the widest vectors that the host has."""
 
+SHORT = 2
+"""Words in a bitmap of few rows, as most are. It is counted word by word."""
 
 _WORD = ir.IntType(64)
 _BLOCK = ir.VectorType(_WORD, BLOCK)
@@ -27,6 +29,12 @@ def _each_block(context: Any, builder: Any, signature: Any, values: Any, bitmaps
         yield [builder.bitcast(place, _BLOCK.as_pointer()) for place in places]
 
 
+def _each_word(context: Any, builder: Any, signature: Any, values: Any) -> list[list[Any]]:
+    """The addresses of each word of some short bitmaps. `values` is as above."""
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return [[builder.gep(data, [builder.add(start, _WORD(at))]) for start in values[2:]] for at in range(SHORT)]
+
+
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
@@ -38,11 +46,19 @@ def count_both(_: Any, bits: Any, words: Any, left: Any, right: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         total = cgutils.alloca_once_value(builder, _BLOCK(None))
-        with _each_block(context, builder, signature, values, 2) as blocks:
-            both = builder.and_(*(builder.load(block, align=8) for block in blocks))
-            ones = _call(builder, f"llvm.ctpop.v{BLOCK}i64", _BLOCK, both)
-            builder.store(builder.add(builder.load(total), ones), total)
-        return _call(builder, f"llvm.vector.reduce.add.v{BLOCK}i64", _WORD, builder.load(total))
+        count = cgutils.alloca_once_value(builder, _WORD(0))
+        with builder.if_else(builder.icmp_signed("==", values[1], _WORD(SHORT))) as (short, long):
+            with short:
+                for words in _each_word(context, builder, signature, values):
+                    ones = _call(builder, "llvm.ctpop.i64", _WORD, builder.and_(*map(builder.load, words)))
+                    builder.store(builder.add(builder.load(count), ones), count)
+            with long:
+                with _each_block(context, builder, signature, values, 2) as blocks:
+                    both = builder.and_(*(builder.load(block, align=8) for block in blocks))
+                    ones = _call(builder, f"llvm.ctpop.v{BLOCK}i64", _BLOCK, both)
+                    builder.store(builder.add(builder.load(total), ones), total)
+                builder.store(_call(builder, f"llvm.vector.reduce.add.v{BLOCK}i64", _WORD, builder.load(total)), count)
+        return builder.load(count)
 
     return types.int64(bits, *[types.int64] * 3), emit
 
@@ -52,8 +68,12 @@ def intersect(_: Any, bits: Any, words: Any, left: Any, right: Any, out: Any) ->
     """Write the AND of two bitmaps at `out`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        with _each_block(context, builder, signature, values, 3) as (*blocks, result):
-            builder.store(builder.and_(*(builder.load(block, align=8) for block in blocks)), result, align=8)
+        with builder.if_else(builder.icmp_signed("==", values[1], _WORD(SHORT))) as (short, long):
+            with short:
+                for *words, result in _each_word(context, builder, signature, values):
+                    builder.store(builder.and_(*map(builder.load, words)), result)
+            with long, _each_block(context, builder, signature, values, 3) as (*blocks, result):
+                builder.store(builder.and_(*(builder.load(block, align=8) for block in blocks)), result, align=8)
 
     return types.void(bits, *[types.int64] * 4), emit
 
@@ -85,3 +105,55 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, small(0), small(3), small(1))
 
     return types.void(array, types.int64), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load_word(_: Any, array: Any, index: Any) -> Any:
+    """The 8 bytes from `array[index]` on, as one number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        return builder.load(builder.bitcast(builder.gep(data, [values[1]]), _WORD.as_pointer()), align=1)
+
+    return types.uint64(array, types.int64), emit
+
+
+LANES = 8
+"""The 32-bit numbers in a row that the two operations below take."""
+
+_HALF = ir.IntType(32)
+_LANES = ir.VectorType(_HALF, LANES)
+
+
+def _rows(context: Any, builder: Any, signature: Any, values: Any, vectors: int) -> list[list[Any]]:
+    """The addresses of the vectors in some rows of an array. `values` is (array, *rows)."""
+    data = builder.bitcast(context.make_array(signature.args[0])(context, builder, values[0]).data, _LANES.as_pointer())
+    starts = [builder.mul(row, _WORD(vectors)) for row in values[1:]]
+    return [[builder.gep(data, [builder.add(start, _WORD(at))]) for at in range(vectors)] for start in starts]
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def keep_least(_: Any, array: Any, row: Any, other: Any) -> Any:
+    """In each lane, `array[row]` takes the other row's number if that is less."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        (own,), (theirs,) = _rows(context, builder, signature, values, 1)
+        left, right = builder.load(own, align=4), builder.load(theirs, align=4)
+        builder.store(builder.select(builder.icmp_signed("<", right, left), right, left), own, align=4)
+
+    return types.void(array, types.int64, types.int64), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def keep_greatest_quotient(_: Any, array: Any, row: Any, other: Any) -> Any:
+    """The same for a greater quotient, exactly. A row has its lanes' dividends, and then their divisors."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        own, theirs = _rows(context, builder, signature, values, 2)
+        left, right = ([builder.load(vector, align=4) for vector in row] for row in (own, theirs))
+        a, b, c, d = (builder.zext(vector, ir.VectorType(_WORD, LANES)) for vector in (*left, *right))
+        greater = builder.icmp_signed(">", builder.mul(c, b), builder.mul(a, d))
+        for address, old, new in zip(own, left, right, strict=True):
+            builder.store(builder.select(greater, new, old), address, align=4)
+
+    return types.void(array, types.int64, types.int64), emit

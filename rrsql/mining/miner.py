@@ -9,11 +9,13 @@ import numpy as np
 from rrsql.errors import LimitError
 from rrsql.mining import intervals
 from rrsql.mining.baskets import Minable
-from rrsql.mining.edges import find_edges
+from rrsql.mining.edges import Edges, find_edges
+from rrsql.mining.helping import Helper, helped
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
+from rrsql.mining.merge import Merger
 from rrsql.mining.productive import find_productive
-from rrsql.mining.ranking import rank_items
+from rrsql.mining.ranking import item_weights, rank_items
 from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
 from rrsql.mining.sets import INFINITY, Array, Columns, Sets, order_members, room_for
 from rrsql.mining.threads import Crew, in_background
@@ -43,7 +45,7 @@ class Mined:
 
 def search_here(baskets: Sets, counts: Array, min_count: int, limit: int, crew: Crew) -> tuple[Lattice, Array]:
     """The Search of baskets that are in memory. `counts` has the count of each item's number."""
-    ranked = rank_items(baskets, counts, min_count)
+    ranked = rank_items(baskets, counts, min_count, crew)
     return search(ranked, min_count, limit, crew), ranked.items
 
 
@@ -51,14 +53,36 @@ def mine(
     baskets: Minable, min_count: int | None, *, interval_floor: float | None, max_generators: int, threads: int | None
 ) -> Mined:
     """All that is stored of the baskets. A min count of None is chosen."""
-    return in_background(lambda crew: _mine(baskets, min_count, interval_floor, max_generators, crew), threads)
+
+    def work(crew: Crew) -> Mined:
+        with helped(crew) as helper:
+            return _mine(baskets, min_count, interval_floor, max_generators, crew, helper)
+
+    return in_background(work, threads)
 
 
-def _mine(baskets: Minable, min_count: int | None, floor: float | None, max_generators: int, crew: Crew) -> Mined:
+def compile_later_steps() -> None:
+    """By taking them on a lattice that needs no search: that of one empty basket."""
+    nothing = np.empty(0, np.int32)
+    lattice, no_sets = Merger(nothing, item_weights(0), 1).lattice(), room_for(np.zeros(1, np.int32))
+    with Crew(1) as crew:
+        edges = Edges(no_sets, nothing, np.full(1, INFINITY, np.int32))
+        _, relations = _relations(lattice, nothing, no_sets, edges, None, crew)
+        find_productive(relations["closed_sets"], relations["generators"], 0, crew)
+
+
+def _mine(
+    baskets: Minable, min_count: int | None, floor: float | None, max_generators: int, crew: Crew, helper: Helper
+) -> Mined:
     min_count = min_count or _workable_min_count(baskets, 0, max_generators, crew)
     with suppress(TooManyGenerators):
         lattice, items = baskets.search(min_count, max_generators, crew)
-        floor, relations = _relations(lattice, items, floor, crew)
+        generator_items = room_for(lattice.generators["size"])
+        spell_generators(lattice.generators, generator_items)
+        progress.info(f"Linking {len(lattice.closed):,} closed sets")
+        edges = find_edges(lattice, generator_items, crew)
+        helper.wait()
+        floor, relations = _relations(lattice, items, generator_items, edges, floor, crew)
         progress.info("Testing the productive rules")
         least, relations["productive"] = find_productive(
             relations["closed_sets"], relations["generators"], int(np.count_nonzero(baskets.counts)), crew
@@ -76,12 +100,10 @@ def _workable_min_count(baskets: Minable, above: int, max_generators: int, crew:
     return lowest_min_count(baskets.search, len(baskets), above, min(max_generators, COMFORTABLE), crew)
 
 
-def _relations(lattice: Lattice, items: Array, floor: float | None, crew: Crew) -> tuple[float, dict[str, Columns]]:
+def _relations(
+    lattice: Lattice, items: Array, generator_items: Sets, edges: Edges, floor: float | None, crew: Crew
+) -> tuple[float, dict[str, Columns]]:
     generators, closed = lattice.generators, lattice.closed
-    generator_items = room_for(generators["size"])
-    spell_generators(generators, generator_items)
-    progress.info(f"Linking {len(closed):,} closed sets")
-    edges = find_edges(lattice, generator_items, crew)
     progress.info("Building the interval table")
     try:
         floor, rows = intervals.Intervals(lattice, generator_items, edges, crew).build(floor)

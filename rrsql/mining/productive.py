@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrsql.mining.compiled import kernel, step
+from rrsql.mining.instructions import LANES, keep_greatest_quotient, keep_least
 from rrsql.mining.lattice import child_of
 from rrsql.mining.sets import Array, Columns, Sets, members_of, record, room_for, starts_of
-from rrsql.mining.significance import log_fisher, log_searched
+from rrsql.mining.significance import log_factorials, log_fisher, log_searched
 from rrsql.mining.threads import Crew
 
 MAX_ROWS = 20_000_000
@@ -23,8 +24,6 @@ RULE = record(np.int32, "generator_id item count generator_count baseline_count 
 """The baseline is the quotient `baseline_count / baseline_of`."""
 
 _NODE = record(np.int32, "item parent count closed twin first_child end_child")
-_LANES = 8
-"""The items of one pass."""
 
 _MOST_SCRATCH = 30_000_000
 """Each thread needs about 100 bytes a generator, so fewer threads work on a large lattice."""
@@ -44,6 +43,7 @@ class _Shape(NamedTuple):
     counts: Array
     """The distinct counts, falling, and then 0."""
     searched: Array
+    log_factorials: Array
 
 
 class _Scratch(NamedTuple):
@@ -71,13 +71,13 @@ def find_productive(
     shape = _shape_of(closed, generators, items)
     frequent, sets = len(shape.holders.starts) - 1, len(shape.level)
     size, every_level = len(shape.generators), len(shape.counts) - 1
-    tasks = max(1, min(crew.threads, -(-frequent // _LANES), _MOST_SCRATCH // size))
+    tasks = max(1, min(crew.threads, -(-frequent // LANES), _MOST_SCRATCH // size))
     depth = int(np.diff(closed["items"].starts).max()) + 2
 
     def attempt(task: int, levels: int, room: int) -> tuple[Array, Array]:
         tally, out = np.zeros(every_level, np.int64), np.empty(room, RULE)
         marks = np.zeros(sets, np.int32), np.empty((depth, 2), np.int64), np.empty(sets, np.int32)
-        scratch = _Scratch(*marks, np.empty((sets, _LANES), np.int32), np.empty((size, 2, _LANES), np.int32), tally)
+        scratch = _Scratch(*marks, np.empty((sets, LANES), np.int32), np.empty((size, 2, LANES), np.int32), tally)
         _list_rules(shape, task, tasks, levels, scratch, out, crew.stop)
         return tally, out
 
@@ -106,7 +106,17 @@ def _shape_of(closed: Mapping[str, Any], generators: Mapping[str, Any], items: i
     holders = Sets(starts_of(np.bincount(closed["items"].members)), np.empty_like(closed["items"].members))
     _list_holders(closed["items"], holders, holders.starts.copy())
     searched = log_searched(items, int(sizes.max()))
-    return _Shape(nodes, simpler, first_generator, closed["subsets"], holders, level, np.append(-negated, 0), searched)
+    return _Shape(
+        nodes,
+        simpler,
+        first_generator,
+        closed["subsets"],
+        holders,
+        level,
+        np.append(-negated, 0),
+        searched,
+        log_factorials(int(-negated[0])),
+    )
 
 
 @kernel
@@ -139,23 +149,22 @@ def _list_rules(
 ) -> None:
     """The rules of every `stride`th pass, within the first `levels` counts. Those past the room are only tallied."""
     found, joint = 0, scratch.joint
-    for turn in range(first, (len(shape.holders.starts) + _LANES - 2) // _LANES, stride):
+    for turn in range(first, (len(shape.holders.starts) + LANES - 2) // LANES, stride):
         reached = 0
-        for item in range(turn * _LANES, min((turn + 1) * _LANES, len(shape.holders.starts) - 1)):
+        for item in range(turn * LANES, min((turn + 1) * LANES, len(shape.holders.starts) - 1)):
             for holder in members_of(shape.holders, item):
                 if shape.level[holder] < levels and not stop[0]:
                     if scratch.seen_in[holder] != turn + 1:
                         reached = _descend(shape, holder, turn + 1, scratch, reached)
-                    joint[holder, item - turn * _LANES] = shape.level[holder]
+                    joint[holder, item - turn * LANES] = shape.level[holder]
         for at in range(reached - 1, -1, -1):
             closed = scratch.reached[at]
             for below in members_of(shape.subsets, closed):
-                for lane in range(_LANES):
-                    joint[below, lane] = min(joint[below, lane], joint[closed, lane])
+                keep_least(joint, below, closed)
         for at in range(reached):
             generator = shape.first_generator[scratch.reached[at]]
             while generator >= 0 and not stop[0]:
-                found = _judge(shape, generator, turn * _LANES, scratch, out, found)
+                found = _judge(shape, generator, turn * LANES, scratch, out, found)
                 generator = shape.generators[generator].twin
 
 
@@ -173,7 +182,7 @@ def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int
             depth += 1
             path[depth, 0], path[depth, 1], seen_in[below] = below, subsets.starts[below], seen
         else:
-            for lane in range(_LANES):
+            for lane in range(LANES):
                 scratch.joint[closed, lane] = len(shape.counts) - 1
             scratch.reached[reached] = closed
             reached, depth = reached + 1, depth - 1
@@ -184,25 +193,27 @@ def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int
 def _judge(shape: _Shape, generator: int, first_item: int, scratch: _Scratch, out: Array, found: int) -> int:
     """Settle the generator's best confidences. One that holds a lane's item has a subset at confidence 1."""
     node, best = shape.generators[generator], scratch.best
-    for lane in range(_LANES):
-        level, best_count, best_of = scratch.joint[node.closed, lane], np.int64(0), np.int64(1)
-        joint = shape.counts[level]
-        if joint:
-            for simpler in members_of(shape.simpler, generator):
-                count, of = best[simpler, 0, lane], best[simpler, 1, lane]
-                if count * best_of > best_count * of:
-                    best_count, best_of = count, of
-        if joint * best_of > best_count * node.count:
+    for lane in range(LANES):
+        best[generator, 0, lane], best[generator, 1, lane] = 0, 1
+    for simpler in members_of(shape.simpler, generator):
+        keep_greatest_quotient(best, generator, simpler)
+    for lane in range(LANES):
+        level, best_count, best_of = (
+            scratch.joint[node.closed, lane],
+            best[generator, 0, lane],
+            best[generator, 1, lane],
+        )
+        joint = np.int64(shape.counts[level])
+        if joint * best_of > np.int64(best_count) * node.count:
             if generator and node.item != first_item + lane:
                 if found < len(out):
                     rule = out[found]
                     rule.generator_id, rule.item, rule.count = generator, first_item + lane, joint
                     rule.generator_count, rule.baseline_count, rule.baseline_of = node.count, best_count, best_of
-                    rule.p_value = _p_value(shape, generator, joint, scratch.joint, lane)
+                    rule.p_value = _p_value(shape, generator, shape.counts[level], scratch.joint, lane)
                 scratch.tally[level] += 1
                 found += 1
-            best_count, best_of = joint, node.count
-        best[generator, 0, lane], best[generator, 1, lane] = best_count, best_of
+            best[generator, 0, lane], best[generator, 1, lane] = joint, node.count
     return found
 
 
@@ -213,7 +224,8 @@ def _p_value(shape: _Shape, generator: int, hits: int, joint: Array, lane: int) 
     searched, weakest = shape.searched[len(parts)], -np.inf
     for at in range(len(parts) + (len(parts) > 1)):
         part = shape.generators[parts[at] if at < len(parts) else 0]
-        weakest = max(weakest, log_fisher(part.count, shape.counts[joint[part.closed, lane]], drawn, hits, -searched))
+        holders = shape.counts[joint[part.closed, lane]]
+        weakest = max(weakest, log_fisher(part.count, holders, drawn, hits, -searched, shape.log_factorials))
         if weakest >= -searched:
             return 1.0
     return float(np.exp(weakest + searched))

@@ -14,13 +14,19 @@ def log_searched(items: int, largest: int) -> Array:
     return np.array([math.log(max(1, factor)) for factor in factors])
 
 
+def log_factorials(baskets: int) -> Array:
+    """Room for those of the small numbers. Each is filled in when it is first needed, alike by any thread."""
+    return np.zeros(min(baskets + 1, 100_000))
+
+
 @step
-def log_fisher(baskets: int, holders: int, drawn: int, hits: int, enough: float) -> float:
+def log_fisher(baskets: int, holders: int, drawn: int, hits: int, enough: float, known: Array) -> float:
     """The log of the chance that `drawn` of the baskets include `hits` or more of the holders.
 
     `hits` is above the mean, so the terms fall. If the first reaches `enough`, it stands for the sum.
     """
-    first = _log_choose(holders, hits) + _log_choose(baskets - holders, drawn - hits) - _log_choose(baskets, drawn)
+    first = _log_choose(holders, hits, known) + _log_choose(baskets - holders, drawn - hits, known)
+    first -= _log_choose(baskets, drawn, known)
     total = term = 1.0
     more = float(hits)
     while first < enough and term > 1e-17 * total:
@@ -31,5 +37,14 @@ def log_fisher(baskets: int, holders: int, drawn: int, hits: int, enough: float)
 
 
 @step
-def _log_choose(among: int, chosen: int) -> float:
-    return math.lgamma(among + 1.0) - math.lgamma(chosen + 1.0) - math.lgamma(among - chosen + 1.0)
+def _log_choose(among: int, chosen: int, known: Array) -> float:
+    return _log_factorial(among, known) - _log_factorial(chosen, known) - _log_factorial(among - chosen, known)
+
+
+@step
+def _log_factorial(number: int, known: Array) -> float:
+    if not 0 <= number < len(known):
+        return math.lgamma(number + 1.0)
+    if number > 1 and not known[number]:
+        known[number] = math.lgamma(number + 1.0)
+    return float(known[number])

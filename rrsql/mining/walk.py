@@ -49,6 +49,8 @@ class Workspace(NamedTuple):
     frames: Array
     items: Array
     """Stack: for each node on the path, the frequent extensions outside its closure."""
+    bounds: Array
+    """Beside each of those, no less than its count."""
     counts: Array
     """The counts of the newest node's extensions."""
     rows: Array
@@ -67,6 +69,7 @@ def new_workspace(items: int, room: int) -> Workspace:
         used=np.zeros(1, USED),
         frames=np.zeros(DEPTHS + 1, FRAME),
         items=np.empty(DEPTHS * (items + 1), np.int32),
+        bounds=np.empty(DEPTHS * (items + 1), np.int32),
         counts=np.empty(items + 1, np.int32),
         rows=np.empty(4 * room, np.int32),
         subsets=np.empty(room, np.int32),
@@ -102,11 +105,11 @@ def walk_parts(
 def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
     """Put the part's baskets in bitmaps, and give the words in each; or else on the stack of rows, and give 0."""
     items, words = len(work.counter.tally), words_for(len(rows))
-    if len(masks) and (DEPTHS + items) * words <= len(work.counter.bits):
+    if len(masks) and words >= BLOCK and (DEPTHS + items) * words <= len(work.counter.bits):
         work.counter.bits[:words] = ~np.uint64(0)
         pack_from_masks(masks, rows, DEPTHS * words, work.counter)
         for item in range(items):
-            work.items[item] = item
+            work.items[item], work.bounds[item] = item, INFINITY
         start.end_item = items
         return words
     for at in range(len(rows)):
@@ -133,7 +136,8 @@ def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work
             cover = (depth + 1) * words
             intersect(counter.bits, words, cover - words, counter.bitmap_of[node.item], cover)
             candidates = work.items[parent.first_item : parent.end_item]
-            found = count_by_bitmaps(cover, words, candidates, min_count, counter, items, work.counts)
+            bounds = work.bounds[parent.first_item :]
+            found = count_by_bitmaps(node, cover, words, candidates, bounds, min_count, counter, items, work.counts)
         else:
             packed = DEPTHS
             rows = work.rows[parent.next_row : parent.next_row + node.count]
@@ -147,6 +151,8 @@ def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work
         add_children(node, parent, frame, depth, extensions, work)
         if node.first_child == node.end_child:
             continue
+        for at in range(len(extensions)):
+            work.bounds[frame.first_item + at] = work.counts[at]
         if depth < packed:
             words = words_for(len(rows))
             fits = (DEPTHS + len(extensions)) * words <= len(counter.bits)
