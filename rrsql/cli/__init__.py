@@ -6,14 +6,22 @@ import sys
 import click
 
 from rrsql.cli import asking, mining, upkeep
+from rrsql.cli.starting import spare_collecting
 from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 TASKS = {
     "Start": [mining.mine, asking.findings, upkeep.serve],
     "Ask more": [asking.rules, asking.itemsets, asking.recommend, asking.explain, asking.profile],
-    "Put it to use": [asking.baskets, asking.compare, upkeep.publish],
-    "Keep it current": [upkeep.append, upkeep.refresh, asking.diff, upkeep.schedule, upkeep.watch],
+    "Put it to use": [asking.baskets, asking.score, asking.compare, upkeep.publish],
+    "Keep it current": [
+        upkeep.append,
+        upkeep.refresh,
+        asking.diff,
+        upkeep.schedule,
+        upkeep.watch,
+        mining.compile_miner,
+    ],
     "Look inside, and tidy up": [asking.status, asking.sql, asking.closed_sets, asking.generators, mining.drop],
 }
 
@@ -45,6 +53,7 @@ def rrsql() -> None:
 def main() -> None:
     """Exit 0 on success, 2 for a wrong call, 1 for any other failure, and 130 on Ctrl-C."""
     CtrlC()
+    spare_collecting()
     # It is meant for debugging other code, and the miner cannot run uncompiled.
     os.environ.pop("NUMBA_DISABLE_JIT", None)
     try:

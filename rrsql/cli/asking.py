@@ -101,6 +101,23 @@ def compare(db: Database, model: str, output: Output, **asked: Any) -> None:
 
 
 @options.command()
+@click.argument("model")
+@click.argument("source", required=False)
+@options.of(Tracing.score)
+@options.rows
+def score(db: Database, model: str, output: Output, **asked: Any) -> None:
+    """Print what `recommend` would, for each basket of a file or table.
+
+    SOURCE is read as the model's source was.
+
+    \b
+      rrsql score orders open_carts.csv --confidence 0.3 --limit 3
+      rrsql score sales --query "from sales where day = today()" --confidence 0.2 --output offers.parquet
+    """
+    ask(db, model, output).score(**asked)()
+
+
+@options.command()
 @options.model
 @options.of(Questions.explain)
 @options.rows

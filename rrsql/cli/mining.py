@@ -7,6 +7,7 @@ import click
 from rrsql.cli import options
 from rrsql.cli.asking import ask
 from rrsql.cli.output import Output
+from rrsql.cli.starting import spare_pandas
 from rrsql.cli.terminal import say
 from rrsql.database import Database
 from rrsql.thresholds import share
@@ -30,6 +31,7 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
     """
     if confidence is not None:
         share(confidence, "confidence")
+    spare_pandas()
     model = db.mine(**settings)
     if settings["dry_run"]:
         output.show(model)
@@ -49,3 +51,15 @@ def drop(db: Database, model: str) -> None:
     """
     db.model(model).drop()
     say(f'Dropped "{model}".')
+
+
+@options.command("compile")
+def compile_miner() -> None:
+    """Compile the miner now, as for a container image.
+
+    Otherwise the first run does it. The code goes under NUMBA_CACHE_DIR, XDG_CACHE_HOME or ~/.cache, and suits the
+    kind of processor that it was compiled on.
+    """
+    from rrsql.runs.compiling import compile_all
+
+    compile_all()

@@ -18,6 +18,7 @@ _READ = {
 }
 _ASKED = {
     "compared_with": "Compared with",
+    "scored": "Baskets scored",
     "confidence": "Least confidence",
     "alpha": "Chance of any false finding, at most",
     "target": "Target",

@@ -1,7 +1,8 @@
 """Rows as a pandas frame."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -56,4 +57,17 @@ def _itemsets(column: Any) -> list[list[str]]:
     """Many times quicker than `to_pylist`, and each name is one object however many lists hold it."""
     encoded = column.flatten().dictionary_encode(null_encoding="encode")
     items = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()].tolist()
-    return [items[start:end] for start, end in pairwise([0, *column.value_lengths().to_numpy().cumsum().tolist()])]
+    with _without_collecting():
+        return [items[start:end] for start, end in pairwise([0, *column.value_lengths().to_numpy().cumsum().tolist()])]
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python would search the new lists for cycles again and again, which takes longer than making them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

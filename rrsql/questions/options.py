@@ -57,6 +57,7 @@ Item = Annotated[Names, Option("An item that is on either side.", "ITEM", names_
 Without = Annotated[Names, Option("An item that is on neither side.", "ITEM", names_items=True)]
 MaxSize = Annotated[int | None, Option("The most items on both sides together.", "N", whole)]
 MinLift = Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", bound)]
+Likelier = Annotated[float | None, Option("Above 1, the basket makes the item likelier.", "X", bound)]
 Measure = Annotated[Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", measures_in, example="all")]
 Sort = Annotated[
     str | None,

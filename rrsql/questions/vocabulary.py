@@ -19,9 +19,14 @@ def every_item(session: Session, model: str) -> list[str]:
     return [item for (item,) in session.rows(_EVERY_ITEM, model=model)]
 
 
+def spellings(session: Session, model: str) -> dict[str, str]:
+    """Each item, by each way in which a question may write it."""
+    every = every_item(session, model)
+    return {respelled(item): item for item in every} | {item: item for item in every}
+
+
 def known_among(session: Session, model: str, items: list[str]) -> list[str]:
-    every = every_item(session, model) if items else []
-    known = {*every, *map(respelled, every)}
+    known = spellings(session, model) if items else {}
     return [item for item in items if item in known]
 
 

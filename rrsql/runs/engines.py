@@ -26,12 +26,15 @@ def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read
     return on_spark.load(on_spark.locate(source, query, reading))
 
 
-def read_again(store: Store, model: str, reading: Reading) -> Read:
+def read_again(store: Store, model: str, reading: Reading, unless: str | None) -> Read:
+    """It raises Unchanged if the source has the stamp `unless`."""
     if reading.kind == "follow":
-        return nullcontext(load_followed(store, reading, "refresh"))
+        return nullcontext(load_followed(store, reading, "refresh", unless))
     if reading.engine == "local":
         return nullcontext(
-            load_stored(store, model) if reading.kind == "copy" else load_table(store, reading, "refresh")
+            load_stored(store, model, unless)
+            if reading.kind == "copy"
+            else load_table(store, reading, "refresh", unless)
         )
     spark.require()
     from rrsql.spark import source as on_spark

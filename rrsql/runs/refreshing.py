@@ -5,10 +5,13 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rrsql.errors import BusyError, Error, SourceError, reason
+from rrsql.mining.baskets import Minable
 from rrsql.runs import engines, publishing, staleness, steps
+from rrsql.sources.load import Unchanged
+from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.store import failures, models
 from rrsql.store.access import Store
@@ -16,6 +19,9 @@ from rrsql.store.models import Definition, Stored
 from rrsql.store.refreshers import NotMyTurn
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
+
+if TYPE_CHECKING:
+    from rrsql.mining.miner import Mined
 
 log = logging.getLogger("rrsql")
 
@@ -100,33 +106,49 @@ def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exceptio
 
 def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
     model = request.applied_to(stored.definition)
-    with engines.read_again(store, model.name, Reading.from_json(model.reading)) as loaded:
-        baskets = loaded.baskets
-        for warning in loaded.inquiry.warnings:
-            log.warning(warning)
-        if (model.support.count or 0) > len(baskets) and not request.support:
-            raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. Refresh with a lower --min-count.")
-        same = (baskets.fingerprint, model.support.min_count(len(baskets))) == (stored.fingerprint, stored.min_count)
-        mined = None if same and not request.force else steps.mine(model, baskets, store.resources.threads, timing)
+    seen, news = _look(store, replace(stored, definition=model), request, timing)
     staleness.warn(store, model)
     with store.write() as session:
         now = models.find(session, model.name)
         overtaken = not now or (now.definition.id, now.run) != (stored.definition.id, stored.run)
         if overtaken and now:
             steps.record(session, model.name, "superseded", timing)
-        elif mined and not overtaken:
-            steps.keep(session, model, loaded, mined, timing)
+        elif news and not overtaken:
+            steps.keep(session, model, *news, timing)
         elif not overtaken:
-            models.save(session, replace(stored, definition=model, checked_at=loaded.read_at))
+            models.save(session, seen)
         request.when_done(session)
     if overtaken:
         log.warning(f'"{model.name}" was mined anew or dropped meanwhile, so this run is discarded.')
-    elif mined:
+    elif news:
+        baskets, mined = news[0].baskets, news[1]
         skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
         log.info(f"Read {len(baskets):,} baskets.{skipped} {steps.summary(model.name, mined, timing)}")
     else:
-        log.info(f'"{model.name}" is up to date, with {len(baskets):,} baskets.')
-    return bool(mined) and not overtaken
+        log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.')
+    return bool(news) and not overtaken
+
+
+def _look(
+    store: Store, stored: Stored, request: Request, timing: steps.Timing
+) -> "tuple[Stored, tuple[Loaded[Minable], Mined] | None]":
+    """The model as it has now been checked, and a new run if one is due."""
+    model = stored.definition
+    may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
+    reading = Reading.from_json(model.reading)
+    try:
+        with engines.read_again(store, model.name, reading, stored.stamp if may_stay else None) as loaded:
+            baskets = loaded.baskets
+            for warning in loaded.inquiry.warnings:
+                log.warning(warning)
+            if (model.support.count or 0) > len(baskets) and not request.support:
+                advice = "Refresh with a lower --min-count."
+                raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
+            if may_stay and baskets.fingerprint == stored.fingerprint:
+                return replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp), None
+            return stored, (loaded, steps.mine(model, baskets, store.resources.threads, timing))
+    except Unchanged as unchanged:
+        return replace(stored, checked_at=unchanged.seen_at), None
 
 
 def refresh_all(store: Store, request: Request) -> dict[str, bool]:

@@ -13,7 +13,7 @@ from rrsql.questions import database as questions
 from rrsql.questions.model import Questions
 from rrsql.runs.refreshing import Request as Refresh
 from rrsql.service import parameters, shapes
-from rrsql.service.paging import Json, Paged, Served, Window, asking
+from rrsql.service.paging import Json, Paged, Served, Window, asking, turned
 from rrsql.service.parameters import Asked
 from rrsql.service.shapes import Page
 from rrsql.tracing.model import Tracing
@@ -32,15 +32,17 @@ Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit"
 Diff = Annotated[Asked, parameters.of(Questions.diff, without=["limit", "memory_limit"])]
 Holding = Annotated[Asked, parameters.of(Tracing.baskets, without=["limit", "memory_limit"])]
 Compare = Annotated[Asked, parameters.of(Tracing.compare, without=["limit", "memory_limit", "query", *_OF_FILES])]
+Score = Annotated[Asked, parameters.of(Tracing.score, without=["limit", "memory_limit", "query", *_OF_FILES])]
 Profile = Annotated[Asked, parameters.of(Questions.profile, without=["memory_limit"])]
 Limited = Annotated[Asked, parameters.of(Questions.closed_sets, without=["memory_limit"])]
 Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
+Each = Annotated[int | None, Query(ge=1, le=2**31 - 2, description="The most rows for each basket.")]
 Refreshing = Annotated[Asked, parameters.of(Model.refresh, without=["keep_runs", "threads", "memory_limit"])]
 
 
-def _counted(question: Callable[..., Json], page: Window, total: bool) -> Json:
+def _counted(request: Request, question: Callable[..., Json], page: Window, total: bool) -> Json:
     try:
-        answer = question(limit=None if total else min(page.offset + page.limit, 2**31 - 2))
+        answer = turned(request, page, question) if total else question(limit=min(page.offset + page.limit, 2**31 - 2))
     except LimitError as error:
         raise LimitError(f"{error}{' For one page, `total=false` spares counting all.' * total}") from None
     return answer if total else answer | {"total": None}
@@ -51,24 +53,30 @@ def list_models(store: Served, page: Paged) -> Json:
     return questions.status(store, page.collect) if questions.has_models(store) else {"total": 0, "rows": []}
 
 
+# Routes are tried in turn, and this one is asked the most.
+@_get("/{model:path}/recommend", response_model=Page[shapes.Recommendation])
+async def recommend(request: Request, model: str, asked: Recommend, page: Paged) -> Any:
+    return await request.app.state.recommender.recommend(request, model, asked, page)
+
+
 @_get("/{model:path}/findings", response_model=Page[shapes.Finding])
-def findings(store: Served, model: str, asked: Findings, page: Paged) -> Json:
-    return asking(store, model, page).findings(**asked)
+def findings(request: Request, store: Served, model: str, asked: Findings, page: Paged) -> Json:
+    return turned(request, page, partial(asking(store, model, page).findings, **asked))
 
 
 @_get("/{model:path}/rules", response_model=Page[shapes.Rule])
-def rules(store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
-    return _counted(partial(asking(store, model, page).rules, **asked), page, total)
+def rules(request: Request, store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
+    return _counted(request, partial(asking(store, model, page).rules, **asked), page, total)
 
 
 @_get("/{model:path}/itemsets", response_model=Page[shapes.Itemset])
-def itemsets(store: Served, model: str, asked: Itemsets, page: Paged, total: Total = True) -> Json:
-    return _counted(partial(asking(store, model, page).itemsets, **asked), page, total)
+def itemsets(request: Request, store: Served, model: str, asked: Itemsets, page: Paged, total: Total = True) -> Json:
+    return _counted(request, partial(asking(store, model, page).itemsets, **asked), page, total)
 
 
 @_get("/{model:path}/closed-sets", response_model=Page[shapes.ClosedSet])
-def closed_sets(store: Served, model: str, asked: Limited, page: Paged) -> Json:
-    return asking(store, model, page).closed_sets(**asked)
+def closed_sets(request: Request, store: Served, model: str, asked: Limited, page: Paged) -> Json:
+    return turned(request, page, partial(asking(store, model, page).closed_sets, **asked))
 
 
 @_get("/{model:path}/profile", response_model=Page[shapes.Sizes])
@@ -81,14 +89,9 @@ def explain(store: Served, model: str, asked: Explain, page: Paged) -> Json:
     return asking(store, model, page).explain(**asked)
 
 
-@_get("/{model:path}/recommend", response_model=Page[shapes.Recommendation])
-def recommend(store: Served, model: str, asked: Recommend, page: Paged) -> Json:
-    return asking(store, model, page).recommend(**asked)
-
-
 @_get("/{model:path}/diff", response_model=Page[shapes.Change])
-def diff(store: Served, model: str, asked: Diff, page: Paged) -> Json:
-    return asking(store, model, page).diff(**asked)
+def diff(request: Request, store: Served, model: str, asked: Diff, page: Paged) -> Json:
+    return turned(request, page, partial(asking(store, model, page).diff, **asked))
 
 
 @_get("/{model:path}/runs", response_model=Page[shapes.Run])
@@ -106,6 +109,12 @@ def baskets(store: Served, model: str, asked: Holding, page: Paged) -> Json:
 def compare(store: Served, model: str, body: shapes.NewBaskets, asked: Compare, page: Paged) -> Json:
     """Counts the findings on these baskets, and stores nothing."""
     return asking(store, model, page).compare(list(map(set, body.baskets)), **asked)
+
+
+@router.post("/{model:path}/score", response_model=Page[shapes.Offer], response_model_exclude_unset=True)
+def score(store: Served, model: str, body: shapes.NewBaskets, asked: Score, page: Paged, each: Each = None) -> Json:
+    """What `recommend` gives for each of these baskets. Nothing is stored."""
+    return asking(store, model, page).score(list(map(set, body.baskets)), **asked, limit=each)
 
 
 @router.post("/{model:path}/baskets", response_model=shapes.Appended)

@@ -18,6 +18,8 @@ from rrsql import errors
 from rrsql.service import api, downloads, explorer, metrics
 from rrsql.service.background import Refresher
 from rrsql.service.guard import Guard, Policy
+from rrsql.service.keeping import Keeper
+from rrsql.service.recommending import Recommender
 from rrsql.service.shapes import Problem
 from rrsql.store.access import Store
 
@@ -49,6 +51,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         exception_handlers={errors.Error: _problem, RequestValidationError: _problem, Exception: _problem},
     )
     app.state.store, app.state.refresher = store, Refresher(store)
+    app.state.recommender, app.state.lists = Recommender(), Keeper()
     app.state.stopping = threading.Event()
     app.add_middleware(Guard, policy=policy)
     app.include_router(downloads.router)

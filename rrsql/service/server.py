@@ -41,6 +41,8 @@ def serve(store: Store, host: str, port: int, allowed_hosts: Sequence[str]) -> N
         pass
     with translated(f"could not listen on {host}, port {port}", Error):
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    # Connections inherit it. Without it, each answer on a kept connection waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     app = create_app(store, Policy(host, token, tuple(allowed_hosts)))
     stop = threading.Event()
     threading.Thread(target=copy_context().run, args=[Watcher(store).run, stop], daemon=True).start()

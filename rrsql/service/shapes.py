@@ -105,6 +105,10 @@ class Recommendation(BaseModel):
     antecedent: list[str]
 
 
+class Offer(Recommendation):
+    basket: str = Field(description="Its place in the request, from 1.")
+
+
 class Sizes(BaseModel):
     confidence: float
     rr: int

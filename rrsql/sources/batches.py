@@ -65,7 +65,15 @@ class Lines(Batch):
 
     def column(self, place: int) -> Any:
         """NULL where a row ends before it."""
-        return self.rows.values.take(pa.array(self.rows.offsets.to_numpy()[:-1] + place, mask=self.lengths <= place))
+        if place not in self._columns:
+            short = self.lengths <= place
+            places = pa.array(self.rows.offsets.to_numpy()[:-1] + place, mask=short if short.any() else None)
+            self._columns[place] = self.rows.values.take(places)
+        return self._columns[place]
+
+    @cached_property
+    def _columns(self) -> dict[int, Any]:
+        return {}
 
     def all_cells(self) -> Cells:
         starts = self.rows.offsets.to_numpy()

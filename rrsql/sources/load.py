@@ -26,7 +26,8 @@ from rrsql.sources.reading import Reading
 from rrsql.sources.streaming import OVERRIDES, collect, failures, read, top_of
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry, Purpose
-from rrsql.store import categories, folders, statements
+from rrsql.store import baskets as copies
+from rrsql.store import categories, folders, stamps, statements
 from rrsql.store.access import Store
 from rrsql.store.files import held
 from rrsql.store.resources import Resources
@@ -34,6 +35,13 @@ from rrsql.store.scripts import script
 from rrsql.store.session import Connection, quieten, translated
 
 Known = Callable[[], set[str]]
+
+
+class Unchanged(Exception):
+    """The source still has the stamp that was given as `unless`, and was not read."""
+
+    def __init__(self, seen_at: datetime) -> None:
+        self.seen_at = seen_at
 
 
 def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded[Baskets]:
@@ -61,7 +69,13 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
 
 
 def load_like(
-    store: Store, source: Any, query: str | None, model: Reading, known: Known, insisted: Collection[str]
+    store: Store,
+    source: Any,
+    query: str | None,
+    model: Reading,
+    known: Known,
+    insisted: Collection[str],
+    with_ids: bool,
 ) -> Loaded[Baskets]:
     """Other baskets, read as a model's are. A table or query is looked for in the database that has the model's."""
     reading = replace(model, engine="local", master=None, folder=str(folders.absolute("")))
@@ -69,20 +83,25 @@ def load_like(
         raise UsageError(f"a URL is not a source. Name a file, a table or a {option('query')}.")
     if query is not None or (isinstance(source, str) and not listing.names_files(source, followed=False)):
         reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")
-        loaded = load_table(store, reading, "append", known=known)
+        loaded = load_table(store, reading, "append", known=known, with_ids=with_ids)
     else:
-        loaded = load_copy(store, source, replace(reading, kind="copy", url=None), known, insisted)
+        loaded = load_copy(store, source, replace(reading, kind="copy", url=None), known, insisted, with_ids)
     loaded.inquiry.warn_of_unheeded(name for name in insisted if getattr(reading, name))
     return loaded
 
 
 def load_copy(
-    store: Store, source: Any, reading: Reading, known: Known | None = None, insisted: Collection[str] = ()
+    store: Store,
+    source: Any,
+    reading: Reading,
+    known: Known | None = None,
+    insisted: Collection[str] = (),
+    with_ids: bool = False,
 ) -> Loaded[Baskets]:
     """Files, a frame or a list, of which the model will keep a copy. `known` gives the items of one to append to."""
     is_file = isinstance(source, str | os.PathLike)
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
-    inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted)
+    inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted, with_ids)
     with failures(label):
         if not is_file:
             opener = partial(frames.read, frames.steady(source))
@@ -94,15 +113,23 @@ def load_copy(
         return Loaded(baskets, inquiry, label, place.name, read_at, origins)
 
 
-def load_followed(store: Store, reading: Reading, purpose: Purpose = "mine", **how: Any) -> Loaded[Baskets]:
+def load_followed(
+    store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, **how: Any
+) -> Loaded[Baskets]:
     """`how` has further fields of the Inquiry."""
     place, read_at = listing.Place(reading.location, reading.folder or "", store.path), datetime.now(UTC)
     with failures(place.label):
+        stamp = stamps.of_files(place.files, wait=True)
+        if unless and stamp == unless:
+            raise Unchanged(read_at)
         baskets, inquiry, _ = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True, **how))
+    inquiry.stamp = stamp
     return Loaded(baskets, inquiry, place.absolute, place.name, read_at)
 
 
-def load_table(store: Store, reading: Reading, purpose: Purpose = "mine", **how: Any) -> Loaded[Baskets]:
+def load_table(
+    store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, **how: Any
+) -> Loaded[Baskets]:
     """A table, view or query, here or in another database. `how` has further fields of the Inquiry."""
     is_query = reading.kind == "query"
     label = " ".join(reading.location.split()) if is_query else reading.location
@@ -133,15 +160,19 @@ def load_table(store: Store, reading: Reading, purpose: Purpose = "mine", **how:
             moved.enter_context(folders.working_in(reading.folder))
         if is_query:
             tables.check_query(connection, reading.location)
+        elif unless and tables.stamp(connection, sql, reading) == unless:
+            raise Unchanged(read_at)
         opener = partial(tables.read, connection, sql)
         return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
 
 
-def load_stored(store: Store, model: str) -> Loaded[Baskets]:
+def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[Baskets]:
     """The model's copy, with all that was appended."""
     inquiry = Inquiry(model, Reading(), "refresh")
     with store.read() as session:
-        read_at = datetime.now(UTC)
+        read_at, inquiry.stamp = datetime.now(UTC), copies.stamp(session, model)
+        if inquiry.stamp == unless:
+            raise Unchanged(read_at)
         batches = tables.streamed(session.connection, session.relation(script("queries/stored_baskets"), model=model))
         table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
         baskets = collect(table, Shape("baskets", [0], [1], "list"), table.stream, inquiry)

@@ -44,7 +44,7 @@ class Loaded(Generic[Kind]):
     def reading(self) -> Reading:
         return self.inquiry.reading
 
-    def report(self) -> None:
+    def report(self, *, singles_are_odd: bool = True) -> None:
         """Say how the source was read, so that a misreading does not pass unseen."""
         baskets, reading = self.baskets, self.reading
         for note in self.inquiry.notes:
@@ -56,7 +56,7 @@ class Loaded(Generic[Kind]):
             log.warning(warning)
         if baskets.skipped:
             log.warning(f"Skipped {baskets.skipped:,} row{'s' * (baskets.skipped > 1)} with no basket id.")
-        if baskets.widest <= 1 and len(baskets) >= 10:
+        if singles_are_odd and baskets.widest <= 1 and len(baskets) >= 10:
             options = f"{option('basket')}, {option('item')} and {option('delimiter')}"
             log.warning(f"No basket has two items. If that is wrong, check {options}.")
         if alike := lookalikes.warning(baskets.names):

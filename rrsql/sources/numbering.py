@@ -4,6 +4,8 @@ Only the distinct texts are kept, and two small integers for each row.
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +16,9 @@ from numpy.typing import NDArray
 from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources.spelling import TEXT, Codes
+from rrsql.sources.grouping import Grouper, reordered
+from rrsql.sources.spelling import TEXT, Codes, is_text
+from rrsql.sources.strings import encoded
 from rrsql.sources.table import no_baskets
 
 MAX_ITEM_LENGTH = 10_000
@@ -25,7 +29,7 @@ UNSETTLED = 2_000_000
 
 
 class Coded(NamedTuple):
-    """Places in `distinct`. A code of -1 is no value, and nor is a NULL."""
+    """Places in `distinct`, where a value may yet stand twice. A code of -1 is no value, and nor is a NULL."""
 
     codes: Codes
     distinct: Any
@@ -38,35 +42,89 @@ class Items(NamedTuple):
     coded: Coded
 
 
+class Numbered(NamedTuple):
+    """One batch's numbers, as they are kept: each row's place in `numbers`, which ends in a -1 for no value."""
+
+    places: NDArray[Any] | None
+    """None where `numbers` has one for each row."""
+    numbers: Codes
+
+    def of_rows(self, ranks: Codes | None = None) -> Codes:
+        numbers = self.numbers if ranks is None else ranks[self.numbers]
+        return numbers if self.places is None else numbers.take(self.places)
+
+
 class Numbering:
     """Gives equal values one number, from 0 in the order of their arrival. It compares them, and trusts no hash."""
 
     def __init__(self) -> None:
-        self.distinct = pa.array([], pa.int64())
-        self._numbers: list[Codes] = []
+        self._known: list[Any] = []
+        self._count = 0
+        self._numbered: list[Numbered] = []
         self._waiting: list[Coded] = []
+        self._unsettled = 0
+        self._rising = True
+        """Each value so far came after the one before it, so that none needed looking up."""
 
     def add(self, values: Coded) -> None:
-        self._waiting.append(values)
-        if sum(len(waiting.distinct) for waiting in self._waiting) > max(UNSETTLED, 3 * len(self.distinct)):
+        codes, distinct = values
+        if len(distinct) < 2**15:
+            codes = codes.astype(np.int16)
+        last = self._known[-1][-1:] if self._known else distinct[:0]
+        again = bool(len(last)) and last.equals(distinct[:1])
+        self._rising = (
+            self._rising and last.type == distinct.type and _rises(pa.concat_arrays([last, distinct[again:]]))
+        )
+        if self._rising:
+            first, self._count = self._count - again, self._count + len(distinct) - again
+            self._known += [distinct[again:]] * (len(distinct) > again)
+            self._keep(codes, np.arange(first, self._count, dtype=np.int32))
+            return
+        self._waiting.append(Coded(codes, distinct))
+        self._unsettled += len(distinct)
+        if self._unsettled > max(UNSETTLED, 3 * self._count):
             self._settle()
 
-    def numbers(self) -> list[Codes]:
-        """For each batch that was added, with -1 for no value."""
-        self._settle()
-        return self._numbers
+    def result(self) -> tuple[list[Numbered], int, list[Any]]:
+        """Each batch that was added, the number of distinct values, and those, in parts. Nothing is kept."""
+        if self._waiting:
+            self._settle()
+        numbered, known, self._numbered, self._known = self._numbered, self._known, [], []
+        return numbered, self._count, known
+
+    def _keep(self, codes: Codes, numbers: Codes) -> None:
+        kept = Numbered(codes, np.append(numbers, np.int32(-1)))
+        self._numbered.append(
+            kept if codes.nbytes + numbers.nbytes < 4 * len(codes) else Numbered(None, kept.of_rows())
+        )
 
     def _settle(self) -> None:
-        parts = [self.distinct, *(waiting.distinct for waiting in self._waiting)]
+        parts = [*self._known, *(waiting.distinct for waiting in self._waiting)]
         kinds = {part.type for part in parts if len(part)}
         kind = kinds.pop() if len(kinds) == 1 else TEXT
-        merged = pa.concat_arrays([part.cast(kind) for part in parts]).dictionary_encode()
-        lookup, at = merged.indices.fill_null(-1).to_numpy(), len(self.distinct)
-        self.distinct = merged.dictionary
+        merged = encoded(pa.concat_arrays([part.cast(kind) for part in parts]))
+        lookup, at = merged.indices.fill_null(-1).to_numpy(), self._count
+        self._known, self._count = [merged.dictionary] * bool(len(merged.dictionary)), len(merged.dictionary)
+        self._unsettled = 0
         while self._waiting:
             codes, distinct = self._waiting.pop(0)
-            self._numbers.append(np.append(lookup[at : at + len(distinct)], np.int32(-1))[codes])
+            self._keep(codes, lookup[at : at + len(distinct)])
             at += len(distinct)
+
+
+def _rises(values: Any) -> bool:
+    """Whether each is greater than the one before it. Longer text is greater, as with numbers."""
+    if values.null_count or len(values) < 2:
+        return not values.null_count
+    greater = pc.greater(values[1:], values[:-1]).to_numpy(zero_copy_only=False)
+    if not is_text(values.type):
+        return bool(greater.all())
+    growth = np.diff(pc.binary_length(values).to_numpy())
+    return bool(((growth > 0) | ((growth == 0) & greater)).all())
+
+
+def _texts(parts: list[Any]) -> Any:
+    return pa.concat_arrays([pa.array([], TEXT), *(part.cast(TEXT) for part in parts)])
 
 
 class Collector:
@@ -75,9 +133,8 @@ class Collector:
     def __init__(self, label: str, *, with_keys: bool = False) -> None:
         self._label, self._with_keys = label, with_keys
         self._keys, self._items = Numbering(), Numbering()
-        self._sizes: list[int] = []
-        self._rows: list[tuple[int, NDArray[Any] | None]] = []
-        """For each addition of items, its batch and its rows."""
+        self._batches: list[tuple[int, list[NDArray[Any] | None]]] = []
+        """The size of each, and the rows of each addition of items."""
         self.first: list[int] = []
         """The source's first few baskets that are not empty."""
 
@@ -85,74 +142,65 @@ class Collector:
         """One batch. Without keys, each of its rows is a basket."""
         if keys:
             self._keys.add(keys)
-        for rows, coded in items:
+        for _, coded in items:
             self._items.add(coded)
-            self._rows.append((len(self._sizes), rows))
-        self._sizes.append(size)
+        self._batches.append((size, [rows for rows, _ in items]))
 
     def baskets(self, rename: Callable[[Any], Any]) -> Baskets:
         """`rename` gives the items their final names, under which some may become one, and NULL to those left out."""
-        of_row, count, keys = self._baskets_of_rows()
-        skipped = sum(int(np.count_nonzero(baskets < 0)) for baskets in of_row)
+        of_rows, count, ids = self._keys.result()
+        keys = _texts(ids) if of_rows and self._with_keys else None
+        del ids
+        if not of_rows:
+            firsts = list(accumulate((size for size, _ in self._batches), initial=0))
+            of_rows = [Numbered(None, np.arange(*span, dtype=np.int32)) for span in pairwise(firsts)]
+            count = firsts[-1]
         if not count:
-            raise no_baskets(self._label, skipped)
-        top = dict.fromkeys(of_row[0][:1000].tolist())
-        numbers = self._items.numbers()
-        renamed = rename(self._items.distinct.cast(TEXT)).dictionary_encode()
-        order = pc.sort_indices(renamed.dictionary).to_numpy()
+            raise no_baskets(self._label, sum(size for size, _ in self._batches))
+        top = np.array([at for at in dict.fromkeys(of_rows[0].of_rows()[:1000].tolist()) if at >= 0], np.int64)
+        items, _, distinct = self._items.result()
+        renamed = rename(_texts(distinct)).dictionary_encode()
+        by_name = pc.sort_indices(renamed.dictionary).to_numpy()
         # A number of -1, for no item, finds the -1 at the end.
-        ranks = np.append(np.argsort(order), -1).astype(np.int32)[np.append(renamed.indices.fill_null(-1), -1)]
-        pairs, end = np.empty(sum(map(len, numbers)), np.int64), 0
-        while numbers:
-            items, (batch, rows) = ranks[numbers.pop()], self._rows.pop()
-            baskets = of_row[batch] if rows is None else of_row[batch][rows]
-            kept = (baskets >= 0) & (items >= 0)
-            start, end = end, end + int(np.count_nonzero(kept))
-            pairs[start:end] = baskets[kept].astype(np.int64) << 32 | items[kept]
-        del of_row[:]
-        starts, members = _group(pairs[:end], count)
-        del pairs
-        self.first = [at for at in top if at >= 0 and starts[at] < starts[at + 1]][:5]
+        ranks = np.append(np.argsort(by_name), -1).astype(np.int32)[np.append(renamed.indices.fill_null(-1), -1)]
+        pa.default_memory_pool().release_unused()
+        with ThreadPoolExecutor(1) as beside:
+            by_id = None if keys is None else beside.submit(pc.sort_indices, keys)
+            grouper = Grouper(sum(map(_rows_in, items)), count, len(by_name))
+            skipped = self._pair(of_rows, items, ranks, grouper)
+            starts, members, counts = grouper.result()
+        top = top[starts[top] < starts[top + 1]][:5]
+        if by_id and keys is not None:
+            order = by_id.result().to_numpy()
+            top = np.array([(order == at).argmax() for at in top])
+            keys, (starts, members) = keys.take(order), reordered(starts, members, order)
+        self.first = top.tolist()
         check_width(int(np.diff(starts).max()), self._label)
-        counts = _counts(members, len(order))
         if not counts.all():
             # Some were only in rows that have no id.
             members = (np.cumsum(counts > 0) - 1).astype(np.int32)[members]
-        names = renamed.dictionary.take(order[counts > 0])
+        names = renamed.dictionary.take(by_name[counts > 0])
         check_lengths(names, self._label)
         return Baskets(starts, members, names, counts[counts > 0], keys, skipped)
 
-    def _baskets_of_rows(self) -> tuple[list[Codes], int, Any]:
-        """Each row's basket, by batch; the number of baskets; and their ids, if those are to be kept."""
-        of_row = self._keys.numbers()
-        if not of_row:
-            ends = np.cumsum(self._sizes, dtype=np.int64)
-            rows = [np.arange(end - size, end, dtype=np.int32) for end, size in zip(ends, self._sizes, strict=True)]
-            return rows, sum(self._sizes), None
-        if not self._with_keys:
-            return of_row, len(self._keys.distinct), None
-        keys = self._keys.distinct.cast(TEXT)
-        order = pc.sort_indices(keys).to_numpy()
-        ranks = np.full(len(order) + 1, -1, np.int32)
-        ranks[order] = np.arange(len(order))
-        for at, numbers in enumerate(of_row):
-            of_row[at] = ranks[numbers]
-        return of_row, len(keys), keys.take(order)
+    def _pair(self, of_rows: list[Numbered], items: list[Numbered], ranks: Codes, grouper: Grouper) -> int:
+        """Each batch is let go once it is used. Gives the number of rows that have no id."""
+        lowest = [int(batch.numbers.view(np.uint32).min(initial=2**31 - 1)) for batch in of_rows]
+        still_to_come = list(accumulate(reversed(lowest[1:]), min, initial=0x7FFFFFFF))
+        skipped = 0
+        for lists in (of_rows, items, self._batches):
+            lists.reverse()
+        while of_rows:
+            baskets = of_rows.pop().of_rows()
+            skipped += int(np.count_nonzero(baskets < 0))
+            for rows in self._batches.pop()[1]:
+                grouper.add(baskets if rows is None else baskets[rows], items.pop().of_rows(ranks))
+            grouper.finish_below(still_to_come.pop())
+        return skipped
 
 
-def _group(pairs: NDArray[np.int64], baskets: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """A pair has the basket in its high half and the item in its low half. They are sorted in place."""
-    pairs.sort()
-    repeats = np.flatnonzero(pairs[1:] == pairs[:-1])
-    bounds = np.searchsorted(pairs, np.arange(baskets + 1, dtype=np.int64) << 32)
-    return bounds - np.searchsorted(repeats, bounds), np.delete(pairs.view(np.int32)[::2], repeats)
-
-
-def _counts(members: NDArray[np.int32], items: int) -> NDArray[np.int64]:
-    """In steps, as bincount would make a copy of twice the size."""
-    step = max(UNSETTLED, items)
-    steps = (np.bincount(members[at : at + step], minlength=items) for at in range(0, len(members), step))
-    return sum(steps, np.zeros(items, np.int64))
+def _rows_in(batch: Numbered) -> int:
+    return len(batch.numbers if batch.places is None else batch.places)
 
 
 def check_lengths(names: Any, label: str) -> None:

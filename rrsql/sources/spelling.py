@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rrsql.sources.strings import encoded, may_be_padded
 from rrsql.texts import text_of
 
 TEXT = pa.large_string()
@@ -60,7 +61,7 @@ def coded(values: Any, keep_zeros: bool = False) -> tuple[Codes, Any]:
             values = _by_duckdb(values, keep_zeros)
         values = values.cast(pa.float32()) if pa.types.is_float16(kind) else values
         narrow = pa.types.is_decimal(kind) and kind.bit_width < 128
-        values = (values.cast(pa.decimal128(kind.precision, kind.scale)) if narrow else values).dictionary_encode()
+        values = encoded(values.cast(pa.decimal128(kind.precision, kind.scale)) if narrow else values)
     codes = values.indices.cast(pa.int32())
     return (codes.fill_null(-1) if codes.null_count else codes).to_numpy(), _spelled(values.dictionary, keep_zeros)
 
@@ -90,7 +91,7 @@ def _by_duckdb(values: Any, keep_zeros: bool) -> Any:
 
 def cleaned(texts: Any, trim: bool) -> Any:
     """NULL for blank text. Whole numbers are left as they are."""
-    if not is_text(texts.type):
+    if not is_text(texts.type) or not (may_be_padded(texts) or pc.min(pc.binary_length(texts)).as_py() == 0):
         return texts
     trimmed = pc.utf8_trim(texts, SPACES)
     return pc.if_else(pc.equal(trimmed, ""), pa.scalar(None, texts.type), trimmed if trim else texts)

@@ -79,10 +79,9 @@ def top_of(opener: Opener, inquiry: Inquiry) -> Opener:
 
 
 def _shape(table: Table, inquiry: Inquiry) -> Shape:
-    head = table.stream.head
-    if inquiry.purpose == "append" and table.names == ["items"] and head and is_list(head[0].column(0).type):
-        # Plain lists of items can be added to a model of any layout.
-        inquiry.reading = Reading(ignore=inquiry.reading.ignore, keeps_zeros=inquiry.reading.keeps_zeros)
+    if inquiry.purpose == "append" and _has_plain_lists(table, inquiry):
+        ids: dict[str, Any] = {"basket": ("basket",), "item": "items"} if len(table.names) > 1 else {}
+        inquiry.reading = Reading(ignore=inquiry.reading.ignore, keeps_zeros=inquiry.reading.keeps_zeros, **ids)
     shape = inquiry.follow("layout", judging.judge(table, inquiry))
     inquiry.remember(layout=shape.layout)
     if not table.bare:
@@ -93,6 +92,13 @@ def _shape(table: Table, inquiry: Inquiry) -> Shape:
             what: [table.names[at] for at in places] for what, places in (used | {"not used": unused}).items()
         }
     return shape
+
+
+def _has_plain_lists(table: Table, inquiry: Inquiry) -> bool:
+    """They suit a model of any layout. With ids, they are as the SQL `score` takes them."""
+    names, head = table.names, table.stream.head
+    plain = names == ["items"] or (inquiry.with_ids and sorted(names) == ["basket", "items"])
+    return bool(plain and head and is_list(head[0].column(names.index("items")).type))
 
 
 def collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry) -> Baskets:

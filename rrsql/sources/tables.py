@@ -3,11 +3,14 @@
 import re
 from collections.abc import Generator
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError, listing, nearest
 from rrsql.sources.batches import numbered, rows_per_batch
+from rrsql.sources.checksums import Checksum
+from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import as_text
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry
@@ -81,10 +84,7 @@ def unended(query: str) -> str:
 
 def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
     """One pass over anything that DuckDB can select from."""
-    relation = connection.sql(f"FROM {sql}")
-    names, kinds = relation.columns, relation.types
-    places = inquiry.reading.needed(names)
-    collated = _collated(connection, sql, [at for at in places if str(kinds[at]) == "VARCHAR"][:100])
+    names, kinds, places, collated = _columns(connection, sql, inquiry.reading)
     values = [
         f"decode(min(encode(#{at + 1})) OVER (PARTITION BY #{at + 1}))"
         if at in collated
@@ -92,9 +92,28 @@ def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
         for at in places
     ]
     selected = ", ".join(f"{value} AS c{at}" for at, value in enumerate(values))
-    batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
+    if inquiry.reading.kind == "table" and inquiry.purpose != "append" and not inquiry.with_ids:
+        checksum = Checksum(places, kinds, names, sorted(collated))
+        batches = streamed(connection, connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}"))
+        batches = checksum.taken_from(batches, partial(setattr, inquiry, "stamp"))
+    else:
+        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
     json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
     return Table(names, Stream(numbered(inquiry.resources.enter_context(closing(batches)), places)), json=json)
+
+
+def stamp(connection: Connection, sql: str, reading: Reading) -> str:
+    """The one that `read` would leave in its inquiry."""
+    names, kinds, places, collated = _columns(connection, sql, reading)
+    return Checksum(places, kinds, names, sorted(collated)).scan(connection, sql)
+
+
+def _columns(connection: Connection, sql: str, reading: Reading) -> tuple[list[str], list[Any], list[int], set[int]]:
+    """Their names and types, the places of those that are read, and of those among them that have a collation."""
+    relation = connection.sql(f"FROM {sql}")
+    names, kinds = relation.columns, relation.types
+    places = reading.needed(names)
+    return names, kinds, places, _collated(connection, sql, [at for at in places if str(kinds[at]) == "VARCHAR"][:100])
 
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:

@@ -52,6 +52,8 @@ class Inquiry:
     """The options that the append gave itself, and did not take from the model."""
     with_ids: bool = False
     """The baskets' ids are wanted, even where the model has no use for them."""
+    stamp: str | None = None
+    """Of the source as it was read, where a refresh can get one without reading it."""
     url_is_cut: bool = False
     """The reading's URL lacks secrets that the caller gave."""
     verdicts: dict[str, Verdict[Any]] = field(default_factory=dict)

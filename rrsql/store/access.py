@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 
 from rrsql.errors import DatabaseError, Error, NotFoundError, UsageError
-from rrsql.store import failures, folders, refreshers
+from rrsql.store import failures, folders, refreshers, schema, stamps
 from rrsql.store.files import create_file, held
 from rrsql.store.replacing import replacing
 from rrsql.store.resources import Resources
@@ -19,7 +19,7 @@ from rrsql.store.scripts import quote
 from rrsql.store.session import Connection, Session, pin, quieten, transaction, translated
 from rrsql.store.turns import Turn, Turns
 
-REVISION = "0004"
+REVISION = "0005"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
 
 Target = str | os.PathLike[str] | Connection | None
@@ -114,7 +114,9 @@ class Store:
             if create and self.path:
                 create_file(self.path)
             with self._session(Turn(True, False)) as session:
-                if session.revision != REVISION and (session.revision or create):
+                if not session.revision and create:
+                    schema.create(session, REVISION)
+                elif session.revision not in (None, REVISION):
                     from rrsql.store.migrate import upgrade
 
                     upgrade(session, REVISION)
@@ -156,6 +158,11 @@ class Store:
         with suppress(OSError, ValueError):
             return int(Path(f"{self.path}.schedule").read_text()) if self.path else self._schedule_changes[0]
         return 0
+
+    def stamp(self) -> str | None:
+        """It stays the same only while nothing is written, by any process. None means that there is no telling."""
+        # A commit is in the log before it can be seen, so only a file with no log has a stamp.
+        return stamps.of_files([self.path]) if self.path and not Path(f"{self.path}.wal").exists() else None
 
     def source_connection(self, session: Session) -> Connection:
         """Where a source table is read: the caller's own connection sees their temporary tables too."""

@@ -12,6 +12,7 @@ from rrsql.mining.baskets import Baskets
 from rrsql.store import categories
 from rrsql.store.scripts import compose, script
 from rrsql.store.session import Session, registered
+from rrsql.store.stamps import of as stamp_of
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,17 @@ def insert(
     key: str | None = None,
     digest: str | None = None,
 ) -> None:
-    items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
     ((before,),) = session.rows("SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}", model=model)
     places = np.arange(len(baskets)) + before + 1
-    columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items), "place": places}
+    if appended:
+        items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
+        columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items), "place": places}
+    else:
+        # Numbers are stored several times as fast as text.
+        columns = {"codes": pa.LargeListArray.from_arrays(baskets.starts, baskets.members), "place": places}
+        columns["items"] = pa.ListArray.from_arrays(np.zeros(len(baskets.starts), np.int32), pa.array([], pa.string()))
+        names = pa.LargeListArray.from_arrays([0, len(baskets.names)], baskets.names)
+        session.insert_all("_codes", pa.table({"names": names}), model=model)
     if baskets.keys is not None:
         columns["key"] = baskets.keys
     session.insert_all("_baskets", pa.table(columns), model=model)
@@ -81,6 +89,12 @@ def stamps(session: Session, model: str) -> dict[str, str | None]:
     latest = """SELECT path COLLATE C, arg_max(stamp, loaded_at) FROM {{rrsql._loads}}
         WHERE model = {{the_model}} AND path IS NOT NULL GROUP BY 1 ORDER BY 1 ASC"""
     return dict(session.rows(latest, model=model))
+
+
+def stamp(session: Session, model: str) -> str:
+    """Of the copy, which only changes by an append."""
+    appends = "SELECT count(*), sum(baskets) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND appended"
+    return stamp_of(session.rows(appends, model=model))
 
 
 def last_unstamped_load(session: Session, model: str) -> datetime | None:

@@ -58,8 +58,7 @@ def add_productive_rules(session: Session) -> None:
 
 def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
     rows = pa.table({name: _column(values) for name, values in columns.items()})
-    # DuckDB gives each batch to one thread, and writes whole row groups as they come.
-    session.insert_all(f"_{relation}", pa.Table.from_batches(rows.to_batches(122_880), rows.schema), run=run)
+    session.insert_all(f"_{relation}", rows, run=run)
 
 
 def _stored(session: Session, run: int, relation: str, names: str) -> "Columns":

@@ -11,7 +11,7 @@ from alembic.ddl.impl import DefaultImpl
 from duckdb_sqlalchemy import ConnectionWrapper
 
 from rrsql.errors import DatabaseError
-from rrsql.store import lattices, scripts
+from rrsql.store import lattices, schema, scripts
 from rrsql.store.session import Session, cause, pin
 
 _ALEMBIC = threading.Lock()
@@ -44,25 +44,18 @@ def upgrade(session: Session, revision: str) -> None:
     engine = sqlalchemy.create_engine("duckdb://", creator=lambda: _Connection(cursor), poolclass=sqlalchemy.NullPool)
     config = Config()
     config.set_main_option("script_location", str(scripts.FILES / "migrations").replace("%", "%%"))
-    schema = scripts.quote(session.catalog, "rrsql")
     try:
         with _ALEMBIC, engine.begin() as connection:
             run = connection.exec_driver_sql
-            run(f"CREATE SCHEMA IF NOT EXISTS {schema}")
-            run(f"USE {schema}")
-            run("CREATE TABLE IF NOT EXISTS _schema_version (version_num VARCHAR NOT NULL)")
-            for kind, name in run(_INSTALLED).fetchall() if session.revision else []:
+            schema.enter(run, session.catalog)
+            for kind, name in run(_INSTALLED).fetchall():
                 run(f"DROP {kind} {scripts.quote(name)}")
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
             lattices.add_productive_rules(Session(cursor, session.catalog))
-            for statement in scripts.definitions():
-                run(statement)
-                # The mark tells these from any views and macros that a user keeps in the schema.
-                _, kind, name = statement.split("(")[0].split()[:3]
-                run(f"COMMENT ON {'MACRO TABLE' if kind == 'MACRO' else kind} {name} IS 'rrsql'")
+            schema.install(run)
     except sqlalchemy.exc.DBAPIError as error:
-        raise DatabaseError(f"could not set up the schema rrsql: {cause(error.orig or error)}") from error
+        raise DatabaseError(f"{schema.FAILED}: {cause(error.orig or error)}") from error
     finally:
         engine.dispose()
     session.revision = revision

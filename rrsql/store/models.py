@@ -35,7 +35,10 @@ class Stored:
     run: int
     fingerprint: str
     checked_at: datetime
+    stamp: str | None
+    """Of the source, when it was checked."""
     min_count: int
+    baskets: int
 
 
 def names(session: Session) -> list[str]:
@@ -76,8 +79,10 @@ def get(session: Session, name: str | None) -> Stored:
     name = resolve(session, name)
     ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            run, fingerprint, checked_at, (SELECT r.min_count FROM {{rrsql._runs}} AS r WHERE r.run = m.run)
-        FROM {{rrsql._models}} AS m WHERE name = {{the_model}}""",
+            run, fingerprint, checked_at, stamp, mined_at_count, baskets
+        FROM {{rrsql._models}}
+        LEFT JOIN (SELECT run, min_count AS mined_at_count, baskets FROM {{rrsql._runs}}) USING (run)
+        WHERE name = {{the_model}}""",
         model=name,
     )
     support = Support(share and Fraction(share), count)
@@ -99,6 +104,7 @@ def save(session: Session, stored: Stored) -> None:
         "run": stored.run,
         "fingerprint": stored.fingerprint,
         "checked_at": stored.checked_at,
+        "stamp": stored.stamp,
     }
     changes = ", ".join(f"{column} = ${column}" for column in row)
     update = compose("UPDATE {{rrsql._models}} SET {{changes}} WHERE name = {{the_model}}", changes=changes)
@@ -116,7 +122,7 @@ def prune(session: Session, name: str, keep: int) -> None:
 
 
 def forget_baskets(session: Session, name: str) -> None:
-    for table in ("_baskets", "_loads", "_categories"):
+    for table in ("_baskets", "_codes", "_loads", "_categories"):
         session.rows(compose("DELETE FROM {{table}} WHERE model = {{the_model}}", table=own(table)), model=name)
 
 

@@ -50,9 +50,11 @@ class Session:
         sql = compose("INSERT INTO {{table}} BY NAME SELECT {{row}}", table=own(table), row=", ".join(_named(row)))
         self.rows(sql, **row)
 
-    def insert_all(self, table: str, rows: object, /, **shared: object) -> None:
+    def insert_all(self, table: str, rows: Any, /, **shared: object) -> None:
         """Insert an Arrow table, with the `shared` values on every row."""
-        with registered(self.connection, rows) as view:
+        # DuckDB gives each batch to one thread, and writes whole row groups as they come.
+        batches = type(rows).from_batches(rows.to_batches(122_880), rows.schema)
+        with registered(self.connection, batches) as view:
             parts = {"table": own(table), "row": ", ".join(["*", *_named(shared)]), "rows": view}
             self.rows(compose("INSERT INTO {{table}} BY NAME SELECT {{row}} FROM {{rows}}", **parts), **shared)
 

@@ -1,28 +1,20 @@
 """A model's findings, counted again on other baskets."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import pyarrow as pa
 
 from rrsql.calls import option
-from rrsql.errors import UsageError, listing
+from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
 from rrsql.options import one_of
-from rrsql.questions import selection, vocabulary
-from rrsql.questions.answering import reading_within
+from rrsql.questions import selection
 from rrsql.questions.measures import COLUMNS
 from rrsql.questions.notes import Note
-from rrsql.sources.completing import completed
-from rrsql.sources.load import load_like
 from rrsql.sources.loaded import Loaded
-from rrsql.sources.reading import Reading
-from rrsql.sources.streaming import OVERRIDES
-from rrsql.store import categories, deadlines, models
-from rrsql.store.access import Store
+from rrsql.store import deadlines
 from rrsql.store.session import Relation, Session
 from rrsql.tracing import counting, fisher
 
@@ -39,31 +31,6 @@ _OTHER = pa.schema(
 
 def check_sort(sort: str | None) -> None:
     one_of(sort or "p_value", (*COLUMNS, *_OTHER.names, "baseline", "excess"), "sort")
-
-
-def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any]) -> Loaded[Baskets]:
-    if (source is None) == (asked["query"] is None):
-        raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
-    with store.read(may_pass=True) as session:
-        model = models.get(session, name).definition
-        known, under = set(vocabulary.every_item(session, model.name)), categories.of(session, model.name)
-    reading, given = Reading.from_json(model.reading), {key: asked[key] for key in OVERRIDES if asked[key] is not None}
-    with reading_within(store):
-        loaded = load_like(store, source, asked["query"], replace(reading, **given), lambda: known, given)
-    baskets = loaded.baskets
-    new = sum(
-        int(count) for item, count in zip(baskets.names.to_pylist(), baskets.counts, strict=True) if item not in known
-    )
-    if 2 * new > len(baskets.members):
-        loaded.inquiry.warnings.append(
-            f'Most of what is in {loaded.label} is no item of "{model.name}". Write it as that model\'s source is.'
-        )
-    baskets, warnings = completed(baskets, loaded.reading, reading, under)
-    # They explain the figures, so they go with the answer as its notes.
-    warnings, loaded.inquiry.warnings = [*loaded.inquiry.warnings, *warnings], []
-    loaded.report()
-    loaded.inquiry.warnings = warnings
-    return replace(loaded, baskets=baskets)
 
 
 def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:

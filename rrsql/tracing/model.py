@@ -11,11 +11,13 @@ from rrsql.questions.options import (
     ALPHA,
     Alpha,
     Antecedent,
+    Confidence,
     Consequent,
     HigherCount,
     HigherSupport,
     Item,
     LeastConfidence,
+    Likelier,
     Limit,
     MaxSize,
     MemoryLimit,
@@ -24,6 +26,9 @@ from rrsql.questions.options import (
     Without,
 )
 from rrsql.runs.options import Delimiter, Encoding, LeadingIds, Sheet, Skip, TrailingIds
+from rrsql.thresholds import whole
+
+_Query = Annotated[str | None, Option("A query that gives the baskets, in place of SOURCE.", "SQL")]
 
 
 class Tracing(Questions[Rows]):
@@ -54,7 +59,7 @@ class Tracing(Questions[Rows]):
         self,
         source: Any = None,
         *,
-        query: Annotated[str | None, Option("A query that gives the other baskets, in place of SOURCE.", "SQL")] = None,
+        query: _Query = None,
         confidence: LeastConfidence = None,
         alpha: Alpha = ALPHA,
         support: HigherSupport = None,
@@ -87,10 +92,45 @@ class Tracing(Questions[Rows]):
         given = dict(locals())
         asked = checked(Tracing.compare, given)
 
-        from rrsql.tracing import comparing
+        from rrsql.tracing import comparing, others
 
         comparing.check_sort(asked["sort"])
         with calling(PythonCall.of("model.compare", Tracing.compare, given, asked)):
-            other = comparing.read(limited(self._store, asked), self._name, source, asked)
+            other = others.read(limited(self._store, asked), self._name, source, asked, as_carts=False)
         asked = checked(Questions.rules, {}) | asked | {"basis": "findings", "compared_with": other.label}
         return self._ask(partial(comparing.listed, other), items_in(Tracing.compare, asked), **asked)
+
+    @declares
+    def score(
+        self,
+        source: Any = None,
+        confidence: Confidence = None,
+        *,
+        query: _Query = None,
+        support: HigherSupport = None,
+        min_count: HigherCount = None,
+        min_lift: Likelier = None,
+        limit: Annotated[
+            int | None, Option("Only the first N rows of each basket.", "N", partial(whole, least=0))
+        ] = None,
+        encoding: Encoding = None,
+        delimiter: Delimiter = None,
+        sheet: Sheet = None,
+        skip: Skip = None,
+        leading_ids: LeadingIds = None,
+        trailing_ids: TrailingIds = None,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+    ) -> Rows:
+        """What `recommend` gives, for each basket of a source, which is read as the model's was.
+
+        `basket` is the id as text, or else the place from 1.
+        """
+        given = dict(locals())
+        asked = checked(Tracing.score, given)
+
+        from rrsql.tracing import others, scoring
+
+        with calling(PythonCall.of("model.score", Tracing.score, given, asked)):
+            carts = others.read(limited(self._store, asked), self._name, source, asked, as_carts=True)
+        return self._ask(partial(scoring.listed, carts), **asked, scored=carts.label)

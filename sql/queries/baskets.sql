@@ -10,7 +10,9 @@ mined AS MATERIALIZED (
     SELECT
         stored.rowid AS stored_at, key COLLATE C AS key,
         row_number() OVER (ORDER BY stored.place ASC NULLS FIRST, stored.rowid ASC) AS number,
-        list_intersect(list_transform(items, lambda name: encode(name)), (SELECT wanted || unwanted FROM named)) AS held
+        list_intersect(
+            list_transform({{copied_items}}, lambda name: encode(name)), (SELECT wanted || unwanted FROM named)
+        ) AS held
     FROM {{rrsql._baskets}} AS stored WHERE model = {{the_model}}
     QUALIFY number <= count(*) OVER () - $awaiting
 ),
@@ -33,7 +35,7 @@ SELECT
         list_sort(list_distinct(list_transform(items, lambda name: encode(name))), 'ASC'), lambda name: decode(name)
     ) AS items
 FROM (
-    SELECT chosen.key, chosen.place, flatten(list(stored.items)) AS items
+    SELECT chosen.key, chosen.place, flatten(list({{copied_items}})) AS items
     FROM chosen JOIN {{rrsql._baskets}} AS stored ON stored.rowid = chosen.stored_at
     GROUP BY chosen.key, chosen.place
 )

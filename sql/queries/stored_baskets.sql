@@ -1,5 +1,5 @@
 -- A stored row of $model's copy, and its basket. Rows with one key are one basket.
-SELECT coalesce(joined.basket, stored.rowid) AS basket, stored.items
+SELECT coalesce(joined.basket, stored.rowid) AS basket, {{copied_items}} AS items
 FROM {{rrsql._baskets}} AS stored
 LEFT JOIN (
     SELECT key COLLATE C AS key, min(rowid) AS basket FROM {{rrsql._baskets}}

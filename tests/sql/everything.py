@@ -26,6 +26,11 @@ QUERIES = {
     "recommend": [
         f"from rrsql.recommend('m', {cart}, {gamma})" for cart in ("['a', 'A']", "['B']") for gamma in (0.1, 0.7)
     ],
+    "score": [
+        "with carts(basket, items) as (values ('x', ['a', 'A']), ('X', ['B']), ('x', ['e'])) "
+        f"from rrsql.score('m', 'carts', {gamma})"
+        for gamma in (0.1, "0.7, min_count := 2")
+    ],
     "productive_rules": ["from rrsql.productive_rules('m')", "from rrsql.productive_rules('m', 0.7, min_count := 2)"],
     "findings": [
         f"from rrsql.findings('m', 1{more})"

@@ -89,6 +89,16 @@ def test_findings_are_filled_in_from_the_lattice_alone(source):
     with duckdb.connect("old.duckdb") as connection:
         connection.execute("""use rrsql; drop table _productive; alter table _lattices drop productive_min_count;
             alter table _lattices drop above; alter table _baskets drop place;
+            alter table _baskets drop codes; alter table _models drop stamp; drop table _codes;
             drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")
     assert rows(model.findings(alpha=1)) == fresh
+
+
+def test_a_new_database_has_the_tables_that_the_revisions_make():
+    unpack(REVISIONS[0])
+    rrsql.connect("new.duckdb").mine([["a"]], min_count=1)
+    columns = """select table_name, column_name, data_type, is_nullable, column_default from duckdb_columns()
+        where schema_name = 'rrsql' order by table_name, column_index"""
+    old, new = (rrsql.connect(f"{name}.duckdb").sql(columns).fillna("") for name in ("old", "new"))
+    assert rows(old) == rows(new) != []

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.sources.batches import Index, Lines
+from rrsql.sources.strings import may_be_padded
 from rrsql.sources.table import Stream, check_columns
 from rrsql.sources.verdicts import Inquiry
 
@@ -43,11 +44,14 @@ class Grid:
             return batch
         widest = int(batch.lengths.argmax())
         check_columns(int(batch.lengths[widest]), f"{self._inquiry.label}, {batch.where(widest)},")
-        cells = pc.utf8_trim_whitespace(batch.rows.values)
-        batch = replace(batch, rows=pa.ListArray.from_arrays(batch.rows.offsets, cells))
+        if may_be_padded(batch.rows.values):
+            cells = pc.utf8_trim_whitespace(batch.rows.values)
+            batch = replace(batch, rows=pa.ListArray.from_arrays(batch.rows.offsets, cells))
         kept = widths(batch) > 0
         self.blank_rows.append(batch.numbers[~kept & (batch.lengths > 1)])
         firsts = batch.column(0)
+        if not any(map(bytes(firsts.buffers()[2] or b"").__contains__, (b" ", b"---"))):
+            return batch.kept(kept)
         likely = pc.or_(pc.match_substring(firsts, "--"), pc.match_substring(firsts, " ")).fill_null(False)
         odd = pc.match_substring_regex(firsts.filter(likely), f"^[-+|]*---|{_COUNT}")
         for at in pc.indices_nonzero(likely).filter(odd).to_pylist():
@@ -66,5 +70,8 @@ def is_decoration(line: str) -> bool:
 def widths(batch: Lines) -> Index:
     """Each line's length without the blank cells at its end."""
     offsets = batch.rows.offsets.to_numpy()
-    filled = np.append(-1, np.flatnonzero(pc.binary_length(batch.rows.values).to_numpy()))
+    sizes = pc.binary_length(batch.rows.values).to_numpy()
+    if sizes.all():
+        return batch.lengths
+    filled = np.append(-1, np.flatnonzero(sizes))
     return np.asarray(filled[np.searchsorted(filled, offsets[1:]) - 1] + 1 - offsets[:-1]).clip(0)

@@ -47,11 +47,11 @@ def split(text: Text, delimiter: str, *, quoting: bool) -> Iterator[Lines]:
     open_line, open_cell = 0, ""
     for first, block in text.blocks():
         first, block = (open_line, open_cell + block) if open_cell else (first, block)
-        lines = pc.split_pattern(pa.array([block[:-1]]), "\n").values
-        batch = Lines(np.arange(first, first + len(lines)), "line", _cells(lines, delimiter))
+        rows = _cells(block, delimiter)
+        batch = Lines(np.arange(first, first + len(rows)), "line", rows)
         open_cell = ""
         if quoting and '"' in block:
-            batch, open_line, open_cell = _unquoted(batch, lines, block, records, label)
+            batch, open_line, open_cell = _unquoted(batch, _lines(block), block, records, label)
         if len(open_cell) > MAX_LINE:
             raise _fault(label, open_line, "is not closed, or is too long")
         yield batch
@@ -59,10 +59,23 @@ def split(text: Text, delimiter: str, *, quoting: bool) -> Iterator[Lines]:
         raise _fault(label, open_line, "is not closed")
 
 
-def _cells(lines: Any, delimiter: str) -> Any:
+def _lines(block: str) -> Any:
+    return pc.split_pattern(pa.array([block[:-1]]), "\n").values
+
+
+def _cells(block: str, delimiter: str) -> Any:
     if delimiter == SPACE:
-        return pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
-    return pc.split_pattern(lines, delimiter)
+        return pc.utf8_split_whitespace(pc.utf8_trim_whitespace(_lines(block)))
+    if len(mark := delimiter.encode()) > 1:
+        return pc.split_pattern(_lines(block), delimiter)
+    # A cell ends at each mark and line break, and the cells are the text without those.
+    text = block.encode()
+    characters = np.frombuffer(text, np.uint8)
+    ends = np.flatnonzero((characters == mark[0]) | (characters == ord("\n")))
+    offsets = np.zeros(len(ends) + 1, np.int32)
+    np.subtract(ends, np.arange(len(ends)), out=offsets[1:], casting="unsafe")
+    cells = pa.StringArray.from_buffers(len(ends), *map(pa.py_buffer, (offsets, text.translate(None, mark + b"\n"))))
+    return pa.ListArray.from_arrays(np.append(0, np.flatnonzero(characters[ends] == ord("\n")) + 1), cells)
 
 
 def _unquoted(batch: Lines, lines: Any, block: str, records: _Records, label: str) -> tuple[Lines, int, str]:

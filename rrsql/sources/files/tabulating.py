@@ -144,9 +144,10 @@ def body(
             sums = _subtotals(batch, item)
             batch, subtotals = batch.kept(~sums), subtotals + int(sums.sum())
         if headed and len(needed) > 1:
-            again = np.flatnonzero(pc.equal(batch.column(needed[-1]), names[needed[-1]]).fill_null(False))
-            again = again[[_is_repeat(row, names, needed) for row in batch.rows.take(again).to_pylist()]]
-            batch, repeats = batch.kept(~np.isin(np.arange(len(batch)), again)), repeats + len(again)
+            again = pc.indices_nonzero(pc.equal(batch.column(needed[-1]), names[needed[-1]])).to_numpy()
+            kept = np.ones(len(batch), np.bool_)
+            kept[again] = [not _is_repeat(row, names, needed) for row in batch.rows.take(again).to_pylist()]
+            batch, repeats = batch.kept(kept), repeats + int(np.count_nonzero(~kept))
         yield batch
     if repeats:
         inquiry.warnings.append(f"Skipped {repeats:,} repeats of the header in {label}.")
@@ -156,7 +157,7 @@ def body(
 
 def _subtotals(batch: Lines, item: int) -> Index:
     found = np.zeros(len(batch), np.bool_)
-    blank = np.flatnonzero(pc.equal(batch.column(item), "").fill_null(True))
+    blank = np.flatnonzero(pc.binary_length(batch.column(item)).fill_null(0).to_numpy() == 0)
     found[blank] = [headers.is_subtotal(row) for row in batch.rows.take(blank).to_pylist()]
     return found
 

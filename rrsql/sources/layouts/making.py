@@ -19,6 +19,7 @@ from rrsql.sources.layouts.rows import Reader
 from rrsql.sources.layouts.shape import Shape
 from rrsql.sources.lookalikes import composed, named
 from rrsql.sources.numbering import Coded, Items
+from rrsql.sources.overlapping import overlapped
 from rrsql.sources.spelling import TEXT
 from rrsql.sources.verdicts import Inquiry
 
@@ -46,7 +47,7 @@ class Maker:
 
     def parts(self, batches: Iterable[Batch]) -> Iterator[Part]:
         """Where breaks are still to be found, the batches wait for them as codes and numbers."""
-        read: Iterable[tuple[Part, dict[int, Coded]]] = map(self._read, batches)
+        read: Iterable[tuple[Part, dict[int, Coded]]] = overlapped(self._read, batches)
         if unknown := [place for place, cut in self._bins.items() if not cut.breaks]:
             read = list(read)
             for place in unknown:

@@ -18,6 +18,7 @@ from rrsql.sources.layouts import onehot
 from rrsql.sources.layouts.shape import Shape
 from rrsql.sources.numbering import Coded, Items
 from rrsql.sources.spelling import TEXT, cleaned, coded, is_list, is_text
+from rrsql.sources.strings import in_runs
 from rrsql.sources.table import Table
 from rrsql.sources.verdicts import Inquiry
 
@@ -37,15 +38,14 @@ class Reader:
             return parts[0] if parts else None
         quoted = [_escaped(part.distinct.cast(TEXT)).take(pa.array(part.codes, mask=part.codes < 0)) for part in parts]
         start, comma, end, nothing = (pa.scalar(text, TEXT) for text in ('["', '","', '"]', ""))
-        return Coded(
-            *coded(pc.binary_join_element_wise(start, pc.binary_join_element_wise(*quoted, comma), end, nothing))
-        )
+        joined = pc.binary_join_element_wise(start, pc.binary_join_element_wise(*quoted, comma), end, nothing)
+        return Coded(*coded(in_runs(joined)))
 
     def _key(self, batch: Batch, place: int) -> Coded:
         values = batch.column(place)
         if pa.types.is_decimal(values.type) and self._inquiry.reading.keeps_zeros:
             values = pa.array([value if value is None else format(value, "f") for value in values.to_pylist()], TEXT)
-        return self.texts(values, batch, None, place)
+        return self.texts(in_runs(values), batch, None, place)
 
     def items(self, batch: Batch) -> Iterator[Items]:
         """Those of binned columns, and of columns beside the item's, are left to `making`."""

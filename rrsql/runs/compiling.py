@@ -1,0 +1,28 @@
+"""`compile`: fills the cache of compiled code, as when a container image is built."""
+
+import logging
+import os
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.errors import Error
+from rrsql.mining.baskets import Baskets
+from rrsql.sources import strings
+
+log = logging.getLogger("rrsql")
+
+
+def compile_all() -> None:
+    """By a run that is large enough to take every step."""
+    from rrsql.mining import compiled, miner
+
+    if not os.access(compiled.CACHE, os.W_OK):
+        raise Error(f"{compiled.CACHE} cannot be written. Name another folder in NUMBA_CACHE_DIR.")
+    size = 2 * strings.MANY
+    members = np.tile(np.array([0, 1, 0], np.int32), size)
+    starts = np.append(0, np.tile([2, 1], size).cumsum())
+    baskets = Baskets(starts, members, pa.array(["a", "b"]), np.bincount(members), None, 0)
+    miner.mine(baskets, 1, interval_floor=None, max_generators=10, threads=2)
+    strings.encoded(baskets.names.take(members))
+    log.info(f"The compiled code is in {compiled.CACHE}.")

@@ -1,0 +1,42 @@
+"""What `recommend` gives, for each of many baskets."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.mining.baskets import Baskets
+from rrsql.questions import supports, vocabulary
+from rrsql.questions.notes import Note
+from rrsql.sources.loaded import Loaded
+from rrsql.store.scripts import script
+from rrsql.store.session import Relation, Session, registered
+from rrsql.tracing.offers import COLUMNS, Offers
+
+
+def listed(carts: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    baskets, run = carts.baskets, supports.kept_runs(session, asked["model"])[0]
+    spelled = vocabulary.spellings(session, asked["model"])
+    names = [spelled.get(name, name) for name in baskets.names.to_pylist()]
+    if asked["min_count"] >= run.productive_min_count:
+        offers = Offers(session, run.run, asked["confidence"])
+        rank = {name: at for at, name in enumerate(offers.names)}
+        ranks = np.array([rank.get(name, -1) for name in names], np.int32)[baskets.members]
+        found = offers.best(baskets.starts, ranks, asked)
+        rules = offers.rules.append_column("merit", pa.array(np.arange(len(offers.rules))))
+        rows = _with_keys(session, found, baskets).join(session.connection.from_arrow(rules), "merit")
+    else:
+        items = pa.LargeListArray.from_arrays(baskets.starts, pa.array(names, pa.large_string()).take(baskets.members))
+        with registered(session.connection, pa.table({"basket": np.arange(len(baskets)), "items": items})) as view:
+            found = session.relation(script("queries/score"), **asked, carts=view).to_arrow_table()
+        rows = _with_keys(session, found, baskets)
+    notes += map(Note, carts.inquiry.warnings)
+    if lacking := len(baskets) - len(found["place"].unique()):
+        notes.append(Note(f"{lacking:,} of the {len(baskets):,} baskets are offered nothing, and have no row."))
+    rows = rows.order(f"{script('parts/by_baskets')}, merit ASC")
+    return rows.project(", ".join(["coalesce(key, (place + 1)::VARCHAR) AS basket", *COLUMNS]))
+
+
+def _with_keys(session: Session, found: Any, baskets: Baskets) -> Relation:
+    keys = pa.nulls(len(found), pa.string()) if baskets.keys is None else baskets.keys.take(found["place"])
+    return session.connection.from_arrow(found.append_column("key", keys))

@@ -1,0 +1,18 @@
+-- What `recommend` gives for each row of `carts`, the name of a table, view or CTE of (basket, items).
+CREATE MACRO score(model, carts, confidence, runs_ago := 0, min_count := NULL) AS TABLE
+WITH
+-- It comes first, so that none of the names below can hide the caller's.
+given AS MATERIALIZED (SELECT row_number() OVER () AS cart_id, basket, items::VARCHAR[] AS names FROM query_table(carts)),
+{{lattice}},
+{{productive_threshold}},
+{{ranked}},
+held_items AS MATERIALIZED (
+    SELECT member.cart_id, coalesce(list(ranked.item) FILTER (ranked.item IS NOT NULL), []) AS held
+    FROM (SELECT DISTINCT cart_id, encode(unnest(list_append(coalesce(names, []), NULL))) AS name FROM given) AS member
+    LEFT JOIN ranked ON encode(ranked.name) = member.name
+    GROUP BY member.cart_id
+),
+{{offers}},
+named AS MATERIALIZED (SELECT cart_id, {{offer_columns}} FROM best)
+SELECT given.basket, offer.* EXCLUDE (cart_id) FROM named AS offer JOIN given USING (cart_id)
+{{argument_check}}

@@ -1,0 +1,4 @@
+CASE
+    WHEN asked.gamma > 0 AND asked.gamma <= 1 THEN asked.gamma
+    ELSE error(concat('confidence must be above 0 and at most 1, not ', coalesce(asked.gamma::VARCHAR, 'NULL')))
+END

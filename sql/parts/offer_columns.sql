@@ -1,0 +1,5 @@
+-- The public columns of an offer, from `best`: a rule, with the name and the count of its item.
+best.name AS item, best.count::DOUBLE / best.antecedent_count AS confidence,
+(best.count * (SELECT baskets FROM lattice))::DOUBLE / (best.antecedent_count::BIGINT * best.item_count) AS lift,
+best.count::BIGINT AS count,
+list_select((SELECT names FROM lattice), list_transform(best.items, lambda i: i + 1)) AS antecedent

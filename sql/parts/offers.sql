@@ -1,0 +1,65 @@
+-- `best`: for each row of `held_items`, a cart_id and the ranks that it has, each other item with the most confident
+-- frequent rule Y → item that has Y inside the cart. Ties go to the higher count, then the shorter Y.
+--
+-- The generators inside a cart are looked up by their rarest item, and most others fail on a word of bits. In a lateral
+-- join DuckDB repeats each materialized step for each cart, so all of those come after this one, and are small.
+inside AS MATERIALIZED (
+    SELECT keyed.cart_id, keyed.held, y.id, y.items, y.count, y.closed_id
+    FROM (
+        SELECT cart_id, held, bits, unnest(list_append(held, -1)) AS rarest
+        FROM (SELECT *, held AS items, {{bits}} FROM held_items)
+    ) AS keyed
+    JOIN (
+        SELECT run, id, items, count, closed_id, coalesce(list_max(items), -1) AS rarest, {{bits}}
+        FROM {{rrsql._generators}}
+    ) AS y USING (rarest)
+    WHERE y.run = (SELECT run FROM lattice) AND y.count >= {{least}}
+        AND CASE
+            WHEN y.bits & ~keyed.bits <> 0 THEN false WHEN len(y.items) < 2 THEN true
+            ELSE list_has_all(keyed.held, y.items)
+        END
+),
+-- Such a rule is productive, or has an empty Y. Where those are not whole, the pairs of the lattice stand in. Below the
+-- floor, the best Y for a closed set is its part in the cart, whose closure is the commonest closed set with that part.
+closed AS NOT MATERIALIZED (SELECT id, items, count, run FROM {{rrsql._closed_sets}} WHERE count >= {{least}}),
+traces AS (
+    SELECT x.cart_id, x.id, x.count, arg_max(x.id, x.count) OVER (PARTITION BY x.cart_id, x.part) AS closure_id
+    FROM (
+        SELECT cart_id, closed.id, closed.count, list_filter(closed.items, lambda i: list_contains(held, i)) AS part
+        FROM closed, held_items WHERE closed.run = (SELECT walked_run FROM threshold)
+    ) AS x
+),
+pairs AS (
+    SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, inside.held, i.closed_id
+    FROM inside JOIN {{rrsql._intervals}} AS i ON i.generator_id = inside.id
+    WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
+        AND i.count::DOUBLE / i.generator_count >= confidence::DOUBLE
+    UNION ALL
+    SELECT inside.cart_id, inside.items, inside.count, inside.held, traces.id
+    FROM inside JOIN traces ON traces.cart_id = inside.cart_id AND traces.closure_id = inside.closed_id
+    WHERE traces.count::DOUBLE / inside.count >= confidence::DOUBLE
+),
+candidates AS (
+    SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, p.count, p.item
+    FROM inside JOIN {{rrsql._productive}} AS p ON p.generator_id = inside.id
+    WHERE p.run = (SELECT productive_run FROM threshold) AND p.count >= {{least}}
+        AND p.count::DOUBLE / p.generator_count >= confidence::DOUBLE AND NOT list_contains(inside.held, p.item)
+    UNION ALL
+    SELECT cart_id, [], (SELECT baskets FROM lattice)::INTEGER, ranked.count::INTEGER, ranked.item
+    FROM held_items, ranked
+    WHERE ranked.share >= confidence::DOUBLE AND ranked.count >= {{least}} AND NOT list_contains(held, ranked.item)
+    UNION ALL
+    SELECT
+        pairs.cart_id, pairs.items, pairs.antecedent_count, x.count,
+        unnest(list_filter(x.items, lambda i: NOT list_contains(pairs.held, i)))
+    FROM pairs JOIN closed AS x ON x.id = pairs.closed_id AND x.run = (SELECT run FROM lattice)
+),
+-- Were it not materialized, DuckDB might copy the list of all names to each row of `ranked`.
+best AS MATERIALIZED (
+    SELECT rule.cart_id, rule.items, rule.count, rule.antecedent_count, ranked.name, ranked.count AS item_count
+    FROM (
+        SELECT arg_min(one, (-(one.count::DOUBLE / one.antecedent_count), -one.count, len(one.items), one.items)) AS rule
+        FROM candidates AS one GROUP BY one.cart_id, one.item
+    )
+    JOIN ranked ON ranked.item = rule.item
+)

@@ -1,0 +1,10 @@
+-- As `threshold`, for a question that the productive rules answer. The interval table and the walk take over only at a
+-- count for which those were too many to store.
+threshold AS MATERIALIZED (
+    SELECT
+        {{checked_gamma}} AS gamma,
+        CASE WHEN asked.whole THEN lattice.run END AS productive_run,
+        CASE WHEN NOT asked.whole AND asked.gamma >= lattice.interval_floor THEN lattice.run END AS stored_run,
+        CASE WHEN NOT asked.whole AND asked.gamma < lattice.interval_floor THEN lattice.run END AS walked_run
+    FROM lattice, (SELECT confidence::DOUBLE AS gamma, least_count >= productive_min_count AS whole FROM lattice) AS asked
+)

@@ -1,0 +1,8 @@
+-- The frequent items of `lattice`, with their ranks and counts.
+ranked AS MATERIALIZED (
+    SELECT name, item, baskets - absent AS count, (baskets - absent)::DOUBLE / baskets AS share
+    FROM (
+        SELECT baskets, unnest(names) AS name, unnest(range(len(names)))::INTEGER AS item, unnest(absences) AS absent
+        FROM lattice
+    )
+)

@@ -1,0 +1,7 @@
+-- The offers for each row of the table $carts, whose `basket` is a number, with the filters of `recommend`.
+SELECT
+    basket AS place, item, confidence, lift, count, antecedent,
+    row_number() OVER (PARTITION BY basket ORDER BY confidence DESC, count DESC, encode(item) ASC) AS merit
+FROM {{rrsql.score}}($model, $carts, $confidence, min_count := $min_count)
+WHERE lift >= coalesce($min_lift::DOUBLE, 0)
+QUALIFY $limit::BIGINT IS NULL OR merit <= $limit::BIGINT

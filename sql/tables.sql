@@ -1,0 +1,109 @@
+-- The tables of a new database: what the revisions in migrations/ come to, without the wait for Alembic.
+-- There are no keys or indexes. In DuckDB they slow loading tenfold, and keep deleted space from being reused.
+CREATE TABLE _models (
+    name VARCHAR NOT NULL,
+    definition UUID NOT NULL,        -- changes whenever the source or the settings do
+    source VARCHAR NOT NULL,         -- as shown to people
+    reading VARCHAR NOT NULL,        -- JSON: where the baskets are and how to read them
+    support VARCHAR,                 -- an exact fraction; NULL where min_count is fixed
+    min_count BIGINT,
+    interval_floor DOUBLE,           -- NULL: chosen in each run
+    max_generators BIGINT NOT NULL,
+    keep_runs INTEGER NOT NULL,
+    run INTEGER NOT NULL,            -- the current one
+    fingerprint VARCHAR NOT NULL,    -- of the current run's baskets
+    checked_at TIMESTAMPTZ NOT NULL, -- when the source was last seen to hold them
+    every_seconds BIGINT,
+    cron VARCHAR,
+    due_at TIMESTAMPTZ,
+    stamp VARCHAR                    -- of the source then; NULL where it has to be read to tell
+);
+CREATE TABLE _baskets (
+    model VARCHAR NOT NULL,
+    key VARCHAR,
+    items VARCHAR[] NOT NULL,        -- empty where `codes` has them
+    place BIGINT,                    -- from 1; NULL in rows from version 0.1, which come first
+    codes INTEGER[]                  -- places in the model's row of _codes, from 0
+);
+CREATE TABLE _codes (model VARCHAR NOT NULL, names VARCHAR[] NOT NULL);
+CREATE TABLE _categories (model VARCHAR NOT NULL, item VARCHAR NOT NULL, category VARCHAR NOT NULL);
+CREATE TABLE _loads (
+    model VARCHAR NOT NULL,
+    appended BOOLEAN NOT NULL,
+    loaded_at TIMESTAMPTZ NOT NULL,
+    baskets BIGINT NOT NULL,
+    digest VARCHAR NOT NULL,
+    idempotency_key VARCHAR,
+    members BIGINT,                  -- the sum of its baskets' sizes; NULL for loads from version 0.1
+    path VARCHAR,                    -- on a row of its own for each file, folder or pattern of a load
+    stamp VARCHAR                    -- what a file held then
+);
+CREATE TABLE _runs (
+    run INTEGER NOT NULL,
+    model VARCHAR NOT NULL,
+    status VARCHAR NOT NULL,
+    started_at TIMESTAMPTZ NOT NULL,
+    seconds DOUBLE NOT NULL,
+    error VARCHAR,
+    read_seconds DOUBLE,
+    mine_seconds DOUBLE,
+    publish_seconds DOUBLE,
+    baskets BIGINT,
+    items BIGINT,
+    min_count BIGINT,
+    closed_sets BIGINT,
+    generators BIGINT,
+    edges BIGINT,
+    intervals BIGINT,
+    version VARCHAR NOT NULL
+);
+CREATE TABLE _publications (
+    model VARCHAR NOT NULL,
+    target VARCHAR NOT NULL,    -- as shown to people
+    settings VARCHAR NOT NULL,  -- JSON: where the rules go, and which
+    run INTEGER NOT NULL,       -- the last one that got there
+    failed_at TIMESTAMPTZ,      -- NULL once it has succeeded again
+    error VARCHAR,
+    streak INTEGER NOT NULL,    -- failures since then
+    failures BIGINT NOT NULL    -- and in all
+);
+
+-- In the tables below an item is its rank, from 0 for the commonest, and a list of items is in the order
+-- of their names. NULL stands for an infinite mns or bmns.
+CREATE TABLE _lattices (
+    run INTEGER NOT NULL,
+    model VARCHAR NOT NULL,
+    baskets BIGINT NOT NULL,
+    min_count BIGINT NOT NULL,
+    interval_floor DOUBLE NOT NULL,
+    names VARCHAR[] NOT NULL,        -- of the frequent items, by rank
+    absences INTEGER[] NOT NULL,     -- the number of baskets that lack each
+    productive_min_count BIGINT,     -- the productive rules are whole from this count up
+    above INTEGER[][]                -- by rank, the categories that each item falls under; NULL if none does
+);
+CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
+CREATE TABLE _closed_sets (
+    run INTEGER, id INTEGER, items INTEGER[], count INTEGER, mxs INTEGER, mns INTEGER, bmns INTEGER,
+    subsets INTEGER[]                -- the closed sets just below
+);
+CREATE TABLE _generators (
+    run INTEGER, id INTEGER, items INTEGER[], count INTEGER, mns INTEGER, closed_id INTEGER,
+    parent INTEGER, item INTEGER     -- the generator is its parent and one commoner item
+);
+CREATE TABLE _intervals (
+    run INTEGER, closed_id INTEGER, generator_id INTEGER,
+    hundredth UTINYINT,              -- the confidence, rounded down; rows are in this order
+    count INTEGER, mxs INTEGER, generator_count INTEGER, generator_mns INTEGER,
+    consequent_count INTEGER,        -- of the closed set without the generator
+    closed_consequent_count INTEGER  -- without the generator's closure; on one row a closure, else 0
+);
+CREATE TABLE _implications (
+    run INTEGER, closed_id INTEGER, consequent_count INTEGER,
+    items INTEGER[]                  -- a pseudo-closed set
+);
+CREATE TABLE _productive (
+    run INTEGER, generator_id INTEGER, item INTEGER,    -- the rule's two sides
+    count INTEGER, generator_count INTEGER,
+    baseline_count INTEGER, baseline_of INTEGER,        -- the best confidence of a simpler rule, as a quotient
+    p_value DOUBLE
+);
