@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 
 import duckdb
-import numpy as np
 import pyarrow as pa
 
 ROWS = [
@@ -57,15 +56,17 @@ def fetch(database: Path) -> list[list[str]]:
         return [items for (items,) in connection.execute("SELECT list(item) FROM lines GROUP BY basket").fetchall()]
 
 
-def resampled_retail(size: int, database: Path) -> None:
-    """Write the table `resampled(basket, item)`, of baskets drawn from retail with replacement."""
-    lists = pa.array([list(map(int, basket)) for basket in baskets("retail")], pa.list_(pa.int32()))
-    drawn = np.random.default_rng(0).integers(len(lists), size=size)
+def repeated_retail(rows: int, database: Path, *, shuffled: bool = False) -> None:
+    """Write the table `large(basket, item)`, of Retail repeated to so many rows, with text ids and items."""
+    lists = baskets("retail")
     with duckdb.connect(database) as connection:
-        connection.execute("CREATE TABLE resampled (basket BIGINT, item INTEGER)")
-        for first in range(0, size, 1_000_000):
-            items = lists.take(drawn[first : first + 1_000_000])
-            connection.register(
-                "part", pa.table([first + items.value_parent_indices().to_numpy(), items.flatten()], ["basket", "item"])
+        connection.register("lists", pa.table({"place": range(len(lists)), "items": lists}))
+        connection.execute("CREATE TEMP TABLE once AS SELECT place, unnest(items) AS item FROM lists")
+        connection.execute(f"CREATE {'TEMP' * shuffled} TABLE large (basket VARCHAR, item VARCHAR)")
+        for turn, done in enumerate(range(0, rows, sum(map(len, lists)))):
+            connection.execute(
+                "INSERT INTO large SELECT 'INV-' || (place + $first), 'sku ' || item FROM once LIMIT $rows",
+                {"first": turn * len(lists), "rows": rows - done},
             )
-            connection.execute("INSERT INTO resampled FROM part")
+        if shuffled:
+            connection.execute("CREATE TABLE large AS FROM temp.large ORDER BY hash(basket, item)")

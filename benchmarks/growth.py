@@ -1,4 +1,4 @@
-"""Ten times the baskets, and a support that runs away."""
+"""Ten times the rows, and a support that runs away."""
 
 import logging
 import tempfile
@@ -10,21 +10,26 @@ import duckdb
 
 import rrsql
 from benchmarks import datasets
+from benchmarks.large import ROWS
 from benchmarks.measuring import apart, check, heading, line, medians
 
+DUCKDB_GB = 0.5
 
-def mine(database: Path, baskets: int) -> float:
+
+def mine(database: Path) -> float:
+    logging.disable()
     db = rrsql.connect(database)
-    job = partial(db.mine, "resampled", basket="basket", item="item", support="0.1%")
+    job = partial(db.mine, "large", basket="basket", item="item", support="0.1%", memory_limit=f"{DUCKDB_GB}GB")
     job()
-    check(db.status().baskets[0], baskets, "baskets")
-    with duckdb.connect(database, read_only=True) as connection:
-        direct = (
-            "SELECT count(*) FROM (FROM resampled WHERE item = 39) JOIN (FROM resampled WHERE item = 48) USING (basket)"
-        )
-        stored = "SELECT count FROM rrsql.closed_sets WHERE items = ['39', '48']"
-        check(connection.sql(stored).fetchall(), connection.sql(direct).fetchall(), "the count of a pair")
     return medians({"mine": job}, repeats=3)["mine"]
+
+
+def check_a_pair(database: Path) -> None:
+    with duckdb.connect(database, read_only=True) as connection:
+        direct = """SELECT count(*) FROM (FROM large WHERE item = 'sku 39')
+            JOIN (FROM large WHERE item = 'sku 48') USING (basket)"""
+        stored = "SELECT count FROM rrsql.closed_sets WHERE items = ['sku 39', 'sku 48']"
+        check(connection.sql(stored).fetchall(), connection.sql(direct).fetchall(), "the count of a pair")
 
 
 def run_away(database: Path) -> float:
@@ -42,13 +47,14 @@ def run_away(database: Path) -> float:
 
 
 def run() -> None:
-    heading("Growth and runaway", "job", "seconds", "peak GB")
+    heading("Growth and runaway", "job", "seconds", "peak GB", "bytes a row beyond DuckDB's limit")
     with tempfile.TemporaryDirectory() as folder:
-        results = []
-        for baskets in (1_000_000, 10_000_000):
-            database = Path(folder, f"{baskets}.duckdb")
-            datasets.resampled_retail(baskets, database)
-            results.append(apart(mine, database, baskets))
-            line(f"retail, {baskets:,} baskets, 0.1%", *results[-1])
-        line("ratio", results[1][0] / results[0][0], "")
-        line("chess at min count 1, until refused", *apart(run_away, Path(folder, "chess.duckdb")))
+        times = []
+        for rows in (ROWS, 10 * ROWS):
+            datasets.repeated_retail(rows, database := Path(folder, f"{rows}.duckdb"))
+            seconds, peak = apart(mine, database)
+            check_a_pair(database)
+            times.append(seconds)
+            line(f"{rows:,} rows", seconds, peak, (peak - DUCKDB_GB) * 1e9 / rows)
+        line("ratio", times[1] / times[0], "", "")
+        line("chess at min count 1, until refused", *apart(run_away, Path(folder, "chess.duckdb")), "")
