@@ -31,7 +31,7 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
     """
     if confidence is not None:
         share(confidence, "confidence")
-    spare_pandas()
+    spare_pandas(settings["source"] or "")
     model = db.mine(**settings)
     if settings["dry_run"]:
         output.show(model)

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import re
 import sys
 
 
@@ -11,8 +12,13 @@ def spare_collecting() -> None:
     atexit.register(gc.freeze)
 
 
-def spare_pandas() -> None:
-    """Arrow loads pandas to ask of a list whether it is a Series. Once that has failed, it does so only at need."""
+def spare_pandas(source: str) -> None:
+    """Arrow loads pandas to ask of a list whether it is a Series. Once that has failed, it does so only at need.
+
+    It could then not show a time in nanoseconds, so this is for text files alone.
+    """
+    if not re.search(r"(?i)\.(txt|dat|csv|tsv)(\.gz)?$", source):
+        return
     import pyarrow as pa
 
     sys.meta_path.insert(0, finder := _NoPandas())

@@ -9,7 +9,7 @@ from rrsql.mining.instructions import BLOCK, SHORT, count_both, prefetch, swap_b
 from rrsql.mining.sets import Array, Sets, members_of, sort
 
 BITMAP_WORDS = 1 << 24
-"""Room for one thread's bitmaps. A group whose bitmaps need more is counted by reading."""
+"""Room for one thread's bitmaps, of which sparse data gets a quarter. A group that needs more is counted by reading."""
 
 
 class Counter(NamedTuple):
@@ -23,8 +23,8 @@ class Counter(NamedTuple):
     tile: Array
 
 
-def new_counter(items: int, words: int | None = None) -> Counter:
-    words = words or BITMAP_WORDS
+def new_counter(items: int, words: int | None = None, *, dense: bool = False) -> Counter:
+    words = words or (BITMAP_WORDS if dense else BITMAP_WORDS // 4)
     bits = np.empty(words + BLOCK, np.uint64)
     aligned = bits[-bits.ctypes.data // 8 % BLOCK :][:words]
     tally, target = np.zeros(items, np.int32), np.full(items, -1, np.int64)

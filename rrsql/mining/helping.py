@@ -13,7 +13,13 @@ from numba.core import event
 from rrsql.mining.compiled import CACHE
 from rrsql.mining.threads import Crew, Stopped
 
-_WORK = "from rrsql.mining.miner import compile_later_steps; compile_later_steps()"
+_WORK = """
+import os, threading
+from rrsql.mining.miner import compile_later_steps
+threading.Thread(target=lambda: os.read(0, 1) or os._exit(1), daemon=True).start()
+compile_later_steps()
+"""
+"""Its input ends when this process does, in whatever way."""
 
 
 class Helper(event.Listener):  # type: ignore[misc]
@@ -35,7 +41,7 @@ class Helper(event.Listener):  # type: ignore[misc]
                 nowhere = subprocess.DEVNULL
                 command = [sys.executable, "-P", "-c", _WORK]
                 self.process = subprocess.Popen(
-                    command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=os.environ | settings
+                    command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, env=os.environ | settings
                 )
 
     def on_end(self, compiling: Any) -> None:
@@ -58,4 +64,4 @@ def helped(crew: Crew) -> Iterator[Helper]:
     finally:
         if helper.process:
             helper.process.kill()
-            helper.process.wait()
+            helper.process.communicate()

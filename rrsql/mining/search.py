@@ -29,14 +29,14 @@ class TooManyGenerators(Exception):
 
 def search(ranked: Ranked, min_count: int, max_generators: int, crew: Crew) -> Lattice:
     merger = Merger(ranked.counts, ranked.weights, len(ranked.baskets.starts) - 1)
-    items = len(ranked.counts)
+    items, dense = len(ranked.counts), bool(len(ranked.masks))
     local = threading.local()
 
     def walk(batch: tuple[int, int]) -> Parts:
         if not hasattr(local, "work"):
-            local.work = new_workspace(items, ROOM)
+            local.work = new_workspace(items, ROOM, dense=dense)
         while (outcome := walk_parts(ranked, *batch, min_count, max_generators, local.work, crew.stop)) == OUT_OF_ROOM:
-            local.work = new_workspace(items, 4 * len(local.work.nodes))
+            local.work = new_workspace(items, 4 * len(local.work.nodes), dense=dense)
         if outcome == TOO_MANY:
             raise TooManyGenerators
         nodes, implied, closure_items = local.work.used[0].item()

@@ -61,7 +61,7 @@ class Workspace(NamedTuple):
     counter: Counter
 
 
-def new_workspace(items: int, room: int) -> Workspace:
+def new_workspace(items: int, room: int, *, dense: bool = False) -> Workspace:
     """Pages that are never touched cost no memory, so `room` may be generous."""
     return Workspace(
         nodes=np.empty(room, NODE),
@@ -74,7 +74,7 @@ def new_workspace(items: int, room: int) -> Workspace:
         rows=np.empty(4 * room, np.int32),
         subsets=np.empty(room, np.int32),
         cursors=np.empty((DEPTHS, 2), np.int64),
-        counter=new_counter(items),
+        counter=new_counter(items, dense=dense),
     )
 
 

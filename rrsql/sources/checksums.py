@@ -1,6 +1,6 @@
 """Tells that a table is as it was by one scan inside DuckDB, which is far quicker than reading it."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -10,14 +10,17 @@ from rrsql.store import deadlines, stamps
 from rrsql.store.interrupts import interruptible
 from rrsql.store.session import Connection
 
+MOST_COLUMNS = 200
+"""With many more, DuckDB takes longer to plan the checksum than to hand over the rows."""
+
 
 class Checksum:
     """The number of rows and the sum of their hashes, in any order. It can be had alone, or with the rows."""
 
-    def __init__(self, places: Sequence[int], kinds: Sequence[Any], *facts: object) -> None:
-        """`facts` is all else that the reading of those columns depends on."""
-        self.of_row = f"hash(hash({', '.join(_hashed(f'#{at + 1}', kinds[at]) for at in places)}))"
-        self._facts = duckdb.__version__, list(places), list(map(str, kinds)), facts
+    def __init__(self, values: Mapping[int, str], names: Sequence[str], kinds: Sequence[Any]) -> None:
+        """`values` has SQL for each column that is read, as it is read, by its place."""
+        self.of_row = f"hash(hash({', '.join(_hashed(value, kinds[at]) for at, value in values.items())}))"
+        self._facts = duckdb.__version__, list(values), list(names), list(map(str, kinds))
 
     def scan(self, connection: Connection, sql: str) -> str:
         query = f"SELECT count(*), coalesce(sum({self.of_row}), 0) FROM {sql}"
@@ -41,10 +44,10 @@ class Checksum:
 def _hashed(value: str, kind: Any) -> str:
     """Text is hashed with no collation, which could hide a change.
 
-    DuckDB hashes it 8 bytes at a time, and a change in the last byte of one word can undo a change in the next: 8,100
-    such texts had 256 hashes. So a text of two words or more is hashed again, shifted by half a word.
+    DuckDB hashes it 8 bytes at a time, and a change at the end of one word can undo a change in the next: 8,100 such
+    texts had 256 hashes. So a text of more than 12 bytes is hashed again, shifted by half a word.
     """
-    if kind.id in ("boolean", "tinyint", "smallint", "integer", "bigint", "float", "double", "date"):
+    if kind.id in ("boolean", "tinyint", "smallint", "integer", "bigint", "float", "double"):
         return value
-    text = f"({value}::VARCHAR COLLATE C)"
-    return f"{text}, CASE WHEN strlen({text}) >= 16 THEN hash('....' || {text}) END"
+    text = f"(({value})::VARCHAR COLLATE C)"
+    return f"{text}, CASE WHEN strlen({text}) > 12 THEN hash('....' || {text}) END"

@@ -23,7 +23,7 @@ from rrsql.sources.files import listing
 from rrsql.sources.layouts.shape import Shape
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
-from rrsql.sources.streaming import OVERRIDES, collect, failures, read, top_of
+from rrsql.sources.streaming import OVERRIDES, collect, counted, failures, read, top_of
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry, Purpose
 from rrsql.store import baskets as copies
@@ -175,7 +175,7 @@ def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[B
             raise Unchanged(read_at)
         batches = tables.streamed(session.connection, session.relation(script("queries/stored_baskets"), model=model))
         table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
-        baskets = collect(table, Shape("baskets", [0], [1], "list"), table.stream, inquiry)
+        baskets = collect(table, Shape("baskets", [0], [1], "list"), counted(table.stream), inquiry)
         baskets.under = categories.of(session, model)
     return Loaded(baskets, inquiry, model, model, read_at)
 

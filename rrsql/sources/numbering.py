@@ -48,9 +48,26 @@ class Numbered(NamedTuple):
     places: NDArray[Any] | None
     """None where `numbers` has one for each row."""
     numbers: Codes
+    repeats: NDArray[Any] | None = None
+    """In place of `places`, where the rows come in runs: the length of each."""
+
+    @staticmethod
+    def of(codes: Codes, numbers: Codes) -> "Numbered":
+        """In the form that takes the least memory."""
+        if len(codes) > 2 * len(numbers) and codes[0] >= 0 and (codes[1:] >= codes[:-1]).all():
+            return Numbered(None, numbers.copy(), np.bincount(codes, minlength=len(numbers)).astype(np.int32))
+        kept = Numbered(codes, np.append(numbers, np.int32(-1)))
+        return kept if codes.nbytes + numbers.nbytes < 4 * len(codes) else Numbered(None, kept.of_rows())
+
+    def size(self) -> int:
+        if self.repeats is not None:
+            return int(self.repeats.sum())
+        return len(self.numbers if self.places is None else self.places)
 
     def of_rows(self, ranks: Codes | None = None) -> Codes:
         numbers = self.numbers if ranks is None else ranks[self.numbers]
+        if self.repeats is not None:
+            return numbers.repeat(self.repeats)
         return numbers if self.places is None else numbers.take(self.places)
 
 
@@ -78,7 +95,7 @@ class Numbering:
         if self._rising:
             first, self._count = self._count - again, self._count + len(distinct) - again
             self._known += [distinct[again:]] * (len(distinct) > again)
-            self._keep(codes, np.arange(first, self._count, dtype=np.int32))
+            self._numbered.append(Numbered.of(codes, np.arange(first, self._count, dtype=np.int32)))
             return
         self._waiting.append(Coded(codes, distinct))
         self._unsettled += len(distinct)
@@ -92,12 +109,6 @@ class Numbering:
         numbered, known, self._numbered, self._known = self._numbered, self._known, [], []
         return numbered, self._count, known
 
-    def _keep(self, codes: Codes, numbers: Codes) -> None:
-        kept = Numbered(codes, np.append(numbers, np.int32(-1)))
-        self._numbered.append(
-            kept if codes.nbytes + numbers.nbytes < 4 * len(codes) else Numbered(None, kept.of_rows())
-        )
-
     def _settle(self) -> None:
         parts = [*self._known, *(waiting.distinct for waiting in self._waiting)]
         kinds = {part.type for part in parts if len(part)}
@@ -108,7 +119,7 @@ class Numbering:
         self._unsettled = 0
         while self._waiting:
             codes, distinct = self._waiting.pop(0)
-            self._keep(codes, lookup[at : at + len(distinct)])
+            self._numbered.append(Numbered.of(codes, lookup[at : at + len(distinct)]))
             at += len(distinct)
 
 
@@ -166,7 +177,7 @@ class Collector:
         pa.default_memory_pool().release_unused()
         with ThreadPoolExecutor(1) as beside:
             by_id = None if keys is None else beside.submit(pc.sort_indices, keys)
-            grouper = Grouper(sum(map(_rows_in, items)), count, len(by_name))
+            grouper = Grouper(sum(batch.size() for batch in items), count, len(by_name))
             skipped = self._pair(of_rows, items, ranks, grouper)
             starts, members, counts = grouper.result()
         top = top[starts[top] < starts[top + 1]][:5]
@@ -197,10 +208,6 @@ class Collector:
                 grouper.add(baskets if rows is None else baskets[rows], items.pop().of_rows(ranks))
             grouper.finish_below(still_to_come.pop())
         return skipped
-
-
-def _rows_in(batch: Numbered) -> int:
-    return len(batch.numbers if batch.places is None else batch.places)
 
 
 def check_lengths(names: Any, label: str) -> None:

@@ -15,7 +15,7 @@ from rrsql.mining.baskets import Baskets
 from rrsql.sources import lookalikes
 from rrsql.sources.advice import Adviser
 from rrsql.sources.batches import Batch
-from rrsql.sources.columns import name_for
+from rrsql.sources.columns import name_for, places_named
 from rrsql.sources.layouts import judging
 from rrsql.sources.layouts.making import Maker
 from rrsql.sources.layouts.rows import Reader
@@ -44,7 +44,7 @@ def read(opener: Opener, top: Opener, inquiry: Inquiry, *, mendable: bool = True
     try:
         with failures(inquiry.label), inquiry.resources:
             table = opener(inquiry)
-            return collect(table, _shape(table, inquiry), _counted(table.stream), inquiry)
+            return collect(table, _shape(table, inquiry), counted(table.stream), inquiry)
     except Doubt as doubt:
         allowed: Collection[str] | None = {"mine": None, "append": OVERRIDES, "refresh": ()}[inquiry.purpose]
         # A password is not repeated.
@@ -80,6 +80,8 @@ def top_of(opener: Opener, inquiry: Inquiry) -> Opener:
 
 def _shape(table: Table, inquiry: Inquiry) -> Shape:
     if inquiry.purpose == "append" and _has_plain_lists(table, inquiry):
+        if len(table.names) > 1 and not places_named(table.names, "basket"):
+            raise SourceError(f'{inquiry.label} has lists of items, and no column "basket". Give their ids that name.')
         ids: dict[str, Any] = {"basket": ("basket",), "item": "items"} if len(table.names) > 1 else {}
         inquiry.reading = Reading(ignore=inquiry.reading.ignore, keeps_zeros=inquiry.reading.keeps_zeros, **ids)
     shape = inquiry.follow("layout", judging.judge(table, inquiry))
@@ -97,8 +99,10 @@ def _shape(table: Table, inquiry: Inquiry) -> Shape:
 def _has_plain_lists(table: Table, inquiry: Inquiry) -> bool:
     """They suit a model of any layout. With ids, they are as the SQL `score` takes them."""
     names, head = table.names, table.stream.head
-    plain = names == ["items"] or (inquiry.with_ids and sorted(names) == ["basket", "items"])
-    return bool(plain and head and is_list(head[0].column(names.index("items")).type))
+    named = inquiry.reading.named_columns()
+    as_the_model = bool(named) and all(places_named(names, name) for name in named)
+    found = places_named(names, "items") if names == ["items"] or (inquiry.with_ids and not as_the_model) else []
+    return bool(found and head and is_list(head[0].column(found[0]).type))
 
 
 def collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry) -> Baskets:
@@ -136,7 +140,7 @@ def _without_ignored(names: Any, inquiry: Inquiry) -> Any:
     return pc.if_else(ignored, pa.scalar(None, TEXT), names)
 
 
-def _counted(batches: Iterable[Batch]) -> Iterator[Batch]:
+def counted(batches: Iterable[Batch]) -> Iterator[Batch]:
     rows = 0
     for batch in batches:
         yield batch

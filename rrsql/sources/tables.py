@@ -9,7 +9,7 @@ from typing import Any
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError, listing, nearest
 from rrsql.sources.batches import numbered, rows_per_batch
-from rrsql.sources.checksums import Checksum
+from rrsql.sources.checksums import MOST_COLUMNS, Checksum
 from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import as_text
 from rrsql.sources.table import Stream, Table
@@ -84,16 +84,9 @@ def unended(query: str) -> str:
 
 def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
     """One pass over anything that DuckDB can select from."""
-    names, kinds, places, collated = _columns(connection, sql, inquiry.reading)
-    values = [
-        f"decode(min(encode(#{at + 1})) OVER (PARTITION BY #{at + 1}))"
-        if at in collated
-        else _plain(f"#{at + 1}", kinds[at], inquiry.reading.keeps_zeros)
-        for at in places
-    ]
-    selected = ", ".join(f"{value} AS c{at}" for at, value in enumerate(values))
-    if inquiry.reading.kind == "table" and inquiry.purpose != "append" and not inquiry.with_ids:
-        checksum = Checksum(places, kinds, names, sorted(collated))
+    names, kinds, values, checksum = _columns(connection, sql, inquiry.reading)
+    places, selected = list(values), ", ".join(f"{value} AS c{at}" for at, value in values.items())
+    if checksum and inquiry.reading.kind == "table" and inquiry.purpose != "append" and not inquiry.with_ids:
         batches = streamed(connection, connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}"))
         batches = checksum.taken_from(batches, partial(setattr, inquiry, "stamp"))
     else:
@@ -102,18 +95,27 @@ def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
     return Table(names, Stream(numbered(inquiry.resources.enter_context(closing(batches)), places)), json=json)
 
 
-def stamp(connection: Connection, sql: str, reading: Reading) -> str:
+def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
     """The one that `read` would leave in its inquiry."""
-    names, kinds, places, collated = _columns(connection, sql, reading)
-    return Checksum(places, kinds, names, sorted(collated)).scan(connection, sql)
+    checksum = _columns(connection, sql, reading)[-1]
+    return checksum.scan(connection, sql) if checksum else None
 
 
-def _columns(connection: Connection, sql: str, reading: Reading) -> tuple[list[str], list[Any], list[int], set[int]]:
-    """Their names and types, the places of those that are read, and of those among them that have a collation."""
+def _columns(
+    connection: Connection, sql: str, reading: Reading
+) -> tuple[list[str], list[Any], dict[int, str], Checksum | None]:
+    """Their names and types, SQL for those that are read, and a checksum unless a collation decides what they hold."""
     relation = connection.sql(f"FROM {sql}")
     names, kinds = relation.columns, relation.types
     places = reading.needed(names)
-    return names, kinds, places, _collated(connection, sql, [at for at in places if str(kinds[at]) == "VARCHAR"][:100])
+    collated = _collated(connection, sql, [at for at in places if str(kinds[at]) == "VARCHAR"][:100])
+    values = {
+        at: f"decode(min(encode(#{at + 1})) OVER (PARTITION BY #{at + 1}))"
+        if at in collated
+        else _plain(f"#{at + 1}", kinds[at], reading.keeps_zeros)
+        for at in places
+    }
+    return names, kinds, values, None if collated or len(places) > MOST_COLUMNS else Checksum(values, names, kinds)
 
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:

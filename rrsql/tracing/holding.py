@@ -1,6 +1,7 @@
 """All that `recommend` needs of one run, so that a process can answer without the database."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -28,24 +29,35 @@ def current_run(session: Session, model: str) -> Run:
     return Run(*session.rows(script("queries/current_run"), model=models.resolve(session, model))[0])
 
 
+@dataclass(frozen=True)
 class Held:
-    def __init__(self, session: Session, model: str, run: Run) -> None:
-        self.run, self._counts = run, supports.kept_runs(session, model)[0]
-        self._offers = Offers(session, run.number, 0) if run.rows <= MOST_ROWS else None
-        self._ranks: dict[str, int] = {}
-        """Of each item, in each spelling. An infrequent one has -1."""
-        self.nbytes = 0
-        if self._offers:
-            rank = {name: at for at, name in enumerate(self._offers.names)}
-            self._ranks = {text: rank.get(item, -1) for text, item in vocabulary.spellings(session, model).items()}
-            self.nbytes = self._offers.nbytes + 200 * len(self._ranks)
+    """Of a run that is too large, there is nothing but which one it is."""
+
+    run: Run
+    counts: supports.KeptRun | None = None
+    offers: Offers | None = None
+    ranks: dict[str, int] = field(default_factory=dict)
+    """Of each item, in each spelling. An infrequent one has -1."""
+
+    @property
+    def nbytes(self) -> int:
+        return self.offers.nbytes + 200 * len(self.ranks) if self.offers else 0
 
     def recommend(self, asked: Mapping[str, Any]) -> Any:
         """An Arrow table, or None where SQL is to answer, as for a basket with no known item, which may be a slip."""
-        ranks = [self._ranks[item] for item in asked["item"] if item in self._ranks]
-        if not self._offers or not ranks:
+        ranks = [self.ranks[item] for item in asked["item"] if item in self.ranks]
+        if not (self.offers and self.counts and ranks):
             return None
-        least = supports.min_count_in(self._counts, asked, [])
-        if least < self._counts.productive_min_count:
+        least = supports.min_count_in(self.counts, asked, [])
+        if least < self.counts.productive_min_count:
             return None
-        return self._offers.for_one(np.array(ranks), {**asked, "min_count": least})
+        return self.offers.for_one(np.array(ranks), {**asked, "min_count": least})
+
+
+def hold(session: Session, model: str) -> Held:
+    if (run := current_run(session, model)).rows > MOST_ROWS:
+        return Held(run)
+    offers = Offers(session, run.number, 0)
+    rank = {name: at for at, name in enumerate(offers.names)}
+    ranks = {text: rank.get(item, -1) for text, item in vocabulary.spellings(session, model).items()}
+    return Held(run, supports.kept_runs(session, model)[0], offers, ranks)

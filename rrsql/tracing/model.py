@@ -129,8 +129,12 @@ class Tracing(Questions[Rows]):
         given = dict(locals())
         asked = checked(Tracing.score, given)
 
+        from rrsql.sources.table import Empty
         from rrsql.tracing import others, scoring
 
-        with calling(PythonCall.of("model.score", Tracing.score, given, asked)):
-            carts = others.read(limited(self._store, asked), self._name, source, asked, as_carts=True)
+        try:
+            with calling(PythonCall.of("model.score", Tracing.score, given, asked)):
+                carts = others.read(limited(self._store, asked), self._name, source, asked, as_carts=True)
+        except Empty:
+            return self._ask(scoring.of_none, **asked)
         return self._ask(partial(scoring.listed, carts), **asked, scored=carts.label)

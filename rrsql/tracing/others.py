@@ -39,6 +39,7 @@ def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], 
     baskets, warnings = (baskets, []) if as_carts else completed(baskets, loaded.reading, reading, under)
     # They explain the figures, so they go with the answer as its notes.
     warnings, loaded.inquiry.warnings = [*loaded.inquiry.warnings, *warnings], []
-    loaded.report(singles_are_odd=not as_carts)
+    if not store.resources.served:
+        loaded.report(singles_are_odd=not as_carts)
     loaded.inquiry.warnings = warnings
     return replace(loaded, baskets=baskets)

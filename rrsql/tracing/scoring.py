@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
 from rrsql.questions import supports, vocabulary
 from rrsql.questions.notes import Note
@@ -31,10 +32,18 @@ def listed(carts: Loaded[Baskets], session: Session, asked: dict[str, Any], note
             found = session.relation(script("queries/score"), **asked, carts=view).to_arrow_table()
         rows = _with_keys(session, found, baskets)
     notes += map(Note, carts.inquiry.warnings)
+    if unknown := [name for name in names if name not in spelled]:
+        notes.append(Note(f"Left out, as {asked['model']} has no such item: {listing(unknown, 5)}."))
     if lacking := len(baskets) - len(found["place"].unique()):
         notes.append(Note(f"{lacking:,} of the {len(baskets):,} baskets are offered nothing, and have no row."))
     rows = rows.order(f"{script('parts/by_baskets')}, merit ASC")
     return rows.project(", ".join(["coalesce(key, (place + 1)::VARCHAR) AS basket", *COLUMNS]))
+
+
+def of_none(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    """A day with no baskets is no failure."""
+    notes.append(Note("There are no baskets to score."))
+    return session.relation("SELECT '' AS basket, * FROM {{rrsql.recommend}}($model, [], $confidence) LIMIT 0", **asked)
 
 
 def _with_keys(session: Session, found: Any, baskets: Baskets) -> Relation:

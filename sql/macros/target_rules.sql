@@ -45,7 +45,7 @@ minimal AS (
     FROM {{rrsql._productive}} AS p
     JOIN {{rrsql._generators}} AS y ON y.id = p.generator_id AND y.run = (SELECT productive_run FROM threshold)
     WHERE p.run = (SELECT productive_run FROM threshold) AND p.item = (SELECT item FROM aim)
-        AND p.baseline_count::DOUBLE / p.baseline_of < confidence::DOUBLE
+        AND p.baseline_count::DOUBLE / p.baseline_of < (SELECT gamma FROM threshold)
     UNION ALL
     SELECT [], count, baskets FROM alone WHERE (SELECT productive_run IS NOT NULL FROM threshold)
     UNION ALL
@@ -61,6 +61,6 @@ counted AS (
     SELECT
         items AS antecedent, [(SELECT item FROM aim)] AS consequent, count, antecedent_count,
         (SELECT count FROM alone) AS consequent_count
-    FROM minimal WHERE count >= {{least}} AND count::DOUBLE / antecedent_count >= confidence::DOUBLE
+    FROM minimal WHERE count >= {{least}} AND count::DOUBLE / antecedent_count >= (SELECT gamma FROM threshold)
 )
 {{named_rules}}

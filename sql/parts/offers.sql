@@ -3,6 +3,7 @@
 --
 -- The generators inside a cart are looked up by their rarest item, and most others fail on a word of bits. In a lateral
 -- join DuckDB repeats each materialized step for each cart, so all of those come after this one, and are small.
+-- The thresholds are read from their own steps, since a column here could hide the one that the caller passed.
 inside AS MATERIALIZED (
     SELECT keyed.cart_id, keyed.held, y.id, y.items, y.count, y.closed_id
     FROM (
@@ -13,7 +14,7 @@ inside AS MATERIALIZED (
         SELECT run, id, items, count, closed_id, coalesce(list_max(items), -1) AS rarest, {{bits}}
         FROM {{rrsql._generators}}
     ) AS y USING (rarest)
-    WHERE y.run = (SELECT run FROM lattice) AND y.count >= {{least}}
+    WHERE y.run = (SELECT run FROM lattice) AND y.count >= (SELECT least_count FROM lattice)
         AND CASE
             WHEN y.bits & ~keyed.bits <> 0 THEN false WHEN len(y.items) < 2 THEN true
             ELSE list_has_all(keyed.held, y.items)
@@ -21,7 +22,7 @@ inside AS MATERIALIZED (
 ),
 -- Such a rule is productive, or has an empty Y. Where those are not whole, the pairs of the lattice stand in. Below the
 -- floor, the best Y for a closed set is its part in the cart, whose closure is the commonest closed set with that part.
-closed AS NOT MATERIALIZED (SELECT id, items, count, run FROM {{rrsql._closed_sets}} WHERE count >= {{least}}),
+closed AS NOT MATERIALIZED (SELECT id, items, count, run FROM {{rrsql._closed_sets}} WHERE count >= (SELECT least_count FROM lattice)),
 traces AS (
     SELECT x.cart_id, x.id, x.count, arg_max(x.id, x.count) OVER (PARTITION BY x.cart_id, x.part) AS closure_id
     FROM (
@@ -33,21 +34,21 @@ pairs AS (
     SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, inside.held, i.closed_id
     FROM inside JOIN {{rrsql._intervals}} AS i ON i.generator_id = inside.id
     WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
-        AND i.count::DOUBLE / i.generator_count >= confidence::DOUBLE
+        AND i.count::DOUBLE / i.generator_count >= (SELECT gamma FROM threshold)
     UNION ALL
     SELECT inside.cart_id, inside.items, inside.count, inside.held, traces.id
     FROM inside JOIN traces ON traces.cart_id = inside.cart_id AND traces.closure_id = inside.closed_id
-    WHERE traces.count::DOUBLE / inside.count >= confidence::DOUBLE
+    WHERE traces.count::DOUBLE / inside.count >= (SELECT gamma FROM threshold)
 ),
 candidates AS (
     SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, p.count, p.item
     FROM inside JOIN {{rrsql._productive}} AS p ON p.generator_id = inside.id
-    WHERE p.run = (SELECT productive_run FROM threshold) AND p.count >= {{least}}
-        AND p.count::DOUBLE / p.generator_count >= confidence::DOUBLE AND NOT list_contains(inside.held, p.item)
+    WHERE p.run = (SELECT productive_run FROM threshold) AND p.count >= (SELECT least_count FROM lattice)
+        AND p.count::DOUBLE / p.generator_count >= (SELECT gamma FROM threshold) AND NOT list_contains(inside.held, p.item)
     UNION ALL
     SELECT cart_id, [], (SELECT baskets FROM lattice)::INTEGER, ranked.count::INTEGER, ranked.item
     FROM held_items, ranked
-    WHERE ranked.share >= confidence::DOUBLE AND ranked.count >= {{least}} AND NOT list_contains(held, ranked.item)
+    WHERE ranked.share >= (SELECT gamma FROM threshold) AND ranked.count >= (SELECT least_count FROM lattice) AND NOT list_contains(held, ranked.item)
     UNION ALL
     SELECT
         pairs.cart_id, pairs.items, pairs.antecedent_count, x.count,

@@ -3,8 +3,9 @@
 threshold AS MATERIALIZED (
     SELECT
         {{checked_gamma}} AS gamma,
-        CASE WHEN asked.whole THEN lattice.run END AS productive_run,
-        CASE WHEN NOT asked.whole AND asked.gamma >= lattice.interval_floor THEN lattice.run END AS stored_run,
-        CASE WHEN NOT asked.whole AND asked.gamma < lattice.interval_floor THEN lattice.run END AS walked_run
-    FROM lattice, (SELECT confidence::DOUBLE AS gamma, least_count >= productive_min_count AS whole FROM lattice) AS asked
+        CASE WHEN lattice.whole THEN lattice.run END AS productive_run,
+        CASE WHEN NOT lattice.whole AND asked.gamma >= lattice.interval_floor THEN lattice.run END AS stored_run,
+        CASE WHEN NOT lattice.whole AND asked.gamma < lattice.interval_floor THEN lattice.run END AS walked_run
+    FROM (SELECT confidence::DOUBLE AS gamma) AS asked,
+        (SELECT *, least_count >= productive_min_count AS whole FROM lattice) AS lattice
 )

@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 
 import click
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import rrsql
@@ -130,3 +132,10 @@ def test_a_repeated_flag(shop_file):
     done = run("rules", *flags.split(), "--db", shop_file)
     assert "--confidence takes one value and was given 2. The last is used." in done.stderr
     assert all(f"  {target} " in done.stdout for target in ("gin", "pasta"))
+
+
+def test_a_time_in_nanoseconds_is_shown_in_a_refusal():
+    times = pa.array([1700000000123456789 + at for at in range(3)], pa.timestamp("ns"))
+    pq.write_table(pa.table({"a": [1, 0, 1], "t": times}), "ns.parquet")
+    refusal = run("mine", "ns.parquet", "--layout=onehot", "--column=a", "--column=t", code=1).stderr
+    assert "22:13:20.123456789" in refusal

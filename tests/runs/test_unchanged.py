@@ -38,7 +38,6 @@ def outcome(model, reads, **options):
         ("update lines set id = 1 where item = 'c'", (True, True)),
         ("update lines set item = null where item = 'c'", (True, True)),
         ("delete from lines where item = 'c'", (True, True)),
-        ("alter table lines alter item type varchar collate nocase", (True, True)),
     ],
 )
 def test_a_table(reads, change, expected):
@@ -72,7 +71,9 @@ def test_a_change_that_duckdbs_hash_does_not_show():
 @pytest.mark.parametrize(
     ("kind", "before", "after"),
     [
-        ("varchar collate nocase", "'a'", "'A'"),
+        ("varchar", "'ORD-1390-000006'", "'ORD-1851-000079'"),
+        ("date", "'2020-01-01'", "'2020-01-02'"),
+        ("variant", "'1.0'", "1.0::double"),
         ("varchar[]", "['a, b']", "['a', 'b']"),
         ("decimal(9, 2)", "1.5", "1.25"),
         ("double", "0.1", "0.10000000000000002"),
@@ -91,6 +92,23 @@ def test_each_type_of_a_view(reads, kind, before, after):
     assert outcome(model, reads) == (False, False)
     connection.execute(f"update t set item = {after}")
     assert outcome(model, reads) == (True, True)
+
+
+def test_a_column_with_a_collation_is_always_read(reads):
+    connection = duckdb.connect()
+    connection.execute("create table t as from (values (1, 'e'), (2, 'E'), (3, 'é')) v(id, item)")
+    model = rrsql.connect(connection).mine("t", basket="id", item="item", min_count=1)
+    for collation in ("nocase", "noaccent"):
+        connection.execute(f"alter table t alter item type varchar collate {collation}")
+        assert [outcome(model, reads), outcome(model, reads)] == [(True, True), (True, False)]
+
+
+def test_a_wide_table_is_always_read(reads):
+    connection = duckdb.connect()
+    connection.execute(
+        f"create table t as select {', '.join(f'i = {at} as c{at}' for at in range(201))} from range(9) r(i)"
+    )
+    assert outcome(rrsql.connect(connection).mine("t", min_count=1), reads) == (True, False)
 
 
 def test_a_copy(db, reads):
@@ -126,3 +144,11 @@ def test_a_file_that_could_still_change_unseen_has_no_stamp(monkeypatch):
     (file := Path("file")).touch()
     monkeypatch.setattr(stamps, "TICK", 1000)
     assert stamps.of_files([file]) is None
+
+
+def test_a_copy_that_is_read_again_shows_its_progress(db, caplog):
+    model = db.mine(baskets_of("ab ac"), min_count=1)
+    with caplog.at_level("INFO", "rrsql.progress"):
+        caplog.clear()
+        model.refresh(force=True)
+    assert "Read 2 rows" in caplog.messages

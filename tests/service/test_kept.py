@@ -6,9 +6,14 @@ import time
 
 import httpx
 import pytest
+from fastapi.testclient import TestClient
 
 import rrsql
+from rrsql.database import store_of
 from rrsql.mining import productive
+from rrsql.service import recommending
+from rrsql.service.app import create_app
+from rrsql.service.guard import Policy
 from rrsql.store import stamps
 from tests.helpers import baskets_of, linked_baskets, random_baskets, run
 from tests.processes import holding
@@ -103,7 +108,24 @@ def test_later_pages_are_cut_from_the_first_until_a_write(client):
 
 def test_neither_opens_the_database_again(client):
     routes = ["m/recommend?item=a&confidence=0.5", "m/rules?confidence=0.1&basis=all&limit=1&offset=1"]
-    settle()
-    before = [client.get(route).json() for route in routes]
+    for _ in range(3):
+        # The rules are loaded apart from the first request.
+        time.sleep(1)
+        before = [client.get(route).json() for route in routes]
     with holding("m.duckdb"):
         assert [client.get(route).json() for route in routes] == before
+
+
+def test_sql_answers_where_the_rules_take_too_long_to_load(monkeypatch, shop_file):
+    def too_slow(session, model):
+        attempts.append(model)
+        raise rrsql.LimitError("too slow")
+
+    attempts = []
+    monkeypatch.setattr(recommending, "hold", too_slow)
+    db = rrsql.connect(shop_file)
+    with TestClient(create_app(store_of(db), Policy("localhost")), base_url="http://localhost") as client:
+        for _ in range(3):
+            found = client.get("/api/models/shop/recommend?item=gin&confidence=0.5").json()
+            assert found["rows"] == db.model().recommend("gin", 0.5).to_dict("records") != []
+    assert attempts == ["shop"]

@@ -104,3 +104,11 @@ def test_the_command():
         {"basket": "4", "items": ["a", "c"]},
     ]
     assert "--item" in run("baskets", code=2).stderr
+
+
+def test_many_baskets_of_many_items_need_little_memory():
+    model = rrsql.connect("m.duckdb").mine([{"all", f"item {at}"} for at in range(30_000)], min_count=2)
+    found = model.baskets("all", without="item 0", memory_limit="200MB")
+    assert rows(found) == [(str(at + 1), ["all", f"item {at}"]) for at in range(1, 30_000)]
+    model.append([{"all", "late"}])
+    assert model.refresh(memory_limit="200MB")

@@ -124,3 +124,26 @@ def test_mistakes(db):
         model.score(confidence=0.5)
     with pytest.raises(rrsql.UsageError, match="below the 2"):
         model.score([{"a"}], 0.5, min_count=1)
+
+
+def test_a_table_of_carts_may_have_more_columns_and_any_case(db, caplog):
+    model = db.mine(baskets_of("ab ab c"), min_count=1)
+    carts = pd.DataFrame({"day": [1], "Items": [["a", "typo"]], "Basket": ["x"]})
+    assert rows(model.score(carts, 0.9)[["basket", "item"]]) == [("x", "b")]
+    assert "no such item: typo" in caplog.text
+    with pytest.raises(rrsql.SourceError, match='no column "basket"'):
+        model.score(carts.rename(columns={"Basket": "id"}), 0.9)
+
+
+def test_no_baskets_give_no_rows(db):
+    model = db.mine(baskets_of("ab ab c"), min_count=1)
+    some = model.score([{"a"}], 0.5)
+    for none in (model.score([], 0.5), model.score(query="select 1 basket, ['a'] items limit 0", confidence=0.5)):
+        assert (len(none), list(none.columns)) == (0, list(some.columns))
+
+
+@pytest.mark.parametrize("name", ["share", "bits", "whole", "rarest", "absent", "cart_id"])
+def test_no_column_of_the_macro_hides_the_callers(db, name):
+    db.mine(baskets_of("ab ab ac d"), name="m", min_count=1)
+    found = db.sql(f"select item from (values (['a'], 0.6)) t(cart, {name}), rrsql.recommend('m', cart, {name})")
+    assert rows(found) == [("b",)]

@@ -30,6 +30,8 @@ class Reader:
         """The columns' names, as items have them."""
         self._names = pa.array(self.titles, TEXT)
         self._told_of_errors = False
+        self._warned_before = len(inquiry.warnings)
+        """Batches are read in a second thread, whose warning is to have the same place however that is timed."""
 
     def keys(self, batch: Batch) -> Coded | None:
         """A key of several columns is their JSON array."""
@@ -130,7 +132,7 @@ class Reader:
         in_workbook = self._table.errors_are_blank
         if not self._told_of_errors:
             outcome = "are taken for blank" if in_workbook else "are taken as they are written"
-            self._inquiry.warnings.append(f"{where}, a spreadsheet's error. Such cells {outcome}.")
+            self._inquiry.warnings.insert(self._warned_before, f"{where}, a spreadsheet's error. Such cells {outcome}.")
         self._told_of_errors = True
         return pc.if_else(errors, pa.scalar(None, TEXT), distinct) if in_workbook else distinct
 
