@@ -3,7 +3,7 @@
 --
 -- The generators inside a cart are looked up by their rarest item, and most others fail on a word of bits. In a lateral
 -- join DuckDB repeats each materialized step for each cart, so all of those come after this one, and are small.
--- The thresholds are read from their own steps, since a column here could hide the one that the caller passed.
+-- The thresholds are mostly read from their own steps, since a column here could hide the one that the caller passed.
 inside AS MATERIALIZED (
     SELECT keyed.cart_id, keyed.held, y.id, y.items, y.count, y.closed_id
     FROM (
@@ -40,15 +40,21 @@ pairs AS (
     FROM inside JOIN traces ON traces.cart_id = inside.cart_id AND traces.closure_id = inside.closed_id
     WHERE traces.count::DOUBLE / inside.count >= (SELECT gamma FROM threshold)
 ),
+common AS MATERIALIZED (
+    SELECT item, count FROM ranked
+    WHERE share >= (SELECT gamma FROM threshold) AND count >= (SELECT least_count FROM lattice)
+),
 candidates AS (
     SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, p.count, p.item
-    FROM inside JOIN {{rrsql._productive}} AS p ON p.generator_id = inside.id
-    WHERE p.run = (SELECT productive_run FROM threshold) AND p.count >= (SELECT least_count FROM lattice)
-        AND p.count::DOUBLE / p.generator_count >= (SELECT gamma FROM threshold) AND NOT list_contains(inside.held, p.item)
+    FROM (
+        SELECT run, generator_id, item, count FROM {{rrsql._productive}}
+        WHERE count >= {{least}} AND count::DOUBLE / generator_count >= confidence::DOUBLE
+    ) AS p
+    JOIN inside ON p.generator_id = inside.id
+    WHERE p.run = (SELECT productive_run FROM threshold) AND NOT list_contains(inside.held, p.item)
     UNION ALL
-    SELECT cart_id, [], (SELECT baskets FROM lattice)::INTEGER, ranked.count::INTEGER, ranked.item
-    FROM held_items, ranked
-    WHERE ranked.share >= (SELECT gamma FROM threshold) AND ranked.count >= (SELECT least_count FROM lattice) AND NOT list_contains(held, ranked.item)
+    SELECT cart_id, [], (SELECT baskets FROM lattice)::INTEGER, common.count::INTEGER, common.item
+    FROM held_items, common WHERE NOT list_contains(held, common.item)
     UNION ALL
     SELECT
         pairs.cart_id, pairs.items, pairs.antecedent_count, x.count,
