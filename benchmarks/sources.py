@@ -1,4 +1,4 @@
-"""Reading long rows into encoded baskets, at two sizes, and mining large files."""
+"""Reading long rows into encoded baskets, at two sizes, and mining a wide file."""
 
 import logging
 import tempfile
@@ -32,27 +32,21 @@ def read(source: str, url: str | None, rows: int) -> float:
     return medians({"read": job}, repeats=3)["read"]
 
 
-def mine_file(path: str, **options: str) -> float:
+def mine_file(path: str) -> float:
     logging.disable()
     start = time.perf_counter()
-    rrsql.connect(f"{path}.duckdb").mine(path, support="0.1%", **options)
+    rrsql.connect(f"{path}.duckdb").mine(path, support="0.1%")
     return time.perf_counter() - start
 
 
 def run() -> None:
     _sizes()
-    _large_files()
+    _wide_file()
 
 
-def _large_files() -> None:
+def _wide_file() -> None:
     heading("Mining a file", "file", "seconds", "peak GB")
     with tempfile.TemporaryDirectory() as folder:
-        for name, order in (("in order", ""), ("shuffled", "ORDER BY hash(order_id, product)")):
-            lines = (
-                f"SELECT 'INV-' || order_id AS order_id, product, 2 AS quantity, 1.25 AS price FROM ({ROWS}) {order}"
-            )
-            duckdb.sql(lines, params={"rows": 20_000_000}).to_csv(path := f"{folder}/{name}.csv")
-            line(f"20 M order lines, {name}", *apart(partial(mine_file, basket="order_id", item="product"), path))
         marks = np.random.default_rng(0).random((50, 20_000)) < 0.001
         names = ",".join(f"sku {number}" for number in range(20_000))
         np.savetxt(path := f"{folder}/wide.csv", marks, "%d", ",", header=names, comments="")
