@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rrsql.mining.compiled import step
-from rrsql.mining.instructions import BLOCK, SHORT, count_both, prefetch, swap_bits
-from rrsql.mining.sets import Array, Sets, members_of, sort
+from rrsql.mining.instructions import BLOCK, COPIED, copy_some, count_both, prefetch, swap_bits
+from rrsql.mining.sets import Array, Sets, members_of
 
 BITMAP_WORDS = 1 << 24
 """Room for one thread's bitmaps, of which sparse data gets a quarter. A group that needs more is counted by reading."""
+
+PIECE = 4096
+"""Entries that are counted at once, so that they stay in the processor's cache."""
 
 
 class Counter(NamedTuple):
@@ -21,6 +24,9 @@ class Counter(NamedTuple):
     """Where each packed item's bitmap starts in `bits`."""
     bits: Array
     tile: Array
+    piece: Array
+    word_of: Array
+    """For each item, the word of its bitmap that is being packed. That of an item which gets none is never read."""
 
 
 def new_counter(items: int, words: int | None = None, *, dense: bool = False) -> Counter:
@@ -28,16 +34,36 @@ def new_counter(items: int, words: int | None = None, *, dense: bool = False) ->
     bits = np.empty(words + BLOCK, np.uint64)
     aligned = bits[-bits.ctypes.data // 8 % BLOCK :][:words]
     tally, target = np.zeros(items, np.int32), np.full(items, -1, np.int64)
-    return Counter(tally, target, np.empty(items, np.int64), aligned, np.empty(64 * BLOCK, np.uint64))
+    tile, piece = np.empty(64 * BLOCK, np.uint64), np.empty(PIECE + 2 * items + COPIED, np.int32)
+    return Counter(tally, target, np.empty(items, np.int64), aligned, tile, piece, np.empty(items, np.uint64))
 
 
 @step
 def _fetch_ahead(baskets: Sets, rows: Array, at: int) -> None:
+    if at + 48 < len(rows):
+        prefetch(baskets.starts, rows[at + 48])
     if at + 24 < len(rows):
-        prefetch(baskets.starts, rows[at + 24])
-        start = baskets.starts[np.uint32(rows[at + 8])]
+        start = baskets.starts[np.uint32(rows[at + 24])]
         prefetch(baskets.members, start)
-        prefetch(baskets.members, start + 15)
+        prefetch(baskets.members, start + COPIED - 1)
+
+
+@step
+def _gather(baskets: Sets, rows: Array, first: int, counter: Counter) -> tuple[int, int]:
+    """Lay the baskets from `rows[first]` on end to end in `piece`, until it is full. Gives the next row, and the size.
+
+    A loop over each basket would end where the processor does not expect it, which costs as much as the counting.
+    """
+    size, piece = 0, counter.piece
+    while first < len(rows) and size + len(counter.tally) + COPIED <= len(piece):
+        _fetch_ahead(baskets, rows, first)
+        row = np.uint32(rows[first])
+        start, length = baskets.starts[row], baskets.starts[row + 1] - baskets.starts[row]
+        copy_some(baskets.members, start, piece, size)
+        for more in range(COPIED, length, COPIED):
+            copy_some(baskets.members, start + more, piece, size + more)
+        first, size = first + 1, size + length
+    return first, size
 
 
 @step
@@ -46,64 +72,81 @@ def count_by_reading(
 ) -> tuple[int, int]:
     """Write the items frequent in `rows`, rising, with their counts. Gives their number, and entries read."""
     tally = counter.tally
-    seen = entries = 0
-    for at in range(len(rows)):
-        _fetch_ahead(baskets, rows, at)
-        basket = members_of(baskets, rows[at])
-        entries += len(basket)
-        for item in basket:
-            items[seen] = item
-            seen += tally[np.uint32(item)] == 0
-            tally[np.uint32(item)] += 1
-    found = 0
-    for item in items[:seen]:
-        if tally[item] >= min_count:
-            items[found] = item
-            found += 1
+    done = entries = 0
+    while done < len(rows):
+        done, size = _gather(baskets, rows, done, counter)
+        entries += size
+        if done < len(rows) or 2 * entries > len(tally):
+            for item in counter.piece[:size]:
+                tally[np.uint32(item)] += 1
         else:
-            tally[item] = 0
-    sort(items[:found])
-    for at in range(found):
-        counts[at] = tally[items[at]]
-        tally[items[at]] = 0
+            found = _count_few(counter.piece[:size], min_count, tally, items, counts)
+            if found >= 0:
+                return found, entries
+    found = 0
+    for item in range(len(tally)):
+        items[np.uint64(found)], counts[np.uint64(found)] = item, tally[item]
+        found += tally[item] >= min_count
+    tally[:] = 0
     return found, entries
 
 
 @step
+def _count_few(entries: Array, min_count: int, tally: Array, items: Array, counts: Array) -> int:
+    """Spares a look at every item. It gives -1, and leaves the tally, where sorting would cost more than that."""
+    found = 0
+    for item in entries:
+        count = tally[np.uint32(item)] + 1
+        tally[np.uint32(item)], counts[np.uint64(found)] = count, item
+        found += count == min_count
+    if found * found > 8 * len(tally):
+        return -1
+    for item in counts[:found]:
+        place = np.int32(0)
+        for at in range(found):
+            place = np.int32(place + (counts[at] < item))
+        items[place] = item
+    for at in range(found):
+        counts[at] = tally[np.uint32(items[at])]
+    for item in entries:
+        tally[np.uint32(item)] = 0
+    return found
+
+
+@step
 def deal_rows(baskets: Sets, rows: Array, target: Array, out: Array) -> None:
-    """Append each row to `out` at `target[item]`, for each of its items that has a target."""
+    """Append each row to `out` at `target[item]`, for each of its items that has a target.
+
+    For other items it goes to the last place in `out`, which is quicker than asking which they are.
+    """
     for at in range(len(rows)):
         _fetch_ahead(baskets, rows, at)
         for item in members_of(baskets, rows[at]):
-            if target[item] >= 0:
-                out[target[item]] = rows[at]
-                target[item] += 1
+            place = target[np.uint32(item)]
+            out[min(np.uint64(place), np.uint64(len(out) - 1))] = rows[at]
+            target[np.uint32(item)] = place + (place >= 0)
 
 
 @step
 def words_for(rows: int) -> int:
-    return SHORT if rows <= 64 * SHORT else (rows + 64 * BLOCK - 1) // (64 * BLOCK) * BLOCK
+    return (rows + 64 * BLOCK - 1) // (64 * BLOCK) * BLOCK
 
 
 @step
 def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Counter) -> None:
-    """Give each of `items` a bitmap over `rows`, from `first_word` on.
-
-    The bits of other items go to a spare bitmap before those, which is quicker than asking which they are.
-    """
-    words = words_for(len(rows))
-    bits, target = counter.bits, counter.target
-    bits[first_word : first_word + len(items) * words] = 0
+    """Give each of `items` a bitmap over `rows`, from `first_word` on."""
+    words, word_of = words_for(len(rows)), counter.word_of
+    counter.bits[first_word : first_word + len(items) * words] = 0
     for at in range(len(items)):
-        target[items[at]] = at * words + words - 1
-        counter.bitmap_of[items[at]] = first_word + at * words
-    for at in range(len(rows)):
-        _fetch_ahead(baskets, rows, at)
-        word, bit = first_word - words + 1 + (at >> 6), np.uint64(1) << np.uint64(at & 63)
-        for item in members_of(baskets, rows[at]):
-            bits[np.uint64(word + target[np.uint32(item)])] |= bit
-    for item in items:
-        target[item] = -1
+        counter.bitmap_of[items[at]], word_of[items[at]] = first_word + at * words, 0
+    for first in range(0, len(rows), 64):
+        for at in range(first, min(first + 64, len(rows))):
+            _fetch_ahead(baskets, rows, at)
+            for item in members_of(baskets, rows[at]):
+                word_of[np.uint32(item)] |= np.uint64(1) << np.uint64(at & 63)
+        for at in range(len(items)):
+            counter.bits[np.uint64(first_word + at * words + (first >> 6))] = word_of[np.uint32(items[at])]
+            word_of[np.uint32(items[at])] = 0
 
 
 @step

@@ -12,8 +12,8 @@ from numba.extending import intrinsic
 BLOCK = 8
 """Words in the unit of a bitmap: 512 bits, which LLVM maps onto the widest vectors that the host has."""
 
-SHORT = 2
-"""Words in a bitmap of few rows, as most are. It is counted word by word."""
+COPIED = 16
+"""Numbers that `copy_some` moves."""
 
 _WORD = ir.IntType(64)
 _BLOCK = ir.VectorType(_WORD, BLOCK)
@@ -29,12 +29,6 @@ def _each_block(context: Any, builder: Any, signature: Any, values: Any, bitmaps
         yield [builder.bitcast(place, _BLOCK.as_pointer()) for place in places]
 
 
-def _each_word(context: Any, builder: Any, signature: Any, values: Any) -> list[list[Any]]:
-    """The addresses of each word of some short bitmaps. `values` is as above."""
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return [[builder.gep(data, [builder.add(start, _WORD(at))]) for start in values[2:]] for at in range(SHORT)]
-
-
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
@@ -46,19 +40,11 @@ def count_both(_: Any, bits: Any, words: Any, left: Any, right: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         total = cgutils.alloca_once_value(builder, _BLOCK(None))
-        count = cgutils.alloca_once_value(builder, _WORD(0))
-        with builder.if_else(builder.icmp_signed("==", values[1], _WORD(SHORT))) as (short, long):
-            with short:
-                for words in _each_word(context, builder, signature, values):
-                    ones = _call(builder, "llvm.ctpop.i64", _WORD, builder.and_(*map(builder.load, words)))
-                    builder.store(builder.add(builder.load(count), ones), count)
-            with long:
-                with _each_block(context, builder, signature, values, 2) as blocks:
-                    both = builder.and_(*(builder.load(block, align=8) for block in blocks))
-                    ones = _call(builder, f"llvm.ctpop.v{BLOCK}i64", _BLOCK, both)
-                    builder.store(builder.add(builder.load(total), ones), total)
-                builder.store(_call(builder, f"llvm.vector.reduce.add.v{BLOCK}i64", _WORD, builder.load(total)), count)
-        return builder.load(count)
+        with _each_block(context, builder, signature, values, 2) as blocks:
+            both = builder.and_(*(builder.load(block, align=8) for block in blocks))
+            ones = _call(builder, f"llvm.ctpop.v{BLOCK}i64", _BLOCK, both)
+            builder.store(builder.add(builder.load(total), ones), total)
+        return _call(builder, f"llvm.vector.reduce.add.v{BLOCK}i64", _WORD, builder.load(total))
 
     return types.int64(bits, *[types.int64] * 3), emit
 
@@ -68,12 +54,8 @@ def intersect(_: Any, bits: Any, words: Any, left: Any, right: Any, out: Any) ->
     """Write the AND of two bitmaps at `out`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        with builder.if_else(builder.icmp_signed("==", values[1], _WORD(SHORT))) as (short, long):
-            with short:
-                for *words, result in _each_word(context, builder, signature, values):
-                    builder.store(builder.and_(*map(builder.load, words)), result)
-            with long, _each_block(context, builder, signature, values, 3) as (*blocks, result):
-                builder.store(builder.and_(*(builder.load(block, align=8) for block in blocks)), result, align=8)
+        with _each_block(context, builder, signature, values, 3) as (*blocks, result):
+            builder.store(builder.and_(*(builder.load(block, align=8) for block in blocks)), result, align=8)
 
     return types.void(bits, *[types.int64] * 4), emit
 
@@ -116,6 +98,19 @@ def load_word(_: Any, array: Any, index: Any) -> Any:
         return builder.load(builder.bitcast(builder.gep(data, [values[1]]), _WORD.as_pointer()), align=1)
 
     return types.uint64(array, types.int64), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def copy_some(_: Any, source: Any, start: Any, out: Any, place: Any) -> Any:
+    """Copy COPIED 32-bit numbers from `source[start]` on to `out[place]` on. Both must have that room."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        some = ir.VectorType(ir.IntType(32), COPIED).as_pointer()
+        arrays = (context.make_array(signature.args[at])(context, builder, values[at]) for at in (0, 2))
+        old, new = (builder.gep(array.data, [index]) for array, index in zip(arrays, values[1::2], strict=True))
+        builder.store(builder.load(builder.bitcast(old, some), align=4), builder.bitcast(new, some), align=4)
+
+    return types.void(source, types.int64, out, types.int64), emit
 
 
 LANES = 8

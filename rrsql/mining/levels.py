@@ -52,7 +52,7 @@ def count_level(ranked: Ranked, level: Level, counter: Counter, items: Array, co
             continue
         if own[0] != packed:
             packed, words = own[0], words_for(len(rows))
-            pack(ranked.baskets, rows, members_of(level.companions, packed), 2 * words, counter)
+            pack(ranked.baskets, rows, members_of(level.companions, packed), words, counter)
         cover = counter.bitmap_of[own[1]]
         for item in own[2:]:
             intersect(bits, words, cover, counter.bitmap_of[item], 0)

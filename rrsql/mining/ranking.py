@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsql.mining.compiled import kernel
+from rrsql.mining.instructions import COPIED
 from rrsql.mining.sets import Array, Sets, members_of, room_for
 from rrsql.mining.threads import Crew
 
@@ -16,6 +17,7 @@ class Ranked(NamedTuple):
     """Baskets in which an item is known by its rank."""
 
     baskets: Sets
+    """Its members are followed by room for `copy_some` to read."""
     holders: Sets
     """For each rank, the baskets that hold it."""
     masks: Array
@@ -45,7 +47,7 @@ def rank_as(baskets: Sets, counts: Array, rank: Array, ranks: int, crew: Crew | 
     items, ranked_counts = np.zeros((2, ranks), np.int32)
     items[rank[kept]], ranked_counts[rank[kept]] = kept, counts[kept]
     holders = room_for(ranked_counts)
-    ranked = Sets(np.zeros_like(baskets.starts), np.empty(len(holders.members) + 1, np.int32))
+    ranked = Sets(np.zeros_like(baskets.starts), np.empty(len(holders.members) + COPIED, np.int32))
     groups, rows = -(-ranks // 64), len(baskets.starts) - 1
     # Masks are made only where they take no more memory than the baskets do.
     masks = np.zeros((groups if 2 * groups * rows <= len(ranked.members) else 0, rows), np.uint64)

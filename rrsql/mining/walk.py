@@ -105,7 +105,7 @@ def walk_parts(
 def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
     """Put the part's baskets in bitmaps, and give the words in each; or else on the stack of rows, and give 0."""
     items, words = len(work.counter.tally), words_for(len(rows))
-    if len(masks) and words >= BLOCK and (DEPTHS + items) * words <= len(work.counter.bits):
+    if len(masks) and (DEPTHS + items) * words <= len(work.counter.bits):
         work.counter.bits[:words] = ~np.uint64(0)
         pack_from_masks(masks, rows, DEPTHS * words, work.counter)
         for item in range(items):
@@ -173,7 +173,7 @@ def _bitmaps_are_quicker(node: Any, extensions: int, entries: int, nodes: Array)
     for child in nodes[node.first_child : node.end_child]:
         rows += child.count
     by_bitmaps = (node.end_child - node.first_child + 2) * extensions * (words_for(node.count) // BLOCK + 2)
-    return bool(by_bitmaps <= 4 * rows * (entries / node.count))
+    return bool(by_bitmaps <= 2 * rows * (entries / node.count))
 
 
 @step
@@ -261,8 +261,8 @@ def _deal_to_children(baskets: Sets, rows: Array, node: Any, parent: Any, frame:
         target[child.item] = top
         top += child.count
     frame.end_row = top
-    if top <= len(work.rows):
+    if top < len(work.rows):
         deal_rows(baskets, rows, target, work.rows)
     for child in children:
         target[child.item] = -1
-    return bool(top <= len(work.rows))
+    return bool(top < len(work.rows))

@@ -78,7 +78,7 @@ def count(frequent: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]
             baskets = Sets(np.frombuffer(starts, np.int64).copy(), np.frombuffer(members, np.int32).copy())
             ranked = rank_as(baskets, batch["counts"][row].values.to_numpy(), rank.copy(), items)
             words = BLOCK + len(baskets.starts) // 64
-            count_level(ranked, level, new_counter(items, (widest + 2) * words), scratch[0], scratch[1], out)
+            count_level(ranked, level, new_counter(items, (widest + 1) * words), scratch[0], scratch[1], out)
             seen += [batch[name][row].as_py() for name in TOTALS[:2]]
     yield chunk(-1, seen)
     for first in range(0, len(out), CHUNK):

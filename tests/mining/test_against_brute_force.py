@@ -94,6 +94,7 @@ def test_a_closed_set_of_any_length(shared_db, width):
     [
         pytest.param(ranking, "item_weights", lambda items: np.zeros(items, np.uint64), id="every hash collides"),
         pytest.param(counting, "BITMAP_WORDS", 0, id="no room for bitmaps"),
+        pytest.param(counting, "PIECE", 0, id="few baskets counted at once"),
         pytest.param(search, "ROOM", 1, id="no room for nodes"),
     ],
 )
