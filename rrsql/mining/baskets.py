@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
@@ -83,9 +84,13 @@ class Baskets:
         weights = _scramble(np.arange(1, len(self.names) + 1, dtype=np.uint64))
         firsts = self.starts[:-1][np.diff(self.starts) > 0] if self.empty else self.starts[:-1]
         sums = np.empty(len(firsts), np.uint64)
-        for at in range(0, len(firsts), _STEP):
+
+        def add_up(at: int) -> None:
             some, end = firsts[at : at + _STEP], firsts[at + _STEP] if at + _STEP < len(firsts) else None
             sums[at : at + _STEP] = np.add.reduceat(weights.take(self.members[some[0] : end]), some - some[0])
+
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(add_up, range(0, len(firsts), _STEP)))
         sums.sort()
         return _digest(np.array([len(self)]), sums, self.counts, *_spelled(self.names), self._categories)
 

@@ -1,4 +1,4 @@
-"""Finds the distinct texts of a large column, several times as fast as Arrow does.
+"""Finds the distinct texts of a large column, which Arrow does more slowly.
 
 A text's key is two words. One of up to 15 bytes is its own key, with its length. A longer one has a hash, and is then
 compared in full.

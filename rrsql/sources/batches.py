@@ -191,4 +191,15 @@ def sparse_batches(rows: Iterator[tuple[int, dict[int, str]]], columns: int) -> 
 def _whole(column: Any) -> Any:
     if isinstance(column, pa.ChunkedArray):
         column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-    return pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column
+    column = pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column
+    return _only_used(column) if pa.types.is_dictionary(column.type) else column
+
+
+def _only_used(column: Any) -> Any:
+    """Entries that no row of this batch has would be judged, and blamed on some other row."""
+    used = np.zeros(len(column.dictionary), np.bool_)
+    used[column.indices.drop_null().to_numpy()] = True
+    if used.all():
+        return column
+    places = pa.array((used.cumsum() - 1).clip(0), column.type.index_type).take(column.indices)
+    return pa.DictionaryArray.from_arrays(places, column.dictionary.filter(used), ordered=column.type.ordered)

@@ -1,70 +1,91 @@
 """Gathers pairs of a basket and an item into each basket's distinct, rising items, in little memory."""
 
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rrsql.sources.overlapping import overlapped
 
 STEP = 250_000
 """Rows that are worked on at once, so that what is made on the way stays in the processor's cache."""
 
 
-class Grouper:
-    """One buffer has the finished members at its front, and behind them the pairs that wait.
+class Pairs(NamedTuple):
+    """A -1 on either side makes no pair."""
+
+    baskets: NDArray[np.int32]
+    items: NDArray[np.int32]
+    lowest_to_come: int
+    """No later pair has a basket below this one."""
+
+
+def grouped(arriving: Iterable[Pairs], rows: int, baskets: int, items: int) -> tuple[Any, Any, Any]:
+    """Where each basket starts, the members, and each item's count."""
+    buffer, written = _Buffer(rows, max(STEP, items)), 0
+    sizes, counts = np.zeros(baskets + 1, np.int64), np.zeros(items, np.int64)
+    for pairs in overlapped(_distinct, buffer.pieces(arriving)):
+        lowest, members = int(pairs[0] >> 32), pairs & 0xFFFFFFFF
+        more = np.bincount((pairs >> 32) - lowest)
+        sizes[lowest + 1 : lowest + 1 + len(more)] += more
+        counts += np.bincount(members, minlength=items)
+        buffer.array.view(np.int32)[written : written + len(members)] = members
+        written += len(members)
+    buffer.array.resize((written + 1) // 2, refcheck=False)
+    return np.cumsum(sizes, out=sizes), buffer.array.view(np.int32)[:written], counts
+
+
+class _Buffer:
+    """One array has room for the finished members at its front, and behind them the pairs that wait.
 
     A pair has the basket in its high half and the item in its low half. Pages that are never touched cost nothing,
     so rows that come in the order of their baskets take 4 bytes each, and others 8.
     """
 
-    def __init__(self, rows: int, baskets: int, items: int) -> None:
-        self._pairs = np.empty(rows + 1, np.int64)
-        self._sizes = np.zeros(baskets + 1, np.int64)
-        self._counts = np.zeros(items, np.int64)
-        self._written = self._first = self._end = 0
-        self._done = self._reached = 0
-        """The baskets below the first are finished, and none from the second on has been seen."""
+    def __init__(self, rows: int, step: int) -> None:
+        self.array, self._step = np.empty(rows + 1, np.int64), step
+        self._given = self._first = self._end = 0
 
-    def add(self, baskets: NDArray[np.int32], items: NDArray[np.int32]) -> None:
-        """A -1 on either side makes no pair."""
+    def pieces(self, arriving: Iterable[Pairs]) -> Iterator[NDArray[np.int64]]:
+        """Copies, in which each pair is greater than all those in the pieces before."""
+        done = reached = 0
+        for baskets, items, lowest_to_come in arriving:
+            self._add(baskets, items)
+            reached = max(reached, int(baskets.max(initial=-1)) + 1)
+            # Those that wait are sorted once half of their baskets are complete.
+            if lowest_to_come > done and 2 * lowest_to_come >= done + reached:
+                yield from self._below(done := lowest_to_come)
+
+    def _add(self, baskets: NDArray[np.int32], items: NDArray[np.int32]) -> None:
         if min(baskets.min(initial=0), items.min(initial=0)) < 0:
             kept = (baskets >= 0) & (items >= 0)
             baskets, items = baskets[kept], items[kept]
-        halves = self._pairs[self._end : self._end + len(items)].view(np.int32)
+        halves = self.array[self._end : self._end + len(items)].view(np.int32)
         halves[1::2], halves[::2] = baskets, items
-        self._end, self._reached = self._end + len(items), max(self._reached, int(baskets.max(initial=-1)) + 1)
+        self._end += len(items)
 
-    def finish_below(self, basket: int) -> None:
-        """No later pair has a basket below this one. They are sorted once that holds for half of those that wait."""
-        if basket <= self._done or 2 * basket < self._done + self._reached:
-            return
-        waiting = self._pairs[self._first : self._end]
-        waiting.sort()
-        ready, last = int(np.searchsorted(waiting, basket << 32)), -1
-        step = max(STEP, len(self._counts))
-        for at in range(0, ready, step):
-            pairs = waiting[at : min(ready, at + step)]
-            new = np.append(pairs[0] != last, pairs[1:] != pairs[:-1])
-            last = int(pairs[-1])
-            self._write(pairs if new.all() else pairs[new])
-        self._done, self._first = basket, (self._written + 1) // 2
+    def _below(self, basket: int) -> Iterator[NDArray[np.int64]]:
+        waiting = self.array[self._first : self._end]
+        owners = waiting.view(np.int32)[1::2]
+        if len(waiting) > 8 * self._step or (owners[1:] < owners[:-1]).any():
+            waiting.sort()
+        ready = int(np.searchsorted(waiting, basket << 32))
+        cuts = np.searchsorted(waiting, waiting[: ready : 2 * self._step] >> 32 << 32)
+        for first, last in pairwise(sorted({*cuts.tolist(), ready})):
+            yield waiting[first:last].copy()
+        self._given += ready
+        self._first = (self._given + 1) // 2
         self._end = self._first + len(waiting) - ready
-        self._pairs[self._first : self._end] = waiting[ready:]
+        self.array[self._first : self._end] = waiting[ready:]
 
-    def _write(self, pairs: NDArray[np.int64]) -> None:
-        if len(pairs):
-            lowest, items = int(pairs[0] >> 32), pairs & 0xFFFFFFFF
-            sizes = np.bincount((pairs >> 32) - lowest)
-            self._sizes[lowest + 1 : lowest + 1 + len(sizes)] += sizes
-            self._counts += np.bincount(items, minlength=len(self._counts))
-            self._pairs.view(np.int32)[self._written : self._written + len(items)] = items
-            self._written += len(items)
 
-    def result(self) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int64]]:
-        """Where each basket starts, the members, and each item's count."""
-        self.finish_below(len(self._sizes))
-        self._pairs.resize((self._written + 1) // 2, refcheck=False)
-        return np.cumsum(self._sizes, out=self._sizes), self._pairs.view(np.int32)[: self._written], self._counts
+def _distinct(pairs: NDArray[np.int64]) -> NDArray[np.int64]:
+    if (pairs[1:] < pairs[:-1]).any():
+        pairs.sort()
+    new = np.append(True, pairs[1:] != pairs[:-1])
+    return pairs if new.all() else pairs[new]
 
 
 def reordered(starts: NDArray[np.int64], members: NDArray[np.int32], order: NDArray[Any]) -> tuple[Any, Any]:

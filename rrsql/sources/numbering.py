@@ -3,7 +3,8 @@
 Only the distinct texts are kept, and two small integers for each row.
 """
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources.grouping import Grouper, reordered
+from rrsql.sources.grouping import Pairs, grouped, reordered
 from rrsql.sources.spelling import TEXT, Codes, is_text
 from rrsql.sources.strings import encoded
 from rrsql.sources.table import no_baskets
@@ -26,6 +27,8 @@ MAX_BASKET_WIDTH = 100_000
 
 UNSETTLED = 2_000_000
 """So many values may wait before they are looked up among those of earlier batches."""
+
+_NO_BASKET = 2**31 - 1
 
 
 class Coded(NamedTuple):
@@ -77,7 +80,7 @@ class Numbering:
     def __init__(self) -> None:
         self._known: list[Any] = []
         self._count = 0
-        self._numbered: list[Numbered] = []
+        self._numbered: deque[Numbered] = deque()
         self._waiting: list[Coded] = []
         self._unsettled = 0
         self._rising = True
@@ -102,11 +105,11 @@ class Numbering:
         if self._unsettled > max(UNSETTLED, 3 * self._count):
             self._settle()
 
-    def result(self) -> tuple[list[Numbered], int, list[Any]]:
+    def result(self) -> tuple[deque[Numbered], int, list[Any]]:
         """Each batch that was added, the number of distinct values, and those, in parts. Nothing is kept."""
         if self._waiting:
             self._settle()
-        numbered, known, self._numbered, self._known = self._numbered, self._known, [], []
+        numbered, known, self._numbered, self._known = self._numbered, self._known, deque(), []
         return numbered, self._count, known
 
     def _settle(self) -> None:
@@ -144,8 +147,10 @@ class Collector:
     def __init__(self, label: str, *, with_keys: bool = False) -> None:
         self._label, self._with_keys = label, with_keys
         self._keys, self._items = Numbering(), Numbering()
-        self._batches: list[tuple[int, list[NDArray[Any] | None]]] = []
+        self._batches: deque[tuple[int, list[NDArray[Any] | None]]] = deque()
         """The size of each, and the rows of each addition of items."""
+        self._skipped = 0
+        """Rows that have no id."""
         self.first: list[int] = []
         """The source's first few baskets that are not empty."""
 
@@ -164,7 +169,7 @@ class Collector:
         del ids
         if not of_rows:
             firsts = list(accumulate((size for size, _ in self._batches), initial=0))
-            of_rows = [Numbered(None, np.arange(*span, dtype=np.int32)) for span in pairwise(firsts)]
+            of_rows = deque(Numbered(None, np.arange(*span, dtype=np.int32)) for span in pairwise(firsts))
             count = firsts[-1]
         if not count:
             raise no_baskets(self._label, sum(size for size, _ in self._batches))
@@ -177,9 +182,8 @@ class Collector:
         pa.default_memory_pool().release_unused()
         with ThreadPoolExecutor(1) as beside:
             by_id = None if keys is None else beside.submit(pc.sort_indices, keys)
-            grouper = Grouper(sum(batch.size() for batch in items), count, len(by_name))
-            skipped = self._pair(of_rows, items, ranks, grouper)
-            starts, members, counts = grouper.result()
+            rows = sum(batch.size() for batch in items)
+            starts, members, counts = grouped(self._pairs(of_rows, items, ranks), rows, count, len(by_name))
         top = top[starts[top] < starts[top + 1]][:5]
         if by_id and keys is not None:
             order = by_id.result().to_numpy()
@@ -192,22 +196,17 @@ class Collector:
             members = (np.cumsum(counts > 0) - 1).astype(np.int32)[members]
         names = renamed.dictionary.take(by_name[counts > 0])
         check_lengths(names, self._label)
-        return Baskets(starts, members, names, counts[counts > 0], keys, skipped)
+        return Baskets(starts, members, names, counts[counts > 0], keys, self._skipped)
 
-    def _pair(self, of_rows: list[Numbered], items: list[Numbered], ranks: Codes, grouper: Grouper) -> int:
-        """Each batch is let go once it is used. Gives the number of rows that have no id."""
-        lowest = [int(batch.numbers.view(np.uint32).min(initial=2**31 - 1)) for batch in of_rows]
-        still_to_come = list(accumulate(reversed(lowest[1:]), min, initial=0x7FFFFFFF))
-        skipped = 0
-        for lists in (of_rows, items, self._batches):
-            lists.reverse()
-        while of_rows:
-            baskets = of_rows.pop().of_rows()
-            skipped += int(np.count_nonzero(baskets < 0))
-            for rows in self._batches.pop()[1]:
-                grouper.add(baskets if rows is None else baskets[rows], items.pop().of_rows(ranks))
-            grouper.finish_below(still_to_come.pop())
-        return skipped
+    def _pairs(self, of_rows: deque[Numbered], items: deque[Numbered], ranks: Codes) -> Iterator[Pairs]:
+        """Each batch is let go once it is used."""
+        lowest = [int(batch.numbers.view(np.uint32).min(initial=_NO_BASKET)) for batch in of_rows]
+        for to_come in reversed(list(accumulate(reversed(lowest[1:]), min, initial=_NO_BASKET))):
+            baskets = of_rows.popleft().of_rows()
+            self._skipped += int(np.count_nonzero(baskets < 0))
+            for rows in self._batches.popleft()[1]:
+                yield Pairs(baskets if rows is None else baskets[rows], items.popleft().of_rows(ranks), 0)
+            yield Pairs(baskets[:0], baskets[:0], to_come)
 
 
 def check_lengths(names: Any, label: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from rrsql.errors import SourceError
+from rrsql.sources import strings
 from rrsql.sources.batches import numbered, rows_per_batch
 from rrsql.sources.files.opening import File
 from rrsql.sources.table import Stream, Table
@@ -26,10 +27,27 @@ def read(file: File, inquiry: Inquiry) -> Table:
             names = source.schema.names
         else:
             source = inquiry.resources.enter_context(pq.ParquetFile(file.unzipped, pre_buffer=False))
+            if repeating := _repeating(source):
+                coded = pq.ParquetFile(file.unzipped, pre_buffer=False, read_dictionary=repeating)
+                source = inquiry.resources.enter_context(coded)
             names = source.schema_arrow.names
     places = inquiry.reading.needed(names)
     batches = _batches(source, [names[at] for at in places], file.label)
     return Table(names, Stream(numbered(batches, places)))
+
+
+def _repeating(source: Any) -> list[str]:
+    """The long columns of text that are stored as small numbers. They are read as those, and never spelled out."""
+    if source.metadata.num_rows < strings.MANY:
+        return []
+    group = source.metadata.row_group(0)
+    texts = {field.name for field in source.schema_arrow if field.type in (pa.string(), pa.large_string())}
+    return [
+        chunk.path_in_schema
+        for chunk in map(group.column, range(group.num_columns))
+        if chunk.path_in_schema in texts and chunk.has_dictionary_page
+        if chunk.total_uncompressed_size < 4 * group.num_rows
+    ]
 
 
 def _batches(source: Any, names: list[str], label: str) -> Iterator[Any]:
