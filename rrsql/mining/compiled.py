@@ -19,19 +19,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 log = logging.getLogger("rrsql")
 
 
-def _cache_folder() -> Path:
-    """A folder of the user's, named after every kernel source.
+def _cache_folders() -> tuple[Path, Path]:
+    """The one that was asked for, and the user's own. Each is named after every kernel source.
 
     Numba watches only a function's own file, so it would keep stale code after a change to a callee.
     """
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
-    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    return Path(home or os.path.expanduser("~/.cache"), "rrsql", digest.hexdigest()[:16]).absolute()  # noqa: PTH111
+    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    name = Path("rrsql", digest.hexdigest()[:16])
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or own, name).absolute(), Path(own, name).absolute()
 
 
-CACHE = _cache_folder()
+CACHE, _OWN_CACHE = _cache_folders()
 
 if numba.config.DISABLE_JIT:
     raise Error("the miner cannot run uncompiled. Unset NUMBA_DISABLE_JIT.")
@@ -40,8 +41,10 @@ if numba.config.DISABLE_JIT:
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
     """Unlike Numba's own, it takes a folder that can only be read, as in a container's image."""
 
+    folder = CACHE
+
     def get_cache_path(self) -> str:
-        return str(CACHE / self.get_suitable_cache_subpath(self._py_file))
+        return str(self.folder / self.get_suitable_cache_subpath(self._py_file))
 
     @classmethod
     def from_function(cls, function: Any, file: str) -> "_Locator | None":
@@ -52,8 +55,16 @@ class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
         return None
 
 
+class _OwnLocator(_Locator):
+    folder = _OWN_CACHE
+
+
 class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator, caching.InTreeCacheLocator, caching.UserWideCacheLocator)
+    _locator_classes = (_Locator, _OwnLocator, caching.InTreeCacheLocator)
+
+
+class _OwnFiles(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_OwnLocator,)
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
@@ -75,6 +86,24 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
+class _OwnCache(_Cache):
+    _impl_class = _OwnFiles
+
+
+class _ReadOnlyCache(_Cache):
+    """What it lacks, as for another kind of processor, is kept in the user's own folder."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._own = _OwnCache(function)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        return super().load_overload(signature, context) or self._own.load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        self._own.save_overload(signature, compiled)
+
+
 # Kernels never allocate, so they go without Numba's reference counts, which cost more than a small kernel.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -83,9 +112,11 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and its code is cached."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
-        compiled._cache = _Cache(function)  # noqa: SLF001
+        compiled._cache = cache = _Cache(function)  # noqa: SLF001
+        if not os.access(cache.cache_path, os.W_OK):
+            compiled._cache = _ReadOnlyCache(function)  # noqa: SLF001
     except RuntimeError:
-        log.debug("no folder can be written, so %s is compiled in every process", function.__name__)
+        log.debug("no folder can be written, so new code for %s is not kept", function.__name__)
     return cast(Function, compiled)
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from rrsql.mining import helping
 from rrsql.sources import strings
-from tests.helpers import DATA, run
+from tests.helpers import DATA, RRSQL, run
 
 
-def test_compile_leaves_nothing_for_a_run_to_compile():
+def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_only():
     env = os.environ | {"NUMBA_CACHE_DIR": "cache"}
     assert "Compiling" in run("compile", env=env).stderr
     code = sorted(Path("cache").rglob("*.nbc"))
@@ -23,6 +24,24 @@ def test_compile_leaves_nothing_for_a_run_to_compile():
     for source in ([DATA / "shop.txt"], ["l.parquet", "--basket=id", "--item=item", "--interval-floor=1"]):
         assert "Compiling" not in run("mine", *source, "--support=1%", env=env).stderr
     assert sorted(Path("cache").rglob("*.nbc")) == code
+
+    lacking = next(file for file in code if "spell_generators" in file.name)
+    lacking.unlink()
+    subprocess.run(["chmod", "-R", "a-w", "cache"], check=True)
+    # Root may write anywhere, until it gives that up.
+    bound = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
+    command, env = [*bound, *RRSQL, "mine", DATA / "shop.txt", "--support=1%"], env | {"XDG_CACHE_HOME": "own"}
+    said = [subprocess.run(command, env=env, capture_output=True, text=True, check=True).stderr for _ in range(2)]
+    assert ["Compiling" in text for text in said] == [True, False]
+    assert [file.name for file in Path("own").rglob("*.nbc")] == [lacking.name]
+
+
+def test_the_second_process_gives_up_once_its_input_ends():
+    """As it does when the first is killed. Had it gone on to its end, its status would be 0."""
+    env = os.environ | {"NUMBA_CACHE_DIR": "cache"}
+    ended = subprocess.run([sys.executable, "-c", helping._WORK], input="", env=env, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (1, "")
+    assert not list(Path("cache").rglob("*_list_rules*"))
 
 
 def test_a_cache_that_cannot_be_made_is_refused_by_compile():
