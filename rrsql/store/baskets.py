@@ -42,7 +42,7 @@ def insert(
         items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
         columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items), "place": places}
     else:
-        # Numbers are stored several times as fast as text.
+        # As numbers, the items need not be spelled out for each row.
         columns = {"codes": pa.LargeListArray.from_arrays(baskets.starts, baskets.members), "place": places}
         columns["items"] = pa.ListArray.from_arrays(np.zeros(len(baskets.starts), np.int32), pa.array([], pa.string()))
         names = pa.LargeListArray.from_arrays([0, len(baskets.names)], baskets.names)

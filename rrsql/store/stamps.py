@@ -3,7 +3,7 @@
 import hashlib
 import time
 from collections.abc import Sequence
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 
 TICK = 0.03
@@ -11,12 +11,17 @@ TICK = 0.03
 
 _COARSE_TICK = 2.1
 
-_VERSION = version("rrsql")
+
+@cache
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("rrsql")
 
 
 def of(*facts: object) -> str:
     """Another release may read the same source otherwise, so it has other stamps."""
-    return hashlib.sha256(ascii((_VERSION, facts)).encode()).hexdigest()
+    return hashlib.sha256(ascii((_version(), facts)).encode()).hexdigest()
 
 
 def of_files(paths: Sequence[Path], *, wait: bool = False) -> str | None:

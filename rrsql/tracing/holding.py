@@ -37,7 +37,6 @@ class Held:
     counts: supports.KeptRun | None = None
     offers: Offers | None = None
     ranks: dict[str, int] = field(default_factory=dict)
-    """Of each item, in each spelling. An infrequent one has -1."""
 
     @property
     def nbytes(self) -> int:
@@ -58,6 +57,5 @@ def hold(session: Session, model: str) -> Held:
     if (run := current_run(session, model)).rows > MOST_ROWS:
         return Held(run)
     offers = Offers(session, run.number, 0)
-    rank = {name: at for at, name in enumerate(offers.names)}
-    ranks = {text: rank.get(item, -1) for text, item in vocabulary.spellings(session, model).items()}
+    ranks = offers.ranks(vocabulary.spellings(session, model))
     return Held(run, supports.kept_runs(session, model)[0], offers, ranks)

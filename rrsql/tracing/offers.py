@@ -72,6 +72,11 @@ class Offers:
         self._rules = _Lists.of(np.arange(len(found)), antecedents, len(tree))
         self.nbytes: int = found.nbytes + 40 * len(tree)
 
+    def ranks(self, spellings: Mapping[str, str]) -> dict[str, int]:
+        """Of each item, in each spelling. An infrequent one has -1."""
+        rank = {name: at for at, name in enumerate(self.names)}
+        return {text: rank.get(item, -1) for text, item in spellings.items()}
+
     def best(self, starts: Index, ranks: Index, asked: Mapping[str, Any]) -> Any:
         """A table of `place` and `merit`: each basket, from 0, with the rows of `rules` that it is offered, in order.
 

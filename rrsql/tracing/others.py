@@ -24,7 +24,8 @@ def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], 
         raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
     with store.read(may_pass=True) as session:
         model = models.get(session, name).definition
-        known, under = set(vocabulary.every_item(session, model.name)), categories.of(session, model.name)
+        known = set(vocabulary.every_item(session, model.name))
+        under = frozenset() if as_carts else categories.of(session, model.name)
     reading, given = Reading.from_json(model.reading), {key: asked[key] for key in OVERRIDES if asked[key] is not None}
     with reading_within(store):
         loaded = load_like(store, source, asked["query"], replace(reading, **given), lambda: known, given, as_carts)

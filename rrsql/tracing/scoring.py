@@ -21,7 +21,7 @@ def listed(carts: Loaded[Baskets], session: Session, asked: dict[str, Any], note
     names = [spelled.get(name, name) for name in baskets.names.to_pylist()]
     if asked["min_count"] >= run.productive_min_count:
         offers = Offers(session, run.run, asked["confidence"])
-        rank = {name: at for at, name in enumerate(offers.names)}
+        rank = offers.ranks(spelled)
         ranks = np.array([rank.get(name, -1) for name in names], np.int32)[baskets.members]
         found = offers.best(baskets.starts, ranks, asked)
         rules = offers.rules.append_column("merit", pa.array(np.arange(len(offers.rules))))
