@@ -6,7 +6,7 @@ WITH
 {{ranked}},
 held_items AS (
     SELECT 0 AS cart_id, coalesce(list(ranked.item), []) AS held
-    FROM (SELECT DISTINCT encode(unnest(basket::VARCHAR[])) AS name) AS given JOIN ranked ON encode(ranked.name) = given.name
+    FROM (SELECT DISTINCT encode(unnest(basket::VARCHAR[]))) AS given(name) JOIN ranked ON encode(ranked.name) = given.name
 ),
 {{offers}}
 SELECT {{offer_columns}} FROM best

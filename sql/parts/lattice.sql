@@ -12,9 +12,7 @@ lattice AS MATERIALIZED (
         END AS run,
         kept.baskets, kept.interval_floor, kept.names, kept.absences, kept.above,
         coalesce(asked.least, kept.min_count) AS least_count, kept.productive_min_count
-    FROM (
-        SELECT model::VARCHAR COLLATE C AS name, runs_ago::BIGINT AS age, ceil(min_count::DOUBLE)::BIGINT AS least
-    ) AS asked
+    FROM (SELECT model::VARCHAR COLLATE C, runs_ago::BIGINT, ceil(min_count::DOUBLE)::BIGINT) AS asked(name, age, least)
     LEFT JOIN (
         SELECT stored.*, row_number() OVER (PARTITION BY stored.model COLLATE C ORDER BY stored.run DESC) - 1 AS age
         FROM {{rrsql._lattices}} AS stored

@@ -3,7 +3,8 @@
 --
 -- The generators inside a cart are looked up by their rarest item, and most others fail on a word of bits. In a lateral
 -- join DuckDB repeats each materialized step for each cart, so all of those come after this one, and are small.
--- The thresholds are mostly read from their own steps, since a column here could hide the one that the caller passed.
+-- An argument may be a column of the caller's, which one of the same name here would hide. So the thresholds are read
+-- from their own steps. Where a scan needs them as constants, its columns have names that no caller would use.
 inside AS MATERIALIZED (
     SELECT keyed.cart_id, keyed.held, y.id, y.items, y.count, y.closed_id
     FROM (
@@ -33,8 +34,7 @@ traces AS (
 pairs AS (
     SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, inside.held, i.closed_id
     FROM inside JOIN {{rrsql._intervals}} AS i ON i.generator_id = inside.id
-    WHERE i.run = (SELECT stored_run FROM threshold) AND {{near_gamma}}
-        AND i.count::DOUBLE / i.generator_count >= (SELECT gamma FROM threshold)
+    WHERE i.run = (SELECT stored_run FROM threshold) AND i.count::DOUBLE / i.generator_count >= (SELECT gamma FROM threshold)
     UNION ALL
     SELECT inside.cart_id, inside.items, inside.count, inside.held, traces.id
     FROM inside JOIN traces ON traces.cart_id = inside.cart_id AND traces.closure_id = inside.closed_id
@@ -47,9 +47,10 @@ common AS MATERIALIZED (
 candidates AS (
     SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, p.count, p.item
     FROM (
-        SELECT run, generator_id, item, count FROM {{rrsql._productive}}
-        WHERE count >= {{least}} AND count::DOUBLE / generator_count >= confidence::DOUBLE
-    ) AS p
+        FROM (SELECT run, generator_id, item, count, generator_count FROM {{rrsql._productive}})
+            AS _rrsql(_rrsql_run, _rrsql_y, _rrsql_item, _rrsql_count, _rrsql_of)
+        WHERE _rrsql_count >= {{least}} AND _rrsql_count::DOUBLE / _rrsql_of >= confidence::DOUBLE
+    ) AS p(run, generator_id, item, count)
     JOIN inside ON p.generator_id = inside.id
     WHERE p.run = (SELECT productive_run FROM threshold) AND NOT list_contains(inside.held, p.item)
     UNION ALL

@@ -6,6 +6,6 @@ threshold AS MATERIALIZED (
         CASE WHEN lattice.whole THEN lattice.run END AS productive_run,
         CASE WHEN NOT lattice.whole AND asked.gamma >= lattice.interval_floor THEN lattice.run END AS stored_run,
         CASE WHEN NOT lattice.whole AND asked.gamma < lattice.interval_floor THEN lattice.run END AS walked_run
-    FROM (SELECT confidence::DOUBLE AS gamma) AS asked,
+    FROM (SELECT confidence::DOUBLE) AS asked(gamma),
         (SELECT *, least_count >= productive_min_count AS whole FROM lattice) AS lattice
 )

@@ -5,5 +5,5 @@ threshold AS MATERIALIZED (
         {{checked_gamma}} AS gamma,
         CASE WHEN asked.gamma >= lattice.interval_floor THEN lattice.run END AS stored_run,
         CASE WHEN asked.gamma < lattice.interval_floor THEN lattice.run END AS walked_run
-    FROM lattice, (SELECT confidence::DOUBLE AS gamma) AS asked
+    FROM (SELECT confidence::DOUBLE) AS asked(gamma), lattice
 )

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from pathlib import Path
 
 import duckdb
@@ -10,6 +11,7 @@ import pytest
 
 import rrsql
 from rrsql.mining import productive
+from rrsql.store.scripts import quote, script
 from rrsql.tracing import offers
 from tests.helpers import DATA, baskets_of, linked_baskets, random_baskets, rows, run
 
@@ -142,8 +144,23 @@ def test_no_baskets_give_no_rows(db):
         assert (len(none), list(none.columns)) == (0, list(some.columns))
 
 
-@pytest.mark.parametrize("name", ["share", "bits", "whole", "rarest", "absent", "cart_id"])
-def test_no_column_of_the_macro_hides_the_callers(db, name):
-    db.mine(baskets_of("ab ab ac d"), name="m", min_count=1)
-    found = db.sql(f"select item from (values (['a'], 0.6)) t(cart, {name}), rrsql.recommend('m', cart, {name})")
-    assert rows(found) == [("b",)]
+@pytest.mark.parametrize("argument", ["model", "basket", "confidence", "runs_ago", "min_count"])
+def test_no_column_of_the_macro_hides_the_callers(db, argument):
+    """The argument is right only if it sees the caller's column for every word of the macro and of its tables."""
+    db.mine(baskets_of("ab ab ab ac ac ad ae f"), name="m", min_count=1)
+    words = set(re.findall(r"\b[a-z]\w*", script("macros/recommend") + script("tables")))
+    columns, own = ", ".join(f"-7 as {quote(word)}" for word in words), ", ".join(map(quote, words))
+    for bar in ({"confidence": "0.4", "min_count": "1"}, {"confidence": "0.1", "min_count": "3"}):
+        given = {"model": "'m'", "basket": "['a']", "runs_ago": "0", **bar}
+        given[argument] = f"case when list_distinct([{own}]) = [-7] then {given[argument]} end"
+        call = "rrsql.recommend({model}, {basket}, {confidence}, {runs_ago}, {min_count})".format(**given)
+        assert rows(db.sql(f"select offer.item from (select {columns}), {call} offer")) == [("b",)]
+
+
+@pytest.mark.parametrize("macro", ["representative_rules", "bstar_rules", "productive_rules"])
+@pytest.mark.parametrize("column", ["confidence", "gamma", "bars.count", "bars.run"])
+def test_the_confidence_of_other_macros_may_be_a_column(db, macro, column):
+    db.mine(baskets_of("ab ab ab ac ac ad ae f bc abc"), name="m", min_count=1)
+    bars = f"(values (0.4)) bars({column.removeprefix('bars.')})"
+    by_column = rows(db.sql(f"select r.* from {bars}, rrsql.{macro}('m', {column}) r order by all"))
+    assert by_column == rows(db.sql(f"from rrsql.{macro}('m', 0.4) order by all")) != []
