@@ -15,6 +15,9 @@ from rrsql.sources.spelling import TEXT, as_python
 
 BATCH_CELLS = 2_000_000
 
+_HANDIER = {pa.string_view().id: TEXT, pa.binary_view().id: pa.large_binary(), pa.float16().id: pa.float32()}
+"""For the entries of a dictionary, in place of types that Arrow can do little with."""
+
 Index = NDArray[Any]
 
 Row = list[Any]
@@ -117,7 +120,7 @@ class Columns(Batch):
             by_type.setdefault(self.arrays[place].type, []).append(place)
         for alike in by_type.values():
             rows = np.tile(np.arange(len(self), dtype=np.int32), len(alike))
-            yield Cells(rows, np.repeat(alike, len(self)), pa.concat_arrays([self.arrays[place] for place in alike]))
+            yield Cells(rows, np.repeat(alike, len(self)), _joined([self.arrays[place] for place in alike]))
 
     def top(self, rows: int, width: int) -> list[Row]:
         head = Columns(self.numbers[:rows], self.unit, {place: array[:rows] for place, array in self.arrays.items()})
@@ -172,7 +175,7 @@ def numbered(tables: Iterator[Any], places: list[int]) -> Iterator[Columns]:
     done = 0
     for table in tables:
         for start, end in spans(table.num_rows, len(places)):
-            arrays = [_whole(column[start:end]) for column in table.columns]
+            arrays = [plain(column[start:end]) for column in table.columns]
             yield Columns(np.arange(done + start, done + end) + 1, "row", dict(zip(places, arrays, strict=True)))
         done += table.num_rows
 
@@ -188,18 +191,27 @@ def sparse_batches(rows: Iterator[tuple[int, dict[int, str]]], columns: int) -> 
         )
 
 
-def _whole(column: Any) -> Any:
+def plain(column: Any) -> Any:
+    """One array, as a batch holds it."""
     if isinstance(column, pa.ChunkedArray):
-        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        column = _joined(column.chunks)
     column = pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column
     return _only_used(column) if pa.types.is_dictionary(column.type) else column
 
 
+def _joined(arrays: list[Any]) -> Any:
+    """Dictionaries are spelled out. Arrow would unify them, which fails on some types and misreads others."""
+    if len(arrays) > 1 and pa.types.is_dictionary(arrays[0].type):
+        arrays = [_only_used(array).dictionary_decode() for array in arrays]
+    return pa.concat_arrays(arrays) if len(arrays) > 1 else arrays[0]
+
+
 def _only_used(column: Any) -> Any:
-    """Entries that no row of this batch has would be judged, and blamed on some other row."""
-    used = np.zeros(len(column.dictionary), np.bool_)
-    used[column.indices.drop_null().to_numpy()] = True
-    if used.all():
-        return column
-    places = pa.array((used.cumsum() - 1).clip(0), column.type.index_type).take(column.indices)
-    return pa.DictionaryArray.from_arrays(places, column.dictionary.filter(used), ordered=column.type.ordered)
+    """An entry that no row of this batch has would be judged and blamed on another row, or become an empty basket."""
+    places, entries = column.indices, column.dictionary
+    entries = entries.cast(_HANDIER[entries.type.id]) if entries.type.id in _HANDIER else entries
+    used = np.zeros(len(entries), np.bool_)
+    used[places.drop_null().to_numpy()] = True
+    if not used.all():
+        places, entries = pa.array((used.cumsum() - 1).clip(0), places.type).take(places), entries.filter(used)
+    return pa.DictionaryArray.from_arrays(places, entries, safe=False)

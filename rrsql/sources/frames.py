@@ -10,7 +10,7 @@ import pyarrow as pa
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError
 from rrsql.sources import continuing, records
-from rrsql.sources.batches import Batch, Cells, Columns, Lines, Sparse, numbered, spans
+from rrsql.sources.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
 from rrsql.sources.evidence.cells import amount, is_mark, kind_of
 from rrsql.sources.table import Stream, Table, check_columns
 from rrsql.sources.values import column_of, field_of
@@ -158,7 +158,7 @@ def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
     series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
     arrays = {at: _column(series[at], zeros) for at in inquiry.reading.needed(names)}
     batches = (
-        Columns(np.arange(start, end) + 1, "row", {at: array[start:end] for at, array in arrays.items()})
+        Columns(np.arange(start, end) + 1, "row", {at: plain(array[start:end]) for at, array in arrays.items()})
         for start, end in spans(len(frame) if arrays else 0, len(arrays))
     )
     only_flags = bool(kinds) and kinds == {np.dtype(bool)} and not named

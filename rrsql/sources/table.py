@@ -18,21 +18,25 @@ LEAST_ROWS = 30
 Kind = TypeVar("Kind", bound=Batch, covariant=True)
 
 
+def sample_rows(width: int) -> int:
+    return max(LEAST_ROWS, min(SAMPLE_ROWS, SAMPLE_CELLS // max(1, width)))
+
+
 class Stream(Generic[Kind]):
     """Batches that are read once. The first are kept, so that they can be judged before the rest is read."""
 
-    def __init__(self, batches: Iterator[Kind]) -> None:
+    def __init__(self, batches: Iterator[Kind], head_rows: int = LEAST_ROWS) -> None:
         self._rest = batches
         self.head: list[Kind] = []
-        while sum(map(len, self.head)) < LEAST_ROWS and (batch := next(batches, None)) is not None:
+        while sum(map(len, self.head)) < head_rows and (batch := next(batches, None)) is not None:
             self.head += [batch] if len(batch) else []
 
     def __iter__(self) -> Iterator[Kind]:
         return chain(self.head, filter(len, self._rest))
 
     def top(self, width: int, padded_to: int = 0) -> list[Row]:
-        """The sample. The wider its rows, the fewer they are."""
-        wanted, rows = max(LEAST_ROWS, min(SAMPLE_ROWS, SAMPLE_CELLS // max(1, width))), list[Row]()
+        """The sample."""
+        wanted, rows = sample_rows(width), list[Row]()
         for batch in self.head:
             rows += batch.top(wanted - len(rows), padded_to)
         return rows

@@ -1,5 +1,6 @@
 """Tables and views of the database itself, which are read in place."""
 
+import os
 import re
 from collections.abc import Generator
 from contextlib import closing
@@ -62,6 +63,8 @@ def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
                 return sql, quote(schema, name) if catalog == home else sql
     names = [name if in_reach else f"{schema}.{name}" for _, schema, name, in_reach in found if schema != "rrsql"]
     advice = "".join(f" Try {close}." for close in nearest(text, names, 1)) or " Check the name, and the database."
+    if os.path.isdir(text):  # noqa: PTH112 (any text may come here)
+        advice = f" For the folder, write {text}{os.sep}."
     has = f"; the database has {listing(names)}" if names else ""
     shown = text if text.startswith('"') else f'"{text}"'
     raise NotFoundError(f"no file, table or view {shown}{has}.{advice}")

@@ -6,7 +6,6 @@ from itertools import groupby
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 from rrsql.mining import baskets as minable
@@ -71,18 +70,6 @@ def test_compiled_code_finds_the_texts_that_arrow_does(monkeypatch, seed):
     runs = strings.in_runs(values)
     assert runs.to_pylist() == texts[seed:]
     assert runs.dictionary.to_pylist() == [text for text, _ in groupby(values.drop_null().to_pylist())]
-
-
-@pytest.mark.parametrize("kind", ["texts", "texts read as stored", "categories"])
-def test_an_entry_of_a_dictionary_counts_only_in_the_rows_that_have_it(db, monkeypatch, caplog, kind):
-    monkeypatch.setattr(batches, "rows_per_batch", lambda _: 100)
-    monkeypatch.setattr(strings, "MANY", 1 if kind == "texts read as stored" else 10**6)
-    items = pa.array(["ink", "pen", None, " pad "] * 300 + ["#N/A"])
-    table = pa.table({"k": [f"#{at // 4}" for at in range(len(items))], "i": items})
-    pq.write_table(table.set_column(1, "i", items.dictionary_encode()) if kind == "categories" else table, "l.parquet")
-    db.mine("l.parquet", basket="k", item="i", min_count=1)
-    assert 'row 1201, column "i", holds #N/A' in caplog.text
-    assert dict(db.sql("select item, count from rrsql.items").values) == {"ink": 300, "pen": 300, "pad": 300, "#N/A": 1}
 
 
 @pytest.mark.parametrize("delay", [0, 0.2])

@@ -141,6 +141,7 @@ def test_a_path_that_this_process_has_open():
     [
         ({"source": "sale"} | LONG, 'no file, table or view "sale"; the database has sales. Try sales'),
         ({"source": "connection"} | LONG, "no file, table or view"),
+        ({"source": "."} | LONG, r"For the folder, write \./\.$"),
         ({"source": "sales"} | LONG | {"item": "q"}, 'no column "q" in sales; it has o, p'),
         ({"source": "sales", "min_count": 1}, "basket='o', item='p'"),
         ({"query": "delete from sales returning *"} | LONG, "one SELECT"),

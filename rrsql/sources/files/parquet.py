@@ -10,7 +10,7 @@ from rrsql.errors import SourceError
 from rrsql.sources import strings
 from rrsql.sources.batches import numbered, rows_per_batch
 from rrsql.sources.files.opening import File
-from rrsql.sources.table import Stream, Table
+from rrsql.sources.table import Stream, Table, sample_rows
 from rrsql.sources.verdicts import Inquiry
 
 
@@ -33,20 +33,24 @@ def read(file: File, inquiry: Inquiry) -> Table:
             names = source.schema_arrow.names
     places = inquiry.reading.needed(names)
     batches = _batches(source, [names[at] for at in places], file.label)
-    return Table(names, Stream(numbered(batches, places)))
+    # A batch may end with a short row group or file.
+    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))))
 
 
 def _repeating(source: Any) -> list[str]:
-    """The long columns of text that are stored as small numbers. They are read as those, and never spelled out."""
-    if source.metadata.num_rows < strings.MANY:
+    """The long columns of text that are stored as small numbers. They are read as those, and never spelled out.
+
+    Batches then end with each row group, so those must be long.
+    """
+    groups = list(map(source.metadata.row_group, range(source.num_row_groups)))
+    if source.metadata.num_rows < strings.MANY * max(1, len(groups) - 1):
         return []
-    group = source.metadata.row_group(0)
     texts = {field.name for field in source.schema_arrow if field.type in (pa.string(), pa.large_string())}
     return [
         chunk.path_in_schema
-        for chunk in map(group.column, range(group.num_columns))
+        for at, chunk in enumerate(map(groups[0].column, range(groups[0].num_columns)))
         if chunk.path_in_schema in texts and chunk.has_dictionary_page
-        if chunk.total_uncompressed_size < 4 * group.num_rows
+        if sum(group.column(at).total_uncompressed_size for group in groups) < 4 * source.metadata.num_rows
     ]
 
 
