@@ -17,8 +17,9 @@ def compile_all() -> None:
     """By a run that is large enough to take every step."""
     from rrsql.mining import compiled, miner
 
-    if not os.access(compiled.CACHE, os.W_OK):
-        raise Error(f"{compiled.CACHE} cannot be written. Name another folder in NUMBA_CACHE_DIR.")
+    for folder in (compiled.CACHE, *compiled.CACHE.glob("*/")):
+        if not os.access(folder, os.W_OK):
+            raise Error(f"{folder} cannot be written. Name another folder in NUMBA_CACHE_DIR.")
     size = 2 * strings.MANY
     members = np.tile(np.array([0, 1, 0], np.int32), size)
     starts = np.append(0, np.tile([2, 1], size).cumsum())

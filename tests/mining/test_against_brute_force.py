@@ -104,6 +104,19 @@ def test_under_hardship(shared_db, monkeypatch, seed, module, name, value):
     check_lattice(shared_db, shared_db.mine(baskets, min_count=min_count), Reference(baskets, min_count))
 
 
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_with_just_enough_room_for_the_rows(shared_db, monkeypatch, seed):
+    sizes, new_workspace = iter(range(1, 2000)), search.new_workspace
+
+    def one_row_more(items, _, **options):
+        return new_workspace(items, 10_000, **options)._replace(rows=np.empty(next(sizes), np.int32))
+
+    monkeypatch.setattr(counting, "BITMAP_WORDS", 0)
+    monkeypatch.setattr(search, "new_workspace", one_row_more)
+    baskets, min_count = random_baskets(seed)
+    check_lattice(shared_db, shared_db.mine(baskets, min_count=min_count, threads=1), Reference(baskets, min_count))
+
+
 @pytest.mark.parametrize("seed", range(200, 215))
 def test_the_interval_table_has_the_lowest_floor_that_fits(shared_db, monkeypatch, seed):
     monkeypatch.setattr(intervals, "BUDGET", 25)

@@ -35,6 +35,11 @@ def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_
     assert ["Compiling" in text for text in said] == [True, False]
     assert [file.name for file in Path("own").rglob("*.nbc")] == [lacking.name]
 
+    lacking.parent.parent.chmod(0o755)
+    refused = subprocess.run([*bound, *RRSQL, "compile"], env=env, capture_output=True, text=True)
+    assert refused.returncode == 1
+    assert "cannot be written" in refused.stderr
+
 
 def test_the_second_process_gives_up_once_its_input_ends():
     """As it does when the first is killed. Had it gone on to its end, its status would be 0."""
