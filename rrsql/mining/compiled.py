@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, event
 
 from rrsql.errors import Error
@@ -123,6 +124,10 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. It becomes part of its caller."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+wide = cast(Callable[[int], int], np.int64)
+"""For a step's argument that starts as a constant. Numba would compile the step for that value, and then again."""
 
 
 def view(function: Function) -> Function:

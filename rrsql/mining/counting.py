@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import step
+from rrsql.mining.compiled import step, wide
 from rrsql.mining.instructions import BLOCK, COPIED, copy_some, count_both, prefetch, swap_bits
 from rrsql.mining.sets import Array, Sets, members_of
 
@@ -72,7 +72,7 @@ def count_by_reading(
 ) -> tuple[int, int]:
     """Write the items frequent in `rows`, rising, with their counts. Gives their number, and entries read."""
     tally = counter.tally
-    done = entries = 0
+    done, entries = wide(0), 0
     while done < len(rows):
         done, size = _gather(baskets, rows, done, counter)
         entries += size

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
+from rrsql.mining.compiled import kernel, step, wide
 from rrsql.mining.lattice import Lattice, fill_index, new_index, slot_of
 from rrsql.mining.sets import INFINITY, Array, Sets, members_of, starts_of
 from rrsql.mining.threads import Crew
@@ -88,7 +88,7 @@ def _list_edges(
     stop: Array,
 ) -> int:
     """Write the edges below closed sets `first` to `last`. Gives their number, or -1 if `out` is too small."""
-    written = 0
+    written = wide(0)
     for closed in range(first, last):
         family = search.family[: _gather_family(lattice, generator_items, closed, search)]
         end = _transversals(lattice, generator_items, index, closed, family, search, out, written, stop)
@@ -143,14 +143,14 @@ def _transversals(
             at = 0
         else:
             at = path[depth, 1] + 1
-            _choose(search, items[at - 1], -1)
+            _choose(search, items[at - 1], wide(-1))
             barred_at[items[at - 1]] = -1
         while at < len(items) and barred_at[items[at]] != depth:
             at += 1
         path[depth, 1], entering = at, False
         if at == len(items):
             depth -= 1
-        elif _choose(search, items[at], 1):
+        elif _choose(search, items[at], wide(1)):
             unhit = path[depth, 0] + 1
             while unhit < len(family) and search.hits[unhit, 0]:
                 unhit += 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
+from rrsql.mining.compiled import kernel, step, wide
 from rrsql.mining.edges import Edges, closure_within
 from rrsql.mining.lattice import Lattice, child_of
 from rrsql.mining.sets import Array, Sets, mark, members_of, record, starts_of
@@ -49,7 +49,7 @@ def _list_premises(
     lattice: Lattice, generator_items: Sets, edges: Edges, first: int, last: int, found: _Found, stop: Array
 ) -> int:
     """Gives the number of implications, or -1 if there is no room for them."""
-    size, premises = 0, found.premises
+    size, premises = wide(0), found.premises
     for closed in range(first, last):
         if lattice.closed[closed].mns > lattice.closed[closed].count:
             continue
@@ -103,7 +103,7 @@ def _saturate(lattice: Lattice, edges: Edges, closed: int, size: int, found: _Fo
             for item in members_of(sets, below):
                 found.shared[item] = found.held[item]
                 shared += found.held[item]
-            closure = closure_within(sets, edges, below, found.shared, shared)
+            closure = closure_within(sets, edges, wide(below), found.shared, wide(shared))
             mark(found.shared, members_of(sets, below), 0)
             size += _add(found.held, members_of(sets, closure))
     return size

@@ -66,7 +66,7 @@ def compile_later_steps() -> None:
     nothing = np.empty(0, np.int32)
     lattice, no_sets = Merger(nothing, item_weights(0), 1).lattice(), room_for(np.zeros(1, np.int32))
     with Crew(1) as crew:
-        edges = Edges(no_sets, nothing, np.full(1, INFINITY, np.int32))
+        edges = find_edges(lattice, no_sets, crew)
         _, relations = _relations(lattice, nothing, no_sets, edges, None, crew)
         find_productive(relations["closed_sets"], relations["generators"], 0, crew)
 
@@ -79,9 +79,9 @@ def _mine(
         lattice, items = baskets.search(min_count, max_generators, crew)
         generator_items = room_for(lattice.generators["size"])
         spell_generators(lattice.generators, generator_items)
+        helper.wait()
         progress.info(f"Linking {len(lattice.closed):,} closed sets")
         edges = find_edges(lattice, generator_items, crew)
-        helper.wait()
         floor, relations = _relations(lattice, items, generator_items, edges, floor, crew)
         progress.info("Testing the productive rules")
         least, relations["productive"] = find_productive(

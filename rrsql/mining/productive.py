@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
+from rrsql.mining.compiled import kernel, step, wide
 from rrsql.mining.instructions import LANES, keep_greatest_quotient, keep_least
 from rrsql.mining.lattice import child_of
 from rrsql.mining.sets import Array, Columns, Sets, members_of, record, room_for, starts_of
@@ -148,9 +148,9 @@ def _list_rules(
     shape: _Shape, first: int, stride: int, levels: int, scratch: _Scratch, out: Array, stop: Array
 ) -> None:
     """The rules of every `stride`th pass, within the first `levels` counts. Those past the room are only tallied."""
-    found, joint = 0, scratch.joint
+    found, joint = wide(0), scratch.joint
     for turn in range(first, (len(shape.holders.starts) + LANES - 2) // LANES, stride):
-        reached = 0
+        reached = wide(0)
         for item in range(turn * LANES, min((turn + 1) * LANES, len(shape.holders.starts) - 1)):
             for holder in members_of(shape.holders, item):
                 if shape.level[holder] < levels and not stop[0]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
+from rrsql.mining.compiled import kernel, step, wide
 from rrsql.mining.counting import (
     Counter,
     count_by_bitmaps,
@@ -122,7 +122,7 @@ def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
 def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
     """Depth first. From the node at depth `packed` down, each depth keeps its baskets as one bitmap."""
     baskets, used, counter = ranked.baskets, work.used[0], work.counter
-    depth, packed = 0, -1 if words else DEPTHS
+    depth, packed = wide(0), -1 if words else DEPTHS
     while depth >= 0:
         parent, frame = work.frames[depth], work.frames[depth + 1]
         if parent.next_child == parent.end_child:
