@@ -8,13 +8,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from rrsql.sources import batches, strings
-from tests.helpers import rows
+from tests.helpers import counts, rows
 
 coded = pa.DictionaryArray.from_arrays
-
-
-def counts(db):
-    return dict(db.sql("select item, count from rrsql.items").values)
 
 
 @pytest.mark.parametrize("kind", ["texts", "texts read as stored", "categories"])
@@ -26,7 +22,7 @@ def test_an_entry_of_a_dictionary_counts_only_in_the_rows_that_have_it(db, monke
     pq.write_table(table.set_column(1, "i", items.dictionary_encode()) if kind == "categories" else table, "l.parquet")
     db.mine("l.parquet", basket="k", item="i", min_count=1)
     assert 'row 1201, column "i", holds #N/A' in caplog.text
-    assert dict(db.sql("select item, count from rrsql.items").values) == {"ink": 300, "pen": 300, "pad": 300, "#N/A": 1}
+    assert counts(db) == {"ink": 300, "pen": 300, "pad": 300, "#N/A": 1}
 
 
 @pytest.mark.parametrize("ids", [list("aabbccdd"), [1, 1, 2, 2, 3, 3, 4, 4]])
