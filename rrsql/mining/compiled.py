@@ -127,7 +127,7 @@ def step(function: Function) -> Function:
 
 
 wide = cast(Callable[[int], int], np.int64)
-"""For a step's argument that starts as a constant. Numba would compile the step for that value, and then again."""
+"""For a step's argument that is a constant or a narrow integer, for which Numba would compile the step again."""
 
 
 def view(function: Function) -> Function:
