@@ -3,8 +3,8 @@
 import importlib
 import sys
 
-PARTS = ["kernel", "lattice", "job", "confidence", "questions", "scoring", "startup", "large", "sources"]
-PARTS += ["growth", "bounds", "service", "soak", "spark"]
+PARTS = ["kernel", "lattice", "job", "confidence", "findings", "questions", "scoring", "startup", "large"]
+PARTS += ["sources", "shuffling", "growth", "bounds", "service", "soak", "spark"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

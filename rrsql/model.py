@@ -13,7 +13,6 @@ from rrsql.outputs.exporting import FORMATS
 from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.outputs.picture import Picture
 from rrsql.questions import summaries
-from rrsql.questions.model import Questions
 from rrsql.questions.options import (
     ALPHA,
     Alpha,
@@ -25,6 +24,7 @@ from rrsql.questions.options import (
     Limit,
     MaxSize,
     MinLift,
+    SizeTest,
     Sort,
     Without,
     gamma,
@@ -86,14 +86,14 @@ class Model(Tracing["pd.DataFrame"]):
         """A graph of the items in the first findings. The options are those of `findings`.
 
         An arrow runs from each item of an antecedent to the consequent, and is dashed where it needs other items.
-        The larger the excess, the thicker it is.
+        The larger the excess, the thicker it is. The items of a bundle share a colour and a band.
         """
         from rrsql.outputs import pages
 
-        found = Questions(self._store, self.name, summaries.as_dicts).findings(limit=limit, **options)
-        if len(found) > _MOST_DRAWN:
-            raise LimitError(f"{len(found):,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
-        return Picture(pages.item_graph(found))
+        total, found, about = summaries.presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
+        if total > _MOST_DRAWN:
+            raise LimitError(f"{total:,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
+        return Picture(pages.item_graph(found, about.bundles))
 
     def to_mlxtend_itemsets(self, **options: Any) -> "pd.DataFrame":
         """The itemsets as mlxtend's `apriori` gives them with `use_colnames`. The options are those of `itemsets`."""
@@ -178,7 +178,9 @@ class Model(Tracing["pd.DataFrame"]):
         off: Annotated[bool, Option("Publish no further runs. What was published stays.")] = False,
         confidence: Annotated[Share | None, Option("Publish a basis at this confidence.", "G", gamma)] = None,
         basis: Annotated[str | None, Option("Which basis.  [default: rr]", choices=tuple(BASES))] = None,
+        bundles: Annotated[bool, Option("Publish the bundles, in place of the findings.")] = False,
         alpha: Alpha = ALPHA,
+        size_test: SizeTest = True,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -190,9 +192,9 @@ class Model(Tracing["pd.DataFrame"]):
         sort: Sort = None,
         limit: Limit = None,
     ) -> int | None:
-        """Write the findings, or a basis, to two tables or a file, now and after each new run. Gives their number.
+        """Write the findings, bundles or a basis to two tables or a file, now and after each run. Gives their number.
 
-        A model has one target, and this replaces any other. The filters are those of `findings` and `rules`.
+        A model has one target, and this replaces any other. The filters are those of `findings`, `bundles` and `rules`.
         """
         asked = checked(Model.publish, locals())
 

@@ -32,6 +32,8 @@ class Option:
     choices: tuple[str, ...] = ()
     flag: str | None = None
     """Only where it is not the name with dashes."""
+    flag_help: str | None = None
+    """The help of the flag --no-NAME, which an option has if it is True by default."""
     example: str | None = None
     required: bool = False
     """The command line asks for it, and its check sees a None."""
@@ -55,7 +57,7 @@ class Option:
 
     @property
     def as_flag(self) -> str:
-        return self.flag or "--" + self.name.replace("_", "-")
+        return self.flag or flag_of(self.name, negated=self.default is True)
 
     def accept(self, value: Any) -> Any:
         if self.repeats and not (self.annotation == Keyed and isinstance(value, Mapping)):
@@ -70,6 +72,10 @@ class Option:
 
 _DECLARED: dict[str, dict[str, Option]] = {}
 """By the method's full name, which it keeps when someone wraps it."""
+
+
+def flag_of(name: str, *, negated: bool = False) -> str:
+    return ("--no-" if negated else "--") + name.replace("_", "-")
 
 
 def declares(method: Method) -> Method:

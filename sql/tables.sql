@@ -65,7 +65,8 @@ CREATE TABLE _publications (
     failed_at TIMESTAMPTZ,      -- NULL once it has succeeded again
     error VARCHAR,
     streak INTEGER NOT NULL,    -- failures since then
-    failures BIGINT NOT NULL    -- and in all
+    failures BIGINT NOT NULL,   -- and in all
+    outdated BOOLEAN            -- true if that run has gained the size test since
 );
 
 -- In the tables below an item is its rank, from 0 for the commonest, and a list of items is in the order
@@ -79,7 +80,8 @@ CREATE TABLE _lattices (
     names VARCHAR[] NOT NULL,        -- of the frequent items, by rank
     absences INTEGER[] NOT NULL,     -- the number of baskets that lack each
     productive_min_count BIGINT,     -- the productive rules are whole from this count up
-    above INTEGER[][]                -- by rank, the categories that each item falls under; NULL if none does
+    above INTEGER[][],               -- by rank, the categories that each item falls under; NULL if none does
+    size_test_applies BOOLEAN        -- NULL in a run of an earlier release, which has no size test and no bundles
 );
 CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
 CREATE TABLE _closed_sets (
@@ -106,4 +108,18 @@ CREATE TABLE _productive (
     count INTEGER, generator_count INTEGER,
     baseline_count INTEGER, baseline_of INTEGER,        -- the best confidence of a simpler rule, as a quotient
     p_value DOUBLE
+);
+-- A productive rule whose p_value is below 1, and that has no item beside its own category. Its rivals have the same
+-- items and are preferred to it, so with no filter it is a finding for each alpha in [p_value, rival_p_value).
+CREATE TABLE _findings (
+    run INTEGER, antecedent INTEGER[], item INTEGER, count INTEGER, generator_count INTEGER, item_count INTEGER,
+    baseline DOUBLE, excess DOUBLE, p_value DOUBLE, rival_p_value DOUBLE,
+    -- The same with the size test. They do not differ where it was not made.
+    sized_baseline DOUBLE, sized_excess DOUBLE, sized_p_value DOUBLE, sized_rival_p_value DOUBLE,
+    sized_place INTEGER,             -- of the x whose comparison gave the baseline, from 1; NULL if a simpler rule did
+    as_kit BOOLEAN                   -- that comparison was by the rule for kits
+);
+CREATE TABLE _bundles (
+    run INTEGER, place INTEGER,      -- from 1, in the order of their first links
+    items VARCHAR[], count INTEGER, all_count INTEGER, excess DOUBLE
 );

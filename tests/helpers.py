@@ -68,6 +68,19 @@ def linked_baskets(seed):
     return [*baskets, ["rare"]], chance.randint(2, 12)
 
 
+def sized_baskets(seed):
+    """Baskets whose sizes vary widely, with true links among the links of size. Some seeds add a kit."""
+    chance, baskets = random.Random(seed), []
+    weights = {item: chance.uniform(0.3, 1.5) for item in "abcdefgh"}
+    links = [chance.sample(sorted(weights), chance.choice([2, 2, 3])) for _ in range(3)]
+    for _ in range(chance.choice([400, 900])):
+        appetite = chance.choice([0.05, 0.1, 0.3, 2])
+        basket = {item for item, weight in weights.items() if chance.random() < 1 - 1 / (1 + appetite * weight)}
+        basket |= {item for item, *causes in links if basket >= set(causes) and chance.random() < 0.7}
+        baskets.append(sorted(basket))
+    return baskets + [list("wxyz"), list("wxy"), list("awxyz")] * 12 * (seed % 3 == 0), chance.randint(5, 30)
+
+
 def thresholds(reference, seed):
     """1, a round number, and confidences that rules have exactly."""
     chance = random.Random(seed)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from math import comb
+from math import comb, exp, log
 
 
 def subsets(items):
@@ -20,7 +20,10 @@ def uncovered(rules):
 
 
 class Reference:
-    def __init__(self, baskets, min_count):
+    def __init__(self, baskets, min_count, segments=(), under=()):
+        """`under` has pairs of an item and a category that it falls under."""
+        self.segments, self.under = frozenset(segments), frozenset(under)
+        self.made = self.segments | {category for _, category in self.under}
         self.baskets = [frozenset(basket) for basket in baskets]
         every = {subset for basket in set(self.baskets) for subset in subsets(basket)}
         self.frequent = {items: n for items in every if (n := self.count(items)) >= min_count}
@@ -100,13 +103,17 @@ class Reference:
         single = (rule for rule in self.all(gamma) if rule[0] and len(rule[1] - rule[0]) == 1)
         return {rule for rule in single if self.confidence(rule) > self.baseline(rule)}
 
+    def searched(self, left):
+        items = len(frozenset().union(*self.baskets))
+        return 2 ** len(left) * items * comb(items - 1, len(left))
+
     def p_value(self, rule):
         from scipy.stats import hypergeom
 
-        (left, whole), n, items = rule, self.count, len(frozenset().union(*self.baskets))
+        (left, whole), n = rule, self.count
         parts = [frozenset(), *(left - {item} for item in left)]
         weakest = max(hypergeom.sf(n(whole) - 1, n(part), n(part | (whole - left)), n(left)) for part in parts)
-        return min(1, weakest * 2 ** len(left) * items * comb(items - 1, len(left)))
+        return min(1, weakest * self.searched(left))
 
     def tested_row(self, rule):
         """With baseline, excess and p_value."""
@@ -114,11 +121,73 @@ class Reference:
         excess = self.count(rule[1]) - self.count(rule[0]) * baseline
         return (*self.row(rule), float(baseline), float(excess), self.p_value(rule))
 
-    def findings(self, alpha=0.05, passes=lambda row: True):
+    @cached_property
+    def sizes(self):
+        return [len(basket - self.made) for basket in self.baskets]
+
+    @cached_property
+    def size_test_applies(self):
+        total, counts = len(self.baskets), [self.count({i}) for i in frozenset().union(*self.baskets) - self.made]
+        spread = total * sum(size**2 for size in self.sizes) - sum(self.sizes) ** 2
+        return spread > sum(count * (total - count) for count in counts)
+
+    def size_comparison(self, rule, x):
+        """E and ln p, and whether the rule for kits gave them."""
+        part, (y,), hits = rule[0] - {x}, rule[1] - rule[0], self.count(rule[1])
+        left_out = set() if self.segments & {x, y} else {x, *(item for item, above in self.under if above == x)}
+        by_k = {}
+        for basket in (basket for basket in self.baskets if part <= basket):
+            by_k.setdefault(len(basket - self.made - part - left_out), []).append(basket)
+        expected = variance = with_x = without_x = 0
+        for k, alike in by_k.items():
+            n, a, c = len(alike), sum(x in basket for basket in alike), sum(y in basket for basket in alike)
+            expected += Fraction(a * c, n)
+            variance += Fraction(a * c * (n - a) * (n - c), n * n * (n - 1)) if n > 1 else 0
+            with_x, without_x = with_x + k * a, without_x + k * (n - a)
+        holders = self.count(part | {y})
+        if as_kit := not rule[1] & self.made and hits * without_x >= 10 * (holders - hits + 1) * with_x:
+            share = Fraction(with_x, with_x + without_x)
+            expected, variance = holders * share, holders * share * (1 - share)
+        t = hits - expected
+        return expected, t - (variance + t) * log(1 + t / variance) if t > 0 and variance > 0 else 0, as_kit
+
+    def size_comparisons(self, rule):
+        """By x. Those with a segment are made wherever sizes differ at all."""
+        if self.p_value(rule) >= 1:
+            return {}
+        with_segment = {x for x in rule[0] if self.segments & ({x} | rule[1] - rule[0]) and len(set(self.sizes)) > 1}
+        return {x: self.size_comparison(rule, x) for x in (rule[0] if self.size_test_applies else with_segment)}
+
+    def sized_row(self, rule):
+        compared, drawn = self.size_comparisons(rule).values(), self.count(rule[0])
+        baseline = max([self.baseline(rule), *(expected / drawn for expected, _, _ in compared)])
+        p_value = max([self.p_value(rule), *(min(1, exp(log_p) * self.searched(rule[0])) for _, log_p, _ in compared)])
+        return (*self.row(rule), float(baseline), float(self.count(rule[1]) - drawn * baseline), p_value)
+
+    def findings(self, alpha=0.05, passes=lambda row: True, size_test=True):
         """As rows, in the order that the product promises."""
-        kept = [row for row in map(self.tested_row, self.productive()) if row[10] <= alpha and passes(row)]
+        rules = [rule for rule in self.productive() if not any(set(pair) <= rule[1] for pair in self.under)]
+        every = map(self.sized_row if size_test else self.tested_row, rules)
+        kept = [row for row in every if row[10] <= alpha and passes(row)]
         best = {frozenset(row[0] + row[1]): row for row in sorted(kept, key=lambda row: (-row[6], row[1]))[::-1]}
         return sorted(best.values(), key=lambda row: (-row[9], -row[6], -row[2], row[0], row[1]))
+
+    def bundles(self):
+        """As rows of items, count, all_count and excess."""
+        pairs = [(frozenset(row[0] + row[1]), row[9]) for row in self.findings()]
+        links = {items: excess for items, excess in pairs if len(items) == 2 and not items & self.made}
+        groups = {frozenset([item]) for link in links for item in link}
+        for link in links:
+            joined = frozenset().union(*(ends := [group for group in groups if group & link]))
+            if all(frozenset(pair) in links for pair in combinations(joined, 2)):
+                groups = groups - set(ends) | {joined}
+        first = {}
+        for link, excess in links.items():
+            first |= {group: excess for group in groups if link <= group and group not in first}
+        return [
+            (sorted(group), sum(len(group & basket) >= 2 for basket in self.baskets), self.count(group), excess)
+            for group, excess in first.items()
+        ]
 
     def itemsets(self, maximal=False):
         kept = (items for items in self.frequent if items and not (maximal and self.mxs(items)))

@@ -11,7 +11,7 @@ from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 TASKS = {
-    "Start": [mining.mine, asking.findings, upkeep.serve],
+    "Start": [mining.mine, asking.bundles, asking.findings, upkeep.serve],
     "Ask more": [asking.rules, asking.itemsets, asking.recommend, asking.explain, asking.profile],
     "Put it to use": [asking.baskets, asking.score, asking.compare, upkeep.publish],
     "Keep it current": [
@@ -45,6 +45,7 @@ def rrsql() -> None:
 
     \b
       rrsql mine sales.csv --basket order_id --item product
+      rrsql bundles
       rrsql findings --limit 20
       rrsql rules --confidence 0.8
     """

@@ -26,8 +26,8 @@ def ask(db: Database, model: str | None, output: Output) -> Tracing[Printer]:
 def findings(db: Database, model: str | None, output: Output, **asked: Any) -> None:
     """Print the rules worth reading, with no threshold to guess.
 
-    Each beats every simpler rule by more than chance could. Its baseline is the best confidence of those, and its
-    excess the baskets that they do not account for. The largest excess comes first.
+    Each beats every simpler rule, by more than chance or basket size could explain. Its baseline is the confidence
+    that those would give it, and its excess the baskets that they do not account for. The largest excess comes first.
 
     \b
       rrsql findings --limit 20
@@ -35,6 +35,24 @@ def findings(db: Database, model: str | None, output: Output, **asked: Any) -> N
       rrsql findings customers --then churned=yes --output churn.csv
     """
     ask(db, model, output.fitted(asked)).findings(**asked)()
+
+
+@options.command()
+@options.model
+@options.of(Questions.bundles)
+@options.rows
+def bundles(db: Database, model: str | None, output: Output, **asked: Any) -> None:
+    """Print the groups of products that go together.
+
+    Every two in a group are joined by a finding. Its count is the baskets with at least two of them, and its all_count
+    those with all. The group with the strongest link comes first.
+
+    \b
+      rrsql bundles --limit 20
+      rrsql bundles groceries --item ham
+      rrsql bundles --sort count --output bundles.xlsx
+    """
+    ask(db, model, output).bundles(**asked)()
 
 
 @options.command()

@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 
 from rrsql.calls import is_given
+from rrsql.options import flag_of
 
 
 class CommandLine:
@@ -16,8 +17,8 @@ class CommandLine:
 
     def option(self, name: str, value: Any) -> str:
         flags = (parameter.opts[0] for parameter in self._context.command.params if parameter.name == name)
-        flag = next((flag for flag in flags if flag.startswith("-")), "--" + name.replace("_", "-"))
-        if value is None or value is True:
+        flag = next((flag for flag in flags if flag.startswith("-")), flag_of(name, negated=value is False))
+        if value is None or isinstance(value, bool):
             return flag
         return " ".join(
             f"{flag} {shlex.quote(str(one))}" for one in (value if isinstance(value, tuple | list) else [value])

@@ -45,7 +45,8 @@ def of(method: Callable[..., Any], without: Collection[str] = ()) -> Callable[[C
 
 def _flag(option: Option) -> Callable[[Command], Command]:
     if option.kind is bool:
-        return click.option(option.as_flag, option.name, is_flag=True, help=option.help)
+        values: dict[str, Any] = {"flag_value": False, "default": True} if option.default else {}
+        return click.option(option.as_flag, option.name, is_flag=True, help=option.flag_help or option.help, **values)
     default = {} if option.default is None else {"default": option.default, "show_default": True}
     return click.option(
         option.as_flag,

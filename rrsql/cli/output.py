@@ -10,8 +10,9 @@ from typing import IO, Any
 from rrsql.cli import table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
-from rrsql.outputs import exporting
+from rrsql.outputs import exporting, flat
 from rrsql.outputs.about import About
+from rrsql.outputs.glossary import OF_MONEY
 from rrsql.questions.asking import Collect, Describing
 from rrsql.questions.notes import Note
 from rrsql.store.replacing import overwriting
@@ -67,9 +68,11 @@ class Output:
 
     @property
     def collect(self) -> Collect[Printer]:
-        return self._table if self.format == "table" else Describing(self._exported)
+        return self._table if self.format == "table" else Describing(self._exported, exporting.shown_in(self.format))
 
     def _table(self, relation: Relation) -> Printer:
+        if self.question == "bundles":
+            relation = flat.without_blank(relation, OF_MONEY)
         rows = table.collect(relation, self.lesser, whole=self.path is not None or self.draw is not table.write)
         return lambda: self._write(lambda out: self.draw(rows, out))
 

@@ -75,11 +75,13 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
 def publish(db: Database, model: str | None, **how: Any) -> None:
     """Write the findings to a database or a file, now and after each new run.
 
-    With a confidence it writes a basis instead. The table NAME gets the rules, and NAME_items their items.
+    It writes the bundles or a basis instead, with --bundles or a confidence. The table NAME gets the rows, and
+    NAME_items their items.
 
     \b
       rrsql publish shop --url env:WAREHOUSE --table marts.findings
       rrsql publish shop --output findings.html --limit 50
+      rrsql publish shop --url env:WAREHOUSE --table marts.bundles --bundles
       rrsql publish shop --off
     """
     db.model(model).publish(**how)

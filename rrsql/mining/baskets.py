@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -13,6 +15,7 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from rrsql.mining.lattice import Lattice
+    from rrsql.mining.recount import Recount
     from rrsql.mining.threads import Crew
 
 Under = frozenset[tuple[str, str]]
@@ -20,6 +23,15 @@ Under = frozenset[tuple[str, str]]
 
 _STEP = 10_000
 """Baskets that are summed at once."""
+
+
+class Role(IntEnum):
+    """What an item stands for. Only products count toward a basket's size, and only they form bundles."""
+
+    PRODUCT = 0
+    """Any item that was not made from a column beside the item column."""
+    SEGMENT = 1
+    CATEGORY = 2
 
 
 class Minable(Protocol):
@@ -38,6 +50,8 @@ class Minable(Protocol):
     def __len__(self) -> int: ...
 
     def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]": ...
+
+    def recount(self, recount: "Recount", crew: "Crew") -> NDArray[Any]: ...
 
 
 @dataclass
@@ -66,6 +80,14 @@ class Baskets:
         from rrsql.mining.sets import Sets
 
         return search_here(Sets(self.starts, self.members), self.counts, min_count, max_generators, crew)
+
+    def recount(self, recount: "Recount", crew: "Crew", check: Callable[[], None] = lambda: None) -> NDArray[Any]:
+        from rrsql.mining.recount import add_counts
+        from rrsql.mining.sets import Sets
+
+        counts = recount.zeros()
+        add_counts(Sets(self.starts, self.members), recount.places(len(self.names)), recount, counts, crew, check)
+        return counts
 
     def first(self, baskets: int) -> "Baskets":
         """As they would be if they had been read alone. It is for baskets with no ids."""
@@ -97,6 +119,13 @@ class Baskets:
     @property
     def _categories(self) -> bytes:
         return json.dumps(sorted(self.under)).encode() if self.under else b""
+
+
+def numbered_under(baskets: Minable) -> NDArray[np.int64]:
+    """Return a row for each item that falls under a category, with the numbers of the two."""
+    number_of = {name: number for number, name in enumerate(baskets.names.to_pylist() if baskets.under else [])}
+    pairs = [(number_of[item], number_of[above]) for item, above in baskets.under if number_of.keys() >= {item, above}]
+    return np.array(pairs, np.int64).reshape(-1, 2)
 
 
 def _scramble(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:

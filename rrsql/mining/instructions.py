@@ -78,6 +78,16 @@ def swap_bits(_: Any, bits: Any, words: Any, left: Any, right: Any, shift: Any, 
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The place of the lowest bit that is set in a word, which must not be 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(1))
+
+    return types.int64(types.uint64), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring `array[index]` into the cache. The index may be out of bounds."""
 

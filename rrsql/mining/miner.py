@@ -8,8 +8,10 @@ import numpy as np
 
 from rrsql.errors import LimitError
 from rrsql.mining import intervals
-from rrsql.mining.baskets import Minable
+from rrsql.mining.baskets import Minable, numbered_under
+from rrsql.mining.bundles import find_bundles
 from rrsql.mining.edges import Edges, find_edges
+from rrsql.mining.findings import RankedItems, find_findings
 from rrsql.mining.helping import Helper, helped
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
@@ -18,6 +20,7 @@ from rrsql.mining.productive import find_productive
 from rrsql.mining.ranking import item_weights, rank_items
 from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
 from rrsql.mining.sets import INFINITY, Array, Columns, Sets, order_members, room_for
+from rrsql.mining.size_test import SizeTest
 from rrsql.mining.threads import Crew, in_background
 
 COMFORTABLE = 100_000
@@ -34,6 +37,7 @@ class Mined:
     productive_min_count: int
     """The productive rules are whole from this count up."""
     interval_floor: float
+    size_test_applies: bool
     items: Array
     """For each rank, the caller's number for the item."""
     relations: dict[str, Columns]
@@ -50,13 +54,19 @@ def search_here(baskets: Sets, counts: Array, min_count: int, limit: int, crew: 
 
 
 def mine(
-    baskets: Minable, min_count: int | None, *, interval_floor: float | None, max_generators: int, threads: int | None
+    baskets: Minable,
+    roles: Array,
+    min_count: int | None,
+    *,
+    interval_floor: float | None,
+    max_generators: int,
+    threads: int | None,
 ) -> Mined:
-    """All that is stored of the baskets. A min count of None is chosen."""
+    """All that is stored of the baskets. `roles` has the Role of each item. A min count of None is chosen."""
 
     def work(crew: Crew) -> Mined:
         with helped(crew) as helper:
-            return _mine(baskets, min_count, interval_floor, max_generators, crew, helper)
+            return _mine(baskets, roles, min_count, interval_floor, max_generators, crew, helper)
 
     return in_background(work, threads)
 
@@ -72,13 +82,20 @@ def compile_later_steps() -> None:
 
 
 def _mine(
-    baskets: Minable, min_count: int | None, floor: float | None, max_generators: int, crew: Crew, helper: Helper
+    baskets: Minable,
+    roles: Array,
+    min_count: int | None,
+    floor: float | None,
+    max_generators: int,
+    crew: Crew,
+    helper: Helper,
 ) -> Mined:
     min_count = min_count or _workable_min_count(baskets, 0, max_generators, crew)
     with suppress(TooManyGenerators):
         lattice, items = baskets.search(min_count, max_generators, crew)
         generator_items = room_for(lattice.generators["size"])
         spell_generators(lattice.generators, generator_items)
+        size_test = SizeTest(baskets, roles, crew)
         helper.wait()
         progress.info(f"Linking {len(lattice.closed):,} closed sets")
         edges = find_edges(lattice, generator_items, crew)
@@ -87,7 +104,11 @@ def _mine(
         least, relations["productive"] = find_productive(
             relations["closed_sets"], relations["generators"], int(np.count_nonzero(baskets.counts)), crew
         )
-        return Mined(min_count, max(min_count, least), floor, items, relations)
+        progress.info("Allowing for basket size")
+        ranked = RankedItems(items, baskets.counts[items], numbered_under(baskets))
+        relations["findings"] = find_findings(relations["productive"], generator_items, ranked, size_test)
+        relations["bundles"] = find_bundles(relations["findings"], items, roles, baskets, crew)
+        return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)
     better = _workable_min_count(baskets, min_count, max_generators, crew)
     raise LimitError(
         f"min count {min_count:,} gives more than {max_generators:,} generators. Try --min-count {better} "

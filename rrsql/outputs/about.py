@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
 from rrsql.options import as_text
-from rrsql.outputs.sentences import percent
+from rrsql.outputs.sentences import Comparison, percent
 
 _READ = {
     "basket": "A basket is told by",
@@ -54,6 +54,11 @@ class About:
     reading: Mapping[str, Any] = field(default_factory=dict)
     asked: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    comparisons: Sequence[Comparison] = ()
+    """One for each finding that is put into a sentence."""
+    bundles: Sequence[Mapping[str, Any]] = ()
+    """All those of the model, where findings are shown with the size test."""
+    is_size_tested: bool = False
 
     def title(self, question: str) -> str:
         return question.capitalize().replace("Sql", "Query") + (f": {self.status['model']}" if self.status else "")
@@ -69,8 +74,18 @@ class About:
             facts += [("Min count", least), ("Least support", percent(least / status["baskets"]))]
         if asked.get("basis") in _BASES:
             facts.append(("Basis", "minimal rules for the target" if asked.get("target") else _BASES[asked["basis"]]))
+        if asked.get("size_test") is False:
+            facts.append(("Basket size", "not allowed for"))
         shown = {name: value for name, value in asked.items() if name != "alpha" or asked.get("basis") == "findings"}
         return [*facts, *_given(_ASKED, shown), ("Written by", f"rrsql {version('rrsql')}")]
+
+
+class Presented(NamedTuple):
+    """The first findings of a list, for a picture or a summary."""
+
+    total: int
+    first: Sequence[Mapping[str, Any]]
+    about: About
 
 
 def _given(words: Mapping[str, str], values: Mapping[str, Any]) -> list[tuple[str, Any]]:

@@ -12,6 +12,8 @@ from rrsql.store.session import Relation
 
 FORMATS = ("csv", "json", "parquet", "xlsx", "html")
 
+MAX_PAGE_ROWS = 100_000
+
 _NEAREST = dict.fromkeys(["xls", "xlsm", "xlsb", "ods"], "xlsx") | dict.fromkeys(["pdf", "docx"], "html")
 
 
@@ -23,6 +25,11 @@ def format_of(path: Path) -> str | None:
     return "html" if ending == "htm" else ending if ending in FORMATS else None
 
 
+def shown_in(format: str) -> range:
+    """Return the places of the findings that a file of this format puts into sentences."""
+    return range(MAX_PAGE_ROWS if format == "html" else 0)
+
+
 def export(relation: Relation, format: str, question: str, about: About) -> Iterator[bytes]:
     """The query runs now, so that a slow reader of the bytes never holds the database."""
     if format == "xlsx":
@@ -32,7 +39,7 @@ def export(relation: Relation, format: str, question: str, about: About) -> Iter
     if format == "html":
         from rrsql.outputs import report
 
-        return iter([report.page(relation, question, about).encode()])
+        return iter([report.page(relation, question, about, MAX_PAGE_ROWS).encode()])
     folder = tempfile.TemporaryDirectory(prefix="rrsql")
     _write(relation, format, Path(folder.name, "rows"))
 

@@ -1,11 +1,12 @@
 """Rows as cells that each hold one plain value, for a workbook or a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pyarrow as pa
 
 from rrsql.errors import LimitError
+from rrsql.store.scripts import quote
 from rrsql.store.session import Relation
 
 _AS_THEY_ARE = {"boolean", "float", "double", "decimal", "varchar"}
@@ -20,6 +21,13 @@ def bounded(relation: Relation, most: int, what: str) -> Any:
             f"there are more than the {most:,} rows that {what} can hold. Ask for fewer, or write CSV or Parquet."
         )
     return table
+
+
+def without_blank(relation: Relation, names: Sequence[str]) -> Relation:
+    """Leave out those of the named columns that are NULL in every row."""
+    (filled,) = relation.aggregate(", ".join(f"count({quote(name)})" for name in names)).fetchall()
+    blank = {name for name, rows in zip(names, filled, strict=True) if not rows}
+    return relation.project(", ".join(quote(name) for name in relation.columns if name not in blank))
 
 
 def flattened(relation: Relation) -> Relation:

@@ -12,8 +12,8 @@ MEANINGS = {
     "support": "The count, as a share of all baskets.",
     "confidence": "Of the baskets with the antecedent, the share that have the consequent.",
     "lift": "How many times as likely the antecedent makes the consequent. At 1 there is no link.",
-    "baseline": "The best confidence of a simpler rule, with fewer of the antecedent's items or none.",
-    "excess": "The baskets with all the items, beyond those that the best simpler rule accounts for.",
+    "baseline": "The confidence to beat: the best of a simpler rule, or of baskets of the same size if that is higher.",
+    "excess": "The baskets with all the items, beyond those that the baseline accounts for.",
     "p_value": "How easily chance alone could give such a link, allowing for every rule that could have been tried.",
     "other_count": "The count in the other baskets.",
     "other_antecedent_count": "The number of the other baskets that have the antecedent.",
@@ -27,6 +27,18 @@ MEANINGS = {
 _COMPARED = "How easily chance alone could set the two confidences so far apart, allowing for all the rules compared."
 
 
+_OF_BUNDLES = {
+    "items": "Products that go together. Every two of them meet more often than chance and basket size can explain.",
+    "count": "The number of baskets that have at least two of them.",
+    "all_count": "The number of baskets that have all of them.",
+    "excess": "For its strongest pair: the baskets with both, beyond those to be expected.",
+}
+
+OF_MONEY = ("value", "customers")
+"""The columns that are NULL where a model has no money or customers. A table for people then leaves them out."""
+
+
 def of(columns: Sequence[str]) -> dict[str, str]:
     meanings = MEANINGS | {"p_value": _COMPARED} if "other_count" in columns else MEANINGS
+    meanings = _OF_BUNDLES if "all_count" in columns else meanings
     return {name: meanings[name] for name in columns if name in meanings}

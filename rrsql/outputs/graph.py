@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations, cycle, product
 from typing import Any
 from unicodedata import east_asian_width
 
@@ -12,11 +13,28 @@ from rrsql.outputs.placing import place, staggered
 LINE = 14
 """The height of a line of a label, whose font is 11.5 px."""
 
+COLOURS = (
+    *("#2a9d8f", "#e69f00", "#4a90d9", "#d1609f", "#7cb342", "#8e6fd1"),
+    *("#e0603a", "#8d6e63", "#00bcd4", "#d4d400", "#3949ab", "#c62828"),
+)
+"""Those of the bundles, in turn. They are drawn faint, so they suit a light or a dark page."""
+
 
 @dataclass(frozen=True)
 class Node(Box):
     item: str
     lines: list[str]
+    colour: str | None
+    """That of its bundle, where another item of the bundle is drawn too."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """The ground under the drawn items of one bundle."""
+
+    colour: str
+    path: str
+    """It is drawn filled, with a wide stroke. It runs around each item, and from each to the nearest."""
 
 
 @dataclass(frozen=True)
@@ -37,30 +55,35 @@ class Graph:
     height: float
     nodes: list[Node]
     links: list[Link]
+    bands: list[Band]
 
 
-def graph_of(findings: Sequence[Mapping[str, Any]], width: int) -> Graph:
-    """An arrow runs from each item of an antecedent to the consequent."""
+def graph_of(findings: Sequence[Mapping[str, Any]], bundles: Sequence[Mapping[str, Any]], width: int) -> Graph:
+    """An arrow runs from each item of an antecedent to the consequent. The items of a bundle stand side by side."""
     strongest = _strongest(findings)
     items = list(dict.fromkeys(item for pair in strongest for item in pair))
     if not items:
-        return Graph(width, 0, [], [])
+        return Graph(width, 0, [], [], [])
     longest = max(map(_pixels, items))
     columns = max(1, min(max(3, width // (150 if longest > 130 else 112)), int((1.3 * len(items)) ** 0.5 + 1)))
     pitch = width / columns
     labels = [_label(item, min(pitch - 26, 150)) for item in items]
     row_height = LINE * max(map(len, labels)) + 10 + BAND
     number = {item: at for at, item in enumerate(items)}
-    cells = place(len(items), [(number[a], number[b]) for a, b in strongest], staggered(len(items), columns))
+    groups = [drawn for bundle in bundles if len(drawn := [item for item in bundle["items"] if item in number]) > 1]
+    colour_of = {item: colour for group, colour in zip(groups, cycle(COLOURS)) for item in group}
+    mates = [(number[a], number[b]) for group in groups for a, b in combinations(group, 2)]
+    cells = place(len(items), [(number[a], number[b]) for a, b in strongest], mates, staggered(len(items), columns))
     rows = sorted(set(cells.imag))
     nodes = {
         item: Node(
             round(float(cell.real) * pitch, 1),
-            (rows.index(cell.imag) + 0.5) * row_height - 14,
+            (rows.index(cell.imag) + 0.5) * row_height - 8,
             round(max(map(_pixels, lines))) + 14,
             LINE * len(lines) + 10,
             item,
             lines,
+            colour_of.get(item),
         )
         for item, lines, cell in zip(items, labels, cells, strict=True)
     }
@@ -68,7 +91,21 @@ def graph_of(findings: Sequence[Mapping[str, Any]], width: int) -> Graph:
     for (source, target), (alone, excess) in strongest.items():
         weight = round(1 + 3 * excess / most, 1)
         links.append(Link(source, target, alone, weight, *arrow(nodes[source], nodes[target], boxes, 5 + 1.2 * weight)))
-    return Graph(width, len(rows) * row_height - 28, boxes, links)
+    bands = [Band(colour_of[group[0]], _band([nodes[item] for item in group])) for group in groups]
+    return Graph(width, len(rows) * row_height - 16, boxes, links, bands)
+
+
+def _band(nodes: list[Node]) -> str:
+    """Return an SVG path of the nodes' outlines, and of the shortest lines that join them all."""
+    path = "".join(f"M{n.x - n.width / 2:.1f},{n.y - n.height / 2:.1f}h{n.width}v{n.height}h{-n.width}Z" for n in nodes)
+    joined, waiting = nodes[:1], nodes[1:]
+    while waiting:
+        one, other = min(product(joined, waiting), key=lambda pair: abs(pair[0].centre - pair[1].centre))
+        across = 1j * (other.centre - one.centre) / abs(other.centre - one.centre) * 5
+        corners = one.centre - across, other.centre - across, other.centre + across, one.centre + across
+        path += "M" + " ".join(f"{corner.real:.1f},{corner.imag:.1f}" for corner in corners) + "Z"
+        joined.append(waiting.pop(waiting.index(other)))
+    return path
 
 
 def _strongest(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], tuple[bool, float]]:

@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from rrsql.outputs import graph, sentences
+from rrsql.outputs.about import Presented
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -26,22 +27,23 @@ def _templates() -> jinja2.Environment:
     return templates
 
 
-def _marked_sentence(finding: Mapping[str, Any]) -> Markup:
+def _marked_sentence(finding: Mapping[str, Any], comparison: sentences.Comparison) -> Markup:
     """With its items in bold. All else in a sentence is rrsql's own words."""
-    sides = {
-        side: [Markup("<b>{}</b>").format(item) for item in finding[side]] for side in ("antecedent", "consequent")
-    }
-    return Markup(sentences.sentence({**finding, **sides}))
+    sides = {side: _bold(finding[side]) for side in ("antecedent", "consequent")}
+    return Markup(sentences.sentence({**finding, **sides}, comparison._replace(against=_bold(comparison.against))))
+
+
+def _bold(items: Sequence[str]) -> list[Markup]:
+    return [Markup("<b>{}</b>").format(item) for item in items]
 
 
 def render(template: str, **values: object) -> str:
     return _NOT_XML.sub("\ufffd", _templates().get_template(template).render(values))
 
 
-def item_graph(findings: Rows, width: int = 760) -> str:
-    return render("graph.svg", graph=graph.graph_of(findings, width), line=graph.LINE)
+def item_graph(findings: Rows, bundles: Rows, width: int = 760) -> str:
+    return render("graph.svg", graph=graph.graph_of(findings, bundles, width), line=graph.LINE)
 
 
-def summary(models: Sequence[tuple[Mapping[str, Any], int, Rows, list[str]]]) -> str:
-    """For each model: its status, the number of its findings, the first of them, and their notes."""
+def summary(models: Sequence[Presented]) -> str:
     return render("summary.html", models=models)

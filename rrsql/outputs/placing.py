@@ -1,6 +1,7 @@
 """Gives each node of a graph a cell of its own, so that no two labels can overlap.
 
-It anneals: each node in turn tries some other cells, for short links that neither cross nor run under a node.
+It anneals: each node in turn tries some other cells, for short links that neither cross nor run under a node, and
+for mates that stand side by side.
 """
 
 from typing import Any
@@ -12,6 +13,7 @@ Array = NDArray[Any]
 
 _SWEEPS = 24
 _TRIED = 20
+_PULL = 2
 _MOST_UNTANGLED = 70
 """With more links than this, only their length counts."""
 
@@ -27,26 +29,34 @@ def staggered(nodes: int, columns: int) -> Array:
     return np.array(cells)
 
 
-def place(nodes: int, links: list[tuple[int, int]], cells: Array) -> Array:
+def place(nodes: int, links: list[tuple[int, int]], mates: list[tuple[int, int]], cells: Array) -> Array:
     """The cell of each node. It is the same for the same graph."""
     chance = np.random.default_rng(0)
     ends = np.array(sorted({(min(link), max(link)) for link in links})).reshape(-1, 2).T
+    left, right = np.array(mates, np.int64).reshape(-1, 2).T
+    # A large bundle has many pairs, and each of them pulls the less.
+    pull = _PULL / np.bincount(np.append(left, right), minlength=nodes)[left]
     order = np.arange(len(cells))
     for heat in [*np.geomspace(1.5, 0.05, _SWEEPS), 0, 0]:
         for node in range(nodes):
             partners = np.append(node, chance.permutation(len(cells))[:_TRIED])
             tries, rows = np.tile(order, (len(partners), 1)), np.arange(len(partners))
             tries[rows, node], tries[rows, partners] = order[partners], order[node]
-            costs = _costs(cells[tries[:, :nodes]].astype(np.complex64), ends)
+            places = cells[tries[:, :nodes]].astype(np.complex64)
+            costs = _costs(places, ends) + (_lengths(places[:, left] - places[:, right]) ** 2 * pull).sum(axis=1)
             order = tries[np.argmin(costs - heat * chance.gumbel(size=len(tries)))]
     return np.asarray(cells[order[:nodes]])
+
+
+def _lengths(ways: Array) -> Array:
+    """A row is less high than a cell is wide."""
+    return np.asarray(np.hypot(ways.real, 0.6 * ways.imag))
 
 
 def _costs(places: Array, ends: Array) -> Array:
     """For each row of places."""
     start, along = places[:, ends[0]], places[:, ends[1]] - places[:, ends[0]]
-    lengths = np.hypot(along.real, 0.6 * along.imag)
-    costs = (lengths**1.5).sum(axis=1) + 0.02 * places.imag.sum(axis=1)
+    costs = (_lengths(along) ** 1.5).sum(axis=1) + 0.02 * places.imag.sum(axis=1)
     if ends.shape[1] > _MOST_UNTANGLED:
         return np.asarray(costs)
     # Each node as seen from each link, which runs from 0 to 1.

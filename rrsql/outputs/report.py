@@ -8,11 +8,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from rrsql.outputs import flat, glossary, pages, sentences
+from rrsql.outputs import flat, glossary, opening, pages, sentences
 from rrsql.outputs.about import About
 from rrsql.store.session import Relation
 
-MAX_ROWS = 100_000
 DRAWN = 20
 
 _SHARES = ("support", "confidence", "baseline", "other_confidence", "previous_confidence")
@@ -27,17 +26,21 @@ _IN_THE_SENTENCE = (
 )
 
 
-def page(relation: Relation, question: str, about: About) -> str:
+def page(relation: Relation, question: str, about: About, most: int) -> str:
+    """Return the page. More than `most` rows are refused."""
+    if question == "bundles":
+        relation = flat.without_blank(relation, glossary.OF_MONEY)
     names, findings, graph = relation.columns, [], None
     if question == "findings":
-        findings = flat.bounded(relation, MAX_ROWS, "a page").to_pylist()
-        graph = Markup(re.sub(r' xmlns="[^"]*"', "", pages.item_graph(findings[:DRAWN]), count=1))
+        findings = flat.bounded(relation, most, "a page").to_pylist()
+        graph = Markup(re.sub(r' xmlns="[^"]*"', "", pages.item_graph(findings[:DRAWN], about.bundles), count=1))
         names = [name for name in names if name not in _IN_THE_SENTENCE]
         values = [tuple(finding[name] for name in names) for finding in findings]
     else:
-        values = list(flat.rows_of(flat.bounded(flat.flattened(relation), MAX_ROWS, "a page")))
+        values = list(flat.rows_of(flat.bounded(flat.flattened(relation), most, "a page")))
     # The columns of a user's own query are not known by their names.
     rows = [list(map(_written, names, row) if about.status else map(_as_it_is, row)) for row in values]
+    bundles = opening.bundles_of(findings, about)
     return pages.render(
         "report.html",
         title=about.title(question),
@@ -50,6 +53,9 @@ def page(relation: Relation, question: str, about: About) -> str:
         findings=findings,
         graph=graph,
         drawn=DRAWN,
+        bundles=bundles,
+        first_bundles=opening.first_page(bundles, findings),
+        first_findings=findings[: opening.SENTENCES],
         meanings=glossary.of(names if about.status else []),
     )
 

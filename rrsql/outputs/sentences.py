@@ -1,7 +1,17 @@
 """A finding in plain words. The explorer's `static/sentence.js` writes the same."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Comparison(NamedTuple):
+    """The baskets that a finding's baseline is of. The default is all baskets."""
+
+    against: Sequence[str] = ()
+    """The items that they have."""
+    same_size: bool = False
+    as_kit: bool = False
+    """The baseline is estimated from the baskets' size, as there may be no others of that size to count."""
 
 
 def percent(share: float) -> str:
@@ -16,10 +26,11 @@ def together(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def sentence(finding: Mapping[str, Any]) -> str:
-    overall = finding["confidence"] / finding["lift"]
-    simpler = f", and {percent(finding['baseline'])} at best with fewer of these" * (len(finding["antecedent"]) > 1)
+def sentence(finding: Mapping[str, Any], comparison: Comparison) -> str:
+    others = "baskets of the same size" if comparison.same_size else "all baskets"
+    having = f" with {together(comparison.against)}" if comparison.against else ""
     return (
         f"{percent(finding['confidence'])} of baskets with {together(finding['antecedent'])} have "
-        f"{together(finding['consequent'])}, against {percent(overall)} of all{simpler}."
+        f"{together(finding['consequent'])}, against {percent(finding['baseline'])} "
+        f"{'expected of' if comparison.as_kit else 'of'} {others}{having}."
     )

@@ -117,7 +117,7 @@ def _rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
 
 
 def _number_format(column: str) -> str:
-    return _NUMBERS.get(column.rpartition("_")[2], "General") if column in glossary.MEANINGS else "General"
+    return _NUMBERS.get(column.rpartition("_")[2], "General") if glossary.of([column]) else "General"
 
 
 def _about(sheet: _Sheet, names: Sequence[str], about: About) -> None:

@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from rrsql.options import names_in, options_of
 from rrsql.outputs.about import About
-from rrsql.questions import supports, vocabulary
+from rrsql.questions import bundles, comparisons, supports, vocabulary
 from rrsql.questions.answering import Advice, Rows, answer
 from rrsql.questions.notes import Note, logged
 from rrsql.store import models
@@ -31,6 +31,8 @@ class Describing(Generic[Rows]):
     """A Collect that is also told what was mined and asked."""
 
     collect: Callable[[Relation, About], Rows]
+    shown: range = range(0)
+    """The places of the findings that it puts into sentences or draws. It is told their comparisons and bundles."""
 
     def __call__(self, relation: Relation, about: About | None = None) -> Rows:
         return self.collect(relation, about or About())
@@ -64,7 +66,10 @@ class Asker(Generic[Rows]):
                 values["min_count"] = supports.min_count_in(supports.kept_runs(session, model)[0], asked, notes)
             found = session.relation(query, **values) if isinstance(query, str) else query(session, values, notes)
             if isinstance(self._collect, Describing):
-                return self._collect(found, _about(session, values, notes)), notes
+                about = _about(session, values, notes)
+                if self._collect.shown and values.get("basis") == "findings" and "baseline" in found.columns:
+                    about = _with_context(about, session, found, self._collect.shown)
+                return self._collect(found, about), notes
             return self._collect(found), notes
 
         return self._tell(*answer(limited(self._store, asked), work, advice))
@@ -76,6 +81,18 @@ def _about(session: Session, values: Mapping[str, Any], notes: list[Note]) -> Ab
     )
     reading = json.loads(models.get(session, values["model"]).definition.reading)
     return About(status, reading, values, [note.text for note in notes])
+
+
+def _with_context(about: About, session: Session, findings: Relation, shown: range) -> About:
+    """Add what is needed to present findings: their comparisons, and the bundles unless the size test is off."""
+    run = supports.kept_runs(session, about.asked["model"])[0]
+    is_size_tested = run.is_size_tested and about.asked["size_test"]
+    return replace(
+        about,
+        comparisons=comparisons.of_findings(session, run.run, findings, shown),
+        bundles=bundles.of_run(session, run.run) if is_size_tested else [],
+        is_size_tested=is_size_tested,
+    )
 
 
 def limited(store: Store, asked: Mapping[str, Any]) -> Store:

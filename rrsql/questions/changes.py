@@ -46,6 +46,11 @@ def listed(sql: str, given: Mapping[str, Any], session: Session, asked: dict[str
             f'"{asked["model"]}" keeps only one run. Refresh it after a change, with {option("keep_runs")} 2 or more.'
         )
     earlier, before = others[0], supports.min_count_in(others[0], given, notes)
+    if asked["basis"] == "findings" and asked["size_test"]:
+        asked["size_test"] = earlier.is_size_tested and later.is_size_tested
+        caveats = _about_size_tests(earlier, later)
+    else:
+        caveats = []
     changes = session.relation(
         sql,
         **asked,
@@ -61,7 +66,7 @@ def listed(sql: str, given: Mapping[str, Any], session: Session, asked: dict[str
         notes.append(_turned(turned))
     if before != asked["min_count"]:
         notes.append(_moved(before, asked["min_count"]))
-    notes += hidden_by_cover(asked, in_diff=True)
+    notes += caveats + hidden_by_cover(asked, in_diff=True)
     return changes if asked["limit"] is None else changes.limit(asked["limit"])
 
 
@@ -76,6 +81,19 @@ def _totals(later: KeptRun, earlier: KeptRun, totals: Counter[tuple[str, str | N
     present = {reason for _, reason in totals}
     lines += [f"  {why}: {both(why)} ({meaning})" for why, meaning in _REASONS.items() if why in present]
     return Note("\n".join(lines), opens=True)
+
+
+def _about_size_tests(earlier: KeptRun, later: KeptRun) -> list[Note]:
+    if not (earlier.is_size_tested and later.is_size_tested):
+        old = f"Run {earlier.run} is" if later.is_size_tested else "Both runs are"
+        return [Note(f"{old} of an earlier release, so the two are compared without the size test.", opens=True)]
+    if earlier.size_test_applies == later.size_test_applies:
+        return []
+    text = (
+        f"Only in run {(later if later.size_test_applies else earlier).run} do the baskets' sizes vary enough to need "
+        f"the size test, which by itself adds or removes findings. {option('size_test', False)} leaves it out of both."
+    )
+    return [Note(text, opens=True)]
 
 
 def _turned(pairs: int) -> Note:

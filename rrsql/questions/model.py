@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.options import Names, Option, checked, declares, names_in
-from rrsql.questions import changes, itemsets, selection
+from rrsql.questions import bundles, changes, itemsets, selection
 from rrsql.questions.asking import Asker, Rows, items_in
 from rrsql.questions.options import (
     ALPHA,
@@ -26,6 +26,7 @@ from rrsql.questions.options import (
     Measure,
     MemoryLimit,
     MinLift,
+    SizeTest,
     Sort,
     TimeLimit,
     Without,
@@ -44,6 +45,7 @@ class Questions(Asker[Rows]):
         confidence: LeastConfidence = None,
         *,
         alpha: Alpha = ALPHA,
+        size_test: SizeTest = True,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -58,13 +60,31 @@ class Questions(Asker[Rows]):
         time_limit: TimeLimit = None,
         memory_limit: MemoryLimit = None,
     ) -> Rows:
-        """The rules worth reading: each beats every simpler rule, by more than chance could.
+        """The rules worth reading: each beats every simpler rule, by more than chance or basket size could explain.
 
-        First come those with the most `excess`, the baskets that no simpler rule accounts for. The filters are those
-        of `rules`.
+        First come those with the most `excess`, the baskets that neither a simpler rule nor their size accounts for.
+        The filters are those of `rules`.
         """
         asked = checked(Questions.findings, locals())
         return self._list(checked(Questions.rules, {}) | asked | {"basis": "findings"})
+
+    @declares
+    def bundles(
+        self,
+        *,
+        item: Annotated[Names, Option("An item that it has.", "ITEM", names_items=True)] = None,
+        sort: Annotated[str | None, Option("The largest come first.  [default: excess]", choices=bundles.SORTS)] = None,
+        limit: Limit = None,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+    ) -> Rows:
+        """The groups of products that go together: every two in a group are joined by a finding.
+
+        `count` is the baskets with at least two of its items, and `all_count` those with all. `excess` is that of its
+        strongest link. No item is in two bundles.
+        """
+        asked = checked(Questions.bundles, locals())
+        return self._ask(bundles.listed, items_in(Questions.bundles, asked), **asked)
 
     @declares
     def rules(
@@ -133,6 +153,7 @@ class Questions(Asker[Rows]):
         *,
         findings: Annotated[bool, Option("Compare the findings, in place of a basis.")] = False,
         alpha: Alpha = ALPHA,
+        size_test: SizeTest = True,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,
@@ -154,6 +175,8 @@ class Questions(Asker[Rows]):
             raise UsageError(f"give {option('findings', True)} or {option('basis')}, not both.")
         if not findings and asked["alpha"] != ALPHA:
             raise UsageError(f"{option('alpha')} goes only with {option('findings', True)}.")
+        if not findings and not asked["size_test"]:
+            raise UsageError(f"{option('size_test', False)} goes only with {option('findings', True)}.")
         if confidence is None and not findings and basis not in ("dg", "productive"):
             raise UsageError(f"give a confidence, such as {option('confidence', 0.8)}, or {option('findings', True)}.")
         asked = checked(Questions.rules, {}) | asked | {"basis": "findings" if findings else basis}

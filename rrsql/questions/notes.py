@@ -51,10 +51,24 @@ def trivial_target(item: str, share: float) -> Note:
     )
 
 
-def no_findings(asked: Mapping[str, Any], *, narrowed: bool) -> Note:
+def explained_by_size(links: int) -> Note:
+    return Note(
+        f"Left out: {links:,} link{'s' * (links > 1)} that basket size could explain, as large baskets hold more of "
+        f"everything. Asking with {option('size_test', False)} keeps {'them' if links > 1 else 'it'}."
+    )
+
+
+def not_size_tested(run: int) -> Note:
+    return Note(
+        f"Run {run} is of an earlier release, so these findings do not allow for basket size, and many may be no more "
+        f"than that. A refresh adds the size test and bundles: {question('refresh', {})}"
+    )
+
+
+def no_findings(asked: Mapping[str, Any], *, narrowed: bool, by_size: bool) -> Note:
     if narrowed:
         return Note("No findings here: the model has some, but none that passes these filters and thresholds.")
-    none = f"stronger than chance could make it ({option('alpha', asked['alpha'])})"
+    none = f"stronger than chance{' and basket size' * by_size} could make it ({option('alpha', asked['alpha'])})"
     if asked["min_count"] == 1:
         return Note(f"No findings: no link between these items is {none}. More baskets may show some.")
     return Note(

@@ -34,6 +34,12 @@ def seconds(value: object, name: str) -> float:
     return float(value)
 
 
+def yes_or_no(value: object, name: str) -> bool:
+    if value not in (True, False):
+        raise UsageError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def check_sides(antecedent: list[str], consequent: list[str]) -> None:
     if not consequent:
         raise UsageError("a rule needs a consequent. Give --then ITEM.")
@@ -64,6 +70,14 @@ Sort = Annotated[
     Option("A column or measure. The largest come first, or the least p_value.", "COLUMN", sortable, example="lift"),
 ]
 Alpha = Annotated[float, Option("The most chance that even one finding is false.", "P", chance)]
+SizeTest = Annotated[
+    bool,
+    Option(
+        "Whether to leave out the links that basket size could explain.",
+        check=yes_or_no,
+        flag_help="Also list the links that basket size could explain.",
+    ),
+]
 HigherSupport = Annotated[Share | None, Option("Any support from the mined one up: 0.01, 1% or 1/100.", "S", share)]
 HigherCount = Annotated[int | None, Option("The same, as a number of baskets.", "N", whole)]
 Limit = Annotated[int | None, Option("Only the first N rows.", "N", partial(whole, least=0))]

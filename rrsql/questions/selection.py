@@ -25,7 +25,7 @@ BASES = {
 
 _FINDINGS = (
     "(FROM {{rrsql.findings}}($model, $alpha, {{run}}, antecedent_has := $antecedent, consequent_has := $consequent, "
-    "min_lift := $min_lift) WHERE confidence >= coalesce($confidence::DOUBLE, 0))"
+    "min_lift := $min_lift, size_test := {{size_test}}) WHERE confidence >= coalesce($confidence::DOUBLE, 0))"
 )
 """It is listed as a basis is, under the name findings."""
 
@@ -63,8 +63,8 @@ def columns_of(basis: str) -> tuple[str, ...]:
     return COLUMNS + OF_PRODUCTIVE if basis == "findings" else COLUMNS
 
 
-def call_of(basis: str, run: str = "min_count := $min_count") -> str:
-    return compose(BASES.get(basis, _FINDINGS), run=run)
+def call_of(basis: str, run: str = "min_count := $min_count", size_test: str = "$size_test") -> str:
+    return compose(BASES.get(basis, _FINDINGS), run=run, size_test=size_test)
 
 
 def sort_key(sort: str | None, value: str | None) -> str:
@@ -92,11 +92,32 @@ def listed(sql: str, session: Session, asked: dict[str, Any], notes: list[Note])
             if len(top) == asked["limit"]:
                 return top
     found = session.relation(sql, **asked)
-    if asked["basis"] == "findings" and asked["limit"] != 0 and not len(found):
-        least = supports.kept_runs(session, asked["model"])[0].productive_min_count
-        narrowed = session.rows(script("queries/any_finding"), **asked | {"min_count": least})
-        notes.append(noting.no_findings(asked, narrowed=bool(narrowed)))
+    if asked["basis"] == "findings":
+        notes += _about_findings(session, asked, found)
     return found
+
+
+def _about_findings(session: Session, asked: dict[str, Any], found: Relation) -> list[Note]:
+    """Return the notes that say why there are no findings, and what the size test has left out."""
+    run, kept, explained, notes = supports.kept_runs(session, asked["model"])[0], 0, 0, []
+    if asked["size_test"] and run.is_size_tested:
+        ((kept, every),) = session.rows(_count_findings(asked), **asked, run=run.run)
+        explained = every - kept
+    if asked["limit"] != 0 and not (kept or len(found)):
+        narrowed = session.rows(script("queries/any_finding"), **asked | {"min_count": run.productive_min_count})
+        notes.append(noting.no_findings(asked, narrowed=bool(narrowed), by_size=bool(explained)))
+    if explained:
+        notes.append(noting.explained_by_size(explained))
+    if asked["size_test"] and not run.is_size_tested:
+        notes.append(noting.not_size_tested(run.run))
+    return notes
+
+
+def _count_findings(asked: Mapping[str, Any]) -> str:
+    """Return the query for the number of findings with the size test and without it, the quick one where it will do."""
+    if asked["alpha"] < 1 and not noting.filters_in(asked):
+        return script("queries/count_all_findings")
+    return script("queries/count_findings", tested=call_of("findings"), untested=call_of("findings", size_test="false"))
 
 
 def _caveats(session: Session, asked: Mapping[str, Any]) -> list[Note]:

@@ -16,6 +16,12 @@ class KeptRun(NamedTuple):
     baskets: int
     min_count: int
     productive_min_count: int
+    size_test_applies: bool | None
+    """It is None for a run that an earlier release stored."""
+
+    @property
+    def is_size_tested(self) -> bool:
+        return self.size_test_applies is not None
 
 
 def kept_runs(session: Session, model: str) -> list[KeptRun]:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import Error
-from rrsql.mining.baskets import Baskets
+from rrsql.mining.baskets import Baskets, Role
 from rrsql.sources import strings
 
 log = logging.getLogger("rrsql")
@@ -21,9 +21,9 @@ def compile_all() -> None:
         if not os.access(folder, os.W_OK):
             raise Error(f"{folder} cannot be written. Name another folder in NUMBA_CACHE_DIR.")
     size = 2 * strings.MANY
-    members = np.tile(np.array([0, 1, 0], np.int32), size)
-    starts = np.append(0, np.tile([2, 1], size).cumsum())
-    baskets = Baskets(starts, members, pa.array(["a", "b"]), np.bincount(members), None, 0)
-    miner.mine(baskets, 1, interval_floor=None, max_generators=10, threads=2)
+    members = np.tile(np.array([0, 1, 2, 0], np.int32), size)
+    starts = np.append(0, np.tile([3, 1], size).cumsum())
+    baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
+    miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
     strings.encoded(baskets.names.take(members))
     log.info(f"The compiled code is in {compiled.CACHE}.")

@@ -30,9 +30,8 @@ log = logging.getLogger("rrsql")
 
 def publish(store: Store, name: str | None, asked: Mapping[str, Any]) -> int | None:
     """`asked` has the checked options of `Model.publish`. The target is stored only once the rules have reached it."""
-    given = {key: value for key, value in asked.items() if is_given(value) and value is not False}
-    if given["alpha"] == ALPHA:
-        del given["alpha"]
+    usual = {"alpha": ALPHA, "size_test": True, "bundles": False, "off": False}
+    given = {key: value for key, value in asked.items() if is_given(value) and value != usual.get(key)}
     if given.keys() == {"off"}:
         _stop(store, name)
         return None
@@ -41,8 +40,7 @@ def publish(store: Store, name: str | None, asked: Mapping[str, Any]) -> int | N
         raise UsageError(
             f"give {option('url')} with {option('table')}, or {option('output')}, or {option('off', True)} alone."
         )
-    if "alpha" in given and _is_basis(given):
-        raise UsageError(f"{option('alpha')} is for findings, and {option('confidence')} publishes a basis.")
+    _check_question(given)
     question = {key: str(value) if isinstance(value, Fraction) else value for key, value in given.items()}
     with store.sole_refresher():
         with store.read() as session:
@@ -68,8 +66,9 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
         if not publication.is_due and ("url" in publication.settings or Path(publication.target).exists()):
             return
         question = dict(publication.settings["question"])
-        # An item that is left out anyway may well be gone.
-        question["without"] = vocabulary.known_among(session, name, question.get("without", []))
+        if "without" in question:
+            # An item that is left out anyway may well be gone.
+            question["without"] = vocabulary.known_among(session, name, question["without"])
     try:
         run, rules = _send(store, name, publication.settings | {"question": question})
     except BusyError:
@@ -140,21 +139,37 @@ def _to_tables(url: str, table: str) -> Publication:
     return Publication(f"{table} at {address.kept}", {"url": address.kept, "table": table, "folder": folder})
 
 
-def _is_basis(question: Mapping[str, Any]) -> bool:
-    return "confidence" in question or "basis" in question
+def _check_question(question: Mapping[str, Any]) -> None:
+    if _kind_of(question) == "bundles" and (others := question.keys() - {"bundles", "item", "sort", "limit"}):
+        raise UsageError(f"{option('bundles', True)} does not go with {_written(min(others))}. Leave that out.")
+    if _kind_of(question) == "rules" and (others := question.keys() & {"alpha", "size_test"}):
+        raise UsageError(f"{_written(min(others))} is for findings, and {option('confidence')} publishes a basis.")
+
+
+def _written(name: str) -> str:
+    return option(name, False if name == "size_test" else None)
+
+
+def _kind_of(question: Mapping[str, Any]) -> str:
+    """Return the name of the method of `Questions` that gives the rows."""
+    if "bundles" in question:
+        return "bundles"
+    return "rules" if "confidence" in question or "basis" in question else "findings"
 
 
 def _send(store: Store, name: str, settings: Mapping[str, Any]) -> tuple[int, int]:
     """Gives the run and the number of its rules. The database is let go before the target is written."""
-    kind = "rules" if _is_basis(settings["question"]) else "findings"
+    kind = _kind_of(settings["question"])
+    question = {key: value for key, value in settings["question"].items() if key != "bundles"}
 
     def collect(relation: Relation, about: About) -> tuple[int, int, Any]:
         rows = relation.to_arrow_table()
         return about.status["run"], len(rows), (rows, about)
 
     # The service's time limit is for its clients' questions.
-    asking = Questions(store.within(replace(store.resources, time_limit=None)), name, Describing(collect))
-    run, rules, (rows, about) = getattr(asking, kind)(**settings["question"])
+    describing = Describing(collect, exporting.shown_in(settings.get("format", "")))
+    asking = Questions(store.within(replace(store.resources, time_limit=None)), name, describing)
+    run, rules, (rows, about) = getattr(asking, kind)(**question)
     if "output" in settings:
         path = Path(settings["output"])
         with translated(f"could not write {path}", Error), duckdb.connect() as scratch:
@@ -170,5 +185,5 @@ def _send(store: Store, name: str, settings: Mapping[str, Any]) -> tuple[int, in
 
 
 def _published(rules: int, question: Mapping[str, Any], run: int, publication: Publication) -> str:
-    noun = "rule" if _is_basis(question) else "finding"
+    noun = _kind_of(question).removesuffix("s")
     return f"Published {rules:,} {noun}{'s' * (rules != 1)} of run {run} to {publication.target}."

@@ -27,6 +27,17 @@ log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)
+class _Outcome:
+    """What reading the source came to."""
+
+    checked: Stored
+    """The model, with the time and the stamp of this reading if its current run stays."""
+    mining: "tuple[Loaded[Minable], Mined] | None" = None
+    """Without a new run, this is the current one mined again, as an earlier release stored it with no size test."""
+    is_new_run: bool = False
+
+
+@dataclass(frozen=True)
 class Request:
     support: Support | None = None
     keep_runs: int | None = None
@@ -106,49 +117,58 @@ def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exceptio
 
 def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
     model = request.applied_to(stored.definition)
-    seen, news = _look(store, replace(stored, definition=model), request, timing)
+    outcome = _look(store, replace(stored, definition=model), request, timing)
     staleness.warn(store, model)
     with store.write() as session:
         now = models.find(session, model.name)
         overtaken = not now or (now.definition.id, now.run) != (stored.definition.id, stored.run)
         if overtaken and now:
             steps.record(session, model.name, "superseded", timing)
-        elif news and not overtaken:
-            steps.keep(session, model, *news, timing)
         elif not overtaken:
-            models.save(session, seen)
+            _store(session, outcome, timing)
         request.when_done(session)
     if overtaken:
         log.warning(f'"{model.name}" was mined anew or dropped meanwhile, so this run is discarded.')
-    elif news:
-        baskets, mined = news[0].baskets, news[1]
+    elif outcome.mining and outcome.is_new_run:
+        baskets, mined = outcome.mining[0].baskets, outcome.mining[1]
         skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
         log.info(f"Read {len(baskets):,} baskets.{skipped} {steps.summary(model.name, mined, timing)}")
     else:
-        log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.')
-    return bool(news) and not overtaken
+        added = f" Run {stored.run} now has the size test and bundles." * bool(outcome.mining)
+        log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.{added}')
+    return outcome.is_new_run and not overtaken
 
 
-def _look(
-    store: Store, stored: Stored, request: Request, timing: steps.Timing
-) -> "tuple[Stored, tuple[Loaded[Minable], Mined] | None]":
-    """The model as it has now been checked, and a new run if one is due."""
+def _store(session: Session, outcome: _Outcome, timing: steps.Timing) -> None:
+    if outcome.mining and outcome.is_new_run:
+        steps.keep(session, outcome.checked.definition, *outcome.mining, timing)
+        return
+    if outcome.mining:
+        steps.complete(session, outcome.checked, outcome.mining[0].baskets, outcome.mining[1])
+    models.save(session, outcome.checked)
+
+
+def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> _Outcome:
+    """Read the source unless it is known to be unchanged, and mine it if that is due."""
     model = stored.definition
     may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
     reading = Reading.from_json(model.reading)
+    unless = stored.stamp if may_stay and stored.is_size_tested else None
     try:
-        with engines.read_again(store, model.name, reading, stored.stamp if may_stay else None) as loaded:
+        with engines.read_again(store, model.name, reading, unless) as loaded:
             baskets = loaded.baskets
             for warning in loaded.inquiry.warnings:
                 log.warning(warning)
             if (model.support.count or 0) > len(baskets) and not request.support:
                 advice = "Refresh with a lower --min-count."
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
-            if may_stay and baskets.fingerprint == stored.fingerprint:
-                return replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp), None
-            return stored, (loaded, steps.mine(model, baskets, store.resources.threads, timing))
+            stays = may_stay and baskets.fingerprint == stored.fingerprint
+            checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp) if stays else stored
+            if stays and stored.is_size_tested:
+                return _Outcome(checked)
+            return _Outcome(checked, (loaded, steps.mine(model, baskets, store.resources.threads, timing)), not stays)
     except Unchanged as unchanged:
-        return replace(stored, checked_at=unchanged.seen_at), None
+        return _Outcome(replace(stored, checked_at=unchanged.seen_at))
 
 
 def refresh_all(store: Store, request: Request) -> dict[str, bool]:

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
 from rrsql.sources.loaded import Loaded
-from rrsql.store import categories, lattices, models
+from rrsql.sources.reading import Reading
+from rrsql.sources.roles import roles_of
+from rrsql.store import categories, lattices, models, publications
 from rrsql.store.models import Definition
 from rrsql.store.session import Session
 
@@ -44,6 +46,7 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
 
     mined = miner.mine(
         baskets,
+        roles_of(baskets.names, Reading.from_json(model.reading)),
         min_count,
         interval_floor=model.interval_floor,
         max_generators=model.max_generators,
@@ -80,6 +83,13 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
     timing.end_phase("publish")
     sizes = {"baskets": len(baskets), "items": len(baskets.names), "min_count": mined.min_count}
     record(session, model.name, "succeeded", timing, **sizes, **mined.sizes())
+
+
+def complete(session: Session, stored: models.Stored, baskets: Minable, mined: "Mined") -> None:
+    """Store the current run again under its own number, now with the size test and bundles that it lacked."""
+    models.delete_lattice(session, stored.run)
+    lattices.insert(session, stored.run, stored.definition.name, baskets, mined)
+    publications.outdate(session, stored.definition.name)
 
 
 def record(session: Session, model: str, status: str, timing: Timing, **facts: Any) -> None:

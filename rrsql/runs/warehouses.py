@@ -1,4 +1,4 @@
-"""Writes rules to two tables of another database.
+"""Writes rules or bundles to two tables of another database.
 
 The rows are deleted and inserted in one transaction. To swap the tables would break the views that are built on them,
 and under TRUNCATE a reader can find them empty.
@@ -6,7 +6,7 @@ and under TRUNCATE a reader can find them empty.
 
 import re
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +47,8 @@ def replace_rules(settings: Mapping[str, Any], run: int, rules: Any, timeout: fl
     *schema, name = name_parts(settings["table"])
     if len(schema) > 1 and address.url.get_backend_name() in ("postgresql", "duckdb", "sqlite"):
         raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
-    tables = dict(zip((name, f"{name}_items"), _rows(rules, run), strict=True))
+    rows = _bundle_rows(rules, run) if "items" in rules.column_names else _rule_rows(rules, run)
+    tables = dict(zip((name, f"{name}_items"), rows, strict=True))
     mark = _MARK + settings["mark"]
     if address.duckdb_file:
         _to_duckdb(address.duckdb_file, schema[0] if schema else "main", tables, mark, timeout)
@@ -56,7 +57,7 @@ def replace_rules(settings: Mapping[str, Any], run: int, rules: Any, timeout: fl
         _by_sqlalchemy(address.url, ".".join(schema) or None, tables, mark, timeout)
 
 
-def _rows(rules: Any, run: int) -> tuple[Any, Any]:
+def _rule_rows(rules: Any, run: int) -> tuple[Any, Any]:
     """A basis has the columns of findings too, so that a change between them breaks no view."""
     numbers, sides = np.arange(1, len(rules) + 1), [rules[side].combine_chunks() for side in _SIDES]
     columns = {"rule": numbers, "run": np.full(len(rules), run, np.int64)}
@@ -74,6 +75,22 @@ def _rows(rules: Any, run: int) -> tuple[Any, Any]:
         for side, items in zip(_SIDES, sides, strict=True)
     ]
     return pa.table(columns), pa.concat_tables(members).sort_by("rule")
+
+
+def _bundle_rows(bundles: Any, run: int) -> tuple[Any, Any]:
+    numbers, items = np.arange(1, len(bundles) + 1), bundles["items"].combine_chunks()
+    columns = {"bundle": numbers, "run": np.full(len(bundles), run, np.int64), "items": pc.binary_join(items, ", ")}
+    members = {"bundle": numbers[pc.list_parent_indices(items).to_numpy()], "item": items.flatten()}
+    return pa.table(columns | {name: bundles[name] for name in bundles.column_names[1:]}), pa.table(members)
+
+
+def _check_kind(name: str, columns: Iterable[str], rows: Any) -> None:
+    """Refuse to write bundles to a table that was made for rules, or rules to one for bundles."""
+    if (key := rows.column_names[0]) not in map(str.lower, columns):
+        raise DatabaseError(
+            f'"{name}" has no column "{key}", so it was not made for {key}s. It is left alone: '
+            f"choose another {option('table')}, or drop both tables there."
+        )
 
 
 def _check_ours(name: str, signs: str, mark: str, *, commented: bool = True) -> None:
@@ -110,6 +127,7 @@ def _by_sqlalchemy(
             else:
                 signs = " ".join(check["name"] or "" for check in inspector.get_check_constraints(table.name, schema))
             _check_ours(table.name, signs, mark, commented=commented)
+            _check_kind(table.name, (one["name"] for one in inspector.get_columns(table.name, schema)), declared[table])
         for table in declared:
             if table in missing:
                 table.create(connection)
@@ -131,7 +149,7 @@ def _declared(name: str, schema: str | None, rows: Any, mark: str, commented: bo
     columns = [sqlalchemy.Column(field.name, kinds.get(field.type, sqlalchemy.UnicodeText)) for field in rows.schema]
     table = sqlalchemy.Table(name, sqlalchemy.MetaData(), *columns, schema=schema, comment=_COMMENT + mark)
     if not commented:
-        table.append_constraint(sqlalchemy.CheckConstraint(table.c.rule > 0, name=f"{mark}_{uuid.uuid4().hex[:6]}"))
+        table.append_constraint(sqlalchemy.CheckConstraint(table.c[0] > 0, name=f"{mark}_{uuid.uuid4().hex[:6]}"))
     return table
 
 
@@ -149,6 +167,7 @@ def _to_duckdb(path: Path, schema: str, tables: Mapping[str, Any], mark: str, ti
                 with registered(session.connection, rows) as view:
                     if found := run(_IN_DUCKDB, [schema, name]).fetchall():
                         _check_ours(name, found[0][0], mark)
+                        _check_kind(name, session.connection.sql(f"FROM {table}").columns, rows)
                     else:
                         run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
                         run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{mark}'")

@@ -26,6 +26,7 @@ _OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_
 # Here `limit` is the size of a page. What the server may spend or keep is not for a client to set.
 Rules = Annotated[Asked, parameters.of(Questions.rules, without=["limit", "max_rules", "memory_limit"])]
 Findings = Annotated[Asked, parameters.of(Questions.findings, without=["limit", "memory_limit"])]
+Bundles = Annotated[Asked, parameters.of(Questions.bundles, without=["limit", "memory_limit"])]
 Itemsets = Annotated[Asked, parameters.of(Questions.itemsets, without=["limit", "max_itemsets", "memory_limit"])]
 Explain = Annotated[Asked, parameters.of(Questions.explain, without=["memory_limit"])]
 Recommend = Annotated[Asked, parameters.of(Questions.recommend, without=["limit", "memory_limit"])]
@@ -62,6 +63,11 @@ async def recommend(request: Request, model: str, asked: Recommend, page: Paged)
 @_get("/{model:path}/findings", response_model=Page[shapes.Finding])
 def findings(request: Request, store: Served, model: str, asked: Findings, page: Paged) -> Json:
     return turned(request, page, partial(asking(store, model, page).findings, **asked))
+
+
+@_get("/{model:path}/bundles", response_model=Page[shapes.Bundle])
+def bundles(store: Served, model: str, asked: Bundles, page: Paged) -> Json:
+    return asking(store, model, page).bundles(**asked)
 
 
 @_get("/{model:path}/rules", response_model=Page[shapes.Rule])

@@ -8,7 +8,7 @@ from fastapi.responses import StreamingResponse
 from rrsql.outputs import exporting
 from rrsql.outputs.about import About
 from rrsql.questions.asking import Describing
-from rrsql.service.api import Findings, Holding, Rules
+from rrsql.service.api import Bundles, Findings, Holding, Rules
 from rrsql.service.paging import Served
 from rrsql.store.session import Relation
 from rrsql.tracing.model import Tracing
@@ -38,9 +38,10 @@ def _add(question: str, options: Any, format: str) -> None:
         responses={200: {"content": {MEDIA_TYPES[format]: {}}}},
     )
     def download(store: Served, model: str, asked: options) -> Any:
-        return getattr(Tracing(store, model, Describing(collect), lambda response, _: response), question)(**asked)
+        describing = Describing(collect, exporting.shown_in(format))
+        return getattr(Tracing(store, model, describing, lambda response, _: response), question)(**asked)
 
 
-for _question, _options in (("findings", Findings), ("rules", Rules), ("baskets", Holding)):
+for _question, _options in (("findings", Findings), ("bundles", Bundles), ("rules", Rules), ("baskets", Holding)):
     for _format in MEDIA_TYPES:
         _add(_question, _options, _format)

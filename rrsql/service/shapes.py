@@ -42,6 +42,15 @@ class Finding(Rule):
     p_value: float
 
 
+class Bundle(BaseModel):
+    items: list[str]
+    count: int = Field(description="The baskets with at least two of its items.")
+    all_count: int = Field(description="The baskets with all of them.")
+    excess: float = Field(description="That of its strongest link.")
+    value: float | None
+    customers: int | None
+
+
 class Comparison(Rule):
     other_count: int
     other_antecedent_count: int

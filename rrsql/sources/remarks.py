@@ -11,6 +11,7 @@ from rrsql.calls import option
 from rrsql.errors import SourceError, listing, nearest
 from rrsql.mining.baskets import Baskets
 from rrsql.options import as_text
+from rrsql.sources import id_columns
 from rrsql.sources.bins import NUMBER
 from rrsql.sources.completing import by_column
 from rrsql.sources.reading import Reading
@@ -32,8 +33,12 @@ def add(baskets: Baskets, inquiry: Inquiry) -> None:
                 f'All of "{cut.column}" is in the one range {baskets.names.filter(held)[0]}. '
                 f"Give breaks that part it, as in {option('bin', f'{cut.column}={as_text(cut.breaks[-1] + 1)}')}."
             )
+    uses = ["columns beside", "category columns", *["item columns"] * (reading.layout == "table")]
+    titles = {title for use in uses for title in inquiry.columns.get(use, [])}
+    ids = id_columns.find(baskets, titles)
     inquiry.warnings += [
-        *_unbinned(baskets.names, inquiry),
+        *id_columns.warnings(ids, baskets, inquiry),
+        *_unbinned(baskets.names, titles - {column.title for column in ids}),
         *_unseen(baskets.names, inquiry),
         *_misfiled(baskets, reading),
     ]
@@ -44,9 +49,7 @@ def add(baskets: Baskets, inquiry: Inquiry) -> None:
         )
 
 
-def _unbinned(names: Any, inquiry: Inquiry) -> Iterator[str]:
-    uses = ["columns beside", "category columns", *["item columns"] * (inquiry.reading.layout == "table")]
-    titles = {title for use in uses for title in inquiry.columns.get(use, [])}
+def _unbinned(names: Any, titles: set[str]) -> Iterator[str]:
     if not titles:
         return
     parts = pc.extract_regex(names, rf"(?s)^(?P<title>.*)=[$€£¥₹]?(?:{NUMBER}|-?\d+,\d+) ?[$€£¥₹%]?$").drop_null()

@@ -2,6 +2,7 @@
 
 import logging
 import uuid
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Self
 
@@ -12,9 +13,10 @@ from pyspark.sql import functions as sql
 from rrsql.errors import LimitError, SourceError
 from rrsql.mining.baskets import Under
 from rrsql.mining.lattice import Lattice
-from rrsql.mining.levels import Level, Tree
+from rrsql.mining.levels import Tree
 from rrsql.mining.merge import Merger
 from rrsql.mining.ranking import frequent_items, item_weights
+from rrsql.mining.recount import Recount
 from rrsql.mining.search import TooManyGenerators
 from rrsql.mining.sets import INFINITY, Array
 from rrsql.mining.threads import Crew, Stopped
@@ -92,18 +94,30 @@ class ClusterBaskets:
                 if crew.stop[0] or tree.size > max_generators:
                     raise Stopped if crew.stop[0] else TooManyGenerators
                 progress.info(f"Mining on Spark: {tree.size:,} generators, of up to {level.generators.shape[1]} items")
-                tree.grow(level, self._count(frequent, level))
+                tree.grow(level, self._count(blocks.count, frequent, level))
         finally:
             frequent.destroy()
         merger = Merger(counts, weights, len(self))
         merger.add(tree.parts())
         return merger.lattice(), items
 
-    def _count(self, frequent: Any, level: Level) -> Array:
-        question, tasks = self._context.broadcast(level), self._context.defaultParallelism
+    def recount(self, recount: Recount, crew: Crew) -> Array:
+        if crew.stop[0]:
+            raise Stopped
+        if not len(recount.itemsets):
+            return recount.zeros()
+        wanted = self._context.broadcast(self._values.take(recount.items))
+        try:
+            return self._count(blocks.recount, wanted, recount).reshape(len(recount.itemsets), -1)
+        finally:
+            wanted.destroy()
+
+    def _count(self, task: Callable[..., Any], values: Any, asked: object) -> Array:
+        """Run one round: each task answers what is `asked` for its own blocks, and the answers are summed."""
+        question, tasks = self._context.broadcast(asked), self._context.defaultParallelism
         try:
             needed = self._blocks.select("values", "counts", "starts", "members", *blocks.TOTALS[:2])
-            counted = needed.coalesce(tasks).mapInArrow(partial(blocks.count, frequent, question), _COUNTS)
+            counted = needed.coalesce(tasks).mapInArrow(partial(task, values, question), _COUNTS)
             if tasks > DIRECT_RESULTS:
                 counted = counted.groupBy("chunk").applyInArrow(blocks.add_up, _COUNTS)
             chunks = blocks.sums(self._collect(counted))

@@ -1,4 +1,4 @@
-"""What runs on the executors: baskets are cut into blocks, which are cached, and counted once for each level."""
+"""What runs on the executors: baskets are cut into blocks, which are cached, and counted in rounds."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -11,7 +11,9 @@ from rrsql.mining.counting import new_counter
 from rrsql.mining.instructions import BLOCK
 from rrsql.mining.levels import count_level
 from rrsql.mining.ranking import rank_as
+from rrsql.mining.recount import NO_ITEM, add_counts
 from rrsql.mining.sets import Array, Sets
+from rrsql.mining.threads import Crew
 
 BLOCK_BASKETS = 60_000
 BLOCK_ITEMS = 2_000_000
@@ -61,25 +63,43 @@ def _block(rows: Any) -> Any:
 
 
 def count(frequent: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
-    """One task's counts for a level. `frequent` and `question` are broadcasts: the values by rank, and the Level.
-
-    They are results, not accumulators, so Spark takes them once however often the task is tried. Chunk -1 has the
-    totals of the baskets that were counted.
-    """
+    """One task's counts for a level. `frequent` and `question` are broadcasts: the values by rank, and the Level."""
     level, items = question.value, len(frequent.value)
     out, seen = np.zeros(level.slots[-1], np.int32), np.zeros(2, np.int64)
     scratch = np.empty((2, items + 1), np.int32)
     widest = int(np.diff(level.companions.starts).max(initial=0))
+    for baskets, counts, rank in _opened(batches, frequent.value, seen):
+        ranked, words = rank_as(baskets, counts, rank, items), BLOCK + len(baskets.starts) // 64
+        count_level(ranked, level, new_counter(items, (widest + 1) * words), scratch[0], scratch[1], out)
+    yield from _chunks(out, seen)
+
+
+def recount(wanted: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
+    """One task's counts for a recount. `wanted` and `question` are broadcasts: its items' values, and the Recount."""
+    out, seen = question.value.zeros(), np.zeros(2, np.int64)
+    with Crew(1) as crew:
+        for baskets, _, places in _opened(batches, wanted.value, seen):
+            add_counts(baskets, places, question.value, out, crew)
+    yield from _chunks(out.reshape(-1), seen)
+
+
+def _opened(batches: Iterable[Any], wanted: Any, seen: Array) -> Iterator[tuple[Sets, Array, Array]]:
+    """Yield each block's baskets, its items' counts and their places in `wanted`, and add its totals to `seen`."""
     for batch in batches:
         for row in range(len(batch)):
             values = batch["values"][row].values
-            rank = pc.index_in(values, frequent.value.cast(values.type)).fill_null(-1).to_numpy()
+            places = pc.index_in(values, wanted.cast(values.type)).fill_null(NO_ITEM).to_numpy()
             starts, members = (batch[name][row].as_buffer() for name in ("starts", "members"))
             baskets = Sets(np.frombuffer(starts, np.int64).copy(), np.frombuffer(members, np.int32).copy())
-            ranked = rank_as(baskets, batch["counts"][row].values.to_numpy(), rank.copy(), items)
-            words = BLOCK + len(baskets.starts) // 64
-            count_level(ranked, level, new_counter(items, (widest + 1) * words), scratch[0], scratch[1], out)
+            yield baskets, batch["counts"][row].values.to_numpy(), places.copy()
             seen += [batch[name][row].as_py() for name in TOTALS[:2]]
+
+
+def _chunks(out: Array, seen: Array) -> Iterator[Any]:
+    """Yield a task's result. Chunk -1 has the totals of the baskets that were counted.
+
+    Counts are results, not accumulators, so Spark takes them once however often the task is tried.
+    """
     yield chunk(-1, seen)
     for first in range(0, len(out), CHUNK):
         yield chunk(first // CHUNK, out[first : first + CHUNK])

@@ -19,7 +19,7 @@ from rrsql.store.scripts import quote
 from rrsql.store.session import Connection, Session, pin, quieten, transaction, translated
 from rrsql.store.turns import Turn, Turns
 
-REVISION = "0005"
+REVISION = "0006"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
 
 Target = str | os.PathLike[str] | Connection | None

@@ -33,6 +33,7 @@ def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Min
         min_count=mined.min_count,
         productive_min_count=mined.productive_min_count,
         interval_floor=mined.interval_floor,
+        size_test_applies=mined.size_test_applies,
     )
     session.insert_all("_items", pa.table({"item": baskets.names, "count": baskets.counts}), run=run)
     for relation, columns in mined.relations.items():
@@ -54,6 +55,23 @@ def add_productive_rules(session: Session) -> None:
         _insert_relation(session, run, "productive", rules)
         done = "UPDATE {{rrsql._lattices}} SET productive_min_count = greatest(min_count, $least) WHERE run = $run"
         session.rows(done, least=least, run=run)
+
+
+def add_findings(session: Session) -> None:
+    """Give each run of an earlier release its possible findings. The size test has to wait for the baskets."""
+    lacking = """SELECT run, baskets, names, absences, above FROM {{rrsql._lattices}}
+        WHERE size_test_applies IS NULL AND run NOT IN (SELECT DISTINCT run FROM {{rrsql._findings}})"""
+    for run, baskets, names, absences, above in session.rows(lacking):
+        from rrsql.mining.findings import RankedItems, find_findings
+
+        possible = "SELECT * EXCLUDE (run) FROM {{rrsql._productive}} WHERE run = $run AND p_value < 1"
+        rows = session.relation(possible, run=run).to_arrow_table()
+        rules = {name: rows[name].to_numpy() for name in rows.column_names}
+        generator_items: Any = _stored(session, run, "generators", "items")["items"]
+        numbers = pc.rank(pa.array(names, pa.large_string())).to_numpy().astype(np.int64)
+        under = [numbers[[item, category]] for item, of in enumerate(above or []) for category in of]
+        items = RankedItems(numbers, baskets - np.array(absences, np.int64), np.array(under, np.int64).reshape(-1, 2))
+        _insert_relation(session, run, "findings", find_findings(rules, generator_items, items, None))
 
 
 def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
@@ -79,6 +97,8 @@ def _stored(session: Session, run: int, relation: str, names: str) -> "Columns":
 
 
 def _column(values: "Array | Sets") -> Any:
+    if isinstance(values, pa.Array):
+        return values
     if isinstance(values, tuple):
         return pa.LargeListArray.from_arrays(values.starts, values.members)
     return pa.array(np.ma.getdata(values), mask=np.ma.getmask(values) if np.ma.is_masked(values) else None)

@@ -52,7 +52,9 @@ def upgrade(session: Session, revision: str) -> None:
                 run(f"DROP {kind} {scripts.quote(name)}")
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
-            lattices.add_productive_rules(Session(cursor, session.catalog))
+            migrating = Session(cursor, session.catalog)
+            lattices.add_productive_rules(migrating)
+            lattices.add_findings(migrating)
             schema.install(run)
     except sqlalchemy.exc.DBAPIError as error:
         raise DatabaseError(f"{schema.FAILED}: {cause(error.orig or error)}") from error

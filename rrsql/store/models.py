@@ -12,7 +12,10 @@ from rrsql.store.scripts import compose, own
 from rrsql.store.session import Session
 from rrsql.thresholds import Support
 
-LATTICE_TABLES = ("_items", "_closed_sets", "_generators", "_intervals", "_implications", "_productive", "_lattices")
+LATTICE_TABLES = (
+    *("_items", "_closed_sets", "_generators", "_intervals", "_implications"),
+    *("_productive", "_findings", "_bundles", "_lattices"),
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Stored:
     """Of the source, when it was checked."""
     min_count: int
     baskets: int
+    is_size_tested: bool = True
+    """It is false for a run that an earlier release stored, which has no bundles either."""
 
 
 def names(session: Session) -> list[str]:
@@ -79,9 +84,10 @@ def get(session: Session, name: str | None) -> Stored:
     name = resolve(session, name)
     ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            run, fingerprint, checked_at, stamp, mined_at_count, baskets
+            run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NOT NULL
         FROM {{rrsql._models}}
         LEFT JOIN (SELECT run, min_count AS mined_at_count, baskets FROM {{rrsql._runs}}) USING (run)
+        LEFT JOIN (SELECT run, size_test_applies FROM {{rrsql._lattices}}) USING (run)
         WHERE name = {{the_model}}""",
         model=name,
     )
@@ -117,8 +123,12 @@ def prune(session: Session, name: str, keep: int) -> None:
     """Delete all but the model's newest `keep` lattices."""
     older = "SELECT run FROM {{rrsql._lattices}} WHERE model = {{the_model}} ORDER BY run DESC OFFSET $keep"
     for (run,) in session.rows(older, model=name, keep=keep):
-        for table in LATTICE_TABLES:
-            session.rows(compose("DELETE FROM {{table}} WHERE run = $run", table=own(table)), run=run)
+        delete_lattice(session, run)
+
+
+def delete_lattice(session: Session, run: int) -> None:
+    for table in LATTICE_TABLES:
+        session.rows(compose("DELETE FROM {{table}} WHERE run = $run", table=own(table)), run=run)
 
 
 def forget_baskets(session: Session, name: str) -> None:

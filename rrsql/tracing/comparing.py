@@ -4,11 +4,14 @@ from collections import Counter
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
+from rrsql.mining.recount import NO_ITEM, OneStratum, Recount
+from rrsql.mining.threads import Crew
 from rrsql.options import one_of
 from rrsql.questions import selection
 from rrsql.questions.measures import COLUMNS
@@ -16,7 +19,7 @@ from rrsql.questions.notes import Note
 from rrsql.sources.loaded import Loaded
 from rrsql.store import deadlines
 from rrsql.store.session import Relation, Session
-from rrsql.tracing import counting, fisher
+from rrsql.tracing import fisher
 
 _OTHER = pa.schema(
     {
@@ -39,7 +42,7 @@ def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], note
     found = selection.listed(selection.rules(whole), session, whole, notes).to_arrow_table().drop_columns("p_value")
     rules = found.select(["antecedent", "consequent", "count", "antecedent_count", "confidence"]).to_pylist()
     sides = [(frozenset(rule["antecedent"]), frozenset(rule["consequent"])) for rule in rules]
-    counts = counting.counts(other.baskets, (items for y, z in sides for items in (y, z, y | z)), deadlines.check)
+    counts = _counts(other.baskets, {items for y, z in sides for items in (y, z, y | z)})
     test, figures, outcomes = cache(fisher.two_sided), [], Counter[str]()
     for rule, (y, z) in zip(rules, sides, strict=True):
         deadlines.check()
@@ -64,6 +67,18 @@ def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], note
     order = f"{selection.sort_key(asked['sort'], asked['sort'])} p_value ASC, place ASC"
     rows = session.connection.from_arrow(table).order(order).project(", ".join([*COLUMNS, *_OTHER.names]))
     return rows if asked["limit"] is None else rows.limit(asked["limit"])
+
+
+def _counts(baskets: Baskets, itemsets: set[frozenset[str]]) -> Counter[frozenset[str]]:
+    """Count the baskets that hold each of the itemsets, on one core, which is all that a time limit allows."""
+    number_of = {name: number for number, name in enumerate(baskets.names.to_pylist())}
+    present = [items for items in itemsets if number_of.keys() >= items]
+    rows = np.full((len(present), max(map(len, present), default=0)), NO_ITEM, np.int32)
+    for row, items in zip(rows, present, strict=True):
+        row[: len(items)] = [number_of[item] for item in items]
+    with Crew(1) as crew:
+        counts = baskets.recount(Recount(rows, OneStratum()), crew, deadlines.check)
+    return Counter(dict(zip(present, counts[:, 0].tolist(), strict=True)))
 
 
 def _totals(other: Loaded[Baskets], outcomes: Counter[str], alpha: float) -> Note:

@@ -22,6 +22,7 @@ from rrsql.questions.options import (
     MaxSize,
     MemoryLimit,
     MinLift,
+    SizeTest,
     TimeLimit,
     Without,
 )
@@ -62,6 +63,7 @@ class Tracing(Questions[Rows]):
         query: _Query = None,
         confidence: LeastConfidence = None,
         alpha: Alpha = ALPHA,
+        size_test: SizeTest = True,
         support: HigherSupport = None,
         min_count: HigherCount = None,
         antecedent: Antecedent = None,

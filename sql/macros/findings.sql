@@ -1,42 +1,62 @@
 -- The productive rules with p_value ≤ alpha that pass the filters, and of those with the same items the most confident.
+-- Their figures allow for basket size, unless `size_test` is false or the run is of a release that had no such test.
 -- A rule that has both an item and a category that it falls under is left out.
 -- The filters are arguments because they come before that choice. Any other can be left to a WHERE.
+-- What the default arguments do not need stands behind a constant, so that DuckDB drops it from the plan.
 CREATE MACRO findings(
-    model, alpha := 0.05, runs_ago := 0, min_count := NULL, antecedent_has := [], consequent_has := [], min_lift := NULL
+    model, alpha := 0.05, runs_ago := 0, min_count := NULL, antecedent_has := [], consequent_has := [], min_lift := NULL,
+    size_test := true
 ) AS TABLE
 WITH
 {{lattice}},
 {{productive}},
 named AS (SELECT list_concat(antecedent_has::VARCHAR[], consequent_has::VARCHAR[]) AS items),
 {{check_items}},
-wanted AS MATERIALIZED (
-    SELECT
-        list_transform(coalesce(antecedent_has::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1)) AS on_left,
-        list_transform(coalesce(consequent_has::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1)) AS on_right
-    FROM ranks
-),
-checked AS MATERIALIZED (
+checked AS (
     SELECT CASE
-        WHEN alpha::DOUBLE > 0 AND alpha::DOUBLE <= 1 THEN run + cardinality(of_name) IS NOT NULL
+        WHEN alpha::DOUBLE > 0 AND alpha::DOUBLE <= 1 THEN run IS NOT NULL
         ELSE error(concat('alpha must be above 0 and at most 1, not ', coalesce(alpha::VARCHAR, 'NULL')))
     END AS passed
-    FROM whole_run, ranks
+    FROM whole_run
+    UNION ALL
+    SELECT cardinality(of_name) IS NOT NULL FROM ranks WHERE len(list_concat(antecedent_has::VARCHAR[], consequent_has::VARCHAR[])) > 0
 ),
+possible AS (
+    SELECT
+        antecedent AS y, item, count, generator_count, item_count,
+        CASE WHEN size_test::BOOLEAN IS FALSE THEN baseline ELSE sized_baseline END AS baseline,
+        CASE WHEN size_test::BOOLEAN IS FALSE THEN excess ELSE sized_excess END AS excess,
+        CASE WHEN size_test::BOOLEAN IS FALSE THEN p_value ELSE sized_p_value END AS p_value,
+        CASE WHEN size_test::BOOLEAN IS FALSE THEN rival_p_value ELSE sized_rival_p_value END AS rival_p_value
+    FROM {{rrsql._findings}} WHERE run = (SELECT run FROM whole_run) AND count >= {{least}}
+    UNION ALL
+    -- Only an alpha of 1 takes the rules whose p_value is 1, which are not stored a second time.
+    SELECT antecedent, consequent[1], count, antecedent_count, consequent_count, baseline, excess, p_value, NULL
+    FROM productive WHERE alpha::DOUBLE >= 1 AND p_value >= 1 AND list_has_any(
+        antecedent || consequent, flatten(list_select(coalesce((SELECT above FROM lattice), []), [i + 1 FOR i IN antecedent || consequent]))
+    ) IS NOT TRUE
+),
+-- The columns are those of `rule_columns`. One join with the lattice is quicker to plan than its four subqueries.
 significant AS (
-    SELECT {{rule_columns}}, baseline, excess, p_value, list_sort(together, 'ASC') AS together
-    FROM (
-        SELECT productive.*, antecedent || consequent AS together FROM productive, wanted
-        WHERE p_value <= alpha::DOUBLE AND list_has_all(antecedent, on_left) AND list_has_all(consequent, on_right)
+    SELECT
+        list_select(names, list_transform(y, lambda i: i + 1)) AS antecedent, [names[item + 1]] AS consequent,
+        count::BIGINT AS count, generator_count::BIGINT AS antecedent_count, item_count::BIGINT AS consequent_count,
+        count::DOUBLE / baskets AS support, count::DOUBLE / generator_count AS confidence,
+        (count * baskets)::DOUBLE / (generator_count::BIGINT * item_count) AS lift,
+        baseline, excess, p_value, rival_p_value, y || [item] AS together
+    FROM possible, lattice WHERE p_value <= alpha::DOUBLE
+)
+SELECT * EXCLUDE (rival_p_value, together)
+FROM significant
+WHERE (min_lift::DOUBLE IS NULL OR lift >= min_lift::DOUBLE)
+    AND (
+        len(list_concat(antecedent_has::VARCHAR[], consequent_has::VARCHAR[], [])) = 0
+        OR list_has_all([encode(name) FOR name IN antecedent], [encode(name) FOR name IN coalesce(antecedent_has::VARCHAR[], [])])
+        AND list_has_all([encode(consequent[1])], [encode(name) FOR name IN coalesce(consequent_has::VARCHAR[], [])])
     )
-    WHERE CASE
-        WHEN (SELECT above IS NULL FROM lattice) THEN true
-        ELSE NOT list_has_any(together, flatten(list_select((SELECT above FROM lattice), list_transform(together, lambda i: i + 1))))
-    END
-)
-SELECT * EXCLUDE (together, place)
-FROM (
-    SELECT *, row_number() OVER (PARTITION BY together ORDER BY antecedent_count ASC, encode(consequent[1]) ASC) AS place
-    FROM significant WHERE lift >= coalesce(min_lift::DOUBLE, 0)
-)
-WHERE place = 1
+QUALIFY CASE
+    WHEN alpha::DOUBLE < 1 AND min_lift::DOUBLE IS NULL AND len(list_concat(antecedent_has::VARCHAR[], consequent_has::VARCHAR[], [])) = 0
+        THEN rival_p_value > alpha::DOUBLE
+    ELSE row_number() OVER (PARTITION BY list_sort(together, 'ASC') ORDER BY antecedent_count ASC, encode(consequent[1]) ASC) = 1
+END
 {{other_checks}}

@@ -1,20 +1,3 @@
--- One row: the lattice that `model` and `runs_ago` name. A model that is not there raises an error, and so does a
--- `min_count` below the one that was mined.
-lattice AS MATERIALIZED (
-    SELECT
-        CASE
-            WHEN asked.least < kept.min_count THEN error(concat(
-                'min_count must be at least the ', kept.min_count, ' that was mined, not ', asked.least
-            ))
-            WHEN kept.run IS NOT NULL THEN kept.run
-            WHEN asked.age = 0 THEN error(concat('no model "', asked.name, '"; see rrsql.models'))
-            ELSE error(concat('model "', asked.name, '" keeps no run that far back'))
-        END AS run,
-        kept.baskets, kept.interval_floor, kept.names, kept.absences, kept.above,
-        coalesce(asked.least, kept.min_count) AS least_count, kept.productive_min_count
-    FROM (SELECT model::VARCHAR COLLATE C, runs_ago::BIGINT, ceil(min_count::DOUBLE)::BIGINT) AS asked(name, age, least)
-    LEFT JOIN (
-        SELECT stored.*, row_number() OVER (PARTITION BY stored.model COLLATE C ORDER BY stored.run DESC) - 1 AS age
-        FROM {{rrsql._lattices}} AS stored
-    ) AS kept ON kept.model = asked.name AND kept.age = asked.age
-)
+-- `lattice`: one row, for the run that the macro's `model`, `runs_ago` and `min_count` name.
+which_run(name, age, least) AS (SELECT model::VARCHAR COLLATE C, runs_ago::BIGINT, ceil(min_count::DOUBLE)::BIGINT),
+{{chosen_lattice}}

@@ -3,6 +3,6 @@ SELECT
     m.model, epoch(now()) - epoch(m.mined_at), epoch(now()) - epoch(m.checked_at), current.seconds,
     (SELECT count(*) FROM {{rrsql.runs}} AS r WHERE r.model COLLATE C = m.model AND r.status = 'failed'),
     m.baskets, m.closed_sets, m.generators, m.awaiting,
-    coalesce(p.failures, 0), coalesce(p.run <> m.run, false)::INTEGER
+    coalesce(p.failures, 0), coalesce(p.run <> m.run OR p.outdated, false)::INTEGER
 FROM {{rrsql.models}} AS m JOIN {{rrsql.runs}} AS current ON current.run = m.run
 LEFT JOIN {{rrsql._publications}} AS p ON p.model COLLATE C = m.model

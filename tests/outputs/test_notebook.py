@@ -20,8 +20,8 @@ def titles(picture):
 def test_a_model_and_a_database_show_their_sizes_and_first_findings(shop_file):
     db = rrsql.connect(shop_file)
     for shown in (db._repr_html_(), db.model()._repr_html_()):
-        assert all(fact in shown for fact in ("20,000 baskets", "421 closed sets", "64 findings"))
-        assert "96% of baskets with passata have pasta, against 10% of all." in shown
+        assert all(fact in shown for fact in ("20,000 baskets", "421 closed sets", "60 findings", "8 bundles"))
+        assert "96% of baskets with passata have pasta, against 16% expected of baskets of the same size." in shown
 
 
 def test_with_nothing_to_show(db):
@@ -62,7 +62,8 @@ def test_no_label_overlaps_another_or_leaves_the_picture(seed, width):
         f"{at} " + chance.choice(["milk", "HOT WATER BOTTLE " * 4, "牛奶和面包" * 3, "x" * 90]) for at in range(30)
     ]
     sides = [chance.sample(names, chance.randint(2, 4)) for _ in range(20)]
-    drawn = graph.graph_of([{"antecedent": of[1:], "consequent": of[:1], "excess": 5} for of in sides], width)
+    findings = [{"antecedent": of[1:], "consequent": of[:1], "excess": 5} for of in sides]
+    drawn = graph.graph_of(findings, [{"items": names[:4]}, {"items": names[4:10]}] * (seed % 2), width)
     for one, other in itertools.combinations(drawn.nodes, 2):
         assert (
             2 * abs(one.x - other.x) > one.width + other.width or 2 * abs(one.y - other.y) > one.height + other.height
@@ -70,6 +71,20 @@ def test_no_label_overlaps_another_or_leaves_the_picture(seed, width):
     for node in drawn.nodes:
         assert node.width / 2 <= node.x <= width - node.width / 2
         assert node.height / 2 <= node.y <= drawn.height - node.height / 2
+
+
+def test_the_items_of_a_bundle_share_a_colour_and_stand_together(shop_file):
+    shop = rrsql.connect(shop_file).model()
+    bundles = shop.bundles().to_dict("records")
+    drawn = graph.graph_of(shop.findings(limit=20).to_dict("records"), bundles, 760)
+    groups = [[node for node in drawn.nodes if node.item in bundle["items"]] for bundle in bundles]
+    groups = [group for group in groups if len(group) > 1]
+    assert [{node.colour for node in group} for group in groups] == [{band.colour} for band in drawn.bands]
+    assert len({band.colour for band in drawn.bands}) == len(groups) == str(shop.plot()).count('class="bundle"') > 4
+    for group in groups:
+        for node in group:
+            assert min(abs(node.centre - mate.centre) for mate in group if mate is not node) < 0.2 * drawn.width
+    assert 'class="bundle"' not in str(shop.plot(size_test=False))
 
 
 def along(line):
@@ -92,7 +107,7 @@ def test_no_arrow_runs_under_another_item_or_out_of_the_picture(seed):
     names = [f"{at} " + chance.choice(["milk", "HOT WATER BOTTLE " * 2]) for at in range([20, 6][seed // 6])]
     pairs = [(name, names[0]) for name in names[1:]] + [chance.sample(names, 2) for _ in range(3 * seed)]
     findings = [{"antecedent": [one], "consequent": [other], "excess": 5} for one, other in pairs]
-    drawn = graph.graph_of(findings, [340, 560, 760][seed % 3])
+    drawn = graph.graph_of(findings, [], [340, 560, 760][seed % 3])
     for link in drawn.links:
         others = [node for node in drawn.nodes if node.item not in (link.source, link.target)]
         for point in along(link.line):

@@ -31,8 +31,8 @@ def test_productive_rules_and_their_p_values(shared_db, seed):
         reference = Reference(baskets, least)
         rules = sorted(map(reference.tested_row, reference.productive(gamma or 0)), key=lambda r: (-r[6], -r[2], r[:2]))
         assert_same(model.rules(gamma, "productive", min_count=least, measure=TESTED), rules)
-        assert_same(model.findings(min_count=least), reference.findings())
-        assert_same(model.findings(min_count=least, alpha=1), reference.findings(1))
+        assert_same(model.findings(min_count=least, size_test=False), reference.findings(size_test=False))
+        assert_same(model.findings(min_count=least, alpha=1, size_test=False), reference.findings(1, size_test=False))
 
 
 @pytest.mark.parametrize("items", [8, 9, 16, 17, 30])
@@ -57,7 +57,7 @@ def test_filters_come_before_the_choice_among_the_same_items(shared_db, seed):
         ({"min_lift": 1.5}, lambda row: row[7] >= 1.5),
         ({"confidence": 0.75}, lambda row: row[6] >= 0.75),
     ]:
-        assert_same(model.findings(alpha=0.9, **asked), reference.findings(0.9, passes))
+        assert_same(model.findings(alpha=0.9, size_test=False, **asked), reference.findings(0.9, passes, False))
 
 
 def test_columns_sorts_and_measures(shop_file):
@@ -86,9 +86,9 @@ def test_real_data_from_python_and_from_a_plain_client(reference_folder, place):
     case = json.loads((reference_folder / "expected_findings.json").read_text())[place]
     source = reference_folder / "data" / case["file"]
     model = rrsql.connect("real.duckdb").mine(source, name="m", min_count=case["min_count"], **case["options"])
-    queries = ["from rrsql.findings('m')", "from rrsql.productive_rules('m')"]
+    queries = ["from rrsql.findings('m', size_test := false)", "from rrsql.productive_rules('m')"]
     plain = json.loads(subprocess.check_output([sys.executable, "-c", CLIENT, "real.duckdb", *queries]))
-    in_python = model.findings(), model.rules(basis="productive", measure=TESTED)
+    in_python = model.findings(size_test=False), model.rules(basis="productive", measure=TESTED)
     for findings, rules in (in_python, [pd.DataFrame(found, columns=RULE_COLUMNS + TESTED) for found in plain]):
         assert (digest(findings), digest(rules)) == (case["findings"], case["productive"])
         assert (rules.p_value <= 0.05).sum() == case["significant"]
@@ -104,13 +104,14 @@ def test_independent_items_seldom_give_a_finding(shared_db):
     assert misled <= 5
 
 
-def test_on_the_shop_the_planted_links_are_found_and_no_others(shop_file):
+@pytest.mark.parametrize(("size_test", "findings"), [(True, 60), (False, 64)])
+def test_on_the_shop_the_planted_links_are_found_and_no_others(shop_file, size_test, findings):
     made = runpy.run_path(str(DATA / "make_shop.py"))
     errands = [
         {*errand, *(more for item in errand for more in made["ALWAYS"].get(item, []))} for _, errand in made["ERRANDS"]
     ]
-    found = [{*row[0], *row[1]} for row in rows(rrsql.connect(shop_file).model().findings())]
-    assert len(found) == 64
+    found = [{*row[0], *row[1]} for row in rows(rrsql.connect(shop_file).model().findings(size_test=size_test))]
+    assert len(found) == findings
     assert all(any(items <= errand for errand in errands) for items in found)
     assert all(any(item in items and items <= errand for items in found) for errand in errands for item in errand)
 
@@ -145,7 +146,7 @@ def test_past_the_bound_the_commonest_rules_are_kept_and_it_is_said(db, monkeypa
     model, least = db.mine(baskets, min_count=1), counts[len(counts) // 2] + 1
     assert f"only from count {least} up" in caplog.text
     assert rows(model.rules(0.5)) == every.rows(every.rr(0.5))
-    assert_same(model.findings(alpha=1), Reference(baskets, least).findings(1))
+    assert_same(model.findings(alpha=1, size_test=False), Reference(baskets, least).findings(1, size_test=False))
     assert "Rarer rules are left out" in caplog.text
     with pytest.raises(rrsql.LimitError, match=f"min_count={least}"):
         model.findings(min_count=least - 1)

@@ -16,7 +16,7 @@ import rrsql
 from rrsql.runs.watching import Watcher
 from rrsql.service import metrics
 from tests import postgres
-from tests.helpers import HOSTILE, hostile_model, linked_baskets, rows, run
+from tests.helpers import HOSTILE, hostile_model, linked_baskets, rows, run, sized_baskets
 from tests.processes import eventually, holding, started
 
 BASKETS = [set(basket) for basket in linked_baskets(3)[0]]
@@ -319,3 +319,39 @@ def test_a_kill_in_mid_publish_leaves_the_old_rules(warehouse):
     assert rows(rrsql.connect("mining.duckdb").status()[["run", "published_run"]]) == [(2, 1)]
     assert "up to date" in run("refresh").stderr
     assert warehouse(WHOLE) == [(2, 2, 10, 20)]
+
+
+def test_bundles_are_published_and_follow_each_run(target, model):
+    def check_bundles(run):
+        found = rows(model.bundles())
+        wanted = [(at, run, ", ".join(row[0]), *row[1:4], None, None) for at, row in enumerate(found, 1)]
+        assert target("select * from sets order by bundle") == wanted != []
+        members = [(at, item) for at, row in enumerate(found, 1) for item in row[0]]
+        assert sorted(target("select bundle, item from sets_items")) == members
+
+    table = {"url": target.url, "table": "sets"}
+    assert model.publish(**table, bundles=True) == len(model.bundles())
+    check_bundles(1)
+    model.append(MORE)
+    model.refresh()
+    check_bundles(2)
+    with pytest.raises(rrsql.DatabaseError, match="not made for rules"):
+        model.publish(**table)
+    check_bundles(2)
+    for wrong in ({"confidence": 0.5}, {"size_test": False}, {"without": "a"}, {"sort": "lift"}):
+        with pytest.raises(rrsql.UsageError):
+            model.publish(**table, bundles=True, **wrong)
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-size-test"]])
+def test_the_size_test_is_published_unless_it_is_turned_off(flags):
+    model = rrsql.connect("mining.duckdb").mine(list(map(set, sized_baskets(1)[0])), min_count=20)
+    run("publish", "--output=found.csv", *flags)
+    model.append(MORE)
+    model.refresh()
+    lengths = {on: len(model.findings(size_test=on)) for on in (True, False)}
+    assert len(Path("found.csv").read_text().splitlines()) - 1 == lengths[not flags] != lengths[bool(flags)]
+    assert (
+        "--no-size-test is for findings"
+        in run("publish", "--output=a.csv", "--confidence=1", "--no-size-test", code=2).stderr
+    )

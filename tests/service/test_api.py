@@ -41,6 +41,9 @@ def client(path):
         ("rules", {"basis": "dg"}),
         ("rules", {"basis": "productive", "support": "2%"}),
         ("findings", {}),
+        ("findings", {"size_test": False}),
+        ("bundles", {}),
+        ("bundles", {"item": ["gin"], "sort": "count"}),
         ("findings", {"item": ["gin"], "alpha": 0.01, "min_count": 200, "measure": "jaccard"}),
         ("itemsets", {"maximal": True, "without": ["milk"]}),
         ("profile", {}),
@@ -50,7 +53,9 @@ def client(path):
     ],
 )
 def test_routes_answer_as_python_does(client, shop_file, route, options):
-    expected = getattr(rrsql.connect(shop_file).model(), route)(**options).to_dict("records")
+    expected = (
+        getattr(rrsql.connect(shop_file).model(), route)(**options).replace({float("nan"): None}).to_dict("records")
+    )
     assert expected
     assert client.get(f"{SHOP}/{route}", params=options | {"limit": 1000}).json()["rows"] == expected
 

@@ -10,9 +10,9 @@ import pytest
 from playwright.sync_api import expect
 
 import rrsql
-from rrsql.outputs.sentences import sentence
 from tests.helpers import rows
 from tests.service.serving import serving
+from tests.wording import sentences
 
 LONG = ["<img src=x onerror=alert(1)>", "PAPER CHAIN KIT  50'S CHRISTMAS", "Crème fraîche " + "x" * 70]
 
@@ -31,27 +31,28 @@ def url(db):
         yield address
 
 
-def expect_findings(page, found):
+def expect_findings(page, model, **asked):
+    found = model.findings(**asked)
     expect(page.locator("#headline b")).to_have_text(str(len(found)))
-    expect(page.locator("#findings .sentence")).to_have_text(list(map(sentence, found[:20].to_dict("records"))))
+    expect(page.locator("#findings .sentence")).to_have_text(sentences(model, **asked)[:20])
     items = {*found[:20].antecedent.explode(), *found[:20].consequent.explode()}
     expect(page.locator("#graph")).to_have_attribute("aria-busy", "false")
     assert set(page.locator(".node title").all_text_contents()) == items
+    return found
 
 
 def test_it_opens_on_findings_and_an_item_shows_what_goes_with_it(page, url, db):
     shop = db.model("shop")
     page.goto(url)
-    expect_findings(page, shop.findings())
+    expect_findings(page, shop)
     page.locator("#graph").get_by_role("button", name="pasta").click()
-    expect_findings(page, shop.findings(item="pasta"))
+    expect_findings(page, shop, item="pasta")
     page.locator("#graph").get_by_role("button", name="wine").press("Enter")
-    expect_findings(page, shop.findings(item="wine"))
+    expect_findings(page, shop, item="wine")
     expect(page.locator("#graph").get_by_role("button", name="wine")).to_be_focused()
     page.get_by_label("Item", exact=True).fill(" LI mes")
     page.get_by_role("option", name="limes").click()
-    found = shop.findings(item="limes")
-    expect_findings(page, found)
+    found = expect_findings(page, shop, item="limes")
     assert rows(db.sql(page.locator("#sql").inner_text())) == rows(found)
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").click()
@@ -69,7 +70,7 @@ def test_the_sliders_work_from_the_keyboard(page, url, db):
         page.get_by_label("Least confidence").press("PageUp")
     least = int(page.locator("#support-now").inner_text().split()[1])
     assert 300 < least < 600
-    expect_findings(page, db.model("shop").findings(0.6, min_count=least))
+    expect_findings(page, db.model("shop"), confidence=0.6, min_count=least)
     page.get_by_role("button", name="Rules").click()
     expect(page.locator("#headline b").first).to_have_text(str(len(db.model("shop").rules(0.8, min_count=least))))
 
@@ -87,7 +88,7 @@ def test_a_basket_gets_offers(page, url, db):
 def test_search_lists_its_matches_and_long_names_fit_a_phone(page, url, db):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{url}/?model=wide")
-    expect_findings(page, db.model("wide").findings())
+    expect_findings(page, db.model("wide"))
     search, matches = page.get_by_label("Item", exact=True), page.locator("#text-matches li > :first-child")
     for typed, found in [("kit 50", [1]), ("christmas paperchain", [1]), ("CREME", [2])]:
         search.fill(typed)
@@ -116,7 +117,7 @@ def test_no_findings_then_a_new_run_is_noticed(page, url, db):
     model.append([{"x", "y"}] * 30)
     model.refresh()
     expect(page.locator("#news")).to_contain_text("A new run")
-    expect_findings(page, model.findings())
+    expect_findings(page, model)
     page.get_by_role("button", name="See what changed").click()
     changes = model.diff(findings=True)
     expect(page.locator("#diff td:nth-child(1)")).to_have_text((changes.change + changes.reason).tolist())
@@ -171,7 +172,7 @@ def downloaded(page, button):
 
 def test_the_findings_are_downloaded_as_a_workbook_and_a_report(page, url, db):
     page.goto(f"{url}/?item=wine")
-    expect_findings(page, found := db.model("shop").findings(item="wine"))
+    found = expect_findings(page, db.model("shop"), item="wine")
     sheet = openpyxl.load_workbook(downloaded(page, "Download for Excel")).active
     assert [row[2] for row in sheet.values] == ["count", *found["count"]]
     assert downloaded(page, "Download a report").read_text("utf-8").count('class="sentence"') == len(found)
@@ -191,3 +192,30 @@ def test_the_chosen_rule_shows_its_baskets(page, url, db):
     assert openpyxl.load_workbook(downloaded(page, "Baskets for Excel")).active.max_row == len(lacking) + 1
     page.locator("#findings li").nth(1).click()
     expect(page.locator("#holders")).to_be_hidden()
+
+
+def test_the_size_test_can_be_cleared(page, url, db):
+    page.goto(url)
+    expect(page.locator("#findings .note")).to_contain_text("4 links that basket size could explain")
+    expect(page.locator("#findings .note")).to_contain_text('Clearing "Allow for basket size" keeps them.')
+    expect(page.locator("#graph .bundle").first).to_be_visible()
+    page.get_by_label("Allow for basket size").uncheck()
+    found = expect_findings(page, db.model("shop"), size_test=False)
+    assert rows(db.sql(page.locator("#sql").inner_text())) == rows(found)
+    expect(page.locator("#graph .bundle")).to_have_count(0)
+    page.reload()
+    expect(page.get_by_label("Allow for basket size")).not_to_be_checked()
+
+
+def test_the_bundles_are_listed_and_follow_the_chosen_item(page, url, db):
+    bundles, listed = db.model("shop").bundles(), page.locator("#bundles td:first-child")
+    page.goto(url)
+    expect(listed).to_have_text(list(map("".join, bundles["items"][:6])))
+    page.locator("#bundles").get_by_role("button", name="Next").click()
+    expect(listed).to_have_text(list(map("".join, bundles["items"][6:])))
+    sheet = openpyxl.load_workbook(downloaded(page, "Bundles for Excel")).active
+    assert [row[1] for row in sheet.values] == ["count", *bundles["count"]]
+    page.locator("#graph").get_by_role("button", name="pasta").click()
+    expect(listed).to_have_text(["".join(bundles["items"][0])])
+    page.goto(f"{url}/?item=soap")
+    expect(page.locator("#bundles")).to_contain_text("No bundle has soap")

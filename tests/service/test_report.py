@@ -1,12 +1,13 @@
 """The page that `--format html` writes, in a browser."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 import rrsql
-from rrsql.outputs.sentences import sentence
-from tests.helpers import HOSTILE, hostile_model, run
+from tests.helpers import HOSTILE, hostile_model, rows, run
+from tests.wording import sentences
 
 
 @pytest.fixture
@@ -25,21 +26,52 @@ def opened(browser):
 def test_findings_are_a_report(opened, shop_file):
     run("findings", "--db", shop_file, "--output", "report.html")
     page, found = opened("report.html"), rrsql.connect(shop_file).model().findings()
-    assert page.locator(".sentence").all_text_contents() == list(map(sentence, found.to_dict("records")))
+    assert page.locator(".sentence").all_text_contents() == sentences(rrsql.connect(shop_file).model())
     assert set(page.locator("svg title").all_text_contents()) == {
         *found[:20].antecedent.explode(),
         *found[:20].consequent.explode(),
     }
     text = page.inner_text("body")
     assert all(
-        words in text for words in ("64 findings, from 20,000 baskets", "The first 20", "How to read it", "shop.txt")
+        words in text for words in ("60 findings, from 20,000 baskets", "The first 20", "How to read it", "shop.txt")
     )
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 670, "height": 900})
     assert page.evaluate("document.documentElement.scrollWidth") <= 670
 
 
-@pytest.mark.parametrize("question", [["findings"], ["rules", "--confidence", "1"], ["baskets", "--item", HOSTILE[1]]])
+def test_the_report_opens_with_the_bundles_of_its_findings(opened, shop_file):
+    def opening(*flags):
+        run("findings", "--db", shop_file, "--output", "report.html", *flags)
+        listed = opened("report.html").locator(".opening tbody tr").all()
+        return [
+            (sorted(row.locator("span").all_inner_texts()), row.locator("td").nth(2).inner_text()) for row in listed
+        ]
+
+    bundles = rrsql.connect(shop_file).model().bundles()
+    assert opening() == (every := [(items, f"{count:,}") for items, count, *_ in rows(bundles)])
+    assert opening("--item", "basil") == every[:1]
+    assert opening("--without", "basil") == every[1:]
+    assert opening("--no-size-test") == []
+
+
+def test_the_first_printed_page_holds_the_opening_and_long_bundles_follow_in_full(opened):
+    kits = [{f"JUMBO STORAGE BAG NUMBER {kit} WITH PATTERN {part}" for part in range(2 + kit % 9)} for kit in range(30)]
+    rrsql.connect("mining.duckdb").mine(kits * 30 + [{"other"}] * 900, min_count=5)
+    run("findings", "--output", "report.html")
+    page = opened("report.html")
+    assert re.search(r"Here are \d+ of the 30 that were found", page.inner_text(".opening"))
+    assert "and 2 more" in page.inner_text(".opening")
+    assert set(page.locator("body > .bundles span").all_inner_texts()) == set().union(*kits)
+    page.emulate_media(media="print")
+    # US Letter is the shorter paper. These are its pixels within the margins.
+    page.set_viewport_size({"width": 695, "height": 935})
+    assert page.locator(".opening").evaluate("box => box.getBoundingClientRect().bottom") <= 935
+
+
+@pytest.mark.parametrize(
+    "question", [["findings"], ["bundles"], ["rules", "--confidence", "1"], ["baskets", "--item", HOSTILE[1]]]
+)
 def test_items_stay_text(opened, question):
     hostile_model("mining.duckdb")
     Path("page.html").write_text(run(*question, "--format", "html").stdout, "utf-8")

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import rrsql
-from tests.helpers import arrows, baskets_of, counts, random_baskets, rows, run
+from tests.helpers import arrows, baskets_of, counts, random_baskets, rows, run, sized_baskets
 from tests.processes import eventually
 from tests.spark.cluster import cluster
 
@@ -49,6 +49,7 @@ def check_same(db):
         here, there = (f"({view} where v.model = '{name}')" for name in ("here", "there"))
         assert db.sql(f"({here} except all {there}) union all ({there} except all {here})").empty, view
     assert rows(db.model("there").findings(alpha=1)) == rows(db.model("here").findings(alpha=1))
+    assert db.model("there").bundles().equals(db.model("here").bundles())
     for basis in ("rr", "bstar", "dg", "productive"):
         assert rows(db.model("there").rules(0.7, basis)) == rows(db.model("here").rules(0.7, basis))
 
@@ -90,6 +91,17 @@ def test_random_data_in_any_partitions(spark, db, monkeypatch, partitions):
     db.mine(table, name="here", **options)
     db.mine(spark.createDataFrame(placed).repartition(partitions, "place").drop("place"), name="there", **options)
     check_same(db)
+
+
+def test_the_size_test_in_several_batches_and_partitions(spark, db, monkeypatch):
+    from rrsql.mining import size_test
+
+    baskets, min_count = sized_baskets(3)
+    here = db.mine(list(map(set, baskets)), name="here", min_count=min_count)
+    monkeypatch.setattr(size_test, "MAX_COUNTS", 1500)
+    db.mine(lists(spark, baskets).repartition(3), name="there", min_count=min_count)
+    check_same(db)
+    assert 0 < len(here.bundles()) < len(here.findings()) < len(here.findings(size_test=False))
 
 
 def test_values_are_named_as_they_are_locally(spark, db, caplog):

@@ -5,6 +5,7 @@ from tests.helpers import baskets_of
 
 BASKETS = baskets_of("aAb aAbB aAB ab ab AB aéb Aeb eé a bB aAbBe")
 MORE = baskets_of("aA Bbe AB")
+LINKED = baskets_of("aAe bB é E x y z aAe aAebB") * 30
 
 _FOUND = "with found as (from rrsql.{}('m', 0.5)) from rrsql.{}('m', 'found'{})"
 QUERIES = {
@@ -37,9 +38,12 @@ QUERIES = {
         for more in (
             "",
             ", runs_ago := 1",
+            ", size_test := false",
             ", min_count := 2, antecedent_has := ['A'], consequent_has := ['a'], min_lift := 1",
         )
-    ],
+    ]
+    + [f"from rrsql.findings('linked'{more})" for more in ("", ", size_test := false", ", consequent_has := ['A']")],
+    "bundles": ["from rrsql.bundles('linked')", "from rrsql.bundles('m', runs_ago := 1)"],
     "frequent_itemsets": [
         f"from rrsql.frequent_itemsets('m'{more})"
         for more in (
@@ -65,6 +69,7 @@ def fill(db):
     model.append(MORE)
     model.refresh()
     db.mine(MORE, name="M", support="30%").append(BASKETS)
+    db.mine(LINKED, name="linked", min_count=1)
     return model
 
 

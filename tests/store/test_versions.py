@@ -85,11 +85,12 @@ def test_every_kept_run_has_the_productive_rules_of_a_fresh_mining(revision):
 @pytest.mark.parametrize("source", [DATA / "shop.txt", [["a"], ["b"]], [["a"], ["a"]]], ids=["shop", "none", "all"])
 def test_findings_are_filled_in_from_the_lattice_alone(source):
     model = rrsql.connect("old.duckdb").mine(source, min_count=100 if isinstance(source, Path) else 2)
-    fresh = rows(model.findings(alpha=1))
+    fresh = rows(model.findings(alpha=1, size_test=False))
     with duckdb.connect("old.duckdb") as connection:
         connection.execute("""use rrsql; drop table _productive; alter table _lattices drop productive_min_count;
             alter table _lattices drop above; alter table _baskets drop place;
             alter table _baskets drop codes; alter table _models drop stamp; drop table _codes;
+            drop table _findings; drop table _bundles; alter table _lattices drop size_test_applies;
             drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")
     assert rows(model.findings(alpha=1)) == fresh

@@ -36,6 +36,17 @@ export async function download(url, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+// Buttons that download a list as CSV and for Excel, and the place where a failure is told.
+export function downloadButtons(model, route, parameters, noun) {
+  const problem = html("span", { class: "problem", role: "alert" });
+  const button = (label, format) => html("button", {
+    "data-focus": format,
+    onclick: () => download(ofModel(model, `${route}.${format}`, parameters), `${model}-${route}.${format}`)
+      .catch((error) => (problem.textContent = error.message)),
+  }, label);
+  return html("div", { class: "controls" }, button(`${noun} as CSV`, "csv"), button(`${noun} for Excel`, "xlsx"), problem);
+}
+
 let epoch = 0;
 
 // After this, each panel asks again even if its url is the same.

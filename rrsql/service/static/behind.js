@@ -1,6 +1,6 @@
 // The baskets behind the chosen rule. They are fetched only when asked for, as that may read the whole source.
 
-import { download, ofModel, panel } from "./api.js";
+import { downloadButtons, ofModel, panel } from "./api.js";
 import { $, empty, html, itemset, pager, show, table, whole } from "./dom.js";
 import { change, state } from "./state.js";
 
@@ -22,16 +22,10 @@ const asked = () =>
   (state.behind === "both" ? { item: [...state.left, ...state.right] } : { item: state.left, without: state.right });
 
 function draw({ rows, total, notes = [] }) {
-  const problem = html("span", { class: "problem", role: "alert" });
-  const button = (label, format) => html("button", {
-    "data-focus": format,
-    onclick: () => download(ofModel(state.model, `baskets.${format}`, asked()), `${state.model}-baskets.${format}`)
-      .catch((error) => (problem.textContent = error.message)),
-  }, label);
   return [
     notes.map((note) => html("p", { class: "note" }, note)),
     total ? [
-      html("div", { class: "controls" }, button("Baskets as CSV", "csv"), button("Baskets for Excel", "xlsx"), problem),
+      downloadButtons(state.model, "baskets", asked(), "Baskets"),
       table(COLUMNS, rows),
       pager("baskets", state.basketPage, PAGE, total, (basketPage) => change({ basketPage })),
     ] : empty("There is no such basket."),

@@ -1,6 +1,6 @@
 // The findings, each as a sentence.
 
-import { ofModel, panel } from "./api.js";
+import { address, panel } from "./api.js";
 import { choosable } from "./chosen.js";
 import { $, counted, decimal, empty, figure, headline, html, pager, whole } from "./dom.js";
 import { lightLinks, renderGraph } from "./graph.js";
@@ -26,11 +26,13 @@ function entry(finding) {
 function draw({ rows, total, notes = [] }) {
   const narrowed = Object.keys(filters()).length > 0 || state.floor > 0 || state.min_count > 0;
   if (state.view === "findings") headline(total, "finding", state.item.length > 0 && ` with ${state.item.join(", ")}`);
+  // A note names an option, where the page has a box to clear.
+  const said = notes.map((note) => note.replace("Asking with size_test=False", 'Clearing "Allow for basket size"'));
   if (!total) {
-    return empty(narrowed ? "No findings pass these filters and thresholds." : notes.join(" "));
+    return empty((narrowed ? ["No findings pass these filters and thresholds.", ...said.slice(1)] : said).join(" "));
   }
   return [
-    notes.map((note) => html("p", { class: "note" }, note)),
+    said.map((note) => html("p", { class: "note" }, note)),
     html("ol", { class: "findings", start: PAGE * state.page + 1 }, rows.map(entry)),
     pager("findings", state.page, PAGE, total, (page) => change({ page })),
     html("p", { class: "quiet" }, `Excess: ${MEASURES.excess} Lift: ${MEASURES.lift}`),
@@ -39,6 +41,6 @@ function draw({ rows, total, notes = [] }) {
 
 export function renderFindings() {
   const page = { ...options(), limit: PAGE, offset: PAGE * state.page };
-  load(ofModel(state.model, "findings", page), draw);
+  load(address("explorer/findings", { model: state.model, ...page }), draw);
   renderGraph(page);
 }

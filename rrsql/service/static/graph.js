@@ -16,7 +16,7 @@ export function lightLinks(finding) {
   }
 }
 
-function node({ item, lines, x, y, width, height }) {
+function node({ item, lines, colour, x, y, width, height }) {
   const chosen = state.item.includes(item);
   const choose = (event) => {
     change({ ...NO_ITEMS, ...NO_RULE, without: state.without, item: chosen ? [] : [item], page: 0 });
@@ -26,7 +26,7 @@ function node({ item, lines, x, y, width, height }) {
   const facts = { class: "node", role: "button", "aria-label": item, "aria-pressed": `${chosen}`, "data-focus": item };
   return svg("g", { ...facts, ...pressable(choose), transform: `translate(${x} ${y})` },
     svg("title", {}, item),
-    svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: 7 }),
+    svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: 7, stroke: colour ?? "currentcolor" }),
     lines.map((text, at) => svg("text", { y: 4 + LINE * (at - (lines.length - 1) / 2) }, text)));
 }
 
@@ -34,11 +34,15 @@ const link = ({ source, target, alone, weight, line, head }) =>
   svg("g", { class: "link", "data-source": source, "data-target": target },
     svg("path", { d: line, "stroke-width": weight, "stroke-dasharray": !alone && "4 3" }), svg("path", { d: head }));
 
-function draw({ width, height, nodes, links }) {
+const band = ({ path, colour }) => svg("path", { class: "bundle", d: path, fill: colour, stroke: colour });
+
+function draw({ width, height, nodes, links, bands }) {
   if (!nodes.length) return empty("Nothing to draw.");
   return [
-    html("p", { class: "quiet" }, "Choose an item to see what goes with it. A dashed arrow needs other items too."),
-    svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": "The graph" }, links.map(link), nodes.map(node)),
+    html("p", { class: "quiet" }, "Choose an item to see what goes with it. A dashed arrow needs other items too.",
+      bands.length > 0 && " Items on one coloured band are in one bundle."),
+    svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": "The graph" },
+      bands.map(band), links.map(link), nodes.map(node)),
   ];
 }
 

@@ -2,6 +2,7 @@
 
 import { forgetAnswers, get, panel } from "./api.js";
 import { renderBasket } from "./basket.js";
+import { renderBundles } from "./bundles.js";
 import { renderChosen } from "./chosen.js";
 import { renderCurve } from "./curve.js";
 import { $, html, moment, percent, show, whole } from "./dom.js";
@@ -17,7 +18,7 @@ import { renderToolbar } from "./toolbar.js";
 const MODELS = "api/models?limit=10000";
 const LOOK_EVERY = 4000;
 const VIEWS = {
-  findings: [renderFindings, renderChosen, renderBasket],
+  findings: [renderFindings, renderChosen, renderBundles, renderBasket],
   rules: [renderRules, renderChosen, renderBasket],
   runs: [renderRuns],
 };
@@ -92,7 +93,7 @@ addEventListener("statechange", render);
 addEventListener("resize", render);
 $("model").addEventListener("change", (event) => {
   show($("news"));
-  change({ model: event.target.value, ...NO_ITEMS, basket: [], min_count: 0, page: 0, runPage: 0, ...NO_RULE });
+  change({ model: event.target.value, ...NO_ITEMS, basket: [], min_count: 0, page: 0, runPage: 0, bundlePage: 0, ...NO_RULE });
 });
 for (const button of $("views").children) button.addEventListener("click", () => turnTo(button.dataset.view));
 panel($("start"), (error) => (error.status === 401 ? askForToken() : null))(MODELS, start);

@@ -1,8 +1,8 @@
 // What each figure of a rule means, in a line.
 
 export const MEASURES = {
-  excess: "The baskets that no simpler rule accounts for.",
-  baseline: "The best confidence of a simpler rule.",
+  excess: "The baskets beyond those that the comparison in its sentence accounts for.",
+  baseline: "The best confidence of a simpler rule, or of baskets of the same size.",
   p_value: "The chance of a link this strong by luck, among all rules that could be tried.",
   count: "The baskets that have all of the rule's items.",
   support: "The share of all baskets that have all of its items.",

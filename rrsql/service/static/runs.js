@@ -2,6 +2,7 @@
 
 import { ofModel, panel } from "./api.js";
 import { $, decimal, empty, headline, html, itemset, moment, pager, table, whole } from "./dom.js";
+import { renderSql } from "./sql.js";
 import { change, ofFindings, options, state } from "./state.js";
 
 const PAGE = 15;
@@ -48,6 +49,7 @@ function remark(note) {
 function drawDiff(answer) {
   const subject = ofFindings() ? "the findings" : `${state.basis === "rr" ? "RR" : "B*"} at ${state.confidence.toFixed(2)}`;
   if (state.view === "runs") headline(answer.total, "change", ` to ${subject} in the last run`);
+  if (state.view === "runs" && answer.notes.some((note) => note.includes("compared without the size test"))) renderSql(null, false);
   return [
     answer.notes.map(remark),
     answer.total ? paged(ofFindings() ? [...CHANGE, EXCESS] : CHANGE, "page", answer) : empty("Nothing changed here."),

@@ -15,9 +15,9 @@ function together(items, side) {
   return html("span", { class: side }, items.map((item, at) => [before(at), html("span", { class: "item" }, item)]));
 }
 
-export function sentence({ antecedent, consequent, confidence, lift, baseline }) {
+export function sentence({ antecedent, consequent, confidence, baseline, against, same_size: sameSize, as_kit: asKit }) {
   return html("span", { class: "sentence" },
     html("b", {}, roughly(confidence)), " of baskets with ", together(antecedent, "if"), " have ", together(consequent, "then"),
-    `, against ${roughly(confidence / lift)} of all`,
-    antecedent.length > 1 && `, and ${roughly(baseline)} at best with fewer of these`, ".");
+    `, against ${roughly(baseline)} ${asKit ? "expected of" : "of"} ${sameSize ? "baskets of the same size" : "all baskets"}`,
+    against.length > 0 && [" with ", together(against, "against")], ".");
 }

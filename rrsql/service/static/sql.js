@@ -21,7 +21,7 @@ const TESTS = {
 };
 
 // The rules that pass the filters, in the current run or, with `earlier`, in the one before.
-function filtered(asked = filters(), earlier = false) {
+function filtered(asked = filters(), earlier = false, sizeTest = state.size_test) {
   const { antecedent, consequent, min_lift: lift, target, ...others } = asked;
   const more = [earlier && "runs_ago := 1", higher()];
   const tests = Object.entries(ofFindings() ? others : asked).filter(([name]) => name in TESTS).map(([name, value]) => TESTS[name](value));
@@ -30,7 +30,8 @@ function filtered(asked = filters(), earlier = false) {
     source = `(${target.map((item) => `FROM ${call("target_rules", literal(item), state.confidence, ...more)}`).join(" UNION ALL ")})`;
   } else if (ofFindings()) {
     source = call("findings", ...more, antecedent && `antecedent_has := ${list(antecedent)}`,
-      consequent && `consequent_has := ${list(consequent)}`, lift && `min_lift := ${lift}`);
+      consequent && `consequent_has := ${list(consequent)}`, lift && `min_lift := ${lift}`,
+      !sizeTest && "size_test := false");
     if (state.floor) tests.push(`confidence >= ${state.floor}`);
   }
   return `FROM ${source}${tests.length ? `\nWHERE ${tests.join("\n  AND ")}` : ""}`;
@@ -51,19 +52,20 @@ function rules() {
     .filter(Boolean).join("\n");
 }
 
-function runs() {
+function runs(sizeTest) {
   const { min_lift: lift, ...others } = filters();
   const asked = ofFindings() ? filters() : others;
   const lifted = lift && !ofFindings() ? `\n  AND coalesce(later.lift, earlier.lift) >= ${lift}` : "";
   return `FROM rrsql.runs WHERE model = ${literal(state.model)} ORDER BY run DESC;
 
-FROM (${filtered(asked)}) AS later
-FULL JOIN (${filtered(asked, true)}) AS earlier USING (antecedent, consequent)
+FROM (${filtered(asked, false, sizeTest)}) AS later
+FULL JOIN (${filtered(asked, true, sizeTest)}) AS earlier USING (antecedent, consequent)
 WHERE (later.count, later.antecedent_count) IS DISTINCT FROM (earlier.count, earlier.antecedent_count)${lifted};`;
 }
 
-export function renderSql() {
-  $("sql").textContent = state.view === "runs" ? runs() : rules();
+// Two runs are compared without the size test where one of them lacks it.
+export function renderSql(_, sizeTest = state.size_test) {
+  $("sql").textContent = state.view === "runs" ? runs(sizeTest) : rules();
   $("copy").textContent = "Copy";
 }
 

@@ -3,7 +3,8 @@
 import { MEASURES } from "./measures.js";
 
 const DEFAULTS = {
-  model: "", view: "", basis: "rr", compared: "findings", sort: "", page: 0, runPage: 0,
+  model: "", view: "", basis: "rr", compared: "findings", sort: "", page: 0, runPage: 0, bundlePage: 0,
+  size_test: 1,
   confidence: 0.8, floor: 0, // the least confidence of a basis, and that of findings
   min_count: 0, item: [], antecedent: [], consequent: [], without: [], target: [], max_size: 0, min_lift: 0, min_boost: 0,
   basket: [],
@@ -65,7 +66,8 @@ export const filters = () => given("item", "antecedent", "consequent", "without"
 export function options() {
   const { confidence, floor, basis } = state;
   const kind = ofFindings() ? floor > 0 && { confidence: floor } : { confidence, basis: filters().target ? "rr" : basis };
-  return { ...kind, ...filters(), ...given("min_count"), ...(state.view !== "runs" && { sort: sortNow() }) };
+  const plain = ofFindings() && !state.size_test && { size_test: false };
+  return { ...kind, ...plain, ...filters(), ...given("min_count"), ...(state.view !== "runs" && { sort: sortNow() }) };
 }
 
 export const keyOf = (rule) => JSON.stringify([rule.antecedent, rule.consequent]);

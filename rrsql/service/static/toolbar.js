@@ -4,7 +4,7 @@ import { download, ofModel } from "./api.js";
 import { $, chip, html, show } from "./dom.js";
 import { MEASURES, OF_RULES, titleOf } from "./measures.js";
 import { searchIn } from "./search.js";
-import { NO_RULE, change, filters, options, sortNow, state } from "./state.js";
+import { NO_RULE, change, filters, ofFindings, options, sortNow, state } from "./state.js";
 
 const SIDES = { item: "With", antecedent: "If", consequent: "Then", without: "Without", target: "Target" };
 const BOUNDS = ["max_size", "min_lift", "min_boost"];
@@ -32,12 +32,15 @@ export function renderToolbar() {
     show($("sort"), sorts.map((name) => html("option", { value: name, title: MEASURES[name] }, titleOf(name))));
   }
   $("sort").value = sortNow();
+  $("size_test").checked = state.size_test > 0;
+  $("size_test").parentElement.hidden = !ofFindings();
   if ($("side").selectedOptions[0].hidden) $("side").value = "item";
   for (const name of BOUNDS) if (document.activeElement !== $(name)) $(name).value = state[name] || "";
 }
 
 searchIn($("text"), addFilter);
 $("sort").addEventListener("change", () => change({ sort: $("sort").value, page: 0 }));
+$("size_test").addEventListener("change", () => change({ size_test: Number($("size_test").checked), page: 0 }));
 for (const name of BOUNDS) {
   $(name).addEventListener("change", () => $(name).reportValidity() && change({ [name]: Number($(name).value), page: 0 }));
 }

@@ -1,0 +1,74 @@
+"""What the size test and the bundles cost on Online Retail, with no support given, and how quick the findings are."""
+
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import duckdb
+
+import rrsql
+from benchmarks import datasets
+from benchmarks.measuring import check, heading, line, medians
+from rrsql.mining import miner
+from rrsql.store import lattices
+
+FIRST = "ORDER BY excess DESC LIMIT 20"
+
+
+def mine(database: Path) -> rrsql.Model:
+    source = datasets.path("wild/OnlineRetail")
+    return rrsql.connect(database).mine(source, name="retail", basket="InvoiceNo", item="Description")
+
+
+def mine_anew(*, with_test: bool) -> None:
+    """Mine into a new file. Without the test, no possible finding or bundle is worked out or stored."""
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as patches:
+        if not with_test:
+            insert = lattices._insert_relation
+            for owner, name, stand_in in (
+                (miner, "SizeTest", lambda *_: SimpleNamespace(applies=False)),
+                (miner, "find_findings", lambda *_: None),
+                (miner, "find_bundles", lambda *_: None),
+                (lattices, "_insert_relation", lambda *given: given[-1] and insert(*given)),
+            ):
+                patches.enter_context(patch.object(owner, name, stand_in))
+        mine(Path(folder, "retail.duckdb"))
+
+
+def run() -> None:
+    heading("Findings on Online Retail, ms", "job", "ms", "beside", "ms", "ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        model = mine(database := Path(folder, "retail.duckdb"))
+        _compare(
+            "`mine`",
+            lambda: mine_anew(with_test=True),
+            "with no size test or bundles",
+            lambda: mine_anew(with_test=False),
+            9,
+        )
+        check(len(model.findings(size_test=False)), 44_204, "findings without the size test")
+        with duckdb.connect(database) as client:
+            client.execute("CREATE TABLE kept AS FROM rrsql.findings('retail'); CHECKPOINT")
+
+            def fetch(source: str) -> Callable[[], object]:
+                return lambda: client.sql(f"FROM {source} {FIRST}").to_arrow_table()
+
+            macro, table = fetch("rrsql.findings('retail')"), fetch("kept")
+            check(macro(), table(), "the first findings")
+            _compare("the first 20, by the macro", macro, "from a table", table, 41)
+        db = rrsql.connect(database)
+        _compare(
+            "the same in Python, with its note",
+            lambda: model.findings(limit=20),
+            "`db.sql` on the table",
+            lambda: db.sql(f"FROM kept {FIRST}"),
+            21,
+        )
+
+
+def _compare(name: str, job: Callable[[], object], other: str, peer: Callable[[], object], repeats: int) -> None:
+    own, theirs = medians({name: job, other: peer}, repeats).values()
+    line(name, 1000 * own, other, 1000 * theirs, own / theirs)

@@ -1,0 +1,70 @@
+"""The bundles: groups of products of which every two are joined by a finding."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.mining.baskets import Minable, Role
+from rrsql.mining.recount import OneStratum, Recount, as_rows
+from rrsql.mining.sets import Array, Columns, Sets, starts_of
+from rrsql.mining.threads import Crew
+
+ALPHA = 0.05
+"""Two products are linked by a finding whose p_value is at most this."""
+
+
+def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew) -> Columns:
+    """Return the columns of the table `_bundles`, from those of `_findings`.
+
+    `items` has the baskets' number for each rank, and `roles` the Role of each number.
+    """
+    pairs, excess = _links(findings, items, roles)
+    groups = _gather(*pairs.T.tolist())
+    members = np.array([item for group in groups.values() for item in sorted(group)], np.int32)
+    numbered = Sets(starts_of(np.array([len(group) for group in groups.values()], np.int64)), members)
+    itemsets = as_rows(numbered, np.arange(len(groups)))
+    count, all_count = (
+        baskets.recount(Recount(itemsets, OneStratum(), any_two=any_two), crew)[:, 0] for any_two in (True, False)
+    )
+    return {
+        "place": np.arange(1, len(groups) + 1),
+        "items": pa.LargeListArray.from_arrays(numbered.starts, baskets.names.take(members)),
+        "count": count,
+        "all_count": all_count,
+        "excess": excess[list(groups)],
+    }
+
+
+def _links(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Array, Array]:
+    """Return the findings of two products in the order in which they are listed: a row of numbers each, and the excess.
+
+    Items are numbered in the order of their names, so the numbers settle a tie as the names do in SQL.
+    """
+    starts, members = findings["antecedent"]
+    is_finding = (findings["sized_p_value"] <= ALPHA) & (findings["sized_rival_p_value"] > ALPHA)
+    chosen = np.flatnonzero(is_finding & (np.diff(starts) == 1))
+    pairs = items[np.column_stack([members[starts[chosen]], findings["item"][chosen]])]
+    count, drawn, excess = (findings[name][chosen] for name in ("count", "generator_count", "sized_excess"))
+    order = np.lexsort((pairs[:, 1], pairs[:, 0], -count, -count / drawn, -excess))
+    order = order[(roles[pairs[order]] == Role.PRODUCT).all(axis=1)]
+    return pairs[order], excess[order]
+
+
+def _gather(lefts: Sequence[int], rights: Sequence[int]) -> dict[int, set[int]]:
+    """Return the bundles by the place of their first link. A link joins two groups that are linked throughout."""
+    partners: dict[int, set[int]] = defaultdict(set)
+    for one, other in zip(lefts, rights, strict=True):
+        partners[one].add(other)
+        partners[other].add(one)
+    # Each item's group, as its first link, its items, and the items that are linked to all of those.
+    group_of = {item: (len(lefts), {item}, linked) for item, linked in partners.items()}
+    for place, (one, other) in enumerate(zip(lefts, rights, strict=True)):
+        (first, own, linked), (other_first, others, also_linked) = group_of[one], group_of[other]
+        if others <= linked:
+            joined = min(place, first, other_first), own | others, linked & also_linked
+            group_of |= dict.fromkeys(joined[1], joined)
+    bundles = {first: group for first, group, _ in group_of.values() if len(group) > 1}
+    return dict(sorted(bundles.items()))

@@ -1,0 +1,86 @@
+"""The possible findings: the productive rules whose p_value is below 1, with and without the size test."""
+
+from collections.abc import Mapping
+from itertools import permutations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rrsql.mining.recount import NO_ITEM, as_rows, distinct_rows
+from rrsql.mining.sets import Array, Columns, Sets, starts_of
+from rrsql.mining.size_test import SizeTest, untested
+
+
+class RankedItems(NamedTuple):
+    """The frequent items of a run."""
+
+    numbers: Array
+    """For each rank, a number that rises with the item's name."""
+    counts: Array
+    """For each rank, the item's count."""
+    under: Array
+    """A row for each item that falls under a category: the numbers of the two."""
+
+
+def find_findings(
+    productive: Mapping[str, Any], generator_items: Sets, items: RankedItems, size_test: SizeTest | None
+) -> Columns:
+    """Return the columns of `_findings`, by rising p_value, so that a scan for the significant ones is short."""
+    possible = np.flatnonzero(productive["p_value"] < 1)
+    ranks = np.column_stack(
+        [productive["item"][possible], as_rows(generator_items, productive["generator_id"][possible])]
+    )
+    numbered = np.append(items.numbers, NO_ITEM).astype(np.int32)[ranks]
+    allowed = ~_have_own_category(numbered, items.under)
+    rules = {name: column[possible[allowed]] for name, column in productive.items()}
+    antecedents, numbered = ranks[allowed, 1:], numbered[allowed]
+    outcomes = size_test.outcomes(numbered) if size_test else untested(len(numbered))
+
+    count, drawn, best_count, best_of = (
+        rules[name].astype(np.int64) for name in ("count", "generator_count", "baseline_count", "baseline_of")
+    )
+    # These are the figures of sql/parts/productive.sql, to the last bit.
+    baseline, excess = best_count / best_of, (count * best_of - drawn * best_count) / best_of
+    by_size = outcomes["expected"] / drawn > baseline
+    p_value = np.maximum(rules["p_value"], outcomes["p_value"])
+    rivals = _rivals_p_values(numbered, drawn, np.column_stack([rules["p_value"], p_value]))
+    columns = {
+        **{name: rules[name] for name in ("item", "count", "generator_count", "p_value")},
+        "item_count": items.counts[rules["item"]],
+        "baseline": baseline,
+        "excess": excess,
+        "rival_p_value": rivals[:, 0],
+        "sized_baseline": np.where(by_size, outcomes["expected"] / drawn, baseline),
+        "sized_excess": np.where(by_size, count - outcomes["expected"], excess),
+        "sized_p_value": p_value,
+        "sized_rival_p_value": rivals[:, 1],
+        "sized_place": np.ma.masked_array(outcomes["place"], ~by_size),
+        "as_kit": outcomes["as_kit"] & by_size,
+    }
+    order = np.argsort(p_value, kind="stable")
+    filled = (antecedents := antecedents[order]) != NO_ITEM
+    in_order: Columns = {name: column[order] for name, column in columns.items()}
+    return in_order | {"antecedent": Sets(starts_of(filled.sum(axis=1)), antecedents[filled])}
+
+
+def _have_own_category(rules: Array, under: Array) -> Array:
+    """Return for each row of items whether it has both an item and a category that this falls under."""
+    found, known = np.zeros(len(rules), np.bool_), under[:, 0] << 32 | under[:, 1]
+    for item, category in permutations(rules.T, 2) if len(under) else ():
+        found |= np.isin(item.astype(np.int64) << 32 | category, known)
+    return found
+
+
+def _rivals_p_values(rules: Array, drawn: Array, p_values: Array) -> Array:
+    """Return for each rule the least p-values among its rivals, or 1. Each row of `rules` has y, and then Y's items.
+
+    A rule's rivals have the same items and are preferred to it: they are more confident, or their y sorts first.
+    """
+    itemset = distinct_rows(np.sort(rules))[1]
+    order = np.lexsort((rules[:, 0], itemset << 32 | drawn))
+    least = np.ones_like(p_values)
+    for distance in range(1, rules.shape[1]):
+        own, rival = order[distance:], order[:-distance]
+        same = itemset[own] == itemset[rival]
+        least[own[same]] = np.minimum(least[own[same]], p_values[rival[same]])
+    return least

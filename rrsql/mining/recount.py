@@ -1,0 +1,185 @@
+"""The recount: for each of a list of itemsets, the baskets that hold it are counted by stratum.
+
+A stratum is any class of baskets, such as those of one size. Counts add up over parts of the baskets, so Spark's blocks
+run the same code as a local run does.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.mining.compiled import kernel, step
+from rrsql.mining.instructions import lowest_bit
+from rrsql.mining.sets import Array, Sets, members_of
+from rrsql.mining.threads import Crew
+
+NO_ITEM = -1
+"""Fills the rest of a row of items, where an itemset is shorter than the longest."""
+
+SCRATCH_BYTES = 1 << 25
+"""The baskets are taken in stretches whose bitmaps and strata need about this much memory."""
+
+_LONGEST_STRETCH = 1 << 16
+
+
+class Strata(Protocol):
+    """One or more divisions of the baskets, each into `width` strata."""
+
+    @property
+    def width(self) -> int: ...
+
+    @property
+    def divisions(self) -> int: ...
+
+    def of(self, baskets: Sets) -> Array:
+        """Return each basket's stratum as int32, with a row for each division."""
+
+
+class OneStratum:
+    """The division that keeps all the baskets together, for plain counts."""
+
+    width = divisions = 1
+
+    def of(self, baskets: Sets) -> Array:
+        return np.zeros((1, len(baskets.starts) - 1), np.int32)
+
+
+@dataclass(frozen=True)
+class Recount:
+    """A request for counts. Its answer has a row for each itemset and a column for each stratum."""
+
+    itemsets: Array
+    """A row of item numbers for each itemset, filled up with NO_ITEM."""
+    strata: Strata
+    division: Array | None = None
+    """For each itemset, the division to count it by. The default is the first."""
+    any_two: bool = False
+    """Count the baskets that have at least two of an itemset's items, in place of those that have all."""
+
+    @cached_property
+    def items(self) -> Array:
+        """The numbers of the items that the itemsets have, rising."""
+        return np.flatnonzero(np.bincount(self.itemsets.ravel() - NO_ITEM)[1:])
+
+    def zeros(self) -> Array:
+        """Return the answer for no baskets."""
+        return np.zeros((len(self.itemsets), self.strata.width), np.int32)
+
+    def places(self, items: int) -> Array:
+        """Return the place in `self.items` of each of so many item numbers, or NO_ITEM."""
+        places = np.full(items, NO_ITEM, np.int32)
+        places[self.items] = np.arange(len(self.items))
+        return places
+
+
+def as_rows(sets: Sets, chosen: Array) -> Array:
+    """Return the chosen sets as the rows of a matrix, filled up with NO_ITEM."""
+    starts = sets.starts[chosen]
+    sizes = sets.starts[chosen + 1] - starts
+    columns = np.arange(sizes.max(initial=0))
+    filled = columns < sizes[:, None]
+    rows = np.full(filled.shape, NO_ITEM, np.int32)
+    rows[filled] = sets.members[(starts[:, None] + columns)[filled]]
+    return rows
+
+
+def distinct_rows(matrix: Array) -> tuple[Array, Array]:
+    """Return the distinct rows, and the place of each row among them. Hashing is far quicker than NumPy's sort."""
+    matrix = np.ascontiguousarray(matrix, np.int32)
+    as_bytes = pa.Array.from_buffers(pa.binary(4 * matrix.shape[1]), len(matrix), [None, pa.py_buffer(matrix)])
+    places = as_bytes.dictionary_encode().indices.to_numpy().astype(np.int64)
+    examples = np.empty(places.max(initial=-1) + 1, np.int64)
+    examples[places] = np.arange(len(places))
+    return matrix[examples], places
+
+
+def add_counts(
+    baskets: Sets, places: Array, recount: Recount, out: Array, crew: Crew, check: Callable[[], None] = lambda: None
+) -> None:
+    """Add these baskets' counts to `out`. `check` is called now and then, and may raise to stop the work.
+
+    `places` has, for each item as the baskets number it, its place in `recount.items`, or NO_ITEM.
+    """
+    if not len(recount.itemsets):
+        return
+    # NO_ITEM picks the last place, which no item has.
+    itemsets = recount.places(int(recount.items.max(initial=0)) + 2)[recount.itemsets]
+    division = np.zeros(len(itemsets), np.int32) if recount.division is None else recount.division.astype(np.int32)
+
+    def prepared(stretch: Sets) -> tuple[Array, Array]:
+        bitmaps = np.zeros((len(recount.items), -(-(len(stretch.starts) - 1) // 64)), np.uint64)
+        if len(bitmaps):
+            _fill_bitmaps(stretch, places, bitmaps)
+        return bitmaps, recount.strata.of(stretch)
+
+    def count(bitmaps: Array, strata: Array, first: int, last: int) -> None:
+        scratch = np.empty((2, bitmaps.shape[1]), np.uint64)
+        some = slice(first, last)
+        _count(bitmaps, strata, itemsets[some], division[some], recount.any_two, scratch, out[some])
+
+    bytes_a_basket = len(recount.items) // 8 + 4 * recount.strata.divisions
+    for stretch in _stretches(baskets, min(_LONGEST_STRETCH, SCRATCH_BYTES // bytes_a_basket + 1)):
+        crew.over_ranges(partial(count, *prepared(stretch)), len(itemsets))
+        check()
+
+
+def _stretches(baskets: Sets, length: int) -> Iterator[Sets]:
+    for first in range(0, len(baskets.starts) - 1, length):
+        starts = baskets.starts[first : first + length + 1]
+        yield Sets(starts - starts[0], baskets.members[starts[0] : starts[-1]])
+
+
+@kernel
+def _fill_bitmaps(baskets: Sets, places: Array, bitmaps: Array) -> None:
+    for basket in range(len(baskets.starts) - 1):
+        bit = np.uint64(1) << np.uint64(basket & 63)
+        for item in members_of(baskets, basket):
+            if places[np.uint32(item)] >= 0:
+                bitmaps[np.uint32(places[np.uint32(item)]), np.uint32(basket >> 6)] |= bit
+
+
+@kernel
+def _count(
+    bitmaps: Array, strata: Array, itemsets: Array, division: Array, any_two: bool, scratch: Array, out: Array
+) -> None:
+    """Add 1 to an itemset's row of `out`, at the basket's stratum, for each basket that holds it."""
+    held = scratch[0]
+    for own in range(len(itemsets)):
+        if any_two:
+            _mark_holders_of_two(bitmaps, itemsets[own], held, scratch[1])
+        else:
+            _mark_holders(bitmaps, itemsets[own], strata.shape[1], held)
+        stratum_of, counts = strata[division[own]], out[own]
+        for word in range(len(held)):
+            bits = held[word]
+            while bits:
+                counts[np.uint32(stratum_of[np.uint32(64 * word + lowest_bit(bits))])] += 1
+                bits &= bits - np.uint64(1)
+
+
+@step
+def _mark_holders(bitmaps: Array, items: Array, baskets: int, held: Array) -> None:
+    for word in range(len(held)):
+        held[word] = ~np.uint64(0)
+    held[len(held) - 1] >>= np.uint64(-baskets & 63)
+    for item in items:
+        if item >= 0:
+            bitmap = bitmaps[item]
+            for word in range(len(held)):
+                held[word] &= bitmap[word]
+
+
+@step
+def _mark_holders_of_two(bitmaps: Array, items: Array, held: Array, has_one: Array) -> None:
+    for word in range(len(held)):
+        held[word] = has_one[word] = 0
+    for item in items:
+        if item >= 0:
+            bitmap = bitmaps[item]
+            for word in range(len(held)):
+                held[word] |= has_one[word] & bitmap[word]
+                has_one[word] |= bitmap[word]

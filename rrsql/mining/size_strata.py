@@ -1,0 +1,55 @@
+"""Divides baskets by their size, which is the number of their products."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.mining.sets import Array, Sets, starts_of
+
+
+@dataclass(frozen=True)
+class BySize:
+    """Strata of baskets with equally many products. A division after the first leaves out one category's products."""
+
+    sizes: Array
+    """The number of products that each stratum stands for, rising. No basket may have another."""
+    is_product: Array | None = None
+    """By item number. It is None where every item is a product."""
+    left_out_by: Any = None
+    """An Arrow list for each item number, of the divisions that do not count it."""
+    divisions: int = 1
+
+    @property
+    def width(self) -> int:
+        return len(self.sizes)
+
+    def of(self, baskets: Sets) -> Array:
+        before = baskets.starts
+        if self.is_product is not None:
+            before = np.append(0, self.is_product[baskets.members].cumsum())[before]
+        products = np.tile(np.diff(before), (self.divisions, 1))
+        if self.divisions > 1:
+            divisions, total = self.left_out_by.take(baskets.members), products.shape[1]
+            owners = np.repeat(np.arange(total), np.diff(baskets.starts))[pc.list_parent_indices(divisions).to_numpy()]
+            np.subtract.at(products.reshape(-1), divisions.flatten().to_numpy() * total + owners, 1)
+        stratum_of = np.zeros(self.sizes[-1] + 1, np.int32)
+        stratum_of[self.sizes] = np.arange(self.width)
+        return np.asarray(stratum_of[products])
+
+    def with_categories(self, categories: Array, under: Array) -> Self:
+        """Return these strata with a further division for each of the categories, which are rising item numbers.
+
+        `under` has a row for each item that falls under a category, with the numbers of the two.
+        """
+        if self.is_product is None or not len(categories):
+            return self
+        under = under[self.is_product[under[:, 0]] & np.isin(under[:, 1], categories)]
+        products, above = under[np.argsort(under[:, 0])].T
+        starts = starts_of(np.bincount(products, minlength=len(self.is_product)))
+        left_out_by = pa.LargeListArray.from_arrays(starts, 1 + np.searchsorted(categories, above))
+        return replace(
+            self, sizes=np.arange(self.sizes[-1] + 1), left_out_by=left_out_by, divisions=1 + len(categories)
+        )

@@ -1,0 +1,194 @@
+"""The size test: whether a rule is more than an effect of basket size, as a large basket holds more of everything.
+
+A rule Y → y gets one comparison for each x in Y. Among the baskets that hold P = Y ∖ x, those with x are set against
+those without it that have as many other products. docs/ideas.md has the formulas.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rrsql.mining.baskets import Minable, Role, numbered_under
+from rrsql.mining.compiled import kernel
+from rrsql.mining.recount import NO_ITEM, Recount, distinct_rows
+from rrsql.mining.sets import Array, record
+from rrsql.mining.significance import log_searched
+from rrsql.mining.size_strata import BySize
+from rrsql.mining.threads import Crew
+
+MAX_COUNTS = 1 << 24
+"""Rules that need more counts than this are recounted in several batches."""
+
+KIT_RATIO = 10
+"""A rule is tested as a kit where y is this many times as common among the products beside x as among the others."""
+
+OUTCOME = record(np.float64, "p_value expected", place=np.int32, as_kit=np.bool_)
+"""Of one rule: the largest p-value and the largest E of its comparisons. For the one with that E, it also has the
+place of x in Y, from 1, and whether the rule for kits was used."""
+
+_MOST_RULES = 1 << 17
+"""No batch has more rules, which bounds the memory for listing their itemsets."""
+
+
+class _Comparisons(NamedTuple):
+    """Each field has an entry for each comparison."""
+
+    rule: Array
+    """The place of its rule in the caller's list."""
+    place: Array
+    """The place of x in Y, from 1."""
+    rows: Array
+    """The rows of the recount that are for P, Y, P ∪ y and Y ∪ y."""
+    own_size: Array
+    """1 where x is part of a basket's size and is to be taken off it, and otherwise 0."""
+    part_size: Array
+    """The number of items in P."""
+    may_be_kit: Array
+    """True where the rule has only products."""
+
+
+class SizeTest:
+    """The test on one run's baskets. Items are the baskets' own numbers, and `roles` has the Role of each."""
+
+    def __init__(self, baskets: Minable, roles: Array, crew: Crew) -> None:
+        self._baskets, self._roles, self._crew = baskets, roles, crew
+        is_product = roles == Role.PRODUCT
+        counted = None if is_product.all() else is_product
+        every_size = BySize(np.arange(baskets.widest + 1), counted)
+        (by_size,) = baskets.recount(Recount(np.empty((1, 0), np.int32), every_size), crew)
+        self._under = numbered_under(baskets)
+        self._strata = BySize(np.flatnonzero(by_size), counted)
+        self.applies = _sizes_vary(by_size, baskets.counts[is_product])
+
+    def outcomes(self, rules: Array) -> Array:
+        """Return an OUTCOME for each row of `rules`, which has y and then the items of Y."""
+        outcomes = untested(len(rules))
+        searched = log_searched(int(np.count_nonzero(self._baskets.counts)), rules.shape[1] - 1)
+        compared = rules != NO_ITEM
+        compared[:, 0] = False
+        if not self.applies:
+            # One store can have larger baskets than another, however little the sizes vary in all.
+            is_segment = (self._roles[rules] == Role.SEGMENT) & (self._strata.width > 1)
+            compared &= is_segment | is_segment[:, :1]
+        places = np.flatnonzero(compared.any(axis=1))
+        # Rules with the same items need the same counts, so they are kept near each other.
+        places = places[np.argsort(rules[places].max(axis=1), kind="stable")]
+        step = min(_MOST_RULES, MAX_COUNTS // self._strata.width + 1)
+        pieces = np.array_split(places, -(-len(places) // step)) if len(places) else []
+        for batches in self._crew.in_order(lambda piece: list(self._batches(rules, compared, piece)), pieces):
+            for comparisons, recount, sizes in batches:
+                _keep_weakest(outcomes, comparisons, *self._compare(comparisons, recount, sizes), searched)
+        return outcomes
+
+    def _batches(self, rules: Array, compared: Array, places: Array) -> Iterator[tuple[_Comparisons, Recount, Array]]:
+        """Yield the comparisons of the rules at these places, with their recount and its strata's sizes."""
+        row, column = np.nonzero(compared[places])
+        whole, each = rules[places[row]], np.arange(len(row))
+        item, roles = whole[each, column], np.where(whole == NO_ITEM, Role.PRODUCT, self._roles[whole])
+        # Beside a segment, the whole size is held equal.
+        role = np.where(roles[:, 0] == Role.SEGMENT, Role.SEGMENT, roles[each, column])
+        categories = np.unique(item[role == Role.CATEGORY])
+        strata = self._strata.with_categories(categories, self._under)
+        division = np.where(role == Role.CATEGORY, 1 + np.searchsorted(categories, item), 0)
+
+        itemsets = np.repeat(whole[:, None], 4, axis=1)
+        itemsets[:, :2, 0] = itemsets[each, ::2, column] = NO_ITEM
+        itemsets.sort(axis=2)
+        wanted, rows = distinct_rows(np.column_stack([division.repeat(4), itemsets.reshape(4 * len(each), -1)]))
+        if len(wanted) * strata.width > MAX_COUNTS and len(places) > 1:
+            for half in np.array_split(places, 2):
+                yield from self._batches(rules, compared, half)
+            return
+        sizes = (role == Role.PRODUCT).astype(np.int64), np.count_nonzero(whole != NO_ITEM, axis=1) - 2
+        comparisons = _Comparisons(
+            places[row], column, rows.reshape(-1, 4), *sizes, (roles == Role.PRODUCT).all(axis=1)
+        )
+        yield comparisons, Recount(wanted[:, 1:], strata, wanted[:, 0]), strata.sizes
+
+    def _compare(self, comparisons: _Comparisons, recount: Recount, sizes: Array) -> tuple[Array, Array, Array]:
+        """Return each comparison's E, its ln p by Bennett's bound, and whether the rule for kits was used."""
+        counts = self._baskets.recount(recount, self._crew)
+        totals, moments = np.empty((2, len(counts))), np.empty((2, len(comparisons.rule)))
+        self._crew.over_ranges(partial(_add_up_rows, counts, sizes, totals), len(counts))
+
+        def add_up_strata(first: int, last: int) -> None:
+            _add_up_strata(comparisons, counts, sizes, moments, first, last, np.empty(len(sizes), np.uint32))
+
+        self._crew.over_ranges(add_up_strata, len(comparisons.rule))
+        (part, left, holders, hits), (in_part, in_left, _, _) = totals[:, comparisons.rows.T]
+        with_x = in_left - left * (comparisons.part_size + 1)
+        without_x = in_part - in_left - (part - left) * comparisons.part_size
+        as_kit = comparisons.may_be_kit & (hits * without_x >= KIT_RATIO * (holders - hits + 1) * with_x)
+        # Where these divide by 0, the result is not used.
+        with np.errstate(all="ignore"):
+            share = with_x / (with_x + without_x)
+            expected, variance = np.where(as_kit, [holders * share, holders * share * (1 - share)], moments)
+            excess = hits - expected
+            bound = excess - (variance + excess) * np.log1p(excess / variance)
+        return expected, np.where((excess > 0) & (variance > 0), bound, 0), as_kit
+
+
+def untested(rules: int) -> Array:
+    """Return the OUTCOME of so many rules that have no comparison, which changes none of their figures."""
+    return np.zeros(rules, OUTCOME)
+
+
+def _sizes_vary(by_size: Array, counts: Array) -> bool:
+    """Return True if the baskets' sizes vary more than independent items would make them."""
+    # Python's integers cannot overflow.
+    sizes, baskets, total = np.arange(len(by_size), dtype=object), by_size.astype(object), int(by_size.sum())
+    values, times = (column.astype(object) for column in np.unique(counts, return_counts=True))
+    return bool(total * (baskets @ sizes**2) - (baskets @ sizes) ** 2 > times @ (values * (total - values)))
+
+
+@kernel
+def _add_up_rows(counts: Array, sizes: Array, out: Array, first: int, last: int) -> None:
+    """Write the number of baskets of itemsets `first` to `last`, and the number of products in those baskets."""
+    for row in range(first, last):
+        by_size, baskets, products = counts[row], 0, 0
+        for at in range(len(sizes)):
+            baskets += by_size[at]
+            products += by_size[at] * sizes[at]
+        out[0, row], out[1, row] = baskets, products
+
+
+@kernel
+def _add_up_strata(
+    comparisons: _Comparisons, counts: Array, sizes: Array, out: Array, first: int, last: int, filled: Array
+) -> None:
+    """Write E and V of comparisons `first` to `last`. `filled` is scratch space, with an entry for each stratum."""
+    for own in range(first, last):
+        rows, own_size = comparisons.rows[own], comparisons.own_size[own]
+        part, left, part_and_y, whole = counts[rows[0]], counts[rows[1]], counts[rows[2]], counts[rows[3]]
+        # Only the strata that have x add anything. Listing them first spares a branch that cannot be predicted.
+        found, expected, variance = 0, 0.0, 0.0
+        for stratum in range(len(sizes)):
+            filled[np.uint32(found)] = stratum
+            found += left[stratum] > 0
+        for at in filled[:found]:
+            # The baskets without x that have as many other products are in the stratum `like`, if there are any.
+            with_x, with_y, like = np.int64(left[at]), np.int64(whole[at]), np.uint32(max(0, at - own_size))
+            is_there = sizes[like] == sizes[at] - own_size
+            baskets = float(with_x + is_there * (part[like] - left[like]))
+            with_y += is_there * (part_and_y[like] - whole[like])
+            mean = with_x * with_y / baskets
+            expected += mean
+            variance += mean * (baskets - with_x) * (baskets - with_y) / max(1.0, baskets * (baskets - 1))
+        out[0, own], out[1, own] = expected, variance
+
+
+def _keep_weakest(
+    outcomes: Array, comparisons: _Comparisons, expected: Array, log_p: Array, as_kit: Array, searched: Array
+) -> None:
+    """Give each rule the largest p-value and the largest E of its comparisons.
+
+    `searched` has the log of the factor for the rules that could have been tried, by the size of Y.
+    """
+    p_value = np.exp(np.minimum(0, log_p + searched[comparisons.part_size + 1]))
+    np.maximum.at(outcomes["p_value"], comparisons.rule, p_value)
+    np.maximum.at(outcomes["expected"], comparisons.rule, expected)
+    largest = expected == outcomes["expected"][comparisons.rule]
+    outcomes["place"][comparisons.rule[largest]] = comparisons.place[largest]
+    outcomes["as_kit"][comparisons.rule[largest]] = as_kit[largest]

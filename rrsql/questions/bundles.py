@@ -1,0 +1,45 @@
+"""The query that lists a model's bundles."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rrsql.calls import question
+from rrsql.errors import NotFoundError
+from rrsql.questions import supports
+from rrsql.questions.notes import Note
+from rrsql.store.scripts import script
+from rrsql.store.session import Relation, Session
+
+SORTS = ("excess", "count")
+
+
+def listed(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    run = supports.kept_runs(session, asked["model"])[0]
+    if not run.is_size_tested:
+        raise NotFoundError(
+            f'run {run.run} of "{asked["model"]}" is of an earlier release, and has no bundles. '
+            f"A refresh adds them: {question('refresh', {})}"
+        )
+    if run.productive_min_count > run.min_count:
+        notes.append(
+            Note(f"Rarer links are left out: run {run.run} keeps those of count {run.productive_min_count:,} up.")
+        )
+    found = session.relation(script("queries/bundles"), **asked, run=run.run)
+    if asked["limit"] != 0 and not len(found):
+        notes.append(_none(asked["item"], run.productive_min_count))
+    return found
+
+
+def of_run(session: Session, run: int) -> list[dict[str, Any]]:
+    """Return all the bundles of a run, in their order."""
+    found = session.relation(script("queries/bundles"), run=run, item=[], sort=None, limit=None)
+    return list(found.to_arrow_table().to_pylist())
+
+
+def _none(items: Sequence[str], min_count: int) -> Note:
+    if items:
+        instead: Mapping[str, Any] = {"item": list(items)}
+        held = "this item" if len(items) == 1 else "all of these items"
+        return Note(f"No bundle has {held}. An item is in one at most, so see also: {question('findings', instead)}")
+    often = f" that are together in {min_count:,} or more baskets" * (min_count > 1)
+    return Note(f"No bundles: no two products{often} are linked by more than chance and basket size could explain.")

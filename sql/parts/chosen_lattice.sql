@@ -1,0 +1,20 @@
+-- `lattice`: one row, for the run that `which_run(name, age, least)` names. A model that is not there raises an error,
+-- and so does a least count below the one that was mined.
+lattice AS MATERIALIZED (
+    SELECT
+        CASE
+            WHEN asked.least < kept.min_count THEN error(concat(
+                'min_count must be at least the ', kept.min_count, ' that was mined, not ', asked.least
+            ))
+            WHEN kept.run IS NOT NULL THEN kept.run
+            WHEN asked.age = 0 THEN error(concat('no model "', asked.name, '"; see rrsql.models'))
+            ELSE error(concat('model "', asked.name, '" keeps no run that far back'))
+        END AS run,
+        kept.baskets, kept.interval_floor, kept.names, kept.absences, kept.above, kept.size_test_applies,
+        coalesce(asked.least, kept.min_count) AS least_count, kept.productive_min_count
+    FROM which_run AS asked
+    LEFT JOIN (
+        SELECT stored.*, row_number() OVER (PARTITION BY stored.model COLLATE C ORDER BY stored.run DESC) - 1 AS age
+        FROM {{rrsql._lattices}} AS stored
+    ) AS kept ON kept.model = asked.name AND kept.age = asked.age
+)

@@ -1,0 +1,6 @@
+-- A bundle of $run that has all of $item. Ties keep the order of the first links, which the macro does not show.
+SELECT {{bundle_columns}} FROM {{rrsql._bundles}}
+WHERE run = $run
+    AND list_has_all(list_transform(items, lambda name: encode(name)), list_transform($item::VARCHAR[], lambda name: encode(name)))
+ORDER BY CASE WHEN $sort::VARCHAR = 'count' THEN count ELSE 0 END DESC, place ASC
+LIMIT $limit
