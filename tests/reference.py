@@ -3,7 +3,8 @@
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
-from math import comb, exp, log
+from math import comb, exp, log, sqrt
+from statistics import mean, pvariance
 
 
 def subsets(items):
@@ -151,11 +152,23 @@ class Reference:
         t = hits - expected
         return expected, t - (variance + t) * log(1 + t / variance) if t > 0 and variance > 0 else 0, as_kit
 
+    @cached_property
+    def uneven_segments(self):
+        """Those whose mean size is more than five standard errors from that of the other baskets."""
+        uneven = set()
+        for segment in self.segments:
+            sides = [
+                [s for s, b in zip(self.sizes, self.baskets, strict=True) if (segment in b) == has] for has in (0, 1)
+            ]
+            error = sqrt(pvariance(self.sizes) * sum(1 / len(side) for side in sides))
+            uneven |= {segment} if abs(mean(sides[0]) - mean(sides[1])) > 5 * error else set()
+        return uneven
+
     def size_comparisons(self, rule):
-        """By x. Those with a segment are made wherever sizes differ at all."""
+        """By x. Those with an uneven segment are made even where the test does not apply."""
         if self.p_value(rule) >= 1:
             return {}
-        with_segment = {x for x in rule[0] if self.segments & ({x} | rule[1] - rule[0]) and len(set(self.sizes)) > 1}
+        with_segment = {x for x in rule[0] if self.uneven_segments & ({x} | rule[1] - rule[0])}
         return {x: self.size_comparison(rule, x) for x in (rule[0] if self.size_test_applies else with_segment)}
 
     def sized_row(self, rule):

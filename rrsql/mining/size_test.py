@@ -24,6 +24,9 @@ MAX_COUNTS = 1 << 24
 KIT_RATIO = 10
 """A rule is tested as a kit where y is this many times as common among the products beside x as among the others."""
 
+UNEVEN = 5
+"""The standard errors by which a segment's mean size must differ from that of the other baskets to need the test."""
+
 OUTCOME = record(np.float64, "p_value expected", place=np.int32, as_kit=np.bool_)
 """Of one rule: the largest p-value and the largest E of its comparisons. For the one with that E, it also has the
 place of x in Y, from 1, and whether the rule for kits was used."""
@@ -69,9 +72,8 @@ class SizeTest:
         compared = rules != NO_ITEM
         compared[:, 0] = False
         if not self.applies:
-            # One store can have larger baskets than another, however little the sizes vary in all.
-            is_segment = (self._roles[rules] == Role.SEGMENT) & (self._strata.width > 1)
-            compared &= is_segment | is_segment[:, :1]
+            is_uneven = np.isin(rules, self._uneven_segments(rules))
+            compared &= is_uneven | is_uneven[:, :1]
         places = np.flatnonzero(compared.any(axis=1))
         # Rules with the same items need the same counts, so they are kept near each other.
         places = places[np.argsort(rules[places].max(axis=1), kind="stable")]
@@ -81,6 +83,22 @@ class SizeTest:
             for comparisons, recount, sizes in batches:
                 _keep_weakest(outcomes, comparisons, *self._compare(comparisons, recount, sizes), searched)
         return outcomes
+
+    def _uneven_segments(self, rules: Array) -> Array:
+        """Return those segments of the rules whose baskets are plainly larger or smaller than the others.
+
+        One store can have larger baskets than another, however little the sizes vary in all.
+        """
+        segments = np.intersect1d(rules, np.flatnonzero(self._roles == Role.SEGMENT))
+        if not len(segments):
+            return segments
+        itemsets = np.append(NO_ITEM, segments).astype(np.int32)[:, None]
+        by_size = self._baskets.recount(Recount(itemsets, self._strata), self._crew)
+        every = by_size[0]
+        deviations = self._strata.sizes - every @ self._strata.sizes / len(self._baskets)
+        share = by_size[1:].sum(axis=1) / len(self._baskets)
+        variance = every @ deviations**2 * share * (1 - share)
+        return segments[(by_size[1:] @ deviations) ** 2 > UNEVEN**2 * variance]
 
     def _batches(self, rules: Array, compared: Array, places: Array) -> Iterator[tuple[_Comparisons, Recount, Array]]:
         """Yield the comparisons of the rules at these places, with their recount and its strata's sizes."""

@@ -35,7 +35,7 @@ def fresh(release):
 @pytest.mark.parametrize("name", ["copy", "table"])
 def test_they_answer_as_before_and_after_a_refresh_as_a_fresh_mining(old, fresh, caplog, name):
     model, right = old.model(name), fresh.model(name)
-    for asked in ({}, {"alpha": 1}, {"antecedent": "a"}):
+    for asked in ({}, {"alpha": 1}, {"antecedent": "x"}):
         caplog.clear()
         assert rows(model.findings(**asked)) == rows(right.findings(**asked, size_test=False)) != []
         assert re.search(r"do not allow for basket size.*model\.refresh\(\)", caplog.text)
