@@ -1,5 +1,6 @@
 """What the size test and the bundles cost on Online Retail, with no support given, and how quick the findings are."""
 
+import logging
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -39,7 +40,8 @@ def mine_anew(*, with_test: bool) -> None:
 
 
 def run() -> None:
-    heading("Findings on Online Retail, ms", "job", "ms", "beside", "ms", "ratio")
+    logging.getLogger("rrsql").setLevel(logging.ERROR)
+    heading("Findings on Online Retail", "job", "seconds", "beside", "seconds", "ratio")
     with tempfile.TemporaryDirectory() as folder:
         model = mine(database := Path(folder, "retail.duckdb"))
         _compare(
@@ -47,7 +49,7 @@ def run() -> None:
             lambda: mine_anew(with_test=True),
             "with no size test or bundles",
             lambda: mine_anew(with_test=False),
-            9,
+            21,
         )
         check(len(model.findings(size_test=False)), 44_204, "findings without the size test")
         with duckdb.connect(database) as client:
@@ -71,4 +73,4 @@ def run() -> None:
 
 def _compare(name: str, job: Callable[[], object], other: str, peer: Callable[[], object], repeats: int) -> None:
     own, theirs = medians({name: job, other: peer}, repeats).values()
-    line(name, 1000 * own, other, 1000 * theirs, own / theirs)
+    line(name, own, other, theirs, own / theirs)

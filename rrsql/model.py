@@ -14,7 +14,6 @@ from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.outputs.picture import Picture
 from rrsql.questions import summaries
 from rrsql.questions.options import (
-    ALPHA,
     Alpha,
     Antecedent,
     Consequent,
@@ -50,7 +49,7 @@ from rrsql.runs.options import (
 from rrsql.store import models
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
-from rrsql.thresholds import Share
+from rrsql.thresholds import ALPHA, Share
 from rrsql.tracing.model import Tracing
 
 if TYPE_CHECKING:

@@ -11,6 +11,9 @@ from rrsql.errors import UsageError
 
 Share = str | int | float | Decimal | Fraction
 
+ALPHA = 0.05
+"""The default for the chance that even one finding is false. Bundles are always made of the findings at this."""
+
 _WRITTEN = re.compile(r"([+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?))\s*(%?)", re.ASCII)
 
 

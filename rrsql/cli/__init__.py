@@ -11,7 +11,7 @@ from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 TASKS = {
-    "Start": [mining.mine, asking.bundles, asking.findings, upkeep.serve],
+    "Start": [mining.mine, asking.findings, asking.bundles, upkeep.serve],
     "Ask more": [asking.rules, asking.itemsets, asking.recommend, asking.explain, asking.profile],
     "Put it to use": [asking.baskets, asking.score, asking.compare, upkeep.publish],
     "Keep it current": [

@@ -26,12 +26,15 @@ _STEP = 10_000
 
 
 class Role(IntEnum):
-    """What an item stands for. Only products count toward a basket's size, and only they form bundles."""
+    """What an item stands for. Only products count toward a basket's size."""
 
     PRODUCT = 0
-    """Any item that was not made from a column beside the item column."""
+    """Something that a basket can have more or fewer of. This is any item that has none of the other roles."""
     SEGMENT = 1
+    """A fact about a basket of products, such as its store."""
     CATEGORY = 2
+    ATTRIBUTE = 3
+    """A cell of a table whose rows are the baskets. Such a row is no larger for having fewer blanks."""
 
 
 class Minable(Protocol):

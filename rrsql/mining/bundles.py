@@ -11,9 +11,7 @@ from rrsql.mining.baskets import Minable, Role
 from rrsql.mining.recount import OneStratum, Recount, as_rows
 from rrsql.mining.sets import Array, Columns, Sets, starts_of
 from rrsql.mining.threads import Crew
-
-ALPHA = 0.05
-"""Two products are linked by a finding whose p_value is at most this."""
+from rrsql.thresholds import ALPHA
 
 
 def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew) -> Columns:
@@ -49,7 +47,7 @@ def _links(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Arr
     pairs = items[np.column_stack([members[starts[chosen]], findings["item"][chosen]])]
     count, drawn, excess = (findings[name][chosen] for name in ("count", "generator_count", "sized_excess"))
     order = np.lexsort((pairs[:, 1], pairs[:, 0], -count, -count / drawn, -excess))
-    order = order[(roles[pairs[order]] == Role.PRODUCT).all(axis=1)]
+    order = order[np.isin(roles[pairs[order]], [Role.PRODUCT, Role.ATTRIBUTE]).all(axis=1)]
     return pairs[order], excess[order]
 
 

@@ -98,7 +98,7 @@ class SizeTest:
         deviations = self._strata.sizes - every @ self._strata.sizes / len(self._baskets)
         share = by_size[1:].sum(axis=1) / len(self._baskets)
         variance = every @ deviations**2 * share * (1 - share)
-        return segments[(by_size[1:] @ deviations) ** 2 > UNEVEN**2 * variance]
+        return np.extract((by_size[1:] @ deviations) ** 2 > UNEVEN**2 * variance, segments)
 
     def _batches(self, rules: Array, compared: Array, places: Array) -> Iterator[tuple[_Comparisons, Recount, Array]]:
         """Yield the comparisons of the rules at these places, with their recount and its strata's sizes."""

@@ -58,10 +58,18 @@ class About:
     """One for each finding that is put into a sentence."""
     bundles: Sequence[Mapping[str, Any]] = ()
     """All those of the model, where findings are shown with the size test."""
-    is_size_tested: bool = False
+    allows_for_size: bool = False
+    """It is true where the findings that are shown have been through the size test."""
 
     def title(self, question: str) -> str:
         return question.capitalize().replace("Sql", "Query") + (f": {self.status['model']}" if self.status else "")
+
+    def filters(self) -> list[tuple[str, Any]]:
+        """Return those of the facts that narrow the answer to a part of the model's rows."""
+        names = ("confidence", "antecedent", "consequent", "item", "without", "max_size", "min_lift")
+        least = self.asked.get("min_count") or 0
+        higher = [("Min count", least)] if least > self.status.get("min_count", least) else []
+        return [*_given({name: _ASKED[name] for name in names}, self.asked), *higher]
 
     def facts(self) -> list[tuple[str, Any]]:
         """Each is a text, a number or a time."""

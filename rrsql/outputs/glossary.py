@@ -28,7 +28,7 @@ _COMPARED = "How easily chance alone could set the two confidences so far apart,
 
 
 _OF_BUNDLES = {
-    "items": "Products that go together. Every two of them meet more often than chance and basket size can explain.",
+    "items": "Items that go together. Every two of them meet more often than chance and basket size can explain.",
     "count": "The number of baskets that have at least two of them.",
     "all_count": "The number of baskets that have all of them.",
     "excess": "For its strongest pair: the baskets with both, beyond those to be expected.",

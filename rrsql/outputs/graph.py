@@ -89,7 +89,7 @@ def graph_of(findings: Sequence[Mapping[str, Any]], bundles: Sequence[Mapping[st
     }
     most, boxes, links = max(excess for _, excess in strongest.values()), list(nodes.values()), []
     for (source, target), (alone, excess) in strongest.items():
-        weight = round(1 + 3 * excess / most, 1)
+        weight = round(1 + 3 * excess / most, 1) if excess > 0 else 1
         links.append(Link(source, target, alone, weight, *arrow(nodes[source], nodes[target], boxes, 5 + 1.2 * weight)))
     bands = [Band(colour_of[group[0]], _band([nodes[item] for item in group])) for group in groups]
     return Graph(width, len(rows) * row_height - 16, boxes, links, bands)

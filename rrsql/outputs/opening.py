@@ -12,7 +12,7 @@ Row = Mapping[str, Any]
 _LINE = 48
 """The letters on a printed line of a bundle's items, on the low side."""
 
-_LINES = 27
+_LINES = 26
 """The room on the first printed page, in lines. The space between two bundles takes half a line."""
 
 SENTENCES = 3

@@ -21,7 +21,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    templates.filters |= {"sentence": sentences.sentence, "percent": sentences.percent, "whole": "{:,.0f}".format}
+    templates.filters |= {"sentence": sentences.sentence, "percent": sentences.percent, "whole": "{:z,.0f}".format}
     templates.filters["counted"] = lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}"
     templates.filters["marked_sentence"] = _marked_sentence
     return templates

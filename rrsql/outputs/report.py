@@ -78,5 +78,5 @@ def _written(column: str, value: Any) -> str:
     if column == "p_value":
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
     if column.endswith("excess"):
-        return f"{value:,.0f}"
+        return f"{value:z,.0f}"
     return f"{value:,.2f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"

@@ -86,12 +86,12 @@ def _about(session: Session, values: Mapping[str, Any], notes: list[Note]) -> Ab
 def _with_context(about: About, session: Session, findings: Relation, shown: range) -> About:
     """Add what is needed to present findings: their comparisons, and the bundles unless the size test is off."""
     run = supports.kept_runs(session, about.asked["model"])[0]
-    is_size_tested = run.is_size_tested and about.asked["size_test"]
+    allows_for_size = about.asked["size_test"] and not run.predates_size_test
     return replace(
         about,
         comparisons=comparisons.of_findings(session, run.run, findings, shown),
-        bundles=bundles.of_run(session, run.run) if is_size_tested else [],
-        is_size_tested=is_size_tested,
+        bundles=bundles.of_run(session, run.run) if allows_for_size else [],
+        allows_for_size=allows_for_size,
     )
 
 

@@ -15,10 +15,10 @@ SORTS = ("excess", "count")
 
 def listed(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
     run = supports.kept_runs(session, asked["model"])[0]
-    if not run.is_size_tested:
+    if run.predates_size_test:
         raise NotFoundError(
             f'run {run.run} of "{asked["model"]}" is of an earlier release, and has no bundles. '
-            f"A refresh adds them: {question('refresh', {})}"
+            "`rrsql refresh` adds them."
         )
     if run.productive_min_count > run.min_count:
         notes.append(
@@ -42,4 +42,7 @@ def _none(items: Sequence[str], min_count: int) -> Note:
         held = "this item" if len(items) == 1 else "all of these items"
         return Note(f"No bundle has {held}. An item is in one at most, so see also: {question('findings', instead)}")
     often = f" that are together in {min_count:,} or more baskets" * (min_count > 1)
-    return Note(f"No bundles: no two products{often} are linked by more than chance and basket size could explain.")
+    return Note(
+        f"No bundles: no two items{often} are linked by more than chance and basket size could explain. "
+        f"The findings say if size has ruled any out: {question('findings', {})}"
+    )

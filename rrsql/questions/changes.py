@@ -47,7 +47,7 @@ def listed(sql: str, given: Mapping[str, Any], session: Session, asked: dict[str
         )
     earlier, before = others[0], supports.min_count_in(others[0], given, notes)
     if asked["basis"] == "findings" and asked["size_test"]:
-        asked["size_test"] = earlier.is_size_tested and later.is_size_tested
+        asked["size_test"] = not (earlier.predates_size_test or later.predates_size_test)
         caveats = _about_size_tests(earlier, later)
     else:
         caveats = []
@@ -84,8 +84,8 @@ def _totals(later: KeptRun, earlier: KeptRun, totals: Counter[tuple[str, str | N
 
 
 def _about_size_tests(earlier: KeptRun, later: KeptRun) -> list[Note]:
-    if not (earlier.is_size_tested and later.is_size_tested):
-        old = f"Run {earlier.run} is" if later.is_size_tested else "Both runs are"
+    if earlier.predates_size_test or later.predates_size_test:
+        old = "Both runs are" if later.predates_size_test else f"Run {earlier.run} is"
         return [Note(f"{old} of an earlier release, so the two are compared without the size test.", opens=True)]
     if earlier.size_test_applies == later.size_test_applies:
         return []

@@ -9,7 +9,6 @@ from rrsql.options import Names, Option, checked, declares, names_in
 from rrsql.questions import bundles, changes, itemsets, selection
 from rrsql.questions.asking import Asker, Rows, items_in
 from rrsql.questions.options import (
-    ALPHA,
     Alpha,
     Antecedent,
     Basis,
@@ -35,7 +34,7 @@ from rrsql.questions.options import (
     confidence_of,
 )
 from rrsql.store.scripts import script
-from rrsql.thresholds import whole
+from rrsql.thresholds import ALPHA, whole
 
 
 class Questions(Asker[Rows]):

@@ -61,7 +61,7 @@ def explained_by_size(links: int) -> Note:
 def not_size_tested(run: int) -> Note:
     return Note(
         f"Run {run} is of an earlier release, so these findings do not allow for basket size, and many may be no more "
-        f"than that. A refresh adds the size test and bundles: {question('refresh', {})}"
+        "than that. `rrsql refresh` adds the size test and bundles."
     )
 
 

@@ -47,8 +47,6 @@ def check_sides(antecedent: list[str], consequent: list[str]) -> None:
         raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
 
 
-ALPHA = 0.05
-
 _CONFIDENCE = "The least confidence: 0.8, 80% or 4/5."
 
 Confidence = Annotated[Share | None, Option(_CONFIDENCE, "G", gamma, example="0.8", required=True)]

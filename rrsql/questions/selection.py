@@ -100,7 +100,7 @@ def listed(sql: str, session: Session, asked: dict[str, Any], notes: list[Note])
 def _about_findings(session: Session, asked: dict[str, Any], found: Relation) -> list[Note]:
     """Return the notes that say why there are no findings, and what the size test has left out."""
     run, kept, explained, notes = supports.kept_runs(session, asked["model"])[0], 0, 0, []
-    if asked["size_test"] and run.is_size_tested:
+    if asked["size_test"] and not run.predates_size_test:
         ((kept, every),) = session.rows(_count_findings(asked), **asked, run=run.run)
         explained = every - kept
     if asked["limit"] != 0 and not (kept or len(found)):
@@ -108,7 +108,7 @@ def _about_findings(session: Session, asked: dict[str, Any], found: Relation) ->
         notes.append(noting.no_findings(asked, narrowed=bool(narrowed), by_size=bool(explained)))
     if explained:
         notes.append(noting.explained_by_size(explained))
-    if asked["size_test"] and not run.is_size_tested:
+    if asked["size_test"] and run.predates_size_test:
         notes.append(noting.not_size_tested(run.run))
     return notes
 

@@ -20,8 +20,8 @@ class KeptRun(NamedTuple):
     """It is None for a run that an earlier release stored."""
 
     @property
-    def is_size_tested(self) -> bool:
-        return self.size_test_applies is not None
+    def predates_size_test(self) -> bool:
+        return self.size_test_applies is None
 
 
 def kept_runs(session: Session, model: str) -> list[KeptRun]:

@@ -18,12 +18,12 @@ from rrsql.outputs.about import About
 from rrsql.questions import vocabulary
 from rrsql.questions.asking import Describing
 from rrsql.questions.model import Questions
-from rrsql.questions.options import ALPHA
 from rrsql.store import baskets, folders, models, publications
 from rrsql.store.access import Store
 from rrsql.store.publications import Publication
 from rrsql.store.replacing import overwriting
 from rrsql.store.session import Relation, Session, quieten, translated
+from rrsql.thresholds import ALPHA
 
 log = logging.getLogger("rrsql")
 
@@ -180,7 +180,7 @@ def _send(store: Store, name: str, settings: Mapping[str, Any]) -> tuple[int, in
     else:
         from rrsql.runs import warehouses
 
-        warehouses.replace_rules(settings, run, rows, store.timeout)
+        warehouses.replace_rows(settings, run, rows, store.timeout)
     return run, rules
 
 

@@ -153,7 +153,7 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
     model = stored.definition
     may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
     reading = Reading.from_json(model.reading)
-    unless = stored.stamp if may_stay and stored.is_size_tested else None
+    unless = stored.stamp if may_stay and not stored.predates_size_test else None
     try:
         with engines.read_again(store, model.name, reading, unless) as loaded:
             baskets = loaded.baskets
@@ -164,7 +164,7 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
             stays = may_stay and baskets.fingerprint == stored.fingerprint
             checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp) if stays else stored
-            if stays and stored.is_size_tested:
+            if stays and not stored.predates_size_test:
                 return _Outcome(checked)
             return _Outcome(checked, (loaded, steps.mine(model, baskets, store.resources.threads, timing)), not stays)
     except Unchanged as unchanged:

@@ -46,7 +46,7 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
 
     mined = miner.mine(
         baskets,
-        roles_of(baskets.names, Reading.from_json(model.reading)),
+        roles_of(baskets, Reading.from_json(model.reading)),
         min_count,
         interval_floor=model.interval_floor,
         max_generators=model.max_generators,

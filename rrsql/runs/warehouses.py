@@ -41,13 +41,13 @@ _IN_DUCKDB = """
 """
 
 
-def replace_rules(settings: Mapping[str, Any], run: int, rules: Any, timeout: float) -> None:
-    """`timeout` is how long to wait for a lock there."""
+def replace_rows(settings: Mapping[str, Any], run: int, found: Any, timeout: float) -> None:
+    """Fill both tables anew with the rules or bundles in `found`. `timeout` is how long to wait for a lock."""
     address = urls.parse(settings["url"], settings["folder"], to_write=True)
     *schema, name = name_parts(settings["table"])
     if len(schema) > 1 and address.url.get_backend_name() in ("postgresql", "duckdb", "sqlite"):
         raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
-    rows = _bundle_rows(rules, run) if "items" in rules.column_names else _rule_rows(rules, run)
+    rows = _bundle_rows(found, run) if "bundles" in settings["question"] else _rule_rows(found, run)
     tables = dict(zip((name, f"{name}_items"), rows, strict=True))
     mark = _MARK + settings["mark"]
     if address.duckdb_file:

@@ -61,13 +61,15 @@ def warnings(columns: list[IdColumn], baskets: Baskets, inquiry: Inquiry) -> Ite
     if columns:
         named = listing(f'"{column.title}" ({column.values:,})' for column in columns)
         numeric = [column.title for column in columns if column.is_numeric]
-        instead = f" If they are amounts, cut them into ranges with {option('bin', numeric)}." if numeric else ""
+        advice = f"To keep the column{'s' * (len(columns) > 1)} out of the items, {_mend(columns, baskets, inquiry)}."
+        if numeric:
+            advice = f"If they are amounts, cut them into ranges with {option('bin', numeric)}. {advice}"
         yield (
-            f"Nearly all the values of {named} are different, as those of an id or a timestamp are. As items they "
-            f"say nothing, and make real findings harder to prove. {_mend(columns, baskets, inquiry)}.{instead}"
+            f"Nearly all the values of {named} are different, as those of an id or a timestamp are. Each is an item "
+            f"of its own, which makes real findings harder to prove. {advice}"
         )
     if inquiry.reading.item and len(baskets.names) >= _FEWEST_PRODUCTS:
-        counts = baskets.counts[roles_of(baskets.names, inquiry.reading) == Role.PRODUCT]
+        counts = baskets.counts[roles_of(baskets, inquiry.reading) == Role.PRODUCT]
         if len(counts) >= max(_FEWEST_PRODUCTS, DIFFERENT * counts.sum()):
             yield (
                 f'Nearly all the values of "{inquiry.reading.item}" ({len(counts):,}) are different, as those of an id '
@@ -85,9 +87,9 @@ def _mend(columns: list[IdColumn], baskets: Baskets, inquiry: Inquiry) -> str:
         if reading.title(name) in titles
     ]
     if given:
-        return f"Leave out {' and '.join(given)}"
+        return f"leave out {' and '.join(given)}"
     one_each = all(column.baskets == len(baskets) for column in columns)
     if one_each and (reading.basket or any(column.values == len(baskets) for column in columns)):
-        return f"Make that the baskets' id, with {option('basket', [*reading.basket, *titles])}"
+        return f"tell the baskets apart with {option('basket', [*reading.basket, *titles])}"
     others = [title for title in inquiry.columns.get("item columns", []) if title not in titles]
-    return f"Name the other columns with {option('column', others if 0 < len(others) <= _MOST_FLAGS else None)}"
+    return f"name the other columns with {option('column', others if 0 < len(others) <= _MOST_FLAGS else None)}"

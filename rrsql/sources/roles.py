@@ -1,20 +1,20 @@
-"""Tells a model's products from the segments and categories that were made beside its item column."""
-
-from typing import Any
+"""Tells a model's products from its segments, categories and attributes, for the size test and the bundles."""
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rrsql.mining.baskets import Role
-from rrsql.sources.bins import form_of_ranges
+from rrsql.mining.baskets import Minable, Role
+from rrsql.sources.bins import NUMBER, form_of_ranges
 from rrsql.sources.lookalikes import composed
 from rrsql.sources.reading import Reading
 
 
-def roles_of(names: Any, reading: Reading) -> NDArray[np.int8]:
-    """Return the Role of each item. Its name tells it, since a product that is spelled like a made item is refused."""
-    roles = np.full(len(names), Role.PRODUCT, np.int8)
+def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:
+    """Return the Role of each item. Its name tells it, as a product that is spelled like a made item is refused."""
+    if reading.layout == "table":
+        return _in_table(baskets, grouped=bool(reading.basket))
+    names, roles = baskets.names, np.full(len(baskets.names), Role.PRODUCT, np.int8)
     made = {reading.title(column): Role.SEGMENT for column in reading.column if reading.item}
     made |= {reading.title(column): Role.CATEGORY for column in reading.category}
     binned = {reading.title(cut.column) for cut in reading.bins()}
@@ -26,3 +26,17 @@ def roles_of(names: Any, reading: Reading) -> NDArray[np.int8]:
                 matches = pc.or_(matches, pc.match_substring_regex(names, form_of_ranges(spelled)))
             roles[matches.to_numpy(zero_copy_only=False)] = made[title]
     return roles
+
+
+def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
+    """Return the roles in the table layout. If it is `grouped`, several rows may make one basket."""
+    titles = pc.replace_substring_regex(baskets.names, rf"(?s)^(?:{NUMBER}<=)?([^<>=]*).*", r"\1")
+    column = titles.dictionary_encode().indices.to_numpy()
+    has_several = np.bincount(column, baskets.counts) > len(baskets)
+    if grouped and has_several.any():
+        # These are order lines. A column that has one value for a basket is a fact about it.
+        return np.where(has_several[column], Role.PRODUCT, Role.SEGMENT).astype(np.int8)
+    # Where most columns have one value and blanks, that value is a mark, as in a one-hot table.
+    values = np.bincount(column)
+    has_marks = 2 * np.count_nonzero(values == 1) > len(values)
+    return np.full(len(column), Role.PRODUCT if has_marks else Role.ATTRIBUTE, np.int8)

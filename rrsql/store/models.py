@@ -42,8 +42,8 @@ class Stored:
     """Of the source, when it was checked."""
     min_count: int
     baskets: int
-    is_size_tested: bool = True
-    """It is false for a run that an earlier release stored, which has no bundles either."""
+    predates_size_test: bool = False
+    """It is true for a run that an earlier release stored, which has no bundles either."""
 
 
 def names(session: Session) -> list[str]:
@@ -84,7 +84,7 @@ def get(session: Session, name: str | None) -> Stored:
     name = resolve(session, name)
     ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NOT NULL
+            run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NULL
         FROM {{rrsql._models}}
         LEFT JOIN (SELECT run, min_count AS mined_at_count, baskets FROM {{rrsql._runs}}) USING (run)
         LEFT JOIN (SELECT run, size_test_applies FROM {{rrsql._lattices}}) USING (run)

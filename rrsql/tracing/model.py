@@ -8,7 +8,6 @@ from rrsql.options import Names, Option, checked, declares
 from rrsql.questions.asking import Rows, items_in, limited
 from rrsql.questions.model import Questions
 from rrsql.questions.options import (
-    ALPHA,
     Alpha,
     Antecedent,
     Confidence,
@@ -27,7 +26,7 @@ from rrsql.questions.options import (
     Without,
 )
 from rrsql.runs.options import Delimiter, Encoding, LeadingIds, Sheet, Skip, TrailingIds
-from rrsql.thresholds import whole
+from rrsql.thresholds import ALPHA, whole
 
 _Query = Annotated[str | None, Option("A query that gives the baskets, in place of SOURCE.", "SQL")]
 

@@ -32,9 +32,12 @@ possible AS (
     UNION ALL
     -- Only an alpha of 1 takes the rules whose p_value is 1, which are not stored a second time.
     SELECT antecedent, consequent[1], count, antecedent_count, consequent_count, baseline, excess, p_value, NULL
-    FROM productive WHERE alpha::DOUBLE >= 1 AND p_value >= 1 AND list_has_any(
-        antecedent || consequent, flatten(list_select(coalesce((SELECT above FROM lattice), []), [i + 1 FOR i IN antecedent || consequent]))
-    ) IS NOT TRUE
+    FROM productive WHERE alpha::DOUBLE >= 1 AND p_value >= 1 AND CASE
+        WHEN (SELECT above IS NULL FROM lattice) THEN true
+        ELSE NOT list_has_any(
+            antecedent || consequent, flatten(list_select((SELECT above FROM lattice), [i + 1 FOR i IN antecedent || consequent]))
+        )
+    END
 ),
 -- The columns are those of `rule_columns`. One join with the lattice is quicker to plan than its four subqueries.
 significant AS (

@@ -24,6 +24,10 @@ NAMES = [
 def database(tmp_path_factory):
     chance, path = random.Random(0), tmp_path_factory.mktemp("narrow") / "long.duckdb"
     baskets = [{name for name in NAMES if chance.random() < share} for share in [0.1, 0.1, 0.8] * 4000]
+    # Baskets of the same size that lack these items show that the links are more than size.
+    baskets = [
+        basket if at % 6 < 3 else {f"other {NAMES.index(name)}" for name in basket} for at, basket in enumerate(baskets)
+    ]
     model = rrsql.connect(path).mine(baskets[:9000], support="5%")
     model.append(baskets[9000:])
     model.refresh()

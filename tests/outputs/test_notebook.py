@@ -87,6 +87,11 @@ def test_the_items_of_a_bundle_share_a_colour_and_stand_together(shop_file):
     assert 'class="bundle"' not in str(shop.plot(size_test=False))
 
 
+def test_a_link_that_size_more_than_explains_is_drawn_thin():
+    findings = [{"antecedent": ["a"], "consequent": [item], "excess": excess} for item, excess in (("b", 0), ("c", -9))]
+    assert [link.weight for link in graph.graph_of(findings, [], 760).links] == [1, 1]
+
+
 def along(line):
     """Points all along an SVG path of lines and cubic curves."""
     here = None

@@ -51,16 +51,20 @@ def test_the_reason_in_every_basis(shared_db, seed):
         assert listed(model.diff(gamma, basis)) == changes, basis
 
 
+@pytest.mark.parametrize("size_test", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_findings(shared_db, seed):
+def test_findings(shared_db, seed, size_test):
     model, earlier, later = two_runs(shared_db, *linked_baskets(seed), seed)
     for asked, passes in [({}, lambda row: True), ({"consequent": "c"}, lambda row: row[1] == ["c"])]:
-        before, after = ({rule_of(*row[:2]): row[9] for row in run.findings(passes=passes)} for run in (earlier, later))
-        found = model.diff(findings=True, **asked)
+        runs = (run.findings(passes=passes, size_test=size_test) for run in (earlier, later))
+        before, after = ({rule_of(*row[:2]): row[9] for row in findings} for findings in runs)
+        found = model.diff(findings=True, size_test=size_test, **asked)
         assert listed(found) == expected(earlier, later, set(before), set(after), 0, "significance")
         sizes = [abs(after.get(rule, 0) - before.get(rule, 0)) for rule in listed(found)]
         assert sizes == sorted(sizes, reverse=True)
-        assert found.previous_excess.fillna(0).tolist() == [before.get(rule, 0) for rule in listed(found)]
+        # The size test adds up doubles. Without it, an excess is one quotient and exact.
+        excess = pytest.approx([before.get(rule, 0) for rule in listed(found)], rel=1e-12 * size_test, abs=0)
+        assert found.previous_excess.fillna(0).tolist() == excess
     previous = ["previous_count", "previous_confidence", "previous_excess"]
     assert list(found.columns) == ["change", *RULE_COLUMNS, "baseline", "excess", "p_value", *previous, "reason"]
 

@@ -186,11 +186,18 @@ def test_appetites_alone_give_no_finding(shared_db, caplog):
         misled += len(model.findings()) > 0 or len(model.bundles()) > 0
     assert misled <= 1
     assert "stronger than chance and basket size could make it" in caplog.text
-    assert "No bundles: no two products" in caplog.text
+    assert "No bundles: no two items" in caplog.text
 
 
 @pytest.mark.parametrize("sizes", [{"corner": (1, 3), "mall": (6, 14)}, {"corner": (2, 3), "mall": (4, 5)}])
-@pytest.mark.parametrize("made", [{"column": "store"}, {"column": "flöor", "bin": "flöor=100"}])
+@pytest.mark.parametrize(
+    "made",
+    [
+        {"item": "product", "column": "store"},
+        {"item": "product", "column": "flöor", "bin": "flöor=100"},
+        {"layout": "table", "bin": "flöor=100"},
+    ],
+)
 def test_stores_that_differ_only_in_size_give_no_finding(db, sizes, made):
     """The second sizes vary less than independent items would make them."""
     chance = random.Random(5)
@@ -201,9 +208,27 @@ def test_stores_that_differ_only_in_size_give_no_finding(db, sizes, made):
         for product in chance.sample(range(30), chance.randint(*bounds))
     ]
     lines = pd.DataFrame(lines, columns=["order", "product", "store", "flöor"])
-    model = db.mine(lines, basket="order", item="product", min_count=60, **made)
-    assert len(model.findings(size_test=False)) >= 20
-    assert model.findings().empty
+    model = db.mine(lines, basket="order", min_count=60, **made)
+    assert len(model.findings(size_test=False, max_size=2)) >= 20
+    assert not any("product=" in item or item.isdigit() for row in rows(model.findings()) for item in row[0] + row[1])
+    assert model.bundles().empty
+
+
+def test_a_table_of_attributes_is_never_tested_and_one_of_marks_is(db):
+    """Only those with a car are asked about it, so the rows' sizes vary widely."""
+    chance, survey = random.Random(2), []
+    for has_car in [True, False] * 1000:
+        area = "rural" if chance.random() < (0.8 if has_car else 0.2) else "town"
+        survey.append({"car": has_car, "area": area} | {f"q{at}": chance.choice("abc") for at in range(8 * has_car)})
+    model = db.mine(pd.DataFrame(survey).astype({"car": str}), layout="table", min_count=100)
+    assert Reference(model.baskets()["items"][:100], 101).size_test_applies
+    assert model.findings().equals(model.findings(size_test=False))
+    assert len(model.bundles(item="area=town")) == 1
+
+    baskets, min_count = sized_baskets(1)
+    marks = pd.DataFrame([dict.fromkeys(basket, "t") for basket in baskets])
+    found = db.mine(marks, layout="table", min_count=min_count).findings()
+    assert list(found["count"]) == [row[2] for row in Reference(baskets, min_count).findings()]
 
 
 def test_a_kit_that_is_larger_than_any_other_basket_is_one_bundle(db):

@@ -211,6 +211,8 @@ def test_the_bundles_are_listed_and_follow_the_chosen_item(page, url, db):
     bundles, listed = db.model("shop").bundles(), page.locator("#bundles td:first-child")
     page.goto(url)
     expect(listed).to_have_text(list(map("".join, bundles["items"][:6])))
+    page.get_by_role("button", name="Go to the bundles").click()
+    expect(listed.first).to_be_in_viewport()
     page.locator("#bundles").get_by_role("button", name="Next").click()
     expect(listed).to_have_text(list(map("".join, bundles["items"][6:])))
     sheet = openpyxl.load_workbook(downloaded(page, "Bundles for Excel")).active

@@ -51,6 +51,7 @@ def test_the_report_opens_with_the_bundles_of_its_findings(opened, shop_file):
     bundles = rrsql.connect(shop_file).model().bundles()
     assert opening() == (every := [(items, f"{count:,}") for items, count, *_ in rows(bundles)])
     assert opening("--item", "basil") == every[:1]
+    assert "only a part of what was found. With: basil." in opened("report.html").inner_text("body")
     assert opening("--without", "basil") == every[1:]
     assert opening("--no-size-test") == []
 

@@ -56,7 +56,7 @@ def test_beside_an_item_column_and_as_one(caplog, visits):
     rrsql.mine(lines, basket="ref", item="product", column=["town", "SEEN=AT"], support=0.1)
     rrsql.mine(lines, basket="ref", item="line", support=0.1)
     beside, as_item = (message for message in caplog.messages if "Nearly all" in message)
-    assert beside.endswith("Leave out column='SEEN=AT'.")
+    assert beside.endswith("leave out column='SEEN=AT'.")
     assert '"line" (600)' in as_item
 
 

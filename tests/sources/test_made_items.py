@@ -127,10 +127,14 @@ def test_findings_never_have_an_item_with_its_category(db, seed):
     model.refresh()
     chains = [(item, f"shelf={shelf}", f"aisle={AISLES[shelf]}") for item, shelf in SHELVES.items()]
     pairs = [set(pair) for chain in chains for pair in itertools.combinations(chain, 2)]
-    reference = Reference(prepared(frame, ["store", "shelf", "aisle"]).values(), 20)
-    wanted = reference.findings(passes=lambda row: not any(pair <= {*row[0], *row[1]} for pair in pairs))
-    assert [row[:4] for row in rows(model.findings())] == [row[:4] for row in wanted]
-    assert len(wanted) < len(reference.findings())
+    baskets = prepared(frame, ["store", "shelf", "aisle"]).values()
+    reference = Reference(baskets, 20)
+    wanted = reference.findings(0.05, lambda row: not any(pair <= {*row[0], *row[1]} for pair in pairs), False)
+    assert [row[:4] for row in rows(model.findings(size_test=False))] == [row[:4] for row in wanted]
+    assert len(wanted) < len(reference.findings(size_test=False))
+    under = {pair for chain in chains for pair in itertools.combinations(chain, 2)}
+    sized = Reference(baskets, 20, {item for basket in baskets for item in basket if "store=" in item}, under)
+    assert [row[:4] for row in rows(model.findings())] == [row[:4] for row in sized.findings()]
     assert (["bread", "store=North"], ["milk"]) in [row[:2] for row in rows(model.findings(consequent="milk"))]
     assert (["milk"], ["shelf=Dairy"]) in [row[:2] for row in rows(model.rules(1, "productive"))]
 

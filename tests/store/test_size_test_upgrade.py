@@ -35,10 +35,10 @@ def fresh(release):
 @pytest.mark.parametrize("name", ["copy", "table"])
 def test_they_answer_as_before_and_after_a_refresh_as_a_fresh_mining(old, fresh, caplog, name):
     model, right = old.model(name), fresh.model(name)
-    for asked in ({}, {"alpha": 1}, {"antecedent": "x"}):
+    for asked in ({}, {"alpha": 1}, {"antecedent": right.findings().consequent[0]}):
         caplog.clear()
         assert rows(model.findings(**asked)) == rows(right.findings(**asked, size_test=False)) != []
-        assert re.search(r"do not allow for basket size.*model\.refresh\(\)", caplog.text)
+        assert re.search(r"do not allow for basket size.*rrsql refresh", caplog.text)
     assert len(old.sql("from rrsql.findings(?)", [name])) == len(model.findings())
     for ask in (model.bundles, lambda: old.sql("select count(*) from rrsql.bundles(?)", [name])):
         with pytest.raises(rrsql.Error, match=r"no bundles.*refresh"):
@@ -98,7 +98,7 @@ def test_what_was_published_follows_even_after_a_failure(old, fresh, monkeypatch
     model, right = old.model("copy"), fresh.model("copy")
     model.publish(url="sqlite:///out.db", table="found")
     with monkeypatch.context() as patch, pytest.raises(rrsql.Error, match="could not publish"):  # noqa: PT012
-        patch.setattr(warehouses, "replace_rules", lambda *_: 1 / 0)
+        patch.setattr(warehouses, "replace_rows", lambda *_: 1 / 0)
         model.refresh()
     assert published() == len(right.findings(size_test=False))
     assert not model.refresh()
@@ -108,5 +108,5 @@ def test_what_was_published_follows_even_after_a_failure(old, fresh, monkeypatch
 def test_a_report_of_an_old_run_has_the_note_and_no_bundles(release):
     page = run("findings", "copy", "--format=html").stdout
     assert ("do not allow for basket size" in page, "Bundles" in page, "same size" in page) == (True, False, False)
-    assert "rrsql refresh copy" in run("bundles", "copy", code=1).stderr
+    assert "rrsql refresh" in run("bundles", "copy", code=1).stderr
     assert json.loads(run("findings", "copy", "--format=json").stdout)

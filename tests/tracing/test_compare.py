@@ -85,11 +85,13 @@ def test_the_source_is_read_as_the_models_was(kind):
 def test_filters_choose_the_rules_and_a_limit_changes_no_figure(shop_file, caplog):
     shop, other = rrsql.connect(shop_file).model(), [{"pasta"}, {"passata"}, {"wine", "pasta"}] * 40
     with caplog.at_level(logging.INFO, "rrsql"):
-        whole = shop.compare(other, item="wine")
-    check(whole, shop.findings(item="wine"), other)
+        whole = shop.compare(other, item="wine", size_test=False)
+    check(whole, shop.findings(item="wine", size_test=False), other)
     assert "Of 7 findings, on 120 other baskets: 0 within chance, 4 weaker and 1 stronger" in caplog.text
     assert "For 2, no basket there" in caplog.text
-    assert rows(shop.compare(other, item="wine", limit=2).p_value.to_frame()) == rows(whole[:2].p_value.to_frame())
+    assert rows(shop.compare(other, item="wine", size_test=False, limit=2).p_value.to_frame()) == rows(
+        whole[:2].p_value.to_frame()
+    )
     assert shop.compare(other, item="wine", sort="other_count").other_count[0] == 40
     assert shop.compare(other, item="soap").empty
 

@@ -30,3 +30,8 @@ export function renderBundles() {
   const offset = state.item.length ? 0 : PAGE * state.bundlePage;
   load(ofModel(state.model, "bundles", { ...given("item"), limit: PAGE, offset }), draw);
 }
+
+$("to-bundles").addEventListener("click", () => {
+  $("groups").focus();
+  $("groups").scrollIntoView();
+});
