@@ -5,13 +5,13 @@ those without it that have as many other products. docs/ideas.md has the formula
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from rrsql.mining.baskets import Minable, Role, numbered_under
-from rrsql.mining.compiled import kernel
+from rrsql.mining.compiled import kernel, step
 from rrsql.mining.recount import NO_ITEM, Recount, distinct_rows
 from rrsql.mining.sets import Array, record
 from rrsql.mining.significance import log_searched
@@ -76,9 +76,10 @@ class SizeTest:
             compared &= is_uneven | is_uneven[:, :1]
         places = np.flatnonzero(compared.any(axis=1))
         # Rules with the same items need the same counts, so they are kept near each other.
-        places = places[np.argsort(rules[places].max(axis=1), kind="stable")]
-        step = min(_MOST_RULES, MAX_COUNTS // self._strata.width + 1)
-        pieces = np.array_split(places, -(-len(places) // step)) if len(places) else []
+        places = places[np.argsort(reduce(np.maximum, rules.T)[places], kind="stable")]
+        # There are about two rules for each itemset. A piece that turns out to have too many is split.
+        most = min(_MOST_RULES, 2 * MAX_COUNTS // self._strata.width + 1)
+        pieces = np.array_split(places, -(-len(places) // most)) if len(places) else []
         for batches in self._crew.in_order(lambda piece: list(self._batches(rules, compared, piece)), pieces):
             for comparisons, recount, sizes in batches:
                 _keep_weakest(outcomes, comparisons, *self._compare(comparisons, recount, sizes), searched)
@@ -111,10 +112,10 @@ class SizeTest:
         strata = self._strata.with_categories(categories, self._under)
         division = np.where(role == Role.CATEGORY, 1 + np.searchsorted(categories, item), 0)
 
-        itemsets = np.repeat(whole[:, None], 4, axis=1)
-        itemsets[:, :2, 0] = itemsets[each, ::2, column] = NO_ITEM
-        itemsets.sort(axis=2)
-        wanted, rows = distinct_rows(np.column_stack([division.repeat(4), itemsets.reshape(4 * len(each), -1)]))
+        itemsets = np.full((4 * len(each), 1 + whole.shape[1]), NO_ITEM, np.int32)
+        itemsets[:, 0] = division.repeat(4)
+        _list_itemsets(np.sort(whole), whole[:, 0].copy(), item, itemsets)
+        wanted, rows = distinct_rows(itemsets)
         if len(wanted) * strata.width > MAX_COUNTS and len(places) > 1:
             for half in np.array_split(places, 2):
                 yield from self._batches(rules, compared, half)
@@ -130,9 +131,11 @@ class SizeTest:
         counts = self._baskets.recount(recount, self._crew)
         totals, moments = np.empty((2, len(counts))), np.empty((2, len(comparisons.rule)))
         self._crew.over_ranges(partial(_add_up_rows, counts, sizes, totals), len(counts))
+        follows = np.array([np.ones(len(sizes)), np.diff(sizes, prepend=-2) == 1])
 
         def add_up_strata(first: int, last: int) -> None:
-            _add_up_strata(comparisons, counts, sizes, moments, first, last, np.empty(len(sizes), np.uint32))
+            terms = np.zeros((2, -(-len(sizes) // 4) * 4))
+            _add_up_strata(comparisons, counts, follows, moments, first, last, terms)
 
         self._crew.over_ranges(add_up_strata, len(comparisons.rule))
         (part, left, holders, hits), (in_part, in_left, _, _) = totals[:, comparisons.rows.T]
@@ -162,6 +165,21 @@ def _sizes_vary(by_size: Array, counts: Array) -> bool:
 
 
 @kernel
+def _list_itemsets(rising: Array, consequents: Array, items: Array, out: Array) -> None:
+    """Write P, Y, P ∪ y and Y ∪ y of each comparison, from column 1 on.
+
+    For each comparison, `rising` has all the items of its rule, `consequents` its y and `items` its x.
+    """
+    for own in range(len(rising)):
+        for kind in range(4):
+            column = 1
+            for item in rising[own]:
+                if item >= 0 and (item != items[own] or kind & 1) and (item != consequents[own] or kind & 2):
+                    out[4 * own + kind, column] = item
+                    column += 1
+
+
+@kernel
 def _add_up_rows(counts: Array, sizes: Array, out: Array, first: int, last: int) -> None:
     """Write the number of baskets of itemsets `first` to `last`, and the number of products in those baskets."""
     for row in range(first, last):
@@ -174,27 +192,39 @@ def _add_up_rows(counts: Array, sizes: Array, out: Array, first: int, last: int)
 
 @kernel
 def _add_up_strata(
-    comparisons: _Comparisons, counts: Array, sizes: Array, out: Array, first: int, last: int, filled: Array
+    comparisons: _Comparisons, counts: Array, follows: Array, out: Array, first: int, last: int, terms: Array
 ) -> None:
-    """Write E and V of comparisons `first` to `last`. `filled` is scratch space, with an entry for each stratum."""
+    """Write E and V of comparisons `first` to `last`. `terms` is zeroed scratch space for two rows of strata.
+
+    `follows[d, s]` is 1 if stratum s - d has baskets that are d smaller than those of s. No loop has a branch, so that
+    it compiles to vector code.
+    """
+    means, variances = terms[0], terms[1]
     for own in range(first, last):
-        rows, own_size = comparisons.rows[own], comparisons.own_size[own]
-        part, left, part_and_y, whole = counts[rows[0]], counts[rows[1]], counts[rows[2]], counts[rows[3]]
-        # Only the strata that have x add anything. Listing them first spares a branch that cannot be predicted.
-        found, expected, variance = 0, 0.0, 0.0
-        for stratum in range(len(sizes)):
-            filled[np.uint32(found)] = stratum
-            found += left[stratum] > 0
-        for at in filled[:found]:
-            # The baskets without x that have as many other products are in the stratum `like`, if there are any.
-            with_x, with_y, like = np.int64(left[at]), np.int64(whole[at]), np.uint32(max(0, at - own_size))
-            is_there = sizes[like] == sizes[at] - own_size
-            baskets = float(with_x + is_there * (part[like] - left[like]))
-            with_y += is_there * (part_and_y[like] - whole[like])
-            mean = with_x * with_y / baskets
-            expected += mean
-            variance += mean * (baskets - with_x) * (baskets - with_y) / max(1.0, baskets * (baskets - 1))
-        out[0, own], out[1, own] = expected, variance
+        rows, skip = comparisons.rows[own], comparisons.own_size[own]
+        # The baskets with x, beside those that may have as many other products. Slices keep the indexes from 0 up.
+        left, whole, is_alike = counts[rows[1], skip:], counts[rows[3], skip:], follows[skip, skip:]
+        part, part_left, part_y, part_whole = counts[rows[0]], counts[rows[1]], counts[rows[2]], counts[rows[3]]
+        for at in range(len(left)):
+            with_x = float(left[at])
+            baskets = with_x + is_alike[at] * float(np.int32(part[at] - part_left[at]))
+            with_y = whole[at] + is_alike[at] * float(np.int32(part_y[at] - part_whole[at]))
+            means[at] = mean = with_x * with_y / max(1.0, baskets)
+            variances[at] = mean * (baskets - with_x) * (baskets - with_y) / max(1.0, baskets * (baskets - 1))
+        if skip:
+            # The smallest baskets have none to be compared with, so each of them is as expected.
+            means[len(left)], variances[len(left)] = part_whole[0], 0
+        out[0, own], out[1, own] = _sum(means), _sum(variances)
+
+
+@step
+def _sum(terms: Array) -> float:
+    """Add up a multiple of four terms, in four chains that do not wait for each other."""
+    first = second = third = fourth = 0.0
+    for at in range(len(terms) // 4):
+        first, second = first + terms[4 * at], second + terms[4 * at + 1]
+        third, fourth = third + terms[4 * at + 2], fourth + terms[4 * at + 3]
+    return (first + second) + (third + fourth)
 
 
 def _keep_weakest(
