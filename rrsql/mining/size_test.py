@@ -103,7 +103,8 @@ class SizeTest:
 
     def _batches(self, rules: Array, compared: Array, places: Array) -> Iterator[tuple[_Comparisons, Recount, Array]]:
         """Yield the comparisons of the rules at these places, with their recount and its strata's sizes."""
-        row, column = np.nonzero(compared[places])
+        # As copies they have one layout at any length, so the kernels are compiled once.
+        row, column = map(np.copy, np.nonzero(compared[places]))
         whole, each = rules[places[row]], np.arange(len(row))
         item, roles = whole[each, column], np.where(whole == NO_ITEM, Role.PRODUCT, self._roles[whole])
         # Beside a segment, the whole size is held equal.

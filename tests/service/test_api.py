@@ -72,7 +72,8 @@ def test_findings_are_compared_with_posted_baskets(client, shop_file):
 def test_notes_come_with_the_rows(client):
     assert "findings" in client.get(f"{SHOP}/rules?confidence=0.5&item=gin").json()["notes"][0]
     assert "No findings" in client.get(f"{SHOP}/findings?item=soap").json()["notes"][0]
-    assert "notes" not in client.get(f"{SHOP}/findings").json()
+    assert "notes" not in client.get(f"{SHOP}/findings?size_test=false").json()
+    assert "4 links that basket size could explain" in client.get(f"{SHOP}/findings").json()["notes"][0]
 
 
 def test_pages_and_infinity(client):

@@ -29,7 +29,8 @@ function draw({ rows, total, notes = [] }) {
   // A note names an option, where the page has a box to clear.
   const said = notes.map((note) => note.replace("Asking with size_test=False", 'Clearing "Allow for basket size"'));
   if (!total) {
-    return empty((narrowed ? ["No findings pass these filters and thresholds.", ...said.slice(1)] : said).join(" "));
+    const others = said.filter((note) => !note.startsWith("No findings"));
+    return empty((narrowed ? ["No findings pass these filters and thresholds.", ...others] : said).join(" "));
   }
   return [
     said.map((note) => html("p", { class: "note" }, note)),
