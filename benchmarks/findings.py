@@ -12,7 +12,7 @@ import duckdb
 
 import rrsql
 from benchmarks import datasets
-from benchmarks.measuring import check, heading, line, medians
+from benchmarks.measuring import check, compare, heading
 from rrsql.mining import miner
 from rrsql.store import lattices
 
@@ -44,7 +44,7 @@ def run() -> None:
     heading("Findings on Online Retail", "job", "seconds", "beside", "seconds", "ratio")
     with tempfile.TemporaryDirectory() as folder:
         model = mine(database := Path(folder, "retail.duckdb"))
-        _compare(
+        compare(
             "`mine`",
             lambda: mine_anew(with_test=True),
             "with no size test or bundles",
@@ -60,17 +60,12 @@ def run() -> None:
 
             macro, table = fetch("rrsql.findings('retail')"), fetch("kept")
             check(macro(), table(), "the first findings")
-            _compare("the first 20, by the macro", macro, "from a table", table, 41)
+            compare("the first 20, by the macro", macro, "from a table", table, 41)
         db = rrsql.connect(database)
-        _compare(
+        compare(
             "the same in Python, with its note",
             lambda: model.findings(limit=20),
             "`db.sql` on the table",
             lambda: db.sql(f"FROM kept {FIRST}"),
             21,
         )
-
-
-def _compare(name: str, job: Callable[[], object], other: str, peer: Callable[[], object], repeats: int) -> None:
-    own, theirs = medians({name: job, other: peer}, repeats).values()
-    line(name, own, other, theirs, own / theirs)

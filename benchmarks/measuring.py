@@ -28,6 +28,12 @@ def medians(jobs: dict[str, Callable[[], object]], repeats: int = REPEATS) -> di
     return {name: statistics.median(times) for name, times in seconds.items()}
 
 
+def compare(name: str, job: Callable[[], object], other: str, peer: Callable[[], object], repeats: int) -> None:
+    """Time a job in turns with its peer, and print a line with both times and their ratio."""
+    own, theirs = medians({name: job, other: peer}, repeats).values()
+    line(name, own, other, theirs, own / theirs)
+
+
 def better_of_pyfim(job: Callable[[str], Result]) -> Callable[[], Result]:
     """The job with whichever of PyFIM's two algorithms is the quicker, in the best of two trials each."""
     jobs = {algorithm: partial(job, algorithm) for algorithm in ("fpgrowth", "eclat")}

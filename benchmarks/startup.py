@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import rrsql
-from benchmarks.measuring import check, heading, line, medians
+from benchmarks.measuring import check, compare, heading
 
 ROOT = Path(__file__).parent.parent
 SHOP = ROOT / "data/shop.txt"
@@ -57,5 +57,4 @@ def run() -> None:
 def _compare(name: str, job: Callable[[], bytes], other: str, peer: Callable[[], bytes], repeats: int) -> None:
     check(b"torch" in job(), True, f"the rules of {name}")
     peer()
-    own, theirs = medians({name: job, other: peer}, repeats).values()
-    line(name, own, other, theirs, own / theirs)
+    compare(name, job, other, peer, repeats)

@@ -95,7 +95,8 @@ def _mine(
         lattice, items = baskets.search(min_count, max_generators, crew)
         generator_items = room_for(lattice.generators["size"])
         spell_generators(lattice.generators, generator_items)
-        size_test = SizeTest(baskets, roles, crew)
+        under = numbered_under(baskets)
+        size_test = SizeTest(baskets, roles, under, crew)
         helper.wait()
         progress.info(f"Linking {len(lattice.closed):,} closed sets")
         edges = find_edges(lattice, generator_items, crew)
@@ -105,7 +106,7 @@ def _mine(
             relations["closed_sets"], relations["generators"], int(np.count_nonzero(baskets.counts)), crew
         )
         progress.info("Allowing for basket size")
-        ranked = RankedItems(items, baskets.counts[items], numbered_under(baskets))
+        ranked = RankedItems(items, baskets.counts[items], under)
         relations["findings"] = find_findings(relations["productive"], generator_items, ranked, size_test)
         relations["bundles"] = find_bundles(relations["findings"], items, roles, baskets, crew)
         return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)

@@ -70,7 +70,7 @@ class Recount:
         return np.zeros((len(self.itemsets), self.strata.width), np.int32)
 
     def places(self, items: int) -> Array:
-        """Return the place in `self.items` of each of so many item numbers, or NO_ITEM."""
+        """Return, for each item number below `items`, its place in `self.items`, or NO_ITEM if it has none."""
         places = np.full(items, NO_ITEM, np.int32)
         places[self.items] = np.arange(len(self.items))
         return places

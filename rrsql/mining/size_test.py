@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.baskets import Minable, Role, numbered_under
+from rrsql.mining.baskets import Minable, Role
 from rrsql.mining.compiled import kernel, step
 from rrsql.mining.recount import NO_ITEM, Recount, distinct_rows
 from rrsql.mining.sets import Array, record
@@ -28,8 +28,9 @@ UNEVEN = 5
 """The standard errors by which a segment's mean size must differ from that of the other baskets to need the test."""
 
 OUTCOME = record(np.float64, "p_value expected", place=np.int32, as_kit=np.bool_)
-"""Of one rule: the largest p-value and the largest E of its comparisons. For the one with that E, it also has the
-place of x in Y, from 1, and whether the rule for kits was used."""
+"""The result of the test for one rule: the largest p-value of its comparisons, and their largest expected count, E.
+
+`place` is the place in Y, from 1, of the x that gave that E. `as_kit` is true if the rule for kits gave it."""
 
 _MOST_RULES = 1 << 17
 """No batch has more rules, which bounds the memory for listing their itemsets."""
@@ -53,15 +54,17 @@ class _Comparisons(NamedTuple):
 
 
 class SizeTest:
-    """The test on one run's baskets. Items are the baskets' own numbers, and `roles` has the Role of each."""
+    """The size test on one run's baskets, whose items are known by the baskets' own numbers.
 
-    def __init__(self, baskets: Minable, roles: Array, crew: Crew) -> None:
-        self._baskets, self._roles, self._crew = baskets, roles, crew
+    `roles` has the Role of each item, and `under` a row for each item and a category that it falls under.
+    """
+
+    def __init__(self, baskets: Minable, roles: Array, under: Array, crew: Crew) -> None:
+        self._baskets, self._roles, self._under, self._crew = baskets, roles, under, crew
         is_product = roles == Role.PRODUCT
         counted = None if is_product.all() else is_product
         every_size = BySize(np.arange(baskets.widest + 1), counted)
         (by_size,) = baskets.recount(Recount(np.empty((1, 0), np.int32), every_size), crew)
-        self._under = numbered_under(baskets)
         self._strata = BySize(np.flatnonzero(by_size), counted)
         self.applies = _sizes_vary(by_size, baskets.counts[is_product])
 

@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 from rrsql.options import as_text
 from rrsql.outputs.sentences import Comparison, percent
 
+FILTERS = ("antecedent", "consequent", "item", "without", "max_size", "min_lift")
+"""The options that keep only those rules of a list that have certain items, a size or a lift."""
+
 _READ = {
     "basket": "A basket is told by",
     "item": "Items are in",
@@ -55,9 +58,9 @@ class About:
     asked: Mapping[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
     comparisons: Sequence[Comparison] = ()
-    """One for each finding that is put into a sentence."""
+    """For each finding that is put into a sentence, the baskets that it is compared with."""
     bundles: Sequence[Mapping[str, Any]] = ()
-    """All those of the model, where findings are shown with the size test."""
+    """All the model's bundles if findings are shown with the size test, and otherwise none."""
     allows_for_size: bool = False
     """It is true where the findings that are shown have been through the size test."""
 
@@ -66,7 +69,7 @@ class About:
 
     def filters(self) -> list[tuple[str, Any]]:
         """Return those of the facts that narrow the answer to a part of the model's rows."""
-        names = ("confidence", "antecedent", "consequent", "item", "without", "max_size", "min_lift")
+        names = ("confidence", *FILTERS)
         least = self.asked.get("min_count") or 0
         higher = [("Min count", least)] if least > self.status.get("min_count", least) else []
         return [*_given({name: _ASKED[name] for name in names}, self.asked), *higher]

@@ -17,7 +17,7 @@ COLOURS = (
     *("#2a9d8f", "#e69f00", "#4a90d9", "#d1609f", "#7cb342", "#8e6fd1"),
     *("#e0603a", "#8d6e63", "#00bcd4", "#d4d400", "#3949ab", "#c62828"),
 )
-"""Those of the bundles, in turn. They are drawn faint, so they suit a light or a dark page."""
+"""The colours that the bundles take in turn. They are drawn faint, so they suit a light or a dark page."""
 
 
 @dataclass(frozen=True)
@@ -25,16 +25,16 @@ class Node(Box):
     item: str
     lines: list[str]
     colour: str | None
-    """That of its bundle, where another item of the bundle is drawn too."""
+    """The colour of the item's bundle, or None unless another item of that bundle is drawn too."""
 
 
 @dataclass(frozen=True)
 class Band:
-    """The ground under the drawn items of one bundle."""
+    """The coloured shape behind the drawn items of one bundle."""
 
     colour: str
     path: str
-    """It is drawn filled, with a wide stroke. It runs around each item, and from each to the nearest."""
+    """An SVG path around each item and from each to the nearest. It is drawn filled, with a wide stroke."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Gives each node of a graph a cell of its own, so that no two labels can overlap.
 
 It anneals: each node in turn tries some other cells, for short links that neither cross nor run under a node, and
-for mates that stand side by side.
+for mates, which are two nodes of one bundle, to stand side by side.
 """
 
 from typing import Any
@@ -49,7 +49,7 @@ def place(nodes: int, links: list[tuple[int, int]], mates: list[tuple[int, int]]
 
 
 def _lengths(ways: Array) -> Array:
-    """A row is less high than a cell is wide."""
+    """Return the drawn length of each way between two cells, allowing for cells being wider than they are high."""
     return np.asarray(np.hypot(ways.real, 0.6 * ways.imag))
 
 

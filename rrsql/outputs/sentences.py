@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 
 class Comparison(NamedTuple):
-    """The baskets that a finding's baseline is of. The default is all baskets."""
+    """The baskets that a finding is compared with, which give its baseline. The default is all baskets."""
 
     against: Sequence[str] = ()
-    """The items that they have."""
+    """The items that all those baskets have."""
     same_size: bool = False
     as_kit: bool = False
     """The baseline is estimated from the baskets' size, as there may be no others of that size to count."""

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from rrsql.calls import is_given, option, question
+from rrsql.outputs.about import FILTERS
 from rrsql.questions.answering import Rows
-
-FILTERS = ("antecedent", "consequent", "item", "without", "max_size", "min_lift")
 
 log = logging.getLogger("rrsql")
 

@@ -15,11 +15,11 @@ from rrsql.sources.roles import roles_of
 from rrsql.sources.verdicts import Inquiry
 
 DIFFERENT = 0.8
-"""A column is suspect where it has at least so many different values for each basket that has one."""
+"""A column is suspect if its different values, divided by the baskets that have a value, reach this share."""
 
 _FEWEST_VALUES = 20
 _FEWEST_PRODUCTS = 500
-"""In a few orders from a large catalogue, the products are nearly all different too."""
+"""An item column needs this many values to be suspect, as a few orders may well have no product twice."""
 
 _MOST_FLAGS = 30
 _AMOUNT = r"^[$€£¥₹]?-?\d*[.,]\d+ ?[$€£¥₹%]?$"

@@ -11,7 +11,7 @@ from rrsql.sources.reading import Reading
 
 
 def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:
-    """Return the Role of each item. Its name tells it, as a product that is spelled like a made item is refused."""
+    """Return the Role of each item, told by its name: reading refuses a product that is named like `store=North`."""
     if reading.layout == "table":
         return _in_table(baskets, grouped=bool(reading.basket))
     names, roles = baskets.names, np.full(len(baskets.names), Role.PRODUCT, np.int8)
