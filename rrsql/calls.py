@@ -16,8 +16,11 @@ class Caller(Protocol):
     def call(self, changes: Mapping[str, Any]) -> str:
         """The call that is running, with these options changed. One that becomes None is left out."""
 
-    def question(self, name: str, options: Mapping[str, Any]) -> str:
-        """Another call, on the same model."""
+    def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
+        """Write another call, on `model` or else on the same model."""
+
+    def command(self, name: str) -> str:
+        """Write the bare name of a command or method."""
 
 
 def is_given(value: Any) -> bool:
@@ -43,6 +46,8 @@ class PythonCall:
     def option(self, name: str, value: Any) -> str:
         if isinstance(value, list | tuple):
             value = value[0] if len(value) == 1 else list(value)
+        if name == "db":
+            return "the path given to `rrsql.connect`"
         value = value.item() if type(value).__module__ == "numpy" else value
         return f"`{name}`" if value is None else f"{name}={value!r}"
 
@@ -51,8 +56,11 @@ class PythonCall:
         written = [self.option(name, value) for name, value in options.items() if is_given(value)]
         return (self._start + ", ".join(written)).removesuffix(", ") + ")"
 
-    def question(self, name: str, options: Mapping[str, Any]) -> str:
-        return PythonCall(f"model.{name}(").call(options)
+    def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
+        return PythonCall(f"db.model({model!r}).{name}(" if model else f"model.{name}(").call(options)
+
+    def command(self, name: str) -> str:
+        return f"`{name}`"
 
 
 _CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
@@ -72,8 +80,12 @@ def option(name: str, value: Any = None) -> str:
     return (_CALLER.get() or PythonCall()).option(name, value)
 
 
-def question(name: str, options: Mapping[str, Any]) -> str:
-    return (_CALLER.get() or PythonCall()).question(name, options)
+def question(name: str, options: Mapping[str, Any], model: str | None = None) -> str:
+    return (_CALLER.get() or PythonCall()).question(name, options, model)
+
+
+def command(name: str) -> str:
+    return (_CALLER.get() or PythonCall()).command(name)
 
 
 def call(changes: Mapping[str, Any]) -> str | None:

@@ -14,10 +14,12 @@ from rrsql.questions.asking import limited
 from rrsql.questions.options import TimeLimit
 from rrsql.runs.options import (
     KEEP_RUNS,
+    SOURCE_TIMEOUT_OPTION,
     Delimiter,
     Encoding,
     Force,
     LeadingIds,
+    MaxDrop,
     MemoryLimit,
     MinCount,
     Sheet,
@@ -30,7 +32,7 @@ from rrsql.runs.options import (
     separator,
 )
 from rrsql.sources import bins
-from rrsql.sources.reading import ENGINES, LAYOUTS
+from rrsql.sources.reading import ENGINES, LAYOUTS, SOURCE_TIMEOUT
 from rrsql.store.access import Store, Target
 from rrsql.store.resources import Resources
 from rrsql.thresholds import Share, whole
@@ -129,6 +131,8 @@ class Database:
             int, Option("Refuse a support that gives more.", "N", partial(whole, most=500_000_000))
         ] = 10_000_000,
         keep_runs: Annotated[int, KEEP_RUNS] = 2,
+        max_drop: MaxDrop = None,
+        source_timeout: Annotated[float, SOURCE_TIMEOUT_OPTION] = SOURCE_TIMEOUT,
         threads: Threads = None,
         memory_limit: MemoryLimit = None,
         engine: Annotated[
@@ -139,7 +143,7 @@ class Database:
     ) -> Model | Any:
         """Mine a source and store its lattice, in place of any model of the same name.
 
-        The source is a path or a pattern of paths, the name of a table or view, a frame, or an iterable of baskets.
+        The source is a path or pattern, also in S3, the name of a table or view, a frame, or an iterable of baskets.
         A Spark DataFrame is mined on its own session. `rrsql mine --help` describes the options.
 
         It gives the Model. With `dry_run` it gives text instead, which says how the source would be read.
@@ -158,14 +162,19 @@ class Database:
 
     @declares
     def refresh(
-        self, *, force: Force = False, threads: Threads = None, memory_limit: MemoryLimit = None
+        self,
+        *,
+        force: Force = False,
+        max_drop: MaxDrop = None,
+        threads: Threads = None,
+        memory_limit: MemoryLimit = None,
     ) -> dict[str, bool]:
         """Refresh every model, and give for each whether it was mined. Failures are raised after all were tried."""
-        resources = Resources.of(checked(Database.refresh, locals()))
+        asked = checked(Database.refresh, locals())
 
         from rrsql.runs.refreshing import Request, refresh_all
 
-        return refresh_all(self._store.within(resources), Request(force=force))
+        return refresh_all(self._store.within(Resources.of(asked)), Request(force=force, max_drop=asked["max_drop"]))
 
     @declares
     def watch(
@@ -183,8 +192,10 @@ class Database:
         return Model(self._store, questions.model_name(self._store, name), self._itemsets)
 
     def status(self) -> "pd.DataFrame":
-        """One row for each model: the view `rrsql.models`."""
-        return questions.status(self._store, to_frame)
+        """One row for each model, as `Model.status` gives it."""
+        from rrsql.runs.publishing import target_faults
+
+        return questions.status(self._store, to_frame, target_faults(self._store))
 
     @declares
     def sql(

@@ -34,7 +34,7 @@ class BusyError(DatabaseError):
 
 def reason(error: Exception) -> str:
     if isinstance(error, MemoryError):
-        return "out of memory. Try a higher --support."
+        return "out of memory. Try a higher support."
     return str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
 
 

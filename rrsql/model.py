@@ -32,10 +32,12 @@ from rrsql.questions.selection import BASES
 from rrsql.runs import schedules
 from rrsql.runs.options import (
     KEEP_RUNS,
+    SOURCE_TIMEOUT_OPTION,
     Delimiter,
     Encoding,
     Force,
     LeadingIds,
+    MaxDrop,
     MemoryLimit,
     MinCount,
     Sheet,
@@ -80,6 +82,15 @@ class Model(Tracing["pd.DataFrame"]):
         pandas can group and merge by the last two.
         """
         return Model(self._store, self.name, form)
+
+    def status(self) -> "pd.DataFrame":
+        """The model's row of `rrsql.models`, and in `waiting` what its refresh is waiting for.
+
+        It takes in the failures that are not yet stored, and a look at what the model's target holds.
+        """
+        from rrsql.runs.publishing import target_faults
+
+        return self._status(target_faults(self._store, self.name))
 
     def plot(self, limit: int | None = 20, **options: Any) -> Picture:
         """A graph of the items in the first findings. The options are those of `findings`.
@@ -143,6 +154,8 @@ class Model(Tracing["pd.DataFrame"]):
         support: SupportShare = None,
         min_count: MinCount = None,
         keep_runs: Annotated[int | None, KEEP_RUNS] = None,
+        max_drop: MaxDrop = None,
+        source_timeout: Annotated[float | None, SOURCE_TIMEOUT_OPTION] = None,
         force: Force = False,
         threads: Threads = None,
         memory_limit: MemoryLimit = None,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+from rrsql.calls import option
 from rrsql.errors import UsageError
 
 Share = str | int | float | Decimal | Fraction
@@ -25,7 +26,7 @@ def share(value: Share, name: str, *, zero_allowed: bool = False) -> Fraction:
     if exact > 1:
         offers = [f"{value}%"] if exact <= 100 and not re.search("[%/]", str(value)) else []
         if name == "support" and exact.denominator == 1 and "%" not in str(value):
-            offers.append(f"--min-count {exact}")
+            offers.append(option("min_count", int(exact)))
         advice = f"Did you mean {' or '.join(offers)}?" if offers else "Write it as 0.01, 1% or 1/100."
         raise UsageError(f"{name} must be at most 1 (100%), not {value}. {advice}")
     if exact < 0 or (exact == 0 and not zero_allowed):
@@ -65,7 +66,7 @@ class Support:
     @staticmethod
     def of(support: Share | None, min_count: int | None) -> "Support":
         if support is not None and min_count is not None:
-            raise UsageError("give --support or --min-count, not both.")
+            raise UsageError(f"give {option('support')} or {option('min_count')}, not both.")
         if support is not None:
             return Support(share=share(support, "support"))
         return Support(count=None if min_count is None else whole(min_count, "min count"))

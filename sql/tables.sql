@@ -16,7 +16,8 @@ CREATE TABLE _models (
     every_seconds BIGINT,
     cron VARCHAR,
     due_at TIMESTAMPTZ,
-    stamp VARCHAR                    -- of the source then; NULL where it has to be read to tell
+    stamp VARCHAR,                   -- of the source then; NULL where it has to be read to tell
+    max_drop VARCHAR                 -- an exact fraction; NULL where any fall is accepted
 );
 CREATE TABLE _baskets (
     model VARCHAR NOT NULL,
@@ -66,7 +67,7 @@ CREATE TABLE _publications (
     error VARCHAR,
     streak INTEGER NOT NULL,    -- failures since then
     failures BIGINT NOT NULL,   -- and in all
-    outdated BOOLEAN            -- true if that run has gained the size test since
+    outdated BOOLEAN            -- true if the target is known not to hold that run as it now is
 );
 
 -- In the tables below an item is its rank, from 0 for the commonest, and a list of items is in the order

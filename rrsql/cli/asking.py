@@ -220,6 +220,10 @@ def sql(db: Database, query: str, output: Output, **limits: Any) -> None:
 def status(db: Database, output: Output) -> None:
     """List the models and their state.
 
-    That is when each was checked and mined, its schedule, its last failure and what awaits mining.
+    That is when each was checked and mined, its schedule, its last failure, what awaits mining and what its
+    refresh is waiting for. It also looks at whether its target holds what was published.
     """
-    questions.status(store_of(db), replace(output, draw=table.write_upright).collect)()
+    from rrsql.runs.publishing import target_faults
+
+    store = store_of(db)
+    questions.status(store, replace(output, draw=table.write_upright).collect, target_faults(store))()

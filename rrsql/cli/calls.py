@@ -15,8 +15,8 @@ class CommandLine:
     def __init__(self, context: click.Context) -> None:
         self._context = context
 
-    def option(self, name: str, value: Any) -> str:
-        flags = (parameter.opts[0] for parameter in self._context.command.params if parameter.name == name)
+    def option(self, name: str, value: Any, command: click.Command | None = None) -> str:
+        flags = (one.opts[0] for one in (command or self._context.command).params if one.name == name)
         flag = next((flag for flag in flags if flag.startswith("-")), flag_of(name, negated=value is False))
         if value is None or isinstance(value, bool):
             return flag
@@ -38,8 +38,13 @@ class CommandLine:
         flags = [self.option(name, value) for name, value in options.items() if is_given(value)]
         return " ".join(["rrsql", self._context.info_name or "", *arguments, *flags])
 
-    def question(self, name: str, options: Mapping[str, Any]) -> str:
-        given = self._context.params
-        model = [shlex.quote(given["model"])] if given.get("model") else []
+    def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
+        given, group = self._context.params, self._context.find_root().command
+        command = group.commands.get(name) if isinstance(group, click.Group) else None
+        named = [shlex.quote(model)] if (model := model or given.get("model")) else []
         place = {"db": given["db"]} if self._context.get_parameter_source("db") is ParameterSource.COMMANDLINE else {}
-        return " ".join(["rrsql", name, *model, *(self.option(*option) for option in {**options, **place}.items())])
+        flags = [self.option(key, value, command) for key, value in {**options, **place}.items()]
+        return " ".join(["rrsql", name, *named, *flags])
+
+    def command(self, name: str) -> str:
+        return f"`rrsql {name}`"

@@ -77,15 +77,16 @@ def database(command: Command, *, prints_rows: bool = False) -> Command:
             envvar="RRSQL_TIMEOUT",
             default=TIMEOUT,
             metavar="SECONDS",
-            help=f"How long to wait for it, or for another refresh.  [default: RRSQL_TIMEOUT, then {TIMEOUT:g}]",
+            help="How long to wait for it, for another refresh, and for another database to connect or give up "
+            f"a lock.  [default: RRSQL_TIMEOUT, then {TIMEOUT:g}]",
         ),
     )
     @functools.wraps(command)
     def opened(db: Path, timeout: float, **options: Any) -> None:
-        if prints_rows:
-            question = (click.get_current_context().info_name or "").replace("mine", "rules").replace("-", " ")
-            options["output"] = Output.of(options.pop("format"), options["output"], db, question)
-        with Database(db, timeout=timeout) as connected, calling(CommandLine(click.get_current_context())):
+        with calling(CommandLine(click.get_current_context())), Database(db, timeout=timeout) as connected:
+            if prints_rows:
+                question = (click.get_current_context().info_name or "").replace("mine", "rules").replace("-", " ")
+                options["output"] = Output.of(options.pop("format"), options["output"], db, question)
             command(db=connected, **options)
 
     return opened

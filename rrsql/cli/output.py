@@ -15,6 +15,7 @@ from rrsql.outputs.about import About
 from rrsql.outputs.glossary import OF_MONEY
 from rrsql.questions.asking import Collect, Describing
 from rrsql.questions.notes import Note
+from rrsql.store.files import check_not_a_database
 from rrsql.store.replacing import overwriting
 from rrsql.store.session import Relation, translated
 
@@ -55,8 +56,8 @@ class Output:
         format = format or (path and exporting.format_of(path)) or "table"
         if format in ("parquet", "xlsx") and not path and sys.stdout.isatty():
             raise UsageError(f"{format} is not for a terminal. Add --output FILE.")
-        if path and os.path.realpath(path) == os.path.realpath(database.expanduser()):
-            raise UsageError(f"--output {path} would overwrite the database. Name another file.")
+        if path:
+            check_not_a_database(path, Path(os.path.realpath(database.expanduser())))
         return Output(format, path, question=question)
 
     def fitted(self, asked: Mapping[str, Any], *kept: str) -> "Output":

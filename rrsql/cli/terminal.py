@@ -103,6 +103,7 @@ class CtrlC:
 
     GRACE = 1.0
     exit_code = 130
+    signals: tuple[int, ...] = (signal.SIGINT,)
 
     def __init__(self) -> None:
         self._signals, self._written = socket.socketpair()
@@ -111,7 +112,7 @@ class CtrlC:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
-        while self._signals.recv(1)[0] != signal.SIGINT:
+        while self._signals.recv(1)[0] not in self.signals:
             pass
         time.sleep(self.GRACE)
         # Standard error may be a full pipe.

@@ -46,7 +46,7 @@ def refresh(db: Database, model: str | None, **how: Any) -> None:
 
     It exits with 0 if every model is now current, and with 1 if any failed.
     """
-    changes = {name: how.pop(name) for name in ("support", "min_count", "keep_runs")}
+    changes = {name: how.pop(name) for name in ("support", "min_count", "keep_runs", "source_timeout")}
     if model is None and all(change is None for change in changes.values()):
         db.refresh(**how)
     else:
@@ -95,6 +95,7 @@ def watch(db: Database, **resources: Any) -> None:
 
     It logs one line a run, until SIGTERM or Ctrl-C.
     """
+    CtrlC.signals = (signal.SIGINT, signal.SIGTERM)
     _until_stopped(lambda: db.watch(**resources))
 
 

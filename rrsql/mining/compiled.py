@@ -1,17 +1,13 @@
-"""How the kernels are compiled, and where the compiled code is kept."""
+"""How the kernels are compiled."""
 
-import hashlib
 import logging
-import os
-import pickle
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, event
+from numba.core import event
 
 from rrsql.errors import Error
 
@@ -20,89 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 log = logging.getLogger("rrsql")
 
 
-def _cache_folders() -> tuple[Path, Path]:
-    """The one that was asked for, and the user's own. Each is named after every kernel source.
-
-    Numba watches only a function's own file, so it would keep stale code after a change to a callee.
-    """
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    name = Path("rrsql", digest.hexdigest()[:16])
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or own, name).absolute(), Path(own, name).absolute()
-
-
-CACHE, _OWN_CACHE = _cache_folders()
-
 if numba.config.DISABLE_JIT:
     raise Error("the miner cannot run uncompiled. Unset NUMBA_DISABLE_JIT.")
-
-
-class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    """Unlike Numba's own, it takes a folder that can only be read, as in a container's image."""
-
-    folder = CACHE
-
-    def get_cache_path(self) -> str:
-        return str(self.folder / self.get_suitable_cache_subpath(self._py_file))
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator | None":
-        locator = cls(function, file)
-        with suppress(OSError):
-            Path(locator.get_cache_path()).mkdir(parents=True, exist_ok=True)
-            return locator
-        return None
-
-
-class _OwnLocator(_Locator):
-    folder = _OWN_CACHE
-
-
-class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator, _OwnLocator, caching.InTreeCacheLocator)
-
-
-class _OwnFiles(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_OwnLocator,)
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """A file that is cut off, as by a full disk, is written anew. One that cannot be is done without."""
-
-    _impl_class = _Files
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # Numba's own method first imports all that it could compile, and SciPy. That takes longer than a small run.
-            return self._load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(signature, compiled)
-
-
-class _OwnCache(_Cache):
-    _impl_class = _OwnFiles
-
-
-class _ReadOnlyCache(_Cache):
-    """What it lacks, as for another kind of processor, is kept in the user's own folder."""
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        self._own = _OwnCache(function)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        return super().load_overload(signature, context) or self._own.load_overload(signature, context)
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._own.save_overload(signature, compiled)
 
 
 # Kernels never allocate, so they go without Numba's reference counts, which cost more than a small kernel.
@@ -113,12 +28,22 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and its code is cached."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
-        compiled._cache = cache = _Cache(function)  # noqa: SLF001
-        if not os.access(cache.cache_path, os.W_OK):
-            compiled._cache = _ReadOnlyCache(function)  # noqa: SLF001
+        from rrsql.mining import code_cache
+
+        code_cache.attach(compiled)
+    except (AttributeError, ImportError, TypeError):
+        _warn_of_no_cache()
     except RuntimeError:
         log.debug("no folder can be written, so new code for %s is not kept", function.__name__)
     return cast(Function, compiled)
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    log.warning(
+        f"rrsql cannot keep compiled code with Numba {numba.__version__}, so every process compiles the miner anew. "
+        "Upgrade rrsql, or install an earlier Numba."
+    )
 
 
 def step(function: Function) -> Function:

@@ -10,7 +10,7 @@ from typing import Any
 
 from numba.core import event
 
-from rrsql.mining.compiled import CACHE
+from rrsql.mining.cache_folders import CACHE
 from rrsql.mining.threads import Crew, Stopped
 
 _WORK = """

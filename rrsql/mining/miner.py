@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.mining import intervals
 from rrsql.mining.baskets import Minable, numbered_under
@@ -112,8 +113,8 @@ def _mine(
         return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)
     better = _workable_min_count(baskets, min_count, max_generators, crew)
     raise LimitError(
-        f"min count {min_count:,} gives more than {max_generators:,} generators. Try --min-count {better} "
-        f"(a support of about {100 * better / len(baskets):.3g}%), or raise --max-generators."
+        f"min count {min_count:,} gives more than {max_generators:,} generators. Try {option('min_count', better)} "
+        f"(a support of about {100 * better / len(baskets):.3g}%), or raise {option('max_generators')}."
     )
 
 
@@ -132,7 +133,7 @@ def _relations(
     except intervals.TooManyIntervals:
         raise LimitError(
             f"an interval floor of {floor:g} needs more than {intervals.MAX_ROWS:,} rows. "
-            "Leave --interval-floor out: the rules are the same at any floor."
+            f"Leave {option('interval_floor')} out: the rules are the same at any floor."
         ) from None
     implications, premises = find_implications(lattice, generator_items, edges, crew)
     for sets in (generator_items, lattice.closed_items, premises):

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from itertools import pairwise
 from typing import Self, TypeVar
 
@@ -77,6 +78,6 @@ def in_background(work: Callable[[Crew], Result], threads: int | None = None) ->
     foreman = ThreadPoolExecutor(1, "rrsql")
     try:
         with Crew(threads) as crew:
-            return foreman.submit(work, crew).result()
+            return foreman.submit(copy_context().run, work, crew).result()
     finally:
         foreman.shutdown(wait=False)

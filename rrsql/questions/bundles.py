@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rrsql.calls import question
+from rrsql.calls import command, question
 from rrsql.errors import NotFoundError
 from rrsql.questions import supports
 from rrsql.questions.notes import Note
@@ -18,7 +18,7 @@ def listed(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relati
     if run.predates_size_test:
         raise NotFoundError(
             f'run {run.run} of "{asked["model"]}" is of an earlier release, and has no bundles. '
-            "`rrsql refresh` adds them."
+            f"{command('refresh')} adds them."
         )
     if run.productive_min_count > run.min_count:
         notes.append(

@@ -1,11 +1,13 @@
 """The questions about a whole database."""
 
+import json
+from collections.abc import Mapping
 from typing import Any
 
 from rrsql.errors import UsageError
 from rrsql.questions.answering import answer
 from rrsql.questions.asking import Collect, Rows
-from rrsql.store import models, statements
+from rrsql.store import failures, models, pending, statements
 from rrsql.store.access import Store
 from rrsql.store.scripts import script
 from rrsql.store.session import Session, translated
@@ -22,19 +24,32 @@ def has_models(store: Store) -> bool:
         return bool(models.names(session))
 
 
-def status(store: Store, collect: Collect[Rows]) -> Rows:
+def status(store: Store, collect: Collect[Rows], target_faults: Mapping[str, str] | None = None) -> Rows:
+    """Collect a row for each model. `target_faults` says, by model, why a target lacks the rules that were sent."""
+    outside = state_outside(store, target_faults or {})
+
     def work(session: Session) -> Rows:
         if session.revision is None:
             models.resolve(session, None)
-        return collect(session.relation("FROM {{rrsql.models}} ORDER BY encode(model) ASC"))
+        return collect(session.relation(script("queries/status"), model=None, **outside))
 
-    store.store_failures()
     return answer(store, work)
 
 
+def state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
+    """Return the parameters of `sql/queries/status.sql`, which hold what the database itself does not know."""
+    store.store_pending()
+    waiting, failed = store.refreshers.waiting(), pending.Pending(store.file).records(pending.FAILED)
+    outside = [
+        {"model": name, "waiting": waiting.get(name), "target_fault": target_faults.get(name)}
+        for name in {*waiting, *target_faults}
+    ]
+    return {"failures": failures.as_parameter(failed), "outside": json.dumps(outside)}
+
+
 def metrics(store: Store) -> list[tuple[Any, ...]]:
-    store.store_failures()
-    return answer(store, lambda session: session.rows(script("queries/metrics")) if session.revision else [])
+    query, outside = script("queries/metrics"), state_outside(store, {})
+    return answer(store, lambda session: session.rows(query, **outside) if session.revision else [])
 
 
 def query(store: Store, sql: str, parameters: object, collect: Collect[Rows]) -> Rows:
@@ -46,5 +61,5 @@ def query(store: Store, sql: str, parameters: object, collect: Collect[Rows]) ->
                 raise UsageError("sql is read-only, and takes one query. To change anything use a DuckDB client.")
             return collect(session.connection.sql(sql, params=parameters))
 
-    store.store_failures()
+    store.store_pending()
     return answer(store, work)

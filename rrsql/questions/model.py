@@ -1,5 +1,6 @@
 """The questions about one model. `Model` inherits them, so each method and parameter here is public."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any
 
@@ -8,6 +9,7 @@ from rrsql.errors import UsageError
 from rrsql.options import Names, Option, checked, declares, names_in
 from rrsql.questions import bundles, changes, itemsets, selection
 from rrsql.questions.asking import Asker, Rows, items_in
+from rrsql.questions.database import state_outside
 from rrsql.questions.options import (
     Alpha,
     Antecedent,
@@ -245,11 +247,14 @@ class Questions(Asker[Rows]):
         return self._ask(script("queries/generators"), **checked(Questions.generators, locals()))
 
     def status(self) -> Rows:
-        """The model's row of `rrsql.models`."""
-        self._store.store_failures()
-        return self._ask("FROM {{rrsql.models}} WHERE model = {{the_model}}")
+        """The model's row of `rrsql.models`, with the failures that wait to be stored and the column `waiting`."""
+        return self._status({})
+
+    def _status(self, target_faults: Mapping[str, str]) -> Rows:
+        outside: dict[str, Any] = state_outside(self._store, target_faults)
+        return self._ask(script("queries/status"), **outside)
 
     def runs(self) -> Rows:
         """The model's rows of `rrsql.runs`, newest first."""
-        self._store.store_failures()
+        self._store.store_pending()
         return self._ask("FROM {{rrsql.runs}} WHERE model = {{the_model}} ORDER BY run DESC")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rrsql.calls import is_given, option, question
+from rrsql.calls import command, is_given, option, question
 from rrsql.outputs.about import FILTERS
 from rrsql.questions.answering import Rows
 
@@ -60,7 +60,7 @@ def explained_by_size(links: int) -> Note:
 def not_size_tested(run: int) -> Note:
     return Note(
         f"Run {run} is of an earlier release, so these findings do not allow for basket size, and many may be no more "
-        "than that. `rrsql refresh` adds the size test and bundles."
+        f"than that. {command('refresh')} adds the size test and bundles."
     )
 
 

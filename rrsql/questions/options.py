@@ -5,6 +5,7 @@ import numbers
 from functools import partial
 from typing import Annotated
 
+from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.options import Names, Option, size
 from rrsql.questions.measures import MEASURES, measures_in, sortable
@@ -42,7 +43,7 @@ def yes_or_no(value: object, name: str) -> bool:
 
 def check_sides(antecedent: list[str], consequent: list[str]) -> None:
     if not consequent:
-        raise UsageError("a rule needs a consequent. Give --then ITEM.")
+        raise UsageError(f"a rule needs a consequent. Give {option('consequent')} an item.")
     if both := [item for item in antecedent if item in consequent]:
         raise UsageError(f'"{both[0]}" is on both sides of the rule. Keep it on one.')
 

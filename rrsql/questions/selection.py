@@ -39,7 +39,10 @@ _SLOW_MEASURES = ("width", "boost")
 def rules(asked: Mapping[str, Any]) -> str:
     basis, targets, sort, by_boost = asked["basis"], asked["target"], asked["sort"], asked["min_boost"] is not None
     if targets and basis not in ("rr", "all"):
-        raise UsageError(f"--target has rules of its own, and does not go with --basis {basis}. Try --then.")
+        raise UsageError(
+            f"{option('target')} has rules of its own, and does not go with {option('basis', basis)}. "
+            f"Try {option('consequent')}."
+        )
     measures = [*asked["measure"], *OF_PRODUCTIVE * (basis == "productive" and set(MEASURES) <= set(asked["measure"]))]
     columns = dict.fromkeys([*columns_of(basis), *measures, *filter(None, [sort]), *["boost"] * by_boost])
     if basis not in ("productive", "findings") and (foreign := [name for name in OF_PRODUCTIVE if name in columns]):

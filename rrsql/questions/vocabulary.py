@@ -2,6 +2,7 @@
 
 import logging
 
+from rrsql.calls import question
 from rrsql.errors import NotFoundError, nearest
 from rrsql.store.scripts import script
 from rrsql.store.session import Session
@@ -48,7 +49,7 @@ def check(
         if count < min_count and not quietly:
             log.warning(
                 f'"{item}" is infrequent, so no rule has it: its count is {count:,} and the min count {min_count:,}. '
-                f"`rrsql refresh --min-count {count}` would take it in."
+                f"`{question('refresh', {'min_count': count})}` would take it in."
             )
     for item in unknown[:5]:
         close = ", ".join(f'"{name}"' for name in nearest(item, every))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from rrsql.calls import option
+from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import several
@@ -51,7 +51,8 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
         baskets.insert(session, model.name, new, loaded.origins, appended=True, key=key, digest=digest)
     apart = f": {len(new) - joined:,} new, and {joined:,} joined to baskets of the same id" if joined else ""
     log.info(
-        f'Appended {len(new):,} basket{"s" * (len(new) > 1)} to "{model.name}"{apart}. `rrsql refresh` will mine them.'
+        f'Appended {len(new):,} basket{"s" * (len(new) > 1)} to "{model.name}"{apart}. '
+        f"{command('refresh')} will mine them."
     )
     for warning in warnings:
         log.warning(warning)

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from rrsql.errors import Error
 from rrsql.mining.baskets import Baskets, Role
+from rrsql.mining.cache_folders import CACHE
 from rrsql.sources import strings
 
 log = logging.getLogger("rrsql")
@@ -15,9 +16,9 @@ log = logging.getLogger("rrsql")
 
 def compile_all() -> None:
     """By a run that is large enough to take every step."""
-    from rrsql.mining import compiled, miner
+    from rrsql.mining import miner
 
-    for folder in (compiled.CACHE, *compiled.CACHE.glob("*/")):
+    for folder in (CACHE, *CACHE.glob("*/")):
         if not os.access(folder, os.W_OK):
             raise Error(f"{folder} cannot be written. Name another folder in NUMBA_CACHE_DIR.")
     size = 2 * strings.MANY
@@ -26,4 +27,6 @@ def compile_all() -> None:
     baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
     miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
     strings.encoded(baskets.names.take(members))
-    log.info(f"The compiled code is in {compiled.CACHE}.")
+    if not any(CACHE.glob("*/*")):
+        raise Error(f"no compiled code could be kept in {CACHE}.")
+    log.info(f"The compiled code is in {CACHE}.")

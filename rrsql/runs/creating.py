@@ -7,9 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError
 from rrsql.mining.baskets import Baskets, Minable
-from rrsql.runs import engines, publishing, steps
+from rrsql.runs import engines, falls, publishing, steps
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.store import baskets, models, publications
@@ -41,15 +42,17 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
             steps.record(session, model.name, "superseded", timing)
             log.warning(f'A run of "{model.name}" on newer data ended first, and stays.')
             return model.name
+        published = publications.find(session, model.name)
+        if published:
+            falls.warn(falls.measure(session, models.get(session, model.name), loaded.baskets), model)
         models.forget_baskets(session, model.name)
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
             baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)
             loaded.inquiry.stamp = baskets.stamp(session, model.name)
         steps.keep(session, model, loaded, mined, timing)
-        published = publications.find(session, model.name)
     log.info(steps.summary(model.name, mined, timing))
     if published:
-        with store.sole_refresher():
+        with store.sole_refresher(model.name):
             publishing.follow(store, model.name)
     return model.name
 
@@ -80,6 +83,7 @@ def _define(loaded: Loaded[Minable], support: Support, asked: Mapping[str, Any])
         max_generators=asked["max_generators"],
         keep_runs=asked["keep_runs"],
         id=uuid.uuid4(),
+        max_drop=asked["max_drop"],
     )
 
 
@@ -87,7 +91,7 @@ def _spare(appended: dict[str, int], name: str, replace_appended: bool) -> None:
     if name in appended and not replace_appended:
         raise UsageError(
             f'"{name}" has {appended[name]:,} appended baskets, which mining anew would discard. '
-            "Use `rrsql refresh`, another --name, or --replace."
+            f"Use {command('refresh')}, another {option('name')}, or {option('replace', True)}."
         )
 
 

@@ -1,6 +1,8 @@
 """The options that several operations take, and the checks on an operation's options."""
 
+import numbers
 import os
+from fractions import Fraction
 from functools import partial
 from typing import Annotated
 
@@ -36,6 +38,16 @@ def separator(written: object, _: str) -> str:
     return written
 
 
+def fall(written: Share, name: str) -> Fraction:
+    return share(written, name, zero_allowed=True)
+
+
+def seconds_or_zero(seconds: object, name: str) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not 0 <= float(seconds) <= 1e7:
+        raise UsageError(f"{name} must be from 0 to 10,000,000 seconds, where 0 is no limit, not {seconds!r}.")
+    return float(seconds)
+
+
 def floor(confidence: Share, name: str) -> float:
     return float(share(confidence, name, zero_allowed=True))
 
@@ -43,7 +55,16 @@ def floor(confidence: Share, name: str) -> float:
 SupportShare = Annotated[Share | None, Option("The least share of baskets: 0.01, 1% or 1/100.", "S", share)]
 MinCount = Annotated[int | None, Option("The least number of baskets, in place of a support.", "N", whole)]
 KEEP_RUNS = Option("How many of the last runs keep their lattices.", "N", whole)
-Force = Annotated[bool, Option("Mine even if nothing has changed.")]
+Force = Annotated[bool, Option("Mine even if nothing has changed, or the source has fallen by more than its limit.")]
+MaxDrop = Annotated[
+    Share | None,
+    Option(
+        "From now on a refresh fails if the baskets or their items in all fall by more, such as 50%.", "SHARE", fall
+    ),
+]
+SOURCE_TIMEOUT_OPTION = Option(
+    "How long another database may stay silent, as a source or a target. 0 is no limit.", "SECONDS", seconds_or_zero
+)
 
 Encoding = Annotated[str | None, Option("Of a text file, such as windows-1252.", "E")]
 Delimiter = Annotated[str | None, Option("Of a text file: one character, tab or space.", "D")]

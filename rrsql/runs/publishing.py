@@ -1,34 +1,30 @@
 """`publish`: sends a model's rules to a database or a file, now and after each new run."""
 
-import hashlib
 import logging
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import duckdb
-
-from rrsql.calls import is_given, option
-from rrsql.errors import BusyError, Error, UsageError, listing, reason
-from rrsql.outputs import exporting
-from rrsql.outputs.about import About
+from rrsql.calls import is_given, option, question
+from rrsql.errors import BusyError, Error, UsageError, reason
 from rrsql.questions import vocabulary
-from rrsql.questions.asking import Describing
-from rrsql.questions.model import Questions
-from rrsql.store import baskets, folders, models, publications
+from rrsql.runs import falls, ownership, targets
+from rrsql.sources.worker import Timeouts
+from rrsql.store import models, pending, publications
 from rrsql.store.access import Store
 from rrsql.store.publications import Publication
-from rrsql.store.replacing import overwriting
-from rrsql.store.session import Relation, Session, quieten, translated
+from rrsql.store.session import Session
 from rrsql.thresholds import ALPHA
+
+_GLANCE = Timeouts(lock=1, silence=2)
+"""`status` must answer even while a target does not."""
 
 log = logging.getLogger("rrsql")
 
 
-def publish(store: Store, name: str | None, asked: Mapping[str, Any]) -> int | None:
+def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
     """`asked` has the checked options of `Model.publish`. The target is stored only once the rules have reached it."""
     usual = {"alpha": ALPHA, "size_test": True, "bundles": False, "off": False}
     given = {key: value for key, value in asked.items() if is_given(value) and value != usual.get(key)}
@@ -41,108 +37,119 @@ def publish(store: Store, name: str | None, asked: Mapping[str, Any]) -> int | N
             f"give {option('url')} with {option('table')}, or {option('output')}, or {option('off', True)} alone."
         )
     _check_question(given)
-    question = {key: str(value) if isinstance(value, Fraction) else value for key, value in given.items()}
-    with store.sole_refresher():
-        with store.read() as session:
-            model = models.get(session, name).definition
-            before = publications.find(session, model.name)
-        wanted = _to_file(store, **where) if "output" in where else _to_tables(**where)
-        wanted.settings.update(question=question, mark=_mark(store, model.name, before))
-        run, rules = _send(store, model.name, wanted.settings | {"url": where.get("url")})
+    asking = {key: str(value) if isinstance(value, Fraction) else value for key, value in given.items()}
+    with store.sole_refresher(name):
+        # If the database cannot be written, that must come out before the target is touched.
         with store.write() as session:
-            publications.save(session, models.resolve(session, model.name), wanted, run)
-    log.info(f"{_published(rules, question, run, wanted)} Each new run will follow.")
+            model, before = models.get(session, name).definition, publications.find(session, name)
+        wanted = targets.of_file(store, **where) if "output" in where else targets.of_tables(**where)
+        wanted.settings.update(question=asking, mark=ownership.mark(store, name, wanted.target, before))
+        original = before and before.target == wanted.target and ownership.original_of(store, name, before)
+        sent = targets.send(store, name, wanted.settings | {"url": where.get("url")})
+        ownership.claim(store, name, wanted.target)
+        _save(store, name, wanted, sent, lambda session: models.resolve(session, name))
+    log.info(f"{_published(wanted, sent)} Each new run will follow.")
     if before and before.target != wanted.target:
         log.warning(f"A model has one target, so {before.target} stays as it is, and gets no new runs.")
-    return rules
+    if original:
+        log.warning(f"{original} may publish there too. To stop that, publish it with {option('off', True)}.")
+    falls.mention_limit(model)
+    return sent.rows
 
 
 def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambda _: None) -> None:
-    """For the store's sole refresher: publishes the current run, if that is due. A failure is recorded, and raised."""
+    """As the model's sole refresher, publish the current run if the target lacks it. Record and raise a failure."""
     with store.read() as session:
-        publication = publications.find(session, name)
-        if not publication:
+        if not (publication := publications.find(session, name)):
             return
-        if not publication.is_due and ("url" in publication.settings or Path(publication.target).exists()):
-            return
-        question = dict(publication.settings["question"])
-        if "without" in question:
+        asking = dict(publication.settings["question"])
+        if "without" in asking:
             # An item that is left out anyway may well be gone.
-            question["without"] = vocabulary.known_among(session, name, question["without"])
+            asking["without"] = vocabulary.known_among(session, name, asking["without"])
+    if original := ownership.original_of(store, name, publication):
+        log.warning(_as_a_copy(name, publication, original))
+        return
+    if publication.settings.get("home") != _home(store):
+        publication.settings["home"] = _home(store)
+        with store.write() as session:
+            publications.save_settings(session, name, publication)
+    if not publication.is_due and _seems_current(store, name, publication):
+        return
     try:
-        run, rules = _send(store, name, publication.settings | {"question": question})
+        sent = targets.send(store, name, publication.settings | {"question": asking})
     except BusyError:
         raise
     except Exception as error:
         cause = f"could not publish to {publication.target}: {reason(error).removeprefix('could not publish: ')}"
         with store.write() as session:
+            if not publication.is_due:
+                publications.outdate(session, name)
             publications.record_failure(session, name, cause)
             when_done(session)
         raise Error(f'{cause}\nThe run of "{name}" is stored, and the next refresh will try again.') from None
-    with store.write() as session:
-        if publications.find(session, name):
-            publications.save(session, name, publication, run)
+    _save(store, name, publication, sent, when_done)
+    log.info(_published(publication, sent))
+
+
+def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
+    """Look at the target of one model, or of each. Return why it lacks, or will lack, what its model has."""
+    with store.read(may_pass=True) as session:
+        found = {one: publications.find(session, one) for one in models.names(session) if name in (one, None)}
+    faults = {}
+    for model, publication in found.items():
+        if publication and (original := ownership.original_of(store, model, publication)):
+            faults[model] = _as_a_copy(model, publication, original)
+        elif publication and not publication.is_due and "receipt" in publication.settings:
+            try:
+                if not targets.holds_what_was_sent(publication.settings, _GLANCE):
+                    faults[model] = f"{_lacks(publication)} The next refresh publishes it again."
+            except Error as error:
+                log.warning(_not_seen(publication, error))
+    return faults
+
+
+def _seems_current(store: Store, name: str, publication: Publication) -> bool:
+    """Look at a target that has nothing due. One that is out of reach is no failure while it has nothing to get."""
+    if "receipt" not in publication.settings:
+        return False
+    try:
+        if targets.holds_what_was_sent(publication.settings, targets.timeouts_of(store, name)):
+            return True
+    except BusyError:
+        raise
+    except Error as error:
+        log.warning(_not_seen(publication, error))
+        return True
+    log.warning(_lacks(publication))
+    return False
+
+
+def _save(store: Store, name: str, to: Publication, sent: targets.Sent, when_done: Callable[[Session], object]) -> None:
+    """Store that the run has reached the target. It has, so a file that is held by now is no failure."""
+    publication = replace(to, settings=to.settings | {"receipt": sent.receipt, "home": _home(store)})
+    record = publications.as_record(name, publication, sent.run)
+    try:
+        with store.write() as session:
+            publications.save_records(session, [record])
             when_done(session)
-    log.info(_published(rules, question, run, publication))
+    except BusyError:
+        if not store.file:
+            raise
+        pending.leave(store.file, pending.PUBLISHED, record)
+        log.warning(f"{store.name} is held, so this publishing is recorded by the next command that can write to it.")
 
 
-def _stop(store: Store, name: str | None) -> None:
-    with store.sole_refresher(), store.write() as session:
-        before = publications.find(session, model := models.resolve(session, name))
-        publications.forget(session, model)
-    log.info(f"{before.target} stays as it is, and gets no new runs." if before else f'"{model}" was not published.')
+def _stop(store: Store, name: str) -> None:
+    with store.sole_refresher(name), store.write() as session:
+        before = publications.find(session, models.resolve(session, name))
+        publications.forget(session, name)
+    log.info(f"{before.target} stays as it is, and gets no new runs." if before else f'"{name}" was not published.')
 
 
-def _to_file(store: Store, output: str, format: str | None = None) -> Publication:
-    path = folders.absolute(output)
-    if not (format := format or exporting.format_of(path)):
-        raise UsageError(
-            f"{option('output')} must end in one of {listing(exporting.FORMATS)}, or go with {option('format')}."
-        )
-    if store.path and os.path.realpath(path) == str(store.path):
-        raise UsageError(f"{option('output', output)} would overwrite the database. Name another file.")
-    if reader := _reader_of(store, path):
-        raise UsageError(f'{option("output", output)} is or would be in the source of "{reader}". Name another file.')
-    return Publication(str(path), {"output": str(path), "format": format})
-
-
-def _reader_of(store: Store, path: Path) -> str | None:
-    """A model that follows a file at this path, or was copied from it."""
-    from rrsql.sources.files.listing import Place
-    from rrsql.sources.reading import Reading
-
-    with store.read() as session:
-        for name in models.names(session):
-            reading = Reading.from_json(models.get(session, name).definition.reading)
-            if reading.kind == "follow" and Place(reading.location, reading.folder or "").would_read(path):
-                return name
-            if os.path.realpath(path) in map(os.path.realpath, baskets.stamps(session, name)):
-                return name
-    return None
-
-
-def _mark(store: Store, model: str, before: Publication | None) -> str:
-    """What tells this model's tables from any other's. Once stored, it stays when the database is moved."""
-    fresh = hashlib.sha256(repr((str(store.path), model)).encode()).hexdigest()[:16]
-    return str(before.settings["mark"]) if before else fresh
-
-
-def _to_tables(url: str, table: str) -> Publication:
-    from rrsql.sources import urls
-
-    address = urls.parse(url, folder := str(folders.absolute("")), to_write=True)
-    if address.lost:
-        log.warning(
-            f"The URL's {listing(address.lost)} is not stored. For later runs to be published, "
-            f"pass the URL as {option('url', 'env:NAME')}."
-        )
-    return Publication(f"{table} at {address.kept}", {"url": address.kept, "table": table, "folder": folder})
-
-
-def _check_question(question: Mapping[str, Any]) -> None:
-    if _kind_of(question) == "bundles" and (others := question.keys() - {"bundles", "item", "sort", "limit"}):
+def _check_question(asking: Mapping[str, Any]) -> None:
+    if targets.kind_of(asking) == "bundles" and (others := asking.keys() - {"bundles", "item", "sort", "limit"}):
         raise UsageError(f"{option('bundles', True)} does not go with {_written(min(others))}. Leave that out.")
-    if _kind_of(question) == "rules" and (others := question.keys() & {"alpha", "size_test"}):
+    if targets.kind_of(asking) == "rules" and (others := asking.keys() & {"alpha", "size_test"}):
         raise UsageError(f"{_written(min(others))} is for findings, and {option('confidence')} publishes a basis.")
 
 
@@ -150,40 +157,28 @@ def _written(name: str) -> str:
     return option(name, False if name == "size_test" else None)
 
 
-def _kind_of(question: Mapping[str, Any]) -> str:
-    """Return the name of the method of `Questions` that gives the rows."""
-    if "bundles" in question:
-        return "bundles"
-    return "rules" if "confidence" in question or "basis" in question else "findings"
+def _home(store: Store) -> str | None:
+    return str(store.file) if store.file else None
 
 
-def _send(store: Store, name: str, settings: Mapping[str, Any]) -> tuple[int, int]:
-    """Gives the run and the number of its rules. The database is let go before the target is written."""
-    kind = _kind_of(settings["question"])
-    question = {key: value for key, value in settings["question"].items() if key != "bundles"}
-
-    def collect(relation: Relation, about: About) -> tuple[int, int, Any]:
-        rows = relation.to_arrow_table()
-        return about.status["run"], len(rows), (rows, about)
-
-    # The service's time limit is for its clients' questions.
-    describing = Describing(collect, exporting.shown_in(settings.get("format", "")))
-    asking = Questions(store.within(replace(store.resources, time_limit=None)), name, describing)
-    run, rules, (rows, about) = getattr(asking, kind)(**question)
-    if "output" in settings:
-        path = Path(settings["output"])
-        with translated(f"could not write {path}", Error), duckdb.connect() as scratch:
-            quieten(scratch)
-            chunks = exporting.export(scratch.from_arrow(rows), settings["format"], kind, about)
-            with overwriting(path) as out:
-                out.writelines(chunks)
-    else:
-        from rrsql.runs import warehouses
-
-        warehouses.replace_rows(settings, run, rows, store.timeout)
-    return run, rules
+def _as_a_copy(name: str, publication: Publication, original: Path) -> str:
+    where = {
+        key: publication.settings[key] for key in ("url", "table", "output", "format") if key in publication.settings
+    }
+    return (
+        f"This database is a copy of {original}, so it does not publish to {publication.target}. To have it do so "
+        f"anyway: {question('publish', where | publication.settings['question'], name)}"
+    )
 
 
-def _published(rules: int, question: Mapping[str, Any], run: int, publication: Publication) -> str:
-    noun = _kind_of(question).removesuffix("s")
-    return f"Published {rules:,} {noun}{'s' * (rules != 1)} of run {run} to {publication.target}."
+def _lacks(publication: Publication) -> str:
+    return f"{publication.target} no longer holds the run that was published there."
+
+
+def _not_seen(publication: Publication, error: Error) -> str:
+    return f"Could not see what {publication.target} holds: {str(error).removeprefix('could not look: ')}"
+
+
+def _published(publication: Publication, sent: targets.Sent) -> str:
+    noun = targets.kind_of(publication.settings["question"]).removesuffix("s")
+    return f"Published {sent.rows:,} {noun}{'s' * (sent.rows != 1)} of run {sent.run} to {publication.target}."

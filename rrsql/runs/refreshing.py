@@ -1,19 +1,23 @@
 """`refresh`: reads a model's source again, and mines it if it has changed."""
 
 import logging
+import threading
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from rrsql.calls import option
 from rrsql.errors import BusyError, Error, SourceError, reason
 from rrsql.mining.baskets import Minable
-from rrsql.runs import engines, publishing, staleness, steps
+from rrsql.runs import engines, falls, publishing, staleness, steps
 from rrsql.sources.load import Unchanged
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
-from rrsql.store import failures, models
+from rrsql.store import failures, models, pending, waits
 from rrsql.store.access import Store
 from rrsql.store.models import Definition, Stored
 from rrsql.store.refreshers import NotMyTurn
@@ -42,6 +46,8 @@ class Request:
     support: Support | None = None
     keep_runs: int | None = None
     force: bool = False
+    max_drop: Fraction | None = None
+    source_timeout: float | None = None
     when_done: Callable[[Session], None] = lambda _: None
     """Called in the transaction that stores the outcome, whatever that is."""
 
@@ -49,24 +55,32 @@ class Request:
     def of(asked: Mapping[str, Any]) -> "Request":
         """From the checked options of `Model.refresh`."""
         support = Support.of(asked["support"], asked["min_count"])
-        return Request(None if support == Support() else support, asked["keep_runs"], asked["force"])
+        others = (asked[name] for name in ("keep_runs", "force", "max_drop", "source_timeout"))
+        return Request(None if support == Support() else support, *others)
+
+    def guarding(self, model: Definition) -> Definition:
+        """Return the model with the limits that were asked for. They hold even if this refresh fails."""
+        if self.source_timeout is not None:
+            reading = replace(Reading.from_json(model.reading), source_timeout=self.source_timeout)
+            model = replace(model, reading=reading.to_json())
+        return model if self.max_drop is None else replace(model, max_drop=self.max_drop)
 
     def applied_to(self, model: Definition) -> Definition:
         changed = replace(model, support=self.support or model.support, keep_runs=self.keep_runs or model.keep_runs)
-        return model if changed == model else replace(changed, id=uuid.uuid4())
+        return self.guarding(model if changed == model else replace(changed, id=uuid.uuid4()))
 
 
-def refresh(store: Store, name: str | None, request: Request, *, queued: bool = False) -> bool:
+def refresh(store: Store, name: str, request: Request, *, queued: bool = False) -> bool:
     """Gives whether a new run was stored."""
     store = store if queued else store.for_one_job()
-    with recording(store, name, queued=queued), store.sole_refresher():
+    with recording(store, name, queued=queued), store.sole_refresher(name):
         with store.read() as session:
             stored = models.get(session, name)
         return refresh_alone(store, stored, request)
 
 
 def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
-    """For the store's sole refresher. A failure is recorded, and raised."""
+    """For the model's sole refresher. A failure is recorded, and raised."""
     mined = _attempt(store, stored, request)
     publishing.follow(store, stored.definition.name, request.when_done)
     return mined
@@ -81,7 +95,8 @@ def _attempt(store: Store, stored: Stored, request: Request) -> bool:
     except Exception as error:
         try:
             with store.write() as session:
-                if models.find(session, name):
+                if now := models.find(session, name):
+                    models.save(session, replace(now, definition=request.guarding(now.definition)))
                     steps.record(session, name, "failed", timing, error=reason(error))
                     request.when_done(session)
         except Exception:
@@ -105,14 +120,14 @@ def recording(store: Store, name: str | None, *, queued: bool = False) -> Iterat
 
 
 def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exception) -> None:
-    failure = failures.Failure(name, timing.started_at, timing.elapsed(), reason(error))
+    failure = failures.failure(name, timing.started_at, timing.elapsed(), reason(error))
     with suppress(Error, OSError):
         if store.path:
-            failures.leave(store.path, failure)
-            store.store_failures()
+            pending.leave(store.path, pending.FAILED, failure)
+            store.store_pending()
         else:
             with store.waiting(0).write() as session:
-                failures.record(session, failure)
+                failures.record(session, [failure])
 
 
 def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
@@ -159,36 +174,59 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
             baskets = loaded.baskets
             for warning in loaded.inquiry.warnings:
                 log.warning(warning)
+            with store.read() as session:
+                fall = falls.measure(session, stored, baskets)
+            if not request.force:
+                falls.check(fall, model)
             if (model.support.count or 0) > len(baskets) and not request.support:
-                advice = "Refresh with a lower --min-count."
+                advice = f"Refresh with a lower {option('min_count')}."
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
             stays = may_stay and baskets.fingerprint == stored.fingerprint
             checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp) if stays else stored
             if stays and not stored.predates_size_test:
                 return _Outcome(checked)
+            falls.warn(fall, model)
+            store.refreshers.resume_turn(model.name)
             return _Outcome(checked, (loaded, steps.mine(model, baskets, store.resources.threads, timing)), not stays)
     except Unchanged as unchanged:
         return _Outcome(replace(stored, checked_at=unchanged.seen_at))
 
 
 def refresh_all(store: Store, request: Request) -> dict[str, bool]:
-    """One model's failure does not stop the others. It is raised once all have been tried."""
+    """Refresh each model. One that fails or waits long does not stop the others, and failures are raised at the end."""
     with recording(store, None), store.read() as session:
         names = models.names(session) or [models.resolve(session, None)]
-    outcomes, failed, only_busy = {}, {}, True
-    for name in names:
+    left, ended = deque(names), threading.Semaphore(0)
+    outcomes, failed, busy = dict[str, bool](), dict[str, str](), set[str]()
+
+    def refresh_next() -> bool:
         try:
-            outcomes[name] = refresh(store, name, request)
+            name = left.popleft()
+        except IndexError:
+            return False
+        try:
+            with waits.covered_by(refresh_next):
+                # Once the timeout has been spent, it is not for each model to spend again.
+                outcomes[name] = refresh(store.waiting(0) if busy else store, name, request)
         except Exception as error:
             if len(names) == 1:
                 raise
             # Not the error itself, whose frames may hold the arrays that used up the memory.
-            failed[name], only_busy = reason(error), only_busy and isinstance(error, BusyError)
-            if isinstance(error, BusyError):
-                # The timeout has been spent, and is not for each model to spend again.
-                store = store.waiting(0)
+            failed[name] = reason(error)
+            busy.update([name] * isinstance(error, BusyError))
+        finally:
+            ended.release()
+        return True
+
+    try:
+        while refresh_next():
+            pass
+    finally:
+        left.clear()
+    for _ in names:
+        ended.acquire()
     if failed:
-        causes = "".join(f'\n  "{name}": {cause}' for name, cause in failed.items())
-        kind = BusyError if only_busy else Error
+        causes = "".join(f'\n  "{name}": {failed[name]}' for name in sorted(failed))
+        kind = BusyError if busy == failed.keys() else Error
         raise kind(f"{len(failed)} of {len(names)} models could not be refreshed:{causes}")
-    return outcomes
+    return dict(sorted(outcomes.items()))

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.runs import falls
 from rrsql.sources.reading import Reading
 from rrsql.store import models
 from rrsql.store.access import Store
@@ -15,6 +16,16 @@ from rrsql.store.session import Session
 FIRST_RETRY = timedelta(seconds=30)
 
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+
+_NICKNAMES = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@midnight": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+    "@yearly": "0 0 1 1 *",
+    "@annually": "0 0 1 1 *",
+}
 
 log = logging.getLogger("rrsql")
 
@@ -27,7 +38,7 @@ class Schedule:
     @staticmethod
     def of(every: str | timedelta | None, cron: str | None, off: bool) -> "Schedule | None":
         if (every is not None) + (cron is not None) + off != 1:
-            raise UsageError("give one of --every, --cron and --off.")
+            raise UsageError(f"give one of {option('every')}, {option('cron')} and {option('off', True)}.")
         return None if off else Schedule(None if every is None else _seconds(every), cron)
 
     def after(self, moment: datetime) -> datetime:
@@ -38,13 +49,16 @@ class Schedule:
         from cronsim import CronSim, CronSimError
         from dateutil.tz import gettz, tzlocal
 
+        written = (self.cron or "").strip()
+        # Quartz and Spring, from which six fields usually come, write ? for any day.
+        fields = _NICKNAMES.get(written.lower(), written.replace("?", "*"))
         try:
-            ticks = (tick.astimezone(UTC) for tick in CronSim(self.cron or "", moment.astimezone(gettz() or tzlocal())))
+            ticks = (tick.astimezone(UTC) for tick in CronSim(fields, moment.astimezone(gettz() or tzlocal())))
             # When the clocks go back, a later clock time may be an earlier moment.
             return next(tick.astimezone() for tick in ticks if tick > moment)
         except (CronSimError, StopIteration) as error:
             why = str(error) or "it never comes"
-            raise UsageError(f"{self.cron!r} is no cron expression: {why}. One is '0 3 * * *'.") from None
+            raise UsageError(f"{self.cron!r} is no cron expression: {why}. One is '0 3 * * *', or @daily.") from None
 
 
 def _seconds(every: str | timedelta) -> int:
@@ -64,11 +78,15 @@ def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | N
         model = models.get(session, name).definition
         due_at = _save(session, model.name, schedule, datetime.now(UTC))
     store.announce_schedule()
+    if schedule and len(fields := (schedule.cron or "").split()) == 6:
+        log.warning(f"Of six fields the first is the second, so the minute is {fields[1]} and the hour {fields[2]}.")
     if schedule and Reading.from_json(model.reading).kind == "copy":
         log.warning(
             f'"{model.name}" has a copy of {model.source}, so only appended baskets will be seen. '
             f"To have files read again at every run, mine them with {option('follow', True)}."
         )
+    if schedule:
+        falls.mention_limit(model)
     return due_at
 
 

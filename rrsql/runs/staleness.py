@@ -24,7 +24,7 @@ def warn(store: Store, model: Definition) -> None:
     changed: dict[str, None] = {}
     for path in stamps:
         with suppress(OSError, NotFoundError):
-            changed |= dict.fromkeys(Place(path, "", store.path).unseen(stamps))
+            changed |= dict.fromkeys(Place(path, "", store.file).unseen(stamps))
     if old_load:
         # Version 0.1 kept only the name that the first file was given by.
         with suppress(OSError, ValueError):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
+from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
 from rrsql.sources.loaded import Loaded
@@ -56,7 +57,7 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
     if min_count is None:
         log.info(
             f"Chose a support of {100 * mined.min_count / len(baskets):.3g}%, the lowest with at most "
-            f"{min(model.max_generators, miner.COMFORTABLE):,} generators. --support sets another."
+            f"{min(model.max_generators, miner.COMFORTABLE):,} generators. {option('support')} sets another."
         )
     if mined.productive_min_count > mined.min_count:
         log.warning(
@@ -67,7 +68,7 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
         commonest = int(baskets.counts.argmax())
         log.warning(
             f"No item is frequent, so there are no rules. The commonest, {baskets.names[commonest]}, "
-            f"reaches {baskets.counts[commonest]}/{len(baskets)}. Lower --support to that or less."
+            f"reaches {baskets.counts[commonest]}/{len(baskets)}. Lower {option('support')} to that or less."
         )
     return mined
 

@@ -1,25 +1,29 @@
-"""Writes rules or bundles to two tables of another database.
+"""Writes rules or bundles to two tables of another database, and looks at what those hold.
 
 The rows are deleted and inserted in one transaction. To swap the tables would break the views that are built on them,
 and under TRUNCATE a reader can find them empty.
 """
 
+import logging
 import re
 import uuid
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
-import numpy as np
+import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy
+from sqlalchemy.dialects import mysql
 
 from rrsql.calls import option
-from rrsql.errors import BusyError, DatabaseError, UsageError
-from rrsql.questions.measures import COLUMNS, OF_PRODUCTIVE
-from rrsql.sources import urls
-from rrsql.sources.tables import name_parts
+from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError, listing
+from rrsql.runs import published_rows
+from rrsql.sources import dialects, urls
+from rrsql.sources.tables import name_parts, other_file
+from rrsql.sources.worker import Timeouts, Worker
+from rrsql.store import waits
 from rrsql.store.access import Store
 from rrsql.store.files import create_file
 from rrsql.store.scripts import quote
@@ -27,9 +31,10 @@ from rrsql.store.session import registered, translated
 
 BATCH = 10_000
 
-_SIDES = COLUMNS[:2]
 _MARK = "rrsql_"
 _COMMENT = "Published by rrsql, which replaces these rows only while this comment has the mark "
+
+_SUMMARY = "SELECT count(*), coalesce(max({run}), 0), coalesce(sum({count}), 0), (SELECT count(*) FROM {1}) FROM {0}"
 
 _IN_DUCKDB = """
     SELECT coalesce(comment, '') FROM (
@@ -40,48 +45,179 @@ _IN_DUCKDB = """
     WHERE database_name = current_database() AND lower(schema_name) = lower(?) AND lower(table_name) = lower(?)
 """
 
+_ENGINE_WITHOUT_TRANSACTIONS = sqlalchemy.text("""
+    SELECT engine FROM information_schema.tables JOIN information_schema.engines USING (engine)
+    WHERE table_schema = coalesce(:schema, database()) AND table_name = :name AND transactions <> 'YES'
+""")
 
-def replace_rows(settings: Mapping[str, Any], run: int, found: Any, timeout: float) -> None:
-    """Fill both tables anew with the rules or bundles in `found`. `timeout` is how long to wait for a lock."""
-    address = urls.parse(settings["url"], settings["folder"], to_write=True)
-    *schema, name = name_parts(settings["table"])
-    if len(schema) > 1 and address.url.get_backend_name() in ("postgresql", "duckdb", "sqlite"):
-        raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
-    rows = _bundle_rows(found, run) if "bundles" in settings["question"] else _rule_rows(found, run)
-    tables = dict(zip((name, f"{name}_items"), rows, strict=True))
-    mark = _MARK + settings["mark"]
-    if address.duckdb_file:
-        _to_duckdb(address.duckdb_file, schema[0] if schema else "main", tables, mark, timeout)
-        return
-    with urls.failures(address, "could not publish", DatabaseError):
-        _by_sqlalchemy(address.url, ".".join(schema) or None, tables, mark, timeout)
+log = logging.getLogger("rrsql")
 
 
-def _rule_rows(rules: Any, run: int) -> tuple[Any, Any]:
-    """A basis has the columns of findings too, so that a change between them breaks no view."""
-    numbers, sides = np.arange(1, len(rules) + 1), [rules[side].combine_chunks() for side in _SIDES]
-    columns = {"rule": numbers, "run": np.full(len(rules), run, np.int64)}
-    columns |= {side: pc.binary_join(items, ", ") for side, items in zip(_SIDES, sides, strict=True)}
-    for name in (*COLUMNS[2:], *OF_PRODUCTIVE):
-        columns[name] = rules[name] if name in rules.column_names else pa.nulls(len(rules), pa.float64())
-    members = [
-        pa.table(
-            {
-                "rule": numbers[pc.list_parent_indices(items).to_numpy()],
-                "side": pa.repeat(side, len(items.flatten())),
-                "item": items.flatten(),
-            }
+def address_of(url: str, folder: str) -> urls.Address:
+    """Parse a target's URL, and refuse a database that could not replace the rows all at once."""
+    address = urls.parse(url, folder, to_write=True)
+    if product := dialects.WITHOUT_TRANSACTIONS.get(address.url.get_backend_name()):
+        raise UsageError(
+            f"the driver of {product} has no transactions, so readers could find the table empty or half written. "
+            f"Nothing was written. Publish with {option('output', 'rules.parquet')}, and load that file there."
         )
-        for side, items in zip(_SIDES, sides, strict=True)
-    ]
-    return pa.table(columns), pa.concat_tables(members).sort_by("rule")
+    return address
 
 
-def _bundle_rows(bundles: Any, run: int) -> tuple[Any, Any]:
-    numbers, items = np.arange(1, len(bundles) + 1), bundles["items"].combine_chunks()
-    columns = {"bundle": numbers, "run": np.full(len(bundles), run, np.int64), "items": pc.binary_join(items, ", ")}
-    members = {"bundle": numbers[pc.list_parent_indices(items).to_numpy()], "item": items.flatten()}
-    return pa.table(columns | {name: bundles[name] for name in bundles.column_names[1:]}), pa.table(members)
+class Tables:
+    """The two tables that a publication's settings name."""
+
+    def __init__(self, settings: Mapping[str, Any], timeouts: Timeouts) -> None:
+        self._address, self._timeouts = address_of(settings["url"], settings["folder"]), timeouts
+        self._url = self._address.url.difference_update_query(["autocommit"])
+        self._backend, self._mark = self._url.get_backend_name(), _MARK + settings["mark"]
+        self._of_bundles = "bundles" in settings["question"]
+        *schema, name = name_parts(settings["table"])
+        if len(schema) > 1 and self._backend in ("postgresql", "duckdb", "sqlite", *dialects.MYSQL):
+            raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
+        self._schema, self._names = ".".join(schema) or None, (name, f"{name}_items")
+
+    def replace(self, found: Any, run: int) -> list[int]:
+        """Fill both anew with the rules or bundles in `found`, and return what `summary` will then give."""
+        rows, items = (published_rows.of_bundles if self._of_bundles else published_rows.of_rules)(found, run)
+        with_nul = items["item"].filter(pc.match_substring(items["item"], "\0")).unique().to_pylist()
+        if with_nul and self._backend in ("postgresql", "redshift"):
+            names = listing(map(repr, with_nul), 5)
+            log.warning(f"The target's text cannot hold a NUL, so it has \u2400 in place of the NUL in {names}.")
+            rows, items = published_rows.without_nul(rows), published_rows.without_nul(items)
+        tables = dict(zip(self._names, (rows, items), strict=True))
+        if self._address.duckdb_file:
+            self._replace_in_duckdb(tables)
+        else:
+            with urls.failures(self._address, "could not publish", DatabaseError), self._worker() as worker:
+                self._replace_by_sqlalchemy(worker, tables)
+        return [len(rows), run * bool(len(rows)), pc.sum(rows["count"], min_count=0).as_py(), len(items)]
+
+    def summary(self) -> list[int] | None:
+        """Return the number of rows, their run, the sum of their counts and the number of items' rows.
+
+        It is None if a table is gone.
+        """
+        if file := self._address.duckdb_file:
+            names = [quote(self._schema or "main", name) for name in self._names]
+            with suppress(NotFoundError), other_file(file, self._timeouts.lock) as (duck, catalog):
+                query = _SUMMARY.format(*(f"{quote(catalog)}.{name}" for name in names), run="run", count="count")
+                with suppress(duckdb.CatalogException):
+                    return list(duck.execute(query).fetchall()[0])
+            return None
+        with urls.failures(self._address, "could not look", DatabaseError), self._worker() as worker:
+            return worker.call(self._summary_by_sqlalchemy, dialects.connect(self._url, worker))
+
+    def _worker(self) -> Worker:
+        return Worker(self._address.kept, self._timeouts)
+
+    def _summary_by_sqlalchemy(self, connection: sqlalchemy.Connection) -> list[int] | None:
+        inspector, preparer = sqlalchemy.inspect(connection), connection.dialect.identifier_preparer
+        if not all(inspector.has_table(name, self._schema) for name in self._names):
+            return None
+        tables = (preparer.format_table(sqlalchemy.table(name, schema=self._schema)) for name in self._names)
+        query = _SUMMARY.format(*tables, run=preparer.quote("run"), count=preparer.quote("count"))
+        return list(map(int, connection.exec_driver_sql(query, ()).one()))
+
+    def _replace_by_sqlalchemy(self, worker: Worker, tables: Mapping[str, Any]) -> None:
+        """Make the commit a call of its own, so that it never follows a call that was given up on."""
+        connection = dialects.connect(self._url, worker)
+        declared = worker.call(self._prepare, connection, tables)
+        # In this order, a foreign key from the items to the rules holds throughout.
+        for table in reversed(declared):
+            worker.call(connection.execute, table.delete())
+        for table, rows in declared.items():
+            for batch in filter(len, rows.to_batches(BATCH)):
+                worker.call(connection.execute, table.insert(), batch.to_pylist())
+        worker.call(connection.commit)
+
+    def _prepare(self, connection: sqlalchemy.Connection, tables: Mapping[str, Any]) -> dict[sqlalchemy.Table, Any]:
+        """Check the tables that are there, make the others, and return each with the rows that it is to get."""
+        inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
+        if self._backend == "sqlite":
+            # Python's driver would begin only at the first DELETE, after the tables were made.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            # It knows a name in any case, but tells of a table only under the one that it was made with.
+            known = [*inspector.get_table_names(self._schema), *inspector.get_view_names(self._schema)]
+            spelled = {name.lower(): name for name in known}
+            tables = {spelled.get(name.lower(), name): rows for name, rows in tables.items()}
+        elif self._backend in dialects.MYSQL:
+            # Otherwise a character that the table's charset lacks may become a question mark.
+            connection.exec_driver_sql(
+                "SET SESSION sql_mode = concat_ws(',', nullif(@@sql_mode, ''), 'STRICT_ALL_TABLES')"
+            )
+        declared = {self._declared(name, rows, commented): rows for name, rows in tables.items()}
+        missing = [table for table in declared if not inspector.has_table(table.name, self._schema)]
+        for table in (table for table in declared if table not in missing):
+            self._check(connection, table.name, declared[table])
+        for table in declared:
+            if table in missing:
+                table.create(connection)
+            if dialects.is_postgresql(self._url):
+                # Readers go on. Another writer waits, where its DELETE would miss this one's rows.
+                quoted = connection.dialect.identifier_preparer.format_table(table)
+                connection.exec_driver_sql(f"LOCK TABLE {quoted} IN SHARE ROW EXCLUSIVE MODE")
+        return declared
+
+    def _check(self, connection: sqlalchemy.Connection, name: str, rows: Any) -> None:
+        inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
+        if commented:
+            signs = inspector.get_table_comment(name, self._schema)["text"] or ""
+        else:
+            signs = " ".join(check["name"] or "" for check in inspector.get_check_constraints(name, self._schema))
+        _check_ours(name, signs, self._mark, commented=commented)
+        _check_kind(name, (one["name"] for one in inspector.get_columns(name, self._schema)), rows)
+        if self._backend in dialects.MYSQL and (
+            engine := connection.scalar(_ENGINE_WITHOUT_TRANSACTIONS, {"schema": self._schema, "name": name})
+        ):
+            raise DatabaseError(f'"{name}" has the engine {engine}, which has no transactions. Change it to InnoDB.')
+
+    def _declared(self, name: str, rows: Any, commented: bool) -> sqlalchemy.Table:
+        """Describe a table. Where it can have no comment, the name of a constraint is its mark."""
+        text: Any = sqlalchemy.UnicodeText().with_variant(mysql.LONGTEXT(), *dialects.MYSQL)
+        if dialects.is_redshift(self._url):
+            # Its TEXT holds only 256 characters.
+            text = sqlalchemy.VARCHAR(65_535)
+        kinds = {pa.int64(): sqlalchemy.BigInteger, pa.float64(): sqlalchemy.Double}
+        columns = [sqlalchemy.Column(field.name, kinds.get(field.type, text)) for field in rows.schema]
+        wanted = {"engine": "InnoDB", "charset": "utf8mb4", "collate": "utf8mb4_bin"}
+        options: Any = {f"{dialect}_{key}": value for dialect in dialects.MYSQL for key, value in wanted.items()}
+        table = sqlalchemy.Table(
+            name, sqlalchemy.MetaData(), *columns, schema=self._schema, comment=_COMMENT + self._mark, **options
+        )
+        if not commented:
+            unique = f"{self._mark}_{uuid.uuid4().hex[:6]}"
+            table.append_constraint(sqlalchemy.CheckConstraint(table.c[0] > 0, name=unique))
+        return table
+
+    def _replace_in_duckdb(self, tables: Mapping[str, Any]) -> None:
+        """Write to a file that is waited for as rrsql's own is, and may be that very one."""
+        path, schema = self._address.duckdb_file, self._schema or "main"
+        assert path
+        if schema.lower() == "rrsql":
+            raise UsageError(f"the schema rrsql is rrsql's own. Choose another {option('table')}.")
+        with translated(f"could not write to {path.name}"):
+            create_file(path)
+        try:
+            with (
+                waits.Wait(path.name, logged=False) as wait,
+                Store(path, self._timeouts.lock).write(wait=wait) as session,
+            ):
+                run = session.connection.execute
+                for name, rows in tables.items():
+                    table = quote(session.catalog, schema, name)
+                    with registered(session.connection, rows) as view:
+                        if found := run(_IN_DUCKDB, [schema, name]).fetchall():
+                            _check_ours(name, found[0][0], self._mark)
+                            _check_kind(name, session.connection.sql(f"FROM {table}").columns, rows)
+                        else:
+                            run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
+                            run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{self._mark}'")
+                        run(f"DELETE FROM {table}")
+                        run(f"INSERT INTO {table} BY NAME FROM {view}")
+        except BusyError as error:
+            # It holds up only this target, where a BusyError would hold up all models.
+            raise DatabaseError(str(error)) from None
 
 
 def _check_kind(name: str, columns: Iterable[str], rows: Any) -> None:
@@ -99,80 +235,3 @@ def _check_ours(name: str, signs: str, mark: str, *, commented: bool = True) -> 
         whose = "holds the rules of another model" if marked else "was not made by rrsql, or has lost its mark"
         back = f" If it is this model's to replace, put {mark} in its comment." * commented
         raise DatabaseError(f'"{name}" {whose}. It is left alone, so choose another {option("table")}.{back}')
-
-
-def _by_sqlalchemy(
-    url: sqlalchemy.URL, schema: str | None, tables: Mapping[str, Any], mark: str, timeout: float
-) -> None:
-    backend, milliseconds = url.get_backend_name(), max(1, int(1000 * timeout))
-    with sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool).begin() as connection:
-        if backend == "sqlite":
-            connection.exec_driver_sql(f"PRAGMA busy_timeout = {milliseconds}")
-            # Python's driver would begin only at the first DELETE, after the tables were made.
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        elif backend == "postgresql":
-            connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")
-        inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
-        if backend == "sqlite":
-            # It knows a name in any case, but tells of a table only under the one that it was made with.
-            spelled = {
-                name.lower(): name for name in [*inspector.get_table_names(schema), *inspector.get_view_names(schema)]
-            }
-            tables = {spelled.get(name.lower(), name): rows for name, rows in tables.items()}
-        declared = {_declared(name, schema, rows, mark, commented): rows for name, rows in tables.items()}
-        missing = [table for table in declared if not inspector.has_table(table.name, schema)]
-        for table in (table for table in declared if table not in missing):
-            if commented:
-                signs = inspector.get_table_comment(table.name, schema)["text"] or ""
-            else:
-                signs = " ".join(check["name"] or "" for check in inspector.get_check_constraints(table.name, schema))
-            _check_ours(table.name, signs, mark, commented=commented)
-            _check_kind(table.name, (one["name"] for one in inspector.get_columns(table.name, schema)), declared[table])
-        for table in declared:
-            if table in missing:
-                table.create(connection)
-            if backend == "postgresql":
-                # Readers go on. Another writer waits, where its DELETE would miss this one's rows.
-                quoted = connection.dialect.identifier_preparer.format_table(table)
-                connection.exec_driver_sql(f"LOCK TABLE {quoted} IN SHARE ROW EXCLUSIVE MODE")
-        # In this order, a foreign key from the items to the rules holds throughout.
-        for table in reversed(declared):
-            connection.execute(table.delete())
-        for table, rows in declared.items():
-            for batch in filter(len, rows.to_batches(BATCH)):
-                connection.execute(table.insert(), batch.to_pylist())
-
-
-def _declared(name: str, schema: str | None, rows: Any, mark: str, commented: bool) -> sqlalchemy.Table:
-    """Where a table can have no comment, the name of a constraint is its mark."""
-    kinds = {pa.int64(): sqlalchemy.BigInteger, pa.float64(): sqlalchemy.Double}
-    columns = [sqlalchemy.Column(field.name, kinds.get(field.type, sqlalchemy.UnicodeText)) for field in rows.schema]
-    table = sqlalchemy.Table(name, sqlalchemy.MetaData(), *columns, schema=schema, comment=_COMMENT + mark)
-    if not commented:
-        table.append_constraint(sqlalchemy.CheckConstraint(table.c[0] > 0, name=f"{mark}_{uuid.uuid4().hex[:6]}"))
-    return table
-
-
-def _to_duckdb(path: Path, schema: str, tables: Mapping[str, Any], mark: str, timeout: float) -> None:
-    """The file is waited for as rrsql's own is, and may be that very one."""
-    if schema.lower() == "rrsql":
-        raise UsageError(f"the schema rrsql is rrsql's own. Choose another {option('table')}.")
-    with translated(f"could not write to {path.name}"):
-        create_file(path)
-    try:
-        with Store(path, timeout).write() as session:
-            run = session.connection.execute
-            for name, rows in tables.items():
-                table = quote(session.catalog, schema, name)
-                with registered(session.connection, rows) as view:
-                    if found := run(_IN_DUCKDB, [schema, name]).fetchall():
-                        _check_ours(name, found[0][0], mark)
-                        _check_kind(name, session.connection.sql(f"FROM {table}").columns, rows)
-                    else:
-                        run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
-                        run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{mark}'")
-                    run(f"DELETE FROM {table}")
-                    run(f"INSERT INTO {table} BY NAME FROM {view}")
-    except BusyError as error:
-        # It holds up only this target, where a BusyError would hold up all models.
-        raise DatabaseError(str(error)) from None

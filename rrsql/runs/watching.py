@@ -3,12 +3,13 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from rrsql.errors import BusyError, reason
 from rrsql.runs import schedules
 from rrsql.runs.refreshing import Request, recording, refresh_alone
-from rrsql.store import models
+from rrsql.store import models, waits
 from rrsql.store.access import Store
 from rrsql.store.refreshers import NotMyTurn
 from rrsql.store.session import Session
@@ -18,6 +19,10 @@ PAUSE_AFTER_TROUBLE = timedelta(seconds=5)
 log = logging.getLogger("rrsql")
 
 
+class _Stopped(BaseException):
+    """The watcher was told to stop while a refresh was waiting. That is no failure of the model's."""
+
+
 class Watcher:
     """It opens the database only when a model is due or a schedule has changed, so that idling blocks nobody."""
 
@@ -25,8 +30,12 @@ class Watcher:
         self._store, self._clock = store, clock
         self._due: dict[str, datetime] = {}
         self._stamp: int | None = None
+        self._stop = threading.Event()
+        self._running: dict[str, threading.Lock] = {}
+        """A model's lock is held while this watcher refreshes it."""
 
     def run(self, stop: threading.Event) -> None:
+        self._stop = stop
         try:
             self._look()
             log.info(f"Watching {self._store.name}. Scheduled: {', '.join(self._due) or 'nothing yet'}.")
@@ -35,22 +44,38 @@ class Watcher:
         while not stop.is_set():
             self.tick()
             stop.wait(0.2)
+        for running in list(self._running.values()):
+            with running:
+                pass
 
     def tick(self) -> None:
-        """Refresh each model that is due, once."""
+        """Refresh each model that is due, once. While one waits long for another database, another thread ticks."""
         try:
             if self._stamp != self._store.schedule_stamp():
                 self._look()
         except Exception as error:
             log.error(f"Could not read the schedules: {reason(error)}")
         for name in [name for name, due_at in self._due.items() if due_at <= self._clock()]:
-            try:
-                self._refresh(name)
-            except Exception as error:
-                if not isinstance(error, NotMyTurn):
-                    log.error(f'"{name}" failed, and will be tried again: {reason(error)}')
-                if name in self._due and self._due[name] <= self._clock():
-                    self._due[name] = self._clock() + PAUSE_AFTER_TROUBLE
+            running = self._running.setdefault(name, threading.Lock())
+            if not self._stop.is_set() and running.acquire(blocking=False):
+                try:
+                    with suppress(_Stopped), waits.covered_by(self.tick), waits.listening(self._end_wait_if_stopped):
+                        self._try(name)
+                finally:
+                    running.release()
+
+    def _end_wait_if_stopped(self, wait: str | None) -> None:
+        if wait and self._stop.is_set():
+            raise _Stopped
+
+    def _try(self, name: str) -> None:
+        try:
+            self._refresh(name)
+        except Exception as error:
+            if not isinstance(error, NotMyTurn):
+                log.error(f'"{name}" failed, and will be tried again: {reason(error)}')
+            if (due_at := self._due.get(name)) and due_at <= self._clock():
+                self._due = self._due | {name: self._clock() + PAUSE_AFTER_TROUBLE}
 
     def _look(self) -> None:
         stamp = self._store.schedule_stamp()
@@ -62,7 +87,7 @@ class Watcher:
             schedules.advance(session, name, self._clock())
             self._due = schedules.due_times(session)
 
-        with recording(self._store, name, queued=True), self._store.sole_refresher():
+        with recording(self._store, name, queued=True), self._store.sole_refresher(name):
             with self._store.read() as session:
                 self._due = schedules.due_times(session)
                 # Another watcher may have taken this tick.

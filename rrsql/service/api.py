@@ -38,7 +38,9 @@ Profile = Annotated[Asked, parameters.of(Questions.profile, without=["memory_lim
 Limited = Annotated[Asked, parameters.of(Questions.closed_sets, without=["memory_limit"])]
 Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
 Each = Annotated[int | None, Query(ge=1, le=2**31 - 2, description="The most rows for each basket.")]
-Refreshing = Annotated[Asked, parameters.of(Model.refresh, without=["keep_runs", "threads", "memory_limit"])]
+Refreshing = Annotated[
+    Asked, parameters.of(Model.refresh, without=["keep_runs", "source_timeout", "threads", "memory_limit"])
+]
 
 
 def _counted(request: Request, question: Callable[..., Json], page: Window, total: bool) -> Json:

@@ -7,9 +7,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from anyio import to_thread
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
@@ -52,6 +53,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
     )
     app.state.store, app.state.refresher = store, Refresher(store)
     app.state.recommender, app.state.lists = Recommender(), Keeper()
+    app.state.schedulers = [app.state.refresher.thread]
     app.state.stopping = threading.Event()
     app.add_middleware(Guard, policy=policy)
     app.include_router(downloads.router)
@@ -63,9 +65,11 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
     async def page() -> FileResponse:
         return FileResponse(STATIC / "index.html")
 
-    @app.get("/healthz")
+    @app.get("/healthz", openapi_extra={"security": []})
     async def health() -> dict[str, str]:
-        """Whether the process is up. It does not touch the database."""
+        """Whether the process is up, with the threads that refresh the models. It does not touch the database."""
+        if not all(thread.is_alive() for thread in app.state.schedulers):
+            raise HTTPException(503, "the scheduler has stopped, so no model is refreshed. Restart the server.")
         return {"status": "ok"}
 
     @app.get("/metrics", response_class=PlainTextResponse)
@@ -73,7 +77,22 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         """Each model's last run, failures and size, for Prometheus."""
         return Response(metrics.exposition(store), media_type=metrics.MEDIA_TYPE)
 
+    _declare_token(app, needed=bool(policy.token))
     return app
+
+
+def _declare_token(app: FastAPI, *, needed: bool) -> None:
+    """Add to the OpenAPI description what `Guard` checks before any route is reached."""
+    describe = app.openapi
+
+    def with_token() -> dict[str, Any]:
+        description = describe()
+        token = {"type": "http", "scheme": "bearer", "description": "The value of RRSQL_TOKEN, if the server has one."}
+        description["components"]["securitySchemes"] = {"token": token}
+        description["security"] = [{"token": []}] if needed else [{"token": []}, {}]
+        return description
+
+    app.openapi = with_token  # type: ignore[method-assign]
 
 
 async def _problem(_: Request, error: Exception) -> Response:

@@ -8,6 +8,8 @@ from rrsql.store.access import Store
 MEDIA_TYPE = CONTENT_TYPE_LATEST
 
 _METRICS = (
+    (Gauge, "last_run_timestamp_seconds", "When the current run was stored, in Unix time"),
+    (Gauge, "last_check_timestamp_seconds", "When the source was last seen to match the current run, in Unix time"),
     (Gauge, "last_run_age_seconds", "Time since the current run was stored"),
     (Gauge, "last_check_age_seconds", "Time since the source was last seen to match the current run"),
     (Gauge, "last_run_duration_seconds", "How long the current run took"),

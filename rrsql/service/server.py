@@ -45,7 +45,8 @@ def serve(store: Store, host: str, port: int, allowed_hosts: Sequence[str]) -> N
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     app = create_app(store, Policy(host, token, tuple(allowed_hosts)))
     stop = threading.Event()
-    threading.Thread(target=copy_context().run, args=[Watcher(store).run, stop], daemon=True).start()
+    (scheduler := threading.Thread(target=copy_context().run, args=[Watcher(store).run, stop], daemon=True)).start()
+    app.state.schedulers.append(scheduler)
     log.info(f"Serving {store.name} at http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
     try:
         config = uvicorn.Config(app, log_level="warning", server_header=False, timeout_graceful_shutdown=10)

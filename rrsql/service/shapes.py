@@ -144,6 +144,8 @@ class Status(BaseModel):
     awaiting: int
     published_to: str | None
     published_run: int | None
+    max_drop: float | None
+    waiting: str | None
 
 
 class Run(BaseModel):

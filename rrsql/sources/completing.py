@@ -9,6 +9,7 @@ import pyarrow as pa
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Under
 from rrsql.sources.layouts.amounts import amounts
+from rrsql.sources.lookalikes import composed
 from rrsql.sources.numbering import Coded, Collector, Items
 from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import TEXT
@@ -20,6 +21,7 @@ def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) 
         return baskets, []
     warnings: list[str] = []
     names = _binned(baskets.names.to_pylist(), model, warnings)
+    ignored = {spelling for item in model.ignore for spelling in (item, composed(item).strip())}
     titles = list(map(model.title_in, names))
     for title in map(model.title, model.column if model.item else ()):
         if title not in titles:
@@ -33,10 +35,11 @@ def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) 
         ]
     ):
         warnings.append(f"The model knows no one category for {listing(lacking, 5)}, so that is not added.")
+    kept = [None if name in ignored else name for name in names]
     owners = np.repeat(np.arange(len(baskets), dtype=np.int32), np.diff(baskets.starts))
     collector = Collector("the lists")
     collector.add(
-        len(baskets), None, [Items(owners, Coded(baskets.members, pa.array(of, TEXT))) for of in (names, *levels)]
+        len(baskets), None, [Items(owners, Coded(baskets.members, pa.array(of, TEXT))) for of in (kept, *levels)]
     )
     return collector.baskets(lambda names: names), warnings
 

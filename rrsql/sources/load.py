@@ -1,38 +1,37 @@
 """Tells what kind of source is meant, opens it and has it read into baskets."""
 
 import os
+import re
 import tempfile
-import threading
-import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from rrsql.calls import option
-from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError
+from rrsql.errors import NotFoundError, UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import frames, remarks, several, tables
 from rrsql.sources.batches import numbered
 from rrsql.sources.files import listing
+from rrsql.sources.files.s3 import S3Place, is_in_s3
 from rrsql.sources.layouts.shape import Shape
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.sources.streaming import OVERRIDES, collect, counted, failures, read, top_of
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry, Purpose
+from rrsql.sources.worker import Timeouts
 from rrsql.store import baskets as copies
-from rrsql.store import categories, folders, stamps, statements
+from rrsql.store import categories, folders, statements
 from rrsql.store.access import Store
-from rrsql.store.files import held
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import script
-from rrsql.store.session import Connection, quieten, translated
+from rrsql.store.session import Connection, quieten
 
 Known = Callable[[], set[str]]
 
@@ -46,16 +45,15 @@ class Unchanged(Exception):
 
 def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded[Baskets]:
     """A path is a file. Other text is a file if there is one of that name, or a pattern that fits, and else a table."""
-    if isinstance(source, str) and "://" in source:
-        raise UsageError(f"a URL is not a source. Pass it as {option('url')}, and name a table or a {option('query')}.")
+    _refuse_url(source, f"Pass it as {option('url')}, and name a table or a {option('query')}.")
+    if reading.url and is_in_s3(source):
+        raise UsageError(f"files in S3 need no {option('url')}. Leave that out.")
     if reading.url and query is None and not isinstance(source, str):
         raise UsageError(f"with {option('url')}, the source is the name of a table.")
     in_place = replace(reading, folder=str(folders.absolute("")))
     if query is not None:
         loaded = load_table(store, replace(in_place, kind="query", location=query))
-    elif isinstance(source, str) and (
-        reading.url or not listing.names_files(source, followed=reading.kind == "follow")
-    ):
+    elif isinstance(source, str) and (reading.url or not _names_files(source, followed=reading.kind == "follow")):
         loaded = load_table(store, replace(in_place, kind="table", location=source))
     elif reading.kind == "follow":
         if not isinstance(source, str | os.PathLike) or listing.is_stream(label := os.fsdecode(source)):
@@ -79,9 +77,8 @@ def load_like(
 ) -> Loaded[Baskets]:
     """Other baskets, read as a model's are. A table or query is looked for in the database that has the model's."""
     reading = replace(model, engine="local", master=None, folder=str(folders.absolute("")))
-    if isinstance(source, str) and "://" in source:
-        raise UsageError(f"a URL is not a source. Name a file, a table or a {option('query')}.")
-    if query is not None or (isinstance(source, str) and not listing.names_files(source, followed=False)):
+    _refuse_url(source, f"Name a file, a table or a {option('query')}.")
+    if query is not None or (isinstance(source, str) and not _names_files(source, followed=False)):
         reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")
         loaded = load_table(store, reading, "append", known=known, with_ids=with_ids)
     else:
@@ -104,9 +101,11 @@ def load_copy(
     inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted, with_ids)
     with failures(label):
         if not is_file:
-            opener = partial(frames.read, frames.steady(source))
-            return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
-        place = listing.Place(label, str(folders.absolute("")), store.path)
+            # A relation of the caller's connection is a frame too.
+            with store.minding_transaction():
+                opener = partial(frames.read, frames.steady(source))
+                return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
+        place = _place(store, label, str(folders.absolute("")), reading)
         before = [] if listing.is_stream(label) else place.origins()
         baskets, inquiry, parts = several.read_files(place, inquiry)
         origins = tuple(replace(origin, baskets=parts.get(origin.path)) for origin in before)
@@ -117,9 +116,9 @@ def load_followed(
     store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, **how: Any
 ) -> Loaded[Baskets]:
     """`how` has further fields of the Inquiry."""
-    place, read_at = listing.Place(reading.location, reading.folder or "", store.path), datetime.now(UTC)
+    place, read_at = _place(store, reading.location, reading.folder or "", reading), datetime.now(UTC)
     with failures(place.label):
-        stamp = stamps.of_files(place.files, wait=True)
+        stamp = place.stamp()
         if unless and stamp == unless:
             raise Unchanged(read_at)
         baskets, inquiry, _ = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True, **how))
@@ -142,9 +141,9 @@ def load_table(
         urls.remember(address, inquiry)
         label = f"{label} at {address.kept}"
         if not address.duckdb_file:
-            opener = partial(remote.read, address)
+            opener = partial(remote.read, address, _timeouts(store, reading))
             return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
-        opened = _other_file(address.duckdb_file, store.time_left)
+        opened = tables.other_file(address.duckdb_file, store.time_left)
     elif store.exists() or is_query:
         opened = _connection(store)
     else:
@@ -180,29 +179,34 @@ def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[B
     return Loaded(baskets, inquiry, model, model, read_at)
 
 
+def _refuse_url(source: Any, advice: str) -> None:
+    if isinstance(source, str) and "://" in source and not is_in_s3(source):
+        if re.match(r"(?i)(https?|s?ftp|gc?s|az|abfss?|wasbs?|hdfs|dbfs|file)://", source):
+            advice = "Files are read from a path or from s3://, so copy it to one of those."
+        raise UsageError(f"a URL is not a source. {advice}")
+
+
+def _names_files(source: str, *, followed: bool) -> bool:
+    return is_in_s3(source) or listing.names_files(source, followed=followed)
+
+
+def _place(store: Store, label: str, folder: str, reading: Reading) -> listing.Place:
+    return (S3Place if is_in_s3(label) else listing.Place)(label, folder, store.file, _timeouts(store, reading))
+
+
+def _timeouts(store: Store, reading: Reading) -> Timeouts:
+    return Timeouts(store.remote_timeout, reading.source_timeout)
+
+
 @contextmanager
 def _connection(store: Store) -> Iterator[tuple[Connection, str]]:
     """Where a table is read, and the name of the database. A query needs no database to be there yet."""
     if store.exists():
-        with store.read() as session:
+        with store.minding_transaction(), store.read() as session:
             yield store.source_connection(session), session.catalog
     else:
         with _scratch(store.resources) as scratch:
             yield scratch, ""
-
-
-@contextmanager
-def _other_file(path: Path, timeout: float) -> Iterator[tuple[Connection, str]]:
-    """Another DuckDB file, which is opened only for reading."""
-    file = held(path, threading.Lock(), write=False, deadline=time.monotonic() + timeout)
-    with translated(f"could not read {path}", SourceError), ExitStack() as opened:
-        try:
-            connection, _ = opened.enter_context(file)
-        except BusyError as error:
-            # It holds up only this model, where a BusyError would hold up all.
-            raise SourceError(str(error)) from None
-        quieten(connection)
-        yield connection, connection.execute("SELECT current_database()").fetchall()[0][0]
 
 
 @contextmanager

@@ -11,6 +11,8 @@ from rrsql.errors import UsageError
 from rrsql.sources.bins import Bin, form_of_ranges
 from rrsql.sources.columns import by_place, places_named
 
+SOURCE_TIMEOUT = 3600.0
+
 ENGINES = ("local", "spark")
 LAYOUTS = ("baskets", "long", "onehot", "table")
 
@@ -41,6 +43,8 @@ class Reading:
     url: str | None = None
     left_out: tuple[str, ...] = ()
     """The keys of the URL's query that were not stored."""
+    source_timeout: float = SOURCE_TIMEOUT
+    """Seconds for which another database may stay silent, as the source or as the target. 0 is no limit."""
     layout: str | None = None
     basket: tuple[str, ...] = ()
     item: str | None = None

@@ -1,8 +1,10 @@
 """A table or query of another database is fetched, a batch at a time."""
 
 from collections.abc import Generator, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing
+from functools import partial
 from importlib.util import find_spec
+from itertools import chain, islice
 from typing import Any
 from urllib.parse import quote as percent_encoded
 from urllib.parse import urlencode
@@ -10,8 +12,8 @@ from urllib.parse import urlencode
 import pyarrow as pa
 import sqlalchemy
 
-from rrsql.errors import Error, SourceError
-from rrsql.sources import selects, urls
+from rrsql.errors import SourceError
+from rrsql.sources import dialects, selects, urls
 from rrsql.sources.batches import numbered
 from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import is_json
@@ -19,18 +21,27 @@ from rrsql.sources.table import Stream, Table
 from rrsql.sources.tables import name_parts, subquery
 from rrsql.sources.values import field_of
 from rrsql.sources.verdicts import Inquiry
+from rrsql.sources.worker import Timeouts, Worker
 from rrsql.store.scripts import quote
 
 BATCH = 50_000
+REDSHIFT_FETCH = 1000
+"""A cluster of one node refuses to give more rows at a time."""
+
+_MYSQL_BIT = 16
+"""The code of the type BIT, whose values arrive as bytes."""
 
 
 class _Driver:
     """Any database that SQLAlchemy knows. Nothing is ever committed."""
 
-    def __init__(self, connection: Any, keep_zeros: bool) -> None:
-        self.connection, self.keep_zeros = connection, keep_zeros
+    def __init__(self, connection: Any, url: sqlalchemy.URL, keep_zeros: bool) -> None:
+        self.connection, self.url, self.keep_zeros = connection, url, keep_zeros
         self.json: frozenset[int] = frozenset()
         self._running: Any = None
+
+    def execute(self, statement: str) -> None:
+        self.connection.exec_driver_sql(statement).close()
 
     def table(self, parts: list[str]) -> Any:
         return selects.table(parts, self.connection.dialect)
@@ -47,8 +58,16 @@ class _Driver:
     def batches(self, source: Any, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
         wanted = [names[at] for at in places]
         result = self._running or self._run(selects.columns(source, wanted), stream_results=True)
-        for rows in result.partitions(BATCH):
-            fetched = list(zip(*rows, strict=True))
+        kinds = (
+            [column[1] for column in result.cursor.description] if self.url.get_backend_name() in dialects.MYSQL else []
+        )
+        rows_in_turn = chain.from_iterable(
+            result.partitions(REDSHIFT_FETCH if dialects.is_redshift(self.url) else BATCH)
+        )
+        while rows := list(islice(rows_in_turn, BATCH)):
+            fetched: list[Any] = list(zip(*rows, strict=True))
+            for at in (at for at, kind in enumerate(kinds) if kind == _MYSQL_BIT):
+                fetched[at] = [int.from_bytes(bits) if isinstance(bits, bytes) else bits for bits in fetched[at]]
             chosen = [fetched[at] for at in places] if self._running else fetched
             yield pa.Table.from_arrays([field_of(list(values), self.keep_zeros) for values in chosen], wanted)
 
@@ -59,6 +78,10 @@ class _Driver:
 
 class _PostgreSQL(_Driver):
     """Through ADBC, which hands over Arrow batches with no Python object for each value."""
+
+    def execute(self, statement: str) -> None:
+        with self.connection.cursor() as cursor:
+            cursor.execute(statement)
 
     def table(self, parts: list[str]) -> str:
         return quote(*parts)
@@ -99,50 +122,42 @@ def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
     return value if pa.types.is_primitive(kind) else f"{value}::text"
 
 
-@contextmanager
-def _connected(url: sqlalchemy.URL, keep_zeros: bool) -> Iterator[_Driver]:
-    kind: type[_Driver]
-    connection: AbstractContextManager[Any]
-    if url.get_backend_name() == "postgresql" and find_spec("adbc_driver_postgresql"):
-        from adbc_driver_postgresql import dbapi
+def _connect(url: sqlalchemy.URL, worker: Worker, keep_zeros: bool) -> _Driver:
+    if not (dialects.is_postgresql(url) and find_spec("adbc_driver_postgresql")):
+        return _Driver(dialects.connect(url, worker), url, keep_zeros)
+    from adbc_driver_postgresql import dbapi
 
-        # libpq reads no + as a space.
-        uri = url.set(drivername="postgresql", query={}).render_as_string(hide_password=False)
-        options = urlencode({**url.query, "client_encoding": "UTF8"}, doseq=True, quote_via=percent_encoded)
-        kind, connection = _PostgreSQL, closing(dbapi.connect(f"{uri.replace(' ', '%20')}?{options}".rstrip("?")))
-    else:
-        kind, connection = _Driver, sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool).connect()
-    with connection as opened:
-        yield kind(opened, keep_zeros)
+    bare = url.set(drivername="postgresql+psycopg")
+    query = {**url.query, **dialects.driver_timeouts(bare, worker.timeouts), "client_encoding": "UTF8"}
+    # libpq reads no + as a space.
+    uri = url.set(drivername="postgresql", query={}).render_as_string(hide_password=False).replace(" ", "%20")
+    connect = partial(dbapi.connect, f"{uri}?{urlencode(query, doseq=True, quote_via=percent_encoded)}")
+    connection = worker.connect(lambda: worker.resources.enter_context(closing(connect())))
+    worker.cancel = connection.adbc_cancel
+    return _PostgreSQL(connection, url, keep_zeros)
 
 
-def read(address: urls.Address, inquiry: Inquiry) -> Table:
-    reading = inquiry.reading
+def read(address: urls.Address, timeouts: Timeouts, inquiry: Inquiry) -> Table:
+    reading, worker = inquiry.reading, inquiry.resources.enter_context(Worker(address.kept, timeouts))
     with _failures(address, inquiry.label):
-        driver = inquiry.resources.enter_context(_connected(address.url, reading.keeps_zeros))
-        source, names = _find(driver, reading)
+        driver = _connect(address.url, worker, reading.keeps_zeros)
+        source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
     places = reading.needed(names)
-    batches = _fetched(driver.batches(source, names, places), address, inquiry.label)
-    inquiry.resources.callback(_close, batches)
-    return Table(names, Stream(numbered(batches, places)), json=driver.json)
+    batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
+    fetched = _fetched(worker.iterate(batches), address, inquiry.label)
+    return Table(names, Stream(numbered(fetched, places)), json=driver.json)
 
 
-def _fetched(batches: Generator[pa.Table, None, None], address: urls.Address, label: str) -> Generator[Any, None, None]:
-    with _failures(address, label), closing(batches):
+def _fetched(batches: Iterator[pa.Table], address: urls.Address, label: str) -> Iterator[pa.Table]:
+    with _failures(address, label):
         yield from batches
-
-
-def _close(batches: Generator[Any, None, None]) -> None:
-    """A query that is left half read may complain."""
-    with suppress(Error):
-        batches.close()
 
 
 def _failures(address: urls.Address, label: str) -> AbstractContextManager[None]:
     return urls.failures(address, f"could not read {label} from {address.kept}", SourceError)
 
 
-def _find(driver: _Driver, reading: Reading) -> tuple[Any, list[str]]:
+def _find(driver: _Driver, reading: Reading, lock_timeout: str | None) -> tuple[Any, list[str]]:
     """What to select from, and its columns. A table's name is tried as written, then as databases fold it."""
     if reading.kind == "query":
         spellings = [driver.query(reading.location)]
@@ -153,8 +168,13 @@ def _find(driver: _Driver, reading: Reading) -> tuple[Any, list[str]]:
     failures = []
     for source in spellings:
         try:
+            if lock_timeout:
+                driver.execute(lock_timeout)
             return source, driver.names(source)
         except Exception as error:
+            # This table is there, and another spelling could name another one.
+            if dialects.WAS_STOPPED.search(str(error)):
+                raise
             failures.append(error)
             driver.connection.rollback()
     raise failures[0]

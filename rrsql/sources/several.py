@@ -10,9 +10,8 @@ import numpy as np
 from rrsql.errors import SourceError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import streaming
-from rrsql.sources.files import formats
+from rrsql.sources.files import delta, formats
 from rrsql.sources.files.listing import Place
-from rrsql.sources.files.opening import File
 from rrsql.sources.numbering import Coded, Collector, Items
 from rrsql.sources.table import Empty, no_baskets
 from rrsql.sources.verdicts import Inquiry
@@ -68,7 +67,10 @@ def _read_all(parts: dict[str, str], place: Place, asked: Inquiry) -> tuple[Bask
 
 def _read(path: str, inquiry: Inquiry, place: Place, *, mendable: bool = True) -> Baskets:
     with ExitStack() as copies, streaming.failures(inquiry.label):
-        opener = partial(formats.read, File(inquiry.label, path, copies, place.files))
+        if place.is_delta:
+            opener = partial(delta.read, path, place.storage_options, place.timeouts)
+        else:
+            opener = partial(formats.read, place.open(inquiry.label, path, copies))
         return streaming.read(opener, opener, inquiry, mendable=mendable)
 
 

@@ -2,23 +2,27 @@
 
 import os
 import re
-from collections.abc import Generator
-from contextlib import closing
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError, UsageError, listing, nearest
+from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
 from rrsql.sources.batches import numbered, rows_per_batch
 from rrsql.sources.checksums import MOST_COLUMNS, Checksum
 from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import as_text
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry
-from rrsql.store import deadlines
+from rrsql.store import deadlines, waits
+from rrsql.store.files import held
 from rrsql.store.interrupts import interruptible
 from rrsql.store.scripts import quote
-from rrsql.store.session import Connection
+from rrsql.store.session import Connection, quieten, translated
 from rrsql.store.statements import only_reads
 
 _INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")}
@@ -70,8 +74,27 @@ def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
     raise NotFoundError(f"no file, table or view {shown}{has}.{advice}")
 
 
+@contextmanager
+def other_file(path: Path, timeout: float) -> Iterator[tuple[Connection, str]]:
+    """Open another DuckDB file only for reading, and yield the connection and the name of its database."""
+    wait = waits.Wait(path.name, logged=False)
+    file = held(path, threading.Lock(), write=False, deadline=time.monotonic() + timeout, sleep=wait.sleep)
+    with translated(f"could not read {path}", SourceError), ExitStack() as opened:
+        try:
+            with wait:
+                connection, _ = opened.enter_context(file)
+        except BusyError as error:
+            # It holds up only this model, where a BusyError would hold up all.
+            raise SourceError(str(error)) from None
+        quieten(connection)
+        yield connection, connection.execute("SELECT current_database()").fetchall()[0][0]
+
+
 def check_query(connection: Connection, query: str) -> None:
     kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    if kinds == ["SELECT"]:
+        # This only binds it. A mistake that came out in the EXPLAIN below would abort the caller's transaction.
+        connection.sql(query)
     if kinds not in (["SELECT"], ["MULTI"]) or not only_reads(connection, query):
         raise UsageError(f"{option('query')} takes one SELECT.")
 

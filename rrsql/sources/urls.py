@@ -13,7 +13,9 @@ from sqlalchemy.exc import ArgumentError, NoSuchModuleError
 
 from rrsql.calls import option
 from rrsql.errors import Error, NotFoundError, UsageError, listing
+from rrsql.sources import dialects
 from rrsql.sources.verdicts import Inquiry
+from rrsql.store.files import check_not_a_url
 
 _HARMLESS = re.compile(
     r"(?i)(host|hostaddr|port|user|dbname|database|catalog|schema|dataset_id|location|warehouse|role|account|region"
@@ -23,19 +25,6 @@ _HARMLESS = re.compile(
     r"|ssl_?(mode|rootcert|cert|key|ca))=[^;=]*|options=(-c ?(search_path|statement_timeout|timezone)=[^\s;]+ ?)+"
 )
 """The parts of a URL's query that may be stored and shown. Any other could hold a secret."""
-
-_PACKAGES = {
-    "psycopg": "'rrsql[postgres]'",
-    "psycopg2": "psycopg2-binary",
-    "MySQLdb": "mysqlclient",
-    "snowflake": "snowflake-sqlalchemy",
-    "bigquery": "sqlalchemy-bigquery",
-    "redshift": "sqlalchemy-redshift",
-    "databricks": "databricks-sqlalchemy",
-    "clickhouse": "clickhouse-connect, and start the URL with clickhousedb://",
-    "clickhousedb": "clickhouse-connect",
-    "trino": "'trino[sqlalchemy]'",
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,6 +69,10 @@ def parse(given: str, folder: str | None = None, *, to_write: bool = False) -> A
             f"{option('url')} must look like postgresql://user:password@host/database, with any @ in the password "
             "written %40, or be env:NAME."
         )
+    if url.get_backend_name() in ("s3", "s3a"):
+        raise UsageError(f"{option('url')} is for a database. Files in S3 are a source: give s3://… as that.")
+    if url.get_backend_name() == "duckdb" and url.database:
+        check_not_a_url(url.database, Path(folder or "", url.database))
     in_a_file = url.get_backend_name() in ("sqlite", "duckdb")
     if in_a_file and to_write and (url.database or ":memory:").startswith(":memory:"):
         raise UsageError(f"a database in memory would be gone at once. Give {option('url')} a file.")
@@ -129,11 +122,16 @@ def failures(address: Address, doing: str, kind: type[Error]) -> Iterator[None]:
         raise
     except (ImportError, NoSuchModuleError) as error:
         module = getattr(error, "name", None) or address.url.get_backend_name()
-        package = _PACKAGES.get(module, module if isinstance(error, ImportError) else f"sqlalchemy-{module}")
-        raise kind(f"there is no driver for {address.url.drivername}. Try: pip install {package}") from None
+        # SQLAlchemy brings these dialects itself, so what it misses is a misspelled driver.
+        is_built_in = isinstance(error, NoSuchModuleError) and module in dialects.MYSQL
+        package = None if is_built_in else dialects.PACKAGES.get(module)
+        advice = (
+            f"Try: pip install {package}" if package else "Check the URL, and install the driver that its makers name."
+        )
+        raise kind(f"there is no driver for {address.url.drivername}. {advice}") from None
     except Exception as error:
-        if isinstance(error.__cause__, KeyboardInterrupt) or "due to user request" in str(error):
-            raise KeyboardInterrupt from None
         # Each driver has exceptions of its own, and any of them may quote the password.
         reason = " ".join(address.scrub(str(getattr(error, "orig", error))).split("\nLINE ")[0].split())
+        if dialects.LOCK_TIMED_OUT.search(reason):
+            reason = f"{reason.rstrip('.')}. Someone holds a lock there. Wait longer with {option('timeout')}."
         raise kind(f"{doing}: {reason}") from None

@@ -4,18 +4,23 @@ import logging
 import re
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
+from py4j.protocol import Py4JJavaError
+from pyspark.errors import PySparkException
 from pyspark.sql import functions as sql
 from pyspark.sql import types
 
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError, listing
 from rrsql.sources.columns import find_column
+from rrsql.sources.files import lakes
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
 from rrsql.sources.spelling import SPACES
@@ -25,6 +30,8 @@ from rrsql.spark import blocks, sessions
 from rrsql.spark.baskets import ClusterBaskets
 
 progress = logging.getLogger("rrsql.progress")
+
+_PARTITION_TYPES = "spark.sql.sources.partitionColumnTypeInference.enabled"
 
 _frames: dict[str, Any] = {}
 """DataFrames that were mined, so that this process can refresh their models."""
@@ -73,13 +80,35 @@ def load(reading: Reading) -> Iterator[Loaded[ClusterBaskets]]:
 
 def _open(spark: Any, reading: Reading) -> Any:
     if reading.kind == "path":
-        return spark.read.parquet(reading.location)
+        return _parquet(spark, reading.location)
     if reading.kind == "query":
         # As a subquery it cannot be a command, which Spark would carry out at once.
         return spark.sql(f"SELECT * FROM {subquery(reading.location)}")
     name = ".".join(f"`{part.strip('`').replace('`', '``')}`" for part in name_parts(reading.location))
     spark.catalog.refreshTable(name)
     return spark.table(name)
+
+
+def _parquet(spark: Any, path: str) -> Any:
+    """Open the files with the columns of them all, and with their folders' values as text, as the local engine does."""
+    children = partial(_children, spark)
+    lakes.refuse_tables(path, [], children, path)
+    inferring = spark.conf.get(_PARTITION_TYPES)
+    spark.conf.set(_PARTITION_TYPES, "false")
+    try:
+        frame = spark.read.parquet(path, mergeSchema=True)
+    finally:
+        spark.conf.set(_PARTITION_TYPES, inferring)
+    lakes.refuse_tables(path, map(unquote, frame.inputFiles()), children)
+    return frame
+
+
+def _children(spark: Any, folder: str) -> list[str]:
+    with suppress(Py4JJavaError, PySparkException):
+        path = spark._jvm.org.apache.hadoop.fs.Path(folder)  # noqa: SLF001
+        system = path.getFileSystem(spark._jsc.hadoopConfiguration())  # noqa: SLF001
+        return [one.getPath().getName() for one in system.listStatus(path)] if system.exists(path) else []
+    return []
 
 
 def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:

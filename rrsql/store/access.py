@@ -2,29 +2,36 @@
 
 import copy
 import os
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import duckdb
 
+from rrsql.calls import option
 from rrsql.errors import DatabaseError, Error, NotFoundError, UsageError
-from rrsql.store import failures, folders, refreshers, schema, stamps
-from rrsql.store.files import create_file, held
+from rrsql.store import failures, folders, pending, publications, schema, stamps, waits
+from rrsql.store.files import check_not_a_url, create_file, held
+from rrsql.store.refreshers import Refreshers
 from rrsql.store.replacing import replacing
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import quote
 from rrsql.store.session import Connection, Session, pin, quieten, transaction, translated
 from rrsql.store.turns import Turn, Turns
 
-REVISION = "0006"
+REVISION = "0007"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
 
 Target = str | os.PathLike[str] | Connection | None
 
 _turns: dict[Path, Turns] = {}
+
+_ABORTED = (
+    "DuckDB has aborted the open transaction of your connection, so its changes are lost and commit() would store "
+    "nothing. Call rollback(), and make them again."
+)
 
 
 class Store:
@@ -34,26 +41,33 @@ class Store:
         if not isinstance(timeout, int | float) or not 0 <= timeout <= 1e6:
             raise UsageError(f"timeout must be from 0 to 1,000,000 seconds, not {timeout!r}.")
         self.timeout, self.resources = timeout, Resources()
+        self.remote_timeout = timeout
+        """Seconds to wait for another database to connect or to give up a lock. No other wait takes from them."""
         self.patience = 0.0
         """Further seconds to wait for this process's own threads, whose questions end within a limit."""
         self._waits: list[float] | None = None
         """The seconds of each wait so far, where the timeout is for all of them together."""
         self.path: Path | None = None
+        """The file that each operation opens. A database on a connection has none."""
         self._shared: Connection | None = None
         self._owned = target is None or (isinstance(target, str | os.PathLike) and os.fspath(target) == ":memory:")
         self._closed = False
-        self._refreshing = threading.Lock()
         self._schedule_changes = [0]  # In a list, so that copies share it.
         if self._owned or isinstance(target, Connection):
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
             with translated("cannot use the connection"):
                 self._catalog = _current_database(self._shared)
+                file = _file_of(self._shared)
             self._turns = Turns(leave_gaps=False)
         elif isinstance(target, str | os.PathLike) and os.fspath(target):
-            self.path = folders.absolute(os.fspath(target)).resolve()
+            self.path = file = folders.absolute(os.fspath(target)).resolve()
+            check_not_a_url(os.fspath(target), self.path)
             self._turns = _turns.setdefault(self.path, Turns(leave_gaps=True))
         else:
             raise UsageError(f"a database is a path or a DuckDB connection, not {target!r}.")
+        self.file = file
+        """Where the database is, even if it is on a connection. One in memory has no file."""
+        self.refreshers = Refreshers(self.file)
         self.name = self.path.name if self.path else "the database"
 
     def within(self, resources: Resources) -> "Store":
@@ -92,7 +106,7 @@ class Store:
 
     def check_folder(self) -> None:
         if self.path and not self.path.parent.is_dir():
-            raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change --db.")
+            raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change {option('db')}.")
 
     @contextmanager
     def read(self, *, may_pass: bool = False) -> Iterator[Session]:
@@ -108,12 +122,15 @@ class Store:
             yield session
 
     @contextmanager
-    def write(self, *, create: bool = False) -> Iterator[Session]:
-        """One transaction. Only with `create` is a file or a schema made where there is none."""
+    def write(self, *, create: bool = False, wait: waits.Wait | None = None) -> Iterator[Session]:
+        """One transaction. Only with `create` is a file or a schema made where there is none.
+
+        `wait` is for the file of another database, which holds up only the work that needs it.
+        """
         with translated(f"could not write to {self.name}"):
             if create and self.path:
                 create_file(self.path)
-            with self._session(Turn(True, False)) as session:
+            with self._session(Turn(True, False), wait) as session:
                 if not session.revision and create:
                     schema.create(session, REVISION)
                 elif session.revision not in (None, REVISION):
@@ -121,42 +138,41 @@ class Store:
 
                     upgrade(session, REVISION)
                 with transaction(session.connection):
-                    for note in (notes := failures.waiting(self.path)):
-                        failures.take(session, note)
+                    records = pending.Pending(self.file)
+                    failures.record(session, records.records(pending.FAILED))
+                    publications.save_records(session, records.records(pending.PUBLISHED))
                     yield session
-                for note in notes:
-                    with suppress(OSError):
-                        note.unlink()
+                records.clear()
 
-    def store_failures(self) -> None:
-        """Those that wait beside the file, if it can be written now."""
-        if failures.waiting(self.path):
+    def store_pending(self) -> None:
+        """Store the records that wait beside the file, if it can be written now."""
+        if pending.Pending(self.file):
             with suppress(Error), self.waiting(0).write():
                 pass
 
     @contextmanager
-    def sole_refresher(self) -> Iterator[None]:
-        """Wait until nobody else is refreshing, so that no change is mined twice."""
+    def sole_refresher(self, model: str) -> Iterator[None]:
+        """Wait for a turn, and until nobody else refreshes or publishes the model, so that no change is mined twice."""
         with ExitStack() as lock:
             with translated(f"could not lock {self.name}"):
                 start = time.monotonic()
-                lock.enter_context(refreshers.alone(self.path, self._refreshing, self.time_left))
+                lock.enter_context(self.refreshers.alone(model, self.time_left))
                 self._waited_since(start)
             yield
 
     def announce_schedule(self) -> None:
         """Tell watchers of a change, by a file beside the database that they can look at without a lock."""
         self._schedule_changes[0] += 1
-        if self.path:
+        if self.file:
             with (
                 translated("the schedule is stored, but a running watcher could not be told"),
-                replacing(Path(f"{self.path}.schedule"), self.path) as out,
+                replacing(Path(f"{self.file}.schedule"), self.file) as out,
             ):
                 out.write(b"%d" % time.time_ns())
 
     def schedule_stamp(self) -> int:
         with suppress(OSError, ValueError):
-            return int(Path(f"{self.path}.schedule").read_text()) if self.path else self._schedule_changes[0]
+            return int(Path(f"{self.file}.schedule").read_text()) if self.file else self._schedule_changes[0]
         return 0
 
     def stamp(self) -> str | None:
@@ -168,8 +184,39 @@ class Store:
         """Where a source table is read: the caller's own connection sees their temporary tables too."""
         return self._shared if self._shared and not self._owned else session.connection
 
+    @property
+    def in_memory(self) -> Connection | None:
+        """The connection that keeps the database, if it has no file."""
+        return None if self.file else self._shared
+
     @contextmanager
-    def _session(self, turn: Turn) -> Iterator[Session]:
+    def minding_transaction(self) -> Iterator[None]:
+        """Say so if reading a source in the block has aborted the transaction of the caller's connection.
+
+        DuckDB aborts one whenever a running query fails, and then lets `commit()` discard it with no error.
+        """
+        try:
+            yield
+        except BaseException as error:
+            if self._is_aborted():
+                if isinstance(error, Error):
+                    error.args = (f"{error}\n{_ABORTED}",)
+                else:
+                    error.add_note(_ABORTED)
+            raise
+        if self._is_aborted():
+            raise DatabaseError(_ABORTED)
+
+    def _is_aborted(self) -> bool:
+        try:
+            if self._shared and not self._owned:
+                self._shared.sql("SELECT 1").fetchall()
+        except duckdb.Error as error:
+            return isinstance(error, duckdb.TransactionException)
+        return False
+
+    @contextmanager
+    def _session(self, turn: Turn, wait: waits.Wait | None = None) -> Iterator[Session]:
         if self._closed:
             raise UsageError("this Database is closed. Call rrsql.connect again.")
         deadline = (start := time.monotonic()) + self.time_left
@@ -183,7 +230,8 @@ class Store:
                 if self.patience:
                     # Another process may have come in just as a long wait for this one ended.
                     deadline = max(deadline, time.monotonic() + self.timeout / 2)
-                file = held(self.path, self._turns.opening, write=turn.write, deadline=deadline)
+                sleep = wait.sleep if wait else partial(self._turns.sleep, turn, deadline + self.patience)
+                file = held(self.path, self._turns.opening, write=turn.write, deadline=deadline, sleep=sleep)
                 connection, shared = opened.enter_context(file)
                 if (alone := not shared) and turn.write:
                     # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
@@ -208,6 +256,12 @@ class Store:
                 f"up to {REVISION}. Upgrade rrsql."
             )
         return session
+
+
+def _file_of(connection: Connection) -> Path | None:
+    where = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
+    paths = [Path(path) for (path,) in connection.execute(where).fetchall() if path]
+    return next((path.resolve() for path in paths if path.is_file()), None)
 
 
 def _current_database(connection: Connection) -> str:

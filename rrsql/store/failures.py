@@ -1,51 +1,37 @@
-"""A failure that cannot be stored at once waits in a file beside the database, until someone can write."""
+"""The refreshes that failed while the database could not be written, and so are not yet among its runs."""
 
-import glob
-import hashlib
 import json
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from datetime import datetime
-from pathlib import Path
+from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
+from typing import Any
 
 from rrsql.store import models
-from rrsql.store.replacing import replacing
+from rrsql.store.scripts import script
 from rrsql.store.session import Session
 
-_KNOWN = "SELECT 1 FROM {{rrsql._runs}} WHERE model = {{the_model}} AND started_at = $started_at"
+_EPOCH = datetime.fromtimestamp(0, UTC)
 
 
-@dataclass(frozen=True)
-class Failure:
-    model: str | None
-    """None stands for every model, where not even their names could be read."""
-    started_at: datetime
-    seconds: float
-    error: str
+def failure(model: str | None, started_at: datetime, seconds: float, error: str) -> dict[str, Any]:
+    """Return the record of one. A model of None stands for all, where not even their names could be read."""
+    return {"model": model, "started_at": started_at.isoformat(), "seconds": seconds, "error": error}
 
 
-def leave(database: Path, failure: Failure) -> None:
-    """It takes the place of an earlier one of that model."""
-    tag = hashlib.sha256(repr(failure.model).encode()).hexdigest()[:12]
-    with replacing(Path(f"{database}.failed-{tag}"), database) as out:
-        out.write(json.dumps(asdict(failure), default=str).encode())
+def as_parameter(failures: Iterable[Any]) -> str:
+    """Return the records as `$failures` of `sql/parts/pending_failures.sql`, without any that are damaged."""
+    rows = []
+    for one in failures:
+        with suppress(ValueError, TypeError, KeyError, AttributeError):
+            moment = (datetime.fromisoformat(one["started_at"]) - _EPOCH) // timedelta(microseconds=1)
+            model, error = (text and text.encode(errors="replace").decode() for text in (one["model"], one["error"]))
+            rows.append({"model": model, "moment": moment, "seconds": float(one["seconds"]), "error": error})
+    return json.dumps(rows)
 
 
-def waiting(database: Path | None) -> list[Path]:
-    return sorted(database.parent.glob(f"{glob.escape(database.name)}.failed-*")) if database else []
-
-
-def take(session: Session, note: Path) -> None:
-    failure = None
-    with suppress(OSError, ValueError, TypeError, KeyError):
-        written = json.loads(note.read_bytes())
-        failure = Failure(**written | {"started_at": datetime.fromisoformat(written["started_at"])})
-    if failure:
-        record(session, failure)
-
-
-def record(session: Session, failure: Failure) -> None:
-    """Once only, as a crash may leave the note of a failure that was stored."""
-    for name in models.names(session):
-        if failure.model in (name, None) and not session.rows(_KNOWN, model=name, started_at=failure.started_at):
-            models.record_run(session, name, "failed", failure.started_at, failure.seconds, error=failure.error)
+def record(session: Session, failures: list[Any]) -> None:
+    """Add them to the runs. Each is added once only, as a crash may leave the record of one that was stored."""
+    if failures and session.revision:
+        values = {"failures": as_parameter(failures), "last": models.last_run(session), "version": version("rrsql")}
+        session.rows(script("queries/record_failures"), **values)

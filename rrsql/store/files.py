@@ -8,13 +8,14 @@ import re
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 
-from rrsql.errors import BusyError, DatabaseError, NotFoundError
+from rrsql.calls import command, option
+from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
 from rrsql.store.session import Connection, temporary_name
 
 log = logging.getLogger("rrsql")
@@ -25,9 +26,11 @@ OLDEST_CLIENT = "v1.4.0"
 
 
 @contextmanager
-def held(path: Path, opening: threading.Lock, *, write: bool, deadline: float) -> Iterator[tuple[Connection, bool]]:
+def held(
+    path: Path, opening: threading.Lock, *, write: bool, deadline: float, sleep: Callable[[float], None] = time.sleep
+) -> Iterator[tuple[Connection, bool]]:
     """A connection, and whether its DuckDB instance is shared with another connection of this process."""
-    connection, shared = _wait_for(path, opening, write, deadline)
+    connection, shared = _wait_for(path, opening, write, deadline, sleep)
     try:
         yield connection, shared
     finally:
@@ -35,15 +38,19 @@ def held(path: Path, opening: threading.Lock, *, write: bool, deadline: float) -
             connection.close()
 
 
-def _wait_for(path: Path, opening: threading.Lock, write: bool, deadline: float) -> tuple[Connection, bool]:
+def _wait_for(
+    path: Path, opening: threading.Lock, write: bool, deadline: float, sleep: Callable[[float], None]
+) -> tuple[Connection, bool]:
     """Try until `deadline`, on the monotonic clock, for other processes to let go."""
     if not path.exists():
-        raise NotFoundError(f"there is no database {path}. `rrsql mine` creates one, and --db names another.")
+        raise NotFoundError(
+            f"there is no database {path}. {command('mine')} creates one, and {option('db')} names another."
+        )
     pause, say_at = 0.005, time.monotonic() + 2
     while True:
         try:
             with opening:
-                if not (shared := _open_in_this_process(path)):
+                if not (shared := _descriptor_of(path) is not None):
                     _check_header(path)
                 return _connect(path, write), shared
         except (duckdb.IOException, PermissionError) as error:
@@ -56,8 +63,8 @@ def _wait_for(path: Path, opening: threading.Lock, write: bool, deadline: float)
                 log.info(f"Waiting: {taken}.")
                 say_at = math.inf
             if time.monotonic() >= deadline:
-                raise BusyError(f"{taken}. Close it there, or wait longer with --timeout.") from error
-        time.sleep(pause * random.uniform(0.5, 1.5))
+                raise BusyError(f"{taken}. Close it there, or wait longer with {option('timeout')}.") from error
+        sleep(pause * random.uniform(0.5, 1.5))
         pause = min(2 * pause, 0.04)
 
 
@@ -81,22 +88,50 @@ def _connect(path: Path, write: bool) -> Connection:
 
 def _check_header(path: Path) -> None:
     """DuckDB would open a CSV or Parquet file as a database in memory, and fetch an extension for SQLite."""
-    header = b""
-    if path.is_file():
-        with path.open("rb") as file:
-            header = file.read(12)
-    if header[8:] != b"DUCK":
-        raise DatabaseError(f"{path} is not a DuckDB database. Name one, or a new file, with --db.")
+    if _header(path)[8:12] != b"DUCK":
+        raise DatabaseError(f"{path} is not a DuckDB database. Name one, or a new file, with {option('db')}.")
 
 
-def _open_in_this_process(path: Path) -> bool:
-    """If so the file must not be opened again: closing any descriptor drops the process's locks on it."""
+def check_not_a_url(name: str, path: Path) -> None:
+    """Refuse a name that DuckDB would take for a service, such as md:shop, unless `path` is a file already."""
+    if re.match(r"(?i)(md|motherduck|ducklake|quack|sqlite|postgres|mysql):|\w{2,}:/", name) and not path.is_file():
+        # A token may follow.
+        service = name.partition(":")[0]
+        raise UsageError(
+            f'rrsql opens only DuckDB files, and "{service}:" names a service such as MotherDuck. '
+            "Give the path of a file, and exchange data with the service as Parquet."
+        )
+
+
+def check_not_a_database(output: Path, own: Path | None) -> None:
+    """Refuse to write an answer over `own`, over any other DuckDB or SQLite database, or over the log of one."""
+    real = Path(os.path.realpath(output))
+    for path in (real, real.with_name(real.name.removesuffix(".wal") or real.name)):
+        with suppress(OSError):
+            if path == own or re.match(rb"(?s).{8}DUCK..\0\0|SQLite format 3\0", _header(path)):
+                which = "the" if path == own else "a"
+                raise UsageError(
+                    f"{option('output', str(output))} would overwrite {which} database. Name another file."
+                )
+
+
+def _header(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    if (descriptor := _descriptor_of(path)) is not None:
+        return os.pread(descriptor, 16, 0)
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def _descriptor_of(path: Path) -> int | None:
+    """Find one that this process has open. The file must then not be opened again, as any close drops its locks."""
     wanted = path.stat()
     for descriptor in Path("/dev/fd").glob("*"):
         with suppress(OSError):
             if os.path.samestat(os.fstat(int(descriptor.name)), wanted):
-                return True
-    return False
+                return int(descriptor.name)
+    return None
 
 
 def create_file(path: Path) -> None:

@@ -6,6 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 from importlib.metadata import version
 
+from rrsql.calls import command, option
 from rrsql.errors import NotFoundError, UsageError, listing
 from rrsql.store import publications
 from rrsql.store.scripts import compose, own
@@ -30,6 +31,8 @@ class Definition:
     max_generators: int
     keep_runs: int
     id: uuid.UUID
+    max_drop: Fraction | None = None
+    """A refresh fails if the source has fallen by more than this share."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ def resolve(session: Session, name: str | None) -> str:
         return name or known[0]
     if not known:
         missing = "no models" if name is None else f'no model "{name}", nor any other'
-        raise NotFoundError(f"the database has {missing}. Make one with `rrsql mine`, or check --db.")
+        raise NotFoundError(f"the database has {missing}. Make one with {command('mine')}, or check {option('db')}.")
     if name is None:
         raise UsageError(f"the database has several models. Name one of: {listing(known)}.")
     raise NotFoundError(f'no model "{name}"; the database has {listing(known)}.')
@@ -82,9 +85,9 @@ def find(session: Session, name: str) -> Stored | None:
 
 def get(session: Session, name: str | None) -> Stored:
     name = resolve(session, name)
-    ((source, reading, share, count, floor, most, keep, identity, *state),) = session.rows(
+    ((source, reading, share, count, floor, most, keep, identity, max_drop, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NULL
+            max_drop, run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NULL
         FROM {{rrsql._models}}
         LEFT JOIN (SELECT run, min_count AS mined_at_count, baskets FROM {{rrsql._runs}}) USING (run)
         LEFT JOIN (SELECT run, size_test_applies FROM {{rrsql._lattices}}) USING (run)
@@ -92,7 +95,13 @@ def get(session: Session, name: str | None) -> Stored:
         model=name,
     )
     support = Support(share and Fraction(share), count)
-    return Stored(Definition(name, source, reading, support, floor, most, keep, identity), *state)
+    model = Definition(name, source, reading, support, floor, most, keep, identity, max_drop and Fraction(max_drop))
+    return Stored(model, *state)
+
+
+def items_in_all(session: Session, run: int) -> int:
+    """Return the sum of the sizes of a run's baskets."""
+    return int(session.rows("SELECT coalesce(sum(count), 0) FROM {{rrsql._items}} WHERE run = $run", run=run)[0][0])
 
 
 def save(session: Session, stored: Stored) -> None:
@@ -107,6 +116,7 @@ def save(session: Session, stored: Stored) -> None:
         "interval_floor": model.interval_floor,
         "max_generators": model.max_generators,
         "keep_runs": model.keep_runs,
+        "max_drop": None if model.max_drop is None else str(model.max_drop),
         "run": stored.run,
         "fingerprint": stored.fingerprint,
         "checked_at": stored.checked_at,

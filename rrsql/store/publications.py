@@ -1,6 +1,7 @@
 """Where each model's rules are published, and how that last went."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -14,7 +15,7 @@ class Publication:
     """As it is shown."""
     settings: dict[str, Any]
     is_due: bool = True
-    """The target lacks the current run, or has it as it was before the size test."""
+    """It is true where the target is known to lack the current run."""
 
 
 def find(session: Session, model: str) -> Publication | None:
@@ -39,8 +40,27 @@ def save(session: Session, model: str, publication: Publication, run: int) -> No
         session.insert("_publications", model=model, streak=0, failures=0, **row)
 
 
+def save_settings(session: Session, model: str, publication: Publication) -> None:
+    """Store the settings, and leave what is known of the target as it is."""
+    update = "UPDATE {{rrsql._publications}} SET settings = $settings WHERE model = {{the_model}}"
+    session.rows(update, model=model, settings=json.dumps(publication.settings))
+
+
+def as_record(model: str, publication: Publication, run: int) -> dict[str, Any]:
+    """Return the arguments of `save` in a form that can wait beside the database."""
+    return {"model": model, "target": publication.target, "settings": publication.settings, "run": run}
+
+
+def save_records(session: Session, records: list[Any]) -> None:
+    """Save those whose model is still there."""
+    for one in records if session.revision else ():
+        with suppress(KeyError, TypeError):
+            if session.rows("SELECT 1 FROM {{rrsql._models}} WHERE name = {{the_model}}", model=one["model"]):
+                save(session, one["model"], Publication(one["target"], one["settings"]), one["run"])
+
+
 def outdate(session: Session, model: str) -> None:
-    """Note that the run which was published has changed, so that it is sent again."""
+    """Note that the target does not hold the run that was published as that now is, so that it is sent again."""
     session.rows("UPDATE {{rrsql._publications}} SET outdated = true WHERE model = {{the_model}}", model=model)
 
 

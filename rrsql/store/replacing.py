@@ -32,9 +32,13 @@ def overwriting(path: Path) -> Iterator[IO[bytes]]:
     real = path.resolve()
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-    is_stream = path.parent == Path("/dev") or path.parent.name == "fd" or (path.exists() and not path.is_file())
-    with path.open("wb") if is_stream or not os.access(real.parent, os.W_OK) else replacing(real, real) as out:
+    with path.open("wb") if is_stream(path) or not os.access(real.parent, os.W_OK) else replacing(real, real) as out:
         yield out
+
+
+def is_stream(path: Path) -> bool:
+    """Tell whether the path is of a pipe or a device, which keeps nothing that could be read back."""
+    return path.parent == Path("/dev") or path.parent.name == "fd" or (path.exists() and not path.is_file())
 
 
 def share(descriptor: int, like: Path) -> None:

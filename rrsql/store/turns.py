@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from rrsql.calls import option
 from rrsql.errors import BusyError
 
 STRETCH = 0.5
@@ -52,7 +53,23 @@ class Turns:
         try:
             yield
         finally:
-            with self._changed:
+            self._leave(turn)
+
+    def sleep(self, turn: Turn, deadline: float, seconds: float) -> None:
+        """Sleep while another process holds the file. A writer lets readers go first, as they may share it."""
+        with self._changed:
+            makes_way = turn.write and any(not waiting.write for waiting in self._queue)
+        if makes_way:
+            self._leave(turn)
+            time.sleep(2 * GAP)
+            # Past the deadline, the error that is due is the one that names the other process.
+            self._wait(turn, max(deadline, time.monotonic() + QUICK))
+        else:
+            time.sleep(seconds)
+
+    def _leave(self, turn: Turn) -> None:
+        with self._changed:
+            if turn in self._holders:
                 self._holders.remove(turn)
                 self._free_since = time.monotonic()
                 self._changed.notify_all()
@@ -67,7 +84,9 @@ class Turns:
             try:
                 while not self._admit(turn, time.monotonic()):
                     if time.monotonic() > deadline + LONG_GAP:
-                        raise BusyError("the database is held by another thread. Wait longer with --timeout.")
+                        raise BusyError(
+                            f"the database is held by another thread. Wait longer with {option('timeout')}."
+                        )
                     self._changed.wait(GAP / 4)
             finally:
                 self._queue.remove(turn)

@@ -13,7 +13,8 @@ SELECT
         SELECT coalesce(sum(added.baskets), 0)::BIGINT FROM {{rrsql._loads}} AS added
         WHERE added.model COLLATE C = m.name AND added.appended AND added.loaded_at >= m.checked_at
     ) AS awaiting,
-    p.target AS published_to, p.run AS published_run
+    p.target AS published_to, CASE WHEN p.outdated IS NOT TRUE THEN p.run END AS published_run,
+    split_part(m.max_drop, '/', 1)::DOUBLE / split_part(m.max_drop || '/1', '/', 2)::DOUBLE AS max_drop
 FROM {{rrsql._models}} AS m
 JOIN {{rrsql._runs}} AS r ON r.run = m.run
 JOIN {{rrsql._lattices}} AS l ON l.run = m.run

@@ -100,7 +100,7 @@ def test_numba_turned_off():
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 def test_a_cut_off_file_in_numbas_cache_is_rebuilt(ending):
-    from rrsql.mining.compiled import CACHE
+    from rrsql.mining.cache_folders import CACHE
     from rrsql.mining.sets import order_members
 
     expected = rows(rrsql.mine(DATA / "example1.txt", min_count=1).rules(1))

@@ -89,7 +89,8 @@ def test_findings_are_filled_in_from_the_lattice_alone(source):
     with duckdb.connect("old.duckdb") as connection:
         connection.execute("""use rrsql; drop table _productive; alter table _lattices drop productive_min_count;
             alter table _lattices drop above; alter table _baskets drop place;
-            alter table _baskets drop codes; alter table _models drop stamp; drop table _codes;
+            alter table _baskets drop codes; alter table _models drop stamp; alter table _models drop max_drop;
+            drop table _codes;
             drop table _findings; drop table _bundles; alter table _lattices drop size_test_applies;
             drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")

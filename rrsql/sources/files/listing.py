@@ -4,21 +4,24 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 
 from rrsql.errors import NotFoundError, SourceError, listing
-from rrsql.sources.files.opening import STANDARD_INPUT, without_gz
-from rrsql.store import folders
+from rrsql.sources.files import lakes
+from rrsql.sources.files.opening import STANDARD_INPUT, File, without_gz
+from rrsql.sources.worker import Timeouts
+from rrsql.store import folders, stamps
 from rrsql.store.baskets import Origin
 
 HASHED = 50_000_000
 """Bytes. Larger files count as changed whenever their times have."""
 
-_NO_DATA = re.compile(r"(?i)[._].*|~\$.*|.*(~|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini")
+NO_DATA = re.compile(r"(?i)[._].*|~\$.*|.*(~|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini")
 
 
 def is_stream(label: str) -> bool:
@@ -49,6 +52,7 @@ class Place:
     """Where a relative one starts."""
     database: Path | None = None
     """It may lie among the files, with its own beside it."""
+    timeouts: Timeouts = Timeouts(lock=0, silence=0)  # noqa: RUF009 (it is frozen)
 
     @property
     def absolute(self) -> str:
@@ -67,30 +71,46 @@ class Place:
     def _is_pattern(self) -> bool:
         return glob.has_magic(self.label) and not _exists(self.absolute)
 
+    @property
+    def is_delta(self) -> bool:
+        """Whether it is the folder of a Delta table."""
+        return lakes.format_of(self.absolute, lakes.local_children) == "Delta"
+
+    @property
+    def storage_options(self) -> dict[str, str]:
+        """What deltalake needs to reach it."""
+        return {}
+
+    def open(self, label: str, path: str, resources: ExitStack) -> File:
+        """Open one of its parts."""
+        return File(label, path, resources, self.files)
+
+    def stamp(self) -> str | None:
+        """Return a text that stays the same for as long as its files do, or None if there is no telling."""
+        return stamps.of_files(self.files, wait=True)
+
     def parts(self) -> dict[str, str]:
-        """The path of each, by its label. A folder of Parquet files is one."""
-        if self.label == STANDARD_INPUT:
-            return {self.label: self.label}
+        """The path of each, by its label. A folder of Parquet files is one, as is a Delta table."""
+        if self.label == STANDARD_INPUT or self.is_delta:
+            return {self.label: self.absolute}
         if not self._is_pattern and not Path(self.absolute).is_dir():
             if not Path(self.absolute).exists():
                 raise NotFoundError(f'no file "{self.label}" in {self.folder}. Check the path.')
             return {self.label: self.absolute}
+        paths = [Path(os.path.realpath(file.parent), file.name).as_posix() for file in self.files]
+        lakes.refuse_tables(self.label, paths, lakes.local_children, None if self._is_pattern else self.absolute)
         if not self.files:
             raise NotFoundError(f'no file is in or fits "{self.absolute}". Check the path.')
-        if not self._is_pattern:
-            endings = sorted({Path(without_gz(file.name)).suffix.lower() for file in self.files})
-            if ".parquet" in endings or _starts_as_parquet(self.files[0]):
-                return {self.label: self.absolute}
-            if len(endings) > 1:
-                kinds, pattern = listing(ending or "none" for ending in endings), Path(self.label, f"*{endings[-1]}")
-                raise SourceError(
-                    f"the files in {self.label} have several endings: {kinds}. Give a pattern: '{pattern}'."
-                )
+        if not self._is_pattern and are_one_table(self.label, paths, _first_bytes):
+            return {self.label: self.absolute}
         relative = not folders.expanded(self.label).is_absolute()
         return {os.path.relpath(file, self.folder) if relative else str(file): str(file) for file in self.files}
 
     @cached_property
     def files(self) -> list[Path]:
+        """Those that hold data. Of a Delta table they are those of its log, which tell its version."""
+        if self.is_delta:
+            return sorted(self._within(Path(self.absolute, lakes.DELTA_LOG)))
         if not self._is_pattern:
             return [] if self.label == STANDARD_INPUT else sorted(self._within(Path(self.absolute)))
         pattern = str(folders.expanded(self.label))
@@ -122,7 +142,7 @@ class Place:
         ours = (
             self.database and path.name.startswith(self.database.name) and path.parent.resolve() == self.database.parent
         )
-        return not ours and not _NO_DATA.fullmatch(path.name)
+        return not ours and not NO_DATA.fullmatch(path.name)
 
     def origins(self) -> list[Origin]:
         """Of each file, and first that of a folder or a pattern."""
@@ -147,6 +167,17 @@ def _by_content(file: Path) -> str:
     return hashlib.sha256(file.read_bytes()).hexdigest()[:24] if file.stat().st_size <= HASHED else _by_time(file)
 
 
-def _starts_as_parquet(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(5) == b"PAR1\x15"
+def are_one_table(label: str, paths: Sequence[str], first_bytes: Callable[[str], bytes]) -> bool:
+    """Tell whether a folder's files are Parquet, and so are read as one. Refuse others that differ in their endings."""
+    endings = sorted({Path(without_gz(path)).suffix.lower() for path in paths})
+    if ".parquet" in endings or first_bytes(paths[0]).startswith(b"PAR1\x15"):
+        return True
+    if len(endings) > 1:
+        kinds, pattern = listing(ending or "none" for ending in endings), f"{label.rstrip('/')}/*{endings[-1]}"
+        raise SourceError(f"the files in {label} have several endings: {kinds}. Give a pattern: '{pattern}'.")
+    return False
+
+
+def _first_bytes(path: str) -> bytes:
+    with Path(path).open("rb") as file:
+        return file.read(8)

@@ -14,6 +14,7 @@ from rrsql.sources.files.grids import Grid
 from rrsql.sources.table import Stream, Table
 from rrsql.sources.verdicts import Inquiry
 
+_MISSING = ("?", "~", ".", "NA", "nan")
 _TYPES = {"discrete", "continuous", "string", "time", "categorical", "numeric", "text", "datetime", "basket"}
 _LETTERS = {"", "d", "c", "s", "t"}
 _ROLE = re.compile(r"(?:(?:class|meta|ignore|weight|[cmiw]|[^\s=]++=\S*+)(?: ++|$))*+")
@@ -52,7 +53,7 @@ def header(grid: Grid, suffix: str) -> Header | None:
 
 def _are_types(types: Row, below: list[Row], suffix: str) -> bool:
     """A type may also be the list of a column's values."""
-    values = [{row[at] for row in below if at < len(row)} - {"", "?", "~"} for at in range(len(types))]
+    values = [{row[at] for row in below if at < len(row)} - {"", *_MISSING} for at in range(len(types))]
     listed = [
         " " in kind
         and bool(seen)
@@ -71,5 +72,5 @@ def read(grid: Grid, found: Header, inquiry: Inquiry) -> Table:
 
 def _without_unknowns(batches: Iterator[Lines]) -> Iterator[Lines]:
     for batch in batches:
-        cells = pc.if_else(pc.is_in(batch.rows.values, pa.array(["?", "~"])), "", batch.rows.values)
+        cells = pc.if_else(pc.is_in(batch.rows.values, pa.array(_MISSING)), "", batch.rows.values)
         yield replace(batch, rows=pa.ListArray.from_arrays(batch.rows.offsets, cells))

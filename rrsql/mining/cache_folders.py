@@ -1,0 +1,21 @@
+"""Where compiled code is kept."""
+
+import hashlib
+import os
+from pathlib import Path
+
+
+def _cache_folders() -> tuple[Path, Path]:
+    """The one that was asked for, and the user's own. Each is named after every kernel source.
+
+    Numba watches only a function's own file, so it would keep stale code after a change to a callee.
+    """
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    name = Path("rrsql", digest.hexdigest()[:16])
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or own, name).absolute(), Path(own, name).absolute()
+
+
+CACHE, OWN_CACHE = _cache_folders()

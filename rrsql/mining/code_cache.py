@@ -1,0 +1,90 @@
+"""Keeps compiled kernels in rrsql's folders. This extends private classes of Numba's, which any release may rename."""
+
+import os
+import pickle
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+
+from rrsql.mining.cache_folders import CACHE, OWN_CACHE
+
+
+class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Unlike Numba's own, it takes a folder that can only be read, as in a container's image."""
+
+    folder = CACHE
+
+    def get_cache_path(self) -> str:
+        return str(self.folder / self.get_suitable_cache_subpath(self._py_file))
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator | None":
+        locator = cls(function, file)
+        with suppress(OSError):
+            Path(locator.get_cache_path()).mkdir(parents=True, exist_ok=True)
+            return locator
+        return None
+
+
+class _OwnLocator(_Locator):
+    folder = OWN_CACHE
+
+
+class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator, _OwnLocator, caching.InTreeCacheLocator)
+
+
+class _OwnFiles(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_OwnLocator,)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """A file that is cut off, as by a full disk, is written anew. One that cannot be is done without."""
+
+    _impl_class = _Files
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            # Numba's own method first imports all that it could compile, and SciPy. That takes longer than a small run.
+            load: Any = getattr(self, "_load_overload", super().load_overload)
+            return load(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, compiled)
+
+
+class _OwnCache(_Cache):
+    _impl_class = _OwnFiles
+
+
+class _ReadOnlyCache(_Cache):
+    """What it lacks, as for another kind of processor, is kept in the user's own folder."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._own = _OwnCache(function)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        return super().load_overload(signature, context) or self._own.load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        self._own.save_overload(signature, compiled)
+
+
+def attach(kernel: Any) -> None:
+    """Give a kernel its cache. It raises RuntimeError where no folder can be written."""
+    # The locators that NUMBA_CACHE_LOCATOR_CLASSES names would keep stale code after a change to a callee.
+    chosen, numba.config.CACHE_LOCATOR_CLASSES = getattr(numba.config, "CACHE_LOCATOR_CLASSES", ""), ""
+    try:
+        cache = _Cache(kernel.py_func)
+        kernel._cache = cache if os.access(cache.cache_path, os.W_OK) else _ReadOnlyCache(kernel.py_func)  # noqa: SLF001
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = chosen

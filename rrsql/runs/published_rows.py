@@ -1,0 +1,49 @@
+"""Lays out rules or bundles as the rows of the two tables that `publish` fills."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.questions.measures import COLUMNS, OF_PRODUCTIVE
+
+_SIDES = COLUMNS[:2]
+
+
+def of_rules(rules: Any, run: int) -> tuple[Any, Any]:
+    """Return a row for each rule, and one for each item of each.
+
+    A basis has the columns of findings too, so that a change between them breaks no view.
+    """
+    numbers, sides = np.arange(1, len(rules) + 1), [rules[side].combine_chunks() for side in _SIDES]
+    columns = {"rule": numbers, "run": np.full(len(rules), run, np.int64)}
+    columns |= {side: pc.binary_join(items, ", ") for side, items in zip(_SIDES, sides, strict=True)}
+    for name in (*COLUMNS[2:], *OF_PRODUCTIVE):
+        columns[name] = rules[name] if name in rules.column_names else pa.nulls(len(rules), pa.float64())
+    members = [
+        pa.table(
+            {
+                "rule": numbers[pc.list_parent_indices(items).to_numpy()],
+                "side": pa.repeat(side, len(items.flatten())),
+                "item": items.flatten(),
+            }
+        )
+        for side, items in zip(_SIDES, sides, strict=True)
+    ]
+    return pa.table(columns), pa.concat_tables(members).sort_by("rule")
+
+
+def of_bundles(bundles: Any, run: int) -> tuple[Any, Any]:
+    """Return a row for each bundle, and one for each item of each."""
+    numbers, items = np.arange(1, len(bundles) + 1), bundles["items"].combine_chunks()
+    columns = {"bundle": numbers, "run": np.full(len(bundles), run, np.int64), "items": pc.binary_join(items, ", ")}
+    members = {"bundle": numbers[pc.list_parent_indices(items).to_numpy()], "item": items.flatten()}
+    return pa.table(columns | {name: bundles[name] for name in bundles.column_names[1:]}), pa.table(members)
+
+
+def without_nul(rows: Any) -> Any:
+    """Return the table with the visible sign for NUL in place of each NUL in its text."""
+    texts = (pa.string(), pa.large_string())
+    columns = [pc.replace_substring(one, "\0", "\u2400") if one.type in texts else one for one in rows.columns]
+    return pa.table(columns, rows.column_names)

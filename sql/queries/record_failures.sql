@@ -1,0 +1,4 @@
+INSERT INTO {{rrsql._runs}} BY NAME
+SELECT *, $last + row_number() OVER (ORDER BY started_at ASC, encode(model) ASC) AS run,
+    'failed' AS status, $version AS version
+FROM ({{pending_failures}})
