@@ -1,4 +1,4 @@
-"""A followed folder and an appended model grow, outsiders read and write, and rrsql is killed 200 times."""
+"""Sources grow, outsiders read and write, and rrsql is killed 200 times. Then a warehouse gives it every trouble."""
 
 import itertools
 import random
@@ -16,18 +16,20 @@ import httpx
 
 import rrsql
 from benchmarks.measuring import check, heading, line
+from tests import postgres
 from tests.helpers import DATA, RRSQL, rows
-from tests.postgres import free_port
 from tests.processes import plain
+from tests.runs import troubles
 
 KILLS = 200
+ROUNDS_OF_TROUBLES = 10
 MODELS = ("followed", "appended", "orders")
 LONG = {"basket": "o", "item": "p"}
 
 
 class Soak:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.path, self.port = folder, folder / "soak.duckdb", free_port()
+        self.folder, self.path, self.port = folder, folder / "soak.duckdb", postgres.free_port()
         self.shop = [line.split() for line in (DATA / "shop.txt").read_text().splitlines()]
         self.sent: dict[str, list[list[str]]] = {name: [] for name in MODELS}
         """For the appended model, what was acknowledged."""
@@ -119,6 +121,19 @@ class Soak:
 
 
 def run() -> None:
+    under_kills()
+    beside_a_warehouse()
+
+
+def beside_a_warehouse() -> None:
+    with tempfile.TemporaryDirectory() as folder, postgres.server() as url:
+        counts = troubles.run(url, folder, ROUNDS_OF_TROUBLES)
+    heading("The soak beside a warehouse", "what", "number")
+    for what, count in sorted(counts.items()):
+        line(what, count)
+
+
+def under_kills() -> None:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as others:
         soak = Soak(Path(folder))
         Path(folder, "sales").mkdir()

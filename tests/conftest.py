@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 import rrsql
-from tests import postgres
+from tests import mariadb, postgres
 from tests.helpers import DATA
+from tests.warehouse import Warehouse
 
 
 @pytest.hookimpl(wrapper=True)
@@ -59,3 +60,22 @@ def server():
         pytest.skip("PostgreSQL is not installed")
     with postgres.server() as url:
         yield url
+
+
+@pytest.fixture(scope="session")
+def mariadb_server():
+    """The URL of a MariaDB."""
+    if not mariadb.program():
+        pytest.skip("MariaDB is not installed")
+    with mariadb.server() as url:
+        yield url
+
+
+@pytest.fixture(params=["sqlite", "duckdb", "postgresql", "mariadb"])
+def target(request, monkeypatch):
+    return Warehouse(request.param, request, monkeypatch)
+
+
+@pytest.fixture
+def warehouse(request, monkeypatch):
+    return Warehouse("postgresql", request, monkeypatch)

@@ -37,7 +37,7 @@ def test_min_count_is_exact(support, baskets, min_count):
 
 @pytest.mark.parametrize(
     ("support", "cause"),
-    [(0, "above 0"), (-1, "above 0"), (5, "5% or --min-count 5"), ("101%", "at most 1")]
+    [(0, "above 0"), (-1, "above 0"), (5, "5% or min_count=5"), ("101%", "at most 1")]
     + [(bad, "must be a number") for bad in ("abc", "", "1/0", "0,5", "1e999999999", float("nan"), True, [0.1])],
 )
 def test_refusals_name_the_cause(support, cause):

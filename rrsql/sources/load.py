@@ -99,12 +99,12 @@ def load_copy(
     is_file = isinstance(source, str | os.PathLike)
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
     inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted, with_ids)
+    if not is_file:
+        # A relation of the caller's connection is a frame too.
+        with store.minding_transaction(), failures(label):
+            opener = partial(frames.read, frames.steady(source))
+            return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
     with failures(label):
-        if not is_file:
-            # A relation of the caller's connection is a frame too.
-            with store.minding_transaction():
-                opener = partial(frames.read, frames.steady(source))
-                return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
         place = _place(store, label, str(folders.absolute("")), reading)
         before = [] if listing.is_stream(label) else place.origins()
         baskets, inquiry, parts = several.read_files(place, inquiry)

@@ -93,8 +93,9 @@ def other_file(path: Path, timeout: float) -> Iterator[tuple[Connection, str]]:
 def check_query(connection: Connection, query: str) -> None:
     kinds = [statement.type.name for statement in connection.extract_statements(query)]
     if kinds == ["SELECT"]:
-        # This only binds it. A mistake that came out in the EXPLAIN below would abort the caller's transaction.
-        connection.sql(query)
+        # A mistake that came out in the EXPLAIN below would abort the caller's transaction. As a subquery it is only
+        # bound, where `sql` would carry out a COPY in its WITH.
+        connection.sql(f"FROM {subquery(query)}")
     if kinds not in (["SELECT"], ["MULTI"]) or not only_reads(connection, query):
         raise UsageError(f"{option('query')} takes one SELECT.")
 

@@ -60,3 +60,20 @@ def test_a_first_mine_loads_nothing_that_it_can_do_without():
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "rrsql.mining.walk" in loaded
     assert [name for name in ("pandas.core", "alembic", "sqlalchemy", "scipy.linalg") if name in loaded] == []
+
+
+def with_a_kernel(start, env):
+    kernel = "from rrsql.mining.compiled import kernel\n@kernel\ndef doubled(x):\n    return 2 * x\n"
+    Path("script.py").write_text(f"{start}\n{kernel}print(doubled(21))")
+    return subprocess.run([sys.executable, "script.py"], env=env, capture_output=True, text=True)
+
+
+def test_numbas_own_choice_of_locators_does_not_move_the_cache():
+    env = os.environ | {"NUMBA_CACHE_DIR": "cache", "NUMBA_CACHE_LOCATOR_CLASSES": "InTreeCacheLocator"}
+    assert with_a_kernel("", env).stdout == "42\n"
+    assert [file.parts[:2] for file in Path().rglob("*.nbc")] == [("cache", "rrsql")]
+
+
+def test_a_numba_whose_private_classes_are_renamed_only_costs_the_cache():
+    done = with_a_kernel("import numba.core.caching as caching; del caching.UserProvidedCacheLocator", os.environ)
+    assert (done.stdout, "cannot keep compiled code with Numba" in done.stderr) == ("42\n", True)

@@ -2,57 +2,21 @@ import csv
 import re
 import shutil
 import signal
-import sqlite3
 import threading
-from contextlib import closing
 from datetime import UTC, datetime, timedelta
-from functools import partial
 from pathlib import Path
 
-import duckdb
 import pytest
 
 import rrsql
 from rrsql.runs.watching import Watcher
 from rrsql.service import metrics
-from tests import postgres
 from tests.helpers import HOSTILE, hostile_model, linked_baskets, rows, run, sized_baskets
 from tests.processes import eventually, holding, started
+from tests.relay import relayed
 
 BASKETS = [set(basket) for basket in linked_baskets(3)[0]]
 MORE = [{"x", "y"}] * 40
-
-
-class Target:
-    """An empty database, as its own clients see it."""
-
-    def __init__(self, kind, request, monkeypatch):
-        self.kind, self.url = kind, f"{kind}:///target.db"
-        if kind == "postgresql":
-            server, name = request.getfixturevalue("server"), f"t{abs(hash(request.node.nodeid))}"
-            import psycopg
-
-            with psycopg.connect(server, autocommit=True) as connection:
-                connection.execute(f"create database {name}")
-            self.direct, self.url = f"{server.rpartition('/')[0]}/{name}", "env:WAREHOUSE"
-            monkeypatch.setenv("WAREHOUSE", self.direct)
-
-    def __call__(self, sql):
-        if self.kind == "postgresql":
-            return postgres.execute(self.direct, sql)
-        connect = duckdb.connect if self.kind == "duckdb" else partial(sqlite3.connect, isolation_level=None)
-        with closing(connect("target.db")) as client:
-            return client.execute(sql).fetchall()
-
-
-@pytest.fixture(params=["sqlite", "duckdb", "postgresql"])
-def target(request, monkeypatch):
-    return Target(request.param, request, monkeypatch)
-
-
-@pytest.fixture
-def warehouse(request, monkeypatch):
-    return Target("postgresql", request, monkeypatch)
 
 
 @pytest.fixture
@@ -141,7 +105,7 @@ def test_a_model_of_that_name_in_another_database_is_another_and_a_moved_one_is_
         rrsql.connect("other.duckdb").mine(MORE, name="m", min_count=1).publish(url=target.url, table="top")
     moved = rrsql.connect(shutil.move("mining.duckdb", "moved.duckdb")).model()
     moved.refresh(force=True)
-    moved.publish(url=target.url, table="top" if target.kind == "postgresql" else "TOP", limit=1)
+    moved.publish(url=target.url, table="TOP" if target.kind in ("sqlite", "duckdb") else "top", limit=1)
     assert target("select run from top") == [(2,)]
 
 
@@ -355,3 +319,45 @@ def test_the_size_test_is_published_unless_it_is_turned_off(flags):
         "--no-size-test is for findings"
         in run("publish", "--output=a.csv", "--confidence=1", "--no-size-test", code=2).stderr
     )
+
+
+def test_an_item_with_a_nul_is_published(target, caplog):
+    model = rrsql.mine([{"a\0b", "c"}] * 2 + [{"d"}], min_count=2)
+    assert model.publish(url=target.url, table="top", confidence=1) == 2
+    held = "a\u2400b" if target.kind == "postgresql" else "a\0b"
+    assert target("select antecedent from top order by rule") == [(held,), ("c",)]
+    assert {item for (item,) in target("select item from top_items")} == {held, "c"}
+    assert ("in 'a\\x00b'" in caplog.text) == (target.kind == "postgresql")
+
+
+@pytest.mark.parametrize("dialect", ["databricks", "bigquery", "clickhousedb", "clickhouse+native", "trino"])
+def test_a_target_without_transactions_is_refused(model, dialect):
+    with pytest.raises(rrsql.UsageError, match=r"no transactions.*output='rules.parquet'"):
+        model.publish(url=f"{dialect}://127.0.0.1:1/shop", table="top")
+
+
+@pytest.mark.parametrize("name", ["md:shop", "md:", "motherduck:shop", "ducklake:lake.ducklake", "s3://b/x.duckdb"])
+def test_a_service_does_not_become_a_local_file(model, name):
+    before = set(Path().iterdir())
+    for call in (
+        lambda: model.publish(url=f"duckdb:///{name}", table="top"),
+        lambda: rrsql.mine("t", url=f"duckdb:///{name}"),
+        lambda: rrsql.connect(name).mine(MORE),
+    ):
+        with pytest.raises(rrsql.UsageError, match="names a service"):
+            call()
+    assert {file.name for file in set(Path().iterdir()) - before} <= {"mining.duckdb.lock"}
+
+
+def test_redshift_gets_long_text_small_fetches_and_nothing_that_only_postgresql_has(warehouse, model):
+    """PostgreSQL stands in for it. With `hostaddr`, the host's name is not looked up."""
+    with relayed(warehouse.direct) as relay:
+        url = relay.url.replace("127.0.0.1", "c.eu-west-1.redshift.amazonaws.com") + "?hostaddr=127.0.0.1"
+        model.publish(url=url, table="top")
+        other = rrsql.mine(query="select i o, i % 2 p from generate_series(1, 2500) i", url=url, basket="o", item="p")
+    assert other.status().baskets[0] == 2500
+    assert warehouse(
+        "select max(character_maximum_length) from information_schema.columns where table_name = 'top'"
+    ) == [(65_535,)]
+    assert max(map(int, re.findall(rb"FETCH FORWARD (\d+)", relay.heard))) == 1000
+    assert not re.search(b"lock_timeout|LOCK TABLE|COPY", relay.heard)

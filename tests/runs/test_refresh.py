@@ -120,7 +120,7 @@ def test_appended_baskets_are_never_lost_by_accident(db, sales):
     model.append(baskets_of("b"))
     with pytest.raises(rrsql.SourceError):
         model.append(file("bad.csv", 'c,d\n"e'))
-    with pytest.raises(rrsql.UsageError, match="--replace"):
+    with pytest.raises(rrsql.UsageError, match="replace=True"):
         db.mine(baskets_of("z"), min_count=1)
     assert (model.refresh(), counts(db)) == (True, {"a": 1, "b": 1})
     assert not db.mine(baskets_of("z"), min_count=1, replace=True).refresh()

@@ -17,6 +17,7 @@ import rrsql
 from rrsql.runs import steps
 from rrsql.runs.schedules import Schedule
 from rrsql.runs.watching import Watcher
+from rrsql.service import metrics
 from rrsql.store import access, files
 from tests.helpers import DATA, ROOT, baskets_of, rows, run
 from tests.processes import SLOW_MINER, eventually, holding, started
@@ -42,6 +43,46 @@ def test_a_refresh_that_finds_the_file_held_is_recorded_later(db, arguments, fai
     assert "".join(db.status().dropna(subset="error").model) == failed
     assert [(model, "is held by" in error) for model, error in failures(db)] == [(model, True) for model in failed]
     assert not list(Path().glob("*.failed*"))
+
+
+def test_failures_show_and_count_while_the_file_is_still_held(db):
+    def counted():
+        return re.findall(r'rrsql_run_failures_total{model="(.)"} (\d)', metrics.exposition(db._store).decode())
+
+    with holding("mining.duckdb", read_only=True):
+        for _ in range(3):
+            with pytest.raises(rrsql.BusyError):
+                db.model("b").refresh()
+        assert "is held by" in run("status").stdout
+        meanwhile = db.status()[["model", "failed_at", "error"]]
+        assert (list(meanwhile.dropna().model), sorted(counted())) == (["b"], [("a", "0"), ("b", "3"), ("c", "0")])
+        assert db.model("b").status().error[0] == meanwhile.error[1]
+    assert db.status()[["model", "failed_at", "error"]].equals(meanwhile)
+    assert (len(failures(db)), ("b", "3") in counted()) == (3, True)
+
+
+def test_metrics_have_timestamps(db):
+    text, status = metrics.exposition(db._store).decode(), db.model("a").status()
+    for name, column in (("run", "mined_at"), ("check", "checked_at")):
+        moment = float(re.search(f'rrsql_last_{name}_timestamp_seconds{{model="a"}} (.*)', text)[1])
+        assert moment == pytest.approx(status[column][0].timestamp(), abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("cron", "tick"),
+    [
+        ("@daily", "01-08 00:00:00"),
+        ("@Hourly", "01-07 13:00:00"),
+        ("@weekly", "01-11 00:00:00"),
+        ("@monthly", "02-01 00:00:00"),
+        ("15 0 3 * * *", "01-08 03:00:15"),
+        ("0 0 3 * * ?", "01-08 03:00:00"),
+    ],
+)
+def test_cron_by_nickname_or_with_seconds(db, cron, tick, caplog):
+    assert f"{Schedule(cron=cron).after(datetime(2026, 1, 7, 12, 30).astimezone()):%m-%d %H:%M:%S}" == tick
+    db.model("a").schedule(cron=cron)
+    assert ("the minute is 0 and the hour 3" in caplog.text) == ("@" not in cron)
 
 
 def test_a_watcher_records_a_held_file_and_tries_again(db):

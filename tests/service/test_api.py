@@ -140,6 +140,9 @@ def test_a_token(shop_file):
             sent = [{}, {"Authorization": "Bearer wrong"}, {"Authorization": "Bearer s3cret"}]
             assert [httpx.get(url + route, headers=headers).status_code for headers in sent] == [401, 401, 200]
         assert httpx.get(f"{url}/healthz").status_code == 200
+        described = httpx.get(f"{url}/openapi.json", headers=sent[-1]).json()
+        assert described["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
+        assert (described["security"], described["paths"]["/healthz"]["get"]["security"]) == ([{"token": []}], [])
         assert "could not listen" in run("serve", "--db", shop_file, "--port", url.split(":")[-1], code=1).stderr
 
 

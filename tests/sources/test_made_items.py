@@ -337,3 +337,11 @@ def test_iris_is_cut_as_arules_cuts_it(db):
     frame = pd.DataFrame(measures, columns=["length", "b", "c", "d"]).assign(species=species)
     db.mine(frame, bin=["length", "b", "c", "d"], min_count=10)
     assert [counts(db)[item] for item in ("length<5.4", "5.4<=length<6.3", "length>=6.3")] == [46, 53, 51]
+
+
+def test_an_ignored_range_does_not_come_back_in_appended_lists(db):
+    table = pd.DataFrame({"age": [12, 30], "plan": ["basic", "pro"]})
+    model = db.mine(table, bin={"age": [18, 65]}, ignore="age<18", min_count=1)
+    assert model.append([["age=12"], ["age=12", "age=40", "plan=pro"]]) == 2
+    model.refresh()
+    assert (model.status().baskets[0], counts(db)) == (4, {"18<=age<65": 2, "plan=basic": 1, "plan=pro": 2})

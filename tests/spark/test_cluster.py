@@ -14,6 +14,7 @@ import pytest
 import rrsql
 from tests.helpers import arrows, baskets_of, counts, random_baskets, rows, run, sized_baskets
 from tests.processes import eventually
+from tests.sources import lakes
 from tests.spark.cluster import cluster
 
 pytest.importorskip("pyspark", reason="the spark extra is not installed")
@@ -213,3 +214,19 @@ def test_the_command_line_starts_spark_itself():
     assert [rule["consequent"] for rule in json.loads(run("mine", "b.parquet", *options.split()).stdout)] == [
         ["a", "b"]
     ]
+
+
+@pytest.mark.parametrize("path", ["delta", "delta/store=7", "delta/*/*.parquet", "iceberg", "iceberg/data"])
+def test_the_tables_of_lakes_are_refused(db, spark, path):
+    lakes.delta_table("a lake/delta", partition_by=["store"])
+    lakes.iceberg_table("a lake/iceberg")
+    with pytest.raises(rrsql.SourceError, match="the Delta table" if "delta" in path else "the Iceberg table"):
+        db.mine(f"a lake/{path}", engine="spark", **lakes.LONG)
+
+
+def test_a_folders_files_may_differ_and_its_partitions_are_text(db, spark):
+    lakes.parquet("in/store=007/0.parquet", o=[1], p=["a"])
+    lakes.parquet("in/store=7/0.parquet", o=[1], P=["b"])
+    model = db.mine("in/", engine="spark", **lakes.LONG | {"basket": ["store", "o"]})
+    assert (model.status().baskets[0], counts(db)) == (2, {"a": 1, "b": 1})
+    assert spark.conf.get("spark.sql.sources.partitionColumnTypeInference.enabled") == "true"

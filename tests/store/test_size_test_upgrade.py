@@ -38,7 +38,7 @@ def test_they_answer_as_before_and_after_a_refresh_as_a_fresh_mining(old, fresh,
     for asked in ({}, {"alpha": 1}, {"antecedent": right.findings().consequent[0]}):
         caplog.clear()
         assert rows(model.findings(**asked)) == rows(right.findings(**asked, size_test=False)) != []
-        assert re.search(r"do not allow for basket size.*rrsql refresh", caplog.text)
+        assert re.search(r"do not allow for basket size.*`refresh`", caplog.text)
     assert len(old.sql("from rrsql.findings(?)", [name])) == len(model.findings())
     for ask in (model.bundles, lambda: old.sql("select count(*) from rrsql.bundles(?)", [name])):
         with pytest.raises(rrsql.Error, match=r"no bundles.*refresh"):
@@ -98,7 +98,7 @@ def test_what_was_published_follows_even_after_a_failure(old, fresh, monkeypatch
     model, right = old.model("copy"), fresh.model("copy")
     model.publish(url="sqlite:///out.db", table="found")
     with monkeypatch.context() as patch, pytest.raises(rrsql.Error, match="could not publish"):  # noqa: PT012
-        patch.setattr(warehouses, "replace_rows", lambda *_: 1 / 0)
+        patch.setattr(warehouses.Tables, "replace", lambda *_: 1 / 0)
         model.refresh()
     assert published() == len(right.findings(size_test=False))
     assert not model.refresh()

@@ -39,12 +39,12 @@ def format_of(folder: str, children: Children) -> str | None:
 def refuse_tables(label: str, files: Iterable[str], children: Children, root: str | None = None) -> None:
     """Refuse to read these files as they lie, if they or the folder `root` belong to a table of such a format."""
     left = {posixpath.dirname(file) for file in files if posixpath.splitext(file)[1].lower() in _DATA_ENDINGS}
-    folders = {root.rstrip("/")} if root else set()
+    folders = set[str]()
     while left:
         above, name = posixpath.split(folder := left.pop())
         folders |= set() if "=" in name else {folder}
         left |= {above} if _INSIDE_A_TABLE.fullmatch(name) and above not in folders else set()
-    for folder in sorted(folders):
+    for folder in sorted(folders | {root.rstrip("/")} if root else folders):
         if kind := format_of(folder, children):
             advice = f"Export its current rows as Parquet, or query it through an engine that knows {kind}."
             if kind == "Delta":

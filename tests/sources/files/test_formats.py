@@ -63,6 +63,7 @@ ORANGE = [["name", "deck", "years", "saved"], ["string", "top low", "c", "d"], [
             [["deck=top", "years=3", "saved=no"], ["deck=low", "saved=yes"]],
         ),
         ("deck\tsaved\ndiscrete\td\n\t\ntop\tno\nlow\tno\n", [["deck=top", "saved=no"], ["deck=low", "saved=no"]]),
+        ("deck\tage\ndiscrete\tc\n\tclass\nNA\t1\ntop\tnan\n.\t1\n", [["age=1"], ["deck=top"], ["age=1"]]),
         ("mS#name\tD#deck\tcD#saved\nAnn\ttop\tno\n", [["deck=top", "saved=no"]]),
     ],
 )
