@@ -17,7 +17,7 @@ class Caller(Protocol):
         """The call that is running, with these options changed. One that becomes None is left out."""
 
     def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
-        """Write another call, on `model` or else on the same model."""
+        """Write another call, on `model` or else on the same model. The option `db` names another database."""
 
     def command(self, name: str) -> str:
         """Write the bare name of a command or method."""
@@ -57,7 +57,9 @@ class PythonCall:
         return (self._start + ", ".join(written)).removesuffix(", ") + ")"
 
     def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
-        return PythonCall(f"db.model({model!r}).{name}(" if model else f"model.{name}(").call(options)
+        db = f"rrsql.connect({options['db']!r})" if "db" in options else "db"
+        start = f"{db}.model({model!r}).{name}(" if model else f"model.{name}("
+        return PythonCall(start).call({**options, "db": None})
 
     def command(self, name: str) -> str:
         return f"`{name}`"

@@ -43,7 +43,7 @@ class CommandLine:
         command = group.commands.get(name) if isinstance(group, click.Group) else None
         named = [shlex.quote(model)] if (model := model or given.get("model")) else []
         place = {"db": given["db"]} if self._context.get_parameter_source("db") is ParameterSource.COMMANDLINE else {}
-        flags = [self.option(key, value, command) for key, value in {**options, **place}.items()]
+        flags = [self.option(key, value, command) for key, value in {**options, **place, **options}.items()]
         return " ".join(["rrsql", name, *named, *flags])
 
     def command(self, name: str) -> str:

@@ -32,6 +32,9 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
         model = _define(loaded, support, asked)
         _spare(appended, model.name, asked["replace"])
         loaded.report()
+        if last_run:
+            with store.read() as session:
+                falls.check_successor(session, model, loaded.baskets)
         mined = steps.mine(model, loaded.baskets, store.resources.threads, timing)
     if support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
@@ -43,8 +46,6 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
             log.warning(f'A run of "{model.name}" on newer data ended first, and stays.')
             return model.name
         published = publications.find(session, model.name)
-        if published:
-            falls.warn(falls.measure(session, models.get(session, model.name), loaded.baskets), model)
         models.forget_baskets(session, model.name)
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
             baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)

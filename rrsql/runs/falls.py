@@ -2,12 +2,14 @@
 
 import logging
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rrsql.calls import option, question
 from rrsql.errors import SourceError
-from rrsql.mining.baskets import Minable
-from rrsql.store import models
+from rrsql.mining.baskets import Minable, Role
+from rrsql.sources.reading import Reading
+from rrsql.sources.roles import roles_by_name
+from rrsql.store import models, publications
 from rrsql.store.models import Definition, Stored
 from rrsql.store.session import Session
 
@@ -19,31 +21,51 @@ log = logging.getLogger("rrsql")
 
 class Fall(NamedTuple):
     share: Fraction
-    """It is the larger of the shares by which the baskets and their items in all have fallen."""
+    """It is the largest of the shares by which the baskets, their items and their products have fallen."""
     text: str
 
 
 def measure(session: Session, last: Stored, baskets: Minable) -> Fall:
-    """Compare the baskets that were just read with those of the model's last run."""
-    sizes = {
-        "baskets": (last.baskets, len(baskets)),
-        "items in all baskets": (models.items_in_all(session, last.run), int(baskets.counts.sum())),
-    }
-    shares = {what: Fraction(before - now, max(1, before)) for what, (before, now) in sizes.items()}
+    """Compare the baskets that were just read with those of the model's last run.
+
+    Products are also counted alone, as the items of other columns would hide their loss.
+    """
+    stored, reading = models.item_counts(session, last.run), Reading.from_json(last.definition.reading)
+    before = _sizes(last.baskets, stored["item"].combine_chunks(), stored["count"].to_numpy(), reading)
+    now = _sizes(len(baskets), baskets.names, baskets.counts, reading)
+    shares = {what: Fraction(before[what] - now[what], max(1, before[what])) for what in before}
     what = "baskets" if shares["baskets"] > STEEP else max(shares, key=shares.__getitem__)
-    before, now = sizes[what]
     percent = f"{int(1000 * shares[what]) / 10:g}%"
-    text = f'the source of "{last.definition.name}" fell by {percent}, from {before:,} {what} to {now:,}'
+    text = f'the source of "{last.definition.name}" fell by {percent}, from {before[what]:,} to {now[what]:,} {what}'
     return Fall(max(shares.values()), text)
 
 
-def check(fall: Fall, model: Definition) -> None:
-    """Refuse a fall that is larger than the model accepts."""
+def _sizes(baskets: int, names: Any, counts: Any, reading: Reading) -> dict[str, int]:
+    products = counts[roles_by_name(names, reading) == Role.PRODUCT]
+    return {"baskets": baskets, "items in baskets": int(counts.sum()), "products in baskets": int(products.sum())}
+
+
+def check(fall: Fall, model: Definition, way_past: str) -> None:
+    """Refuse a fall that is larger than the model accepts. `way_past` says how to accept it."""
     if model.max_drop is not None and fall.share > model.max_drop:
         raise SourceError(
             f"{fall.text}, and {option('max_drop')} is {float(100 * model.max_drop):g}%. The last run stays. "
-            f"If the source is whole, accept it once: {question('refresh', {'force': True}, model.name)}"
+            f"If the source is whole, {way_past}"
         )
+
+
+def check_successor(session: Session, model: Definition, baskets: Minable) -> None:
+    """Treat a model that is mined anew from the same source as a refresh is treated. Warn if it loses its limit."""
+    if not (last := models.find(session, model.name)):
+        return
+    is_same = last.definition.source == model.source
+    if is_same or publications.find(session, model.name):
+        fall = measure(session, last, baskets)
+        if is_same:
+            check(fall, model, f"mine it once without {option('max_drop')}.")
+        warn(fall, model)
+    if last.definition.max_drop is not None and model.max_drop is None:
+        log.warning(f'"{model.name}" is mined anew without {option("max_drop")}, and so no longer has that limit.')
 
 
 def warn(fall: Fall, model: Definition) -> None:

@@ -59,7 +59,7 @@ Force = Annotated[bool, Option("Mine even if nothing has changed, or the source 
 MaxDrop = Annotated[
     Share | None,
     Option(
-        "From now on a refresh fails if the baskets or their items in all fall by more, such as 50%.", "SHARE", fall
+        "From now on a refresh fails if the baskets, or the items in them, fall by more, such as 50%.", "SHARE", fall
     ),
 ]
 SOURCE_TIMEOUT_OPTION = Option(

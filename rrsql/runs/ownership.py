@@ -3,11 +3,14 @@
 import gc
 import hashlib
 import json
+import os
 import threading
 import time
 import uuid
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 from weakref import WeakValueDictionary
 
 import duckdb
@@ -15,7 +18,7 @@ import duckdb
 from rrsql.errors import Error
 from rrsql.store import publications
 from rrsql.store.access import Store
-from rrsql.store.files import held
+from rrsql.store.files import held, is_duckdb
 from rrsql.store.publications import Publication
 from rrsql.store.session import Connection, Session
 
@@ -44,45 +47,59 @@ def claim(store: Store, model: str, target: str) -> None:
         _in_memory[model, target] = store.in_memory
 
 
+def whereabouts(store: Store) -> dict[str, Any]:
+    """Return the settings by which a later copy of the database finds this file, even under another name."""
+    return {"home": store.file and str(store.file), "inode": store.file and store.file.stat().st_ino}
+
+
 def original_of(store: Store, model: str, publication: Publication) -> Path | None:
-    """Return the file that this database is a copy of, if that is still where it published from."""
-    home = (
-        Path(publication.settings["home"])
-        if publication.settings.get("home")
-        else _find_home(store, model, publication)
-    )
-    if home is None or home == store.file or not home.is_file() or (store.file and home.samefile(store.file)):
-        return None
+    """Return the file that this database is a copy of, if that can still be found."""
+    for file in _candidates(store, model, publication.settings):
+        if store.file and file.samefile(store.file):
+            return None
+        if _is_the_same_database(store, model, publication, file):
+            return file
+    return None
+
+
+def _candidates(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
+    """Yield the file that last published, and then any nearby that may be that file after a move.
+
+    Version 0.1 stored nothing of it but the mark, which its path gave.
+    """
+    home = Path(settings["home"]) if settings.get("home") else None
+    if home and os.path.isfile(home):  # noqa: PTH113 (it may be out of this user's reach)
+        yield home
+    where = Path(settings.get("folder") or Path(settings["output"]).parent)
+    for folder in dict.fromkeys([store.file.parent, home.parent if home else where]) if store.file else ():
+        with suppress(OSError), os.scandir(folder.resolve()) as entries:
+            for entry in entries:
+                file = Path(entry.path)
+                fits = entry.inode() == settings.get("inode") if home else _mark_of(file, model) == settings["mark"]
+                if fits and entry.is_file():
+                    yield file
+
+
+def _is_the_same_database(store: Store, model: str, publication: Publication, file: Path) -> bool:
+    """Tell whether the file has the model with the same mark, or with a run in common."""
+    if os.access(file, os.R_OK) and not is_duckdb(file):
+        return False
     with store.read() as session:
         runs = set(session.rows(_RUNS, model=model))
     try:
-        with held(home, threading.Lock(), write=False, deadline=time.monotonic() + 0.5) as (connection, _):
+        with held(file, threading.Lock(), write=False, deadline=time.monotonic() + 0.5) as (connection, _):
             other = Session(connection, connection.execute("SELECT current_database()").fetchall()[0][0])
             marks = [json.loads(settings)["mark"] for (settings,) in other.rows(_SETTINGS, model=model)]
-            is_original = publication.settings["mark"] in marks or bool(runs & set(other.rows(_RUNS, model=model)))
+            return publication.settings["mark"] in marks or bool(runs & set(other.rows(_RUNS, model=model)))
     except duckdb.CatalogException:
-        return None
+        return False
     except (Error, duckdb.Error, OSError):
         # A file that cannot be looked into is most likely the original at work.
-        return home
-    return home if is_original else None
+        return True
 
 
 def _mark_of(file: Path | None, model: str) -> str:
     return hashlib.sha256(repr((str(file), model)).encode()).hexdigest()[:16]
-
-
-def _find_home(store: Store, model: str, publication: Publication) -> Path | None:
-    """Look nearby for the file whose path gave the mark. Version 0.1 stored nothing else of it."""
-    settings = publication.settings
-    for folder in (
-        (store.file.parent, Path(settings.get("folder") or Path(settings["output"]).parent)) if store.file else ()
-    ):
-        with suppress(OSError):
-            for file in folder.resolve().iterdir():
-                if _mark_of(file, model) == settings["mark"]:
-                    return file
-    return None
 
 
 def _has_a_rival(connection: Connection, model: str, target: str) -> bool:

@@ -1,7 +1,10 @@
 """`publish`: sends a model's rules to a database or a file, now and after each new run."""
 
 import logging
+import re
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -20,6 +23,8 @@ from rrsql.thresholds import ALPHA
 
 _GLANCE = Timeouts(lock=1, silence=2)
 """`status` must answer even while a target does not."""
+
+_GLANCES_AT_ONCE = 16
 
 log = logging.getLogger("rrsql")
 
@@ -52,7 +57,8 @@ def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
     if before and before.target != wanted.target:
         log.warning(f"A model has one target, so {before.target} stays as it is, and gets no new runs.")
     if original:
-        log.warning(f"{original} may publish there too. To stop that, publish it with {option('off', True)}.")
+        stopping = question("publish", {"off": True, "db": str(original)}, name)
+        log.warning(f"{original} may publish there too, and each would undo the other. To stop it: {stopping}")
     falls.mention_limit(model)
     return sent.rows
 
@@ -69,8 +75,8 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
     if original := ownership.original_of(store, name, publication):
         log.warning(_as_a_copy(name, publication, original))
         return
-    if publication.settings.get("home") != _home(store):
-        publication.settings["home"] = _home(store)
+    if not (here := ownership.whereabouts(store)).items() <= publication.settings.items():
+        publication.settings.update(here)
         with store.write() as session:
             publications.save_settings(session, name, publication)
     if not publication.is_due and _seems_current(store, name, publication):
@@ -89,23 +95,30 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
         raise Error(f'{cause}\nThe run of "{name}" is stored, and the next refresh will try again.') from None
     _save(store, name, publication, sent, when_done)
     log.info(_published(publication, sent))
+    if not sent.rows and (before := publication.settings.get("rows")):
+        log.warning(f"WARNING: {publication.target} is now empty, where it had {before:,} rows. Check the source.")
 
 
 def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
     """Look at the target of one model, or of each. Return why it lacks, or will lack, what its model has."""
     with store.read(may_pass=True) as session:
         found = {one: publications.find(session, one) for one in models.names(session) if name in (one, None)}
-    faults = {}
-    for model, publication in found.items():
-        if publication and (original := ownership.original_of(store, model, publication)):
-            faults[model] = _as_a_copy(model, publication, original)
-        elif publication and not publication.is_due and "receipt" in publication.settings:
-            try:
-                if not targets.holds_what_was_sent(publication.settings, _GLANCE):
-                    faults[model] = f"{_lacks(publication)} The next refresh publishes it again."
-            except Error as error:
-                log.warning(_not_seen(publication, error))
-    return faults
+    with ThreadPoolExecutor(_GLANCES_AT_ONCE) as pool:
+        faults = {one: pool.submit(copy_context().run, _fault, store, one, to) for one, to in found.items() if to}
+    return {one: text for one, fault in faults.items() if (text := fault.result())}
+
+
+def _fault(store: Store, name: str, publication: Publication) -> str | None:
+    if original := ownership.original_of(store, name, publication):
+        return _as_a_copy(name, publication, original)
+    if publication.is_due or "receipt" not in publication.settings:
+        return None
+    try:
+        if not targets.holds_what_was_sent(publication.settings, _GLANCE):
+            return f"{_lacks(publication)} The next refresh publishes it again."
+    except Error as error:
+        log.warning(_not_seen(publication, error))
+    return None
 
 
 def _seems_current(store: Store, name: str, publication: Publication) -> bool:
@@ -120,13 +133,15 @@ def _seems_current(store: Store, name: str, publication: Publication) -> bool:
     except Error as error:
         log.warning(_not_seen(publication, error))
         return True
-    log.warning(_lacks(publication))
+    log.warning(f"{_lacks(publication)} If this recurs, something else writes there too.")
     return False
 
 
 def _save(store: Store, name: str, to: Publication, sent: targets.Sent, when_done: Callable[[Session], object]) -> None:
     """Store that the run has reached the target. It has, so a file that is held by now is no failure."""
-    publication = replace(to, settings=to.settings | {"receipt": sent.receipt, "home": _home(store)})
+    publication = replace(
+        to, settings=to.settings | {"receipt": sent.receipt, "rows": sent.rows} | ownership.whereabouts(store)
+    )
     record = publications.as_record(name, publication, sent.run)
     try:
         with store.write() as session:
@@ -157,10 +172,6 @@ def _written(name: str) -> str:
     return option(name, False if name == "size_test" else None)
 
 
-def _home(store: Store) -> str | None:
-    return str(store.file) if store.file else None
-
-
 def _as_a_copy(name: str, publication: Publication, original: Path) -> str:
     where = {
         key: publication.settings[key] for key in ("url", "table", "output", "format") if key in publication.settings
@@ -176,7 +187,8 @@ def _lacks(publication: Publication) -> str:
 
 
 def _not_seen(publication: Publication, error: Error) -> str:
-    return f"Could not see what {publication.target} holds: {str(error).removeprefix('could not look: ')}"
+    cause = re.sub(r"^could not look: | (Close it there, or|To wait longer,|Wait longer) .*", "", str(error))
+    return f"Could not see what {publication.target} holds: {cause}"
 
 
 def _published(publication: Publication, sent: targets.Sent) -> str:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from rrsql.calls import option
+from rrsql.calls import option, question
 from rrsql.errors import BusyError, Error, SourceError, reason
 from rrsql.mining.baskets import Minable
 from rrsql.runs import engines, falls, publishing, staleness, steps
@@ -70,10 +70,10 @@ class Request:
         return self.guarding(model if changed == model else replace(changed, id=uuid.uuid4()))
 
 
-def refresh(store: Store, name: str, request: Request, *, queued: bool = False) -> bool:
-    """Gives whether a new run was stored."""
+def refresh(store: Store, name: str, request: Request, *, queued: bool = False, one_of_many: bool = False) -> bool:
+    """Gives whether a new run was stored. For `one_of_many`, to wait for this process's other models is no failure."""
     store = store if queued else store.for_one_job()
-    with recording(store, name, queued=queued), store.sole_refresher(name):
+    with recording(store, name, queued=queued), store.sole_refresher(name, patient=one_of_many):
         with store.read() as session:
             stored = models.get(session, name)
         return refresh_alone(store, stored, request)
@@ -177,7 +177,7 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
             with store.read() as session:
                 fall = falls.measure(session, stored, baskets)
             if not request.force:
-                falls.check(fall, model)
+                falls.check(fall, model, f"accept it once: {question('refresh', {'force': True}, model.name)}")
             if (model.support.count or 0) > len(baskets) and not request.support:
                 advice = f"Refresh with a lower {option('min_count')}."
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
@@ -186,7 +186,6 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
             if stays and not stored.predates_size_test:
                 return _Outcome(checked)
             falls.warn(fall, model)
-            store.refreshers.resume_turn(model.name)
             return _Outcome(checked, (loaded, steps.mine(model, baskets, store.resources.threads, timing)), not stays)
     except Unchanged as unchanged:
         return _Outcome(replace(stored, checked_at=unchanged.seen_at))
@@ -207,7 +206,7 @@ def refresh_all(store: Store, request: Request) -> dict[str, bool]:
         try:
             with waits.covered_by(refresh_next):
                 # Once the timeout has been spent, it is not for each model to spend again.
-                outcomes[name] = refresh(store.waiting(0) if busy else store, name, request)
+                outcomes[name] = refresh(store.waiting(0) if busy else store, name, request, one_of_many=True)
         except Exception as error:
             if len(names) == 1:
                 raise

@@ -9,6 +9,7 @@ import re
 import uuid
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -104,6 +105,13 @@ class Tables:
                 query = _SUMMARY.format(*(f"{quote(catalog)}.{name}" for name in names), run="run", count="count")
                 with suppress(duckdb.CatalogException):
                     return list(duck.execute(query).fetchall()[0])
+            return None
+        if (
+            self._backend == "sqlite"
+            and not (name := self._url.database or "").startswith("file:")
+            and not Path(name).exists()
+        ):
+            # To connect would make the file.
             return None
         with urls.failures(self._address, "could not look", DatabaseError), self._worker() as worker:
             return worker.call(self._summary_by_sqlalchemy, dialects.connect(self._url, worker))

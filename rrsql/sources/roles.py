@@ -1,5 +1,7 @@
 """Tells a model's products from its segments, categories and attributes, for the size test and the bundles."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -14,7 +16,12 @@ def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:
     """Return the Role of each item, told by its name: reading refuses a product that is named like `store=North`."""
     if reading.layout == "table":
         return _in_table(baskets, grouped=bool(reading.basket))
-    names, roles = baskets.names, np.full(len(baskets.names), Role.PRODUCT, np.int8)
+    return roles_by_name(baskets.names, reading)
+
+
+def roles_by_name(names: Any, reading: Reading) -> NDArray[np.int8]:
+    """Return the Role of each name in an Arrow array, where any that no column made beside the items is a product."""
+    roles = np.full(len(names), Role.PRODUCT, np.int8)
     made = {reading.title(column): Role.SEGMENT for column in reading.column if reading.item}
     made |= {reading.title(column): Role.CATEGORY for column in reading.category}
     binned = {reading.title(cut.column) for cut in reading.bins()}

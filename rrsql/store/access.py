@@ -151,13 +151,16 @@ class Store:
                 pass
 
     @contextmanager
-    def sole_refresher(self, model: str) -> Iterator[None]:
-        """Wait for a turn, and until nobody else refreshes or publishes the model, so that no change is mined twice."""
+    def sole_refresher(self, model: str, *, patient: bool = False) -> Iterator[None]:
+        """Wait for a turn, and until nobody else refreshes or publishes the model, so that no change is mined twice.
+
+        If it is `patient`, the wait for a turn that another thread has does not count toward the timeout.
+        """
         with ExitStack() as lock:
             with translated(f"could not lock {self.name}"):
                 start = time.monotonic()
-                lock.enter_context(self.refreshers.alone(model, self.time_left))
-                self._waited_since(start)
+                uncounted = lock.enter_context(self.refreshers.alone(model, self.time_left, patient))
+                self._waited_since(start + uncounted)
             yield
 
     def announce_schedule(self) -> None:
@@ -219,6 +222,7 @@ class Store:
     def _session(self, turn: Turn, wait: waits.Wait | None = None) -> Iterator[Session]:
         if self._closed:
             raise UsageError("this Database is closed. Call rrsql.connect again.")
+        self.refreshers.resume_turn()
         deadline = (start := time.monotonic()) + self.time_left
         with self._turns.take(turn, deadline + self.patience), ExitStack() as opened:
             if self._shared:

@@ -107,12 +107,20 @@ def check_not_a_database(output: Path, own: Path | None) -> None:
     """Refuse to write an answer over `own`, over any other DuckDB or SQLite database, or over the log of one."""
     real = Path(os.path.realpath(output))
     for path in (real, real.with_name(real.name.removesuffix(".wal") or real.name)):
-        with suppress(OSError):
-            if path == own or re.match(rb"(?s).{8}DUCK..\0\0|SQLite format 3\0", _header(path)):
-                which = "the" if path == own else "a"
-                raise UsageError(
-                    f"{option('output', str(output))} would overwrite {which} database. Name another file."
-                )
+        if path == own or is_duckdb(path) or _starts_with(path, b"SQLite format 3\0"):
+            which = "the" if path == own else "a"
+            raise UsageError(f"{option('output', str(output))} would overwrite {which} database. Name another file.")
+
+
+def is_duckdb(path: Path) -> bool:
+    """Tell whether the file starts as a DuckDB database does."""
+    return _starts_with(path, rb"(?s).{8}DUCK..\0\0")
+
+
+def _starts_with(path: Path, pattern: bytes) -> bool:
+    with suppress(OSError):
+        return bool(re.match(pattern, _header(path)))
+    return False
 
 
 def _header(path: Path) -> bytes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 from importlib.metadata import version
+from typing import Any
 
 from rrsql.calls import command, option
 from rrsql.errors import NotFoundError, UsageError, listing
@@ -99,9 +100,9 @@ def get(session: Session, name: str | None) -> Stored:
     return Stored(model, *state)
 
 
-def items_in_all(session: Session, run: int) -> int:
-    """Return the sum of the sizes of a run's baskets."""
-    return int(session.rows("SELECT coalesce(sum(count), 0) FROM {{rrsql._items}} WHERE run = $run", run=run)[0][0])
+def item_counts(session: Session, run: int) -> Any:
+    """Return an Arrow table with each `item` of a run, frequent or not, and its `count`."""
+    return session.relation("SELECT item, count FROM {{rrsql._items}} WHERE run = $run", run=run).to_arrow_table()
 
 
 def save(session: Session, stored: Stored) -> None:

@@ -1,7 +1,7 @@
 """Decides who may refresh: one at a time for each model, and in turns for the whole database.
 
 The locks are on files beside the database, so death frees them. A refresh that waits long for another database keeps
-its model's lock and gives up its turn.
+its model's lock and gives up its turn, until it needs this database again.
 """
 
 import glob
@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from rrsql.store import pending, waits
 from rrsql.store.replacing import share
 
 _LONGEST_FOR_A_TURN = 3600.0
-"""After so many seconds, a refresh that gave up its turn goes on without one."""
+"""Seconds, for a refresh that is patient or gave up its turn. The latter then goes on without one."""
 
 log = logging.getLogger("rrsql")
 
@@ -37,29 +37,32 @@ class Refreshers:
     def __init__(self, database: Path | None) -> None:
         self._database = database
         self._in_process: dict[str | None, threading.Lock] = {}
-        self._turns: dict[str, ExitStack] = {}
-        self._stepped_aside: set[str] = set()
+        self._stepped_aside: dict[int, ExitStack] = {}
+        """By thread, what is to hold the new turn of a refresh that gave up its own."""
         self._waiting: dict[str, str] = {}
 
     @contextmanager
-    def alone(self, model: str, timeout: float) -> Iterator[None]:
-        """Wait for the model's lock and then for a turn, and hold them for the length of the block."""
+    def alone(self, model: str, timeout: float, patient: bool) -> Iterator[float]:
+        """Hold the model's lock and a turn. Yield the seconds that a `patient` caller waited for other threads."""
         deadline = time.monotonic() + timeout
-        with self._lock(model, deadline) as descriptor, ExitStack() as turn:
-            turn.enter_context(self._lock(None, deadline))
-            self._turns[model] = turn
+        with self._thread_lock(model, deadline), self._file_lock(model, deadline) as descriptor, ExitStack() as turn:
+            start = time.monotonic()
+            turn.enter_context(self._thread_lock(None, deadline + _LONGEST_FOR_A_TURN * patient))
+            uncounted = (time.monotonic() - start) * patient
+            turn.enter_context(self._file_lock(None, deadline + uncounted))
             try:
-                with waits.listening(partial(self._step_aside, model, descriptor)):
-                    yield
+                with waits.listening(partial(self._step_aside, model, descriptor, turn)):
+                    yield uncounted
             finally:
-                self._stepped_aside.discard(model)
+                self._stepped_aside.pop(threading.get_ident(), None)
 
-    def resume_turn(self, model: str) -> None:
-        """Wait for a new turn if the model's refresh has given up its own, so that one model is mined at a time."""
-        if model in self._stepped_aside:
-            self._stepped_aside.discard(model)
+    def resume_turn(self) -> None:
+        """Wait for a new turn if this thread's refresh has given up its own, so that it meets no other at work."""
+        if turn := self._stepped_aside.pop(threading.get_ident(), None):
+            deadline = time.monotonic() + _LONGEST_FOR_A_TURN
             with suppress(NotMyTurn):
-                self._turns[model].enter_context(self._lock(None, time.monotonic() + _LONGEST_FOR_A_TURN))
+                turn.enter_context(self._thread_lock(None, deadline))
+                turn.enter_context(self._file_lock(None, deadline))
 
     def waiting(self) -> dict[str, str]:
         """Return what each model's refresh has long been waiting for, in any process."""
@@ -71,29 +74,31 @@ class Refreshers:
                 found |= {} if _take(file.fileno()) else written
         return found
 
-    def _step_aside(self, model: str, descriptor: int | None, wait: str | None) -> None:
+    def _step_aside(self, model: str, descriptor: int | None, turn: ExitStack, wait: str | None) -> None:
         if wait == self._waiting.get(model):
             return
-        self._turns[model].close()
-        self._stepped_aside.add(model)
+        turn.close()
+        self._stepped_aside[threading.get_ident()] = turn
         self._waiting.pop(model, None)
         self._waiting |= {model: wait} if wait else {}
         if descriptor is not None:
             _write(descriptor, json.dumps({model: wait}) if wait else "")
 
     @contextmanager
-    def _lock(self, model: str | None, deadline: float) -> Iterator[int | None]:
-        """Hold a model's lock, or with None the turn. Yield the descriptor of its file, if it has one."""
-        in_process = self._in_process.setdefault(model, threading.Lock())
-        _wait(lambda: in_process.acquire(blocking=False), deadline, model)
+    def _thread_lock(self, model: str | None, deadline: float) -> Iterator[None]:
+        """Hold a model's lock, or with None the turn, against the other threads."""
+        lock = self._in_process.setdefault(model, threading.Lock())
+        _wait(lambda: lock.acquire(blocking=False), deadline, model)
         try:
-            if self._database and self._database.exists():
-                with _locked_file(self._database, model, deadline) as descriptor:
-                    yield descriptor
-            else:
-                yield None
+            yield
         finally:
-            in_process.release()
+            lock.release()
+
+    def _file_lock(self, model: str | None, deadline: float) -> AbstractContextManager[int | None]:
+        """Hold the same against other processes. It gives the descriptor of the lock's file, if there is one."""
+        if self._database and self._database.exists():
+            return _locked_file(self._database, model, deadline)
+        return nullcontext()
 
 
 @contextmanager

@@ -11,9 +11,9 @@ from tests.helpers import baskets_of, run
 LONG = {"basket": "o", "item": "p", "min_count": 5}
 
 HARMS = {
-    "delete from sales where o >= 20": "fell by 98%, from 1,000 baskets to 20",
-    "update sales set p = NULL": "fell by 100%, from 2,000 items in all baskets to 0",
-    "update sales set p = NULL where o > 498": "fell by 50.1%, from 2,000 items in all baskets to 998",
+    "delete from sales where o >= 20": "fell by 98%, from 1,000 to 20 baskets",
+    "update sales set p = NULL": "fell by 100%, from 2,000 to 0 items in baskets",
+    "update sales set p = NULL where o > 498": "fell by 50.1%, from 2,000 to 998 items in baskets",
 }
 
 
@@ -63,12 +63,32 @@ def test_a_fall_of_just_the_limit_passes(sales, max_drop, left, caplog):
     assert ("WARNING:" in caplog.text) == (left < 500)
 
 
-def test_mining_a_published_model_anew_warns_too(sales, caplog):
+def test_the_items_of_other_columns_do_not_hide_a_loss_of_products(sales):
+    query = "select *, o % 7 as store, o % 3 as day from sales"
+    model = rrsql.connect(sales).mine(query=query, column=["store", "day"], max_drop="50%", **LONG)
+    sales.execute("update sales set p = NULL")
+    with pytest.raises(rrsql.SourceError, match="from 2,000 to 0 products"):
+        model.refresh()
+
+
+def test_a_target_that_becomes_empty_for_any_reason_gets_a_warning_once(sales, caplog):
+    model = rrsql.connect(sales).mine("sales", **LONG)
+    model.publish(output="top.csv")
+    sales.execute("update sales set p = p[1]")
+    model.refresh(), model.refresh(force=True)
+    assert caplog.text.count("top.csv is now empty, where it had 20 rows") == 1
+
+
+def test_mining_the_same_source_anew_is_guarded_too(sales, caplog):
     db = rrsql.connect(sales)
-    db.mine("sales", **LONG).publish(output="top.csv")
+    db.mine("sales", **LONG, max_drop="50%")
     sales.execute("delete from sales where o >= 20")
+    with pytest.raises(rrsql.SourceError, match=r"fell by 98%.*once without `max_drop`"):
+        db.mine("sales", **LONG, max_drop="50%")
+    assert (db.status().baskets[0], "WARNING:" in caplog.text) == (1000, False)
     db.mine("sales", **LONG)
-    assert "fell by 98%" in caplog.text
+    assert ("fell by 98%" in caplog.text, "no longer has that limit" in caplog.text) == (True, True)
+    assert db.mine(query="from sales where o < 5", name="sales", **LONG, max_drop="50%").status().baskets[0] == 5
 
 
 def test_schedule_and_publish_mention_it_until_it_is_set():

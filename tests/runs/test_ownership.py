@@ -74,7 +74,7 @@ def test_a_copy_does_not_publish_until_it_is_told_to(model, by_version_0_1):
     model.publish(**TOP, antecedent="c")
     if by_version_0_1:
         settings = json.loads(plain("select settings from rrsql._publications")[0][0])
-        del settings["home"], settings["receipt"]
+        del settings["home"], settings["inode"], settings["receipt"], settings["rows"]
         plain(f"update rrsql._publications set settings = '{json.dumps(settings)}'")
     shutil.copy("mining.duckdb", "scratch.duckdb")
     said = run("refresh", "--support", "20%", "--db", "scratch.duckdb").stderr
@@ -87,6 +87,24 @@ def test_a_copy_does_not_publish_until_it_is_told_to(model, by_version_0_1):
     assert ("may publish there too" in told.stderr, published()) == (True, (None, 0))
     rrsql.connect("scratch.duckdb").model().refresh(min_count=1)
     assert published() == (4, 1)
+    run(*shlex.split(re.search("To stop it: rrsql (publish .*)", told.stderr)[1]))
+    assert (model.refresh(), published()) == (False, (4, 1))
+
+
+def test_a_copy_knows_an_original_that_was_just_renamed(model):
+    model.publish(**TOP)
+    shutil.copy(shutil.move("mining.duckdb", "moved.duckdb"), "scratch.duckdb")
+    rrsql.connect("scratch.duckdb").model().refresh(support="20%")
+    assert published() == (1, 4)
+    Path("moved.duckdb").unlink()
+    rrsql.connect("scratch.duckdb").model().refresh()
+    assert published() == (2, 2)
+
+
+def test_a_look_makes_no_file(model):
+    model.publish(**TOP)
+    Path("target.db").unlink()
+    assert ("no longer holds" in model.status().error[0], Path("target.db").exists()) == (True, False)
 
 
 def test_a_copy_leaves_a_file_alone_too(model):
@@ -168,6 +186,7 @@ def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_the
     with ExitStack() as clients, monkeypatch.context() as patch:
         patch.setattr(targets, "send", send)
         assert rrsql.connect("mining.duckdb", timeout=0.1).model().publish(**TOP, limit=1) == 1
+    assert len(list(Path().glob("*.published*"))) == 1
     assert rows(model.status()[["published_run"]]) == [(1,)]
     model.refresh(force=True)
     assert (published(), list(Path().glob("*.published*"))) == ((2, 1), [])

@@ -4,6 +4,7 @@ import re
 import signal
 import sys
 import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from fastapi.testclient import TestClient
 
 import rrsql
 from rrsql.database import store_of
+from rrsql.runs import engines
 from rrsql.service.app import create_app
 from rrsql.service.guard import Policy
 from rrsql.sources import remote
@@ -145,6 +147,23 @@ def test_while_one_model_waits_the_others_go_on_and_sigterm_is_obeyed(warehouse,
             process.terminate()
             assert process.wait(60) == (-signal.SIGTERM if command == "refresh" else 0)
     assert state("a", "waiting") is None
+
+
+def test_models_that_overlap_in_one_refresh_do_not_time_each_other_out(warehouse, monkeypatch):
+    """While the first waits, the second begins. It then holds the database until the first has long had its rows."""
+
+    def read(store, model, *rest, real=engines.read_again):
+        if model == "b":
+            with store.read():
+                eventually(lambda: not warehouse.sleepers())
+                time.sleep(3)
+        return real(store, model, *rest)
+
+    db, _ = two_models(with_sales(warehouse))
+    db.mine(baskets_of("x"), name="c", min_count=1)
+    warehouse("update naps set seconds = 4")
+    monkeypatch.setattr(engines, "read_again", read)
+    assert rrsql.connect("mining.duckdb", timeout=0.5).refresh(force=True) == dict.fromkeys("abc", True)
 
 
 def test_posted_refreshes_go_past_one_that_waits(warehouse):

@@ -85,12 +85,12 @@ class Troubles:
     @contextmanager
     def half_loaded(self):
         self.load(20)
-        yield "baskets to 20"
+        yield "to 20 baskets"
 
     @contextmanager
     def without_products(self):
         self.load(self.orders, "update troubled set p = NULL")
-        yield "items in all baskets to 0"
+        yield "to 0 items"
 
     def update_the_others(self):
         self.grow(10)

@@ -44,4 +44,4 @@ def _failures(label: str) -> Iterator[None]:
     except (Error, MemoryError):
         raise
     except Exception as error:
-        raise SourceError(f"{label} cannot be read as a Delta table: {' '.join(str(error).split())}") from None
+        raise SourceError(f"could not read the Delta table {label}: {' '.join(str(error).split())}") from None

@@ -13,7 +13,7 @@ DELTA_LOG = "_delta_log"
 Children = Callable[[str], Iterable[str]]
 """Gives the names in a folder, and none if there is no such folder."""
 
-_SIGNS = {"Delta": (DELTA_LOG, ""), "Iceberg": ("metadata", r"metadata\.json"), "Hudi": (".hoodie", "")}
+_SIGNS = {"Delta": (DELTA_LOG, ""), "Iceberg": ("metadata", r"\d.*\.metadata\.json"), "Hudi": (".hoodie", "")}
 """For each format, the subfolder that marks it, and what a name in that has."""
 
 _INSIDE_A_TABLE = re.compile(r".*=.*|data|\w\w|[01]{4,8}")
@@ -48,7 +48,7 @@ def refuse_tables(label: str, files: Iterable[str], children: Children, root: st
         if kind := format_of(folder, children):
             advice = f"Export its current rows as Parquet, or query it through an engine that knows {kind}."
             if kind == "Delta":
-                advice = "Give just that folder as the source of the local engine, which reads the current version."
+                advice = "Give just that folder as the source, without Spark, and its current version is read."
             raise SourceError(
                 f"{label} has the files of the {kind} table {folder}, and those hold its deleted rows too. {advice}"
             )

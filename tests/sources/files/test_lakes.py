@@ -40,11 +40,11 @@ def test_a_column_that_only_later_files_have_counts(db, caplog):
 
 
 def test_the_values_of_hive_folders_are_text(db):
-    for store in ("007", "7", "a%2Fb", "__HIVE_DEFAULT_PARTITION__"):
-        parquet(f"in/store={store}/0.parquet", o=[1], p=["a"])
-    db.mine("in/", **LONG, column="store")
-    assert counts(db) == {"a": 1, "store=007": 1, "store=7": 1, "store=a/b": 1}
-    assert db.mine("in/", **LONG | {"basket": ["store", "o"]}).status().baskets[0] == 3
+    for store in ("007", "7", "__HIVE_DEFAULT_PARTITION__"):
+        parquet(f"in/store={store}/till=a%2Fb/0.parquet", o=[1], p=["a"])
+    db.mine("in/", **LONG, column=["store", "till"])
+    assert counts(db) == {"a": 1, "store=007": 1, "store=7": 1, "till=a/b": 1}
+    assert db.mine("in/", **LONG | {"basket": ["store", "o"]}).status().baskets[0] == 2
 
 
 @pytest.mark.parametrize(
@@ -86,12 +86,14 @@ def test_an_iceberg_table_is_refused_by_name(db, source):
 
 def test_a_followed_folder_that_has_become_a_table_is_refused_and_a_neighbour_is_not(db):
     parquet("lake/sales/0.parquet", o=[1], p=["a"])
-    parquet("lake/plain/metadata/0.parquet", o=[1], p=["a"])
+    parquet("lake/plain/data/0.parquet", o=[1], p=["a"])
+    Path("lake/plain/metadata").mkdir()
+    Path("lake/plain/metadata/metadata.json").write_text("{}")
     model = db.mine("lake/sales", follow=True, **LONG)
     iceberg_table("lake/sales")
     with pytest.raises(rrsql.SourceError, match="Iceberg"):
         model.refresh()
-    assert db.mine("lake/plain", **LONG).status().baskets[0] == 1
+    assert db.mine("lake/plain/data", **LONG).status().baskets[0] == 1
 
 
 def test_delta_needs_its_extra_and_a_sound_log(db):
@@ -100,5 +102,5 @@ def test_delta_needs_its_extra_and_a_sound_log(db):
     said = subprocess.run([sys.executable, "-c", script, "mine", "lake/sales"], capture_output=True, text=True)
     assert (said.returncode, "pip install 'rrsql[delta]'" in said.stderr) == (1, True)
     max(Path("lake/sales/_delta_log").glob("*.json")).write_text("{")
-    with pytest.raises(rrsql.SourceError, match="cannot be read as a Delta table"):
+    with pytest.raises(rrsql.SourceError, match="could not read the Delta table"):
         db.mine("lake/sales", **LONG)
