@@ -59,7 +59,10 @@ def refresh(db: Database, model: str | None, **how: Any) -> None:
 @options.of(Model.schedule)
 @options.database
 def schedule(db: Database, model: str | None, **when: Any) -> None:
-    """Store when `rrsql watch` is to refresh a model."""
+    """Store when `rrsql watch` is to refresh a model.
+
+    To refuse a source that is half loaded, give the model a limit: rrsql refresh MODEL --max-drop 50%
+    """
     due_at = db.model(model).schedule(**when)
     say(
         f"First due at {due_at.astimezone():%Y-%m-%d %H:%M:%S%z}, once `rrsql watch` runs."
@@ -76,7 +79,8 @@ def publish(db: Database, model: str | None, **how: Any) -> None:
     """Write the findings to a database or a file, now and after each new run.
 
     It writes the bundles or a basis instead, with --bundles or a confidence. The table NAME gets the rows, and
-    NAME_items their items.
+    NAME_items their items. To keep a source that is half loaded from them, give the model a limit with
+    `rrsql refresh MODEL --max-drop 50%`.
 
     \b
       rrsql publish shop --url env:WAREHOUSE --table marts.findings

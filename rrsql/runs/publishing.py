@@ -128,8 +128,6 @@ def _seems_current(store: Store, name: str, publication: Publication) -> bool:
     try:
         if targets.holds_what_was_sent(publication.settings, targets.timeouts_of(store, name)):
             return True
-    except BusyError:
-        raise
     except Error as error:
         log.warning(_not_seen(publication, error))
         return True

@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.runs import falls
 from rrsql.sources.reading import Reading
 from rrsql.store import models
 from rrsql.store.access import Store
@@ -86,6 +85,9 @@ def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | N
             f"To have files read again at every run, mine them with {option('follow', True)}."
         )
     if schedule:
+        # It loads Arrow's compute functions, which a question may do without.
+        from rrsql.runs import falls
+
         falls.mention_limit(model)
     return due_at
 

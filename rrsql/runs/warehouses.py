@@ -7,8 +7,8 @@ and under TRUNCATE a reader can find them empty.
 import logging
 import re
 import uuid
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +19,16 @@ import sqlalchemy
 from sqlalchemy.dialects import mysql
 
 from rrsql.calls import option
-from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError, listing
+from rrsql.errors import BusyError, DatabaseError, UsageError, listing
 from rrsql.runs import published_rows
 from rrsql.sources import dialects, urls
-from rrsql.sources.tables import name_parts, other_file
+from rrsql.sources.tables import name_parts
 from rrsql.sources.worker import Timeouts, Worker
 from rrsql.store import waits
 from rrsql.store.access import Store
 from rrsql.store.files import create_file
 from rrsql.store.scripts import quote
-from rrsql.store.session import registered, translated
+from rrsql.store.session import Session, registered, translated
 
 BATCH = 10_000
 
@@ -88,7 +88,7 @@ class Tables:
             rows, items = published_rows.without_nul(rows), published_rows.without_nul(items)
         tables = dict(zip(self._names, (rows, items), strict=True))
         if self._address.duckdb_file:
-            self._replace_in_duckdb(tables)
+            self._replace_in_duckdb(self._address.duckdb_file, tables)
         else:
             with urls.failures(self._address, "could not publish", DatabaseError), self._worker() as worker:
                 self._replace_by_sqlalchemy(worker, tables)
@@ -99,19 +99,14 @@ class Tables:
 
         It is None if a table is gone.
         """
-        if file := self._address.duckdb_file:
-            names = [quote(self._schema or "main", name) for name in self._names]
-            with suppress(NotFoundError), other_file(file, self._timeouts.lock) as (duck, catalog):
-                query = _SUMMARY.format(*(f"{quote(catalog)}.{name}" for name in names), run="run", count="count")
-                with suppress(duckdb.CatalogException):
-                    return list(duck.execute(query).fetchall()[0])
+        file = self._url.database or ""
+        # To connect would make the file.
+        if self._backend in ("duckdb", "sqlite") and not file.startswith("file:") and not Path(file).exists():
             return None
-        if (
-            self._backend == "sqlite"
-            and not (name := self._url.database or "").startswith("file:")
-            and not Path(name).exists()
-        ):
-            # To connect would make the file.
+        if self._address.duckdb_file:
+            with self._duckdb(self._address.duckdb_file, Store.read) as session, suppress(duckdb.CatalogException):
+                names = (quote(session.catalog, self._schema or "main", name) for name in self._names)
+                return list(session.connection.sql(_SUMMARY.format(*names, run="run", count="count")).fetchall()[0])
             return None
         with urls.failures(self._address, "could not look", DatabaseError), self._worker() as worker:
             return worker.call(self._summary_by_sqlalchemy, dialects.connect(self._url, worker))
@@ -198,31 +193,35 @@ class Tables:
             table.append_constraint(sqlalchemy.CheckConstraint(table.c[0] > 0, name=unique))
         return table
 
-    def _replace_in_duckdb(self, tables: Mapping[str, Any]) -> None:
-        """Write to a file that is waited for as rrsql's own is, and may be that very one."""
-        path, schema = self._address.duckdb_file, self._schema or "main"
-        assert path
+    def _replace_in_duckdb(self, path: Path, tables: Mapping[str, Any]) -> None:
+        schema = self._schema or "main"
         if schema.lower() == "rrsql":
             raise UsageError(f"the schema rrsql is rrsql's own. Choose another {option('table')}.")
         with translated(f"could not write to {path.name}"):
             create_file(path)
+        with self._duckdb(path, Store.write) as session:
+            run = session.connection.execute
+            for name, rows in tables.items():
+                table = quote(session.catalog, schema, name)
+                with registered(session.connection, rows) as view:
+                    if found := run(_IN_DUCKDB, [schema, name]).fetchall():
+                        _check_ours(name, found[0][0], self._mark)
+                        _check_kind(name, session.connection.sql(f"FROM {table}").columns, rows)
+                    else:
+                        run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
+                        run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{self._mark}'")
+                    run(f"DELETE FROM {table}")
+                    run(f"INSERT INTO {table} BY NAME FROM {view}")
+
+    @contextmanager
+    def _duckdb(self, path: Path, access: Callable[..., AbstractContextManager[Session]]) -> Iterator[Session]:
+        """Read or write a file that is waited for as rrsql's own is, and may be that very one."""
         try:
             with (
                 waits.Wait(path.name, logged=False) as wait,
-                Store(path, self._timeouts.lock).write(wait=wait) as session,
+                access(Store(path, self._timeouts.lock), wait=wait) as session,
             ):
-                run = session.connection.execute
-                for name, rows in tables.items():
-                    table = quote(session.catalog, schema, name)
-                    with registered(session.connection, rows) as view:
-                        if found := run(_IN_DUCKDB, [schema, name]).fetchall():
-                            _check_ours(name, found[0][0], self._mark)
-                            _check_kind(name, session.connection.sql(f"FROM {table}").columns, rows)
-                        else:
-                            run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
-                            run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{self._mark}'")
-                        run(f"DELETE FROM {table}")
-                        run(f"INSERT INTO {table} BY NAME FROM {view}")
+                yield session
         except BusyError as error:
             # It holds up only this target, where a BusyError would hold up all models.
             raise DatabaseError(str(error)) from None

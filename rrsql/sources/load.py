@@ -4,7 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache, partial
@@ -31,7 +31,7 @@ from rrsql.store import categories, folders, statements
 from rrsql.store.access import Store
 from rrsql.store.resources import Resources
 from rrsql.store.scripts import script
-from rrsql.store.session import Connection, quieten
+from rrsql.store.session import Connection, Relation, quieten
 
 Known = Callable[[], set[str]]
 
@@ -100,8 +100,8 @@ def load_copy(
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
     inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted, with_ids)
     if not is_file:
-        # A relation of the caller's connection is a frame too.
-        with store.minding_transaction(), failures(label):
+        # No other frame may touch the caller's connection, whose own result may be what they are reading it from.
+        with store.minding_transaction() if isinstance(source, Relation) else nullcontext(), failures(label):
             opener = partial(frames.read, frames.steady(source))
             return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
     with failures(label):

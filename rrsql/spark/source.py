@@ -19,7 +19,7 @@ from pyspark.sql import types
 
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError, listing
-from rrsql.sources.columns import find_column
+from rrsql.sources.columns import find_column, places_named
 from rrsql.sources.files import lakes
 from rrsql.sources.loaded import Loaded
 from rrsql.sources.reading import Reading
@@ -67,11 +67,14 @@ def load(reading: Reading) -> Iterator[Loaded[ClusterBaskets]]:
         sessions.session(reading.master) if given is None else nullcontext(given.sparkSession) as spark,
         sessions.failures(f"Spark could not mine {label}"),
     ):
-        rows, reading = _baskets(_open(spark, reading) if given is None else given, reading, label)
+        frame = _open(spark, reading) if given is None else given
+        rows, reading = _baskets(frame, reading, label)
         item_type = rows.schema["items"].dataType.elementType.simpleString()
         with ClusterBaskets(
             rows.mapInArrow(blocks.cut, blocks.schema(item_type)), label, reading.keeps_zeros
         ) as baskets:
+            if reading.kind == "path" and (baskets.empty or baskets.skipped):
+                _refuse_files_without_columns(frame, reading)
             names = {"frame": "baskets", "query": "query", "path": Path(label).stem}
             yield Loaded(
                 baskets, Inquiry(label, reading), label, names.get(reading.kind) or name_parts(label)[-1], read_at
@@ -90,17 +93,30 @@ def _open(spark: Any, reading: Reading) -> Any:
 
 
 def _parquet(spark: Any, path: str) -> Any:
-    """Open the files with the columns of them all, and with their folders' values as text, as the local engine does."""
+    """Open the files with their folders' values as text, as the local engine does."""
     children = partial(_children, spark)
     lakes.refuse_tables(path, [], children, path)
     inferring = spark.conf.get(_PARTITION_TYPES)
     spark.conf.set(_PARTITION_TYPES, "false")
     try:
-        frame = spark.read.parquet(path, mergeSchema=True)
+        frame = spark.read.parquet(path)
     finally:
         spark.conf.set(_PARTITION_TYPES, inferring)
     lakes.refuse_tables(path, map(unquote, frame.inputFiles()), children)
     return frame
+
+
+def _refuse_files_without_columns(frame: Any, reading: Reading) -> None:
+    """Spark takes one file's columns for all, and reads NULL where another lacks one. This takes a pass of its own."""
+    wanted = [find_column(frame.columns, name, "basket", "") for name in filter(None, (*reading.basket, reading.item))]
+    numbered = frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
+    counts = {at: sql.count(f"c{at}").alias(f"c{at}") for at in wanted or [0]}
+    files = numbered.groupBy(sql.input_file_name().alias("file")).agg(*counts.values())
+    for row in files.where(" OR ".join(f"c{at} = 0" for at in counts)).sort("file").toLocalIterator():
+        own = frame.sparkSession.read.parquet(file := unquote(row.file)).columns
+        for name in (frame.columns[at] for at in counts if not row[f"c{at}"]):
+            if not places_named(own, name) and f"/{name}=" not in file:
+                raise SourceError(f'{file} has no column "{name}", as other files there do; it has {listing(own)}.')
 
 
 def _children(spark: Any, folder: str) -> list[str]:

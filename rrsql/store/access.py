@@ -109,10 +109,10 @@ class Store:
             raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change {option('db')}.")
 
     @contextmanager
-    def read(self, *, may_pass: bool = False) -> Iterator[Session]:
-        """One snapshot. The schema is current, or absent where nothing was ever mined."""
+    def read(self, *, may_pass: bool = False, wait: waits.Wait | None = None) -> Iterator[Session]:
+        """One snapshot. The schema is current, or absent where nothing was ever mined. `wait` is as for `write`."""
         with translated(f"could not read {self.name}"):
-            with self._session(Turn(False, may_pass)) as session, transaction(session.connection, "READ ONLY"):
+            with self._session(Turn(False, may_pass), wait) as session, transaction(session.connection, "READ ONLY"):
                 if session.revision in (None, REVISION):
                     yield session
                     return

@@ -230,3 +230,8 @@ def test_a_folders_files_may_differ_and_its_partitions_are_text(db, spark):
     model = db.mine("in/", engine="spark", **lakes.LONG | {"basket": ["store", "o"]})
     assert (model.status().baskets[0], counts(db)) == (2, {"a": 1, "b": 1})
     assert spark.conf.get("spark.sql.sources.partitionColumnTypeInference.enabled") == "true"
+    lakes.parquet("in/store=8/0.parquet", o=[1], p=pa.array([None], pa.string()))
+    assert model.refresh()
+    lakes.parquet("in/store=9 9/0.parquet", o=[1], product=["b"])
+    with pytest.raises(rrsql.SourceError, match=r'store=9 9/0.parquet has no column "p"'):
+        model.refresh()

@@ -58,3 +58,9 @@ def test_a_query_that_fails_as_it_runs_aborts_it_and_says_so(connection, failing
     with pytest.raises(rrsql.Error) as failure:
         failing(db, connection)
     assert "aborted" not in str(failure.value)
+
+
+def test_appending_leaves_a_result_that_the_caller_is_reading_alone(connection):
+    model = rrsql.connect(connection).mine([["a"]], min_count=1)
+    result = connection.execute("select [i::varchar] from range(9000) t(i)")
+    assert sum(model.append([set(*row) for row in some]) for some in iter(lambda: result.fetchmany(3000), [])) == 9000

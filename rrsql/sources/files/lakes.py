@@ -23,7 +23,7 @@ _DATA_ENDINGS = ("", ".parquet", ".orc", ".avro")
 
 
 def local_children(folder: str) -> list[str]:
-    with suppress(OSError):
+    with suppress(OSError, ValueError):
         return os.listdir(folder)  # noqa: PTH208
     return []
 

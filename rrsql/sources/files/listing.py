@@ -71,7 +71,7 @@ class Place:
     def _is_pattern(self) -> bool:
         return glob.has_magic(self.label) and not _exists(self.absolute)
 
-    @property
+    @cached_property
     def is_delta(self) -> bool:
         """Whether it is the folder of a Delta table."""
         return lakes.format_of(self.absolute, lakes.local_children) == "Delta"

@@ -46,7 +46,7 @@ class S3Place(Place):
     def absolute(self) -> str:
         return f"s3://{self._path}"
 
-    @property
+    @cached_property
     def is_delta(self) -> bool:
         return not self._is_pattern and lakes.format_of(self.absolute, self._children) == "Delta"
 
