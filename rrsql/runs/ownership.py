@@ -34,7 +34,8 @@ def mark(store: Store, model: str, target: str, before: Publication | None) -> s
 
     A database in memory has no path, so a script that is run again finds its own mark. Two open ones differ.
     """
-    if before:
+    # Version 0.1 gave the mark of a database in memory to every one on a connection. No new target gets that.
+    if before and (before.target == target or not store.file or before.settings["mark"] != _mark_of(None, model)):
         return str(before.settings["mark"])
     if store.in_memory and _has_a_rival(store.in_memory, model, target):
         return uuid.uuid4().hex[:16]

@@ -30,7 +30,7 @@ log = logging.getLogger("rrsql")
 
 
 def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
-    """`asked` has the checked options of `Model.publish`. The target is stored only once the rules have reached it."""
+    """Publish by the checked options of `Model.publish`. The target is stored only once the rules have reached it."""
     usual = {"alpha": ALPHA, "size_test": True, "bundles": False, "off": False}
     given = {key: value for key, value in asked.items() if is_given(value) and value != usual.get(key)}
     if given.keys() == {"off"}:

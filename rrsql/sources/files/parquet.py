@@ -45,26 +45,27 @@ def _survey(file: File) -> tuple[list[Any], list[_Part]]:
     """Return the columns that any file has, matched by name in any case, and the files that have rows."""
     import pyarrow.parquet as pq
 
-    is_folder, found = file.path.is_dir(), []
-    for path in file.members if is_folder else [file.unzipped]:
+    fields, parts, placed = list[Any](), list[_Part](), dict[tuple[str, ...], dict[int, str]]()
+    is_folder = file.path.is_dir()
+    for path in (paths := file.members if is_folder else [file.unzipped]):
         inner = path.relative_to(file.path) if is_folder else Path()
         label = f"{file.label.rstrip('/')}/{inner}" if is_folder else file.label
         with _failures(label), pq.ParquetFile(path) as source:
-            pairs = (part.partition("=") for part in inner.parts[:-1] if "=" in part)
-            hive = {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, _, value in pairs}
-            found.append((label, path, source.schema_arrow, hive, source.metadata.num_rows))
-    found = [one for one in found if one[-1]] or found[:1]
-    fields: list[Any] = []
-    schemas = {names: schema for _, _, schema, _, _ in reversed(found) for names in [tuple(schema.names)]}
-    places = {
-        names: _placed(list(schemas[names]), fields) for names in dict.fromkeys(tuple(one[2].names) for one in found)
-    }
-    parts = []
-    for label, path, schema, hive, _ in found:
-        columns = dict(zip(places[tuple(schema.names)], schema.names, strict=True))
-        of_folders = _placed([pa.field(key, pa.string()) for key in hive], fields)
-        parts.append(_Part(label, path, columns, dict(zip(of_folders, hive.values(), strict=True))))
+            schema, has_rows = source.schema_arrow, bool(source.metadata.num_rows)
+        # Where no file has rows, the last one gives the columns.
+        if has_rows or (not parts and path == paths[-1]):
+            if (names := tuple(schema.names)) not in placed:
+                placed[names] = dict(zip(_placed(list(schema), fields), names, strict=True))
+            hive = _hive_values(inner)
+            places = _placed([pa.field(key, pa.string()) for key in hive], fields) if hive else []
+            parts.append(_Part(label, path, placed[names], dict(zip(places, hive.values(), strict=True))))
     return fields, parts
+
+
+def _hive_values(path: Path) -> dict[str, str | None]:
+    """Return the columns that a file's folders give, such as store=007."""
+    pairs = (folder.partition("=") for folder in path.parts[:-1] if "=" in folder)
+    return {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, _, value in pairs}
 
 
 def _placed(own: list[Any], fields: list[Any]) -> list[int]:

@@ -61,8 +61,8 @@ def bucket(endpoint, monkeypatch):
         ("in", "in", "abcd"),
         ("in/", "in", "abcd"),
         ("in/*.csv", "in", "ab"),
-        ("in/?.csv*", "csv", "abc"),
-        ("**/[13] *.csv", "b", "d"),
+        ("in/?.csv*", "in", "abc"),
+        ("**/[13] *.csv", None, "d"),
         ("in/**/*.csv", "in", "abd"),
         ("i*", "i", "abcd"),
         ("odd[1]/1.csv", "1", "e"),
@@ -76,7 +76,7 @@ def test_a_file_a_folder_or_a_pattern(db, bucket, path, name, items, follow):
     for hidden in ("in/_SUCCESS", "in/_temporary/4.csv", "in/4.csv.part", "in/empty/"):
         bucket.put(hidden, "" if hidden.endswith("/") else "o,p\n9,z\n")
     model = db.mine(f"{bucket.url}/{path}", follow=follow, **LONG)
-    assert (model.name.startswith(name) or name == "csv", counts(db)) == (True, dict.fromkeys(items, 1))
+    assert (model.name, counts(db)) == (name or bucket.name, dict.fromkeys(items, 1))
     assert not model.refresh()
 
 
