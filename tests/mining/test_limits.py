@@ -17,7 +17,7 @@ def test_exactly_the_limit_is_allowed(db):
 def test_past_the_limit_the_lowest_workable_support_is_suggested(db, limit, workable):
     with pytest.raises(rrsql.LimitError, match="more than") as refusal:
         db.mine(ALL_BUT_ONE, min_count=1, max_generators=limit)
-    assert int(re.search(r"--min-count (\d+)", str(refusal.value))[1]) == workable
+    assert int(re.search(r"min_count=(\d+)", str(refusal.value))[1]) == workable
     assert len(db.mine(ALL_BUT_ONE, min_count=workable, max_generators=limit).generators()) <= limit
 
 
@@ -31,7 +31,7 @@ def test_a_runaway_is_refused_and_the_old_model_stays(db):
 
 def test_an_interval_table_past_its_limit_is_refused(db, monkeypatch):
     monkeypatch.setattr(intervals, "MAX_ROWS", 1000)
-    with pytest.raises(rrsql.LimitError, match="--interval-floor"):
+    with pytest.raises(rrsql.LimitError, match="`interval_floor`"):
         db.mine(ALL_BUT_ONE, min_count=1, interval_floor=0)
 
 

@@ -104,6 +104,7 @@ def status(*_):
 questions.status = status
 rrsql.cli.main()
 """
+    rrsql.connect("mining.duckdb").mine([["a"]], min_count=1)
     with started("status", command=[sys.executable, "-c", deaf]) as process:
         eventually(Path("deaf").exists)
         process.send_signal(signal.SIGINT)

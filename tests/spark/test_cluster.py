@@ -153,7 +153,7 @@ def test_a_retried_task_changes_nothing(spark, db, monkeypatch, tmp_path):
 def test_a_failed_or_refused_job_leaves_the_previous_run(spark, db, monkeypatch, tmp_path):
     db.mine(baskets_of("xy"), min_count=1)
     frame = lists(spark, baskets_of("ab ac bc"))
-    with pytest.raises(rrsql.LimitError, match=r"more than 6 generators\. Try --min-count 2"):
+    with pytest.raises(rrsql.LimitError, match=r"more than 6 generators\. Try min_count=2"):
         db.mine(frame, min_count=1, max_generators=6)
     for source, options, message in (
         ("absent/path", {"engine": "spark"}, "Path does not exist"),
