@@ -78,7 +78,7 @@ def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | N
         due_at = _save(session, model.name, schedule, datetime.now(UTC))
     store.announce_schedule()
     if schedule and len(fields := (schedule.cron or "").split()) == 6:
-        log.warning(f"Of six fields the first is the second, so the minute is {fields[1]} and the hour {fields[2]}.")
+        log.warning(f"Six fields start with the seconds, so the minute is {fields[1]} and the hour {fields[2]}.")
     if schedule and Reading.from_json(model.reading).kind == "copy":
         log.warning(
             f'"{model.name}" has a copy of {model.source}, so only appended baskets will be seen. '
