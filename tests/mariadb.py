@@ -19,10 +19,12 @@ def program():
 @contextmanager
 def server():
     """Gives the URL, with no database. Its defaults are a careless installation's: latin1, MyISAM, and not strict."""
-    with tempfile.TemporaryDirectory() as folder:
+    # A server that starts clears its temporary folder, and would take another's files from a shared one.
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as scratch:
         common = [
             "--no-defaults",
             f"--datadir={folder}",
+            f"--tmpdir={scratch}",
             "--innodb-log-file-size=8M",
             *["--user=root"] * (not os.geteuid()),
         ]

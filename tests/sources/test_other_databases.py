@@ -160,15 +160,10 @@ def test_what_is_missing_is_named(db, address, message):
     assert not list(Path().iterdir())
 
 
-def test_ctrl_c_ends_a_query_that_the_server_is_running(server):
-    import psycopg
-
-    def is_running():
-        with psycopg.connect(server) as connection:
-            return connection.execute("select 1 from pg_stat_activity where wait_event = 'PgSleep'").fetchall()
-
-    with started("mine", "--url", server, "--query", "select array[pg_sleep(300)::text] items") as process:
-        eventually(is_running)
+def test_ctrl_c_ends_a_query_that_the_server_is_running(warehouse):
+    with started("mine", "--url", warehouse.direct, "--query", "select array[pg_sleep(300)::text] items") as process:
+        eventually(warehouse.sleepers)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
     assert Path("log").read_text().strip().endswith("Stopped.")
+    eventually(lambda: not warehouse.sleepers())
