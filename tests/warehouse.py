@@ -46,9 +46,9 @@ class Warehouse:
 
     @contextmanager
     def _client(self):
-        import psycopg
-
         if self.kind == "postgresql":
+            import psycopg
+
             with psycopg.connect(self.direct, autocommit=True) as connection:
                 yield connection.execute
         else:

@@ -25,6 +25,9 @@ class Fall(NamedTuple):
     text: str
 
 
+NONE = Fall(Fraction(0), "")
+
+
 def measure(session: Session, last: Stored, baskets: Minable) -> Fall:
     """Compare the baskets that were just read with those of the model's last run.
 

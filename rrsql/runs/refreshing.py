@@ -174,14 +174,16 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
             baskets = loaded.baskets
             for warning in loaded.inquiry.warnings:
                 log.warning(warning)
-            with store.read() as session:
-                fall = falls.measure(session, stored, baskets)
+            stays = may_stay and baskets.fingerprint == stored.fingerprint
+            fall = falls.NONE
+            if not stays:
+                with store.read() as session:
+                    fall = falls.measure(session, stored, baskets)
             if not request.force:
                 falls.check(fall, model, f"accept it once: {question('refresh', {'force': True}, model.name)}")
             if (model.support.count or 0) > len(baskets) and not request.support:
                 advice = f"Refresh with a lower {option('min_count')}."
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
-            stays = may_stay and baskets.fingerprint == stored.fingerprint
             checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp) if stays else stored
             if stays and not stored.predates_size_test:
                 return _Outcome(checked)

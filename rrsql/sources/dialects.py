@@ -73,7 +73,7 @@ def lock_timeout(url: sqlalchemy.URL, seconds: float) -> str | None:
 
 
 def driver_timeouts(url: sqlalchemy.URL, timeouts: Timeouts) -> dict[str, str]:
-    """Return the URL's query, with settings by which the driver ends a call that its worker has given up on."""
+    """Return settings to add to the URL, by which the driver itself ends a call that rrsql has given up on."""
     later = {}
     if url.get_backend_name() in ("postgresql", "redshift") and url.get_driver_name().startswith("psycopg"):
         later = {"connect_timeout": timeouts.connecting}
@@ -107,6 +107,7 @@ def _kill(engine: sqlalchemy.Engine, connection_id: int) -> None:
 
 def _cancel(connection: Any) -> None:
     # psycopg's plain `cancel` stops all of Python while it waits for the server.
-    names = [name for name in ("cancel_safe", "cancel", "interrupt") if hasattr(connection, name)]
-    for name in names[:1]:
-        getattr(connection, name)()
+    for name in ("cancel_safe", "cancel", "interrupt"):
+        if hasattr(connection, name):
+            getattr(connection, name)()
+            return

@@ -100,7 +100,7 @@ def load_copy(
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
     inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted, with_ids)
     if not is_file:
-        # No other frame may touch the caller's connection, whose own result may be what they are reading it from.
+        # Only a relation runs on the caller's connection. A needless check there would end a result being fetched.
         with store.minding_transaction() if isinstance(source, Relation) else nullcontext(), failures(label):
             opener = partial(frames.read, frames.steady(source))
             return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)

@@ -15,7 +15,7 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
 def failure(model: str | None, started_at: datetime, seconds: float, error: str) -> dict[str, Any]:
-    """Return the record of one. A model of None stands for all, where not even their names could be read."""
+    """Return the record of a failed refresh. None stands for every model, where their names could not be read."""
     return {"model": model, "started_at": started_at.isoformat(), "seconds": seconds, "error": error}
 
 
@@ -31,7 +31,7 @@ def as_parameter(failures: Iterable[Any]) -> str:
 
 
 def record(session: Session, failures: list[Any]) -> None:
-    """Add them to the runs. Each is added once only, as a crash may leave the record of one that was stored."""
+    """Add the failures to the runs. Each is added once only, as a crash may leave the record of a stored one."""
     if failures and session.revision:
         values = {"failures": as_parameter(failures), "last": models.last_run(session), "version": version("rrsql")}
         session.rows(script("queries/record_failures"), **values)

@@ -18,6 +18,11 @@ def beside(database: Path, kind: str, model: str | None) -> Path:
     return Path(f"{database}.{kind}-{hashlib.sha256(repr(model).encode()).hexdigest()[:12]}")
 
 
+def all_beside(database: Path | None, kind: str) -> list[Path]:
+    """Return every model's file of this kind. A database in memory has none."""
+    return sorted(database.parent.glob(f"{glob.escape(database.name)}.{kind}-*")) if database else []
+
+
 def leave(database: Path, kind: str, record: Mapping[str, Any]) -> None:
     """Add a record, which has the key `model`, to those that wait."""
     path, earlier = beside(database, kind, record["model"]), b""
@@ -28,12 +33,12 @@ def leave(database: Path, kind: str, record: Mapping[str, Any]) -> None:
 
 
 class Pending:
-    """The records that waited when this was made."""
+    """A snapshot of the records that wait beside a database."""
 
     def __init__(self, database: Path | None) -> None:
         self._files: dict[tuple[str, Path], bytes] = {}
         for kind in (FAILED, PUBLISHED):
-            for path in sorted(database.parent.glob(f"{glob.escape(database.name)}.{kind}-*")) if database else ():
+            for path in all_beside(database, kind):
                 self._files[kind, path] = b""
                 with suppress(OSError):
                     self._files[kind, path] = path.read_bytes()

@@ -52,7 +52,7 @@ def as_record(model: str, publication: Publication, run: int) -> dict[str, Any]:
 
 
 def save_records(session: Session, records: list[Any]) -> None:
-    """Save those whose model is still there."""
+    """Store each publishing that `as_record` describes, unless its model has been dropped."""
     for one in records if session.revision else ():
         with suppress(KeyError, TypeError):
             if session.rows("SELECT 1 FROM {{rrsql._models}} WHERE name = {{the_model}}", model=one["model"]):
@@ -60,7 +60,7 @@ def save_records(session: Session, records: list[Any]) -> None:
 
 
 def outdate(session: Session, model: str) -> None:
-    """Note that the target does not hold the run that was published as that now is, so that it is sent again."""
+    """Note that the target's rows differ from the current run's, so that the next refresh sends them again."""
     session.rows("UPDATE {{rrsql._publications}} SET outdated = true WHERE model = {{the_model}}", model=model)
 
 

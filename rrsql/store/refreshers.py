@@ -4,7 +4,6 @@ The locks are on files beside the database, so death frees them. A refresh that 
 its model's lock and gives up its turn, until it needs this database again.
 """
 
-import glob
 import json
 import logging
 import os
@@ -66,8 +65,8 @@ class Refreshers:
 
     def waiting(self) -> dict[str, str]:
         """Return what each model's refresh has long been waiting for, in any process."""
-        found, database = dict(self._waiting), self._database
-        for lock in database.parent.glob(f"{glob.escape(database.name)}.lock-*") if database else ():
+        found = dict(self._waiting)
+        for lock in pending.all_beside(self._database, "lock"):
             with suppress(OSError, ValueError, TypeError), lock.open("rb") as file:
                 written = dict(json.loads(file.read()))
                 # The file of a refresh that was killed is still there, but not locked.

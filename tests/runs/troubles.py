@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
-import psycopg
 import pytest
 
 import rrsql
@@ -64,6 +63,8 @@ class Troubles:
 
     @contextmanager
     def locked(self):
+        import psycopg
+
         with psycopg.connect(self.url) as loader:
             loader.execute("truncate troubled")
             yield "holds a lock"
@@ -108,6 +109,8 @@ class Troubles:
         self.counts["troubles"] += 1
 
     def read_throughout(self, done):
+        import psycopg
+
         with psycopg.connect(self.url, autocommit=True) as client:
             while not done.wait(0.01):
                 assert client.execute("select count(*) from troubled_rules").fetchone() == (10,)
