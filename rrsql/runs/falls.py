@@ -65,7 +65,7 @@ def check_successor(session: Session, model: Definition, baskets: Minable) -> No
     if is_same or publications.find(session, model.name):
         fall = measure(session, last, baskets)
         if is_same:
-            check(fall, model, f"mine it once without {option('max_drop')}.")
+            check(fall, model, f"mine it once without {option('max_drop')}, and set the limit again afterwards.")
         warn(fall, model)
     if last.definition.max_drop is not None and model.max_drop is None:
         log.warning(f'"{model.name}" is mined anew without {option("max_drop")}, and so no longer has that limit.')

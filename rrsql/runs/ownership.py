@@ -54,7 +54,11 @@ def whereabouts(store: Store) -> dict[str, Any]:
 
 
 def original_of(store: Store, model: str, publication: Publication) -> Path | None:
-    """Return the file that this database is a copy of, if that can still be found."""
+    """Return the file that this database is a copy of, if that is still there or may be."""
+    home = publication.settings.get("home")
+    if home and _is_out_of_sight(Path(home)):
+        was_renamed = whereabouts(store)["inode"] == publication.settings["inode"]
+        return None if was_renamed else Path(home)
     for file in _candidates(store, model, publication.settings):
         if store.file and file.samefile(store.file):
             return None
@@ -63,13 +67,22 @@ def original_of(store: Store, model: str, publication: Publication) -> Path | No
     return None
 
 
+def _is_out_of_sight(file: Path) -> bool:
+    """Tell whether this user may not even see if the file is there."""
+    try:
+        file.stat()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
 def _candidates(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
     """Yield the file that last published, and then any nearby that may be that file after a move.
 
     Version 0.1 stored nothing of it but the mark, which its path gave.
     """
     home = Path(settings["home"]) if settings.get("home") else None
-    if home and os.path.isfile(home):  # noqa: PTH113 (it may be out of this user's reach)
+    if home and home.is_file():
         yield home
     where = Path(settings.get("folder") or Path(settings["output"]).parent)
     for folder in dict.fromkeys([store.file.parent, home.parent if home else where]) if store.file else ():

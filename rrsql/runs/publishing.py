@@ -48,15 +48,23 @@ def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
         with store.write() as session:
             model, before = models.get(session, name).definition, publications.find(session, name)
         wanted = targets.of_file(store, **where) if "output" in where else targets.of_tables(**where)
-        wanted.settings.update(question=asking, mark=ownership.mark(store, name, wanted.target, before))
-        original = before and before.target == wanted.target and ownership.original_of(store, name, before)
+        original = before and ownership.original_of(store, name, before)
+        is_new = not before or before.target != wanted.target
+        # A copy that publishes elsewhere gives up its original's mark, and with it the way into those tables.
+        mark = ownership.mark(store, name, wanted.target, None if original and is_new else before)
+        wanted.settings.update(question=asking, mark=mark)
         sent = targets.send(store, name, wanted.settings | {"url": where.get("url")})
         ownership.claim(store, name, wanted.target)
         _save(store, name, wanted, sent, lambda session: models.resolve(session, name))
     log.info(f"{_published(wanted, sent)} Each new run will follow.")
-    if before and before.target != wanted.target:
+    if before and is_new:
         log.warning(f"A model has one target, so {before.target} stays as it is, and gets no new runs.")
-    if original:
+    if is_new and sent.replaced and store.file:
+        log.warning(
+            f"{wanted.target} had {sent.replaced:,} rows, published earlier from this path. If that database was "
+            "moved and still publishes there, each would undo the other, so give one of them another table."
+        )
+    if original and not is_new:
         stopping = question("publish", {"off": True, "db": str(original)}, name)
         log.warning(f"{original} may publish there too, and each would undo the other. To stop it: {stopping}")
     falls.mention_limit(model)
@@ -101,8 +109,11 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
 
 def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
     """Look at the target of one model, or of each. Return why it lacks, or will lack, what its model has."""
+    store.store_pending()
+    unrecorded = {record["model"] for record in pending.Pending(store.file).records(pending.PUBLISHED)}
     with store.read(may_pass=True) as session:
-        found = {one: publications.find(session, one) for one in models.names(session) if name in (one, None)}
+        names = [one for one in models.names(session) if name in (one, None) and one not in unrecorded]
+        found = {one: publications.find(session, one) for one in names}
     with ThreadPoolExecutor(_GLANCES_AT_ONCE) as pool:
         faults = {one: pool.submit(copy_context().run, _fault, store, one, to) for one, to in found.items() if to}
     return {one: text for one, fault in faults.items() if (text := fault.result())}

@@ -37,6 +37,8 @@ class Sent(NamedTuple):
     rows: int
     receipt: Any
     """It is what a look at the target finds, for as long as that holds these rows."""
+    replaced: int = 0
+    """The number of rows that the table had before."""
 
 
 def of_file(store: Store, output: str, format: str | None = None) -> Publication:
@@ -87,7 +89,7 @@ def send(store: Store, name: str, settings: Mapping[str, Any]) -> Sent:
     rows, about = getattr(asking, kind)(**question)
     run = about.status["run"]
     if "output" not in settings:
-        return Sent(run, len(rows), _tables(settings, timeouts_of(store, name)).replace(rows, run))
+        return Sent(run, len(rows), *_tables(settings, timeouts_of(store, name)).replace(rows, run))
     path, digest = Path(settings["output"]), hashlib.sha256()
     check_not_a_database(path, store.file)
     with translated(f"could not write {path}", Error), duckdb.connect() as scratch:

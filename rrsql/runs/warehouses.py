@@ -78,8 +78,8 @@ class Tables:
             raise UsageError(f"{option('table')} is a name, or schema.name. The URL names the database.")
         self._schema, self._names = ".".join(schema) or None, (name, f"{name}_items")
 
-    def replace(self, found: Any, run: int) -> list[int]:
-        """Fill both anew with the rules or bundles in `found`, and return what `summary` will then give."""
+    def replace(self, found: Any, run: int) -> tuple[list[int], int]:
+        """Fill both anew with `found`. Return what `summary` will then give, and how many rules or bundles went."""
         rows, items = (published_rows.of_bundles if self._of_bundles else published_rows.of_rules)(found, run)
         with_nul = items["item"].filter(pc.match_substring(items["item"], "\0")).unique().to_pylist()
         if with_nul and self._backend in ("postgresql", "redshift"):
@@ -88,23 +88,24 @@ class Tables:
             rows, items = published_rows.without_nul(rows), published_rows.without_nul(items)
         tables = dict(zip(self._names, (rows, items), strict=True))
         if self._address.duckdb_file:
-            self._replace_in_duckdb(self._address.duckdb_file, tables)
+            deleted = self._replace_in_duckdb(self._address.duckdb_file, tables)
         else:
             with urls.failures(self._address, "could not publish", DatabaseError), self._worker() as worker:
-                self._replace_by_sqlalchemy(worker, tables)
-        return [len(rows), run * bool(len(rows)), pc.sum(rows["count"], min_count=0).as_py(), len(items)]
+                deleted = self._replace_by_sqlalchemy(worker, tables)
+        return [len(rows), run * bool(len(rows)), pc.sum(rows["count"], min_count=0).as_py(), len(items)], deleted
 
     def summary(self) -> list[int] | None:
         """Return the number of rows, their run, the sum of their counts and the number of items' rows.
 
-        It is None if a table is gone.
+        It is None if a table or one of those columns is gone.
         """
         file = self._url.database or ""
         # To connect would make the file.
         if self._backend in ("duckdb", "sqlite") and not file.startswith("file:") and not Path(file).exists():
             return None
         if self._address.duckdb_file:
-            with self._duckdb(self._address.duckdb_file, Store.read) as session, suppress(duckdb.CatalogException):
+            gone = suppress(duckdb.CatalogException, duckdb.BinderException)
+            with self._duckdb(self._address.duckdb_file, Store.read) as session, gone:
                 names = (quote(session.catalog, self._schema or "main", name) for name in self._names)
                 return list(session.connection.sql(_SUMMARY.format(*names, run="run", count="count")).fetchall()[0])
             return None
@@ -118,21 +119,23 @@ class Tables:
         inspector, preparer = sqlalchemy.inspect(connection), connection.dialect.identifier_preparer
         if not all(inspector.has_table(name, self._schema) for name in self._names):
             return None
+        if {"run", "count"} - {one["name"].lower() for one in inspector.get_columns(self._names[0], self._schema)}:
+            return None
         tables = (preparer.format_table(sqlalchemy.table(name, schema=self._schema)) for name in self._names)
         query = _SUMMARY.format(*tables, run=preparer.quote("run"), count=preparer.quote("count"))
         return list(map(int, connection.exec_driver_sql(query, ()).one()))
 
-    def _replace_by_sqlalchemy(self, worker: Worker, tables: Mapping[str, Any]) -> None:
+    def _replace_by_sqlalchemy(self, worker: Worker, tables: Mapping[str, Any]) -> int:
         """Make the commit a call of its own, so that it never follows a call that was given up on."""
         connection = dialects.connect(self._url, worker)
         declared = worker.call(self._prepare, connection, tables)
         # In this order, a foreign key from the items to the rules holds throughout.
-        for table in reversed(declared):
-            worker.call(connection.execute, table.delete())
+        deleted = [worker.call(connection.execute, table.delete()).rowcount for table in reversed(declared)]
         for table, rows in declared.items():
             for batch in filter(len, rows.to_batches(BATCH)):
                 worker.call(connection.execute, table.insert(), batch.to_pylist())
         worker.call(connection.commit)
+        return max(0, deleted[-1])
 
     def _prepare(self, connection: sqlalchemy.Connection, tables: Mapping[str, Any]) -> dict[sqlalchemy.Table, Any]:
         """Check the tables that are there, make the others, and return each with the rows that it is to get."""
@@ -193,8 +196,8 @@ class Tables:
             table.append_constraint(sqlalchemy.CheckConstraint(table.c[0] > 0, name=unique))
         return table
 
-    def _replace_in_duckdb(self, path: Path, tables: Mapping[str, Any]) -> None:
-        schema = self._schema or "main"
+    def _replace_in_duckdb(self, path: Path, tables: Mapping[str, Any]) -> int:
+        schema, deleted = self._schema or "main", list[int]()
         if schema.lower() == "rrsql":
             raise UsageError(f"the schema rrsql is rrsql's own. Choose another {option('table')}.")
         with translated(f"could not write to {path.name}"):
@@ -210,8 +213,9 @@ class Tables:
                     else:
                         run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
                         run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{self._mark}'")
-                    run(f"DELETE FROM {table}")
+                    deleted += run(f"DELETE FROM {table}").fetchall()[0]
                     run(f"INSERT INTO {table} BY NAME FROM {view}")
+        return deleted[0]
 
     @contextmanager
     def _duckdb(self, path: Path, access: Callable[..., AbstractContextManager[Session]]) -> Iterator[Session]:

@@ -50,8 +50,8 @@ WAS_STOPPED = re.compile(rf"{LOCK_TIMED_OUT.pattern}|canceling statement|was int
 
 
 def is_redshift(url: sqlalchemy.URL) -> bool:
-    """Tell whether the URL is of Redshift, which also answers to postgresql://."""
-    on_aws = url.port == 5439 or re.search(r"\.redshift(-serverless)?\.amazonaws\.", url.host or "")
+    """Tell whether the URL is of Redshift, which also answers to postgresql:// under its own host names."""
+    on_aws = re.search(r"\.redshift(-serverless)?\.amazonaws\.", url.host or "")
     return url.get_backend_name() == "redshift" or (url.get_backend_name() == "postgresql" and bool(on_aws))
 
 

@@ -68,7 +68,7 @@ class Worker:
     def call(self, work: Callable[..., Result], *arguments: Any) -> Result:
         """Return the result of any later call, or raise TimeoutError."""
         seconds = self.timeouts.silence
-        too_long = f"no answer for {seconds:g} s. To wait longer, refresh with a higher {option('source_timeout')}."
+        too_long = f"no answer for {seconds:g} s. To wait longer, raise the model's {option('source_timeout')}."
         return self._result(partial(work, *arguments), seconds, too_long)
 
     def iterate(self, values: Iterator[Result]) -> Iterator[Result]:

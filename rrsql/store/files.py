@@ -24,6 +24,8 @@ progress = logging.getLogger("rrsql.progress")
 OLDEST_CLIENT = "v1.4.0"
 """New files use a storage format that this DuckDB can still open."""
 
+_KEPT_BESIDE = re.compile(r"\.(wal|lock|schedule|(lock|failed|published)-[0-9a-f]{12})$")
+
 
 @contextmanager
 def held(
@@ -104,9 +106,9 @@ def check_not_a_url(name: str, path: Path) -> None:
 
 
 def check_not_a_database(output: Path, own: Path | None) -> None:
-    """Refuse to write an answer over `own`, over any other DuckDB or SQLite database, or over the log of one."""
+    """Refuse to write an answer over `own`, over any other DuckDB or SQLite database, or over a file that one keeps."""
     real = Path(os.path.realpath(output))
-    for path in (real, real.with_name(real.name.removesuffix(".wal") or real.name)):
+    for path in (real, Path(_KEPT_BESIDE.sub("", str(real)))):
         if path == own or is_duckdb(path) or _starts_with(path, b"SQLite format 3\0"):
             which = "the" if path == own else "a"
             raise UsageError(f"{option('output', str(output))} would overwrite {which} database. Name another file.")

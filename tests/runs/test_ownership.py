@@ -31,7 +31,8 @@ def model():
 
 
 @pytest.mark.parametrize(
-    "output", ["own.duckdb", "own.duckdb.wal", "link", "attached.duckdb", "closed.duckdb", "target.db"]
+    "output",
+    ["own.duckdb", "own.duckdb.wal", "own.duckdb.lock", "link", "attached.duckdb", "closed.duckdb", "target.db"],
 )
 def test_no_database_is_overwritten_by_a_file(output):
     plain("create table t as select 1", "closed.duckdb")
@@ -99,6 +100,50 @@ def test_a_copy_knows_an_original_that_was_just_renamed(model):
     Path("moved.duckdb").unlink()
     rrsql.connect("scratch.duckdb").model().refresh()
     assert published() == (2, 2)
+
+
+def test_a_copy_whose_user_cannot_see_the_original_does_not_publish(model, monkeypatch, caplog):
+    """The tests may run as root, who is denied nothing."""
+
+    def stat(path, real=Path.stat, **options):
+        if path.name == "mining.duckdb":
+            raise PermissionError(13, "Permission denied")
+        return real(path, **options)
+
+    model.publish(**TOP)
+    shutil.copy("mining.duckdb", "scratch.duckdb")
+    shutil.move("mining.duckdb", "moved.duckdb")
+    monkeypatch.setattr(Path, "stat", stat)
+    rrsql.connect("scratch.duckdb").model().refresh(support="20%")
+    assert ("is a copy" in caplog.text, published()) == (True, (1, 4))
+    rrsql.connect("moved.duckdb").model().refresh(support="20%")
+    assert published() == (2, 2)
+
+
+def test_a_copy_that_has_published_elsewhere_cannot_come_back_to_the_originals_table(model):
+    model.publish(**TOP)
+    copy = rrsql.connect(shutil.copy("mining.duckdb", "scratch.duckdb")).model()
+    copy.publish(**TOP | {"table": "trial"})
+    with pytest.raises(rrsql.DatabaseError, match="another model"):
+        copy.publish(**TOP, limit=0)
+    assert published() == (1, 4)
+
+
+def test_a_new_database_at_an_old_path_is_told_whose_rows_it_replaces(target, model, caplog):
+    for _ in range(2):
+        model.publish(url=target.url, table="top", confidence=1)
+    assert "earlier from this path" not in caplog.text
+    shutil.move("mining.duckdb", "moved.duckdb")
+    rrsql.connect("mining.duckdb").mine(BASKETS, name="m", min_count=2).publish(url=target.url, table="top")
+    assert "had 4 rows, published earlier from this path" in caplog.text
+
+
+def test_a_table_that_has_lost_a_column_is_not_taken_for_current(target, model):
+    model.publish(url=target.url, table="top", confidence=1)
+    target("alter table top rename column run to r")
+    assert "no longer holds" in model.status().error[0]
+    with pytest.raises(rrsql.Error, match="could not publish"):
+        model.refresh()
 
 
 def test_a_look_makes_no_file(model):
@@ -183,9 +228,11 @@ def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_the
         clients.enter_context(holding("mining.duckdb", read_only=True))
         return real(*arguments)
 
+    model.publish(**TOP)
     with ExitStack() as clients, monkeypatch.context() as patch:
         patch.setattr(targets, "send", send)
         assert rrsql.connect("mining.duckdb", timeout=0.1).model().publish(**TOP, limit=1) == 1
+        assert rrsql.connect("mining.duckdb").status().error.isna().all()
     assert len(list(Path().glob("*.published*"))) == 1
     assert rows(model.status()[["published_run"]]) == [(1,)]
     model.refresh(force=True)

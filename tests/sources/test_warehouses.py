@@ -9,7 +9,7 @@ from snowflake.sqlalchemy.snowdialect import SnowflakeDialect
 from sqlalchemy.dialects import mssql, mysql, oracle
 
 import rrsql
-from rrsql.sources import selects, urls
+from rrsql.sources import dialects, selects, urls
 from tests.helpers import counts, rows
 from tests.processes import holding, plain
 from tests.store.test_versions import unpack
@@ -101,3 +101,11 @@ def test_another_duckdb_file_is_only_read(db):
         model = db.mine("t", url="duckdb:///theirs.duckdb", **LONG)
     plain("insert into t values (1, 'b')", "theirs.duckdb")
     assert (model.refresh(), counts(db)) == (True, {"a": 1, "b": 1})
+
+
+@pytest.mark.parametrize(
+    ("url", "is_redshift"),
+    [("postgresql://db:5439/x", False), ("postgresql://c.redshift.amazonaws.com/x", True), ("redshift://db/x", True)],
+)
+def test_only_redshift_goes_without_a_lock_timeout(url, is_redshift):
+    assert (dialects.lock_timeout(urls.parse(url).url, 1) is None) == is_redshift

@@ -21,7 +21,9 @@ from rrsql.store.baskets import Origin
 HASHED = 50_000_000
 """Bytes. Larger files count as changed whenever their times have."""
 
-NO_DATA = re.compile(r"(?i)[._].*|~\$.*|.*(~|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini")
+NO_DATA = re.compile(
+    r"(?i)[._].*|~\$.*|.*(~|_\$folder\$|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini"
+)
 
 
 def is_stream(label: str) -> bool:

@@ -128,14 +128,16 @@ class S3Place(Place):
 
     @cached_property
     def _listed(self) -> dict[str, Any]:
-        """Every object at or under the root, by its bucket and key."""
+        """Every object at or under the root, by its bucket and key, but for the empty ones that only mark a folder."""
         from pyarrow import fs
 
         with self._worker() as worker:
             found = [worker.connect(partial(self._system.get_file_info, self._root))]
-            if found[0].type == fs.FileType.Directory:
-                found = worker.call(self._system.get_file_info, fs.FileSelector(self._root, recursive=True))
-        return {one.path: one for one in found if one.is_file}
+            if found[0].type == fs.FileType.Directory or found[0].size == 0:
+                below = fs.FileSelector(self._root, recursive=True, allow_not_found=True)
+                found += worker.call(self._system.get_file_info, below)
+        folders = {posixpath.dirname(one.path) for one in found}
+        return {one.path: one for one in found if one.is_file and (one.size or one.path not in folders)}
 
     @cached_property
     def _objects(self) -> list[str]:

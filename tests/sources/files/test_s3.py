@@ -80,6 +80,16 @@ def test_a_file_a_folder_or_a_pattern(db, bucket, path, name, items, follow):
     assert not model.refresh()
 
 
+def test_the_objects_that_only_mark_folders_are_no_data(db, bucket):
+    bucket.put("in/late/1.csv", "o,p\n1,a\n")
+    for marker in ("in", "in/late", "in/late_$folder$", "nothing.csv"):
+        bucket.put(marker, "")
+    db.mine(f"{bucket.url}/in/", **LONG)
+    assert counts(db) == {"a": 1}
+    with pytest.raises(rrsql.SourceError, match="it is empty"):
+        db.mine(f"{bucket.url}/nothing.csv", **LONG)
+
+
 def test_followed_parquet_from_the_command_line(bucket):
     parquet("sales/store=007/0.parquet", o=[1, 1], p=["a", "b"])
     bucket.upload("sales")
