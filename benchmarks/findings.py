@@ -14,7 +14,7 @@ import rrsql
 from benchmarks import datasets
 from benchmarks.measuring import check, compare, heading
 from rrsql.mining import miner
-from rrsql.store import lattices
+from rrsql.store.tables import lattices
 
 FIRST = "ORDER BY excess DESC LIMIT 20"
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks import datasets
 from benchmarks.measuring import better_of_pyfim, check, heading, line, medians
-from rrsql.mining.ranking import rank_items
+from rrsql.mining.frequent_items import rank_items
 from rrsql.mining.search import search
 from rrsql.mining.sets import Sets, starts_of
 from rrsql.mining.threads import Crew

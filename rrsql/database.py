@@ -9,8 +9,8 @@ from rrsql.model import Model
 from rrsql.options import Keyed, Names, Option, as_given, as_text, checked, declares, one_of
 from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.questions import database as questions
-from rrsql.questions import summaries
-from rrsql.questions.asking import limited
+from rrsql.questions import notebook
+from rrsql.questions.asker import limited
 from rrsql.questions.options import TimeLimit
 from rrsql.runs.options import (
     KEEP_RUNS,
@@ -31,10 +31,10 @@ from rrsql.runs.options import (
     not_blank,
     separator,
 )
-from rrsql.sources import bins
-from rrsql.sources.reading import ENGINES, LAYOUTS, SOURCE_TIMEOUT
+from rrsql.sources.spec import bins
+from rrsql.sources.spec.reading import ENGINES, LAYOUTS, SOURCE_TIMEOUT
 from rrsql.store.access import Store, Target
-from rrsql.store.resources import Resources
+from rrsql.store.sql.resources import Resources
 from rrsql.thresholds import Share, whole
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Database:
         return f"<rrsql.Database {self._store.path or 'on a connection'}>"
 
     def _repr_html_(self) -> str:
-        return summaries.as_html(self._store)
+        return notebook.as_html(self._store)
 
     def close(self) -> None:
         """A database in memory is discarded. A connection that you passed in stays open."""
@@ -152,13 +152,13 @@ class Database:
         asked = checked(Database.mine, given)
 
         # The readers are slow to load, and questions do not need them.
-        from rrsql.runs import creating
+        from rrsql.runs import mine
 
         store = self._store.within(Resources.of(asked))
         with calling(PythonCall.of(self._called_as, Database.mine, given, asked)):
             if dry_run:
-                return creating.preview(store, source, asked)
-            return Model(self._store, creating.mine(store, source, asked), self._itemsets)
+                return mine.preview(store, source, asked)
+            return Model(self._store, mine.mine(store, source, asked), self._itemsets)
 
     @declares
     def refresh(
@@ -172,7 +172,7 @@ class Database:
         """Refresh every model, and give for each whether it was mined. Failures are raised after all were tried."""
         asked = checked(Database.refresh, locals())
 
-        from rrsql.runs.refreshing import Request, refresh_all
+        from rrsql.runs.refresh import Request, refresh_all
 
         return refresh_all(self._store.within(Resources.of(asked)), Request(force=force, max_drop=asked["max_drop"]))
 
@@ -183,7 +183,7 @@ class Database:
         """Refresh the models on their schedules, until `stop` is set or Ctrl-C is pressed."""
         resources = Resources.of(checked(Database.watch, locals()))
 
-        from rrsql.runs.watching import Watcher
+        from rrsql.runs.watch import Watcher
 
         Watcher(self._store.within(resources)).run(stop or threading.Event())
 
@@ -193,7 +193,7 @@ class Database:
 
     def status(self) -> "pd.DataFrame":
         """One row for each model, as `Model.status` gives it."""
-        from rrsql.runs.publishing import target_faults
+        from rrsql.runs.publish import target_faults
 
         return questions.status(self._store, to_frame, target_faults(self._store))
 

@@ -5,14 +5,15 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
+from rrsql.basket_questions.model import Tracing
 from rrsql.calls import PythonCall, calling
 from rrsql.errors import LimitError
 from rrsql.options import Option, checked, declares, names_in, one_of
 from rrsql.outputs import mlxtend
-from rrsql.outputs.exporting import FORMATS
+from rrsql.outputs.export import FORMATS
 from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.outputs.picture import Picture
-from rrsql.questions import summaries
+from rrsql.questions import notebook
 from rrsql.questions.options import (
     Alpha,
     Antecedent,
@@ -28,7 +29,7 @@ from rrsql.questions.options import (
     Without,
     gamma,
 )
-from rrsql.questions.selection import BASES
+from rrsql.questions.rule_queries import BASES
 from rrsql.runs import schedules
 from rrsql.runs.options import (
     KEEP_RUNS,
@@ -48,11 +49,10 @@ from rrsql.runs.options import (
     filled,
     not_empty,
 )
-from rrsql.store import models
 from rrsql.store.access import Store
-from rrsql.store.resources import Resources
+from rrsql.store.sql.resources import Resources
+from rrsql.store.tables import models
 from rrsql.thresholds import ALPHA, Share
-from rrsql.tracing.model import Tracing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +74,7 @@ class Model(Tracing["pd.DataFrame"]):
         return f"<rrsql.Model {self.name!r} in {self._store.name}>"
 
     def _repr_html_(self) -> str:
-        return summaries.as_html(self._store, self.name)
+        return notebook.as_html(self._store, self.name)
 
     def with_itemsets(self, form: str) -> "Model":
         """The same model, whose frames have each itemset as a "list", a "tuple" or "text".
@@ -88,7 +88,7 @@ class Model(Tracing["pd.DataFrame"]):
 
         It takes in the failures that are not yet stored, and a look at what the model's target holds.
         """
-        from rrsql.runs.publishing import target_faults
+        from rrsql.runs.publish import target_faults
 
         return self._status(target_faults(self._store, self.name))
 
@@ -100,7 +100,7 @@ class Model(Tracing["pd.DataFrame"]):
         """
         from rrsql.outputs import pages
 
-        total, found, about = summaries.presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
+        total, found, about = notebook.presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
         if total > _MOST_DRAWN:
             raise LimitError(f"{total:,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
         return Picture(pages.item_graph(found, about.bundles))
@@ -142,7 +142,7 @@ class Model(Tracing["pd.DataFrame"]):
         given = dict(locals())
         asked = checked(Model.append, given)
 
-        from rrsql.runs.appending import append
+        from rrsql.runs.append import append
 
         with calling(PythonCall.of("model.append", Model.append, given, asked)):
             return append(self._store, self.name, source, asked.pop("idempotency_key"), **asked)
@@ -163,7 +163,7 @@ class Model(Tracing["pd.DataFrame"]):
         """Read the source again, and mine if the baskets or the min count have changed. Gives whether it mined."""
         asked = checked(Model.refresh, locals())
 
-        from rrsql.runs.refreshing import Request, refresh
+        from rrsql.runs.refresh import Request, refresh
 
         return refresh(self._store.within(Resources.of(asked)), self.name, Request.of(asked))
 
@@ -210,7 +210,7 @@ class Model(Tracing["pd.DataFrame"]):
         """
         asked = checked(Model.publish, locals())
 
-        from rrsql.runs.publishing import publish
+        from rrsql.runs.publish import publish
 
         return publish(self._store, self.name, asked)
 

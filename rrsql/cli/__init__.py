@@ -5,24 +5,41 @@ import sys
 
 import click
 
-from rrsql.cli import asking, mining, upkeep
-from rrsql.cli.starting import spare_collecting
+from rrsql.cli import model_commands, question_commands, refresh_commands
+from rrsql.cli.startup import spare_collecting
 from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 TASKS = {
-    "Start": [mining.mine, asking.findings, asking.bundles, upkeep.serve],
-    "Ask more": [asking.rules, asking.itemsets, asking.recommend, asking.explain, asking.profile],
-    "Put it to use": [asking.baskets, asking.score, asking.compare, upkeep.publish],
-    "Keep it current": [
-        upkeep.append,
-        upkeep.refresh,
-        asking.diff,
-        upkeep.schedule,
-        upkeep.watch,
-        mining.compile_miner,
+    "Start": [model_commands.mine, question_commands.findings, question_commands.bundles, refresh_commands.serve],
+    "Ask more": [
+        question_commands.rules,
+        question_commands.itemsets,
+        question_commands.recommend,
+        question_commands.explain,
+        question_commands.profile,
     ],
-    "Look inside, and tidy up": [asking.status, asking.sql, asking.closed_sets, asking.generators, mining.drop],
+    "Put it to use": [
+        question_commands.baskets,
+        question_commands.score,
+        question_commands.compare,
+        refresh_commands.publish,
+    ],
+    "Keep it current": [
+        refresh_commands.append,
+        refresh_commands.refresh,
+        question_commands.diff,
+        refresh_commands.schedule,
+        refresh_commands.watch,
+        model_commands.compile_miner,
+    ],
+    "Look inside, and tidy up": [
+        question_commands.status,
+        question_commands.sql,
+        question_commands.closed_sets,
+        question_commands.generators,
+        model_commands.drop,
+    ],
 }
 
 

@@ -10,16 +10,16 @@ from typing import IO, Any
 from rrsql.cli import table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
-from rrsql.outputs import exporting, flat
+from rrsql.outputs import export, flat_cells
 from rrsql.outputs.about import About
 from rrsql.outputs.glossary import OF_MONEY
-from rrsql.questions.asking import Collect, Describing
+from rrsql.questions.asker import Collect, Describing
 from rrsql.questions.notes import Note
-from rrsql.store.files import check_not_a_database
-from rrsql.store.replacing import overwriting
-from rrsql.store.session import Relation, translated
+from rrsql.store.locks.database_file import check_not_a_database
+from rrsql.store.sql.session import Relation, translated
+from rrsql.system.atomic_write import overwriting
 
-FORMATS = ("table", *exporting.FORMATS)
+FORMATS = ("table", *export.FORMATS)
 
 _LESSER = ("consequent_count", "antecedent_count", "other_antecedent_count", "support", "p_value", "baseline")
 _SPARED = ("lift", "other_lift", "previous_count", "previous_confidence")
@@ -53,7 +53,7 @@ class Output:
     @staticmethod
     def of(format: str | None, path: Path | None, database: Path, question: str) -> "Output":
         """With no format given, a file's extension decides."""
-        format = format or (path and exporting.format_of(path)) or "table"
+        format = format or (path and export.format_of(path)) or "table"
         if format in ("parquet", "xlsx") and not path and sys.stdout.isatty():
             raise UsageError(f"{format} is not for a terminal. Add --output FILE.")
         if path:
@@ -69,16 +69,16 @@ class Output:
 
     @property
     def collect(self) -> Collect[Printer]:
-        return self._table if self.format == "table" else Describing(self._exported, exporting.shown_in(self.format))
+        return self._table if self.format == "table" else Describing(self._exported, export.shown_in(self.format))
 
     def _table(self, relation: Relation) -> Printer:
         if self.question == "bundles":
-            relation = flat.without_blank(relation, OF_MONEY)
+            relation = flat_cells.without_blank(relation, OF_MONEY)
         rows = table.collect(relation, self.lesser, whole=self.path is not None or self.draw is not table.write)
         return lambda: self._write(lambda out: self.draw(rows, out))
 
     def _exported(self, relation: Relation, about: About) -> Printer:
-        chunks = exporting.export(relation, self.format, self.question, about)
+        chunks = export.export(relation, self.format, self.question, about)
         return lambda: self._write(lambda out: out.writelines(chunks))
 
     def show(self, text: object) -> None:

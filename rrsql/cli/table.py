@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from rrsql.cli.terminal import printable, say, width_of
 from rrsql.outputs.frames import quoted
-from rrsql.store.session import Relation
+from rrsql.store.sql.session import Relation
 
 SHOWN = 40
 """Rows shown on standard output. A file gets them all."""
@@ -38,10 +38,10 @@ def collect(relation: Relation, lesser: Lesser, *, whole: bool) -> Rows:
 
 
 def write(result: Rows, out: IO[bytes]) -> None:
-    from rrsql.cli import fitting
+    from rrsql.cli import column_widths
 
     columns = [
-        fitting.Column(
+        column_widths.Column(
             printable(name),
             [_pieces(name, row[at], out) for row in result.rows],
             any(isinstance(row[at], int | float | Decimal) for row in result.rows),
@@ -49,9 +49,9 @@ def write(result: Rows, out: IO[bytes]) -> None:
         for at, name in enumerate(result.columns)
     ]
     left_out: list[str] = []
-    if fitted := fitting.fit(columns, result.lesser, _width(out), sign("→", out)):
+    if fitted := column_widths.fit(columns, result.lesser, _width(out), sign("→", out)):
         heading, rows, left_out = fitted
-        rule = sign("─", out) * max(map(fitting.cell_len, heading))
+        rule = sign("─", out) * max(map(column_widths.cell_len, heading))
         if out.isatty() and "NO_COLOR" not in os.environ and os.environ.get("TERM") != "dumb":
             heading = [f"\x1b[1m{line.rstrip()}\x1b[0m" for line in heading]
         if result.rows or _width(out) == _ANY_WIDTH:
@@ -67,7 +67,7 @@ def write(result: Rows, out: IO[bytes]) -> None:
 
 
 def write_upright(result: Rows, out: IO[bytes]) -> None:
-    from rrsql.cli.fitting import wrapped
+    from rrsql.cli.column_widths import wrapped
 
     names = list(map(printable, result.columns))
     margin = max(map(len, names)) + 2

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step, wide
+from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.lattice import Lattice, fill_index, new_index, slot_of
 from rrsql.mining.sets import INFINITY, Array, Sets, members_of, starts_of
 from rrsql.mining.threads import Crew

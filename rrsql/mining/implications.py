@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step, wide
 from rrsql.mining.edges import Edges, closure_within
+from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.lattice import Lattice, child_of
 from rrsql.mining.sets import Array, Sets, mark, members_of, record, starts_of
 from rrsql.mining.threads import Crew

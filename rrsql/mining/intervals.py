@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
 from rrsql.mining.edges import Edges, closure_within
+from rrsql.mining.jit import kernel, step
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.sets import Array, Sets, mark, members_of
 from rrsql.mining.threads import Crew

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
+from rrsql.mining.jit import kernel, step
 from rrsql.mining.sets import Array, Sets, members_of, record
 
 GENERATOR = record(np.int32, "item parent size count mns first_child end_child closed twin")

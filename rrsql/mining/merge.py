@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step
-from rrsql.mining.instructions import prefetch
+from rrsql.mining.jit import kernel, step
 from rrsql.mining.lattice import CLOSED, GENERATOR, Lattice, child_of, fill_index, new_index, slot_of
+from rrsql.mining.llvm_intrinsics import prefetch
 from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
 
 SIZES = record(np.int64, "generators closed indexed")

@@ -11,14 +11,14 @@ from rrsql.errors import LimitError
 from rrsql.mining import intervals
 from rrsql.mining.baskets import Minable, numbered_under
 from rrsql.mining.bundles import find_bundles
+from rrsql.mining.compile_helper import Helper, helped
 from rrsql.mining.edges import Edges, find_edges
 from rrsql.mining.findings import RankedItems, find_findings
-from rrsql.mining.helping import Helper, helped
+from rrsql.mining.frequent_items import item_weights, rank_items
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.merge import Merger
 from rrsql.mining.productive import find_productive
-from rrsql.mining.ranking import item_weights, rank_items
 from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
 from rrsql.mining.sets import INFINITY, Array, Columns, Sets, order_members, room_for
 from rrsql.mining.size_test import SizeTest

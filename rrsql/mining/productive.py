@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step, wide
-from rrsql.mining.instructions import LANES, keep_greatest_quotient, keep_least
+from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.lattice import child_of
+from rrsql.mining.llvm_intrinsics import LANES, keep_greatest_quotient, keep_least
 from rrsql.mining.sets import Array, Columns, Sets, members_of, record, room_for, starts_of
 from rrsql.mining.significance import log_factorials, log_fisher, log_searched
 from rrsql.mining.threads import Crew

@@ -12,8 +12,8 @@ from typing import Protocol
 import numpy as np
 import pyarrow as pa
 
-from rrsql.mining.compiled import kernel, step
-from rrsql.mining.instructions import lowest_bit
+from rrsql.mining.jit import kernel, step
+from rrsql.mining.llvm_intrinsics import lowest_bit
 from rrsql.mining.sets import Array, Sets, members_of
 from rrsql.mining.threads import Crew
 

@@ -7,9 +7,9 @@ from contextlib import closing
 
 import numpy as np
 
+from rrsql.mining.frequent_items import Ranked
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.merge import Merger, Parts
-from rrsql.mining.ranking import Ranked
 from rrsql.mining.sets import Array
 from rrsql.mining.threads import Crew
 from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts

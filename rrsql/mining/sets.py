@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rrsql.mining.compiled import kernel, step, view
+from rrsql.mining.jit import kernel, step, view
 
 Array = NDArray[Any]
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rrsql.mining.compiled import step
+from rrsql.mining.jit import step
 from rrsql.mining.sets import Array
 
 

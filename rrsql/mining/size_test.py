@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsql.mining.baskets import Minable, Role
-from rrsql.mining.compiled import kernel, step
+from rrsql.mining.jit import kernel, step
 from rrsql.mining.recount import NO_ITEM, Recount, distinct_rows
 from rrsql.mining.sets import Array, record
 from rrsql.mining.significance import log_searched

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.compiled import kernel, step, wide
-from rrsql.mining.counting import (
+from rrsql.mining.frequent_items import Ranked
+from rrsql.mining.item_counts import (
     Counter,
     count_by_bitmaps,
     count_by_reading,
@@ -20,8 +20,8 @@ from rrsql.mining.counting import (
     pack_from_masks,
     words_for,
 )
-from rrsql.mining.instructions import BLOCK, intersect
-from rrsql.mining.ranking import Ranked
+from rrsql.mining.jit import kernel, step, wide
+from rrsql.mining.llvm_intrinsics import BLOCK, intersect
 from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
 
 DEPTHS = 36

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from rrsql.store.session import Relation
+from rrsql.store.sql.session import Relation
 
 if TYPE_CHECKING:
     import pandas as pd

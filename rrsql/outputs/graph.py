@@ -7,8 +7,8 @@ from itertools import combinations, cycle, product
 from typing import Any
 from unicodedata import east_asian_width
 
-from rrsql.outputs.arrows import BAND, Box, arrow
-from rrsql.outputs.placing import place, staggered
+from rrsql.outputs.graph_arrows import BAND, Box, arrow
+from rrsql.outputs.graph_layout import place, staggered
 
 LINE = 14
 """The height of a line of a label, whose font is 11.5 px."""

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from rrsql.errors import Error, UsageError
-from rrsql.store.replacing import overwriting
-from rrsql.store.session import translated
+from rrsql.store.sql.session import translated
+from rrsql.system.atomic_write import overwriting
 
 
 class Picture:

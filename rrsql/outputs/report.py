@@ -8,9 +8,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from rrsql.outputs import flat, glossary, opening, pages, sentences
+from rrsql.outputs import flat_cells, glossary, pages, report_bundles, sentences
 from rrsql.outputs.about import About
-from rrsql.store.session import Relation
+from rrsql.store.sql.session import Relation
 
 DRAWN = 20
 
@@ -29,18 +29,18 @@ _IN_THE_SENTENCE = (
 def page(relation: Relation, question: str, about: About, most: int) -> str:
     """Return the page. More than `most` rows are refused."""
     if question == "bundles":
-        relation = flat.without_blank(relation, glossary.OF_MONEY)
+        relation = flat_cells.without_blank(relation, glossary.OF_MONEY)
     names, findings, graph = relation.columns, [], None
     if question == "findings":
-        findings = flat.bounded(relation, most, "a page").to_pylist()
+        findings = flat_cells.bounded(relation, most, "a page").to_pylist()
         graph = Markup(re.sub(r' xmlns="[^"]*"', "", pages.item_graph(findings[:DRAWN], about.bundles), count=1))
         names = [name for name in names if name not in _IN_THE_SENTENCE]
         values = [tuple(finding[name] for name in names) for finding in findings]
     else:
-        values = list(flat.rows_of(flat.bounded(flat.flattened(relation), most, "a page")))
+        values = list(flat_cells.rows_of(flat_cells.bounded(flat_cells.flattened(relation), most, "a page")))
     # The columns of a user's own query are not known by their names.
     rows = [list(map(_written, names, row) if about.status else map(_as_it_is, row)) for row in values]
-    bundles = opening.bundles_of(findings, about)
+    bundles = report_bundles.bundles_of(findings, about)
     return pages.render(
         "report.html",
         title=about.title(question),
@@ -54,8 +54,8 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         graph=graph,
         drawn=DRAWN,
         bundles=bundles,
-        first_bundles=opening.first_page(bundles, findings),
-        first_findings=findings[: opening.SENTENCES],
+        first_bundles=report_bundles.first_page(bundles, findings),
+        first_findings=findings[: report_bundles.SENTENCES],
         meanings=glossary.of(names if about.status else []),
     )
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rrsql.store.session import Relation
+from rrsql.store.sql.session import Relation
 
 _ONE_BY_ONE = 1500
 _ACROSS, _UP = 64, 32

@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 import xlsxwriter
 
 from rrsql.errors import LimitError
-from rrsql.outputs import flat, glossary
+from rrsql.outputs import flat_cells, glossary
 from rrsql.outputs.about import About
-from rrsql.store.session import Relation
+from rrsql.store.sql.session import Relation
 
 MAX_ROWS = 1_048_575
 """Excel's limit, less the header."""
@@ -40,7 +40,7 @@ def export(relation: Relation, question: str, about: About) -> Iterator[bytes]:
     names = relation.columns
     if len(names) > MAX_COLUMNS:
         raise LimitError(f"a workbook holds at most {MAX_COLUMNS:,} columns. Write CSV or Parquet.")
-    table = flat.bounded(flat.flattened(relation), MAX_ROWS, "a workbook's sheet")
+    table = flat_cells.bounded(flat_cells.flattened(relation), MAX_ROWS, "a workbook's sheet")
     for name, column in zip(names, table.columns, strict=True):
         if column.type in (pa.string(), pa.large_string()):
             long = column.filter(pc.greater(pc.binary_length(column), MAX_CELL)).to_pylist()
@@ -102,11 +102,11 @@ def _rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     heading = {"bold": True, "bg_color": "#E3F1EF", "bottom": 1, "num_format": "@"}
     forms = [sheet.book.add_format({"num_format": _number_format(name)}) for name in names]
     for at, (name, column) in enumerate(zip(names, table.columns, strict=True)):
-        top = [len(str(value)) for value in flat.values_of(column[:1000]) if isinstance(value, str | date)]
+        top = [len(str(value)) for value in flat_cells.values_of(column[:1000]) if isinstance(value, str | date)]
         sheet.cells.set_column(at, at, min(60, max(len(name) + 4, 9, *top) + 2))
         # The indent leaves room for the filter's button.
         sheet.text(0, at, name, sheet.book.add_format(heading if top else heading | {"align": "right", "indent": 2}))
-    for row, values in enumerate(flat.rows_of(table), 1):
+    for row, values in enumerate(flat_cells.rows_of(table), 1):
         for at, value in enumerate(values):
             sheet.put(row, at, value, forms[at])
     sheet.cells.freeze_panes(1, 0)

@@ -5,16 +5,16 @@ from typing import Any
 
 from rrsql.calls import command, question
 from rrsql.errors import NotFoundError
-from rrsql.questions import supports
+from rrsql.questions import support_levels
 from rrsql.questions.notes import Note
-from rrsql.store.scripts import script
-from rrsql.store.session import Relation, Session
+from rrsql.store.sql.session import Relation, Session
+from rrsql.store.sql.templates import script
 
 SORTS = ("excess", "count")
 
 
 def listed(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    run = supports.kept_runs(session, asked["model"])[0]
+    run = support_levels.kept_runs(session, asked["model"])[0]
     if run.predates_size_test:
         raise NotFoundError(
             f'run {run.run} of "{asked["model"]}" is of an earlier release, and has no bundles. '

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from rrsql.errors import UsageError
-from rrsql.questions.answering import answer
-from rrsql.questions.asking import Collect, Rows
-from rrsql.store import failures, models, pending, statements
+from rrsql.questions.asker import Collect, Rows
+from rrsql.questions.limits import answer
 from rrsql.store.access import Store
-from rrsql.store.scripts import script
-from rrsql.store.session import Session, translated
+from rrsql.store.locks import pending_records
+from rrsql.store.sql import user_sql
+from rrsql.store.sql.session import Session, translated
+from rrsql.store.sql.templates import script
+from rrsql.store.tables import failures, models
 
 
 def model_name(store: Store, name: str | None) -> str:
@@ -39,7 +41,7 @@ def status(store: Store, collect: Collect[Rows], target_faults: Mapping[str, str
 def state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
     """Return the parameters of `sql/queries/status.sql`, which hold what the database itself does not know."""
     store.store_pending()
-    waiting, failed = store.refreshers.waiting(), pending.Pending(store.file).records(pending.FAILED)
+    waiting, failed = store.refreshers.waiting(), pending_records.Pending(store.file).records(pending_records.FAILED)
     outside = [
         {"model": name, "waiting": waiting.get(name), "target_fault": target_faults.get(name)}
         for name in {*waiting, *target_faults}
@@ -57,7 +59,7 @@ def query(store: Store, sql: str, parameters: object, collect: Collect[Rows]) ->
 
     def work(session: Session) -> Rows:
         with translated("the query failed"):
-            if not statements.only_reads(session.connection, sql, parameters):
+            if not user_sql.only_reads(session.connection, sql, parameters):
                 raise UsageError("sql is read-only, and takes one query. To change anything use a DuckDB client.")
             return collect(session.connection.sql(sql, params=parameters))
 

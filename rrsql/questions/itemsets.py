@@ -5,8 +5,8 @@ from typing import Any
 
 from rrsql.calls import option
 from rrsql.questions.notes import Note
-from rrsql.store.scripts import script
-from rrsql.store.session import Relation, Session
+from rrsql.store.sql.session import Relation, Session
+from rrsql.store.sql.templates import script
 
 
 def listed(session: Session, asked: dict[str, Any], _: list[Note]) -> Relation:

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.options import Names, Option, checked, declares, names_in
-from rrsql.questions import bundles, changes, itemsets, selection
-from rrsql.questions.asking import Asker, Rows, items_in
+from rrsql.questions import bundles, diff, itemsets, rule_queries
+from rrsql.questions.asker import Asker, Rows, items_in
 from rrsql.questions.database import state_outside
 from rrsql.questions.options import (
     Alpha,
@@ -35,7 +35,7 @@ from rrsql.questions.options import (
     check_sides,
     confidence_of,
 )
-from rrsql.store.scripts import script
+from rrsql.store.sql.templates import script
 from rrsql.thresholds import ALPHA, whole
 
 
@@ -121,9 +121,9 @@ class Questions(Asker[Rows]):
         return self._list(checked(Questions.rules, locals()))
 
     def _list(self, asked: dict[str, Any]) -> Rows:
-        query = partial(selection.listed, selection.rules(asked))
+        query = partial(rule_queries.listed, rule_queries.rules(asked))
         asked["confidence"] = confidence_of(asked["basis"], asked["confidence"])
-        return self._ask(query, items_in(Questions.rules, asked), partial(selection.narrowing, asked), **asked)
+        return self._ask(query, items_in(Questions.rules, asked), partial(rule_queries.narrowing, asked), **asked)
 
     @declares
     def itemsets(
@@ -183,7 +183,7 @@ class Questions(Asker[Rows]):
         asked = checked(Questions.rules, {}) | asked | {"basis": "findings" if findings else basis}
         asked["confidence"] = confidence_of(asked["basis"], confidence)
         advice = f"Raise {option('confidence')} or {option('support')}, or choose a smaller {option('basis')}."
-        query = partial(changes.listed, changes.query(asked), asked)
+        query = partial(diff.listed, diff.query(asked), asked)
         return self._ask(query, items_in(Questions.diff, asked), lambda: advice, **asked)
 
     @declares

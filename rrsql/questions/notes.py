@@ -7,7 +7,7 @@ from typing import Any
 
 from rrsql.calls import command, is_given, option, question
 from rrsql.outputs.about import FILTERS
-from rrsql.questions.answering import Rows
+from rrsql.questions.limits import Rows
 
 log = logging.getLogger("rrsql")
 

@@ -9,7 +9,7 @@ from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.options import Names, Option, size
 from rrsql.questions.measures import MEASURES, measures_in, sortable
-from rrsql.questions.selection import BASES
+from rrsql.questions.rule_queries import BASES
 from rrsql.thresholds import Share, share, whole
 
 

@@ -8,8 +8,8 @@ from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
 from rrsql.sources.load import load, load_followed, load_stored, load_table
-from rrsql.sources.loaded import Loaded
-from rrsql.sources.reading import Reading
+from rrsql.sources.result import Loaded
+from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 
 Read = AbstractContextManager[Loaded[Minable]]

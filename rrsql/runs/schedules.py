@@ -7,10 +7,10 @@ from datetime import UTC, datetime, timedelta
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.sources.reading import Reading
-from rrsql.store import models
+from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
-from rrsql.store.session import Session
+from rrsql.store.sql.session import Session
+from rrsql.store.tables import models
 
 FIRST_RETRY = timedelta(seconds=30)
 
@@ -86,9 +86,9 @@ def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | N
         )
     if schedule:
         # It loads Arrow's compute functions, which a question may do without.
-        from rrsql.runs import falls
+        from rrsql.runs import drop_guard
 
-        falls.mention_limit(model)
+        drop_guard.mention_limit(model)
     return due_at
 
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
-from rrsql.sources.loaded import Loaded
-from rrsql.sources.reading import Reading
-from rrsql.sources.roles import roles_of
-from rrsql.store import categories, lattices, models, publications
-from rrsql.store.models import Definition
-from rrsql.store.session import Session
+from rrsql.sources.items.roles import roles_of
+from rrsql.sources.result import Loaded
+from rrsql.sources.spec.reading import Reading
+from rrsql.store.sql.session import Session
+from rrsql.store.tables import categories, lattices, models, publications
+from rrsql.store.tables.models import Definition
 
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined

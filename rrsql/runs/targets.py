@@ -12,22 +12,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import duckdb
 
 from rrsql.calls import option
+from rrsql.connections.worker import Timeouts
 from rrsql.errors import Error, UsageError, listing
-from rrsql.outputs import exporting
+from rrsql.outputs import export
 from rrsql.outputs.about import About
-from rrsql.questions.asking import Describing
+from rrsql.questions.asker import Describing
 from rrsql.questions.model import Questions
-from rrsql.sources.reading import Reading
-from rrsql.sources.worker import Timeouts
-from rrsql.store import baskets, folders, models
+from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
-from rrsql.store.files import check_not_a_database
-from rrsql.store.publications import Publication
-from rrsql.store.replacing import is_stream, overwriting
-from rrsql.store.session import Relation, quieten, translated
+from rrsql.store.locks.database_file import check_not_a_database
+from rrsql.store.sql.session import Relation, quieten, translated
+from rrsql.store.tables import baskets, models
+from rrsql.store.tables.publications import Publication
+from rrsql.system import working_folder
+from rrsql.system.atomic_write import is_stream, overwriting
 
 if TYPE_CHECKING:
-    from rrsql.runs.warehouses import Tables
+    from rrsql.runs.target_tables import Tables
 
 log = logging.getLogger("rrsql")
 
@@ -45,10 +46,10 @@ def of_file(store: Store, output: str, format: str | None = None) -> Publication
     """Return the publication to this file, unless writing it would do harm."""
     if "://" in output:
         raise UsageError(f"{option('output')} is a file of this machine, and no URL. Copy it from there.")
-    path = folders.absolute(output)
-    if not (format := format or exporting.format_of(path)):
+    path = working_folder.absolute(output)
+    if not (format := format or export.format_of(path)):
         raise UsageError(
-            f"{option('output')} must end in one of {listing(exporting.FORMATS)}, or go with {option('format')}."
+            f"{option('output')} must end in one of {listing(export.FORMATS)}, or go with {option('format')}."
         )
     if reader := _reader_of(store, path):
         raise UsageError(f'{option("output", output)} is or would be in the source of "{reader}". Name another file.')
@@ -57,9 +58,9 @@ def of_file(store: Store, output: str, format: str | None = None) -> Publication
 
 def of_tables(url: str, table: str) -> Publication:
     """Return the publication to this table, without the URL's secrets."""
-    from rrsql.runs import warehouses
+    from rrsql.runs import target_tables
 
-    address = warehouses.address_of(url, folder := str(folders.absolute("")))
+    address = target_tables.address_of(url, folder := str(working_folder.absolute("")))
     if address.lost:
         log.warning(
             f"The URL's {listing(address.lost)} is not stored. For later runs to be published, "
@@ -84,7 +85,7 @@ def send(store: Store, name: str, settings: Mapping[str, Any]) -> Sent:
         return relation.to_arrow_table(), about
 
     # The service's time limit is for its clients' questions.
-    describing = Describing(collect, exporting.shown_in(settings.get("format", "")))
+    describing = Describing(collect, export.shown_in(settings.get("format", "")))
     asking = Questions(store.within(replace(store.resources, time_limit=None)), name, describing)
     rows, about = getattr(asking, kind)(**question)
     run = about.status["run"]
@@ -94,7 +95,7 @@ def send(store: Store, name: str, settings: Mapping[str, Any]) -> Sent:
     check_not_a_database(path, store.file)
     with translated(f"could not write {path}", Error), duckdb.connect() as scratch:
         quieten(scratch)
-        chunks = exporting.export(scratch.from_arrow(rows), settings["format"], kind, about)
+        chunks = export.export(scratch.from_arrow(rows), settings["format"], kind, about)
         with overwriting(path) as out:
             for chunk in chunks:
                 out.write(chunk)
@@ -125,14 +126,14 @@ def timeouts_of(store: Store, name: str) -> Timeouts:
 
 def _tables(settings: Mapping[str, Any], timeouts: Timeouts) -> "Tables":
     # SQLAlchemy is slow to load.
-    from rrsql.runs.warehouses import Tables
+    from rrsql.runs.target_tables import Tables
 
     return Tables(settings, timeouts)
 
 
 def _reader_of(store: Store, path: Path) -> str | None:
     """Return a model that follows a file at this path, or was copied from it."""
-    from rrsql.sources.files.listing import Place
+    from rrsql.sources.readers.files.paths import Place
 
     with store.read() as session:
         for name in models.names(session):

@@ -6,17 +6,17 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request
 
+from rrsql.basket_questions.model import Tracing
 from rrsql.errors import LimitError
 from rrsql.model import Model
 from rrsql.options import checked
 from rrsql.questions import database as questions
 from rrsql.questions.model import Questions
-from rrsql.runs.refreshing import Request as Refresh
-from rrsql.service import parameters, shapes
-from rrsql.service.paging import Json, Paged, Served, Window, asking, turned
+from rrsql.runs.refresh import Request as Refresh
+from rrsql.service import parameters, schemas
+from rrsql.service.pagination import Json, Paged, Served, Window, asking, turned
 from rrsql.service.parameters import Asked
-from rrsql.service.shapes import Page
-from rrsql.tracing.model import Tracing
+from rrsql.service.schemas import Page
 
 router = APIRouter(prefix="/api/models")
 _get = partial(router.get, response_model_exclude_unset=True)
@@ -51,85 +51,85 @@ def _counted(request: Request, question: Callable[..., Json], page: Window, tota
     return answer if total else answer | {"total": None}
 
 
-@_get("", response_model=Page[shapes.Status])
+@_get("", response_model=Page[schemas.Status])
 def list_models(store: Served, page: Paged) -> Json:
     return questions.status(store, page.collect) if questions.has_models(store) else {"total": 0, "rows": []}
 
 
 # Routes are tried in turn, and this one is asked the most.
-@_get("/{model:path}/recommend", response_model=Page[shapes.Recommendation])
+@_get("/{model:path}/recommend", response_model=Page[schemas.Recommendation])
 async def recommend(request: Request, model: str, asked: Recommend, page: Paged) -> Any:
     return await request.app.state.recommender.recommend(request, model, asked, page)
 
 
-@_get("/{model:path}/findings", response_model=Page[shapes.Finding])
+@_get("/{model:path}/findings", response_model=Page[schemas.Finding])
 def findings(request: Request, store: Served, model: str, asked: Findings, page: Paged) -> Json:
     return turned(request, page, partial(asking(store, model, page).findings, **asked))
 
 
-@_get("/{model:path}/bundles", response_model=Page[shapes.Bundle])
+@_get("/{model:path}/bundles", response_model=Page[schemas.Bundle])
 def bundles(store: Served, model: str, asked: Bundles, page: Paged) -> Json:
     return asking(store, model, page).bundles(**asked)
 
 
-@_get("/{model:path}/rules", response_model=Page[shapes.Rule])
+@_get("/{model:path}/rules", response_model=Page[schemas.Rule])
 def rules(request: Request, store: Served, model: str, asked: Rules, page: Paged, total: Total = True) -> Json:
     return _counted(request, partial(asking(store, model, page).rules, **asked), page, total)
 
 
-@_get("/{model:path}/itemsets", response_model=Page[shapes.Itemset])
+@_get("/{model:path}/itemsets", response_model=Page[schemas.Itemset])
 def itemsets(request: Request, store: Served, model: str, asked: Itemsets, page: Paged, total: Total = True) -> Json:
     return _counted(request, partial(asking(store, model, page).itemsets, **asked), page, total)
 
 
-@_get("/{model:path}/closed-sets", response_model=Page[shapes.ClosedSet])
+@_get("/{model:path}/closed-sets", response_model=Page[schemas.ClosedSet])
 def closed_sets(request: Request, store: Served, model: str, asked: Limited, page: Paged) -> Json:
     return turned(request, page, partial(asking(store, model, page).closed_sets, **asked))
 
 
-@_get("/{model:path}/profile", response_model=Page[shapes.Sizes])
+@_get("/{model:path}/profile", response_model=Page[schemas.Sizes])
 def profile(store: Served, model: str, asked: Profile, page: Paged) -> Json:
     return asking(store, model, page).profile(**asked)
 
 
-@_get("/{model:path}/explain", response_model=Page[shapes.Explanation])
+@_get("/{model:path}/explain", response_model=Page[schemas.Explanation])
 def explain(store: Served, model: str, asked: Explain, page: Paged) -> Json:
     return asking(store, model, page).explain(**asked)
 
 
-@_get("/{model:path}/diff", response_model=Page[shapes.Change])
+@_get("/{model:path}/diff", response_model=Page[schemas.Change])
 def diff(request: Request, store: Served, model: str, asked: Diff, page: Paged) -> Json:
     return turned(request, page, partial(asking(store, model, page).diff, **asked))
 
 
-@_get("/{model:path}/runs", response_model=Page[shapes.Run])
+@_get("/{model:path}/runs", response_model=Page[schemas.Run])
 def runs(store: Served, model: str, page: Paged) -> Json:
     """Newest first."""
     return asking(store, model, page).runs()
 
 
-@_get("/{model:path}/baskets", response_model=Page[shapes.Basket])
+@_get("/{model:path}/baskets", response_model=Page[schemas.Basket])
 def baskets(store: Served, model: str, asked: Holding, page: Paged) -> Json:
     return asking(store, model, page).baskets(**asked)
 
 
-@router.post("/{model:path}/compare", response_model=Page[shapes.Comparison], response_model_exclude_unset=True)
-def compare(store: Served, model: str, body: shapes.NewBaskets, asked: Compare, page: Paged) -> Json:
+@router.post("/{model:path}/compare", response_model=Page[schemas.Comparison], response_model_exclude_unset=True)
+def compare(store: Served, model: str, body: schemas.NewBaskets, asked: Compare, page: Paged) -> Json:
     """Counts the findings on these baskets, and stores nothing."""
     return asking(store, model, page).compare(list(map(set, body.baskets)), **asked)
 
 
-@router.post("/{model:path}/score", response_model=Page[shapes.Offer], response_model_exclude_unset=True)
-def score(store: Served, model: str, body: shapes.NewBaskets, asked: Score, page: Paged, each: Each = None) -> Json:
+@router.post("/{model:path}/score", response_model=Page[schemas.Offer], response_model_exclude_unset=True)
+def score(store: Served, model: str, body: schemas.NewBaskets, asked: Score, page: Paged, each: Each = None) -> Json:
     """What `recommend` gives for each of these baskets. Nothing is stored."""
     return asking(store, model, page).score(list(map(set, body.baskets)), **asked, limit=each)
 
 
-@router.post("/{model:path}/baskets", response_model=shapes.Appended)
+@router.post("/{model:path}/baskets", response_model=schemas.Appended)
 def append(
     store: Served,
     model: str,
-    body: shapes.NewBaskets,
+    body: schemas.NewBaskets,
     idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
 ) -> Json:
     """Answers once the baskets are committed. A retry with the same Idempotency-Key adds nothing."""
@@ -138,13 +138,13 @@ def append(
 
 
 @router.post("/{model:path}/refresh", status_code=202)
-def refresh(request: Request, store: Served, model: str, asked: Refreshing) -> shapes.Started:
+def refresh(request: Request, store: Served, model: str, asked: Refreshing) -> schemas.Started:
     """Starts a refresh and returns at once. Its outcome shows in the model's status and runs."""
     wanted = Refresh.of(checked(Model.refresh, asked))
     request.app.state.refresher.start(questions.model_name(store, model), wanted)
-    return shapes.Started()
+    return schemas.Started()
 
 
-@_get("/{model:path}", response_model=shapes.Status)
+@_get("/{model:path}", response_model=schemas.Status)
 def status(store: Served, model: str) -> Any:
     return Questions(store, model, Window().collect).status()["rows"][0]

@@ -17,11 +17,11 @@ from fastapi.staticfiles import StaticFiles
 
 from rrsql import errors
 from rrsql.service import api, downloads, explorer, metrics
-from rrsql.service.background import Refresher
-from rrsql.service.guard import Guard, Policy
-from rrsql.service.keeping import Keeper
-from rrsql.service.recommending import Recommender
-from rrsql.service.shapes import Problem
+from rrsql.service.memory_cache import Keeper
+from rrsql.service.recommend_cache import Recommender
+from rrsql.service.refresh_queue import Refresher
+from rrsql.service.request_guard import Guard, Policy
+from rrsql.service.schemas import Problem
 from rrsql.store.access import Store
 
 STATIC = Path(__file__).with_name("static")

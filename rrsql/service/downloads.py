@@ -5,13 +5,13 @@ from typing import Any
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
-from rrsql.outputs import exporting
+from rrsql.basket_questions.model import Tracing
+from rrsql.outputs import export
 from rrsql.outputs.about import About
-from rrsql.questions.asking import Describing
+from rrsql.questions.asker import Describing
 from rrsql.service.api import Bundles, Findings, Holding, Rules
-from rrsql.service.paging import Served
-from rrsql.store.session import Relation
-from rrsql.tracing.model import Tracing
+from rrsql.service.pagination import Served
+from rrsql.store.sql.session import Relation
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -27,7 +27,7 @@ def _add(question: str, options: Any, format: str) -> None:
     headers = {} if format == "csv" else {"Content-Disposition": f'attachment; filename="{question}.{format}"'}
 
     def collect(relation: Relation, about: About) -> StreamingResponse:
-        chunks = exporting.export(relation, format, question, about)
+        chunks = export.export(relation, format, question, about)
         return StreamingResponse(chunks, headers=headers, media_type=MEDIA_TYPES[format])
 
     @router.get(
@@ -38,7 +38,7 @@ def _add(question: str, options: Any, format: str) -> None:
         responses={200: {"content": {MEDIA_TYPES[format]: {}}}},
     )
     def download(store: Served, model: str, asked: options) -> Any:
-        describing = Describing(collect, exporting.shown_in(format))
+        describing = Describing(collect, export.shown_in(format))
         return getattr(Tracing(store, model, describing, lambda response, _: response), question)(**asked)
 
 

@@ -8,11 +8,11 @@ from fastapi import APIRouter, Query
 
 from rrsql.outputs import graph, scatter
 from rrsql.outputs.about import About
-from rrsql.questions.asking import Describing
-from rrsql.questions.exploring import Exploring
+from rrsql.questions.asker import Describing
+from rrsql.questions.explorer import Exploring
 from rrsql.questions.model import Questions
 from rrsql.service.api import Findings, Rules
-from rrsql.service.paging import Json, Paged, Served, Window, with_notes
+from rrsql.service.pagination import Json, Paged, Served, Window, with_notes
 from rrsql.service.parameters import Asked
 from rrsql.store.access import Store
 

@@ -12,11 +12,11 @@ from types import FrameType
 import uvicorn
 
 from rrsql.errors import BusyError, Error, UsageError
-from rrsql.runs.watching import Watcher
+from rrsql.runs.watch import Watcher
 from rrsql.service.app import create_app
-from rrsql.service.guard import Policy, is_loopback
+from rrsql.service.request_guard import Policy, is_loopback
 from rrsql.store.access import Store
-from rrsql.store.session import translated
+from rrsql.store.sql.session import translated
 
 log = logging.getLogger("rrsql")
 

@@ -13,25 +13,29 @@ from typing import Any
 import duckdb
 
 from rrsql.calls import option
+from rrsql.connections.worker import Timeouts
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources import frames, remarks, several, tables
-from rrsql.sources.batches import numbered
-from rrsql.sources.files import listing
-from rrsql.sources.files.s3 import S3Place, is_in_s3
-from rrsql.sources.layouts.shape import Shape
-from rrsql.sources.loaded import Loaded
-from rrsql.sources.reading import Reading
-from rrsql.sources.streaming import OVERRIDES, collect, counted, failures, read, top_of
-from rrsql.sources.table import Stream, Table
-from rrsql.sources.verdicts import Inquiry, Purpose
-from rrsql.sources.worker import Timeouts
-from rrsql.store import baskets as copies
-from rrsql.store import categories, folders, statements
+from rrsql.sources import multifile
+from rrsql.sources.pipeline import OVERRIDES, collect, counted, failures, read, top_of
+from rrsql.sources.readers import duckdb_table, frames
+from rrsql.sources.readers.files import paths
+from rrsql.sources.readers.files.s3 import S3Place, is_in_s3
+from rrsql.sources.result import Loaded
+from rrsql.sources.review import item_warnings
+from rrsql.sources.rows.batches import numbered
+from rrsql.sources.rows.table import Stream, Table
+from rrsql.sources.spec.plan import Shape
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.verdicts import Inquiry, Purpose
 from rrsql.store.access import Store
-from rrsql.store.resources import Resources
-from rrsql.store.scripts import script
-from rrsql.store.session import Connection, Relation, quieten
+from rrsql.store.sql import user_sql
+from rrsql.store.sql.resources import Resources
+from rrsql.store.sql.session import Connection, Relation, quieten
+from rrsql.store.sql.templates import script
+from rrsql.store.tables import baskets as copies
+from rrsql.store.tables import categories
+from rrsql.system import working_folder
 
 Known = Callable[[], set[str]]
 
@@ -50,19 +54,19 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
         raise UsageError(f"files in S3 need no {option('url')}. Leave that out.")
     if reading.url and query is None and not isinstance(source, str):
         raise UsageError(f"with {option('url')}, the source is the name of a table.")
-    in_place = replace(reading, folder=str(folders.absolute("")))
+    in_place = replace(reading, folder=str(working_folder.absolute("")))
     if query is not None:
         loaded = load_table(store, replace(in_place, kind="query", location=query))
     elif isinstance(source, str) and (reading.url or not _names_files(source, followed=reading.kind == "follow")):
         loaded = load_table(store, replace(in_place, kind="table", location=source))
     elif reading.kind == "follow":
-        if not isinstance(source, str | os.PathLike) or listing.is_stream(label := os.fsdecode(source)):
+        if not isinstance(source, str | os.PathLike) or paths.is_stream(label := os.fsdecode(source)):
             raise UsageError(f"{option('follow')} needs a file, a folder or a pattern, which can be read again.")
         loaded = load_followed(store, replace(in_place, location=label))
     else:
         loaded = load_copy(store, source, reading)
     loaded.inquiry.warn_of_unheeded(name for name in (*OVERRIDES, "no_header", "split") if getattr(reading, name))
-    remarks.add(loaded.baskets, loaded.inquiry)
+    item_warnings.add(loaded.baskets, loaded.inquiry)
     return loaded
 
 
@@ -76,7 +80,7 @@ def load_like(
     with_ids: bool,
 ) -> Loaded[Baskets]:
     """Other baskets, read as a model's are. A table or query is looked for in the database that has the model's."""
-    reading = replace(model, engine="local", master=None, folder=str(folders.absolute("")))
+    reading = replace(model, engine="local", master=None, folder=str(working_folder.absolute("")))
     _refuse_url(source, f"Name a file, a table or a {option('query')}.")
     if query is not None or (isinstance(source, str) and not _names_files(source, followed=False)):
         reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")
@@ -105,9 +109,9 @@ def load_copy(
             opener = partial(frames.read, frames.steady(source))
             return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
     with failures(label):
-        place = _place(store, label, str(folders.absolute("")), reading)
-        before = [] if listing.is_stream(label) else place.origins()
-        baskets, inquiry, parts = several.read_files(place, inquiry)
+        place = _place(store, label, str(working_folder.absolute("")), reading)
+        before = [] if paths.is_stream(label) else place.origins()
+        baskets, inquiry, parts = multifile.read_files(place, inquiry)
         origins = tuple(replace(origin, baskets=parts.get(origin.path)) for origin in before)
         return Loaded(baskets, inquiry, label, place.name, read_at, origins)
 
@@ -121,7 +125,7 @@ def load_followed(
         stamp = place.stamp()
         if unless and stamp == unless:
             raise Unchanged(read_at)
-        baskets, inquiry, _ = several.read_files(place, Inquiry(place.label, reading, purpose, from_file=True, **how))
+        baskets, inquiry, _ = multifile.read_files(place, Inquiry(place.label, reading, purpose, from_file=True, **how))
     inquiry.stamp = stamp
     return Loaded(baskets, inquiry, place.absolute, place.name, read_at)
 
@@ -132,18 +136,19 @@ def load_table(
     """A table, view or query, here or in another database. `how` has further fields of the Inquiry."""
     is_query = reading.kind == "query"
     label = " ".join(reading.location.split()) if is_query else reading.location
-    name = "query" if is_query else tables.name_parts(reading.location)[-1]
+    name = "query" if is_query else duckdb_table.name_parts(reading.location)[-1]
     inquiry, read_at = Inquiry("the query" if is_query else label, reading, purpose, **how), datetime.now(UTC)
     if reading.url:
-        from rrsql.sources import remote, urls
+        from rrsql.connections import urls
+        from rrsql.sources.readers import warehouse
 
         address = urls.parse(reading.url, reading.folder)
-        urls.remember(address, inquiry)
+        warehouse.remember(address, inquiry)
         label = f"{label} at {address.kept}"
         if not address.duckdb_file:
-            opener = partial(remote.read, address, _timeouts(store, reading))
+            opener = partial(warehouse.read, address, _timeouts(store, reading))
             return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
-        opened = tables.other_file(address.duckdb_file, store.time_left)
+        opened = duckdb_table.other_file(address.duckdb_file, store.time_left)
     elif store.exists() or is_query:
         opened = _connection(store)
     else:
@@ -151,17 +156,17 @@ def load_table(
     with opened as (connection, catalog), failures(inquiry.label), ExitStack() as moved:
         read_at = datetime.now(UTC)
         if is_query:
-            sql = tables.subquery(reading.location)
+            sql = duckdb_table.subquery(reading.location)
         else:
-            sql, location = tables.locate(connection, reading.location, catalog)
+            sql, location = duckdb_table.locate(connection, reading.location, catalog)
             inquiry.remember(location=location)
-        if reading.folder and statements.may_read_files(connection, sql):
-            moved.enter_context(folders.working_in(reading.folder))
+        if reading.folder and user_sql.may_read_files(connection, sql):
+            moved.enter_context(working_folder.working_in(reading.folder))
         if is_query:
-            tables.check_query(connection, reading.location)
-        elif unless and tables.stamp(connection, sql, reading) == unless:
+            duckdb_table.check_query(connection, reading.location)
+        elif unless and duckdb_table.stamp(connection, sql, reading) == unless:
             raise Unchanged(read_at)
-        opener = partial(tables.read, connection, sql)
+        opener = partial(duckdb_table.read, connection, sql)
         return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
 
 
@@ -172,7 +177,9 @@ def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[B
         read_at, inquiry.stamp = datetime.now(UTC), copies.stamp(session, model)
         if inquiry.stamp == unless:
             raise Unchanged(read_at)
-        batches = tables.streamed(session.connection, session.relation(script("queries/stored_baskets"), model=model))
+        batches = duckdb_table.streamed(
+            session.connection, session.relation(script("queries/stored_baskets"), model=model)
+        )
         table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
         baskets = collect(table, Shape("baskets", [0], [1], "list"), counted(table.stream), inquiry)
         baskets.under = categories.of(session, model)
@@ -187,11 +194,11 @@ def _refuse_url(source: Any, advice: str) -> None:
 
 
 def _names_files(source: str, *, followed: bool) -> bool:
-    return is_in_s3(source) or listing.names_files(source, followed=followed)
+    return is_in_s3(source) or paths.names_files(source, followed=followed)
 
 
-def _place(store: Store, label: str, folder: str, reading: Reading) -> listing.Place:
-    return (S3Place if is_in_s3(label) else listing.Place)(label, folder, store.file, _timeouts(store, reading))
+def _place(store: Store, label: str, folder: str, reading: Reading) -> paths.Place:
+    return (S3Place if is_in_s3(label) else paths.Place)(label, folder, store.file, _timeouts(store, reading))
 
 
 def _timeouts(store: Store, reading: Reading) -> Timeouts:

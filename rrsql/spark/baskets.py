@@ -12,17 +12,17 @@ from pyspark.sql import functions as sql
 
 from rrsql.errors import LimitError, SourceError
 from rrsql.mining.baskets import Under
+from rrsql.mining.frequent_items import frequent_items, item_weights
 from rrsql.mining.lattice import Lattice
-from rrsql.mining.levels import Tree
+from rrsql.mining.level_search import Tree
 from rrsql.mining.merge import Merger
-from rrsql.mining.ranking import frequent_items, item_weights
 from rrsql.mining.recount import Recount
 from rrsql.mining.search import TooManyGenerators
 from rrsql.mining.sets import INFINITY, Array
 from rrsql.mining.threads import Crew, Stopped
-from rrsql.sources.numbering import check_lengths, check_width
-from rrsql.sources.spelling import TEXT, coded
-from rrsql.sources.table import no_baskets
+from rrsql.sources.encode.collector import check_lengths, check_width
+from rrsql.sources.rows.cell_text import TEXT, coded
+from rrsql.sources.rows.table import no_baskets
 from rrsql.spark import blocks
 
 DIRECT_RESULTS = 8

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsql.mining.counting import new_counter
-from rrsql.mining.instructions import BLOCK
-from rrsql.mining.levels import count_level
-from rrsql.mining.ranking import rank_as
+from rrsql.mining.frequent_items import rank_as
+from rrsql.mining.item_counts import new_counter
+from rrsql.mining.level_search import count_level
+from rrsql.mining.llvm_intrinsics import BLOCK
 from rrsql.mining.recount import NO_ITEM, add_counts
 from rrsql.mining.sets import Array, Sets
 from rrsql.mining.threads import Crew

@@ -19,13 +19,13 @@ from pyspark.sql import types
 
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError, listing
-from rrsql.sources.columns import find_column, places_named
-from rrsql.sources.files import lakes
-from rrsql.sources.loaded import Loaded
-from rrsql.sources.reading import Reading
-from rrsql.sources.spelling import SPACES
-from rrsql.sources.tables import name_parts, subquery
-from rrsql.sources.verdicts import Inquiry
+from rrsql.sources.readers.duckdb_table import name_parts, subquery
+from rrsql.sources.readers.files import lake_tables
+from rrsql.sources.result import Loaded
+from rrsql.sources.rows.cell_text import SPACES
+from rrsql.sources.spec.columns import find_column, places_named
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.verdicts import Inquiry
 from rrsql.spark import blocks, sessions
 from rrsql.spark.baskets import ClusterBaskets
 
@@ -95,14 +95,14 @@ def _open(spark: Any, reading: Reading) -> Any:
 def _parquet(spark: Any, path: str) -> Any:
     """Open the files with their folders' values as text, as the local engine does."""
     children = partial(_children, spark)
-    lakes.refuse_tables(path, [], children, path)
+    lake_tables.refuse_tables(path, [], children, path)
     inferring = spark.conf.get(_PARTITION_TYPES)
     spark.conf.set(_PARTITION_TYPES, "false")
     try:
         frame = spark.read.parquet(path)
     finally:
         spark.conf.set(_PARTITION_TYPES, inferring)
-    lakes.refuse_tables(path, map(unquote, frame.inputFiles()), children)
+    lake_tables.refuse_tables(path, map(unquote, frame.inputFiles()), children)
     return frame
 
 

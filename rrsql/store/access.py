@@ -12,14 +12,17 @@ import duckdb
 
 from rrsql.calls import option
 from rrsql.errors import DatabaseError, Error, NotFoundError, UsageError
-from rrsql.store import failures, folders, pending, publications, schema, stamps, waits
-from rrsql.store.files import check_not_a_url, create_file, held
-from rrsql.store.refreshers import Refreshers
-from rrsql.store.replacing import replacing
-from rrsql.store.resources import Resources
-from rrsql.store.scripts import quote
-from rrsql.store.session import Connection, Session, pin, quieten, transaction, translated
-from rrsql.store.turns import Turn, Turns
+from rrsql.store import schema
+from rrsql.store.locks import pending_records
+from rrsql.store.locks.database_file import check_not_a_url, create_file, held
+from rrsql.store.locks.refresh_locks import Refreshers
+from rrsql.store.locks.thread_turns import Turn, Turns
+from rrsql.store.sql.resources import Resources
+from rrsql.store.sql.session import Connection, Session, pin, quieten, transaction, translated
+from rrsql.store.sql.templates import quote
+from rrsql.store.tables import failures, publications
+from rrsql.system import long_waits, stamps, working_folder
+from rrsql.system.atomic_write import replacing
 
 REVISION = "0007"
 """The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
@@ -60,7 +63,7 @@ class Store:
                 file = _file_of(self._shared)
             self._turns = Turns(leave_gaps=False)
         elif isinstance(target, str | os.PathLike) and os.fspath(target):
-            self.path = file = folders.absolute(os.fspath(target)).resolve()
+            self.path = file = working_folder.absolute(os.fspath(target)).resolve()
             check_not_a_url(os.fspath(target), self.path)
             self._turns = _turns.setdefault(self.path, Turns(leave_gaps=True))
         else:
@@ -109,7 +112,7 @@ class Store:
             raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change {option('db')}.")
 
     @contextmanager
-    def read(self, *, may_pass: bool = False, wait: waits.Wait | None = None) -> Iterator[Session]:
+    def read(self, *, may_pass: bool = False, wait: long_waits.Wait | None = None) -> Iterator[Session]:
         """One snapshot. The schema is current, or absent where nothing was ever mined. `wait` is as for `write`."""
         with translated(f"could not read {self.name}"):
             with self._session(Turn(False, may_pass), wait) as session, transaction(session.connection, "READ ONLY"):
@@ -122,7 +125,7 @@ class Store:
             yield session
 
     @contextmanager
-    def write(self, *, create: bool = False, wait: waits.Wait | None = None) -> Iterator[Session]:
+    def write(self, *, create: bool = False, wait: long_waits.Wait | None = None) -> Iterator[Session]:
         """One transaction. Only with `create` is a file or a schema made where there is none.
 
         `wait` is for the file of another database, which holds up only the work that needs it.
@@ -138,15 +141,15 @@ class Store:
 
                     upgrade(session, REVISION)
                 with transaction(session.connection):
-                    records = pending.Pending(self.file)
-                    failures.record(session, records.records(pending.FAILED))
-                    publications.save_records(session, records.records(pending.PUBLISHED))
+                    records = pending_records.Pending(self.file)
+                    failures.record(session, records.records(pending_records.FAILED))
+                    publications.save_records(session, records.records(pending_records.PUBLISHED))
                     yield session
                 records.clear()
 
     def store_pending(self) -> None:
         """Store the records that wait beside the file, if it can be written now."""
-        if pending.Pending(self.file):
+        if pending_records.Pending(self.file):
             with suppress(Error), self.waiting(0).write():
                 pass
 
@@ -219,7 +222,7 @@ class Store:
         return False
 
     @contextmanager
-    def _session(self, turn: Turn, wait: waits.Wait | None = None) -> Iterator[Session]:
+    def _session(self, turn: Turn, wait: long_waits.Wait | None = None) -> Iterator[Session]:
         if self._closed:
             raise UsageError("this Database is closed. Call rrsql.connect again.")
         self.refreshers.resume_turn()

@@ -11,8 +11,10 @@ from alembic.ddl.impl import DefaultImpl
 from duckdb_sqlalchemy import ConnectionWrapper
 
 from rrsql.errors import DatabaseError
-from rrsql.store import lattices, schema, scripts
-from rrsql.store.session import Session, cause, pin
+from rrsql.store import schema
+from rrsql.store.sql import templates
+from rrsql.store.sql.session import Session, cause, pin
+from rrsql.store.tables import lattices
 
 _ALEMBIC = threading.Lock()
 """Alembic keeps the running migration in module globals."""
@@ -43,13 +45,13 @@ def upgrade(session: Session, revision: str) -> None:
     pin(cursor := session.connection.cursor())
     engine = sqlalchemy.create_engine("duckdb://", creator=lambda: _Connection(cursor), poolclass=sqlalchemy.NullPool)
     config = Config()
-    config.set_main_option("script_location", str(scripts.FILES / "migrations").replace("%", "%%"))
+    config.set_main_option("script_location", str(templates.FILES / "migrations").replace("%", "%%"))
     try:
         with _ALEMBIC, engine.begin() as connection:
             run = connection.exec_driver_sql
             schema.enter(run, session.catalog)
             for kind, name in run(_INSTALLED).fetchall():
-                run(f"DROP {kind} {scripts.quote(name)}")
+                run(f"DROP {kind} {templates.quote(name)}")
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
             migrating = Session(cursor, session.catalog)

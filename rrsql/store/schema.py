@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from rrsql.errors import DatabaseError
-from rrsql.store import scripts
-from rrsql.store.session import Session, pin, transaction, translated
+from rrsql.store.sql import templates
+from rrsql.store.sql.session import Session, pin, transaction, translated
 
 FAILED = "could not set up the schema rrsql"
 
@@ -16,21 +16,21 @@ def create(session: Session, revision: str) -> None:
         pin(cursor)
         with transaction(cursor):
             enter(cursor.execute, session.catalog)
-            cursor.execute(scripts.script("tables"))
+            cursor.execute(templates.script("tables"))
             cursor.execute("INSERT INTO _schema_version VALUES (?)", [revision])
             install(cursor.execute)
     session.revision = revision
 
 
 def enter(run: Run, catalog: str) -> None:
-    schema = scripts.quote(catalog, "rrsql")
+    schema = templates.quote(catalog, "rrsql")
     run(f"CREATE SCHEMA IF NOT EXISTS {schema}")
     run(f"USE {schema}")
     run("CREATE TABLE IF NOT EXISTS _schema_version (version_num VARCHAR NOT NULL)")
 
 
 def install(run: Run) -> None:
-    for statement in scripts.definitions():
+    for statement in templates.definitions():
         run(statement)
         # The mark tells these from any views and macros that a user keeps in the schema.
         _, kind, name = statement.split("(")[0].split()[:3]

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rrsql.mining import counting, intervals, ranking, search
+from rrsql.mining import frequent_items, intervals, item_counts, search
 from tests.helpers import random_baskets, rows, thresholds
 from tests.reference import Reference
 
@@ -92,9 +92,11 @@ def test_a_closed_set_of_any_length(shared_db, width):
 @pytest.mark.parametrize(
     ("module", "name", "value"),
     [
-        pytest.param(ranking, "item_weights", lambda items: np.zeros(items, np.uint64), id="every hash collides"),
-        pytest.param(counting, "BITMAP_WORDS", 0, id="no room for bitmaps"),
-        pytest.param(counting, "PIECE", 0, id="few baskets counted at once"),
+        pytest.param(
+            frequent_items, "item_weights", lambda items: np.zeros(items, np.uint64), id="every hash collides"
+        ),
+        pytest.param(item_counts, "BITMAP_WORDS", 0, id="no room for bitmaps"),
+        pytest.param(item_counts, "PIECE", 0, id="few baskets counted at once"),
         pytest.param(search, "ROOM", 1, id="no room for nodes"),
     ],
 )
@@ -111,7 +113,7 @@ def test_with_just_enough_room_for_the_rows(shared_db, monkeypatch, seed):
     def one_row_more(items, _, **options):
         return new_workspace(items, 10_000, **options)._replace(rows=np.empty(next(sizes), np.int32))
 
-    monkeypatch.setattr(counting, "BITMAP_WORDS", 0)
+    monkeypatch.setattr(item_counts, "BITMAP_WORDS", 0)
     monkeypatch.setattr(search, "new_workspace", one_row_more)
     baskets, min_count = random_baskets(seed)
     check_lattice(shared_db, shared_db.mine(baskets, min_count=min_count, threads=1), Reference(baskets, min_count))

@@ -8,8 +8,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rrsql.mining import helping
-from rrsql.sources import strings
+from rrsql.mining import compile_helper
+from rrsql.sources.rows import text_bytes
 from tests.helpers import DATA, RRSQL, run
 
 
@@ -19,7 +19,7 @@ def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_
     code = sorted(Path("cache").rglob("*.nbc"))
     # The second process must have compiled each step for the types that the first gives it.
     assert len({file.name.split("-")[0] for file in code}) == len(code) > 10
-    rows = range(3 * strings.MANY)
+    rows = range(3 * text_bytes.MANY)
     pq.write_table(pa.table({"id": [f"#{at // 3}" for at in rows], "item": [f"i{at % 7}" for at in rows]}), "l.parquet")
     for source in ([DATA / "shop.txt"], ["l.parquet", "--basket=id", "--item=item", "--interval-floor=1"]):
         assert "Compiling" not in run("mine", *source, "--support=1%", env=env).stderr
@@ -44,7 +44,9 @@ def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_
 def test_the_second_process_gives_up_once_its_input_ends():
     """As it does when the first is killed. Had it gone on to its end, its status would be 0."""
     env = os.environ | {"NUMBA_CACHE_DIR": "cache"}
-    ended = subprocess.run([sys.executable, "-c", helping._WORK], input="", env=env, capture_output=True, text=True)
+    ended = subprocess.run(
+        [sys.executable, "-c", compile_helper._WORK], input="", env=env, capture_output=True, text=True
+    )
     assert (ended.returncode, ended.stderr) == (1, "")
     assert not list(Path("cache").rglob("*_list_rules*"))
 
@@ -63,7 +65,7 @@ def test_a_first_mine_loads_nothing_that_it_can_do_without():
 
 
 def with_a_kernel(start, env):
-    kernel = "from rrsql.mining.compiled import kernel\n@kernel\ndef doubled(x):\n    return 2 * x\n"
+    kernel = "from rrsql.mining.jit import kernel\n@kernel\ndef doubled(x):\n    return 2 * x\n"
     Path("script.py").write_text(f"{start}\n{kernel}print(doubled(21))")
     return subprocess.run([sys.executable, "script.py"], env=env, capture_output=True, text=True)
 

@@ -12,7 +12,7 @@ import duckdb
 import pytest
 
 import rrsql
-from rrsql.runs import ownership, targets
+from rrsql.runs import target_ownership, targets
 from tests.helpers import baskets_of, rows, run
 from tests.processes import holding, plain
 
@@ -242,7 +242,7 @@ def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_the
 def test_the_mark_that_version_0_1_shared_among_connections_keeps_its_table_and_takes_no_other(model, monkeypatch):
     other = rrsql.connect("other.duckdb").mine(baskets_of("x y"), name="m", min_count=1)
     with monkeypatch.context() as patch:
-        patch.setattr(ownership, "mark", lambda _, name, *__: ownership._mark_of(None, name))
+        patch.setattr(target_ownership, "mark", lambda _, name, *__: target_ownership._mark_of(None, name))
         model.publish(**TOP), other.publish(**TOP | {"table": "theirs"})
     with pytest.raises(rrsql.DatabaseError, match="another model"):
         other.publish(**TOP)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import rrsql
-from rrsql.runs.watching import Watcher
+from rrsql.runs.watch import Watcher
 from rrsql.service import metrics
 from tests.helpers import HOSTILE, hostile_model, linked_baskets, rows, run, sized_baskets
 from tests.processes import eventually, holding, started

@@ -8,7 +8,7 @@ import pytest
 
 import rrsql
 from rrsql.runs import steps
-from rrsql.runs.watching import Watcher
+from rrsql.runs.watch import Watcher
 from tests.helpers import DATA, arrows, baskets_of, counts, rows
 from tests.reference import Reference
 from tests.sources.forms import file

@@ -16,9 +16,10 @@ import pytest
 import rrsql
 from rrsql.runs import steps
 from rrsql.runs.schedules import Schedule
-from rrsql.runs.watching import Watcher
+from rrsql.runs.watch import Watcher
 from rrsql.service import metrics
-from rrsql.store import access, files
+from rrsql.store import access
+from rrsql.store.locks import database_file
 from tests.helpers import DATA, ROOT, baskets_of, rows, run
 from tests.processes import SLOW_MINER, eventually, holding, started
 
@@ -159,14 +160,14 @@ def test_what_windows_says_of_a_held_file_is_waited_out(db, monkeypatch, error, 
         if errors:
             raise errors.pop()
 
-    monkeypatch.setattr(files, "_check_header", check)
-    monkeypatch.setattr(files, "sys", type("sys", (), {"platform": platform}))
+    monkeypatch.setattr(database_file, "_check_header", check)
+    monkeypatch.setattr(database_file, "sys", type("sys", (), {"platform": platform}))
     assert (len(rrsql.connect("mining.duckdb").status()), errors) == (3, [])
 
 
 AS_ANOTHER_USER = """
 import os, rrsql
-from rrsql.runs.watching import Watcher
+from rrsql.runs.watch import Watcher
 with rrsql.connect("warm.duckdb") as warm:
     warm.mine([["a"]], min_count=1).schedule(cron="0 3 * * *"), warm.refresh(force=True), warm.status()
 os.setgid(65534), os.setuid(65534)

@@ -7,8 +7,8 @@ import duckdb
 import pytest
 
 import rrsql
-from rrsql.sources.numbering import Collector
-from rrsql.store import stamps
+from rrsql.sources.encode.collector import Collector
+from rrsql.system import stamps
 from tests.helpers import baskets_of, counts
 
 

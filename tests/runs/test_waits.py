@@ -16,8 +16,8 @@ import rrsql
 from rrsql.database import store_of
 from rrsql.runs import engines
 from rrsql.service.app import create_app
-from rrsql.service.guard import Policy
-from rrsql.sources import remote
+from rrsql.service.request_guard import Policy
+from rrsql.sources.readers import warehouse
 from tests.helpers import baskets_of, rows, run
 from tests.processes import eventually, holding, started
 from tests.relay import relayed
@@ -31,7 +31,7 @@ LONG = {"basket": "o", "item": "p", "min_count": 1}
 @pytest.fixture(params=["postgresql", "postgresql without ADBC", "mariadb"])
 def source(request, monkeypatch):
     if "ADBC" in request.param:
-        monkeypatch.setattr(remote, "find_spec", lambda _: None)
+        monkeypatch.setattr(warehouse, "find_spec", lambda _: None)
     return with_sales(Warehouse(request.param.split()[0], request, monkeypatch))
 
 
@@ -206,7 +206,7 @@ def test_a_cancelled_query_is_one_models_failure(either, command):
 
 
 def test_health_reflects_the_scheduler():
-    script = "import rrsql.runs.watching as w, rrsql.cli as c, sys; w.Watcher.tick = lambda _: sys.exit(); c.main()"
+    script = "import rrsql.runs.watch as w, rrsql.cli as c, sys; w.Watcher.tick = lambda _: sys.exit(); c.main()"
     rrsql.connect("mining.duckdb").mine(baskets_of("x"), min_count=1)
     with serving("mining.duckdb", command=[sys.executable, "-c", script]) as url:
         eventually(lambda: httpx.get(f"{url}/healthz", timeout=60).status_code == 503)

@@ -14,12 +14,13 @@ import tempfile
 import time
 from pathlib import Path
 
-import rrsql.runs.appending
-import rrsql.runs.creating
-import rrsql.runs.refreshing
+import rrsql.runs.append
+import rrsql.runs.mine
+import rrsql.runs.refresh
 import rrsql.store.migrate
 from rrsql.cli import main
-from rrsql.store import access, scripts
+from rrsql.store import access
+from rrsql.store.sql import templates
 
 with rrsql.connect() as db:
     db.mine([["a", "b"], ["a"]], min_count=1)
@@ -34,7 +35,7 @@ def child(arguments, size, later, notes):
         sys.dont_write_bytecode = True  # Python would keep a cut-off .pyc
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
     if later:
-        scripts.FILES, access.REVISION = Path(later), "9000"
+        templates.FILES, access.REVISION = Path(later), "9000"
     sys.argv[1:] = arguments
     try:
         main()

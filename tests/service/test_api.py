@@ -9,7 +9,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 import rrsql
-from rrsql.service.guard import MAX_BODY
+from rrsql.service.request_guard import MAX_BODY
 from tests.helpers import baskets_of, run
 from tests.processes import SLOW_MINER, eventually, plain
 from tests.service.serving import serving

@@ -11,14 +11,14 @@ from fastapi.testclient import TestClient
 import rrsql
 from rrsql.database import store_of
 from rrsql.mining import productive
-from rrsql.service import recommending
+from rrsql.service import recommend_cache
 from rrsql.service.app import create_app
-from rrsql.service.guard import Policy
-from rrsql.store import stamps
+from rrsql.service.request_guard import Policy
+from rrsql.system import stamps
+from tests.basket_questions.test_score import carts_for
 from tests.helpers import baskets_of, linked_baskets, random_baskets, run
 from tests.processes import holding
 from tests.service.serving import serving
-from tests.tracing.test_score import carts_for
 
 
 @pytest.fixture
@@ -122,7 +122,7 @@ def test_sql_answers_where_the_rules_take_too_long_to_load(monkeypatch, shop_fil
         raise rrsql.LimitError("too slow")
 
     attempts = []
-    monkeypatch.setattr(recommending, "hold", too_slow)
+    monkeypatch.setattr(recommend_cache, "hold", too_slow)
     db = rrsql.connect(shop_file)
     with TestClient(create_app(store_of(db), Policy("localhost")), base_url="http://localhost") as client:
         for _ in range(3):

@@ -6,7 +6,7 @@ from itertools import pairwise
 import rrsql
 from rrsql.options import checked
 from rrsql.sources.load import load
-from rrsql.sources.reading import Reading
+from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from rrsql.sources import batches, strings
+from rrsql.sources.rows import batches, text_bytes
 from tests.helpers import counts, rows
 
 coded = pa.DictionaryArray.from_arrays
@@ -16,7 +16,7 @@ coded = pa.DictionaryArray.from_arrays
 @pytest.mark.parametrize("kind", ["texts", "texts read as stored", "categories"])
 def test_an_entry_of_a_dictionary_counts_only_in_the_rows_that_have_it(db, monkeypatch, caplog, kind):
     monkeypatch.setattr(batches, "rows_per_batch", lambda _: 100)
-    monkeypatch.setattr(strings, "MANY", 1 if kind == "texts read as stored" else 10**6)
+    monkeypatch.setattr(text_bytes, "MANY", 1 if kind == "texts read as stored" else 10**6)
     items = pa.array(["ink", "pen", None, " pad "] * 300 + ["#N/A"])
     table = pa.table({"k": [f"#{at // 4}" for at in range(len(items))], "i": items})
     pq.write_table(table.set_column(1, "i", items.dictionary_encode()) if kind == "categories" else table, "l.parquet")

@@ -6,7 +6,7 @@ import pytest
 
 import rrsql
 from rrsql.sources.load import load_copy
-from rrsql.sources.reading import Reading
+from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from tests.helpers import rows
 from tests.reference import Reference

@@ -11,8 +11,8 @@ import pytest
 from mlxtend.data import iris_data
 
 import rrsql
-from rrsql.sources import batches
-from rrsql.sources.bins import Bin
+from rrsql.sources.rows import batches
+from rrsql.sources.spec.bins import Bin
 from tests.helpers import DATA, counts, rows, run
 from tests.orders import AISLES, LONG, SHELVES, lines, prepared
 from tests.postgres import PASSWORD, execute

@@ -9,10 +9,11 @@ import pyarrow as pa
 import pytest
 
 from rrsql.mining import baskets as minable
-from rrsql.sources import batches, grouping, numbering, strings
-from rrsql.sources.layouts.rows import Reader
+from rrsql.sources.encode import collector, group_pairs
+from rrsql.sources.items.extract import Reader
 from rrsql.sources.load import load_like
-from rrsql.sources.reading import Reading
+from rrsql.sources.rows import batches, text_bytes
+from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 
 IDS = [int, str, "INV-{}".format, lambda at: -at, lambda at: f"{at * 7919 % 1009:x}"]
@@ -23,9 +24,9 @@ def test_against_a_dictionary(monkeypatch, seed):
     chance = random.Random(seed)
     in_a_batch = chance.choice([1, 7, 50])
     monkeypatch.setattr(batches, "rows_per_batch", lambda _: in_a_batch)
-    monkeypatch.setattr(strings, "MANY", chance.choice([1, 1000]))
-    monkeypatch.setattr(numbering, "UNSETTLED", chance.choice([5, 1000]))
-    monkeypatch.setattr(grouping, "STEP", chance.choice([1, 11, 1000]))
+    monkeypatch.setattr(text_bytes, "MANY", chance.choice([1, 1000]))
+    monkeypatch.setattr(collector, "UNSETTLED", chance.choice([5, 1000]))
+    monkeypatch.setattr(group_pairs, "STEP", chance.choice([1, 11, 1000]))
     spell, sizes = IDS[seed % 5], [chance.choice([1, 2, 9]) for _ in range(chance.choice([1, 40, 120]))]
     lines = [(spell(at), chance.choice([*"abcdef", None])) for at, size in enumerate(sizes) for _ in range(size)]
     for _ in range(chance.choice([0, 0, 1, 400])):
@@ -57,7 +58,7 @@ def test_against_a_dictionary(monkeypatch, seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_compiled_code_finds_the_texts_that_arrow_does(monkeypatch, seed):
     """Texts of each length around one and two words differ in a single byte, or only by a NUL at the end."""
-    monkeypatch.setattr(strings, "MANY", 1)
+    monkeypatch.setattr(text_bytes, "MANY", 1)
     chance = random.Random(seed)
     words = [
         ("x" * size)[:at] + mark + "x" * (size - at) for size in range(34) for at in range(size + 1) for mark in "x\0é"
@@ -66,8 +67,8 @@ def test_compiled_code_finds_the_texts_that_arrow_does(monkeypatch, seed):
         text for text in chance.choices([*words, "", *[None] * (seed % 2)], k=5000) for _ in range(chance.randint(1, 2))
     ]
     values = pa.array(texts, [pa.string(), pa.large_string()][seed % 3 > 0])[seed:]
-    assert strings.encoded(values).equals(values.dictionary_encode())
-    runs = strings.in_runs(values)
+    assert text_bytes.encoded(values).equals(values.dictionary_encode())
+    runs = text_bytes.in_runs(values)
     assert runs.to_pylist() == texts[seed:]
     assert runs.dictionary.to_pylist() == [text for text, _ in groupby(values.drop_null().to_pylist())]
 

@@ -9,7 +9,8 @@ from snowflake.sqlalchemy.snowdialect import SnowflakeDialect
 from sqlalchemy.dialects import mssql, mysql, oracle
 
 import rrsql
-from rrsql.sources import dialects, selects, urls
+from rrsql.connections import dialects, urls
+from rrsql.sources.readers import warehouse_sql
 from tests.helpers import counts, rows
 from tests.processes import holding, plain
 from tests.store.test_versions import unpack
@@ -23,26 +24,29 @@ def compiled(statement, dialect):
 
 @pytest.mark.parametrize("dialect", [oracle.dialect(), SnowflakeDialect()], ids=lambda dialect: dialect.name)
 def test_databases_that_fold_names_get_their_own_spellings(dialect):
-    table = selects.columns(selects.table(["SHOP", "Order Lines"], dialect), ["ORDER_ID", "product"])
+    table = warehouse_sql.columns(warehouse_sql.table(["SHOP", "Order Lines"], dialect), ["ORDER_ID", "product"])
     assert compiled(table, dialect) == 'SELECT "ORDER_ID", "product" FROM "SHOP"."Order Lines"'
     alias = "source" if dialect.name == "oracle" else "AS source"
-    query = selects.nothing(selects.query("select ':x' from t;", dialect))
+    query = warehouse_sql.nothing(warehouse_sql.query("select ':x' from t;", dialect))
     assert compiled(query, dialect) == f"SELECT * FROM (select ':x' from t ) {alias} WHERE 1 = 0"
 
 
 def test_sql_server_gets_a_query_as_it_stands():
     dialect, query = mssql.dialect(), "with s as (select o, p from t) select * from s order by o"
-    assert compiled(selects.query(query, dialect).statement, dialect) == query
-    assert compiled(selects.nothing(selects.table(["a", "dbo", "b]"], dialect)), dialect).startswith(
+    assert compiled(warehouse_sql.query(query, dialect).statement, dialect) == query
+    assert compiled(warehouse_sql.nothing(warehouse_sql.table(["a", "dbo", "b]"], dialect)), dialect).startswith(
         "SELECT * FROM [a].[dbo].[b]]]"
     )
     with pytest.raises(rrsql.UsageError, match="one SELECT"):
-        selects.query("/* select */ drop table t", dialect)
+        warehouse_sql.query("/* select */ drop table t", dialect)
 
 
 def test_a_percent_sign_is_doubled_once_for_drivers_that_need_it():
     dialect = mysql.pymysql.dialect()
-    assert compiled(selects.columns(selects.table(["5%"], dialect), ["a%"]), dialect) == "SELECT `a%%` FROM `5%%`"
+    assert (
+        compiled(warehouse_sql.columns(warehouse_sql.table(["5%"], dialect), ["a%"]), dialect)
+        == "SELECT `a%%` FROM `5%%`"
+    )
 
 
 @pytest.fixture
@@ -53,7 +57,7 @@ def lite():
 
 
 def test_a_query_that_is_run_as_it_stands(db, lite, monkeypatch):
-    monkeypatch.setattr(selects, "query", lambda sql, _, real=selects.query: real(sql, mssql.dialect()))
+    monkeypatch.setattr(warehouse_sql, "query", lambda sql, _, real=warehouse_sql.query: real(sql, mssql.dialect()))
     db.mine(query="select * from t order by p", url="sqlite:///lite.db", **LONG)
     assert counts(db) == {"a": 2, "b": 1}
 

@@ -72,12 +72,12 @@ def test_real_data(spark, db, reference_folder, file, min_count):
 
 @pytest.mark.parametrize("partitions", range(1, 8))
 def test_random_data_in_any_partitions(spark, db, monkeypatch, partitions):
-    from rrsql.mining import levels
+    from rrsql.mining import level_search
     from rrsql.spark import baskets as driver
 
     if partitions == 4:
         monkeypatch.setattr(driver, "DIRECT_RESULTS", 0)
-        monkeypatch.setattr(levels, "MAX_COUNTS", 20)
+        monkeypatch.setattr(level_search, "MAX_COUNTS", 20)
     chance = random.Random(partitions)
     baskets, min_count = random_baskets(400 + partitions)
     options = {"min_count": min_count}

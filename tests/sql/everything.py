@@ -1,6 +1,6 @@
 """A database with items and models that differ only by case, and a query of every view and macro in it."""
 
-from rrsql.store import scripts
+from rrsql.store.sql import templates
 from tests.helpers import baskets_of
 
 BASKETS = baskets_of("aAb aAbB aAB ab ab AB aéb Aeb eé a bB aAbBe")
@@ -61,7 +61,9 @@ QUERIES = {
 }
 EVERY_QUERY = [query for queries in QUERIES.values() for query in queries]
 
-assert set(QUERIES) == {file.stem for kind in ("views", "macros") for file in (scripts.FILES / "sql" / kind).iterdir()}
+assert set(QUERIES) == {
+    file.stem for kind in ("views", "macros") for file in (templates.FILES / "sql" / kind).iterdir()
+}
 
 
 def fill(db):

@@ -7,7 +7,8 @@ import tempfile
 from pathlib import Path
 
 import rrsql
-from rrsql.store import access, scripts
+from rrsql.store import access
+from rrsql.store.sql import templates
 from tests.helpers import baskets_of, rows
 
 VERSIONS = Path(__file__).with_name("versions")
@@ -22,8 +23,8 @@ def answers(db):
 
 
 def schema_digest():
-    revisions = [file.read_text("utf-8") for file in sorted((scripts.FILES / "migrations/versions").glob("*.py"))]
-    return hashlib.sha256("".join(revisions + scripts.definitions()).encode()).hexdigest()
+    revisions = [file.read_text("utf-8") for file in sorted((templates.FILES / "migrations/versions").glob("*.py"))]
+    return hashlib.sha256("".join(revisions + templates.definitions()).encode()).hexdigest()
 
 
 if __name__ == "__main__":

@@ -6,12 +6,14 @@ import pytest
 from alembic.script import ScriptDirectory
 
 import rrsql
-from rrsql.store import access, lattices, scripts
+from rrsql.store import access
+from rrsql.store.sql import templates
+from rrsql.store.tables import lattices
 from tests.helpers import arrows, baskets_of
 
 
 def test_the_revision_is_alembics_head():
-    assert ScriptDirectory(scripts.FILES / "migrations").get_current_head() == access.REVISION
+    assert ScriptDirectory(templates.FILES / "migrations").get_current_head() == access.REVISION
 
 
 @pytest.mark.parametrize("name", ["notes.txt", "table.csv", "empty.duckdb", "lite.db"])

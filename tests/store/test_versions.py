@@ -7,11 +7,12 @@ import duckdb
 import pytest
 
 import rrsql
-from rrsql.store import access, scripts
+from rrsql.store import access
+from rrsql.store.sql import templates
 from tests.helpers import DATA, baskets_of, rows
 from tests.store.keep_version import VERSIONS, answers, schema_digest
 
-REVISIONS = sorted(file.name[:4] for file in (scripts.FILES / "migrations/versions").glob("*.py"))
+REVISIONS = sorted(file.name[:4] for file in (templates.FILES / "migrations/versions").glob("*.py"))
 
 
 def unpack(revision):
@@ -22,12 +23,12 @@ def unpack(revision):
 def add_revision(patch, folder, statement):
     """Stand in for a later release, whose one new revision runs `statement`."""
     for name in ("migrations", "sql"):
-        shutil.copytree(scripts.FILES / name, folder / name)
+        shutil.copytree(templates.FILES / name, folder / name)
     (folder / "migrations/versions/9000_later.py").write_text(
         f"from alembic import op\nrevision, down_revision = '9000', {access.REVISION!r}\n"
         f"def upgrade():\n    op.get_bind().exec_driver_sql({statement!r})\n"
     )
-    patch.setattr(scripts, "FILES", folder)
+    patch.setattr(templates, "FILES", folder)
     patch.setattr(access, "REVISION", "9000")
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rrsql
-from rrsql.sources.files import s3
+from rrsql.sources.readers.files import s3
 from tests.helpers import counts, run
 from tests.postgres import free_port
 from tests.relay import relayed

@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 
 import rrsql
-from rrsql.sources import numbering
-from rrsql.sources.files import json_values, opening
-from rrsql.sources.files.text import MAX_LINE
-from rrsql.sources.table import MAX_COLUMNS
+from rrsql.sources.encode import collector
+from rrsql.sources.readers.files import input_file, json_file
+from rrsql.sources.readers.files.text import MAX_LINE
+from rrsql.sources.rows.table import MAX_COLUMNS
 from tests.sources.files.test_formats import CXT, NAMES, ORANGE, WEATHER, arff, sparse
 from tests.sources.following import offered, read, same
 from tests.sources.forms import delimited, file
@@ -25,9 +25,9 @@ AWKWARD = ["a,b", 'say "hi"', "two\nlines", "é€", "😀", "plain", "x\n\n,y"]
 @pytest.mark.parametrize("chunk", [61, 256, 1000])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_where_a_piece_ends_changes_nothing(monkeypatch, chunk, encoding):
-    monkeypatch.setattr(opening, "CHUNK", chunk)
-    monkeypatch.setattr(numbering, "UNSETTLED", 20)
-    monkeypatch.setattr(json_values, "MAX_LINE", 300)
+    monkeypatch.setattr(input_file, "CHUNK", chunk)
+    monkeypatch.setattr(collector, "UNSETTLED", 20)
+    monkeypatch.setattr(json_file, "MAX_LINE", 300)
     chance = random.Random(chunk)
     baskets = [chance.sample(AWKWARD, chance.randint(1, 4)) for _ in range(100)]
     lines = [[at, item] for at, basket in enumerate(baskets) for item in basket]
@@ -38,7 +38,7 @@ def test_where_a_piece_ends_changes_nothing(monkeypatch, chunk, encoding):
 
 
 def test_what_the_sample_did_not_show_is_refused_where_it_comes(monkeypatch):
-    monkeypatch.setattr(opening, "CHUNK", 1000)
+    monkeypatch.setattr(input_file, "CHUNK", 1000)
     rows = [["n", *ITEMS], *([at, *row] for at, row in enumerate(marked()))]
     with pytest.raises(rrsql.SourceError, match=r"line 82, column 2: .pens. holds '2'"):
         read(file("a.csv", delimited([*rows, [80, *[2] * 10]])))

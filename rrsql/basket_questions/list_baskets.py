@@ -1,0 +1,72 @@
+"""The baskets that hold some items: from the model's copy, or from its source as that is now."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.errors import UsageError
+from rrsql.mining.baskets import Baskets
+from rrsql.questions import item_names
+from rrsql.questions.asker import Query
+from rrsql.questions.limits import reading_within
+from rrsql.questions.notes import Note
+from rrsql.sources.load import load_followed, load_table
+from rrsql.sources.result import Loaded
+from rrsql.sources.spec.reading import Reading
+from rrsql.store.access import Store
+from rrsql.store.sql.session import Relation, Session
+from rrsql.store.sql.templates import script
+from rrsql.store.tables import models
+
+
+def query(store: Store, name: str | None, items: list[str]) -> Query:
+    with store.read(may_pass=True) as session:
+        model = models.get(session, name).definition
+        reading = Reading.from_json(model.reading)
+        if reading.kind == "copy":
+            return _of_copy
+        if reading.engine == "spark":
+            raise UsageError(f'the baskets of "{model.name}" stay on Spark. List them with a query there.')
+        # A slip is better told before a long reading.
+        item_names.check(session, model.name, items, quietly=True)
+    with reading_within(store):
+        load = load_followed if reading.kind == "follow" else load_table
+        return partial(_of_source, load(store, reading, "refresh", with_ids=True))
+
+
+def _of_copy(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    ((awaiting,),) = session.rows("SELECT awaiting FROM {{rrsql.models}} WHERE model = {{the_model}}", **asked)
+    if awaiting:
+        notes.append(Note(f"Left out, as the rules leave them out: {awaiting:,} appended and not yet mined."))
+    return session.relation(script("queries/baskets"), **asked, awaiting=awaiting)
+
+
+def _of_source(loaded: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    baskets, stored = loaded.baskets, models.get(session, asked["model"])
+    if baskets.fingerprint != stored.fingerprint:
+        notes.append(
+            Note(
+                f"{stored.definition.source} has changed since run {stored.run}. These are its baskets as they are "
+                "now, so their number may differ from a rule's count. A refresh brings the two together."
+            )
+        )
+    wanted = set(asked["item"])
+    places = np.flatnonzero((_held(baskets, wanted) == len(wanted)) & (_held(baskets, set(asked["without"])) == 0))
+    members = pa.LargeListArray.from_arrays(baskets.starts, baskets.members).take(places)
+    found = {
+        "key": pa.nulls(len(places), pa.string()) if baskets.keys is None else baskets.keys.take(places),
+        "place": places + 1,
+        "items": pa.LargeListArray.from_arrays(members.offsets, baskets.names.take(members.values)),
+    }
+    rows = session.connection.from_arrow(pa.table(found)).order(script("parts/by_baskets"))
+    rows = rows.project("coalesce(key, place::VARCHAR) AS basket, items")
+    return rows if asked["limit"] is None else rows.limit(asked["limit"])
+
+
+def _held(baskets: Baskets, items: set[str]) -> Any:
+    """How many of the items each basket has."""
+    among = pc.is_in(baskets.names, pa.array(items, baskets.names.type)).to_numpy(zero_copy_only=False)
+    return np.diff(np.searchsorted(np.flatnonzero(among[baskets.members]), baskets.starts))

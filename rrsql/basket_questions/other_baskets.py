@@ -1,0 +1,46 @@
+"""Baskets that are not the model's, read as its own were."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from rrsql.calls import option
+from rrsql.errors import UsageError
+from rrsql.mining.baskets import Baskets
+from rrsql.questions import item_names
+from rrsql.questions.limits import reading_within
+from rrsql.sources.items.derived_for_lists import completed
+from rrsql.sources.load import load_like
+from rrsql.sources.pipeline import OVERRIDES
+from rrsql.sources.result import Loaded
+from rrsql.sources.spec.reading import Reading
+from rrsql.store.access import Store
+from rrsql.store.tables import categories, models
+
+
+def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], *, as_carts: bool) -> Loaded[Baskets]:
+    """Carts keep their ids, and a list of them is taken as it stands, as `recommend` takes one."""
+    if (source is None) == (asked["query"] is None):
+        raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
+    with store.read(may_pass=True) as session:
+        model = models.get(session, name).definition
+        known = set(item_names.every_item(session, model.name))
+        under = frozenset() if as_carts else categories.of(session, model.name)
+    reading, given = Reading.from_json(model.reading), {key: asked[key] for key in OVERRIDES if asked[key] is not None}
+    with reading_within(store):
+        loaded = load_like(store, source, asked["query"], replace(reading, **given), lambda: known, given, as_carts)
+    baskets = loaded.baskets
+    new = sum(
+        int(count) for item, count in zip(baskets.names.to_pylist(), baskets.counts, strict=True) if item not in known
+    )
+    if 2 * new > len(baskets.members):
+        loaded.inquiry.warnings.append(
+            f'Most of what is in {loaded.label} is no item of "{model.name}". Write it as that model\'s source is.'
+        )
+    baskets, warnings = (baskets, []) if as_carts else completed(baskets, loaded.reading, reading, under)
+    # They explain the figures, so they go with the answer as its notes.
+    warnings, loaded.inquiry.warnings = [*loaded.inquiry.warnings, *warnings], []
+    if not store.resources.served:
+        loaded.report(singles_are_odd=not as_carts)
+    loaded.inquiry.warnings = warnings
+    return replace(loaded, baskets=baskets)

@@ -1,0 +1,51 @@
+"""What `recommend` gives, for each of many baskets."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.basket_questions.offers import COLUMNS, Offers
+from rrsql.errors import listing
+from rrsql.mining.baskets import Baskets
+from rrsql.questions import item_names, support_levels
+from rrsql.questions.notes import Note
+from rrsql.sources.result import Loaded
+from rrsql.store.sql.session import Relation, Session, registered
+from rrsql.store.sql.templates import script
+
+
+def listed(carts: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    baskets, run = carts.baskets, support_levels.kept_runs(session, asked["model"])[0]
+    spelled = item_names.spellings(session, asked["model"])
+    names = [spelled.get(name, name) for name in baskets.names.to_pylist()]
+    if asked["min_count"] >= run.productive_min_count:
+        offers = Offers(session, run.run, asked["confidence"])
+        rank = offers.ranks(spelled)
+        ranks = np.array([rank.get(name, -1) for name in names], np.int32)[baskets.members]
+        found = offers.best(baskets.starts, ranks, asked)
+        rules = offers.rules.append_column("merit", pa.array(np.arange(len(offers.rules))))
+        rows = _with_keys(session, found, baskets).join(session.connection.from_arrow(rules), "merit")
+    else:
+        items = pa.LargeListArray.from_arrays(baskets.starts, pa.array(names, pa.large_string()).take(baskets.members))
+        with registered(session.connection, pa.table({"basket": np.arange(len(baskets)), "items": items})) as view:
+            found = session.relation(script("queries/score"), **asked, carts=view).to_arrow_table()
+        rows = _with_keys(session, found, baskets)
+    notes += map(Note, carts.inquiry.warnings)
+    if unknown := [name for name in names if name not in spelled]:
+        notes.append(Note(f"Left out, as {asked['model']} has no such item: {listing(unknown, 5)}."))
+    if lacking := len(baskets) - len(found["place"].unique()):
+        notes.append(Note(f"{lacking:,} of the {len(baskets):,} baskets are offered nothing, and have no row."))
+    rows = rows.order(f"{script('parts/by_baskets')}, merit ASC")
+    return rows.project(", ".join(["coalesce(key, (place + 1)::VARCHAR) AS basket", *COLUMNS]))
+
+
+def of_none(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
+    """A day with no baskets is no failure."""
+    notes.append(Note("There are no baskets to score."))
+    return session.relation("SELECT '' AS basket, * FROM {{rrsql.recommend}}($model, [], $confidence) LIMIT 0", **asked)
+
+
+def _with_keys(session: Session, found: Any, baskets: Baskets) -> Relation:
+    keys = pa.nulls(len(found), pa.string()) if baskets.keys is None else baskets.keys.take(found["place"])
+    return session.connection.from_arrow(found.append_column("key", keys))

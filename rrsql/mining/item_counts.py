@@ -1,0 +1,215 @@
+"""Counts the items within a group of baskets: by reading the baskets, or on bitmaps packed from them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rrsql.mining.jit import step, wide
+from rrsql.mining.llvm_intrinsics import BLOCK, COPIED, copy_some, count_both, prefetch, swap_bits
+from rrsql.mining.sets import Array, Sets, members_of
+
+BITMAP_WORDS = 1 << 24
+"""Room for one thread's bitmaps, of which sparse data gets a quarter. A group that needs more is counted by reading."""
+
+PIECE = 4096
+"""Entries that are counted at once, so that they stay in the processor's cache."""
+
+
+class Counter(NamedTuple):
+    """One thread's scratch space. Between calls, `tally` is all 0 and `target` all -1."""
+
+    tally: Array
+    target: Array
+    bitmap_of: Array
+    """Where each packed item's bitmap starts in `bits`."""
+    bits: Array
+    tile: Array
+    piece: Array
+    word_of: Array
+    """For each item, the word of its bitmap that is being packed. That of an item which gets none is never read."""
+
+
+def new_counter(items: int, words: int | None = None, *, dense: bool = False) -> Counter:
+    words = words or (BITMAP_WORDS if dense else BITMAP_WORDS // 4)
+    bits = np.empty(words + BLOCK, np.uint64)
+    aligned = bits[-bits.ctypes.data // 8 % BLOCK :][:words]
+    tally, target = np.zeros(items, np.int32), np.full(items, -1, np.int64)
+    tile, piece = np.empty(64 * BLOCK, np.uint64), np.empty(PIECE + 2 * items + COPIED, np.int32)
+    return Counter(tally, target, np.empty(items, np.int64), aligned, tile, piece, np.empty(items, np.uint64))
+
+
+@step
+def _fetch_ahead(baskets: Sets, rows: Array, at: int) -> None:
+    if at + 48 < len(rows):
+        prefetch(baskets.starts, rows[at + 48])
+    if at + 24 < len(rows):
+        start = baskets.starts[np.uint32(rows[at + 24])]
+        prefetch(baskets.members, start)
+        prefetch(baskets.members, start + COPIED - 1)
+
+
+@step
+def _gather(baskets: Sets, rows: Array, first: int, counter: Counter) -> tuple[int, int]:
+    """Lay the baskets from `rows[first]` on end to end in `piece`, until it is full. Gives the next row, and the size.
+
+    A loop over each basket would end where the processor does not expect it, which costs as much as the counting.
+    """
+    size, piece = 0, counter.piece
+    while first < len(rows) and size + len(counter.tally) + COPIED <= len(piece):
+        _fetch_ahead(baskets, rows, first)
+        row = np.uint32(rows[first])
+        start, length = baskets.starts[row], baskets.starts[row + 1] - baskets.starts[row]
+        copy_some(baskets.members, start, piece, size)
+        for more in range(COPIED, length, COPIED):
+            copy_some(baskets.members, start + more, piece, size + more)
+        first, size = first + 1, size + length
+    return first, size
+
+
+@step
+def count_by_reading(
+    baskets: Sets, rows: Array, min_count: int, counter: Counter, items: Array, counts: Array
+) -> tuple[int, int]:
+    """Write the items frequent in `rows`, rising, with their counts. Gives their number, and entries read."""
+    tally = counter.tally
+    done, entries = wide(0), 0
+    while done < len(rows):
+        done, size = _gather(baskets, rows, done, counter)
+        entries += size
+        if done < len(rows) or 2 * entries > len(tally):
+            for item in counter.piece[:size]:
+                tally[np.uint32(item)] += 1
+        else:
+            found = _count_few(counter.piece[:size], min_count, tally, items, counts)
+            if found >= 0:
+                return found, entries
+    found = 0
+    for item in range(len(tally)):
+        items[np.uint64(found)], counts[np.uint64(found)] = item, tally[item]
+        found += tally[item] >= min_count
+    tally[:] = 0
+    return found, entries
+
+
+@step
+def _count_few(entries: Array, min_count: int, tally: Array, items: Array, counts: Array) -> int:
+    """Spares a look at every item. It gives -1, and leaves the tally, where sorting would cost more than that."""
+    found = 0
+    for item in entries:
+        count = tally[np.uint32(item)] + 1
+        tally[np.uint32(item)], counts[np.uint64(found)] = count, item
+        found += count == min_count
+    if found * found > 8 * len(tally):
+        return -1
+    for item in counts[:found]:
+        place = np.int32(0)
+        for at in range(found):
+            place = np.int32(place + (counts[at] < item))
+        items[place] = item
+    for at in range(found):
+        counts[at] = tally[np.uint32(items[at])]
+    for item in entries:
+        tally[np.uint32(item)] = 0
+    return found
+
+
+@step
+def deal_rows(baskets: Sets, rows: Array, target: Array, out: Array) -> None:
+    """Append each row to `out` at `target[item]`, for each of its items that has a target.
+
+    For other items it goes to the last place in `out`, which is quicker than asking which they are.
+    """
+    for at in range(len(rows)):
+        _fetch_ahead(baskets, rows, at)
+        for item in members_of(baskets, rows[at]):
+            place = target[np.uint32(item)]
+            out[min(np.uint64(place), np.uint64(len(out) - 1))] = rows[at]
+            target[np.uint32(item)] = place + (place >= 0)
+
+
+@step
+def words_for(rows: int) -> int:
+    return (rows + 64 * BLOCK - 1) // (64 * BLOCK) * BLOCK
+
+
+@step
+def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Counter) -> None:
+    """Give each of `items` a bitmap over `rows`, from `first_word` on."""
+    words, word_of = words_for(len(rows)), counter.word_of
+    counter.bits[first_word : first_word + len(items) * words] = 0
+    for at in range(len(items)):
+        counter.bitmap_of[items[at]], word_of[items[at]] = first_word + at * words, 0
+    for first in range(0, len(rows), 64):
+        for at in range(first, min(first + 64, len(rows))):
+            _fetch_ahead(baskets, rows, at)
+            for item in members_of(baskets, rows[at]):
+                word_of[np.uint32(item)] |= np.uint64(1) << np.uint64(at & 63)
+        for at in range(len(items)):
+            counter.bits[np.uint64(first_word + at * words + (first >> 6))] = word_of[np.uint32(items[at])]
+            word_of[np.uint32(items[at])] = 0
+
+
+@step
+def pack_from_masks(masks: Array, rows: Array, first_word: int, counter: Counter) -> None:
+    """Give every item a bitmap over `rows`, by transposing the rows' masks 64 items by 512 rows at a time."""
+    words, tile = words_for(len(rows)), counter.tile
+    for group in range(len(masks)):
+        for word in range(0, words, BLOCK):
+            # Bitmaps may hold the rows in any one order, so the tile is filled straight through.
+            tile_rows = rows[64 * word : 64 * (word + BLOCK)]
+            for at in range(len(tile_rows)):
+                tile[at] = masks[group, np.uint32(tile_rows[at])]
+            tile[len(tile_rows) :] = 0
+            _transpose(tile)
+            for bit in range(min(64, len(counter.bitmap_of) - 64 * group)):
+                start = np.uint64(first_word + (64 * group + bit) * words + word)
+                for lane in range(BLOCK):
+                    counter.bits[start + np.uint64(lane)] = tile[bit * BLOCK + lane]
+    for item in range(len(counter.bitmap_of)):
+        counter.bitmap_of[item] = first_word + item * words
+
+
+@step
+def _transpose(tile: Array) -> None:
+    """Transpose BLOCK interleaved squares of 64 by 64 bits, by swapping ever smaller corners."""
+    side, low_halves = 32, np.uint64(0xFFFFFFFF)
+    while side:
+        shift = np.uint64(side)
+        for first in range(0, 64 * BLOCK, 2 * side * BLOCK):
+            swap_bits(tile, side * BLOCK, first, first + side * BLOCK, shift, low_halves)
+        side >>= 1
+        low_halves ^= low_halves << np.uint64(side)
+
+
+@step
+def count_by_bitmaps(
+    node: Any,
+    cover: int,
+    words: int,
+    candidates: Array,
+    bounds: Array,
+    min_count: int,
+    counter: Counter,
+    items: Array,
+    counts: Array,
+) -> int:
+    """Write the candidates frequent within the bitmap at `cover`, with their counts. Gives their number.
+
+    An item that is rarer than the node's gives it no child. If its bound cannot raise the node's mxs either, that
+    stands for its count. Short bitmaps are quicker to count than to decide about.
+    """
+    found = mxs = 0
+    if words < 4 * BLOCK:
+        for item in candidates:
+            count = count_both(counter.bits, words, cover, counter.bitmap_of[np.uint32(item)])
+            items[found], counts[found] = item, count
+            found += count >= min_count
+        return found
+    for at in range(len(candidates)):
+        item, count = candidates[at], np.int64(bounds[at])
+        if item < node.item or (item > node.item and count > mxs):
+            count = count_both(counter.bits, words, cover, counter.bitmap_of[np.uint32(item)])
+            mxs = max(mxs, count if count < node.count else 0)
+        items[found], counts[found] = item, node.count if item == node.item else count
+        found += count >= min_count
+    return found

@@ -1,0 +1,88 @@
+"""Notices a source that has lost much since the last run, as one that is half loaded has."""
+
+import logging
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from rrsql.calls import option, question
+from rrsql.errors import SourceError
+from rrsql.mining.baskets import Minable, Role
+from rrsql.sources.items.roles import roles_by_name
+from rrsql.sources.spec.reading import Reading
+from rrsql.store.sql.session import Session
+from rrsql.store.tables import models, publications
+from rrsql.store.tables.models import Definition, Stored
+
+STEEP = Fraction(1, 2)
+"""A fall by more than this share gets a warning, whatever the model accepts."""
+
+log = logging.getLogger("rrsql")
+
+
+class Fall(NamedTuple):
+    share: Fraction
+    """It is the largest of the shares by which the baskets, their items and their products have fallen."""
+    text: str
+
+
+NONE = Fall(Fraction(0), "")
+
+
+def measure(session: Session, last: Stored, baskets: Minable) -> Fall:
+    """Compare the baskets that were just read with those of the model's last run.
+
+    Products are also counted alone, as the items of other columns would hide their loss.
+    """
+    stored, reading = models.item_counts(session, last.run), Reading.from_json(last.definition.reading)
+    before = _sizes(last.baskets, stored["item"].combine_chunks(), stored["count"].to_numpy(), reading)
+    now = _sizes(len(baskets), baskets.names, baskets.counts, reading)
+    shares = {what: Fraction(before[what] - now[what], max(1, before[what])) for what in before}
+    what = "baskets" if shares["baskets"] > STEEP else max(shares, key=shares.__getitem__)
+    percent = f"{int(1000 * shares[what]) / 10:g}%"
+    text = f'the source of "{last.definition.name}" fell by {percent}, from {before[what]:,} to {now[what]:,} {what}'
+    return Fall(max(shares.values()), text)
+
+
+def _sizes(baskets: int, names: Any, counts: Any, reading: Reading) -> dict[str, int]:
+    products = counts[roles_by_name(names, reading) == Role.PRODUCT]
+    return {"baskets": baskets, "items in baskets": int(counts.sum()), "products in baskets": int(products.sum())}
+
+
+def check(fall: Fall, model: Definition, way_past: str) -> None:
+    """Refuse a fall that is larger than the model accepts. `way_past` says how to accept it."""
+    if model.max_drop is not None and fall.share > model.max_drop:
+        raise SourceError(
+            f"{fall.text}, and {option('max_drop')} is {float(100 * model.max_drop):g}%. The last run stays. "
+            f"If the source is whole, {way_past}"
+        )
+
+
+def check_successor(session: Session, model: Definition, baskets: Minable) -> None:
+    """Treat a model that is mined anew from the same source as a refresh is treated. Warn if it loses its limit."""
+    if not (last := models.find(session, model.name)):
+        return
+    is_same = last.definition.source == model.source
+    if is_same or publications.find(session, model.name):
+        fall = measure(session, last, baskets)
+        if is_same:
+            check(fall, model, f"mine it once without {option('max_drop')}, and set the limit again afterwards.")
+        warn(fall, model)
+    if last.definition.max_drop is not None and model.max_drop is None:
+        log.warning(f'"{model.name}" is mined anew without {option("max_drop")}, and so no longer has that limit.')
+
+
+def warn(fall: Fall, model: Definition) -> None:
+    """Say that a steep fall is being accepted."""
+    if fall.share > STEEP:
+        advice = f" To refuse such a fall in future: {_limiting(model)}" if model.max_drop is None else ""
+        log.warning(f"WARNING: {fall.text}. If it is only half loaded, the rules of this run are wrong.{advice}")
+
+
+def mention_limit(model: Definition) -> None:
+    """Tell whoever leaves a model to run alone how to guard it, unless they have."""
+    if model.max_drop is None:
+        log.info(f"A source that is half loaded would be mined as it stands. To refuse that: {_limiting(model)}")
+
+
+def _limiting(model: Definition) -> str:
+    return question("refresh", {"max_drop": "50%"}, model.name)

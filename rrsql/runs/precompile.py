@@ -1,0 +1,32 @@
+"""`compile`: fills the cache of compiled code, as when a container image is built."""
+
+import logging
+import os
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.errors import Error
+from rrsql.mining.baskets import Baskets, Role
+from rrsql.mining.cache_folders import CACHE
+from rrsql.sources.rows import text_bytes
+
+log = logging.getLogger("rrsql")
+
+
+def compile_all() -> None:
+    """By a run that is large enough to take every step."""
+    from rrsql.mining import miner
+
+    for folder in (CACHE, *CACHE.glob("*/")):
+        if not os.access(folder, os.W_OK):
+            raise Error(f"{folder} cannot be written. Name another folder in NUMBA_CACHE_DIR.")
+    size = 2 * text_bytes.MANY
+    members = np.tile(np.array([0, 1, 2, 0], np.int32), size)
+    starts = np.append(0, np.tile([3, 1], size).cumsum())
+    baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
+    miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
+    text_bytes.encoded(baskets.names.take(members))
+    if not any(CACHE.glob("*/*")):
+        raise Error(f"no compiled code could be kept in {CACHE}.")
+    log.info(f"The compiled code is in {CACHE}.")

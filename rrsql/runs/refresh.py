@@ -1,0 +1,235 @@
+"""`refresh`: reads a model's source again, and mines it if it has changed."""
+
+import logging
+import threading
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from rrsql.calls import option, question
+from rrsql.errors import BusyError, Error, SourceError, reason
+from rrsql.mining.baskets import Minable
+from rrsql.runs import drop_guard, engines, publish, stale_copies, steps
+from rrsql.sources.load import Unchanged
+from rrsql.sources.result import Loaded
+from rrsql.sources.spec.reading import Reading
+from rrsql.store.access import Store
+from rrsql.store.locks import pending_records
+from rrsql.store.locks.refresh_locks import NotMyTurn
+from rrsql.store.sql.session import Session
+from rrsql.store.tables import failures, models
+from rrsql.store.tables.models import Definition, Stored
+from rrsql.system import long_waits
+from rrsql.thresholds import Support
+
+if TYPE_CHECKING:
+    from rrsql.mining.miner import Mined
+
+log = logging.getLogger("rrsql")
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """What reading the source came to."""
+
+    checked: Stored
+    """The model, with the time and the stamp of this reading if its current run stays."""
+    mining: "tuple[Loaded[Minable], Mined] | None" = None
+    """Without a new run, this is the current one mined again, as an earlier release stored it with no size test."""
+    is_new_run: bool = False
+
+
+@dataclass(frozen=True)
+class Request:
+    support: Support | None = None
+    keep_runs: int | None = None
+    force: bool = False
+    max_drop: Fraction | None = None
+    source_timeout: float | None = None
+    when_done: Callable[[Session], None] = lambda _: None
+    """Called in the transaction that stores the outcome, whatever that is."""
+
+    @staticmethod
+    def of(asked: Mapping[str, Any]) -> "Request":
+        """From the checked options of `Model.refresh`."""
+        support = Support.of(asked["support"], asked["min_count"])
+        others = (asked[name] for name in ("keep_runs", "force", "max_drop", "source_timeout"))
+        return Request(None if support == Support() else support, *others)
+
+    def guarding(self, model: Definition) -> Definition:
+        """Return the model with the limits that were asked for. They hold even if this refresh fails."""
+        if self.source_timeout is not None:
+            reading = replace(Reading.from_json(model.reading), source_timeout=self.source_timeout)
+            model = replace(model, reading=reading.to_json())
+        return model if self.max_drop is None else replace(model, max_drop=self.max_drop)
+
+    def applied_to(self, model: Definition) -> Definition:
+        changed = replace(model, support=self.support or model.support, keep_runs=self.keep_runs or model.keep_runs)
+        return self.guarding(model if changed == model else replace(changed, id=uuid.uuid4()))
+
+
+def refresh(store: Store, name: str, request: Request, *, queued: bool = False, one_of_many: bool = False) -> bool:
+    """Gives whether a new run was stored. For `one_of_many`, to wait for this process's other models is no failure."""
+    store = store if queued else store.for_one_job()
+    with recording(store, name, queued=queued), store.sole_refresher(name, patient=one_of_many):
+        with store.read() as session:
+            stored = models.get(session, name)
+        return refresh_alone(store, stored, request)
+
+
+def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
+    """For the model's sole refresher. A failure is recorded, and raised."""
+    mined = _attempt(store, stored, request)
+    publish.follow(store, stored.definition.name, request.when_done)
+    return mined
+
+
+def _attempt(store: Store, stored: Stored, request: Request) -> bool:
+    timing, name = steps.Timing(), stored.definition.name
+    try:
+        return _run(store, stored, request, timing)
+    except BusyError:
+        raise
+    except Exception as error:
+        try:
+            with store.write() as session:
+                if now := models.find(session, name):
+                    models.save(session, replace(now, definition=request.guarding(now.definition)))
+                    steps.record(session, name, "failed", timing, error=reason(error))
+                    request.when_done(session)
+        except Exception:
+            _leave(store, name, timing, error)
+        raise
+
+
+@contextmanager
+def recording(store: Store, name: str | None, *, queued: bool = False) -> Iterator[None]:
+    """A refresh that cannot have the database is recorded as failed, once that is possible.
+
+    One that is `queued` will be tried again, so to wait for another refresh is no failure.
+    """
+    timing = steps.Timing()
+    try:
+        yield
+    except BusyError as error:
+        if not (queued and isinstance(error, NotMyTurn)):
+            _leave(store, name, timing, error)
+        raise
+
+
+def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exception) -> None:
+    failure = failures.failure(name, timing.started_at, timing.elapsed(), reason(error))
+    with suppress(Error, OSError):
+        if store.path:
+            pending_records.leave(store.path, pending_records.FAILED, failure)
+            store.store_pending()
+        else:
+            with store.waiting(0).write() as session:
+                failures.record(session, [failure])
+
+
+def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
+    model = request.applied_to(stored.definition)
+    outcome = _look(store, replace(stored, definition=model), request, timing)
+    stale_copies.warn(store, model)
+    with store.write() as session:
+        now = models.find(session, model.name)
+        overtaken = not now or (now.definition.id, now.run) != (stored.definition.id, stored.run)
+        if overtaken and now:
+            steps.record(session, model.name, "superseded", timing)
+        elif not overtaken:
+            _store(session, outcome, timing)
+        request.when_done(session)
+    if overtaken:
+        log.warning(f'"{model.name}" was mined anew or dropped meanwhile, so this run is discarded.')
+    elif outcome.mining and outcome.is_new_run:
+        baskets, mined = outcome.mining[0].baskets, outcome.mining[1]
+        skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
+        log.info(f"Read {len(baskets):,} baskets.{skipped} {steps.summary(model.name, mined, timing)}")
+    else:
+        added = f" Run {stored.run} now has the size test and bundles." * bool(outcome.mining)
+        log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.{added}')
+    return outcome.is_new_run and not overtaken
+
+
+def _store(session: Session, outcome: _Outcome, timing: steps.Timing) -> None:
+    if outcome.mining and outcome.is_new_run:
+        steps.keep(session, outcome.checked.definition, *outcome.mining, timing)
+        return
+    if outcome.mining:
+        steps.complete(session, outcome.checked, outcome.mining[0].baskets, outcome.mining[1])
+    models.save(session, outcome.checked)
+
+
+def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> _Outcome:
+    """Read the source unless it is known to be unchanged, and mine it if that is due."""
+    model = stored.definition
+    may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
+    reading = Reading.from_json(model.reading)
+    unless = stored.stamp if may_stay and not stored.predates_size_test else None
+    try:
+        with engines.read_again(store, model.name, reading, unless) as loaded:
+            baskets = loaded.baskets
+            for warning in loaded.inquiry.warnings:
+                log.warning(warning)
+            stays = may_stay and baskets.fingerprint == stored.fingerprint
+            fall = drop_guard.NONE
+            if not stays:
+                with store.read() as session:
+                    fall = drop_guard.measure(session, stored, baskets)
+            if not request.force:
+                drop_guard.check(fall, model, f"accept it once: {question('refresh', {'force': True}, model.name)}")
+            if (model.support.count or 0) > len(baskets) and not request.support:
+                advice = f"Refresh with a lower {option('min_count')}."
+                raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
+            checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp) if stays else stored
+            if stays and not stored.predates_size_test:
+                return _Outcome(checked)
+            drop_guard.warn(fall, model)
+            return _Outcome(checked, (loaded, steps.mine(model, baskets, store.resources.threads, timing)), not stays)
+    except Unchanged as unchanged:
+        return _Outcome(replace(stored, checked_at=unchanged.seen_at))
+
+
+def refresh_all(store: Store, request: Request) -> dict[str, bool]:
+    """Refresh each model. One that fails or waits long does not stop the others, and failures are raised at the end."""
+    with recording(store, None), store.read() as session:
+        names = models.names(session) or [models.resolve(session, None)]
+    left, ended = deque(names), threading.Semaphore(0)
+    outcomes, failed, busy = dict[str, bool](), dict[str, str](), set[str]()
+
+    def refresh_next() -> bool:
+        try:
+            name = left.popleft()
+        except IndexError:
+            return False
+        try:
+            with long_waits.covered_by(refresh_next):
+                # Once the timeout has been spent, it is not for each model to spend again.
+                outcomes[name] = refresh(store.waiting(0) if busy else store, name, request, one_of_many=True)
+        except Exception as error:
+            if len(names) == 1:
+                raise
+            # Not the error itself, whose frames may hold the arrays that used up the memory.
+            failed[name] = reason(error)
+            busy.update([name] * isinstance(error, BusyError))
+        finally:
+            ended.release()
+        return True
+
+    try:
+        while refresh_next():
+            pass
+    finally:
+        left.clear()
+    for _ in names:
+        ended.acquire()
+    if failed:
+        causes = "".join(f'\n  "{name}": {failed[name]}' for name in sorted(failed))
+        kind = BusyError if busy == failed.keys() else Error
+        raise kind(f"{len(failed)} of {len(names)} models could not be refreshed:{causes}")
+    return dict(sorted(outcomes.items()))

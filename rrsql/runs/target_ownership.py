@@ -1,0 +1,127 @@
+"""Decides which database may write to a target. Its tables carry a mark, and a copy leaves them to its original."""
+
+import gc
+import hashlib
+import json
+import os
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+import duckdb
+
+from rrsql.errors import Error
+from rrsql.store.access import Store
+from rrsql.store.locks.database_file import held, is_duckdb
+from rrsql.store.sql.session import Connection, Session
+from rrsql.store.tables import publications
+from rrsql.store.tables.publications import Publication
+
+_in_memory: WeakValueDictionary[tuple[str, str], Connection] = WeakValueDictionary()
+"""By model and target, the database in memory that last published there."""
+
+_RUNS = "SELECT epoch_us(started_at) FROM {{rrsql._runs}} WHERE model = {{the_model}}"
+_SETTINGS = "SELECT settings FROM {{rrsql._publications}} WHERE model = {{the_model}}"
+
+
+def mark(store: Store, model: str, target: str, before: Publication | None) -> str:
+    """Return what tells this model's tables from any other's. Once stored, it stays when the database is moved.
+
+    A database in memory has no path, so a script that is run again finds its own mark. Two open ones differ.
+    """
+    # Version 0.1 gave the mark of a database in memory to every one on a connection. No new target gets that.
+    if before and (before.target == target or not store.file or before.settings["mark"] != _mark_of(None, model)):
+        return str(before.settings["mark"])
+    if store.in_memory and _has_a_rival(store.in_memory, model, target):
+        return uuid.uuid4().hex[:16]
+    return _mark_of(store.file, model)
+
+
+def claim(store: Store, model: str, target: str) -> None:
+    """Note that the model has published to this target."""
+    if store.in_memory:
+        _in_memory[model, target] = store.in_memory
+
+
+def whereabouts(store: Store) -> dict[str, Any]:
+    """Return the settings by which a later copy of the database finds this file, even under another name."""
+    return {"home": store.file and str(store.file), "inode": store.file and store.file.stat().st_ino}
+
+
+def original_of(store: Store, model: str, publication: Publication) -> Path | None:
+    """Return the file that this database is a copy of, if that is still there or may be."""
+    home = publication.settings.get("home")
+    if home and _is_out_of_sight(Path(home)):
+        was_renamed = whereabouts(store)["inode"] == publication.settings["inode"]
+        return None if was_renamed else Path(home)
+    for file in _candidates(store, model, publication.settings):
+        if store.file and file.samefile(store.file):
+            return None
+        if _is_the_same_database(store, model, publication, file):
+            return file
+    return None
+
+
+def _is_out_of_sight(file: Path) -> bool:
+    """Tell whether this user may not even see if the file is there."""
+    try:
+        file.stat()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _candidates(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
+    """Yield the file that last published, and then any nearby that may be that file after a move.
+
+    Version 0.1 stored nothing of it but the mark, which its path gave.
+    """
+    home = Path(settings["home"]) if settings.get("home") else None
+    if home and home.is_file():
+        yield home
+    where = Path(settings.get("folder") or Path(settings["output"]).parent)
+    for folder in dict.fromkeys([store.file.parent, home.parent if home else where]) if store.file else ():
+        with suppress(OSError), os.scandir(folder.resolve()) as entries:
+            for entry in entries:
+                file = Path(entry.path)
+                fits = entry.inode() == settings.get("inode") if home else _mark_of(file, model) == settings["mark"]
+                if fits and entry.is_file():
+                    yield file
+
+
+def _is_the_same_database(store: Store, model: str, publication: Publication, file: Path) -> bool:
+    """Tell whether the file has the model with the same mark, or with a run in common."""
+    if os.access(file, os.R_OK) and not is_duckdb(file):
+        return False
+    with store.read() as session:
+        runs = set(session.rows(_RUNS, model=model))
+    try:
+        with held(file, threading.Lock(), write=False, deadline=time.monotonic() + 0.5) as (connection, _):
+            other = Session(connection, connection.execute("SELECT current_database()").fetchall()[0][0])
+            marks = [json.loads(settings)["mark"] for (settings,) in other.rows(_SETTINGS, model=model)]
+            return publication.settings["mark"] in marks or bool(runs & set(other.rows(_RUNS, model=model)))
+    except duckdb.CatalogException:
+        return False
+    except (Error, duckdb.Error, OSError):
+        # A file that cannot be looked into is most likely the original at work.
+        return True
+
+
+def _mark_of(file: Path | None, model: str) -> str:
+    return hashlib.sha256(repr((str(file), model)).encode()).hexdigest()[:16]
+
+
+def _has_a_rival(connection: Connection, model: str, target: str) -> bool:
+    """Tell whether another database in memory is still open, and still publishes this model there."""
+    if _in_memory.get((model, target), connection) is not connection:
+        gc.collect()
+    if (other := _in_memory.get((model, target), connection)) is connection:
+        return False
+    with suppress(Error, duckdb.Error), other.cursor() as cursor, Store(cursor, 0).read() as session:
+        return (found := publications.find(session, model)) is not None and found.target == target
+    return False

@@ -1,0 +1,93 @@
+"""What a route needs from its request: the database, and one page of an answer."""
+
+import asyncio
+import math
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from fastapi import Depends, Query, Request
+
+from rrsql.basket_questions.model import Tracing
+from rrsql.questions.notes import Note
+from rrsql.service import memory_cache
+from rrsql.store.access import Store
+from rrsql.store.sql.session import Relation
+
+MAX_PAGE = 10_000
+
+Json = dict[str, Any]
+
+
+async def _store(request: Request) -> AsyncIterator[Store]:
+    """Its questions stop when the client leaves, or the server stops."""
+    state = request.app.state
+    if request.method != "GET":
+        yield state.store
+        return
+    leaving = asyncio.create_task(_until_gone(request))
+    try:
+        yield state.store.within(
+            replace(state.store.resources, given_up=lambda: leaving.done() or state.stopping.is_set())
+        )
+    finally:
+        leaving.cancel()
+
+
+async def _until_gone(request: Request) -> None:
+    while (await request.receive())["type"] != "http.disconnect":
+        pass
+
+
+Served = Annotated[Store, Depends(_store)]
+
+served = asynccontextmanager(_store)
+"""For a route that mostly does without, as a dependency has its cost."""
+
+
+@dataclass
+class Window:
+    limit: int = 100
+    offset: int = 0
+    whole: Any = None
+    """The table that the last page was cut from."""
+
+    def collect(self, relation: Relation) -> Json:
+        return self.of_table(relation.to_arrow_table())
+
+    def of_table(self, table: Any) -> Json:
+        self.whole, rows = table, table.slice(min(self.offset, len(table)), self.limit).to_pylist()
+        finite = [{name: None if value == math.inf else value for name, value in row.items()} for row in rows]
+        return {"total": len(table), "rows": finite}
+
+
+async def _window(
+    limit: Annotated[int, Query(ge=0, le=MAX_PAGE)] = 100, offset: Annotated[int, Query(ge=0, le=2**40)] = 0
+) -> Window:
+    return Window(limit, offset)
+
+
+Paged = Annotated[Window, Depends(_window)]
+
+
+def turned(request: Request, page: Window, ask: Callable[[], Json]) -> Json:
+    """For a list that follows from the database alone. Its later pages are cut from it, until anything is written."""
+    asked = tuple(pair for pair in request.query_params.multi_items() if pair[0] not in ("limit", "offset"))
+    lists, stamp = request.app.state.lists, request.app.state.store.stamp()
+    key = request.scope["path"], asked
+    kept_stamp, table, answer = lists.get(key) or (None, None, {})
+    if page.offset and stamp and stamp == kept_stamp:
+        return {**answer, **page.of_table(table)}
+    answer = ask()
+    if stamp and len(page.whole) > page.limit and page.whole.nbytes <= memory_cache.ROOM:
+        lists.put(key, (stamp, page.whole, answer | {"rows": []}), page.whole.nbytes)
+    return dict(answer)
+
+
+def with_notes(answer: Json, notes: list[Note]) -> Json:
+    return answer | {"notes": [note.text for note in notes]} if notes else answer
+
+
+def asking(store: Store, model: str, page: Window) -> Tracing[Json]:
+    return Tracing(store, model, page.collect, with_notes)

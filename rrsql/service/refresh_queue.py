@@ -1,0 +1,72 @@
+"""Runs the refreshes that clients ask for, one after another. Other models go past one that waits long."""
+
+import logging
+import threading
+import time
+from contextvars import copy_context
+
+from rrsql.errors import BusyError, reason
+from rrsql.runs.refresh import Request, refresh
+from rrsql.store.access import Store
+from rrsql.system import long_waits
+
+MAX_WAITING = 1000
+
+PAUSE = 1.0
+"""Seconds before a refresh that found the database held is tried again."""
+
+log = logging.getLogger("rrsql")
+
+
+class Refresher:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._waiting: list[tuple[str, Request]] = []
+        self._running: set[str] = set()
+        self._changed = threading.Condition()
+        self.thread = threading.Thread(target=copy_context().run, args=[self._work], daemon=True)
+        self.thread.start()
+
+    def start(self, model: str, request: Request) -> None:
+        """A request that equals the model's last waiting one adds nothing, since that has yet to read the source."""
+        with self._changed:
+            if [waiting for name, waiting in self._waiting if name == model][-1:] == [request]:
+                return
+            if len(self._waiting) >= MAX_WAITING:
+                raise BusyError(f"{MAX_WAITING:,} refreshes are waiting already. Try again later.")
+            self._waiting.append((model, request))
+            self._changed.notify_all()
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(self._next)
+            self._run_next()
+
+    def _next(self) -> tuple[str, Request] | None:
+        return next((waiting for waiting in self._waiting if waiting[0] not in self._running), None)
+
+    def _run_next(self) -> None:
+        with self._changed:
+            if not (taken := self._next()):
+                return
+            self._waiting.remove(taken)
+            self._running.add(taken[0])
+        try:
+            with long_waits.covered_by(self._run_next):
+                while not self._ends(*taken):
+                    time.sleep(PAUSE)
+        finally:
+            with self._changed:
+                self._running.remove(taken[0])
+                self._changed.notify_all()
+
+    def _ends(self, model: str, request: Request) -> bool:
+        try:
+            refresh(self._store, model, request, queued=True)
+        except BusyError as error:
+            log.warning(f'"{model}" will be tried again: {error}')
+            return False
+        except Exception as error:
+            log.error(f'"{model}" failed: {reason(error)}')
+        return True

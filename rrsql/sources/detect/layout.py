@@ -1,0 +1,200 @@
+"""Settles which of the four layouts a table has, from the options and from what its sample holds."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NoReturn
+
+import pyarrow as pa
+
+from rrsql.calls import option
+from rrsql.errors import NotFoundError, SourceError, UsageError, listing
+from rrsql.sources.detect import layout_checks, onehot, suggestions
+from rrsql.sources.rows import list_cells
+from rrsql.sources.rows.cell_text import is_json, is_list
+from rrsql.sources.rows.table import Table, check_columns, no_baskets
+from rrsql.sources.spec.columns import find_column, places_named
+from rrsql.sources.spec.plan import Shape
+from rrsql.sources.spec.verdicts import Doubt, Inquiry, Verdict
+from rrsql.sources.stats.columns import Column, columns_of
+
+
+def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
+    verdict = _layout(table, inquiry)
+    return replace(verdict, value=_with_made(verdict.value, table, inquiry))
+
+
+def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
+    """Adds the columns of `category` and `bin`, and those of `column` beside an item."""
+    reading = inquiry.reading
+
+    def places(names: Iterable[str]) -> list[int]:
+        return list(dict.fromkeys(places_named(table.names, name)[0] for name in names))
+
+    categories = places(reading.category)
+    beside = [at for at in places(reading.column if reading.item else ()) if at not in categories]
+    if reading.item and shape.items[0] in (*beside, *categories):
+        other = option("category" if shape.items[0] in categories else "column")
+        raise UsageError(f'"{table.names[shape.items[0]]}" cannot be both {option("item")} and {other}.')
+    for at in (*beside, *categories):
+        _check_flat(table, inquiry, at, _type(table, at))
+    for at in beside if inquiry.purpose == "mine" else []:
+        if layout_checks.follows_item(table, shape.items[0], at):
+            inquiry.warnings.append(
+                f'"{table.names[at]}" follows from the item, and findings will say so. '
+                f"{option('category', table.names[at])} in place of {option('column')} leaves those out."
+            )
+    in_use = [*beside, *categories, *(shape.items if shape.layout == "table" or shape.cells == "single" else [])]
+    bins = {}
+    for cut in reading.bins():
+        if (at := places([cut.column])[0]) in bins:
+            raise UsageError(f'{option("bin")} names "{table.names[at]}" twice. Keep one.')
+        if at not in in_use:
+            cause = UsageError(f'"{table.names[at]}" gives no items of its own, so {option("bin")} cannot cut it.')
+            role = "category" if reading.item and layout_checks.follows_item(table, shape.items[0], at) else "column"
+            raise Doubt(cause, [{role: (*getattr(reading, role), cut.column)}, {"layout": "table"}])
+        bins[at] = cut
+    return replace(shape, beside=beside, categories=categories, bins=bins)
+
+
+def _layout(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
+    reading = inquiry.reading
+    check_columns(len(table.names), inquiry.label)
+    if table.bare and not reading.named_columns() and not reading.split and table.stream.head:
+        return Verdict(Shape("baskets", [], [0], "list"), "each row is a list of items")
+    if table.bare and not table.stream.head:
+        raise no_baskets(inquiry.label)
+    keys, chosen, item = _named(table, inquiry)
+    if not table.stream.head:
+        raise no_baskets(inquiry.label)
+    if table.assumes:
+        _unclear(table, inquiry, "its first line is no header")
+    left_out = {*keys, *table.spare, *range(reading.leading_ids or 0)}
+    inquiry.heeded.add("leading_ids")
+    others = chosen or [at for at in range(len(table.names)) if at not in left_out]
+    layout = reading.layout or ("table" if (chosen or reading.bin) and table.layout != "onehot" else table.layout)
+    if (
+        item is None
+        and len(others) == 1
+        and (reading.split or _holds_lists(table, others[0], layout, known=bool(reading.spelled)))
+    ):
+        item = others[0]
+    if item is not None:
+        return _one_column(table, inquiry, keys, item)
+    if reading.split:
+        _unclear(table, inquiry, f"{option('split')} needs {option('item')} too")
+    if not others:
+        _unclear(table, inquiry, "no column is left to hold items")
+    for at in others if layout in ("baskets", "table") else others[:100] if layout == "onehot" else []:
+        _check_flat(table, inquiry, at, _type(table, at))
+    if layout == "baskets":
+        if not reading.named_columns() and reading.leading_ids is None and inquiry.purpose == "mine":
+            layout_checks.about_cells_as_items(table, inquiry, others)
+        return Verdict(Shape(layout, keys, others), "each cell is an item")
+    if layout == "table":
+        if repeated := [name for name, times in Counter(table.names[at] for at in others).items() if times > 1]:
+            raise SourceError(f'{inquiry.label} has several columns named "{repeated[0]}". Give each its own name.')
+        if not (reading.layout or reading.named_columns() or reading.leading_ids):
+            layout_checks.about_attributes(table, inquiry, others)
+        elif not (reading.layout or reading.basket or reading.column or reading.leading_ids is not None):
+            binned = [places_named(table.names, cut.column)[0] for cut in reading.bins()]
+            layout_checks.about_bins_alone(table, inquiry, others, binned)
+        return Verdict(Shape(layout, keys, others), "each cell gives the item column=value")
+    if layout is None and any(pa.types.is_nested(_type(table, at)) for at in others[:100]):
+        _unclear(table, inquiry)
+    return onehot.judge(table, inquiry, keys, others, asked_for=layout == "onehot") or _unclear(table, inquiry)
+
+
+def _named(table: Table, inquiry: Inquiry) -> tuple[list[int], list[int], int | None]:
+    reading, names = inquiry.reading, table.names
+    try:
+        keys = [find_column(names, name, "basket", inquiry.label) for name in reading.basket]
+        chosen = [find_column(names, name, "column", inquiry.label) for name in reading.column]
+        item = find_column(names, reading.item, "item", inquiry.label) if reading.item else None
+        for role, named in (("category", reading.category), ("bin", [cut.column for cut in reading.bins()])):
+            for name in named:
+                find_column(names, name, role, inquiry.label)
+    except NotFoundError as error:
+        if inquiry.purpose != "mine":
+            # The model's options cannot be given again.
+            cause = str(error).partition(" Try ")[0]
+            raise Doubt(NotFoundError(f"{cause} Name the columns as the model's first source did.")) from None
+        for cut in reading.bins():
+            column = re.sub("[:=][^:=]*$", "", cut.column)
+            if not places_named(names, cut.column) and places_named(names, column):
+                forms = f"{column}, {column}:5 or {column}=18,65"
+                raise UsageError(f"{option('bin')} is written as {forms}, not as {cut.column}.") from None
+        raise Doubt(error, suggestions.renamings(table, reading)) from None
+    if item in keys:
+        raise Doubt(f'"{names[item or 0]}" cannot tell both the basket and the item.')
+    return keys, list(dict.fromkeys(chosen)), item
+
+
+def _type(table: Table, at: int) -> pa.DataType:
+    """A batch in which the column is all NULL may not show it."""
+    kinds = [batch.column(at).type for batch in table.stream.head]
+    return next(filter(pa.types.is_nested, kinds), kinds[0])
+
+
+def _holds_lists(table: Table, at: int, layout: str | None, *, known: bool) -> bool:
+    cells = [row[at] for row in table.sample]
+    spelled = layout in (None, "baskets") and (known or list_cells.spell_lists(cells) or not any(cells))
+    return spelled or is_list(_type(table, at))
+
+
+def _one_column(table: Table, inquiry: Inquiry, keys: list[int], at: int) -> Verdict[Shape]:
+    reading, kind = inquiry.reading, _type(table, at)
+    layout = "long" if keys and reading.item and reading.layout != "baskets" else "baskets"
+    _check_flat(table, inquiry, at, kind.value_type if is_list(kind) else kind)
+    inquiry.heeded.add("split")
+    if reading.split:
+        return Verdict(Shape(layout, keys, [at], "split"), "the cells of one column are split into items")
+    if is_list(kind):
+        return Verdict(Shape(layout, keys, [at], "list"), "one column holds lists of items")
+    item = Column(at, [row[at] for row in table.sample])
+    if keys and (at in table.json or is_json(kind)) and not reading.keeps_zeros:
+        return Verdict(Shape(layout, keys, [at], "json"), "one column holds JSON")
+    if _spell_lists(item, inquiry) or not (keys or item.counts):
+        return Verdict(Shape(layout, keys, [at], "spelled"), "the cells of one column spell lists of items")
+    if not keys:
+        _unclear(table, inquiry, f'"{table.names[at]}" holds single items, so {option("basket")} is needed too')
+    if inquiry.purpose == "mine" and reading.layout != "long":
+        layout_checks.about_single_items(table, inquiry, keys, item)
+    return Verdict(Shape(layout, keys, [at], "single"), "rows with one id are a basket")
+
+
+def _spell_lists(column: Column, inquiry: Inquiry) -> bool:
+    """A few appended cells may not show what the first source did."""
+    bracketed = [list_cells.parsed(cell) is not None for cell in column.counts]
+    if inquiry.reading.spelled is not None and all(bracketed):
+        return inquiry.reading.spelled
+    spelled = list_cells.spell_lists(column.cells)
+    if inquiry.purpose == "mine" and any(bracketed):
+        inquiry.remember(spelled=spelled)
+    return spelled
+
+
+def _check_flat(table: Table, inquiry: Inquiry, at: int, kind: pa.DataType) -> None:
+    if pa.types.is_nested(kind):
+        raise SourceError(
+            f'"{table.names[at]}" in {inquiry.label} holds nested values, which are not items. '
+            f"Name another column, or pick out the items with {option('query')}."
+        )
+
+
+def _unclear(table: Table, inquiry: Inquiry, why: str = "its layout is not clear") -> NoReturn:
+    names = "" if table.assumes else f" Its columns are {listing(filter(None, table.names))}."
+    columns = columns_of(table.sample, table.names)
+    first = columns[0]
+    if len(first.counts) == first.filled > 4 and not first.full and first.cells[0] and first.kind in ("whole", "code"):
+        raise Doubt(
+            f'"{first.name}" in {inquiry.label} seems to give each order\'s id only on its first row, and a row '
+            "with no id would be skipped. Fill the ids down."
+        )
+    fixes = suggestions.fixes(table, inquiry.reading, columns)
+    raise Doubt(
+        f"cannot tell the baskets of {inquiry.label}: {why}.{names}",
+        ({**table.assumes, **fix} for fix in fixes),
+        f"{option('layout', 'baskets')} takes each cell for an item, onehot each column, and table each column=value.",
+    )

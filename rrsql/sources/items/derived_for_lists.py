@@ -1,0 +1,67 @@
+"""Lists of items have no columns. So they get the ranges of a model's bins, and the categories that it knows."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.errors import listing
+from rrsql.mining.baskets import Baskets, Under
+from rrsql.sources.encode.collector import Coded, Collector, Items
+from rrsql.sources.items.amounts import amounts
+from rrsql.sources.items.lookalikes import composed
+from rrsql.sources.rows.cell_text import TEXT
+from rrsql.sources.spec.reading import Reading
+
+
+def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:
+    """Also gives the warnings. Baskets that were read with the model's columns stay as they are."""
+    if read_as.made_columns() or not (model.bin or (model.item and model.made_columns())):
+        return baskets, []
+    warnings: list[str] = []
+    names = _binned(baskets.names.to_pylist(), model, warnings)
+    ignored = {spelling for item in model.ignore for spelling in (item, composed(item).strip())}
+    titles = list(map(model.title_in, names))
+    for title in map(model.title, model.column if model.item else ()):
+        if title not in titles:
+            warnings.append(f'These lists have no item for the column "{title}". Its rules count them as lacking it.')
+    known, levels = by_column(under, model), list[list[str | None]]()
+    for title in map(model.title, model.category):
+        levels.append([min(of) if len(of := known.get((name, title), ())) == 1 else None for name in names])
+    if levels and (
+        lacking := [
+            name for name, title, *above in zip(names, titles, *levels, strict=True) if not title and None in above
+        ]
+    ):
+        warnings.append(f"The model knows no one category for {listing(lacking, 5)}, so that is not added.")
+    kept = [None if name in ignored else name for name in names]
+    owners = np.repeat(np.arange(len(baskets), dtype=np.int32), np.diff(baskets.starts))
+    collector = Collector("the lists")
+    collector.add(
+        len(baskets), None, [Items(owners, Coded(baskets.members, pa.array(of, TEXT))) for of in (kept, *levels)]
+    )
+    return collector.baskets(lambda names: names), warnings
+
+
+def by_column(under: Under, model: Reading) -> Mapping[tuple[str, str | None], set[str]]:
+    """For an item and a column's title, the categories of that column that it falls under."""
+    titles = {category: model.title_in(category) for category in {category for _, category in under}}
+    found = defaultdict(set)
+    for item, category in under:
+        found[item, titles[category]].add(category)
+    return found
+
+
+def _binned(names: list[str], model: Reading, warnings: list[str]) -> list[str]:
+    """age=25 becomes its range."""
+    for cut in model.bins():
+        ranges = cut.items(title := model.title(cut.column))
+        given = [name for name in names if name not in ranges and model.title_in(name) == title]
+        found, _ = amounts(pa.array([name.removeprefix(f"{title}=") for name in given], TEXT), decimal_comma=False)
+        places = np.searchsorted(cut.breaks, found, "right")
+        placed = {name: ranges[at] for name, at, value in zip(given, places, found, strict=True) if np.isfinite(value)}
+        if odd := [name for name in given if name not in placed]:
+            warnings.append(f"{listing(odd, 3)} is none of the model's ranges, which are {listing(ranges, 5)}.")
+        names = [placed.get(name, name) for name in names]
+    return names

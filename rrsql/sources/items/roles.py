@@ -1,0 +1,49 @@
+"""Tells a model's products from its segments, categories and attributes, for the size test and the bundles."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from rrsql.mining.baskets import Minable, Role
+from rrsql.sources.items.lookalikes import composed
+from rrsql.sources.spec.bins import NUMBER, form_of_ranges
+from rrsql.sources.spec.reading import Reading
+
+
+def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:
+    """Return the Role of each item, told by its name: reading refuses a product that is named like `store=North`."""
+    if reading.layout == "table":
+        return _in_table(baskets, grouped=bool(reading.basket))
+    return roles_by_name(baskets.names, reading)
+
+
+def roles_by_name(names: Any, reading: Reading) -> NDArray[np.int8]:
+    """Return the Role of each name in an Arrow array, where any that no column made beside the items is a product."""
+    roles = np.full(len(names), Role.PRODUCT, np.int8)
+    made = {reading.title(column): Role.SEGMENT for column in reading.column if reading.item}
+    made |= {reading.title(column): Role.CATEGORY for column in reading.category}
+    binned = {reading.title(cut.column) for cut in reading.bins()}
+    # Where one title starts with another, the longer has the last word.
+    for title in sorted(made, key=len):
+        for spelled in {title, composed(title)}:
+            matches = pc.starts_with(names, f"{spelled}=")
+            if title in binned:
+                matches = pc.or_(matches, pc.match_substring_regex(names, form_of_ranges(spelled)))
+            roles[matches.to_numpy(zero_copy_only=False)] = made[title]
+    return roles
+
+
+def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
+    """Return the roles in the table layout. If it is `grouped`, several rows may make one basket."""
+    titles = pc.replace_substring_regex(baskets.names, rf"(?s)^(?:{NUMBER}<=)?([^<>=]*).*", r"\1")
+    column = titles.dictionary_encode().indices.to_numpy()
+    has_several = np.bincount(column, baskets.counts) > len(baskets)
+    if grouped and has_several.any():
+        # These are order lines. A column that has one value for a basket is a fact about it.
+        return np.where(has_several[column], Role.PRODUCT, Role.SEGMENT).astype(np.int8)
+    # Where most columns have one value and blanks, that value is a mark, as in a one-hot table.
+    values = np.bincount(column)
+    has_marks = 2 * np.count_nonzero(values == 1) > len(values)
+    return np.full(len(column), Role.PRODUCT if has_marks else Role.ATTRIBUTE, np.int8)

@@ -1,0 +1,53 @@
+"""Tells that a table is as it was by one scan inside DuckDB, which is far quicker than reading it."""
+
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+import duckdb
+
+from rrsql.store.sql.interrupts import interruptible
+from rrsql.store.sql.session import Connection
+from rrsql.system import deadlines, stamps
+
+MOST_COLUMNS = 200
+"""With many more, DuckDB takes longer to plan the checksum than to hand over the rows."""
+
+
+class Checksum:
+    """The number of rows and the sum of their hashes, in any order. It can be had alone, or with the rows."""
+
+    def __init__(self, values: Mapping[int, str], names: Sequence[str], kinds: Sequence[Any]) -> None:
+        """`values` has SQL for each column that is read, as it is read, by its place."""
+        self.of_row = f"hash(hash({', '.join(_hashed(value, kinds[at]) for at, value in values.items())}))"
+        self._facts = duckdb.__version__, list(values), list(names), list(map(str, kinds))
+
+    def scan(self, connection: Connection, sql: str) -> str:
+        query = f"SELECT count(*), coalesce(sum({self.of_row}), 0) FROM {sql}"
+        return self._stamp(*interruptible(connection, lambda: connection.sql(query).fetchall()[0], deadlines.check))
+
+    def taken_from(
+        self, batches: Generator[Any, None, None], done: Callable[[str], None]
+    ) -> Generator[Any, None, None]:
+        """The batches without their last column, which is `of_row`."""
+        rows = total = 0
+        with closing(batches):
+            for batch in batches:
+                rows, total = rows + len(batch), total + int(batch.columns[-1].to_numpy().sum())
+                yield batch.remove_column(batch.num_columns - 1)
+        done(self._stamp(rows, total))
+
+    def _stamp(self, rows: int, total: int) -> str:
+        return stamps.of(self._facts, rows, total % 2**64)
+
+
+def _hashed(value: str, kind: Any) -> str:
+    """Text is hashed with no collation, which could hide a change.
+
+    DuckDB hashes it 8 bytes at a time, and a change at the end of one word can undo a change in the next: 8,100 such
+    texts had 256 hashes. So a text of more than 12 bytes is hashed again, shifted by half a word.
+    """
+    if kind.id in ("boolean", "tinyint", "smallint", "integer", "bigint", "float", "double"):
+        return value
+    text = f"(({value})::VARCHAR COLLATE C)"
+    return f"{text}, CASE WHEN strlen({text}) > 12 THEN hash('....' || {text}) END"

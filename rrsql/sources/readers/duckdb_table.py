@@ -1,0 +1,173 @@
+"""Tables and views of the database itself, which are read in place."""
+
+import os
+import re
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rrsql.calls import option
+from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
+from rrsql.sources.readers.duckdb_checksum import MOST_COLUMNS, Checksum
+from rrsql.sources.rows.batches import numbered, rows_per_batch
+from rrsql.sources.rows.cell_text import as_text
+from rrsql.sources.rows.table import Stream, Table
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.store.locks.database_file import held
+from rrsql.store.sql.interrupts import interruptible
+from rrsql.store.sql.session import Connection, quieten, translated
+from rrsql.store.sql.templates import quote
+from rrsql.store.sql.user_sql import only_reads
+from rrsql.system import deadlines, long_waits
+
+_INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")}
+_AS_THEY_ARE = _INTEGERS | {"boolean", "float", "double", "struct", "map"}
+_ZONED = "timestamp with time zone"
+"""It is left for `spelling`, as the connection would write it in a zone and a calendar of its own."""
+
+_PART = r'"(?:[^"]|"")+"|[^."]+'
+
+_TABLES = """
+    SELECT catalog, schema, name,
+        catalog = 'temp' OR (catalog = current_database() AND in_search_path(catalog, schema))
+    FROM (
+        SELECT database_name, schema_name, table_name FROM duckdb_tables()
+        UNION ALL
+        SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal
+    ) AS found(catalog, schema, name)
+    ORDER BY catalog <> 'temp' ASC, catalog <> current_database() ASC, schema <> current_schema() ASC, name ASC
+"""
+
+
+def name_parts(text: str) -> list[str]:
+    """The parts of `schema.table`, each quoted or not as in SQL. Text that is no such name is one part."""
+    if not re.fullmatch(rf"(?:{_PART})(?:\.(?:{_PART})){{0,2}}", text):
+        return [text]
+    return [part[1:-1].replace('""', '"') if part[0] == '"' else part for part in re.findall(_PART, text)]
+
+
+def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
+    """SQL for the table that `text` names, and a name that finds it again from the database `home`.
+
+    It is looked up in the catalog, since DuckDB would take an unknown name for a file or a Python variable.
+    """
+    found = connection.execute(_TABLES).fetchall()
+    for parts in (name_parts(text), [text]):
+        wanted = [part.casefold() for part in parts]
+        for catalog, schema, name, in_reach in found:
+            spellings = [[catalog, schema, name], [schema, name]]
+            spellings += [[catalog, name]] * (schema == "main") + [[name]] * in_reach
+            if any(wanted == [part.casefold() for part in spelling] for spelling in spellings):
+                sql = quote(catalog, schema, name)
+                return sql, quote(schema, name) if catalog == home else sql
+    names = [name if in_reach else f"{schema}.{name}" for _, schema, name, in_reach in found if schema != "rrsql"]
+    advice = "".join(f" Try {close}." for close in nearest(text, names, 1)) or " Check the name, and the database."
+    if os.path.isdir(text):  # noqa: PTH112 (any text may come here)
+        advice = f" For the folder, write {text}{os.sep}."
+    has = f"; the database has {listing(names)}" if names else ""
+    shown = text if text.startswith('"') else f'"{text}"'
+    raise NotFoundError(f"no file, table or view {shown}{has}.{advice}")
+
+
+@contextmanager
+def other_file(path: Path, timeout: float) -> Iterator[tuple[Connection, str]]:
+    """Open another DuckDB file only for reading, and yield the connection and the name of its database."""
+    wait = long_waits.Wait(path.name, logged=False)
+    file = held(path, threading.Lock(), write=False, deadline=time.monotonic() + timeout, sleep=wait.sleep)
+    with translated(f"could not read {path}", SourceError), ExitStack() as opened:
+        try:
+            with wait:
+                connection, _ = opened.enter_context(file)
+        except BusyError as error:
+            # It holds up only this model, where a BusyError would hold up all.
+            raise SourceError(str(error)) from None
+        quieten(connection)
+        yield connection, connection.execute("SELECT current_database()").fetchall()[0][0]
+
+
+def check_query(connection: Connection, query: str) -> None:
+    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    if kinds == ["SELECT"]:
+        # A mistake that came out in the EXPLAIN below would abort the caller's transaction. As a subquery it is only
+        # bound, where `sql` would carry out a COPY in its WITH.
+        connection.sql(f"FROM {subquery(query)}")
+    if kinds not in (["SELECT"], ["MULTI"]) or not only_reads(connection, query):
+        raise UsageError(f"{option('query')} takes one SELECT.")
+
+
+def subquery(query: str) -> str:
+    return f"({unended(query)}) AS source"
+
+
+def unended(query: str) -> str:
+    """Without its semicolon. The line break ends any comment on the last line."""
+    return re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n"
+
+
+def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
+    """One pass over anything that DuckDB can select from."""
+    names, kinds, values, checksum = _columns(connection, sql, inquiry.reading)
+    places, selected = list(values), ", ".join(f"{value} AS c{at}" for at, value in values.items())
+    if checksum and inquiry.reading.kind == "table" and inquiry.purpose != "append" and not inquiry.with_ids:
+        batches = streamed(connection, connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}"))
+        batches = checksum.taken_from(batches, partial(setattr, inquiry, "stamp"))
+    else:
+        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
+    json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
+    return Table(names, Stream(numbered(inquiry.resources.enter_context(closing(batches)), places)), json=json)
+
+
+def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
+    """The one that `read` would leave in its inquiry."""
+    checksum = _columns(connection, sql, reading)[-1]
+    return checksum.scan(connection, sql) if checksum else None
+
+
+def _columns(
+    connection: Connection, sql: str, reading: Reading
+) -> tuple[list[str], list[Any], dict[int, str], Checksum | None]:
+    """Their names and types, SQL for those that are read, and a checksum unless a collation decides what they hold."""
+    relation = connection.sql(f"FROM {sql}")
+    names, kinds = relation.columns, relation.types
+    places = reading.needed(names)
+    collated = _collated(connection, sql, [at for at in places if str(kinds[at]) == "VARCHAR"][:100])
+    values = {
+        at: f"decode(min(encode(#{at + 1})) OVER (PARTITION BY #{at + 1}))"
+        if at in collated
+        else _plain(f"#{at + 1}", kinds[at], reading.keeps_zeros)
+        for at in places
+    }
+    return names, kinds, values, None if collated or len(places) > MOST_COLUMNS else Checksum(values, names, kinds)
+
+
+def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:
+    size = rows_per_batch(len(relation.columns))
+    with interruptible(connection, lambda: relation.to_arrow_reader(size), deadlines.check) as reader:
+        while (batch := interruptible(connection, lambda: next(reader, None), deadlines.check)) is not None:
+            yield batch
+
+
+def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
+    """SQL for the value in a type that Arrow carries whole: a number, text, or a list of those."""
+    if kind.id in ("list", "array"):
+        return f"list_transform({value}, lambda element: {_plain('element', kind.children[0][1], keep_zeros)})"
+    return value if kind.id in (*_AS_THEY_ARE, _ZONED) or str(kind) == "VARCHAR" else as_text(value, kind, keep_zeros)
+
+
+def _collated(connection: Connection, sql: str, places: list[int]) -> set[int]:
+    """The columns under whose own collation different texts are equal. No row is read to find out."""
+    if not places:
+        return set()
+    pairs = (("'A'", "'a'"), ("'á'", "'a'"), ("'é'", "'e' || chr(769)"))
+    tests = [
+        # The column's collation wins over C if it has one, and the default collation does not.
+        " OR ".join(f"coalesce(({one}) COLLATE C, #{at + 1}) = {other}" for one, other in pairs)
+        for at in places
+    ]
+    probe = f"SELECT {', '.join(tests)} FROM (FROM {sql} LIMIT 0) RIGHT JOIN (SELECT 1) ON true"
+    return {at for at, equal in zip(places, connection.execute(probe).fetchall()[0], strict=True) if equal}

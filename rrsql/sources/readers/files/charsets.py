@@ -1,0 +1,87 @@
+"""Tells a file's encoding: by its mark, as UTF-8, or as a code page where only one is plausible."""
+
+import codecs
+import re
+
+from rrsql.calls import option
+from rrsql.errors import SourceError
+from rrsql.sources.readers.files import codepages
+from rrsql.sources.readers.files.input_file import File
+from rrsql.sources.readers.files.text import refuse_binary
+from rrsql.sources.spec.verdicts import Doubt, Inquiry, Verdict
+
+_MARKS = [
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+]
+
+ENOUGH = 200_000
+"""Bytes of lines that are not ASCII. The first may come late, so the file is searched until there are so many."""
+
+
+def judge(file: File, inquiry: Inquiry) -> Verdict[str]:
+    given = inquiry.reading.encoding
+    if marked := next((name for mark, name in _MARKS if file.start.startswith(mark)), None):
+        return Verdict(marked, "it starts with that byte-order mark")
+    wide = _wide(file.start)
+    if wide or (given and (inquiry.purpose == "mine" or b"\0" in file.start)):
+        return Verdict(given, "it was named") if given else Verdict(wide or "", "every other byte tends to be zero")
+    lines = _not_ascii(file)
+    broken = {line: number for line, number in lines.items() if not codepages.decodes(line, "utf-8")}
+    # A model's encoding was named for its first file, and a later one may have been saved as UTF-8.
+    if given and (broken or not lines):
+        return Verdict(given, "it was named")
+    if not broken:
+        return Verdict("utf-8", "it is valid as such")
+    refuse_binary(file.start.decode("latin-1"), inquiry.label)
+    return _legacy(b"\n".join(lines), inquiry, f"{inquiry.label}, line {min(broken.values())},")
+
+
+def _not_ascii(file: File) -> dict[bytes, int]:
+    """Those lines, each with its number. Of a very long line, only the parts between its commas."""
+    found: dict[bytes, int] = {}
+    line, size, rest = 1, 0, b""
+    for chunk in file.chunks():
+        data = rest + chunk
+        end = max(data.rfind(b"\n"), data.rfind(b"\r"), data.rfind(b",")) + 1
+        if not end and rest:
+            # Reading will refuse this line.
+            return found
+        data, rest = data[:end], data[end:]
+        for number, text in [] if data.isascii() else enumerate(data.splitlines(), line):
+            for part in [] if text.isascii() else [text] if len(text) < 2000 else text.split(b","):
+                if not part.isascii() and part not in found:
+                    found[part], size = number, size + len(part)
+        line += data.count(b"\n")
+        if size > ENOUGH:
+            return found
+    return found if rest.isascii() else {rest: line} | found
+
+
+def _wide(data: bytes) -> str | None:
+    """UTF-16 without a mark shows in its zero bytes, nearly all of which are on one side."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > max(10 * min(even, odd), min(len(data), 4096) // 20):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _legacy(sample: bytes, inquiry: Inquiry, where: str) -> Verdict[str]:
+    as_utf8, usual = sample.decode("utf-8", "replace"), inquiry.reading.usual_encoding or "utf-8"
+    if not usual.startswith("utf") and codepages.could_be(sample, usual):
+        return Verdict(usual, "the model's first file had it")
+    likely, certain = codepages.ranked(sample)
+    mostly_utf8 = len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * as_utf8.count("\ufffd")
+    if mostly_utf8 and not (likely and likely[0] in codepages.DOUBLE_BYTE and codepages.could_be(sample, likely[0])):
+        advice = f"Mend it, or name an {option('encoding')}."
+        raise SourceError(f"{where} has bytes that are not UTF-8, though the rest is. {advice}")
+    if certain:
+        return Verdict(likely[0], "it alone gives plausible words")
+    if not usual.startswith("utf") and codepages.decodes(sample, usual):
+        return Verdict(usual, "the model's first file had it")
+    looks = ", and ".join(f"{name} gives {codepages.example(sample, name)}" for name in likely[:2])
+    cause = f"{where} is not UTF-8, so it needs {option('encoding')}. For example, {looks}."
+    raise Doubt(cause, ({"encoding": name} for name in likely[:3]))

@@ -1,0 +1,47 @@
+"""Reads the current version of a Delta table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+
+from rrsql.connections.worker import Timeouts, Worker
+from rrsql.errors import Error, SourceError
+from rrsql.sources.rows.batches import numbered
+from rrsql.sources.rows.table import Stream, Table, sample_rows
+from rrsql.sources.spec.verdicts import Inquiry, Verdict
+
+
+def read(location: str, options: dict[str, str], timeouts: Timeouts, inquiry: Inquiry) -> Table:
+    """Open the table in a folder or in S3. `options` are deltalake's for the storage."""
+    try:
+        from deltalake import DeltaTable
+    except ImportError:
+        raise SourceError(f"{inquiry.label} is a Delta table. To read it: pip install 'rrsql[delta]'") from None
+    worker = inquiry.resources.enter_context(Worker(inquiry.label, timeouts))
+    with _failures(inquiry.label):
+        table = worker.call(lambda: DeltaTable(location, storage_options=options or None))
+        names = [field.name for field in table.schema().fields]
+        places = inquiry.reading.needed(names)
+        # Unlike the table's Arrow dataset, a scan heeds deletion vectors and renamed columns.
+        rows = worker.call(lambda: pa.RecordBatchReader.from_stream(table.scan([names[at] for at in places])))
+    inquiry.follow("format", Verdict(f"Delta, version {table.version()}", "it has such a log"))
+    inquiry.notes.append(f"{inquiry.label} is a Delta table, at version {table.version()}.")
+    batches = _batches(worker.iterate(rows), inquiry.label)
+    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))))
+
+
+def _batches(batches: Iterator[Any], label: str) -> Iterator[Any]:
+    with _failures(label):
+        yield from batches
+
+
+@contextmanager
+def _failures(label: str) -> Iterator[None]:
+    try:
+        yield
+    except (Error, MemoryError):
+        raise
+    except Exception as error:
+        raise SourceError(f"could not read the Delta table {label}: {' '.join(str(error).split())}") from None

@@ -1,0 +1,75 @@
+"""Tells which format a file has, and hands it to that format's module, which gives a Table."""
+
+import re
+from collections.abc import Callable
+
+from rrsql.calls import option
+from rrsql.errors import SourceError
+from rrsql.sources.readers.files import arff, charsets, cxt, delimited, json_file, parquet, spmf
+from rrsql.sources.readers.files.input_file import File
+from rrsql.sources.readers.files.text import Text
+from rrsql.sources.rows.table import Table
+from rrsql.sources.spec.verdicts import Inquiry, Verdict
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+_TEXT: dict[str, Callable[[Text, Inquiry], Table]] = {
+    "ARFF": arff.read,
+    "cxt": cxt.read,
+    "SPMF": spmf.read,
+    "JSON": json_file.read,
+    "delimited text": delimited.read,
+}
+
+
+def read(file: File, inquiry: Inquiry) -> Table:
+    """What is in the file counts for more than its name. A folder is read as Parquet."""
+    kind = inquiry.follow("format", _judge_bytes(file))
+    if kind == "workbook":
+        from rrsql.sources.readers.files import workbooks
+
+        return workbooks.read(file, inquiry)
+    if kind == "Parquet":
+        return parquet.read(file, inquiry)
+    encoding = inquiry.follow("encoding", charsets.judge(file, inquiry))
+    inquiry.heeded.add("encoding")
+    inquiry.remember(usual_encoding=encoding)
+    if not encoding.startswith("utf") and not inquiry.reading.encoding:
+        inquiry.notes.append(f"Took {file.label} for {encoding}. If names look wrong, give its {option('encoding')}.")
+    text = Text(file, encoding)
+    return _TEXT[inquiry.follow("format", _judge_text(text, inquiry))](text, inquiry)
+
+
+def _judge_bytes(file: File) -> Verdict[str]:
+    if file.path.is_dir():
+        return Verdict("Parquet", "it is a folder")
+    if file.start.startswith(_WORKBOOKS) or file.suffix == ".xlsx":
+        return Verdict("workbook", "it starts as one, or is so named")
+    if file.start.startswith(b"PAR1\x15") or file.suffix == ".parquet":
+        return Verdict("Parquet", "it starts as such, or is so named")
+    others = {
+        rb".{8}DUCK": "a DuckDB database. Open that as the database, and name one of its tables",
+        rb"SQLite format 3": f"an SQLite database. Give {option('url', 'sqlite:///FILE')}, and name one of its tables",
+        rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not with gzip. Unpack it first",
+    }
+    for signature, what in others.items():
+        if re.match(signature, file.start, re.DOTALL) and b"\0" in file.start[:4096]:
+            raise SourceError(f"{file.label} is {what}.")
+    return Verdict("text", "it starts as no binary format does")
+
+
+def _judge_text(text: Text, inquiry: Inquiry) -> Verdict[str]:
+    start, suffix = text.start.lstrip(), text.file.suffix
+    if re.match(r"(?i:<\?xml|<!doctype|<html)", start):
+        raise SourceError(f"{inquiry.label} is XML or HTML, which rrsql does not read. Export it as CSV.")
+    if start.startswith("```"):
+        raise SourceError(f"{inquiry.label} is inside a Markdown fence. Remove the lines that start with ```.")
+    if arff.starts(start) or suffix == ".arff":
+        return Verdict("ARFF", "it starts as such, or is so named")
+    if cxt.starts(start) or suffix == ".cxt":
+        return Verdict("cxt", "it starts as such, or is so named")
+    if suffix in json_file.SUFFIXES or (json_file.starts(start) and not inquiry.reading.delimiter):
+        return Verdict("JSON", "it starts as such, or is so named")
+    if spmf.starts(start):
+        return Verdict("SPMF", "its lines have that program's names, ends or utilities")
+    return Verdict("delimited text", "it starts as no other format does")

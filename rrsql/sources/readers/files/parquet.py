@@ -1,0 +1,146 @@
+"""A Parquet file, or a folder of them. The files of a folder may differ in their columns."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+import pyarrow as pa
+
+from rrsql.errors import SourceError, listing
+from rrsql.sources.readers.files.input_file import File
+from rrsql.sources.rows import text_bytes
+from rrsql.sources.rows.batches import numbered, rows_per_batch
+from rrsql.sources.rows.table import Stream, Table, sample_rows
+from rrsql.sources.spec.columns import folded, places_named
+from rrsql.sources.spec.verdicts import Inquiry
+
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+
+
+class _Part(NamedTuple):
+    """One file, and where it has each column of the source."""
+
+    label: str
+    path: Path
+    columns: dict[int, str]
+    """By the column's place in the source, its name in this file."""
+    constants: dict[int, str | None]
+    """By place, the values that its folders give, as store=007 does. They are text."""
+
+
+def read(file: File, inquiry: Inquiry) -> Table:
+    fields, parts = _survey(file)
+    names = [field.name for field in fields]
+    places = inquiry.reading.needed(names)
+    _check_columns(parts, names, places, inquiry)
+    batches = (batch for part in parts for batch in _batches(part, fields, places))
+    inquiry.resources.callback(batches.close)
+    # A batch may end with a short row group or file.
+    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))))
+
+
+def _survey(file: File) -> tuple[list[Any], list[_Part]]:
+    """Return the columns that any file has, matched by name in any case, and the files that have rows."""
+    import pyarrow.parquet as pq
+
+    fields, parts, placed = list[Any](), list[_Part](), dict[tuple[str, ...], dict[int, str]]()
+    is_folder = file.path.is_dir()
+    for path in (paths := file.members if is_folder else [file.unzipped]):
+        inner = path.relative_to(file.path) if is_folder else Path()
+        label = f"{file.label.rstrip('/')}/{inner}" if is_folder else file.label
+        with _failures(label), pq.ParquetFile(path) as source:
+            schema, has_rows = source.schema_arrow, bool(source.metadata.num_rows)
+        # Where no file has rows, the last one gives the columns.
+        if has_rows or (not parts and path == paths[-1]):
+            if (names := tuple(schema.names)) not in placed:
+                placed[names] = dict(zip(_placed(list(schema), fields), names, strict=True))
+            hive = _hive_values(inner)
+            places = _placed([pa.field(key, pa.string()) for key in hive], fields) if hive else []
+            parts.append(_Part(label, path, placed[names], dict(zip(places, hive.values(), strict=True))))
+    return fields, parts
+
+
+def _hive_values(path: Path) -> dict[str, str | None]:
+    """Return the columns that a file's folders give, such as store=007."""
+    pairs = (folder.partition("=") for folder in path.parts[:-1] if "=" in folder)
+    return {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, _, value in pairs}
+
+
+def _placed(own: list[Any], fields: list[Any]) -> list[int]:
+    """Return the place of each of a file's columns among `fields`, which gains those that are new."""
+    exact = {field.name: at for at, field in enumerate(fields)}
+    taken = {field.name for field in own}
+    loose = {folded(field.name): at for at, field in enumerate(fields) if field.name not in taken}
+    places = []
+    for field in own:
+        place = exact.pop(field.name) if field.name in exact else loose.pop(folded(field.name), len(fields))
+        fields += [field] * (place == len(fields))
+        places.append(place)
+    return places
+
+
+def _check_columns(parts: list[_Part], names: list[str], places: list[int], inquiry: Inquiry) -> None:
+    """Refuse a file that lacks the ids or the items, and warn of any that lacks another column in use."""
+    reading = inquiry.reading
+    vital = {at for name in filter(None, (*reading.basket, reading.item)) for at in places_named(names, name)}
+    blank: dict[str, str] = {}
+    for part in parts:
+        lacking = [at for at in places if at not in part.columns and at not in part.constants]
+        if refused := [names[at] for at in lacking if at in vital]:
+            raise SourceError(
+                f'{part.label} has no column "{refused[0]}", as other files there do; it has '
+                f"{listing(part.columns.values())}. Write all the files in one way, or leave it out by a pattern."
+            )
+        blank = {names[at]: part.label for at in lacking} | blank
+    if blank:
+        inquiry.warnings.append(
+            f"Not all files of {inquiry.label} have the columns {listing(sorted(blank), 5)}. They count as blank where "
+            f"they are missing, as in {blank[min(blank)]}."
+        )
+
+
+def _batches(part: _Part, fields: list[Any], places: list[int]) -> Iterator[Any]:
+    import pyarrow.parquet as pq
+
+    stored = [at for at in places if at in part.columns and at not in part.constants]
+    names = [part.columns[at] for at in stored]
+    with _failures(part.label):
+        with pq.ParquetFile(part.path) as source:
+            repeating = _repeating(source)
+        with pq.ParquetFile(part.path, pre_buffer=False, read_dictionary=repeating) as source:
+            for batch in source.iter_batches(rows_per_batch(len(places)), columns=names):
+                batch.validate(full=True)
+                if batch.schema.names != names:
+                    raise ValueError("its columns' names are not distinct")
+                columns = dict(zip(stored, batch.columns, strict=True))
+                for at in set(places) - set(stored):
+                    value = pa.scalar(part.constants.get(at), pa.string() if at in part.constants else fields[at].type)
+                    columns[at] = pa.repeat(value, len(batch))
+                yield pa.record_batch([columns[at] for at in places], [str(at) for at in places])
+
+
+def _repeating(source: Any) -> list[str]:
+    """The long columns of text that are stored as small numbers. They are read as those, and never spelled out.
+
+    Batches then end with each row group, so those must be long.
+    """
+    groups = list(map(source.metadata.row_group, range(source.num_row_groups)))
+    if source.metadata.num_rows < text_bytes.MANY * max(1, len(groups) - 1):
+        return []
+    texts = {field.name for field in source.schema_arrow if field.type in (pa.string(), pa.large_string())}
+    return [
+        chunk.path_in_schema
+        for at, chunk in enumerate(map(groups[0].column, range(groups[0].num_columns)))
+        if chunk.path_in_schema in texts and chunk.has_dictionary_page
+        if sum(group.column(at).total_uncompressed_size for group in groups) < 4 * source.metadata.num_rows
+    ]
+
+
+@contextmanager
+def _failures(label: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise SourceError(f"{label} cannot be read as Parquet: {error}") from None

@@ -1,0 +1,191 @@
+"""Which files a path, a folder or a pattern stands for, and whether they have changed."""
+
+import glob
+import hashlib
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from pathlib import Path
+
+from rrsql.connections.worker import Timeouts
+from rrsql.errors import NotFoundError, SourceError, listing
+from rrsql.sources.readers.files import lake_tables
+from rrsql.sources.readers.files.input_file import STANDARD_INPUT, File, without_gz
+from rrsql.store.tables.baskets import Origin
+from rrsql.system import stamps, working_folder
+
+HASHED = 50_000_000
+"""Bytes. Larger files count as changed whenever their times have."""
+
+NO_DATA = re.compile(
+    r"(?i)[._].*|~\$.*|.*(~|_\$folder\$|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini"
+)
+
+
+def is_stream(label: str) -> bool:
+    """It gives something new each time that it is read."""
+    path = working_folder.absolute(label)
+    named = label in (STANDARD_INPUT, "/dev/stdin") or re.fullmatch(r"/(dev|proc/\w+)/fd/\d+", label)
+    return bool(named) or (_exists(path) and not (path.is_file() or path.is_dir()))
+
+
+def names_files(text: str, *, followed: bool) -> bool:
+    """A folder counts only if it is followed or its name is written as a path, so that it does not hide a table."""
+    path = working_folder.absolute(text)
+    if _exists(path):
+        return followed or os.sep in text or text.lower().endswith(".parquet") or not path.is_dir()
+    return text == STANDARD_INPUT or (
+        glob.has_magic(text) and bool(Place(text, str(working_folder.absolute(""))).files)
+    )
+
+
+def _exists(path: Path | str) -> bool:
+    """Unlike Path's method, this gives False for text that is too long or odd to be a path."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
+@dataclass(frozen=True)
+class Place:
+    label: str
+    """As it was given."""
+    folder: str
+    """Where a relative one starts."""
+    database: Path | None = None
+    """It may lie among the files, with its own beside it."""
+    timeouts: Timeouts = Timeouts(lock=0, silence=0)  # noqa: RUF009 (it is frozen)
+
+    @property
+    def absolute(self) -> str:
+        return (
+            self.label if self.label == STANDARD_INPUT else str(Path(self.folder, working_folder.expanded(self.label)))
+        )
+
+    @property
+    def name(self) -> str:
+        """For a model. Of a pattern it is the last part that has any fixed text."""
+        if self.label == STANDARD_INPUT:
+            return "stdin"
+        stems = (Path(without_gz(part)).stem for part in reversed(Path(os.path.normpath(self.absolute)).parts))
+        fixed = (re.sub(r"\[.*?\]|[*?]", "", stem).strip("-_ .") if self._is_pattern else stem for stem in stems)
+        return next(filter(None, fixed), "baskets")
+
+    @cached_property
+    def _is_pattern(self) -> bool:
+        return glob.has_magic(self.label) and not _exists(self.absolute)
+
+    @cached_property
+    def is_delta(self) -> bool:
+        """Whether it is the folder of a Delta table."""
+        return lake_tables.format_of(self.absolute, lake_tables.local_children) == "Delta"
+
+    @property
+    def storage_options(self) -> dict[str, str]:
+        """What deltalake needs to reach it."""
+        return {}
+
+    def open(self, label: str, path: str, resources: ExitStack) -> File:
+        """Open one of its parts."""
+        return File(label, path, resources, self.files)
+
+    def stamp(self) -> str | None:
+        """Return a text that stays the same for as long as its files do, or None if there is no telling."""
+        return stamps.of_files(self.files, wait=True)
+
+    def parts(self) -> dict[str, str]:
+        """The path of each, by its label. A folder of Parquet files is one, as is a Delta table."""
+        if self.label == STANDARD_INPUT or self.is_delta:
+            return {self.label: self.absolute}
+        if not self._is_pattern and not Path(self.absolute).is_dir():
+            if not Path(self.absolute).exists():
+                raise NotFoundError(f'no file "{self.label}" in {self.folder}. Check the path.')
+            return {self.label: self.absolute}
+        paths = [Path(os.path.realpath(file.parent), file.name).as_posix() for file in self.files]
+        lake_tables.refuse_tables(
+            self.label, paths, lake_tables.local_children, None if self._is_pattern else self.absolute
+        )
+        if not self.files:
+            raise NotFoundError(f'no file is in or fits "{self.absolute}". Check the path.')
+        if not self._is_pattern and are_one_table(self.label, paths, _first_bytes):
+            return {self.label: self.absolute}
+        relative = not working_folder.expanded(self.label).is_absolute()
+        return {os.path.relpath(file, self.folder) if relative else str(file): str(file) for file in self.files}
+
+    @cached_property
+    def files(self) -> list[Path]:
+        """Those that hold data. Of a Delta table they are those of its log, which tell its version."""
+        if self.is_delta:
+            return sorted(self._within(Path(self.absolute, lake_tables.DELTA_LOG)))
+        if not self._is_pattern:
+            return [] if self.label == STANDARD_INPUT else sorted(self._within(Path(self.absolute)))
+        pattern = str(working_folder.expanded(self.label))
+        found = [Path(self.folder, name) for name in glob.glob(pattern, root_dir=self.folder, recursive=True)]  # noqa: PTH207
+        files = sorted(file for path in found if self._is_data(path) for file in self._within(path))
+        # Through links, one file may have several names.
+        return sorted({os.path.realpath(file): file for file in reversed(files)}.values())
+
+    def would_read(self, file: Path) -> bool:
+        """Whether a file at this path would be among its own, if it were there."""
+        parts = Path(os.path.realpath(self.absolute)).parts
+        wanted = os.path.realpath(file)
+        if not self._is_pattern:
+            return Path(wanted) == Path(*parts) or (Path(wanted).is_relative_to(Path(*parts)) and self._is_data(file))
+        deep = "**" in parts
+        pattern = str(Path(*parts)).replace(f"**{os.sep}", "*")
+        places = (place for place in (Path(wanted), *Path(wanted).parents) if deep or len(place.parts) == len(parts))
+        return self._is_data(file) and any(fnmatchcase(str(place), pattern) for place in places)
+
+    def _within(self, path: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
+        if path.is_dir():
+            children = [] if path.resolve() in above else filter(self._is_data, path.iterdir())
+            return [file for child in children for file in self._within(child, above | {path.resolve()})]
+        if path.is_symlink() and not _exists(path):
+            raise NotFoundError(f"{path} is a link to a file that is gone.")
+        return [path] if path.is_file() else []
+
+    def _is_data(self, path: Path) -> bool:
+        ours = (
+            self.database and path.name.startswith(self.database.name) and path.parent.resolve() == self.database.parent
+        )
+        return not ours and not NO_DATA.fullmatch(path.name)
+
+    def origins(self) -> list[Origin]:
+        """Of each file, and first that of a folder or a pattern."""
+        files = [Origin(str(file), f"{_by_time(file)} {_by_content(file)}") for file in self.files]
+        return files if Path(self.absolute).is_file() else [Origin(self.absolute, None), *files]
+
+    def unseen(self, stamps: Mapping[str, str | None]) -> list[str]:
+        """Its files that are new or have changed. One that is gone has not, and nor has one that was only touched."""
+
+        def is_seen(file: Path) -> bool:
+            by_time, _, by_content = (stamps.get(str(file)) or "").partition(" ")
+            return bool(by_time) and (by_time == _by_time(file) or by_content == _by_content(file))
+
+        return [str(file) for file in self.files if not is_seen(file)]
+
+
+def _by_time(file: Path) -> str:
+    return f"{file.stat().st_size}@{file.stat().st_mtime_ns}"
+
+
+def _by_content(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:24] if file.stat().st_size <= HASHED else _by_time(file)
+
+
+def are_one_table(label: str, paths: Sequence[str], first_bytes: Callable[[str], bytes]) -> bool:
+    """Tell whether a folder's files are Parquet, and so are read as one. Refuse others that differ in their endings."""
+    endings = sorted({Path(without_gz(path)).suffix.lower() for path in paths})
+    if ".parquet" in endings or first_bytes(paths[0]).startswith(b"PAR1\x15"):
+        return True
+    if len(endings) > 1:
+        kinds, pattern = listing(ending or "none" for ending in endings), f"{label.rstrip('/')}/*{endings[-1]}"
+        raise SourceError(f"the files in {label} have several endings: {kinds}. Give a pattern: '{pattern}'.")
+    return False
+
+
+def _first_bytes(path: str) -> bytes:
+    with Path(path).open("rb") as file:
+        return file.read(8)

@@ -1,0 +1,194 @@
+"""Frames, arrays, Arrow tables and Python collections become Tables."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.calls import option
+from rrsql.errors import SourceError, UsageError
+from rrsql.sources.detect import append_checks
+from rrsql.sources.readers import records
+from rrsql.sources.rows.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
+from rrsql.sources.rows.python_values import column_of, field_of
+from rrsql.sources.rows.table import Stream, Table, check_columns
+from rrsql.sources.spec.verdicts import Doubt, Inquiry
+from rrsql.sources.stats.cells import amount, is_mark, kind_of
+from rrsql.texts import is_collection, text_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def steady(source: Any) -> Any:
+    """The source in a form that can be read more than once, as trying a fix needs."""
+    if type(source).__module__.partition(".")[0] == "polars":
+        return _from_polars(source.collect() if hasattr(source, "collect") else source)
+    if hasattr(source, "iloc") or hasattr(source, "tocoo") or isinstance(source, np.ndarray | Mapping):
+        return source
+    if isinstance(source, pa.Array | pa.ChunkedArray):
+        return pa.table({"items": source})
+    if hasattr(source, "__arrow_c_stream__"):
+        return pa.table(source)
+    if is_collection(type(source)):
+        return source if isinstance(source, list) else list(source)
+    raise UsageError(f"a source is a path, a table's name, a frame or a list of baskets, not {type(source).__name__}.")
+
+
+def read(source: Any, inquiry: Inquiry) -> Table:
+    if hasattr(source, "iloc"):
+        return _from_pandas(source.to_frame() if source.ndim == 1 else source, inquiry)
+    if hasattr(source, "tocoo"):
+        return _from_scipy(source, inquiry)
+    if isinstance(source, np.ndarray):
+        return _from_numpy(np.asarray(source.filled(0) if np.ma.is_masked(source) else source), inquiry)  # type: ignore[attr-defined]
+    if isinstance(source, Mapping):
+        if not _holds_columns(source, inquiry):
+            return records.table_of(lambda: iter(source.values()), inquiry)
+        zeros = inquiry.reading.keeps_zeros
+        columns = [column_of(list(values), zeros) for values in source.values()]
+        source = pa.Table.from_arrays(columns, _labels(source, zeros))
+    if isinstance(source, list):
+        return records.table_of(lambda: iter(source), inquiry)
+    places = inquiry.reading.needed(source.column_names)
+    return Table(source.column_names, Stream(numbered(iter([source.select(places)]), places)))
+
+
+def _labels(labels: Any, keep_zeros: bool = False) -> list[str]:
+    return [str(label) if keep_zeros else text_of(label) or "" for label in labels]
+
+
+def _holds_columns(source: Mapping[Any, Any], inquiry: Inquiry) -> bool:
+    """A dict of lists is baskets by their ids, unless it has names over even lists that repeat their own values."""
+    if not source or not all(
+        isinstance(values, list | tuple | range) or hasattr(values, "dtype") for values in source.values()
+    ):
+        return False
+    lengths, reading, names = {len(values) for values in source.values()}, inquiry.reading, _labels(source)
+    appending = inquiry.purpose == "append"
+    if appending and not reading.header_names() <= {name.casefold() for name in names}:
+        return False
+    if reading.named_columns() or (
+        reading.layout in ("onehot", "table") and (not appending or append_checks.names_columns(names, inquiry))
+    ):
+        if len(lengths) > 1:
+            raise SourceError(f"the columns of {inquiry.label} differ in length. Give each a value for every row.")
+        return True
+    if appending or reading.layout == "baskets" or len(lengths) > 1 or (length := min(lengths.pop(), 100)) < 3:
+        return False
+    distinct = [set(map(str, values[:100])) for values in source.values()]
+    every = set().union(*distinct)
+    shared = len(every) < sum(map(len, distinct))
+    if shared and None in map(amount, every) and length < 10:
+        return False
+    named = any(kind_of(name) == "word" for name in names) or all(map(is_mark, every))
+    return named and 2 * sum(len(values) < length for values in distinct) >= len(source) > 1
+
+
+def _from_polars(frame: Any) -> Any:
+    frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
+    objects = [name for name, kind in frame.schema.items() if str(kind) == "Object"]
+    table = frame.drop(objects).to_arrow() if len(objects) < frame.width else None
+    arrays = [field_of(frame[name].to_list(), False) if name in objects else table[name] for name in frame.columns]  # type: ignore[index]
+    return pa.Table.from_arrays(arrays, frame.columns)
+
+
+def _from_numpy(array: Any, inquiry: Inquiry) -> Table:
+    if array.dtype.names:
+        # As a list, times in nanoseconds would be whole numbers.
+        fields = {name: array[name] for name in array.dtype.names}
+        return read({name: of if of.dtype.kind == "M" else of.tolist() for name, of in fields.items()}, inquiry)
+    if array.ndim == 2 and array.dtype.kind in "biuf" and array.size:
+        check_columns(array.shape[1], inquiry.label)
+        if array.shape[1] == 1 and not inquiry.reading.layout and np.isin(array, (0, 1)).all():
+            cause = f"{inquiry.label} has a single column of 0 and 1, which seems to be one-hot."
+            raise Doubt(cause, [{"layout": "onehot"}], f"If its rows are baskets, add {option('layout', 'baskets')}.")
+        return records.of_lines(Stream(_row_major(array)), inquiry)
+    return records.table_of(lambda: iter(np.atleast_1d(array).tolist()), inquiry)
+
+
+def _row_major(array: Any) -> Iterator[Lines]:
+    """From a two-dimensional array, or a frame of one type."""
+    for start, end in spans(*array.shape):
+        values = np.asarray(array.iloc[start:end] if hasattr(array, "iloc") else array[start:end]).ravel()
+        offsets = np.arange(0, len(values) + 1, array.shape[1])
+        yield Lines(np.arange(start, end) + 1, "row", pa.LargeListArray.from_arrays(offsets, pa.array(values)))
+
+
+def _from_scipy(matrix: Any, inquiry: Inquiry) -> Table:
+    """The items are the columns' places, from 0."""
+    if matrix.ndim != 2:
+        raise SourceError(f"{inquiry.label} does not have two dimensions. Give it a row for each basket.")
+    check_columns(matrix.shape[1], inquiry.label)
+    cells = matrix.tocoo(copy=True)
+    cells.sum_duplicates()
+    batch = Sparse(np.arange(matrix.shape[0]) + 1, "row", Cells(cells.row, cells.col, pa.array(cells.data)))
+    return Table(_labels(range(matrix.shape[1])), Stream(iter([batch])), layout="onehot")
+
+
+def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
+    """The index counts only where the call names it."""
+    check_columns(frame.shape[1], inquiry.label)
+    labels: Any = frame.columns
+    zeros = inquiry.reading.keeps_zeros
+    varying = [at for at in range(labels.nlevels) if len(labels.unique(at)) > 1]
+    if labels.nlevels > 1 and len(varying) == 1 and not zeros:
+        # pivot_table puts the name of its values above every item.
+        labels = labels.get_level_values(varying[0])
+    names, kinds = _labels(labels, zeros), set(frame.dtypes)
+    taken = {name.casefold() for name in names}
+    levels = [at for at, name in enumerate(frame.index.names) if name is not None and str(name).casefold() not in taken]
+    spare = frozenset(range(len(names), len(names) + len(levels)))
+    named = inquiry.reading.named_columns()
+    batches: Iterator[Batch]
+    if not named and inquiry.reading.layout in (None, "onehot") and (cells := _sparse_cells(frame)):
+        # With anything but 0 and 1 in it, one column may be an id.
+        layout = "onehot" if np.isin(np.nan_to_num(np.asarray(cells.values)), (0, 1)).all() else None
+        return Table(names, Stream(iter([Sparse(np.arange(len(frame)) + 1, "row", cells)])), layout=layout)
+    if (
+        not named
+        and len(names) > 20
+        and len(kinds) == 1
+        and isinstance(kind := kinds.pop(), np.dtype)
+        and kind.kind in "biuf"
+    ):
+        return Table(names, Stream(_row_major(frame)))
+    names += _labels(frame.index.names[at] for at in levels)
+    series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
+    arrays = {at: _column(series[at], zeros) for at in inquiry.reading.needed(names)}
+    batches = (
+        Columns(np.arange(start, end) + 1, "row", {at: plain(array[start:end]) for at, array in arrays.items()})
+        for start, end in spans(len(frame) if arrays else 0, len(arrays))
+    )
+    only_flags = bool(kinds) and kinds == {np.dtype(bool)} and not named
+    return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare)
+
+
+def _column(series: Any, keep_zeros: bool) -> Any:
+    if hasattr(series, "sparse"):
+        series = series.sparse.to_dense()
+    if series.dtype != object:
+        # Periods, intervals and categories of mixed types are taken one by one, as objects are.
+        with suppress(pa.ArrowException):
+            column = pa.array(series, from_pandas=True)
+            if "extension" not in str(column.type):
+                return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    return field_of(series.astype(object).tolist(), keep_zeros)
+
+
+def _sparse_cells(frame: "pd.DataFrame") -> Cells | None:
+    """Those of a frame that is all sparse numbers, without ever making it dense."""
+    import pandas as pd
+
+    if frame.empty or not all(
+        isinstance(kind, pd.SparseDtype) and kind.subtype.kind in "biuf" for kind in frame.dtypes
+    ):
+        return None
+    arrays: list[Any] = [series.array for _, series in frame.items()]
+    if not all(pd.isna(array.fill_value) or not array.fill_value for array in arrays):
+        return None
+    rows = [array.sp_index.to_int_index().indices for array in arrays]
+    places = np.repeat(np.arange(len(arrays), dtype=np.int32), list(map(len, rows)))
+    return Cells(np.concatenate(rows), places, pa.array(np.concatenate([array.sp_values for array in arrays])))

@@ -1,0 +1,202 @@
+"""A table or query of another database is fetched, a batch at a time."""
+
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, closing
+from functools import partial
+from importlib.util import find_spec
+from itertools import chain, islice
+from typing import Any
+from urllib.parse import quote as percent_encoded
+from urllib.parse import urlencode
+
+import pyarrow as pa
+import sqlalchemy
+
+from rrsql.calls import option
+from rrsql.connections import dialects, urls
+from rrsql.connections.worker import Timeouts, Worker
+from rrsql.errors import SourceError, listing
+from rrsql.sources.readers import warehouse_sql
+from rrsql.sources.readers.duckdb_table import name_parts, subquery
+from rrsql.sources.rows.batches import numbered
+from rrsql.sources.rows.cell_text import is_json
+from rrsql.sources.rows.python_values import field_of
+from rrsql.sources.rows.table import Stream, Table
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.store.sql.templates import quote
+
+BATCH = 50_000
+REDSHIFT_FETCH = 1000
+"""A cluster of one node refuses to give more rows at a time."""
+
+_MYSQL_BIT = 16
+"""The code of the type BIT, whose values arrive as bytes."""
+
+
+class _Driver:
+    """Any database that SQLAlchemy knows. Nothing is ever committed."""
+
+    def __init__(self, connection: Any, url: sqlalchemy.URL, keep_zeros: bool) -> None:
+        self.connection, self.url, self.keep_zeros = connection, url, keep_zeros
+        self.json: frozenset[int] = frozenset()
+        self._running: Any = None
+
+    def execute(self, statement: str) -> None:
+        self.connection.exec_driver_sql(statement).close()
+
+    def table(self, parts: list[str]) -> Any:
+        return warehouse_sql.table(parts, self.connection.dialect)
+
+    def query(self, sql: str) -> Any:
+        return warehouse_sql.query(sql, self.connection.dialect)
+
+    def names(self, source: Any) -> list[str]:
+        if isinstance(source, warehouse_sql.Whole):
+            self._running = self._run(source.statement, stream_results=True)
+            return list(self._running.keys())
+        return list(self._run(warehouse_sql.nothing(source)).keys())
+
+    def batches(self, source: Any, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
+        wanted = [names[at] for at in places]
+        result = self._running or self._run(warehouse_sql.columns(source, wanted), stream_results=True)
+        kinds = (
+            [column[1] for column in result.cursor.description] if self.url.get_backend_name() in dialects.MYSQL else []
+        )
+        rows_in_turn = chain.from_iterable(
+            result.partitions(REDSHIFT_FETCH if dialects.is_redshift(self.url) else BATCH)
+        )
+        while rows := list(islice(rows_in_turn, BATCH)):
+            fetched: list[Any] = list(zip(*rows, strict=True))
+            for at in (at for at, kind in enumerate(kinds) if kind == _MYSQL_BIT):
+                fetched[at] = [int.from_bytes(bits) if isinstance(bits, bytes) else bits for bits in fetched[at]]
+            chosen = [fetched[at] for at in places] if self._running else fetched
+            yield pa.Table.from_arrays([field_of(list(values), self.keep_zeros) for values in chosen], wanted)
+
+    def _run(self, statement: Any, **options: bool) -> Any:
+        # Oracle and Snowflake give names in capitals, which SQLAlchemy would otherwise fold to small letters.
+        return self.connection.execute(statement, execution_options={"driver_column_names": True, **options})
+
+
+class _PostgreSQL(_Driver):
+    """Through ADBC, which hands over Arrow batches with no Python object for each value."""
+
+    def execute(self, statement: str) -> None:
+        with self.connection.cursor() as cursor:
+            cursor.execute(statement)
+
+    def table(self, parts: list[str]) -> str:
+        return quote(*parts)
+
+    def query(self, sql: str) -> str:
+        return subquery(sql)
+
+    def names(self, source: str) -> list[str]:
+        schema = self._schema(source)
+        self.json = frozenset(at for at, kind in enumerate(schema.types) if is_json(kind))
+        return list(schema.names)
+
+    def batches(self, source: str, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
+        schema = self._schema(source)
+        columns = ", ".join(_plain(quote(names[at]), schema.field(at).type, self.keep_zeros) for at in places)
+        with self.connection.cursor() as cursor:
+            cursor.execute(f"SELECT {columns} FROM {source}")
+            for batch in cursor.fetch_record_batch():
+                yield pa.Table.from_batches([batch])
+
+    def _schema(self, source: str) -> Any:
+        with self.connection.cursor() as cursor:
+            return cursor.adbc_execute_schema(f"SELECT * FROM {source}")
+
+
+def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
+    """ADBC gives types that Arrow lacks, such as uuid, as raw bytes. The server knows how to spell them."""
+    if pa.types.is_list(kind):
+        if pa.types.is_timestamp(kind.value_type) and not keep_zeros:
+            return value
+        element = _plain("element", kind.value_type, keep_zeros)
+        spelled = not keep_zeros and element not in ("element", "element::text")
+        return f"ARRAY(SELECT {element} FROM unnest({value}) AS element)" if spelled else f"{value}::text[]"
+    if getattr(kind, "type_name", None) == "numeric" and not keep_zeros:
+        return f"nullif(regexp_replace({value}::text, '[.]0+$', ''), 'NaN')"
+    if is_json(kind) and not keep_zeros:
+        return f"({value} #>> '{{}}')"
+    return value if pa.types.is_primitive(kind) else f"{value}::text"
+
+
+def _connect(url: sqlalchemy.URL, worker: Worker, keep_zeros: bool) -> _Driver:
+    if not (dialects.is_postgresql(url) and find_spec("adbc_driver_postgresql")):
+        return _Driver(dialects.connect(url, worker), url, keep_zeros)
+    from adbc_driver_postgresql import dbapi
+
+    bare = url.set(drivername="postgresql+psycopg")
+    query = {**url.query, **dialects.driver_timeouts(bare, worker.timeouts), "client_encoding": "UTF8"}
+    # libpq reads no + as a space.
+    uri = url.set(drivername="postgresql", query={}).render_as_string(hide_password=False).replace(" ", "%20")
+    connect = partial(dbapi.connect, f"{uri}?{urlencode(query, doseq=True, quote_via=percent_encoded)}")
+    connection = worker.connect(lambda: worker.resources.enter_context(closing(connect())))
+    worker.cancel = connection.adbc_cancel
+    return _PostgreSQL(connection, url, keep_zeros)
+
+
+def read(address: urls.Address, timeouts: Timeouts, inquiry: Inquiry) -> Table:
+    reading, worker = inquiry.reading, inquiry.resources.enter_context(Worker(address.kept, timeouts))
+    with _failures(address, inquiry.label):
+        driver = _connect(address.url, worker, reading.keeps_zeros)
+        source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
+    places = reading.needed(names)
+    batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
+    fetched = _fetched(worker.iterate(batches), address, inquiry.label)
+    return Table(names, Stream(numbered(fetched, places)), json=driver.json)
+
+
+def _fetched(batches: Iterator[pa.Table], address: urls.Address, label: str) -> Iterator[pa.Table]:
+    with _failures(address, label):
+        yield from batches
+
+
+def _failures(address: urls.Address, label: str) -> AbstractContextManager[None]:
+    return urls.failures(address, f"could not read {label} from {address.kept}", SourceError)
+
+
+def _find(driver: _Driver, reading: Reading, lock_timeout: str | None) -> tuple[Any, list[str]]:
+    """What to select from, and its columns. A table's name is tried as written, then as databases fold it."""
+    if reading.kind == "query":
+        spellings = [driver.query(reading.location)]
+    else:
+        written = reading.location
+        folded = [] if '"' in written else [written.lower(), written.upper()]
+        spellings = [driver.table(name_parts(name)) for name in dict.fromkeys([written, *folded])]
+    failures = []
+    for source in spellings:
+        try:
+            if lock_timeout:
+                driver.execute(lock_timeout)
+            return source, driver.names(source)
+        except Exception as error:
+            # This table is there, and another spelling could name another one.
+            if dialects.WAS_STOPPED.search(str(error)):
+                raise
+            failures.append(error)
+            driver.connection.rollback()
+    raise failures[0]
+
+
+def remember(address: urls.Address, inquiry: Inquiry) -> None:
+    """The reading keeps only what may be stored, and the user hears of the rest."""
+    advice = f"pass the URL as {option('url', 'env:NAME')}"
+    if left_out := inquiry.reading.left_out:
+        inquiry.warnings.append(
+            f"The URL lacks its {listing(left_out)}, which was not stored. Mine again, and {advice}."
+        )
+    if address.kept.startswith("env:"):
+        return
+    if lost := address.lost:
+        inquiry.url_is_cut = True
+        if inquiry.purpose == "mine":
+            inquiry.warnings.append(f"The URL's {listing(lost)} is not stored. For `refresh` to connect, {advice}.")
+        else:
+            inquiry.warnings.append(
+                f"Version 0.1 stored the URL's {listing(lost)}. To be rid of it, mine again and {advice}."
+            )
+    inquiry.remember(url=address.kept, left_out=address.left_out)

@@ -1,0 +1,217 @@
+"""Some rows of a source, held as they arrive: by line, by column, or as the few cells that are filled."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, islice, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from rrsql.sources.rows.cell_text import TEXT, as_python
+
+BATCH_CELLS = 2_000_000
+
+_HANDIER = {pa.string_view().id: TEXT, pa.binary_view().id: pa.large_binary(), pa.float16().id: pa.float32()}
+"""For the entries of a dictionary, in place of types that Arrow can do little with."""
+
+Index = NDArray[Any]
+
+Row = list[Any]
+"""For judging: each cell as text, "" for none, and a list as a tuple of texts."""
+
+
+class Cells(NamedTuple):
+    """Values of one type, with the row and the place of each."""
+
+    rows: Index
+    places: Index
+    values: Any
+
+
+@dataclass(frozen=True)
+class Batch:
+    numbers: Index
+    """Where each row is in the source, from 1."""
+    unit: str
+    """What the numbers count: lines or rows."""
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def where(self, row: int) -> str:
+        return f"{self.unit} {self.numbers[row]}"
+
+    def column(self, place: int) -> Any:
+        raise NotImplementedError
+
+    def cells(self, places: Collection[int]) -> Iterator[Cells]:
+        raise NotImplementedError
+
+    def top(self, rows: int, width: int) -> list[Row]:
+        """The first rows, each with at least `width` cells."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Lines(Batch):
+    """Each row is a list of cells, of any length."""
+
+    rows: Any
+
+    @cached_property
+    def lengths(self) -> Index:
+        return np.diff(np.asarray(self.rows.offsets))
+
+    def column(self, place: int) -> Any:
+        """NULL where a row ends before it."""
+        if place not in self._columns:
+            short = self.lengths <= place
+            places = pa.array(self.rows.offsets.to_numpy()[:-1] + place, mask=short if short.any() else None)
+            self._columns[place] = self.rows.values.take(places)
+        return self._columns[place]
+
+    @cached_property
+    def _columns(self) -> dict[int, Any]:
+        return {}
+
+    def all_cells(self) -> Cells:
+        starts = self.rows.offsets.to_numpy()
+        rows = np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
+        return Cells(rows, np.arange(starts[0], starts[-1]) - starts[rows], self.rows.flatten())
+
+    def cells(self, places: Collection[int]) -> Iterator[Cells]:
+        yield _at(self.all_cells(), places)
+
+    def top(self, rows: int, width: int = 0) -> list[Row]:
+        return [[*row, *[""] * (width - len(row))] for row in as_python(self.rows[:rows])]
+
+    def kept(self, mask: Index) -> "Lines":
+        return self if mask.all() else replace(self, numbers=self.numbers[mask], rows=self.rows.filter(mask))
+
+    def without(self, first: int, last: int) -> "Lines":
+        """Without so many cells at the start of each row, and at its end, where blanks are not counted."""
+        if not last:
+            return replace(self, rows=pc.list_slice(self.rows, first)) if first else self
+        cells, ends = self.all_cells(), np.zeros(len(self), np.int64)
+        filled = np.array(list(map(bool, as_python(cells.values))), np.bool_)
+        np.maximum.at(ends, cells.rows[filled], cells.places[filled] + 1)
+        kept = _only(cells, (cells.places >= first) & (cells.places < ends[cells.rows] - last))
+        offsets = np.searchsorted(kept.rows, np.arange(len(self) + 1))
+        return replace(self, rows=pa.LargeListArray.from_arrays(offsets, kept.values))
+
+
+@dataclass(frozen=True)
+class Columns(Batch):
+    """Only the columns that were worth reading are there, by their places."""
+
+    arrays: dict[int, Any]
+
+    def column(self, place: int) -> Any:
+        return self.arrays[place]
+
+    def cells(self, places: Collection[int]) -> Iterator[Cells]:
+        """Columns of one type go together, so that a wide table costs no more than a long one."""
+        by_type: dict[Any, list[int]] = {}
+        for place in places:
+            by_type.setdefault(self.arrays[place].type, []).append(place)
+        for alike in by_type.values():
+            rows = np.tile(np.arange(len(self), dtype=np.int32), len(alike))
+            yield Cells(rows, np.repeat(alike, len(self)), _joined([self.arrays[place] for place in alike]))
+
+    def top(self, rows: int, width: int) -> list[Row]:
+        head = Columns(self.numbers[:rows], self.unit, {place: array[:rows] for place, array in self.arrays.items()})
+        return _spread(head.cells(self.arrays), len(head), width)
+
+
+@dataclass(frozen=True)
+class Sparse(Batch):
+    """A cell that is not listed is NULL."""
+
+    filled: Cells
+
+    def column(self, place: int) -> Any:
+        cells, at = _at(self.filled, [place]), np.full(len(self), -1)
+        at[cells.rows] = np.arange(len(cells.rows))
+        return cells.values.take(pa.array(at, mask=at < 0))
+
+    def cells(self, places: Collection[int]) -> Iterator[Cells]:
+        yield _at(self.filled, places)
+
+    def top(self, rows: int, width: int) -> list[Row]:
+        return _spread(iter([_only(self.filled, self.filled.rows < rows)]), min(rows, len(self)), width)
+
+
+def _at(cells: Cells, places: Collection[int]) -> Cells:
+    return _only(cells, np.isin(cells.places, np.fromiter(places, np.int64, len(places))))
+
+
+def _only(cells: Cells, mask: Index) -> Cells:
+    return cells if mask.all() else Cells(cells.rows[mask], cells.places[mask], cells.values.filter(mask))
+
+
+def _spread(groups: Iterator[Cells], rows: int, width: int) -> list[Row]:
+    table: list[Row] = [[""] * width for _ in range(rows)]
+    for cells in groups:
+        for row, place, value in zip(cells.rows.tolist(), cells.places.tolist(), as_python(cells.values), strict=True):
+            table[row][place] = value
+    return table
+
+
+def rows_per_batch(columns: int) -> int:
+    return min(250_000, max(500, BATCH_CELLS // max(1, columns)))
+
+
+def spans(rows: int, columns: int) -> Iterator[tuple[int, int]]:
+    """The first and the end row of each batch of a table that is in memory."""
+    return pairwise([*range(0, rows, rows_per_batch(columns)), rows])
+
+
+def numbered(tables: Iterator[Any], places: list[int]) -> Iterator[Columns]:
+    """From Arrow tables or record batches, whose columns are those at `places`."""
+    done = 0
+    for table in tables:
+        for start, end in spans(table.num_rows, len(places)):
+            arrays = [plain(column[start:end]) for column in table.columns]
+            yield Columns(np.arange(done + start, done + end) + 1, "row", dict(zip(places, arrays, strict=True)))
+        done += table.num_rows
+
+
+def sparse_batches(rows: Iterator[tuple[int, dict[int, str]]], columns: int) -> Iterator[Sparse]:
+    """From each row's line, and its texts by place."""
+    while some := list(islice(rows, rows_per_batch(columns) // 4)):
+        numbers, cells = zip(*some, strict=True)
+        owners = np.repeat(np.arange(len(some), dtype=np.int32), list(map(len, cells)))
+        values = pa.array([value for row in cells for value in row.values()], TEXT)
+        yield Sparse(
+            np.array(numbers), "line", Cells(owners, np.fromiter(chain.from_iterable(cells), np.int32), values)
+        )
+
+
+def plain(column: Any) -> Any:
+    """One array, as a batch holds it."""
+    if isinstance(column, pa.ChunkedArray):
+        column = _joined(column.chunks)
+    column = pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column
+    return _only_used(column) if pa.types.is_dictionary(column.type) else column
+
+
+def _joined(arrays: list[Any]) -> Any:
+    """Dictionaries are spelled out. Arrow would unify them, which fails on some types and misreads others."""
+    if len(arrays) > 1 and pa.types.is_dictionary(arrays[0].type):
+        arrays = [_only_used(array).dictionary_decode() for array in arrays]
+    return pa.concat_arrays(arrays) if len(arrays) > 1 else arrays[0]
+
+
+def _only_used(column: Any) -> Any:
+    """An entry that no row of this batch has would be judged and blamed on another row, or become an empty basket."""
+    places, entries = column.indices, column.dictionary
+    entries = entries.cast(_HANDIER[entries.type.id]) if entries.type.id in _HANDIER else entries
+    used = np.zeros(len(entries), np.bool_)
+    used[places.drop_null().to_numpy()] = True
+    if not used.all():
+        places, entries = pa.array((used.cumsum() - 1).clip(0), places.type).take(places), entries.filter(used)
+    return pa.DictionaryArray.from_arrays(places, entries, safe=False)

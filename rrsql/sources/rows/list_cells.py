@@ -1,0 +1,68 @@
+"""Cells that hold several items: between separators, or spelled as a list by JSON, Python, DuckDB or PostgreSQL."""
+
+import ast
+import json
+import re
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from rrsql.errors import SourceError
+from rrsql.sources.rows.python_values import item_text
+
+_BRACKETS = re.compile(r"(?s)(?:frozenset\()?(?:\[(.*)\]|\{(.*)\}|c?\((.*)\))\)?")
+_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_ELEMENT = re.compile(rf"""(?s)\s*+(?:({_QUOTED})\s*+(?!:),?|([^,'"\[\]{{}}][^,\[\]{{}}]*+)(?:,|\Z))""")
+_PLAIN = re.compile(r"""\[\s*(?:["'].*|[\d\s,.-]*|(?:null|None|nan)\b.*)\]|null""", re.DOTALL)
+_NUMPY = re.compile(r"""np\.\w{3,9}\(('[^']*+'|"[^"]*+"|[\d.]++)\)""")
+_NOTHING = {"None", "null", "NULL", "nan", "NaN"}
+
+
+def separator(written: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " ", "\\n": "\n"}.get(written, written)
+
+
+def written(mark: str) -> str:
+    return {" ": "space", "\t": "tab", "\n": "\\n"}.get(mark, mark)
+
+
+def parsed(text: str) -> list[str | None] | None:
+    """The items, or None if the text spells no flat list."""
+    if text in ("", "null", "set()"):
+        return []
+    with suppress(ValueError, RecursionError, SourceError):
+        if text[0] == "[" and isinstance(values := json.loads(text), list):
+            return list(map(item_text, values))
+    if not (brackets := _BRACKETS.fullmatch(text)):
+        return None
+    inside, at, items = _NUMPY.sub(r"\1", "".join(brackets.groups(""))).strip(), 0, list[str | None]()
+    if re.fullmatch(r"[\d\s]+", inside):
+        return list(inside.split())
+    while at < len(inside):
+        if not (element := _ELEMENT.match(inside, at)):
+            return None
+        bare = (element[2] or "").strip()
+        items.append(_unquoted(element[1]) if element[1] else None if bare in _NOTHING else bare)
+        at = element.end()
+    return items
+
+
+def _unquoted(quoted: str) -> str:
+    if "\\" in quoted:
+        with suppress(ValueError, SyntaxError), warnings.catch_warnings(action="ignore"):
+            return str(ast.literal_eval(quoted))
+    return quoted[1:-1]
+
+
+def spell_lists(cells: Sequence[Any]) -> bool:
+    """Whether all do. `[red]` and `{A}` could be items, so some must be quoted, or numbers, or have a comma."""
+    filled = [cell for cell in cells if cell]
+    if not filled or not all(isinstance(cell, str) and parsed(cell) is not None for cell in filled):
+        return False
+    if any(cell != "null" and _PLAIN.fullmatch(cell) for cell in filled):
+        return True
+    if all(cell[0] == "{" or cell.startswith("c(") for cell in filled) and any("," in cell for cell in filled):
+        return True
+    # Pairs such as (51.5, -0.1) are all of one length.
+    return any("," in cell for cell in filled) and len({cell.count(",") for cell in filled}) > 1

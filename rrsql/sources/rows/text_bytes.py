@@ -1,0 +1,59 @@
+"""What is done to whole columns of text through their bytes, where Arrow's own functions would be slow."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+MANY = 100_000
+"""Fewer values are not worth loading compiled code for."""
+
+
+def encoded(values: Any) -> Any:
+    """As `dictionary_encode`."""
+    return _compiled(values, by_runs=False) if _suits(values) else values.dictionary_encode()
+
+
+def in_runs(values: Any) -> Any:
+    """Ids mostly come in runs, which are quicker to find than distinct values. Then each run is an entry."""
+    if _suits(values):
+        return _compiled(values, by_runs=True)
+    if values.null_count or not len(values) or not pa.types.is_integer(values.type):
+        return values
+    numbers = values.to_numpy()
+    firsts = np.flatnonzero(np.append(True, numbers[1:] != numbers[:-1]))
+    codes = np.arange(len(firsts), dtype=np.int32).repeat(np.diff(firsts, append=len(values)))
+    return pa.DictionaryArray.from_arrays(codes, values.take(firsts), safe=False)
+
+
+def may_be_padded(texts: Any) -> bool:
+    """False only if each text starts and ends in visible ASCII, or is empty. That is quicker to see than to trim."""
+    if not len(texts) or not (data := texts.buffers()[2]):
+        return False
+    # As signed numbers, the bytes beyond ASCII are below the space too.
+    characters, bounds = np.frombuffer(data, np.int8), _bounds(texts)
+    return any(characters.take(at, mode="clip").min() <= ord(" ") for at in (bounds[:-1], bounds[1:] - 1))
+
+
+def _suits(values: Any) -> bool:
+    is_plain = values.type in (pa.string(), pa.large_string())
+    return len(values) >= MANY and is_plain and bool(values.buffers()[2]) and "NUMBA_DISABLE_JIT" not in os.environ
+
+
+def _compiled(values: Any, *, by_runs: bool) -> Any:
+    from rrsql.mining.distinct_texts import number_texts
+
+    if not values.null_count:
+        codes, firsts = number_texts(_bounds(values), values.buffers()[2], by_runs=by_runs)
+        return pa.DictionaryArray.from_arrays(codes, values.take(firsts), safe=False)
+    filled, there = values.drop_null(), values.is_valid().to_numpy(zero_copy_only=False)
+    found, codes = (in_runs if by_runs else encoded)(filled).dictionary_encode(), np.zeros(len(values), np.int32)
+    codes[there] = found.indices
+    return pa.DictionaryArray.from_arrays(pa.array(codes, mask=~there), found.dictionary, safe=False)
+
+
+def _bounds(texts: Any) -> NDArray[Any]:
+    kind = np.int64 if texts.type == pa.large_string() else np.int32
+    return np.frombuffer(texts.buffers()[1], kind, texts.offset + len(texts) + 1)[texts.offset :]

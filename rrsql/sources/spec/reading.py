@@ -1,0 +1,161 @@
+"""Where a model's baskets are and how they are read: all that is needed to read them again."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal
+
+from rrsql.calls import option
+from rrsql.errors import UsageError
+from rrsql.sources.spec.bins import Bin, form_of_ranges
+from rrsql.sources.spec.columns import by_place, places_named
+
+SOURCE_TIMEOUT = 3600.0
+
+ENGINES = ("local", "spark")
+LAYOUTS = ("baskets", "long", "onehot", "table")
+
+_NOT_ON_SPARK = (
+    "url",
+    "column",
+    "category",
+    "bin",
+    "ignore",
+    "split",
+    "encoding",
+    "delimiter",
+    "sheet",
+    "skip",
+    "no_header",
+    "leading_ids",
+    "trailing_ids",
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    kind: Literal["copy", "follow", "table", "query", "path", "frame"] = "copy"
+    """A copy is kept in the database. The others are read again in every run; the last two by Spark."""
+    location: str = ""
+    folder: str | None = None
+    """Where the model was mined, from which the source's relative paths start. Version 0.1 did not keep it."""
+    url: str | None = None
+    left_out: tuple[str, ...] = ()
+    """The keys of the URL's query that were not stored."""
+    source_timeout: float = SOURCE_TIMEOUT
+    """Seconds for which another database may stay silent, as the source or as the target. 0 is no limit."""
+    layout: str | None = None
+    basket: tuple[str, ...] = ()
+    item: str | None = None
+    column: tuple[str, ...] = ()
+    category: tuple[str, ...] = ()
+    bin: tuple[str, ...] = ()
+    """Once the first source has been read, each has its breaks."""
+    ignore: tuple[str, ...] = ()
+    titles: tuple[tuple[str, str], ...] = ()
+    """For each column that gives items: the name that finds it, and the first header, which its items keep."""
+    split: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    skip: int | None = None
+    no_header: bool = False
+    leading_ids: int | None = None
+    trailing_ids: int | None = None
+    engine: str = "local"
+    master: str | None = None
+    id_column: str | None = None
+    """A column of a one-hot table that was found to hold ids, and no item."""
+    usual_encoding: str | None = None
+    usual_delimiter: str | None = None
+    """What the first file turned out to have. They settle doubt about a file that is appended."""
+    marks: tuple[tuple[str, float], ...] = ()
+    """One-hot marks that the first source gave another meaning than their usual one."""
+    spelled: bool | None = None
+    """Whether cells such as {a} are lists, where the first source had some."""
+    from_rows: bool = False
+    """The first source was lists that stand for a table's rows, so lists that are appended do too."""
+    keeps_ids: bool = True
+    """In every layout. The copies of version 0.1 have them only in the long layout."""
+    keeps_zeros: bool = False
+    """Values and labels are spelled as in the models of version 0.1: with a midnight's 00:00:00, and .00."""
+
+    @staticmethod
+    def of(source: Any, asked: Mapping[str, Any]) -> "Reading":
+        """From the checked options of `mine`. Each field takes the option of its name."""
+        given = {field.name: asked[field.name] for field in fields(Reading) if field.name in asked}
+        engine = "spark" if type(source).__module__.startswith("pyspark.sql") else asked["engine"] or "local"
+        reading = _with_tuples(given | {"engine": engine, "kind": "follow" if asked["follow"] else "copy"})
+        reading.check()
+        return reading
+
+    def check(self) -> None:
+        basket, item, column = option("basket"), option("item"), option("column")
+        if self.engine not in ENGINES:
+            raise UsageError(f"engine must be {' or '.join(ENGINES)}, not {self.engine!r}.")
+        if self.master and self.engine != "spark":
+            raise UsageError(f"{option('master')} is for {option('engine', 'spark')}.")
+        refused = [option(name) for name in _NOT_ON_SPARK if getattr(self, name)]
+        refused += [option("layout", self.layout)] * (self.layout in LAYOUTS[2:])
+        if self.engine == "spark" and refused:
+            raise UsageError(
+                f"Spark reads the long and baskets layouts, chosen by {basket} and {item} alone, and takes no "
+                f"{' or '.join(refused)}. Prepare the rows in a {option('query')}."
+            )
+        if self.category and not self.item:
+            raise UsageError(f"{option('category')} needs {item}, which names what falls under it.")
+        if self.bin and not self.item and self.layout in ("baskets", "onehot"):
+            raise UsageError(f"{option('bin')} needs {option('layout', 'table')}, or {item} with {column}.")
+        if self.layout == "long" and not (self.basket and self.item):
+            raise UsageError(f"the long layout needs {basket} and {item}.")
+        if self.item and self.layout in ("onehot", "table"):
+            raise UsageError(f"the {self.layout} layout takes no {item}. Choose its columns with {column}.")
+        if self.split and ((self.column and not self.item) or self.layout in ("onehot", "table")):
+            raise UsageError(f"{option('split')} parts the cells of one column. Name that with {item}.")
+        if self.item and self.item in self.basket:
+            raise UsageError(f'"{self.item}" cannot be both {basket} and {item}.')
+
+    def named_columns(self) -> list[str]:
+        return [*self.basket, *self.made_columns(), *filter(None, [self.item])]
+
+    def made_columns(self) -> list[str]:
+        return [*self.column, *self.category, *(cut.column for cut in self.bins())]
+
+    def bins(self) -> list[Bin]:
+        return list(map(Bin.of, self.bin))
+
+    def title(self, column: str) -> str:
+        return dict(self.titles).get(column, column)
+
+    def title_in(self, item: str) -> str | None:
+        """That of the column whose items are spelled as this one is."""
+        binned = {self.title(cut.column) for cut in self.bins()}
+        for title in sorted(map(self.title, self.made_columns()), key=len, reverse=True):
+            if item.startswith(f"{title}=") or (title in binned and re.search(form_of_ranges(title), item)):
+                return title
+        return None
+
+    def header_names(self) -> set[str]:
+        """The names, folded, that a header is known to have."""
+        names = [] if self.no_header else self.named_columns()
+        return {name.strip().casefold() for name in names if by_place(name) is None}
+
+    def needed(self, names: Sequence[str]) -> list[int]:
+        """The places of the columns worth reading: all, unless those that hold items are named and there."""
+        found = [places_named(names, name) for name in self.named_columns()]
+        if (self.column or (self.item and self.basket)) and all(found):
+            return sorted({at for places in found for at in places})
+        return list(range(len(names)))
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @staticmethod
+    def from_json(text: str) -> "Reading":
+        return _with_tuples({"keeps_zeros": True, "keeps_ids": False} | json.loads(text))
+
+
+def _with_tuples(given: Mapping[str, Any]) -> Reading:
+    values: dict[str, Any] = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
+    return Reading(**values)

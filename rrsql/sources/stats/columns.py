@@ -1,0 +1,185 @@
+"""What the columns of a sample hold, alone and side by side."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise, zip_longest
+from typing import Any
+
+from rrsql.sources.rows.batches import Row
+from rrsql.sources.stats.cells import LETTER_PAIRS, PLAIN_MARKS, Kind, amount, is_mark, kind_of, meanings, stem
+
+SEPARATORS = (",", ";", "|", "\n", "\t", "，", "、", "/", "+", " ")
+
+_SLOT_NAMES = {"item", "product", "article", "col", "column", "field", "unnamed:"}
+
+
+class Column:
+    def __init__(self, place: int, cells: Sequence[Any], name: str = "") -> None:
+        self.place, self.cells, self.name = place, cells, name
+
+    @cached_property
+    def counts(self) -> Counter[Any]:
+        """Of the cells that are not blank."""
+        return Counter(filter(None, self.cells))
+
+    @property
+    def filled(self) -> int:
+        return self.counts.total()
+
+    @property
+    def full(self) -> bool:
+        return self.filled >= min(0.9 * len(self.cells), max(2, len(self.cells) - 1))
+
+    @cached_property
+    def kind(self) -> Kind:
+        """That of nine cells in ten. Whole numbers may stand among other numbers, or among codes."""
+        kinds = Counter[Kind]()
+        for cell, times in self.counts.items():
+            kinds[kind_of(cell)] += times
+        if not kinds:
+            return "blank"
+        order: tuple[Kind, ...] = ("whole", "number", "code", "date", "list")
+        for kind in order:
+            if kinds[kind] + kinds["whole"] * (kind in ("number", "code")) >= 0.9 * self.filled:
+                return kind
+        return "word"
+
+    @property
+    def unique(self) -> bool:
+        return len(self.counts) == len(self.cells)
+
+    @cached_property
+    def only_marks(self) -> bool:
+        return all(map(is_mark, self.counts))
+
+    @property
+    def holds_amounts(self) -> bool:
+        """Quantities, where many a basket has none."""
+        amounts = {cell: amount(cell) for cell in self.counts}
+        present = sum(times for cell, times in self.counts.items() if amounts[cell])
+        return self.only_marks or (None not in amounts.values() and present <= 0.8 * len(self.cells))
+
+    @cached_property
+    def rising(self) -> bool:
+        """Never falling, by the numbers in the cells."""
+        numbers = [list(map(int, re.findall(r"\d{1,30}", str(cell)))) for cell in self.cells if cell]
+        return all(numbers) and all(one <= other for one, other in pairwise(numbers))
+
+    @cached_property
+    def separator(self) -> str | None:
+        """What cuts the cells into parts that recur, where whole cells seldom do.
+
+        The parts of `Shirt, red` recur too, but each in its own position. Items turn up in any.
+        """
+        cells = [cell for cell in self.cells if cell and isinstance(cell, str)]
+        for mark in SEPARATORS:
+            if 4 * sum(mark in cell for cell in cells) < len(cells) or not cells:
+                continue
+            if mark != " " and self.kind in ("number", "date") and all(cell.count(mark) < 3 for cell in cells):
+                continue
+            parts = [[part.strip() for part in cell.split(mark) if part.strip()] for cell in self.counts]
+            uses = Counter(part for cell in parts for part in cell)
+            few = len(cells) < 8 and mark != " "
+            recurring = sum(times for times in uses.values() if times > 1) >= (0.3 if few else 0.5) * uses.total()
+            if uses and recurring and (few or (mixing(parts) or 0) >= 0.1):
+                return mark
+        return None
+
+    def holds_parts_of(self, text: str) -> bool:
+        """Whether the text is like the cells, if each of those holds several items."""
+        if self.kind != "word" or len(self.counts) < 0.3 * self.filled or not (mark := self.separator):
+            return False
+        parts = {part.strip() for cell in self.counts for part in str(cell).split(mark)}
+        return any(part.strip() in parts for part in text.split(mark) if part.strip())
+
+
+def few(rows: list[Row]) -> list[Row]:
+    """Enough to tell the form of a source by. Every source is judged, and only a refusal is worth a longer look."""
+    return rows[: max(30, min(1000, 10_000 // max(1, len(rows[0]))))] if rows else rows
+
+
+def columns_of(rows: Sequence[Row], names: Sequence[str] = ()) -> list[Column]:
+    cells = zip_longest(*rows, fillvalue="")
+    return [Column(at, column, names[at] if at < len(names) else "") for at, column in enumerate(cells)]
+
+
+def mixing(rows: Sequence[Row]) -> float | None:
+    """How often a value that comes again does so outside its usual place: near 0 in a table, and high in baskets.
+
+    It is None where too few come again to tell. Where there are words, numbers and marks are left out, since any
+    two columns of a table may share those.
+    """
+    seen = Counter((cell, place) for row in rows for place, cell in enumerate(row) if cell)
+    words = Counter({key: n for key, n in seen.items() if kind_of(key[0]) in ("word", "code") and not is_mark(key[0])})
+    seen = words if 4 * words.total() >= seen.total() else seen
+    usual: dict[Any, int] = {}
+    for (cell, _), times in seen.items():
+        usual[cell] = max(times, usual.get(cell, 0))
+    again = seen.total() - len(usual)
+    return (seen.total() - sum(usual.values())) / again if again >= 3 else None
+
+
+def has_gap(row: Row) -> bool:
+    """A blank between two cells that are not."""
+    filled = [at for at, cell in enumerate(row) if cell]
+    return bool(filled) and filled[-1] - filled[0] >= len(filled)
+
+
+def repeat_cells(rows: Sequence[Row]) -> bool:
+    """Whether most rows hold some value twice, as answers on one scale do, and baskets seldom."""
+    filled = [list(filter(None, row)) for row in rows]
+    return 2 * sum(len(set(row)) < len(row) for row in filled) > len(rows)
+
+
+def are_marks(values: set[Any]) -> bool:
+    """Whether these can be all that one-hot columns hold. Letters alone, such as x and y, could be items."""
+    if not all(map(is_mark, values)):
+        return False
+    odd = {value.lower() for value in values if kind_of(value) == "word"} - PLAIN_MARKS
+    present = {value for value in odd if meanings(values).get(value, amount(value))}
+    letters = {value for value in odd if len(value) == 1 and value.isascii() and value.isalpha()}
+    paired = any(letters <= set(pair) for pair in LETTER_PAIRS)
+    return not odd or (paired and len(present) <= 1 and len(present) < len({value.lower() for value in values}))
+
+
+def is_header(first: Row, columns: Sequence[Column]) -> bool:
+    """Whether the row above the columns names them. Each column in which it looks like the rest votes against."""
+    votes = 0
+    for column, name in zip(columns, first, strict=False):
+        if not name or not column.counts:
+            continue
+        if name in column.counts and column.counts[name] > len(column.cells) // 1000:
+            votes -= 1
+        elif isinstance(name, str) and column.holds_parts_of(name):
+            votes -= 2
+        elif column.only_marks or (kind_of(name) == "word") != (column.kind == "word"):
+            votes += 1
+        elif column.kind != "word":
+            votes += 1 if stem(name) and column.kind != "code" else -1
+    return votes >= 0 or counts_up(first)
+
+
+def counts_up(names: Sequence[str]) -> bool:
+    """0, 1, 2 or 1, 2, 3."""
+    return len(names) > 1 and list(names) in ([str(at + start) for at in range(len(names))] for start in (0, 1))
+
+
+def slots(names: Row, below: Sequence[Row]) -> list[int]:
+    """The places whose names only number them, as `Item 1, Item 2` or `0, 1, 2` do, over cells that hold items."""
+    stems = {at: stem(name) for at, name in enumerate(names) if isinstance(name, str)}
+    uses = Counter(found for found in stems.values() if found is not None)
+    common = max(uses, key=uses.__getitem__, default=None)
+    places = [at for at, found in stems.items() if found == common and common is not None]
+    cells = {row[at] for row in below for at in places if at < len(row) and row[at]}
+    if len(places) < 2 or not cells or all(map(is_mark, cells)):
+        return []
+    if any(not isinstance(cell, str) or stem(cell) == common for cell in cells):
+        return []
+    if None not in map(amount, cells) and (common not in _SLOT_NAMES or repeat_cells(below)):
+        return []
+    if common == "":
+        return places if counts_up([names[at] for at in places]) else []
+    numbers = [re.sub(r"\D*0*(?=\d)", "", names[at], count=1) for at in places]
+    return places if common in _SLOT_NAMES or (counts_up(numbers) and len(below) >= 5) else []

@@ -1,0 +1,122 @@
+"""Signs that lines of items have something else among them: a header above, or ids at either end."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rrsql.sources.rows.batches import Row
+from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.stats.cells import amount, before, kind_of, shape_of
+from rrsql.sources.stats.columns import (
+    Column,
+    columns_of,
+    counts_up,
+    has_gap,
+    mixing,
+)
+
+_HEADING = re.compile(
+    r"(?i)(list of |order |customer )?(item|itemset|product|transaction|basket|order|t?id|artikel|produ[ik]te?)"
+    r"(s|\(s\))?([ _.]?(id|no|number|name|list|bought|purchased)s?)?"
+)
+
+
+class Heading(NamedTuple):
+    lines: int
+    sure: bool = False
+
+
+def heading(rows: Sequence[Row]) -> Heading:
+    """How many lines at the top are a header or a title, since none of their cells comes again.
+
+    That must be less likely than 3 in 100 for a basket, going by how many cells of the other lines are new. Where
+    many are new, rare items come together more often than that reckons with, so it is not sure.
+    """
+    rows = [list(filter(None, row)) for row in rows]
+    uses = Counter(cell for row in rows for cell in set(row))
+    lonely = [all(uses[cell] == 1 for cell in row) for row in rows]
+    top = 0
+    for lines in range(1, min(10, len(rows) - 1) + 1):
+        above = Counter(cell for row in rows[:lines] for cell in set(row))
+        if all(uses[cell] == times for cell, times in above.items()):
+            top = lines
+    below = rows[top:]
+    if not top or not any(rows[:top]):
+        return Heading(0)
+    cells = {cell for row in rows[:top] for cell in row}
+    new = (1 + sum(uses[cell] == 1 for row in below for cell in row)) / (2 + sum(map(len, below)))
+    if any(map(_HEADING.fullmatch, cells)) and len(below) >= 3:
+        return Heading(top, sure=True) if new ** len(cells) < 0.2 and len(below) > top else Heading(0)
+    if len(below) < 8 or new ** len(cells) >= 0.03 or 20 * sum(lonely[top:]) > len(below):
+        return Heading(0)
+    return Heading(top, sure=new <= 0.1 or len(rows[top - 1]) >= max(map(len, below)))
+
+
+def marks_the_cells(rows: Sequence[Row]) -> bool:
+    """A header that the items repeat: pandas' 0, 1, 2 over numbered items, or each item over its own column."""
+    if len(rows) <= 8 or len(rows[0]) <= 2 or any(len(row) != len(rows[0]) for row in rows) or all(map(all, rows)):
+        return False
+    own_columns = all(cell in ("", name) for row in rows for cell, name in zip(row, rows[0], strict=True))
+    gaps = any(map(has_gap, rows))
+    return counts_up(rows[0]) or (own_columns and gaps and all(rows[0]))
+
+
+def leading(rows: Sequence[Row]) -> Verdict[int]:
+    """How many cells at the start of each line are no items, and what the last of them is."""
+    rows = [row for row in rows if any(row)]
+    found = Verdict(0, "")
+    for column in columns_of([row[:4] for row in rows]):
+        after = [list(filter(None, row[column.place + 1 :])) for row in rows]
+        if len(rows) < 2 or not any(after) or column.filled < len(rows):
+            break
+        if (len(rows) >= 8 or column.place == found.value) and (what := _no_item(column, after)):
+            found = Verdict(column.place + 1, what)
+    return found
+
+
+def trailing(rows: Sequence[Row]) -> Verdict[int]:
+    """The same for the end of each line."""
+    backwards = [list(filter(None, reversed(row))) for row in rows]
+    found = leading(backwards) if len(rows) >= 8 and len(set(map(len, backwards))) > 1 else Verdict(0, "")
+    # Sorted items end on their largest, which can pass for a numbered id.
+    kinds = {kind_of(row[found.value - 1]) for row in backwards if row and found.value}
+    items = {kind_of(cell) for row in backwards for cell in row[found.value :]}
+    return Verdict(0, "") if kinds & items else found
+
+
+def _stands_off(column: Column, later: Counter[str]) -> bool:
+    """Numbers that mostly differ, and have far more digits than the items, or far fewer."""
+    sizes, others = sorted(map(len, column.cells)), [len(cell) for cell in later]
+    tenth, margin = len(sizes) // 10, 1 if len(sizes) >= 30 else 2
+    apart = sizes[tenth] >= max(others) + margin or sizes[-1 - tenth] + 3 <= min(others)
+    return apart and len(column.counts) >= 0.8 * len(sizes)
+
+
+def _no_item(column: Column, after: Sequence[Row]) -> str | None:
+    rows, later = len(after), Counter(cell for row in after for cell in row)
+    alike = sum(times for cell, times in later.items() if shape_of(cell) == shape_of(column.cells[0]))
+    elsewhere = any(cell in later for cell in column.counts)
+    apart = column.kind != "word" and (10 * alike < later.total() if rows >= 12 else not (alike or elsewhere))
+    if all(cell == str(len(row)) for cell, row in zip(column.cells, after, strict=True)):
+        return "the number of its items" if rows >= (3 if apart else 8) and len(column.counts) > 1 else None
+    if column.kind == "date":
+        return "a date" if apart else None
+    if apart and column.kind != "code":
+        return {"number": "an amount"}.get(column.kind, "an id") if rows >= 4 or column.unique else None
+    if apart and column.unique and (rows >= 4 or (column.rising and column.cells[0][0] in "Tt#")):
+        return "an id"
+    if rows >= 4 and column.kind == "whole" and _stands_off(column, later):
+        return "an id"
+    if rows < 8:
+        return None
+    if apart and len(column.counts) >= min(50, rows / 10) and (mixing(after) or 0) >= 0.25:
+        return "an id"
+    if column.unique and not elsewhere and 2 * len(later) <= later.total():
+        return "an id"
+    # Numbered baskets of numbered items. Lines that are in rising order themselves could be items all through.
+    sorted_lines = all(before(cell, row[0]) for cell, row in zip(column.cells, after, strict=True) if row)
+    if column.kind != "whole" or len(column.counts) < 0.97 * rows or not column.rising or sorted_lines:
+        return None
+    span = (amount(column.cells[-1]) or 0) - (amount(column.cells[0]) or 0)
+    return "an id" if rows >= 30 or span < 1.2 * rows else None

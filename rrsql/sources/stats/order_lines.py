@@ -1,0 +1,150 @@
+"""Which columns of order lines tell the basket, and which the item."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import Any, NamedTuple
+
+from rrsql.sources.stats.columns import Column
+
+_BASKET = re.compile(
+    "order|invoice|transaction|basket|receipt|bill|ticket|tid|session|visit|cart|bon|beleg|bestell|rechnung|"
+    "commande|factur|pedido|ordine|заказ|чек|订单|注文|주문",
+    re.IGNORECASE,
+)
+_BUYER = re.compile("member|customer|client|user|kunde", re.IGNORECASE)
+_ITEM = re.compile("item|produ[ck]|descr|goods|sku|arti[ck]|ware|товар|商品|상품", re.IGNORECASE)
+_MEASURE = re.compile(r"qty|quant|price|amount|total|cost|menge|preis|\bage\b|line|group|categ", re.IGNORECASE)
+
+
+class Orders(NamedTuple):
+    keys: list[Column]
+    item: Column
+
+
+def in_runs(columns: Sequence[Column], item: Column | None = None) -> Orders | None:
+    """Order lines that stand together: the finest id whose equal values are neighbours, and span several items."""
+    running = [column for column in columns if _may_be_id(column) and column is not item and _neighbours(column.cells)]
+    running = sorted(running, key=lambda column: -len(column.counts))[:12]
+    singles = [found for column in running if (found := _with_item([column], columns, item))]
+    # Bill numbers may start again on each day, or in each shop.
+    pairs = [
+        found
+        for pair in combinations(sorted(running, key=lambda column: column.place), 2)
+        if any(column.kind in ("whole", "code") and not _together(column.cells) for column in pair)
+        and not any(found.keys[0] in pair and found.keys[0].kind != "date" for found in singles)
+        and (found := _with_item(list(pair), columns, item))
+    ]
+    best = max(singles + pairs, key=_fineness, default=None)
+    return Orders([best.item], best.keys[0]) if best and not item and _is_sorted_by_item(best) else best
+
+
+def _is_sorted_by_item(found: Orders) -> bool:
+    """Then the items stand in runs, and the ids rise within each."""
+    (key, *others), item = found
+    if others or _named_as_id(key) > 0 or _named_as_id(item) < 0:
+        return False
+    if _named_as_id(key) < 0 < _named_as_id(item):
+        return True
+    steps = [
+        (len(one), one) < (len(other), other)
+        for (a, one), (b, other) in pairwise(zip(key.cells, item.cells, strict=True))
+        if a == b
+    ]
+    return (
+        key.kind == "word" != item.kind and len(item.counts) > 2 * len(key.counts) and sum(steps) >= 0.95 * len(steps)
+    )
+
+
+def shuffled(columns: Sequence[Column], item: Column | None = None) -> Orders | None:
+    """Order lines in no order, which only an id that comes again tells from a table of attributes."""
+    ids = [
+        column for column in columns if _may_be_id(column) and column is not item and _looks_like_id(column, columns)
+    ]
+    for key in sorted(ids, key=lambda column: (_named_as_id(column), len(column.counts)), reverse=True):
+        if best := item or best_item([key], columns):
+            # A buyer's id spans many days, and the basket is what was bought on one.
+            days = [day for day in columns if day.kind == "date" and not day.unique and not _BASKET.search(key.name)]
+            return Orders([key, *[day for day in days if _distinct([key, day]) > 1.1 * len(key.counts)][:1]], best)
+    return None
+
+
+def best_item(keys: Sequence[Column], columns: Sequence[Column]) -> Column | None:
+    """The column that differs within a basket and comes again in others. Words go before codes and numbers."""
+    rows = len(keys[0].cells)
+    fit = {
+        column: _distinct([*keys, column]) / rows
+        for column in columns
+        if column not in keys and column.kind in ("word", "code", "whole") and 2 * column.filled > rows
+    }
+    varied = [column for column in fit if fit[column] > _distinct(keys) / rows] or list(fit)
+    varied = [column for column in varied if not column.only_marks and not _counts_lines(keys, column)] or varied
+    varied = [column for column in varied if len(column.counts) < 0.98 * rows or _ITEM.search(column.name)] or varied
+    best = max((fit[column] for column in varied), default=0)
+    return max((column for column in varied if fit[column] >= best - 0.05), key=_item_rank, default=None)
+
+
+def _with_item(keys: list[Column], columns: Sequence[Column], item: Column | None) -> Orders | None:
+    if not _together(_joined(keys)) or not (item := item or best_item(keys, columns)):
+        return None
+    rows, baskets, pairs = len(item.cells), _distinct(keys), _distinct([*keys, item])
+    return Orders(keys, item) if pairs >= 0.7 * rows and pairs - baskets >= 0.5 * (rows - baskets) else None
+
+
+def _fineness(orders: Orders) -> float:
+    """A time may split an order, and a name that says `order` settles a close call."""
+    weight = {"date": 0.85, "word": 0.9}.get(orders.keys[0].kind, 1) if len(orders.keys) == 1 else 0.8
+    return _distinct(orders.keys) * weight * (1 + 0.1 * max(map(_named_as_id, orders.keys)))
+
+
+def _item_rank(column: Column) -> tuple[int, int, int]:
+    named = bool(_ITEM.search(column.name)) - bool(_MEASURE.search(column.name)) - (_named_as_id(column) > 0)
+    return ("whole", "code", "word").index(column.kind), named, len(column.counts)
+
+
+def _named_as_id(column: Column) -> int:
+    if _ITEM.search(column.name) or _MEASURE.search(column.name):
+        return -1
+    return 2 if _BASKET.search(column.name) else 1 if _BUYER.search(column.name) else 0
+
+
+def _may_be_id(column: Column) -> bool:
+    return column.kind in ("whole", "code", "date", "word") and column.full and len(column.counts) < column.filled
+
+
+def _looks_like_id(column: Column, columns: Sequence[Column]) -> bool:
+    if column.kind == "date" or _named_as_id(column):
+        return column.kind != "date" and _named_as_id(column) > 0
+    if column.kind == "word" or column.only_marks:
+        return False
+    long = min(map(len, column.counts)) >= 3 or sum(not other.unique for other in columns) == 2
+    return (long or column.kind == "code") and 50 * len(column.counts) >= len(column.cells)
+
+
+def _neighbours(cells: Sequence[Any]) -> int:
+    return sum(one == other for one, other in pairwise(cells))
+
+
+def _together(cells: Sequence[Any]) -> bool:
+    """Nearly every time that a value comes again, it does so at once."""
+    cells = list(filter(None, cells))
+    neighbours = _neighbours(cells)
+    return neighbours >= max(1, 0.85 * (len(cells) - len(set(cells))), 0.05 * len(cells))
+
+
+def _counts_lines(keys: Sequence[Column], column: Column) -> bool:
+    """1, 2, 3 or 10, 20, 30 within each basket, or a count of all the lines."""
+    if column.kind != "whole":
+        return False
+    rows = [(key, int(cell)) for key, cell in zip(_joined(keys), column.cells, strict=True) if cell.isdecimal()]
+    steps = Counter(after[1] - before[1] for before, after in pairwise(rows) if before[0] == after[0])
+    return steps.total() >= 2 and max(steps[1], steps[10]) >= 0.9 * steps.total()
+
+
+def _joined(columns: Sequence[Column]) -> Sequence[Any]:
+    return columns[0].cells if len(columns) == 1 else list(zip(*(column.cells for column in columns), strict=True))
+
+
+def _distinct(columns: Sequence[Column]) -> int:
+    return len(set(_joined(columns)))

@@ -1,0 +1,161 @@
+"""Opens and creates database files. DuckDB lets one process write, and then no other may even read."""
+
+import logging
+import math
+import os
+import random
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from rrsql.calls import command, option
+from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
+from rrsql.store.sql.session import Connection, temporary_name
+
+log = logging.getLogger("rrsql")
+progress = logging.getLogger("rrsql.progress")
+
+OLDEST_CLIENT = "v1.4.0"
+"""New files use a storage format that this DuckDB can still open."""
+
+_KEPT_BESIDE = re.compile(r"\.(wal|lock|schedule|(lock|failed|published)-[0-9a-f]{12})$")
+
+
+@contextmanager
+def held(
+    path: Path, opening: threading.Lock, *, write: bool, deadline: float, sleep: Callable[[float], None] = time.sleep
+) -> Iterator[tuple[Connection, bool]]:
+    """A connection, and whether its DuckDB instance is shared with another connection of this process."""
+    connection, shared = _wait_for(path, opening, write, deadline, sleep)
+    try:
+        yield connection, shared
+    finally:
+        with opening:
+            connection.close()
+
+
+def _wait_for(
+    path: Path, opening: threading.Lock, write: bool, deadline: float, sleep: Callable[[float], None]
+) -> tuple[Connection, bool]:
+    """Try until `deadline`, on the monotonic clock, for other processes to let go."""
+    if not path.exists():
+        raise NotFoundError(
+            f"there is no database {path}. {command('mine')} creates one, and {option('db')} names another."
+        )
+    pause, say_at = 0.005, time.monotonic() + 2
+    while True:
+        try:
+            with opening:
+                if not (shared := _descriptor_of(path) is not None):
+                    _check_header(path)
+                return _connect(path, write), shared
+        except (duckdb.IOException, PermissionError) as error:
+            if not _is_held(error):
+                raise
+            holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
+            taken = f"{path.name} is held by {holder[1] if holder else 'another process'}"
+            progress.info(f"Waiting: {taken}")
+            if time.monotonic() > say_at:
+                log.info(f"Waiting: {taken}.")
+                say_at = math.inf
+            if time.monotonic() >= deadline:
+                raise BusyError(f"{taken}. Close it there, or wait longer with {option('timeout')}.") from error
+        sleep(pause * random.uniform(0.5, 1.5))
+        pause = min(2 * pause, 0.04)
+
+
+def _is_held(error: Exception) -> bool:
+    """Windows lets nobody read a file that is held, and gives the reason in the user's language."""
+    if isinstance(error, PermissionError):
+        return sys.platform == "win32"
+    return bool(re.search("Could not set lock|used by another process|File is already open in", str(error)))
+
+
+def _connect(path: Path, write: bool) -> Connection:
+    """Where this process has the file open already, DuckDB shares it, but only in the same mode."""
+    for read_only in (False,) if write else (True, False):
+        with suppress(duckdb.ConnectionException):
+            return duckdb.connect(path, read_only=read_only)
+    raise DatabaseError(
+        f"this process has {path.name} open read-only or with settings of its own. "
+        "Close that connection, or pass a writable one to rrsql.connect in place of the path."
+    )
+
+
+def _check_header(path: Path) -> None:
+    """DuckDB would open a CSV or Parquet file as a database in memory, and fetch an extension for SQLite."""
+    if _header(path)[8:12] != b"DUCK":
+        raise DatabaseError(f"{path} is not a DuckDB database. Name one, or a new file, with {option('db')}.")
+
+
+def check_not_a_url(name: str, path: Path) -> None:
+    """Refuse a name that DuckDB would take for a service, such as md:shop, unless `path` is a file already."""
+    if re.match(r"(?i)(md|motherduck|ducklake|quack|sqlite|postgres|mysql):|\w{2,}:/", name) and not path.is_file():
+        # A token may follow.
+        service = name.partition(":")[0]
+        raise UsageError(
+            f'rrsql opens only DuckDB files, and "{service}:" names a service such as MotherDuck. '
+            "Give the path of a file, and exchange data with the service as Parquet."
+        )
+
+
+def check_not_a_database(output: Path, own: Path | None) -> None:
+    """Refuse to write an answer over `own`, over any other DuckDB or SQLite database, or over a file that one keeps."""
+    real = Path(os.path.realpath(output))
+    for path in (real, Path(_KEPT_BESIDE.sub("", str(real)))):
+        if path == own or is_duckdb(path) or _starts_with(path, b"SQLite format 3\0"):
+            which = "the" if path == own else "a"
+            raise UsageError(f"{option('output', str(output))} would overwrite {which} database. Name another file.")
+
+
+def is_duckdb(path: Path) -> bool:
+    """Tell whether the file starts as a DuckDB database does."""
+    return _starts_with(path, rb"(?s).{8}DUCK..\0\0")
+
+
+def _starts_with(path: Path, pattern: bytes) -> bool:
+    with suppress(OSError):
+        return bool(re.match(pattern, _header(path)))
+    return False
+
+
+def _header(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    if (descriptor := _descriptor_of(path)) is not None:
+        return os.pread(descriptor, 16, 0)
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def _descriptor_of(path: Path) -> int | None:
+    """Find one that this process has open. The file must then not be opened again, as any close drops its locks."""
+    wanted = path.stat()
+    for descriptor in Path("/dev/fd").glob("*"):
+        with suppress(OSError):
+            if os.path.samestat(os.fstat(int(descriptor.name)), wanted):
+                return int(descriptor.name)
+    return None
+
+
+def create_file(path: Path) -> None:
+    """Make an empty database, unless the path is taken. It appears whole or not at all."""
+    if path.exists():
+        return
+    draft = path.with_name(f".{temporary_name()}.duckdb")
+    try:
+        duckdb.connect(draft, config={"storage_compatibility_version": OLDEST_CLIENT}).close()
+        try:
+            os.link(draft, path)
+        except OSError:
+            # Another process was first, or the file system has no hard links.
+            if not path.exists():
+                draft.rename(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,171 @@
+"""Decides who may refresh: one at a time for each model, and in turns for the whole database.
+
+The locks are on files beside the database, so death frees them. A refresh that waits long for another database keeps
+its model's lock and gives up its turn, until it needs this database again.
+"""
+
+import json
+import logging
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from functools import partial
+from pathlib import Path
+
+from rrsql.calls import option
+from rrsql.errors import BusyError
+from rrsql.store.locks import pending_records
+from rrsql.system import long_waits
+from rrsql.system.atomic_write import share
+
+_LONGEST_FOR_A_TURN = 3600.0
+"""Seconds, for a refresh that is patient or gave up its turn. The latter then goes on without one."""
+
+log = logging.getLogger("rrsql")
+
+
+class NotMyTurn(BusyError):
+    """Another refresh has not ended."""
+
+
+class Refreshers:
+    """The refreshes of one database, whose file is None if it is in memory."""
+
+    def __init__(self, database: Path | None) -> None:
+        self._database = database
+        self._in_process: dict[str | None, threading.Lock] = {}
+        self._stepped_aside: dict[int, ExitStack] = {}
+        """By thread, what is to hold the new turn of a refresh that gave up its own."""
+        self._waiting: dict[str, str] = {}
+
+    @contextmanager
+    def alone(self, model: str, timeout: float, patient: bool) -> Iterator[float]:
+        """Hold the model's lock and a turn. Yield the seconds that a `patient` caller waited for other threads."""
+        deadline = time.monotonic() + timeout
+        with self._thread_lock(model, deadline), self._file_lock(model, deadline) as descriptor, ExitStack() as turn:
+            start = time.monotonic()
+            turn.enter_context(self._thread_lock(None, deadline + _LONGEST_FOR_A_TURN * patient))
+            uncounted = (time.monotonic() - start) * patient
+            turn.enter_context(self._file_lock(None, deadline + uncounted))
+            try:
+                with long_waits.listening(partial(self._step_aside, model, descriptor, turn)):
+                    yield uncounted
+            finally:
+                self._stepped_aside.pop(threading.get_ident(), None)
+
+    def resume_turn(self) -> None:
+        """Wait for a new turn if this thread's refresh has given up its own, so that it meets no other at work."""
+        if turn := self._stepped_aside.pop(threading.get_ident(), None):
+            deadline = time.monotonic() + _LONGEST_FOR_A_TURN
+            with suppress(NotMyTurn):
+                turn.enter_context(self._thread_lock(None, deadline))
+                turn.enter_context(self._file_lock(None, deadline))
+
+    def waiting(self) -> dict[str, str]:
+        """Return what each model's refresh has long been waiting for, in any process."""
+        found = dict(self._waiting)
+        for lock in pending_records.all_beside(self._database, "lock"):
+            with suppress(OSError, ValueError, TypeError), lock.open("rb") as file:
+                written = dict(json.loads(file.read()))
+                # The file of a refresh that was killed is still there, but not locked.
+                found |= {} if _take(file.fileno()) else written
+        return found
+
+    def _step_aside(self, model: str, descriptor: int | None, turn: ExitStack, wait: str | None) -> None:
+        if wait == self._waiting.get(model):
+            return
+        turn.close()
+        self._stepped_aside[threading.get_ident()] = turn
+        self._waiting.pop(model, None)
+        self._waiting |= {model: wait} if wait else {}
+        if descriptor is not None:
+            _write(descriptor, json.dumps({model: wait}) if wait else "")
+
+    @contextmanager
+    def _thread_lock(self, model: str | None, deadline: float) -> Iterator[None]:
+        """Hold a model's lock, or with None the turn, against the other threads."""
+        lock = self._in_process.setdefault(model, threading.Lock())
+        _wait(lambda: lock.acquire(blocking=False), deadline, model)
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def _file_lock(self, model: str | None, deadline: float) -> AbstractContextManager[int | None]:
+        """Hold the same against other processes. It gives the descriptor of the lock's file, if there is one."""
+        if self._database and self._database.exists():
+            return _locked_file(self._database, model, deadline)
+        return nullcontext()
+
+
+@contextmanager
+def _locked_file(database: Path, model: str | None, deadline: float) -> Iterator[int]:
+    """Hold the file of a lock. A model's is removed afterwards, so whoever waited for it has to open it anew."""
+    path = Path(f"{database}.lock") if model is None else pending_records.beside(database, "lock", model)
+    while True:
+        descriptor = _open(path, database)
+        try:
+            _wait(partial(_take, descriptor), deadline, model)
+            if os.fstat(descriptor).st_nlink:
+                try:
+                    _write(descriptor, "")
+                    yield descriptor
+                    return
+                finally:
+                    if model is not None:
+                        with suppress(OSError):
+                            path.unlink()
+        finally:
+            os.close(descriptor)
+
+
+def _wait(taken: Callable[[], bool], deadline: float, model: str | None) -> None:
+    if taken():
+        return
+    log.info("Waiting for another refresh to end.")
+    with long_waits.Wait("another refresh", logged=False) as wait:
+        while not taken():
+            if time.monotonic() >= deadline:
+                raise NotMyTurn(f"another refresh is still running. Wait longer with {option('timeout')}.")
+            # Other models can go on beside a refresh of this one, but they would need the turn too.
+            (time.sleep if model is None else wait.sleep)(0.05)
+
+
+def _open(lock: Path, database: Path) -> int:
+    """Open or make the file. To read it is enough to lock it, and one that is unreadable is replaced."""
+    while True:
+        # NFS locks only what is open for writing.
+        for mode in (os.O_RDWR, os.O_RDONLY):
+            with suppress(PermissionError, FileNotFoundError):
+                return os.open(lock, mode)
+        if os.path.lexists(lock) and not os.access(lock, os.R_OK):
+            lock.unlink(missing_ok=True)
+        with suppress(FileExistsError):
+            descriptor = os.open(lock, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            share(descriptor, database)
+            return descriptor
+
+
+def _write(descriptor: int, text: str) -> None:
+    with suppress(OSError):
+        os.ftruncate(descriptor, 0)
+        os.lseek(descriptor, 0, os.SEEK_SET)
+        os.write(descriptor, text.encode())
+
+
+def _take(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True

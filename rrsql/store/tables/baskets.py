@@ -1,0 +1,155 @@
+"""The copy of the baskets that a model keeps when they came from a file, a frame or a list."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow as pa
+
+from rrsql.errors import UsageError
+from rrsql.mining.baskets import Baskets
+from rrsql.store.sql.session import Session, registered
+from rrsql.store.sql.templates import compose, script
+from rrsql.store.tables import categories
+from rrsql.system.stamps import of as stamp_of
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file, folder or pattern that baskets were copied from."""
+
+    path: str
+    stamp: str | None
+    """Of what a file held then."""
+    baskets: Baskets | None = None
+    """Where they were read apart from any others."""
+
+
+def insert(
+    session: Session,
+    model: str,
+    baskets: Baskets,
+    origins: Sequence[Origin],
+    *,
+    appended: bool,
+    key: str | None = None,
+    digest: str | None = None,
+) -> None:
+    ((before,),) = session.rows("SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}", model=model)
+    places = np.arange(len(baskets)) + before + 1
+    if appended:
+        items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
+        columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items), "place": places}
+    else:
+        # As numbers, the items need not be spelled out for each row.
+        columns = {"codes": pa.LargeListArray.from_arrays(baskets.starts, baskets.members), "place": places}
+        columns["items"] = pa.ListArray.from_arrays(np.zeros(len(baskets.starts), np.int32), pa.array([], pa.string()))
+        names = pa.LargeListArray.from_arrays([0, len(baskets.names)], baskets.names)
+        session.insert_all("_codes", pa.table({"names": names}), model=model)
+    if baskets.keys is not None:
+        columns["key"] = baskets.keys
+    session.insert_all("_baskets", pa.table(columns), model=model)
+    categories.add(session, model, baskets.under)
+    session.insert(
+        "_loads",
+        model=model,
+        appended=appended,
+        loaded_at=datetime.now(UTC),
+        baskets=len(baskets),
+        digest=digest or baskets.digest,
+        idempotency_key=key,
+        members=len(baskets.members),
+    )
+    note_origins(session, model, origins)
+
+
+def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> None:
+    """Each is a row beside that of its load, which alone counts as appended."""
+    known = stamps(session, model)
+    rows = [
+        {
+            "path": origin.path,
+            "stamp": origin.stamp,
+            "baskets": len(origin.baskets) if origin.baskets else 0,
+            "members": len(origin.baskets.members) if origin.baskets else 0,
+            "digest": origin.baskets.digest if origin.baskets else "",
+        }
+        for origin in origins
+        if (origin.path, origin.stamp) not in known.items()
+    ]
+    if rows:
+        session.insert_all(
+            "_loads", pa.Table.from_pylist(rows), model=model, appended=False, loaded_at=datetime.now(UTC)
+        )
+
+
+def stamps(session: Session, model: str) -> dict[str, str | None]:
+    """Of each origin, by its path, as it was when it was last loaded."""
+    latest = """SELECT path COLLATE C, arg_max(stamp, loaded_at) FROM {{rrsql._loads}}
+        WHERE model = {{the_model}} AND path IS NOT NULL GROUP BY 1 ORDER BY 1 ASC"""
+    return dict(session.rows(latest, model=model))
+
+
+def stamp(session: Session, model: str) -> str:
+    """Of the copy, which only changes by an append."""
+    appends = "SELECT count(*), sum(baskets) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND appended"
+    return stamp_of(session.rows(appends, model=model))
+
+
+def last_unstamped_load(session: Session, model: str) -> datetime | None:
+    """Version 0.1 noted no origins."""
+    last = "SELECT max(loaded_at) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND members IS NULL"
+    moment: datetime | None = session.rows(last, model=model)[0][0]
+    return moment
+
+
+def appended(session: Session) -> dict[str, int]:
+    """The number of appended baskets in each model that has any."""
+    totals = "SELECT model COLLATE C, sum(baskets) FROM {{rrsql._loads}} WHERE appended GROUP BY 1"
+    return dict(session.rows(totals) if session.revision else [])
+
+
+def items(session: Session, model: str) -> list[str]:
+    """Every item of the model, whether or not it has been mined yet."""
+    return [item for (item,) in session.rows(script("queries/stored_items"), model=model)]
+
+
+def has_key(session: Session, model: str, baskets: Baskets, key: str | None) -> bool:
+    used = "SELECT digest FROM {{rrsql._loads}} WHERE model = {{the_model}} AND idempotency_key COLLATE C = $key"
+    earlier = session.rows(used, model=model, key=key)
+    if any(digest != baskets.digest for (digest,) in earlier):
+        raise UsageError(f"the idempotency key {key!r} was used for other baskets. Use a new key for new baskets.")
+    return bool(earlier)
+
+
+def digests(session: Session, model: str) -> set[str]:
+    """Of all that was loaded."""
+    loads = "SELECT digest FROM {{rrsql._loads}} WHERE model = {{the_model}}"
+    return {digest for (digest,) in session.rows(loads, model=model)}
+
+
+def joining(session: Session, model: str, baskets: Baskets) -> int:
+    """How many of these have an id that the model has."""
+    if baskets.keys is None:
+        return 0
+    with registered(session.connection, pa.table({"key": baskets.keys})) as view:
+        found = """SELECT count(*) FROM {{new}}
+            WHERE key COLLATE C IN (SELECT key FROM {{rrsql._baskets}} WHERE model = {{the_model}})"""
+        return int(session.rows(compose(found, new=view), model=model)[0][0])
+
+
+def repeated_start(session: Session, model: str, baskets: Baskets) -> tuple[int, str | None]:
+    """How many of the first baskets are those of a file that was loaded, and its path if that is known."""
+    files = """SELECT baskets, members, digest, path FROM {{rrsql._loads}}
+        WHERE model = {{the_model}} AND baskets BETWEEN 1 AND $size
+            AND (path IS NOT NULL OR NOT appended OR (members IS NULL AND baskets > 1 AND idempotency_key IS NULL))
+        ORDER BY baskets DESC, path IS NULL ASC, loaded_at DESC"""
+    starts: dict[int, str] = {}
+    for size, members, digest, path in session.rows(files, model=model, size=len(baskets) * (baskets.keys is None)):
+        if members in (None, baskets.starts[size]):
+            if size not in starts:
+                starts[size] = baskets.first(size).digest
+            if starts[size] == digest:
+                return size, path
+    return 0, None

@@ -1,0 +1,34 @@
+"""Which of a model's items fall under which categories."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from rrsql.mining.baskets import Under
+from rrsql.store.sql.session import Session
+
+
+def of(session: Session, model: str) -> Under:
+    pairs = "SELECT item, category FROM {{rrsql._categories}} WHERE model = {{the_model}}"
+    return frozenset(session.rows(pairs, model=model))
+
+
+def add(session: Session, model: str, under: Under) -> None:
+    if new := under and under - of(session, model):
+        rows = pa.table(dict(zip(("item", "category"), zip(*new, strict=True), strict=True)))
+        session.insert_all("_categories", rows, model=model)
+
+
+def replace(session: Session, model: str, under: Under) -> None:
+    session.rows("DELETE FROM {{rrsql._categories}} WHERE model = {{the_model}}", model=model)
+    add(session, model, under)
+
+
+def by_rank(under: Under, frequent: list[str]) -> Any:
+    """For each frequent item, the ranks of the frequent categories that it falls under."""
+    ranks = {name: rank for rank, name in enumerate(frequent)}
+    above: list[list[int]] = [[] for _ in frequent]
+    for item, category in sorted(under):
+        if item in ranks and category in ranks:
+            above[ranks[item]].append(ranks[category])
+    return pa.array(above, pa.list_(pa.int32()))

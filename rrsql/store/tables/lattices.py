@@ -1,0 +1,104 @@
+"""Writes a mined lattice into its tables, and completes those that an earlier version wrote."""
+
+import logging
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.mining.baskets import Minable
+from rrsql.store.sql.session import Session
+from rrsql.store.sql.templates import compose, own
+from rrsql.store.tables import categories
+
+if TYPE_CHECKING:
+    from rrsql.mining.miner import Mined
+    from rrsql.mining.sets import Array, Columns, Sets
+
+log = logging.getLogger("rrsql")
+
+
+def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:
+    by_rank = {"names": baskets.names.take(mined.items), "absences": len(baskets) - baskets.counts[mined.items]}
+    if baskets.under:
+        by_rank["above"] = categories.by_rank(baskets.under, by_rank["names"].to_pylist())
+    session.insert_all(
+        "_lattices",
+        pa.table({name: pa.LargeListArray.from_arrays([0, len(values)], values) for name, values in by_rank.items()}),
+        run=run,
+        model=model,
+        baskets=len(baskets),
+        min_count=mined.min_count,
+        productive_min_count=mined.productive_min_count,
+        interval_floor=mined.interval_floor,
+        size_test_applies=mined.size_test_applies,
+    )
+    session.insert_all("_items", pa.table({"item": baskets.names, "count": baskets.counts}), run=run)
+    for relation, columns in mined.relations.items():
+        _insert_relation(session, run, relation, columns)
+
+
+def add_productive_rules(session: Session) -> None:
+    """To each run that has none, from its lattice."""
+    lacking = "SELECT run, model FROM {{rrsql._lattices}} WHERE productive_min_count IS NULL ORDER BY run ASC"
+    for run, model in session.rows(lacking):
+        from rrsql.mining.productive import find_productive
+        from rrsql.mining.threads import in_background
+
+        log.info(f'Adding findings to run {run} of "{model}". This happens once.')
+        closed = _stored(session, run, "closed_sets", "count, items, subsets")
+        generators = _stored(session, run, "generators", "count, items, closed_id, parent, item")
+        ((items,),) = session.rows("SELECT count(*) FROM {{rrsql._items}} WHERE run = $run AND count > 0", run=run)
+        least, rules = in_background(partial(find_productive, closed, generators, items))
+        _insert_relation(session, run, "productive", rules)
+        done = "UPDATE {{rrsql._lattices}} SET productive_min_count = greatest(min_count, $least) WHERE run = $run"
+        session.rows(done, least=least, run=run)
+
+
+def add_findings(session: Session) -> None:
+    """Give each run of an earlier release its possible findings. The size test has to wait for the baskets."""
+    lacking = """SELECT run, baskets, names, absences, above FROM {{rrsql._lattices}}
+        WHERE size_test_applies IS NULL AND run NOT IN (SELECT DISTINCT run FROM {{rrsql._findings}})"""
+    for run, baskets, names, absences, above in session.rows(lacking):
+        from rrsql.mining.findings import RankedItems, find_findings
+
+        possible = "SELECT * EXCLUDE (run) FROM {{rrsql._productive}} WHERE run = $run AND p_value < 1"
+        rows = session.relation(possible, run=run).to_arrow_table()
+        rules = {name: rows[name].to_numpy() for name in rows.column_names}
+        generator_items: Any = _stored(session, run, "generators", "items")["items"]
+        numbers = pc.rank(pa.array(names, pa.large_string())).to_numpy().astype(np.int64)
+        under = [numbers[[item, category]] for item, of in enumerate(above or []) for category in of]
+        items = RankedItems(numbers, baskets - np.array(absences, np.int64), np.array(under, np.int64).reshape(-1, 2))
+        _insert_relation(session, run, "findings", find_findings(rules, generator_items, items, None))
+
+
+def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
+    rows = pa.table({name: _column(values) for name, values in columns.items()})
+    session.insert_all(f"_{relation}", rows, run=run)
+
+
+def _stored(session: Session, run: int, relation: str, names: str) -> "Columns":
+    """NULL becomes -1."""
+    from rrsql.mining.sets import Sets, starts_of
+
+    def numbers(column: Any) -> "Array":
+        return np.array(column.fill_null(-1), np.int32)
+
+    query = "SELECT {{names}} FROM {{table}} WHERE run = $run ORDER BY id ASC"
+    rows = session.relation(compose(query, names=names, table=own(f"_{relation}")), run=run).to_arrow_table()
+    return {
+        name: numbers(column)
+        if pa.types.is_integer(column.type)
+        else Sets(starts_of(numbers(pc.list_value_length(column))), numbers(pc.list_flatten(column)))
+        for name, column in zip(rows.column_names, rows.columns, strict=True)
+    }
+
+
+def _column(values: "Array | Sets") -> Any:
+    if isinstance(values, pa.Array):
+        return values
+    if isinstance(values, tuple):
+        return pa.LargeListArray.from_arrays(values.starts, values.members)
+    return pa.array(np.ma.getdata(values), mask=np.ma.getmask(values) if np.ma.is_masked(values) else None)

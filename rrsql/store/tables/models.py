@@ -1,0 +1,155 @@
+"""The stored definition of each model."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from importlib.metadata import version
+from typing import Any
+
+from rrsql.calls import command, option
+from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.store.sql.session import Session
+from rrsql.store.sql.templates import compose, own
+from rrsql.store.tables import publications
+from rrsql.thresholds import Support
+
+LATTICE_TABLES = (
+    *("_items", "_closed_sets", "_generators", "_intervals", "_implications"),
+    *("_productive", "_findings", "_bundles", "_lattices"),
+)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What a model mines, and how."""
+
+    name: str
+    source: str
+    reading: str
+    support: Support
+    interval_floor: float | None
+    max_generators: int
+    keep_runs: int
+    id: uuid.UUID
+    max_drop: Fraction | None = None
+    """A refresh fails if the source has fallen by more than this share."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    definition: Definition
+    run: int
+    fingerprint: str
+    checked_at: datetime
+    stamp: str | None
+    """Of the source, when it was checked."""
+    min_count: int
+    baskets: int
+    predates_size_test: bool = False
+    """It is true for a run that an earlier release stored, which has no bundles either."""
+
+
+def names(session: Session) -> list[str]:
+    if session.revision is None:
+        return []
+    return sorted(name for (name,) in session.rows("SELECT name FROM {{rrsql._models}}"))
+
+
+def resolve(session: Session, name: str | None) -> str:
+    """The model's name, which may be left out where there is just one."""
+    known = names(session)
+    if name in known or (name is None and len(known) == 1):
+        return name or known[0]
+    if not known:
+        missing = "no models" if name is None else f'no model "{name}", nor any other'
+        raise NotFoundError(f"the database has {missing}. Make one with {command('mine')}, or check {option('db')}.")
+    if name is None:
+        raise UsageError(f"the database has several models. Name one of: {listing(known)}.")
+    raise NotFoundError(f'no model "{name}"; the database has {listing(known)}.')
+
+
+def last_run(session: Session) -> int:
+    return int(session.rows("SELECT coalesce(max(run), 0) FROM {{rrsql._runs}}")[0][0]) if session.revision else 0
+
+
+def record_run(
+    session: Session, model: str, status: str, started_at: datetime, seconds: float, **facts: object
+) -> None:
+    row = {"model": model, "status": status, "started_at": started_at, "seconds": seconds, "version": version("rrsql")}
+    session.insert("_runs", run=last_run(session) + 1, **row, **facts)
+
+
+def find(session: Session, name: str) -> Stored | None:
+    return get(session, name) if name in names(session) else None
+
+
+def get(session: Session, name: str | None) -> Stored:
+    name = resolve(session, name)
+    ((source, reading, share, count, floor, most, keep, identity, max_drop, *state),) = session.rows(
+        """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
+            max_drop, run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NULL
+        FROM {{rrsql._models}}
+        LEFT JOIN (SELECT run, min_count AS mined_at_count, baskets FROM {{rrsql._runs}}) USING (run)
+        LEFT JOIN (SELECT run, size_test_applies FROM {{rrsql._lattices}}) USING (run)
+        WHERE name = {{the_model}}""",
+        model=name,
+    )
+    support = Support(share and Fraction(share), count)
+    model = Definition(name, source, reading, support, floor, most, keep, identity, max_drop and Fraction(max_drop))
+    return Stored(model, *state)
+
+
+def item_counts(session: Session, run: int) -> Any:
+    """Return an Arrow table with each `item` of a run, frequent or not, and its `count`."""
+    return session.relation("SELECT item, count FROM {{rrsql._items}} WHERE run = $run", run=run).to_arrow_table()
+
+
+def save(session: Session, stored: Stored) -> None:
+    """Write the definition and its current run, and prune the older ones. A schedule stays as it is."""
+    model = stored.definition
+    row = {
+        "definition": model.id,
+        "source": model.source,
+        "reading": model.reading,
+        "support": model.support.share and str(model.support.share),
+        "min_count": model.support.count,
+        "interval_floor": model.interval_floor,
+        "max_generators": model.max_generators,
+        "keep_runs": model.keep_runs,
+        "max_drop": None if model.max_drop is None else str(model.max_drop),
+        "run": stored.run,
+        "fingerprint": stored.fingerprint,
+        "checked_at": stored.checked_at,
+        "stamp": stored.stamp,
+    }
+    changes = ", ".join(f"{column} = ${column}" for column in row)
+    update = compose("UPDATE {{rrsql._models}} SET {{changes}} WHERE name = {{the_model}}", changes=changes)
+    if session.rows(update, model=model.name, **row) == [(0,)]:
+        session.insert("_models", name=model.name, **row)
+    prune(session, model.name, model.keep_runs)
+
+
+def prune(session: Session, name: str, keep: int) -> None:
+    """Delete all but the model's newest `keep` lattices."""
+    older = "SELECT run FROM {{rrsql._lattices}} WHERE model = {{the_model}} ORDER BY run DESC OFFSET $keep"
+    for (run,) in session.rows(older, model=name, keep=keep):
+        delete_lattice(session, run)
+
+
+def delete_lattice(session: Session, run: int) -> None:
+    for table in LATTICE_TABLES:
+        session.rows(compose("DELETE FROM {{table}} WHERE run = $run", table=own(table)), run=run)
+
+
+def forget_baskets(session: Session, name: str) -> None:
+    for table in ("_baskets", "_codes", "_loads", "_categories"):
+        session.rows(compose("DELETE FROM {{table}} WHERE model = {{the_model}}", table=own(table)), model=name)
+
+
+def drop(session: Session, name: str) -> None:
+    prune(session, name, 0)
+    forget_baskets(session, name)
+    publications.forget(session, name)
+    session.rows("DELETE FROM {{rrsql._runs}} WHERE model = {{the_model}}", model=name)
+    session.rows("DELETE FROM {{rrsql._models}} WHERE name = {{the_model}}", model=name)

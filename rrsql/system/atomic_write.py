@@ -1,0 +1,50 @@
+"""Writes a file so that it appears whole or not at all."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from rrsql.store.sql.session import temporary_name
+
+
+@contextmanager
+def replacing(path: Path, like: Path) -> Iterator[IO[bytes]]:
+    """The new file has the owner and permissions of `like`, if that is there."""
+    draft = path.with_name(f".{temporary_name()}")
+    try:
+        with draft.open("xb") as out:
+            share(out.fileno(), like)
+            yield out
+            out.flush()
+            os.fsync(out.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def overwriting(path: Path) -> Iterator[IO[bytes]]:
+    """For a file that the user names. A link is followed. What cannot be replaced, such as a pipe, is written to."""
+    real = path.resolve()
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    with path.open("wb") if is_stream(path) or not os.access(real.parent, os.W_OK) else replacing(real, real) as out:
+        yield out
+
+
+def is_stream(path: Path) -> bool:
+    """Tell whether the path is of a pipe or a device, which keeps nothing that could be read back."""
+    return path.parent == Path("/dev") or path.parent.name == "fd" or (path.exists() and not path.is_file())
+
+
+def share(descriptor: int, like: Path) -> None:
+    """So that a file which root makes does not shut out the user of the other."""
+    with suppress(OSError, AttributeError):
+        model = like.stat()
+        os.fchmod(descriptor, stat.S_IMODE(model.st_mode))
+        os.fchown(descriptor, -1, model.st_gid)
+        os.fchown(descriptor, model.st_uid, -1)
