@@ -58,7 +58,7 @@ def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], note
             outcomes["weaker" if both / left < rule["confidence"] else "stronger"] += 1
     if rules:
         notes.append(_totals(other, outcomes, asked["alpha"]))
-    notes += map(Note, other.inquiry.warnings)
+    notes += map(Note, other.notes.warnings)
     if absent := sorted({item for y, z in sides for item in y | z}.difference(other.baskets.names.to_pylist())):
         advice = f"To leave out such rules, add {option('without', absent[0])}."
         notes.append(

@@ -9,9 +9,9 @@ from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.questions import item_names
 from rrsql.questions.limits import reading_within
-from rrsql.sources.items.derived_for_lists import completed
 from rrsql.sources.load import load_like
 from rrsql.sources.pipeline import OVERRIDES
+from rrsql.sources.plain_lists import completed
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
@@ -34,13 +34,12 @@ def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], 
         int(count) for item, count in zip(baskets.names.to_pylist(), baskets.counts, strict=True) if item not in known
     )
     if 2 * new > len(baskets.members):
-        loaded.inquiry.warnings.append(
+        loaded.notes.warn(
             f'Most of what is in {loaded.label} is no item of "{model.name}". Write it as that model\'s source is.'
         )
     baskets, warnings = (baskets, []) if as_carts else completed(baskets, loaded.reading, reading, under)
-    # They explain the figures, so they go with the answer as its notes.
-    warnings, loaded.inquiry.warnings = [*loaded.inquiry.warnings, *warnings], []
+    loaded.notes.warn(*warnings)
     if not store.resources.served:
-        loaded.report(singles_are_odd=not as_carts)
-    loaded.inquiry.warnings = warnings
+        # The warnings explain the figures, so they go with the answer as its notes.
+        loaded.report(singles_are_odd=not as_carts, with_warnings=False)
     return replace(loaded, baskets=baskets)

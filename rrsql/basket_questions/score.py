@@ -31,7 +31,7 @@ def listed(carts: Loaded[Baskets], session: Session, asked: dict[str, Any], note
         with registered(session.connection, pa.table({"basket": np.arange(len(baskets)), "items": items})) as view:
             found = session.relation(script("queries/score"), **asked, carts=view).to_arrow_table()
         rows = _with_keys(session, found, baskets)
-    notes += map(Note, carts.inquiry.warnings)
+    notes += map(Note, carts.notes.warnings)
     if unknown := [name for name in names if name not in spelled]:
         notes.append(Note(f"Left out, as {asked['model']} has no such item: {listing(unknown, 5)}."))
     if lacking := len(baskets) - len(found["place"].unique()):

@@ -10,8 +10,8 @@ from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
-from rrsql.sources.items.derived_for_lists import completed
 from rrsql.sources.load import load_copy
+from rrsql.sources.plain_lists import completed
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
@@ -31,7 +31,7 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
         raise UsageError(f'"{model.name}" is mined in place from {model.source}. Add rows there, then refresh.')
     given = {name: value for name, value in overrides.items() if value is not None}
     loaded = load_copy(store, source, replace(reading, **given), partial(_items, store, model.name), given)
-    loaded.inquiry.warn_of_unheeded(name for name in given if given[name])
+    loaded.warn_of_unheeded(given)
     loaded.report()
     with store.write() as session:
         if models.get(session, model.name).definition.reading != model.reading:
@@ -91,7 +91,7 @@ def _not_yet_loaded(session: Session, model: str, loaded: Loaded[Baskets]) -> tu
 def _repeats(session: Session, model: str, loaded: Loaded[Baskets], files: list[Origin]) -> Iterator[str]:
     """What was loaded before, and cannot be skipped for certain. Baskets with ids only join themselves."""
     parts = {loaded.label if len(loaded.origins) == 1 else file.path: file.baskets for file in files if file.baskets}
-    for label, part in (parts or {loaded.label: loaded.baskets}).items() if loaded.inquiry.from_file else ():
+    for label, part in (parts or {loaded.label: loaded.baskets}).items() if loaded.request.from_file else ():
         size, earlier = baskets.repeated_start(session, model, part)
         # One sale may well equal another.
         if size > 1 or (size and files):

@@ -49,7 +49,7 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
         models.forget_baskets(session, model.name)
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
             baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)
-            loaded.inquiry.stamp = baskets.stamp(session, model.name)
+            loaded = replace(loaded, stamp=baskets.stamp(session, model.name))
         steps.keep(session, model, loaded, mined, timing)
     log.info(steps.summary(model.name, mined, timing))
     if published:

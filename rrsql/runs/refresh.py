@@ -174,7 +174,7 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
     try:
         with engines.read_again(store, model.name, reading, unless) as loaded:
             baskets = loaded.baskets
-            for warning in loaded.inquiry.warnings:
+            for warning in loaded.notes.warnings:
                 log.warning(warning)
             stays = may_stay and baskets.fingerprint == stored.fingerprint
             fall = drop_guard.NONE
@@ -186,7 +186,7 @@ def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) 
             if (model.support.count or 0) > len(baskets) and not request.support:
                 advice = f"Refresh with a lower {option('min_count')}."
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
-            checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.inquiry.stamp) if stays else stored
+            checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.stamp) if stays else stored
             if stays and not stored.predates_size_test:
                 return _Outcome(checked)
             drop_guard.warn(fall, model)

@@ -79,7 +79,7 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
     lattices.insert(session, run, model.name, baskets, mined)
     if loaded.reading.kind != "copy":
         categories.replace(session, model.name, baskets.under)
-    seen = baskets.fingerprint, loaded.read_at, loaded.inquiry.stamp
+    seen = baskets.fingerprint, loaded.read_at, loaded.stamp
     models.save(session, models.Stored(model, run, *seen, mined.min_count, len(baskets)))
     timing.end_phase("publish")
     sizes = {"baskets": len(baskets), "items": len(baskets.names), "min_count": mined.min_count}

@@ -17,7 +17,7 @@ from rrsql.connections.worker import Timeouts
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
-from rrsql.sources.pipeline import OVERRIDES, collect, counted, failures, read, top_of
+from rrsql.sources.pipeline import OVERRIDES, counted, failures, follow_plan, read, top_of
 from rrsql.sources.readers import duckdb_table, frames
 from rrsql.sources.readers.files import paths
 from rrsql.sources.readers.files.s3 import S3Place, is_in_s3
@@ -25,9 +25,9 @@ from rrsql.sources.result import Loaded
 from rrsql.sources.review import item_warnings
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.plan import Shape
+from rrsql.sources.spec.plan import ReadPlan, Shape
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Inquiry, Purpose
+from rrsql.sources.spec.request import Purpose, ReadRequest
 from rrsql.store.access import Store
 from rrsql.store.sql import user_sql
 from rrsql.store.sql.resources import Resources
@@ -36,8 +36,6 @@ from rrsql.store.sql.templates import script
 from rrsql.store.tables import baskets as copies
 from rrsql.store.tables import categories
 from rrsql.system import working_folder
-
-Known = Callable[[], set[str]]
 
 
 class Unchanged(Exception):
@@ -48,7 +46,7 @@ class Unchanged(Exception):
 
 
 def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded[Baskets]:
-    """A path is a file. Other text is a file if there is one of that name, or a pattern that fits, and else a table."""
+    """Read the source of a new model. Text names a file if there is one, or a pattern that fits, and else a table."""
     _refuse_url(source, f"Pass it as {option('url')}, and name a table or a {option('query')}.")
     if reading.url and is_in_s3(source):
         raise UsageError(f"files in S3 need no {option('url')}. Leave that out.")
@@ -65,8 +63,8 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
         loaded = load_followed(store, replace(in_place, location=label))
     else:
         loaded = load_copy(store, source, reading)
-    loaded.inquiry.warn_of_unheeded(name for name in (*OVERRIDES, "no_header", "split") if getattr(reading, name))
-    item_warnings.add(loaded.baskets, loaded.inquiry)
+    loaded.warn_of_unheeded({name: getattr(reading, name) for name in (*OVERRIDES, "no_header", "split")})
+    item_warnings.add(loaded)
     return loaded
 
 
@@ -75,19 +73,19 @@ def load_like(
     source: Any,
     query: str | None,
     model: Reading,
-    known: Known,
-    insisted: Collection[str],
+    known_items: Callable[[], set[str]],
+    overridden: Collection[str],
     with_ids: bool,
 ) -> Loaded[Baskets]:
-    """Other baskets, read as a model's are. A table or query is looked for in the database that has the model's."""
+    """Read other baskets as a model's are read. A table or query is looked for in the database that has the model's."""
     reading = replace(model, engine="local", master=None, folder=str(working_folder.absolute("")))
     _refuse_url(source, f"Name a file, a table or a {option('query')}.")
     if query is not None or (isinstance(source, str) and not _names_files(source, followed=False)):
         reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")
-        loaded = load_table(store, reading, "append", known=known, with_ids=with_ids)
+        loaded = load_table(store, reading, "append", known_items=known_items, with_ids=with_ids)
     else:
-        loaded = load_copy(store, source, replace(reading, kind="copy", url=None), known, insisted, with_ids)
-    loaded.inquiry.warn_of_unheeded(name for name in insisted if getattr(reading, name))
+        loaded = load_copy(store, source, replace(reading, kind="copy", url=None), known_items, overridden, with_ids)
+    loaded.warn_of_unheeded({name: getattr(reading, name) for name in overridden})
     return loaded
 
 
@@ -95,71 +93,76 @@ def load_copy(
     store: Store,
     source: Any,
     reading: Reading,
-    known: Known | None = None,
-    insisted: Collection[str] = (),
+    known_items: Callable[[], set[str]] | None = None,
+    overridden: Collection[str] = (),
     with_ids: bool = False,
 ) -> Loaded[Baskets]:
-    """Files, a frame or a list, of which the model will keep a copy. `known` gives the items of one to append to."""
+    """Read files, a frame or a list, of which a model keeps a copy. An append also gives the model's `known_items`."""
     is_file = isinstance(source, str | os.PathLike)
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
-    inquiry = Inquiry(label, reading, "append" if known else "mine", is_file, cache(known or set), insisted, with_ids)
+    purpose: Purpose = "append" if known_items else "mine"
+    request = ReadRequest(label, reading, purpose, is_file, cache(known_items or set), overridden, with_ids)
     if not is_file:
         # Only a relation runs on the caller's connection. A needless check there would end a result being fetched.
         with store.minding_transaction() if isinstance(source, Relation) else nullcontext(), failures(label):
             opener = partial(frames.read, frames.steady(source))
-            return Loaded(read(opener, opener, inquiry), inquiry, label, "baskets", read_at)
+            return replace(read(opener, opener, request), read_at=read_at)
     with failures(label):
         place = _place(store, label, str(working_folder.absolute("")), reading)
         before = [] if paths.is_stream(label) else place.origins()
-        baskets, inquiry, parts = multifile.read_files(place, inquiry)
-        origins = tuple(replace(origin, baskets=parts.get(origin.path)) for origin in before)
-        return Loaded(baskets, inquiry, label, place.name, read_at, origins)
+        loaded, by_path = multifile.read_files(place, request)
+        origins = tuple(replace(origin, baskets=by_path.get(origin.path)) for origin in before)
+        return replace(loaded, label=label, name=place.name, read_at=read_at, origins=origins)
 
 
 def load_followed(
-    store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, **how: Any
+    store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, *, with_ids: bool = False
 ) -> Loaded[Baskets]:
-    """`how` has further fields of the Inquiry."""
+    """Read the files that a model follows, or raise Unchanged if they still have the stamp `unless`."""
     place, read_at = _place(store, reading.location, reading.folder or "", reading), datetime.now(UTC)
     with failures(place.label):
         stamp = place.stamp()
         if unless and stamp == unless:
             raise Unchanged(read_at)
-        baskets, inquiry, _ = multifile.read_files(place, Inquiry(place.label, reading, purpose, from_file=True, **how))
-    inquiry.stamp = stamp
-    return Loaded(baskets, inquiry, place.absolute, place.name, read_at)
+        loaded, _ = multifile.read_files(place, ReadRequest(place.label, reading, purpose, True, with_ids=with_ids))
+    return replace(loaded, label=place.absolute, name=place.name, read_at=read_at, stamp=stamp)
 
 
 def load_table(
-    store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, **how: Any
+    store: Store,
+    reading: Reading,
+    purpose: Purpose = "mine",
+    unless: str | None = None,
+    *,
+    known_items: Callable[[], set[str]] = set,
+    with_ids: bool = False,
 ) -> Loaded[Baskets]:
-    """A table, view or query, here or in another database. `how` has further fields of the Inquiry."""
+    """Read a table, view or query of any database, or raise Unchanged if it still has the stamp `unless`."""
     is_query = reading.kind == "query"
     label = " ".join(reading.location.split()) if is_query else reading.location
     name = "query" if is_query else duckdb_table.name_parts(reading.location)[-1]
-    inquiry, read_at = Inquiry("the query" if is_query else label, reading, purpose, **how), datetime.now(UTC)
+    request = ReadRequest("the query" if is_query else label, reading, purpose, False, known_items, (), with_ids)
     if reading.url:
         from rrsql.connections import urls
         from rrsql.sources.readers import warehouse
 
         address = urls.parse(reading.url, reading.folder)
-        warehouse.remember(address, inquiry)
-        label = f"{label} at {address.kept}"
+        request, label = warehouse.without_secrets(address, request), f"{label} at {address.kept}"
         if not address.duckdb_file:
             opener = partial(warehouse.read, address, _timeouts(store, reading))
-            return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
+            return replace(read(opener, top_of(opener, request), request), label=label, name=name)
         opened = duckdb_table.other_file(address.duckdb_file, store.time_left)
     elif store.exists() or is_query:
         opened = _connection(store)
     else:
         raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
-    with opened as (connection, catalog), failures(inquiry.label), ExitStack() as moved:
+    with opened as (connection, catalog), failures(request.label), ExitStack() as moved:
         read_at = datetime.now(UTC)
         if is_query:
             sql = duckdb_table.subquery(reading.location)
         else:
             sql, location = duckdb_table.locate(connection, reading.location, catalog)
-            inquiry.remember(location=location)
+            request = replace(request, reading=replace(request.reading, location=location))
         if reading.folder and user_sql.may_read_files(connection, sql):
             moved.enter_context(working_folder.working_in(reading.folder))
         if is_query:
@@ -167,23 +170,22 @@ def load_table(
         elif unless and duckdb_table.stamp(connection, sql, reading) == unless:
             raise Unchanged(read_at)
         opener = partial(duckdb_table.read, connection, sql)
-        return Loaded(read(opener, top_of(opener, inquiry), inquiry), inquiry, label, name, read_at)
+        return replace(read(opener, top_of(opener, request), request), label=label, name=name, read_at=read_at)
 
 
 def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[Baskets]:
-    """The model's copy, with all that was appended."""
-    inquiry = Inquiry(model, Reading(), "refresh")
+    """Read a model's copy, with all that was appended, or raise Unchanged if it still has the stamp `unless`."""
+    request = ReadRequest(model, Reading(), "refresh")
     with store.read() as session:
-        read_at, inquiry.stamp = datetime.now(UTC), copies.stamp(session, model)
-        if inquiry.stamp == unless:
+        read_at, stamp = datetime.now(UTC), copies.stamp(session, model)
+        if stamp == unless:
             raise Unchanged(read_at)
-        batches = duckdb_table.streamed(
-            session.connection, session.relation(script("queries/stored_baskets"), model=model)
-        )
-        table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
-        baskets = collect(table, Shape("baskets", [0], [1], "list"), counted(table.stream), inquiry)
-        baskets.under = categories.of(session, model)
-    return Loaded(baskets, inquiry, model, model, read_at)
+        rows = session.relation(script("queries/stored_baskets"), model=model)
+        table = Table(["basket", "items"], Stream(numbered(duckdb_table.streamed(session.connection, rows), [0, 1])))
+        plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names)
+        loaded = follow_plan(table, plan, counted(table.stream), request)
+        loaded.baskets.under = categories.of(session, model)
+    return replace(loaded, name=model, read_at=read_at, stamp=stamp)
 
 
 def _refuse_url(source: Any, advice: str) -> None:

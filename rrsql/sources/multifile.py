@@ -3,75 +3,78 @@
 from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 
 import numpy as np
 
 from rrsql.errors import SourceError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import pipeline
-from rrsql.sources.encode.collector import Coded, Collector, Items
+from rrsql.sources.encode.collector import Collector
 from rrsql.sources.readers.files import delta, formats
 from rrsql.sources.readers.files.paths import Place
+from rrsql.sources.result import Loaded
+from rrsql.sources.rows.coded import Coded, Items
 from rrsql.sources.rows.table import Empty, no_baskets
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import Notes, ReadRequest
 
 
-def read_files(place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry, dict[str, Baskets]]:
-    """Also gives the inquiry of the first file, with what there is to say of the others, and each path's baskets."""
+def read_files(place: Place, request: ReadRequest) -> tuple[Loaded[Baskets], dict[str, Baskets]]:
+    """Return the baskets of all the files together, and those of each file by its path."""
     parts = place.parts()
     if list(parts) == [place.label]:
-        baskets = _read(parts[place.label], asked, place)
-        return baskets, asked, {place.absolute: baskets}
-    if not all(cut.breaks for cut in asked.reading.bins()):
+        loaded = _read(parts[place.label], request, place)
+        return loaded, {place.absolute: loaded.baskets}
+    reading = request.reading
+    if not all(cut.breaks for cut in reading.bins()):
         # The breaks are those of all the files, which takes a reading of its own.
-        numbers = _read_all(parts, place, Inquiry(asked.label, asked.reading, from_file=True))[1].binned
-        cuts = (cut if cut.breaks else cut.fitted(np.sort(numbers[cut.column])) for cut in asked.reading.bins())  # type: ignore[arg-type]
-        asked.remember(bin=tuple(map(str, cuts)))
-    return _read_all(parts, place, asked)
+        numbers = _read_all(parts, place, ReadRequest(request.label, reading, from_file=True))[0].seen.numbers
+        cuts = (cut if cut.breaks else cut.fitted(np.sort(numbers[cut.column])) for cut in reading.bins())  # type: ignore[arg-type]
+        request = replace(request, reading=replace(reading, bin=tuple(map(str, cuts))))
+    return _read_all(parts, place, request)
 
 
-def _read_all(parts: dict[str, str], place: Place, asked: Inquiry) -> tuple[Baskets, Inquiry, dict[str, Baskets]]:
-    first, found, known = None, dict[str, Baskets](), set[str]()
+def _read_all(parts: dict[str, str], place: Place, whole: ReadRequest) -> tuple[Loaded[Baskets], dict[str, Baskets]]:
+    first: Loaded[Baskets] | None = None
+    found, known, empty = dict[str, Loaded[Baskets]](), set[str](), list[str]()
     for label, path in parts.items():
+        request = replace(whole, label=label, notes=Notes())
         if first:
             # A model's files are read as it was mined, whichever of them comes first now.
-            reading = replace(first.reading, bin=asked.reading.bin) if asked.purpose == "mine" else asked.reading
-            inquiry = Inquiry(label, reading, "append", True, lambda: known | asked.known(), asked.insisted)
-        else:
-            inquiry = Inquiry(label, asked.reading, asked.purpose, True, asked.known, asked.insisted)
-        inquiry.with_ids = asked.with_ids
+            reading = replace(first.reading, bin=whole.reading.bin) if whole.purpose == "mine" else whole.reading
+            request = replace(
+                request, reading=reading, purpose="append", known_items=lambda: known | whole.known_items()
+            )
         try:
-            found[path] = _read(path, inquiry, place, mendable=not first or asked.purpose == "append")
+            found[path] = loaded = _read(path, request, place, mendable=not first or whole.purpose == "append")
         except Empty:
-            asked.notes.append(f"{label} has no baskets.")
+            empty.append(f"{label} has no baskets.")
             continue
         if first:
-            first.ignored |= inquiry.ignored
-            first.ignored_under |= inquiry.ignored_under
-            first.binned = {name: np.append(first.binned.get(name, []), more) for name, more in inquiry.binned.items()}
-        first = first or inquiry
-        known.update(found[path].names.to_pylist())
-        asked.warnings += inquiry.warnings
-        if (next(iter(found.values())).keys is None) != (found[path].keys is None):
+            first.notes.warn(*loaded.notes.warnings)
+        first = first or loaded
+        known.update(loaded.baskets.names.to_pylist())
+        if (first.baskets.keys is None) != (loaded.baskets.keys is None):
             raise SourceError(f"only one of {first.label} and {label} has ids. Write all the files in one way.")
     if not first:
         raise no_baskets(place.label)
-    baskets, first.first = joined(found.values(), place.label)
-    first.notes += [*asked.notes, f"{place.label} is {len(parts):,} file{'s' * (len(parts) > 1)}."]
-    first.warnings = asked.warnings
-    if repeats := sum(map(len, found.values())) - len(baskets):
-        first.notes.append(f"{repeats:,} of their ids came again in a later file, and joined their baskets.")
-    return baskets, first, found
+    by_path = {path: loaded.baskets for path, loaded in found.items()}
+    baskets, top = joined(by_path.values(), place.label)
+    first.notes.tell(*empty, f"{place.label} is {len(parts):,} file{'s' * (len(parts) > 1)}.")
+    if repeats := sum(map(len, by_path.values())) - len(baskets):
+        first.notes.tell(f"{repeats:,} of their ids came again in a later file, and joined their baskets.")
+    seen = reduce(or_, (loaded.seen for loaded in found.values()))
+    return replace(first, baskets=baskets, first=top, seen=seen), by_path
 
 
-def _read(path: str, inquiry: Inquiry, place: Place, *, mendable: bool = True) -> Baskets:
-    with ExitStack() as copies, pipeline.failures(inquiry.label):
+def _read(path: str, request: ReadRequest, place: Place, *, mendable: bool = True) -> Loaded[Baskets]:
+    with ExitStack() as copies, pipeline.failures(request.label):
         if place.is_delta:
             opener = partial(delta.read, path, place.storage_options, place.timeouts)
         else:
-            opener = partial(formats.read, place.open(inquiry.label, path, copies))
-        return pipeline.read(opener, opener, inquiry, mendable=mendable)
+            opener = partial(formats.read, place.open(request.label, path, copies))
+        return pipeline.read(opener, opener, request, mendable=mendable)
 
 
 def joined(parts: Collection[Baskets], label: str) -> tuple[Baskets, list[int]]:

@@ -1,35 +1,33 @@
 """Takes an opened source to baskets: judge its sample, then stream it. A doubt becomes a refusal."""
 
 import logging
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import cache, partial
-from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from rrsql.errors import SourceError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources.detect import layout
+from rrsql.sources.detect.planner import make_plan
 from rrsql.sources.detect.refusal import Adviser
 from rrsql.sources.encode.collector import Collector
-from rrsql.sources.items import lookalikes
-from rrsql.sources.items.derived import Maker
-from rrsql.sources.items.extract import Reader
-from rrsql.sources.result import written
+from rrsql.sources.items.derived import Deriver
+from rrsql.sources.items.extract import Extractor
+from rrsql.sources.items.final_names import FinalNames
+from rrsql.sources.readers.opened import Opened, Opener
+from rrsql.sources.result import Loaded, Seen
 from rrsql.sources.rows.batches import Batch
-from rrsql.sources.rows.cell_text import TEXT, is_list
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.columns import name_for, places_named
-from rrsql.sources.spec.plan import Shape
+from rrsql.sources.spec.columns import name_for
+from rrsql.sources.spec.plan import ReadPlan
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Doubt, Inquiry
+from rrsql.sources.spec.request import Notes, ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity
 from rrsql.store.sql.session import cause, translated
 from rrsql.system import deadlines
-
-Opener = Callable[[Inquiry], Table]
 
 OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
 """The options in which an appended file may differ from the first."""
@@ -37,107 +35,69 @@ OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_
 progress = logging.getLogger("rrsql.progress")
 
 
-def read(opener: Opener, top: Opener, inquiry: Inquiry, *, mendable: bool = True) -> Baskets:
-    """`top` opens the source again, to try the fixes for a refusal on, if the caller's options can mend it."""
-    asked = inquiry.reading
-    progress.info(f"Reading {inquiry.label}")
+def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = True) -> Loaded[Baskets]:
+    """Open a source, plan how to read it, and read it into baskets.
+
+    An ambiguous source is refused. If the caller's options could mend that, `top` opens it again to try them on.
+    """
+    progress.info(f"Reading {request.label}")
+    read_at = datetime.now(UTC)
     try:
-        with failures(inquiry.label), inquiry.resources:
-            table = opener(inquiry)
-            return collect(table, _shape(table, inquiry), counted(table.stream), inquiry)
-    except Doubt as doubt:
-        allowed: Collection[str] | None = {"mine": None, "append": OVERRIDES, "refresh": ()}[inquiry.purpose]
-        # A password is not repeated.
-        shown = {"url": asked.url} if asked.url else {}
-        if inquiry.url_is_cut:
-            doubt.otherwise = f"Put back what was left out of the URL, such as its password. {doubt.otherwise}".strip()
-        raise Adviser(asked, partial(_trial, top, inquiry), allowed if mendable else ()).refusal(
-            doubt, **shown
-        ) from None
+        with failures(request.label), ExitStack() as resources:
+            table, plan = make_plan(opened := opener(request, resources), request)
+            loaded = follow_plan(table, plan, counted(table.stream), request)
+            return replace(loaded, read_at=read_at, stamp=opened.stamp())
+    except Ambiguity as ambiguity:
+        allowed: Collection[str] | None = {"mine": None, "append": OVERRIDES, "refresh": ()}[request.purpose]
+        if request.url_is_cut:
+            advice = "Put back what was left out of the URL, such as its password."
+            ambiguity.otherwise = f"{advice} {ambiguity.otherwise}".strip()
+        adviser = Adviser(request.reading, partial(_try_on_top, top, request), allowed if mendable else ())
+        # The URL is shown as it is stored, so that no password is repeated.
+        raise adviser.refusal(ambiguity, **{"url": request.reading.url} if request.reading.url else {}) from None
 
 
-def _trial(opener: Opener, original: Inquiry, reading: Reading) -> str:
-    inquiry = Inquiry(original.label, reading, original.purpose, original.from_file, original.known, original.insisted)
-    with failures(inquiry.label), inquiry.resources:
-        table = opener(inquiry)
-        baskets = collect(table, _shape(table, inquiry), table.stream.head, inquiry)
-    return f"{len(baskets):,} basket{'s' * (len(baskets) > 1)}" + "".join(
-        f", the first being {written(baskets, at)}" for at in inquiry.first[:1]
-    )
+def _try_on_top(opener: Opener, original: ReadRequest, reading: Reading) -> str:
+    """Read the first batches with other options, and say what baskets that gives."""
+    request = replace(original, reading=reading, with_ids=False, notes=Notes())
+    with failures(request.label), ExitStack() as resources:
+        table, plan = make_plan(opener(request, resources), request)
+        loaded = follow_plan(table, plan, table.stream.head, request)
+    first = "".join(f", the first being {basket}" for basket in loaded.first_baskets(1))
+    return f"{len(loaded.baskets):,} basket{'s' * (len(loaded.baskets) > 1)}{first}"
 
 
-def top_of(opener: Opener, inquiry: Inquiry) -> Opener:
-    """For a query, which may be slow to run: the top of all its columns, fetched once however many fixes are tried."""
-    whole = Inquiry(inquiry.label, replace(inquiry.reading, basket=(), item=None, column=(), category=(), bin=()))
+def top_of(opener: Opener, request: ReadRequest) -> Opener:
+    """Return an opener that runs a slow query only once, for all its columns, however many fixes are tried."""
+    whole = ReadRequest(request.label, replace(request.reading, basket=(), item=None, column=(), category=(), bin=()))
 
     @cache
-    def fetched() -> Table:
-        with whole.resources:
-            return opener(whole)
+    def fetched() -> Opened:
+        with ExitStack() as resources:
+            return opener(whole, resources)
 
-    return lambda _: fetched()
-
-
-def _shape(table: Table, inquiry: Inquiry) -> Shape:
-    if inquiry.purpose == "append" and _has_plain_lists(table, inquiry):
-        if len(table.names) > 1 and not places_named(table.names, "basket"):
-            raise SourceError(f'{inquiry.label} has lists of items, and no column "basket". Give their ids that name.')
-        ids: dict[str, Any] = {"basket": ("basket",), "item": "items"} if len(table.names) > 1 else {}
-        inquiry.reading = Reading(ignore=inquiry.reading.ignore, keeps_zeros=inquiry.reading.keeps_zeros, **ids)
-    shape = inquiry.follow("layout", layout.judge(table, inquiry))
-    inquiry.remember(layout=shape.layout)
-    if not table.bare:
-        used = {"basket columns": shape.keys, "item columns": shape.items}
-        used |= {"columns beside": shape.beside, "category columns": shape.categories}
-        unused = sorted(set(range(len(table.names))).difference(*used.values()))
-        inquiry.columns = {
-            what: [table.names[at] for at in places] for what, places in (used | {"not used": unused}).items()
-        }
-    return shape
+    return lambda *_: fetched()
 
 
-def _has_plain_lists(table: Table, inquiry: Inquiry) -> bool:
-    """They suit a model of any layout. With ids, they are as the SQL `score` takes them."""
-    names, head = table.names, table.stream.head
-    named = inquiry.reading.named_columns()
-    as_the_model = bool(named) and all(places_named(names, name) for name in named)
-    found = places_named(names, "items") if names == ["items"] or (inquiry.with_ids and not as_the_model) else []
-    return bool(found and head and is_list(head[0].column(found[0]).type))
-
-
-def collect(table: Table, shape: Shape, batches: Iterable[Batch], inquiry: Inquiry) -> Baskets:
-    maker = Maker(Reader(table, shape, inquiry), shape, inquiry)
-    reading = inquiry.reading
+def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request: ReadRequest) -> Loaded[Baskets]:
+    """Take the ids and the items out of the batches as the plan says, and encode them as baskets."""
+    reading, shape, label = plan.reading, plan.shape, request.label
+    deriver = Deriver(Extractor(table, plan, request), plan, from_file=request.from_file)
     ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
-    with_keys = inquiry.with_ids or (reading.kind in ("copy", "follow") and ids_count)
-    collector, rows = Collector(inquiry.label, with_keys=with_keys), 0
-    for part in maker.parts(batches):
-        collector.add(part.size, part.keys, part.items)
-        rows += part.size
-    baskets = collector.baskets(lambda names: _without_ignored(_named(names, inquiry), inquiry))
-    if maker.under:
-        sides = (_named(pa.array(side, TEXT), inquiry).to_pylist() for side in zip(*maker.under, strict=True))
-        pairs = set(zip(*sides, strict=True))
-        inquiry.ignored_under = {pair for pair in pairs if inquiry.ignored.intersection(pair)}
-        baskets.under = frozenset(pairs - inquiry.ignored_under)
+    collector = Collector(label, with_keys=request.with_ids or (reading.kind in ("copy", "follow") and ids_count))
+    rows, names = 0, FinalNames(request)
+    for batch in deriver.coded_batches(batches):
+        collector.add(*batch)
+        rows += batch.size
+    baskets = collector.baskets(names.without_ignored)
+    baskets.under, ignored_under = names.split_pairs(deriver.under)
     if shape.one_row_each and len(baskets) < rows:
-        cause = (
-            f'"{table.names[shape.keys[0]]}" in {inquiry.label} looks like an id, but some rows repeat it or lack it.'
-        )
-        raise Doubt(cause, [{"basket": (name_for(table.names, shape.keys[0]),)}])
-    inquiry.first = collector.first
-    return baskets
-
-
-def _named(names: Any, inquiry: Inquiry) -> Any:
-    return lookalikes.named(names, inquiry.from_file, inquiry.known if inquiry.purpose == "append" else None)
-
-
-def _without_ignored(names: Any, inquiry: Inquiry) -> Any:
-    unwanted = [spelling for item in inquiry.reading.ignore for spelling in inquiry.spellings(item)]
-    ignored = pc.is_in(names, pa.array(unwanted, TEXT))
-    inquiry.ignored = set(names.filter(ignored).to_pylist())
-    return pc.if_else(ignored, pa.scalar(None, TEXT), names)
+        cause = f'"{table.names[shape.keys[0]]}" in {label} looks like an id, but some rows repeat it or lack it.'
+        raise Ambiguity(cause, [{"basket": (name_for(table.names, shape.keys[0]),)}])
+    if deriver.numbers:
+        reading = replace(reading, bin=tuple(map(str, deriver.bins.values())))
+    seen = Seen(deriver.numbers, names.ignored, ignored_under)
+    return Loaded(baskets, request, reading, label, plan=plan, first=collector.first, seen=seen)
 
 
 def counted(batches: Iterable[Batch]) -> Iterator[Batch]:

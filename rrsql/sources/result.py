@@ -1,19 +1,21 @@
 """A source that has been read, and what is said about it."""
 
 import logging
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from rrsql.calls import option
 from rrsql.errors import listing
-from rrsql.mining.baskets import Baskets, Minable
+from rrsql.mining.baskets import Baskets, Minable, Under
 from rrsql.sources.items import lookalikes
 from rrsql.sources.readers.files.delimiters import NAMES
+from rrsql.sources.spec.plan import ReadPlan
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import Notes, ReadRequest
 from rrsql.store.tables.baskets import Origin
 
 Kind = TypeVar("Kind", bound=Minable, covariant=True)
@@ -29,30 +31,62 @@ class Preview(str):
 
 
 @dataclass(frozen=True)
+class Seen:
+    """What reading met that the baskets do not show."""
+
+    numbers: Mapping[str, Any] = field(default_factory=dict)
+    """For each binned column whose breaks were still to be found, this has its numbers."""
+    ignored: frozenset[str] = frozenset()
+    """These items were in the source, and were left out because the option `ignore` names them."""
+    ignored_under: Under = frozenset()
+    """These pairs of an item and its category were left out, as one of the two is ignored."""
+
+    def __or__(self, other: "Seen") -> "Seen":
+        numbers = {name: np.append(self.numbers.get(name, []), more) for name, more in other.numbers.items()}
+        return Seen(numbers, self.ignored | other.ignored, self.ignored_under | other.ignored_under)
+
+
+@dataclass(frozen=True)
 class Loaded(Generic[Kind]):
+    """The baskets of a source, with how they were read."""
+
     baskets: Kind
-    inquiry: Inquiry
+    request: ReadRequest
+    reading: Reading
+    """These are the options to store with the model: those of the plan, with the breaks of any bins."""
     label: str
-    name: str
-    """A name for the model."""
-    read_at: datetime
-    """For a table of the database, a moment at which it was held, so that reads and writes are in true order."""
+    name: str = "baskets"
+    """The model gets this name, unless the caller gives one."""
+    read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+    """Reading began at this moment. A table's database was held by then, so that reads and writes are in true order."""
     origins: tuple[Origin, ...] = ()
-    """Of a copy that was made from files."""
+    """These are the files that were read, if the model is to keep a copy of them."""
+    stamp: str | None = None
+    """A later refresh that finds the source with this same stamp need not read it."""
+    plan: ReadPlan | None = None
+    """Baskets that are read on Spark have no plan."""
+    first: Sequence[int] = ()
+    """These are the places of the source's first few baskets that are not empty."""
+    seen: Seen = field(default_factory=Seen)
 
     @property
-    def reading(self) -> Reading:
-        return self.inquiry.reading
+    def notes(self) -> Notes:
+        return self.request.notes
 
-    def report(self, *, singles_are_odd: bool = True) -> None:
+    def warn_of_unheeded(self, given: Mapping[str, Any]) -> None:
+        """Warn of each option that was given a value, and has no effect on this kind of source."""
+        unheeded = (name for name, value in given.items() if value and self.plan and name not in self.plan.heeded)
+        self.notes.warn(*(f"{option(name)} has no effect on {self.request.label}." for name in unheeded))
+
+    def report(self, *, singles_are_odd: bool = True, with_warnings: bool = True) -> None:
         """Say how the source was read, so that a misreading does not pass unseen."""
         baskets, reading = self.baskets, self.reading
-        for note in self.inquiry.notes:
+        for note in self.notes.remarks:
             log.info(note)
         ids = f', with "{reading.id_column}" as ids' if reading.id_column else ""
-        first = "".join(f" The first is {basket}." for basket in self._first(1))
+        first = "".join(f" The first is {basket}." for basket in self.first_baskets(1))
         log.info(f"Read {self.label} in the {reading.layout} layout{ids}: {_sizes(baskets)}.{first}")
-        for warning in self.inquiry.warnings:
+        for warning in self.notes.warnings if with_warnings else ():
             log.warning(warning)
         if baskets.skipped:
             log.warning(f"Skipped {baskets.skipped:,} row{'s' * (baskets.skipped > 1)} with no basket id.")
@@ -66,12 +100,12 @@ class Loaded(Generic[Kind]):
         """What `--dry-run` shows: each verdict with its reason, and what came of them."""
         baskets = self.baskets
         rows = [("source", self.label)]
-        for what, verdict in self.inquiry.verdicts.items():
+        for what, verdict in self.plan.verdicts.items() if self.plan else ():
             value = NAMES.get(verdict.value, repr(verdict.value)) if what == "delimiter" else verdict.value
             rows.append((what, f"{value}: {verdict.reason}"))
-        rows += [(what, listing(names)) for what, names in self.inquiry.columns.items() if names]
+        rows += [(what, listing(names)) for what, names in self.plan.columns.items() if names] if self.plan else []
         rows.append(("baskets", _sizes(baskets)))
-        rows += [("" if at else "first baskets", basket) for at, basket in enumerate(self._first(5))]
+        rows += [("" if at else "first baskets", basket) for at, basket in enumerate(self.first_baskets(5))]
         for rank, at in enumerate(np.argsort(-baskets.counts, kind="stable")[:10]):
             count = baskets.counts[at]
             rows.append(
@@ -79,13 +113,13 @@ class Loaded(Generic[Kind]):
             )
         return Preview("".join(f"{what:16} {text}\n" for what, text in rows))
 
-    def _first(self, wanted: int) -> list[str]:
-        """Baskets on a cluster stay there."""
+    def first_baskets(self, wanted: int) -> list[str]:
+        """Return the first few baskets as text for a message. There are none if the baskets are on a cluster."""
         baskets = self.baskets
-        return [written(baskets, at) for at in self.inquiry.first[:wanted]] if isinstance(baskets, Baskets) else []
+        return [_written(baskets, at) for at in self.first[:wanted]] if isinstance(baskets, Baskets) else []
 
 
-def written(baskets: Baskets, at: int) -> str:
+def _written(baskets: Baskets, at: int) -> str:
     items: Any = baskets.names.take(baskets.members[baskets.starts[at] : baskets.starts[at + 1]]).to_pylist()
     shortened = (item if len(item) <= 40 else item[:40] + "…" for item in items)
     return "{" + listing((f'"{item}"' if "," in item else item for item in shortened), 6) + "}"

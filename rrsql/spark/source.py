@@ -25,7 +25,7 @@ from rrsql.sources.result import Loaded
 from rrsql.sources.rows.cell_text import SPACES
 from rrsql.sources.spec.columns import find_column, places_named
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.spark import blocks, sessions
 from rrsql.spark.baskets import ClusterBaskets
 
@@ -77,7 +77,12 @@ def load(reading: Reading) -> Iterator[Loaded[ClusterBaskets]]:
                 _refuse_files_without_columns(frame, reading)
             names = {"frame": "baskets", "query": "query", "path": Path(label).stem}
             yield Loaded(
-                baskets, Inquiry(label, reading), label, names.get(reading.kind) or name_parts(label)[-1], read_at
+                baskets,
+                ReadRequest(label, reading),
+                reading,
+                label,
+                names.get(reading.kind) or name_parts(label)[-1],
+                read_at,
             )
 
 

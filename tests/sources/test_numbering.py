@@ -10,7 +10,7 @@ import pytest
 
 from rrsql.mining import baskets as minable
 from rrsql.sources.encode import collector, group_pairs
-from rrsql.sources.items.extract import Reader
+from rrsql.sources.items.extract import Extractor
 from rrsql.sources.load import load_like
 from rrsql.sources.rows import batches, text_bytes
 from rrsql.sources.spec.reading import Reading
@@ -75,8 +75,8 @@ def test_compiled_code_finds_the_texts_that_arrow_does(monkeypatch, seed):
 
 @pytest.mark.parametrize("delay", [0, 0.2])
 def test_warnings_keep_their_order_if_the_second_thread_is_late(db, monkeypatch, caplog, delay):
-    keys = Reader.keys
-    monkeypatch.setattr(Reader, "keys", lambda *given: time.sleep(delay) or keys(*given))
+    keys = Extractor.keys
+    monkeypatch.setattr(Extractor, "keys", lambda *given: time.sleep(delay) or keys(*given))
     lines = "".join(f"{at},ink\n{at},pen\n" for at in range(40_000))
     Path("l.csv").write_text(f"k,i\n{lines}7,#N/A\nk,i\n7,pad\n")
     db.mine("l.csv", basket="k", item="i", min_count=5)

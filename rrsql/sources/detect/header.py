@@ -2,27 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from rrsql.calls import option
+from rrsql.errors import SourceError
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Row
+from rrsql.sources.rows.grid import TITLE_LINES, Style
 from rrsql.sources.spec.columns import folded
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Verdict
-from rrsql.sources.stats import tables
-from rrsql.sources.stats.cells import is_mark, kind_of
-from rrsql.sources.stats.columns import columns_of, few, has_gap, is_header, mixing, repeat_cells, slots
-
-TITLE_LINES = 50
-
-Style = Literal["spaced", "plain", "csv"]
-"""Between spaces, and in .txt and .dat, even lines of one length are taken for items."""
-
-_TOTAL = re.compile(
-    r"((grand |sub)?totals?|sum|totale?s?|(gesamt)?summe|gesamt(ergebnis)?|total g[eé]n[eé]ral|totaal|razem"
-    r"|celkem|toplam|итого?|всего|合计|总计|合計|총?합계):?",
-    re.IGNORECASE,
-)
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity, Verdict, written
+from rrsql.sources.stats import lines, tables
+from rrsql.sources.stats.cells import amount, is_mark, kind_of, shown
+from rrsql.sources.stats.columns import Column, columns_of, few, has_gap, is_header, mixing, repeat_cells, slots
+from rrsql.sources.stats.totals import is_total
 
 
 class Form(NamedTuple):
@@ -61,13 +56,17 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
     if tables.is_matrix(rows):
         return Verdict(Form("table", first, False), "all the cells are marks or amounts")
     headed = not reading.no_header and not _is_data(names, body)
-    table = tables.is_table(names if headed else None, body if headed else rows, plain=style != "csv")
+    table = tables.is_table(names if headed else None, body if headed else rows, plain=style in ("spaced", "plain"))
     if table.value or _is_packed(rows, headed):
         return Verdict(Form("table", first, headed), table.reason if table.value else "each line is one long cell")
     if style != "spaced" and headed and _has_gaps_or_is_full(names, body):
         return Verdict(Form("table", first, True), "the lines are as full as the first, whose cells do not come again")
     uneven = len({max(at for at, cell in enumerate(row) if cell) for row in sample}) > 1
-    if style != "csv" or uneven or (len(body) >= 8 and (mixing(rows) or 0) >= 0.25 and not repeat_cells(body)):
+    if (
+        style in ("spaced", "plain")
+        or uneven
+        or (len(body) >= 8 and (mixing(rows) or 0) >= 0.25 and not repeat_cells(body))
+    ):
         return Verdict(Form("lines", 0, False), table.reason)
     return Verdict(Form("table", first, headed or len(body) < 3), "all the lines are of one length")
 
@@ -108,18 +107,6 @@ def _has_gaps_or_is_full(names: Row, body: Sequence[Row]) -> bool:
     return gaps or sum(any(row[live[-1] :]) for row in body) >= max(2, len(body) / 2)
 
 
-def is_total(row: Row) -> bool:
-    label, *sums = [*filter(None, row)] or [""]
-    return bool(_TOTAL.fullmatch(label)) and not any(re.search(r"[^\W\d]", cell) for cell in sums)
-
-
-def is_subtotal(row: Row) -> bool:
-    """`5000 Total`, `Total for 5000` or `Page 2`."""
-    words = next(filter(None, row), "").split()
-    page = len(words) > 1 and words[0].lower() in ("page", "seite", "página") and words[1].isdecimal()
-    return page or any(_TOTAL.fullmatch(word) for word in (*words[:1], *words[-1:]))
-
-
 def is_units(row: Row, below: Sequence[Row]) -> bool:
     """A second line of header, such as (pcs) or a translation: words over all the numbers, that never come again."""
     pairs = [(cell, column) for cell, column in zip(row, columns_of(below), strict=False) if column.counts]
@@ -130,3 +117,75 @@ def is_units(row: Row, below: Sequence[Row]) -> bool:
         return True
     enough = len(below) >= 20 or (len(typed) > 1 and len(below) >= 5)
     return enough and any(typed) and not any(re.search(r"\d", cell) or (cell and is_mark(cell)) for cell in typed)
+
+
+def has_row_names(names: Row, rows: list[Row]) -> bool:
+    """Return True if each row starts with a name that has no header, as R's write.table writes them."""
+    longer = len(rows) > 1 and all(len(row) == len(names) + 1 for row in rows) and any(row[-1] for row in rows)
+    return longer and len({row[0] for row in rows}) == len(rows) and (mixing(rows) or 0) < 0.25
+
+
+def starts_lists(rows: list[Row], request: ReadRequest) -> bool:
+    """Return True if the first of some Python or JSON lists, which stand for a table's rows, is its header."""
+    reading, first = request.reading, rows[0]
+    if reading.no_header:
+        return False
+    if wanted := {name for name in reading.header_names() if not name.isdecimal()}:
+        return bool(wanted & set(map(folded, first)))
+    if request.purpose == "append":
+        if not reading.named_columns() and not request.names_a_model_column(first):
+            raise SourceError(f"the first row of {request.label} names no column of the model. Put the header first.")
+        return True
+    if reading.layout == "onehot":
+        return any(amount(cell) is None for cell in first[1:] or first)
+    columns = columns_of(rows[1:])
+    typed = any(column.kind != "word" for column in columns)
+    return (typed or lines.heading(rows).lines > 0) and len(rows) > 1 and is_header(first, columns)
+
+
+def check_appended_first_row(
+    first: Row, line: int, below: Sequence[Row], used: list[int], request: ReadRequest
+) -> None:
+    """Of a table whose columns are chosen by place, so that no name can be missed. `used` ends with the item."""
+    if "skip" in request.overridden or not used or max(used) >= len(first):
+        return
+    start, known = shown(", ".join(first)), first[used[-1]] in request.known_items()
+    columns = [Column(at, [row[at] for row in below if at < len(row)]) for at in used]
+    numbers = [column for column in columns if column.kind not in ("word", "blank")]
+    named = any(kind_of(first[column.place]) == "word" for column in numbers)
+    if request.reading.no_header and named and not known:
+        cause = f"line {line} of {request.label}, {start}, seems to be a header, and the model's first file had none."
+        request.suspect(cause, {"skip": line}, {"skip": 0}, refuse=True)
+    if not request.reading.no_header and known and not named:
+        cause = f"line {line} of {request.label}, {start}, seems to be data. Put the header above it."
+        raise Ambiguity(cause, otherwise=f"To take it for the header, add {written({'skip': 0})}.")
+
+
+def titles_above_ids(rows: Sequence[Row]) -> int:
+    """The few lines that start with a word, where all below them start with a number or a code."""
+    words = [kind_of(next(filter(None, row), "")) == "word" or not row[0] for row in rows if row]
+    titles = words.index(False) if False in words else 0
+    return titles if titles <= 10 and len(words) > titles + 1 and not any(words[titles:]) else 0
+
+
+def check_title(rows: Sequence[Row], numbers: Sequence[int], above_ids: int, request: ReadRequest) -> None:
+    items = [row[request.reading.leading_ids or 0 :] for row in rows]
+    if above_ids and (request.reading.leading_ids or (len(rows) >= 8 and are_new(items, above_ids))):
+        heading = lines.Heading(above_ids, sure=True)
+    else:
+        heading = lines.Heading(1, sure=True) if lines.marks_the_cells(items) else lines.heading(items)
+    gaps = [at + 1 for at, (one, other) in enumerate(pairwise(numbers)) if other > one + 1]
+    set_apart = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 < len(rows) and are_new(rows, gaps[0]) else 0
+    if titles := heading.lines or (set_apart if len(rows) >= 8 else 0):
+        start = shown(", ".join(filter(None, rows[0])))
+        cause = f"line {numbers[0]} of {request.label}, {start}, seems to be a header or a title, and no basket."
+        refuse = request.from_file and request.purpose == "mine" and bool(heading.sure or set_apart)
+        request.suspect(cause, {"skip": numbers[titles - 1]}, {"no_header": True}, refuse=refuse)
+    elif set_apart:
+        advice = f"If it is a title, give {option('skip', numbers[set_apart - 1])}."
+        request.notes.warn(f"Line {numbers[0]} of {request.label} is counted as a basket. {advice}")
+
+
+def are_new(rows: Sequence[Row], top: int) -> bool:
+    """Whether no cell of the first rows comes again below them."""
+    return not {cell for row in rows[:top] for cell in row if cell} & {cell for row in rows[top:] for cell in row}

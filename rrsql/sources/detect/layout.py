@@ -16,18 +16,25 @@ from rrsql.sources.rows.cell_text import is_json, is_list
 from rrsql.sources.rows.table import Table, check_columns, no_baskets
 from rrsql.sources.spec.columns import find_column, places_named
 from rrsql.sources.spec.plan import Shape
-from rrsql.sources.spec.verdicts import Doubt, Inquiry, Verdict
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity, Verdict
 from rrsql.sources.stats.columns import Column, columns_of
 
 
-def judge(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
-    verdict = _layout(table, inquiry)
-    return replace(verdict, value=_with_made(verdict.value, table, inquiry))
+def judge(table: Table, request: ReadRequest) -> Verdict[Shape]:
+    verdict = _layout(table, request)
+    return replace(verdict, value=_with_made(verdict.value, table, request))
 
 
-def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
+def is_only_lists(table: Table, reading: Reading) -> bool:
+    """Return True if the source is just lists of items, and no option asks for columns or for splitting."""
+    return table.bare and not reading.named_columns() and not reading.split
+
+
+def _with_made(shape: Shape, table: Table, request: ReadRequest) -> Shape:
     """Adds the columns of `category` and `bin`, and those of `column` beside an item."""
-    reading = inquiry.reading
+    reading = request.reading
 
     def places(names: Iterable[str]) -> list[int]:
         return list(dict.fromkeys(places_named(table.names, name)[0] for name in names))
@@ -38,10 +45,10 @@ def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
         other = option("category" if shape.items[0] in categories else "column")
         raise UsageError(f'"{table.names[shape.items[0]]}" cannot be both {option("item")} and {other}.')
     for at in (*beside, *categories):
-        _check_flat(table, inquiry, at, _type(table, at))
-    for at in beside if inquiry.purpose == "mine" else []:
+        _check_flat(table, request, at, _type(table, at))
+    for at in beside if request.purpose == "mine" else []:
         if layout_checks.follows_item(table, shape.items[0], at):
-            inquiry.warnings.append(
+            request.notes.warn(
                 f'"{table.names[at]}" follows from the item, and findings will say so. '
                 f"{option('category', table.names[at])} in place of {option('column')} leaves those out."
             )
@@ -53,25 +60,24 @@ def _with_made(shape: Shape, table: Table, inquiry: Inquiry) -> Shape:
         if at not in in_use:
             cause = UsageError(f'"{table.names[at]}" gives no items of its own, so {option("bin")} cannot cut it.')
             role = "category" if reading.item and layout_checks.follows_item(table, shape.items[0], at) else "column"
-            raise Doubt(cause, [{role: (*getattr(reading, role), cut.column)}, {"layout": "table"}])
+            raise Ambiguity(cause, [{role: (*getattr(reading, role), cut.column)}, {"layout": "table"}])
         bins[at] = cut
     return replace(shape, beside=beside, categories=categories, bins=bins)
 
 
-def _layout(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
-    reading = inquiry.reading
-    check_columns(len(table.names), inquiry.label)
-    if table.bare and not reading.named_columns() and not reading.split and table.stream.head:
+def _layout(table: Table, request: ReadRequest) -> Verdict[Shape]:
+    reading = request.reading
+    check_columns(len(table.names), request.label)
+    if is_only_lists(table, reading) and table.stream.head:
         return Verdict(Shape("baskets", [], [0], "list"), "each row is a list of items")
     if table.bare and not table.stream.head:
-        raise no_baskets(inquiry.label)
-    keys, chosen, item = _named(table, inquiry)
+        raise no_baskets(request.label)
+    keys, chosen, item = _named(table, request)
     if not table.stream.head:
-        raise no_baskets(inquiry.label)
+        raise no_baskets(request.label)
     if table.assumes:
-        _unclear(table, inquiry, "its first line is no header")
+        _unclear(table, request, "its first line is no header")
     left_out = {*keys, *table.spare, *range(reading.leading_ids or 0)}
-    inquiry.heeded.add("leading_ids")
     others = chosen or [at for at in range(len(table.names)) if at not in left_out]
     layout = reading.layout or ("table" if (chosen or reading.bin) and table.layout != "onehot" else table.layout)
     if (
@@ -81,53 +87,53 @@ def _layout(table: Table, inquiry: Inquiry) -> Verdict[Shape]:
     ):
         item = others[0]
     if item is not None:
-        return _one_column(table, inquiry, keys, item)
+        return _one_column(table, request, keys, item)
     if reading.split:
-        _unclear(table, inquiry, f"{option('split')} needs {option('item')} too")
+        _unclear(table, request, f"{option('split')} needs {option('item')} too")
     if not others:
-        _unclear(table, inquiry, "no column is left to hold items")
+        _unclear(table, request, "no column is left to hold items")
     for at in others if layout in ("baskets", "table") else others[:100] if layout == "onehot" else []:
-        _check_flat(table, inquiry, at, _type(table, at))
+        _check_flat(table, request, at, _type(table, at))
     if layout == "baskets":
-        if not reading.named_columns() and reading.leading_ids is None and inquiry.purpose == "mine":
-            layout_checks.about_cells_as_items(table, inquiry, others)
+        if not reading.named_columns() and reading.leading_ids is None and request.purpose == "mine":
+            layout_checks.about_cells_as_items(table, request, others)
         return Verdict(Shape(layout, keys, others), "each cell is an item")
     if layout == "table":
         if repeated := [name for name, times in Counter(table.names[at] for at in others).items() if times > 1]:
-            raise SourceError(f'{inquiry.label} has several columns named "{repeated[0]}". Give each its own name.')
+            raise SourceError(f'{request.label} has several columns named "{repeated[0]}". Give each its own name.')
         if not (reading.layout or reading.named_columns() or reading.leading_ids):
-            layout_checks.about_attributes(table, inquiry, others)
+            layout_checks.about_attributes(table, request, others)
         elif not (reading.layout or reading.basket or reading.column or reading.leading_ids is not None):
             binned = [places_named(table.names, cut.column)[0] for cut in reading.bins()]
-            layout_checks.about_bins_alone(table, inquiry, others, binned)
+            layout_checks.about_bins_alone(table, request, others, binned)
         return Verdict(Shape(layout, keys, others), "each cell gives the item column=value")
     if layout is None and any(pa.types.is_nested(_type(table, at)) for at in others[:100]):
-        _unclear(table, inquiry)
-    return onehot.judge(table, inquiry, keys, others, asked_for=layout == "onehot") or _unclear(table, inquiry)
+        _unclear(table, request)
+    return onehot.judge(table, request, keys, others, asked_for=layout == "onehot") or _unclear(table, request)
 
 
-def _named(table: Table, inquiry: Inquiry) -> tuple[list[int], list[int], int | None]:
-    reading, names = inquiry.reading, table.names
+def _named(table: Table, request: ReadRequest) -> tuple[list[int], list[int], int | None]:
+    reading, names = request.reading, table.names
     try:
-        keys = [find_column(names, name, "basket", inquiry.label) for name in reading.basket]
-        chosen = [find_column(names, name, "column", inquiry.label) for name in reading.column]
-        item = find_column(names, reading.item, "item", inquiry.label) if reading.item else None
+        keys = [find_column(names, name, "basket", request.label) for name in reading.basket]
+        chosen = [find_column(names, name, "column", request.label) for name in reading.column]
+        item = find_column(names, reading.item, "item", request.label) if reading.item else None
         for role, named in (("category", reading.category), ("bin", [cut.column for cut in reading.bins()])):
             for name in named:
-                find_column(names, name, role, inquiry.label)
+                find_column(names, name, role, request.label)
     except NotFoundError as error:
-        if inquiry.purpose != "mine":
+        if request.purpose != "mine":
             # The model's options cannot be given again.
             cause = str(error).partition(" Try ")[0]
-            raise Doubt(NotFoundError(f"{cause} Name the columns as the model's first source did.")) from None
+            raise Ambiguity(NotFoundError(f"{cause} Name the columns as the model's first source did.")) from None
         for cut in reading.bins():
             column = re.sub("[:=][^:=]*$", "", cut.column)
             if not places_named(names, cut.column) and places_named(names, column):
                 forms = f"{column}, {column}:5 or {column}=18,65"
                 raise UsageError(f"{option('bin')} is written as {forms}, not as {cut.column}.") from None
-        raise Doubt(error, suggestions.renamings(table, reading)) from None
+        raise Ambiguity(error, suggestions.renamings(table, reading)) from None
     if item in keys:
-        raise Doubt(f'"{names[item or 0]}" cannot tell both the basket and the item.')
+        raise Ambiguity(f'"{names[item or 0]}" cannot tell both the basket and the item.')
     return keys, list(dict.fromkeys(chosen)), item
 
 
@@ -143,11 +149,10 @@ def _holds_lists(table: Table, at: int, layout: str | None, *, known: bool) -> b
     return spelled or is_list(_type(table, at))
 
 
-def _one_column(table: Table, inquiry: Inquiry, keys: list[int], at: int) -> Verdict[Shape]:
-    reading, kind = inquiry.reading, _type(table, at)
+def _one_column(table: Table, request: ReadRequest, keys: list[int], at: int) -> Verdict[Shape]:
+    reading, kind = request.reading, _type(table, at)
     layout = "long" if keys and reading.item and reading.layout != "baskets" else "baskets"
-    _check_flat(table, inquiry, at, kind.value_type if is_list(kind) else kind)
-    inquiry.heeded.add("split")
+    _check_flat(table, request, at, kind.value_type if is_list(kind) else kind)
     if reading.split:
         return Verdict(Shape(layout, keys, [at], "split"), "the cells of one column are split into items")
     if is_list(kind):
@@ -155,46 +160,46 @@ def _one_column(table: Table, inquiry: Inquiry, keys: list[int], at: int) -> Ver
     item = Column(at, [row[at] for row in table.sample])
     if keys and (at in table.json or is_json(kind)) and not reading.keeps_zeros:
         return Verdict(Shape(layout, keys, [at], "json"), "one column holds JSON")
-    if _spell_lists(item, inquiry) or not (keys or item.counts):
-        return Verdict(Shape(layout, keys, [at], "spelled"), "the cells of one column spell lists of items")
+    spelled = _spell_lists(item, reading)
+    if spelled or not (keys or item.counts):
+        return Verdict(
+            Shape(layout, keys, [at], "spelled", spelled=spelled), "the cells of one column spell lists of items"
+        )
     if not keys:
-        _unclear(table, inquiry, f'"{table.names[at]}" holds single items, so {option("basket")} is needed too')
-    if inquiry.purpose == "mine" and reading.layout != "long":
-        layout_checks.about_single_items(table, inquiry, keys, item)
-    return Verdict(Shape(layout, keys, [at], "single"), "rows with one id are a basket")
+        _unclear(table, request, f'"{table.names[at]}" holds single items, so {option("basket")} is needed too')
+    if request.purpose == "mine" and reading.layout != "long":
+        layout_checks.about_single_items(table, request, keys, item)
+    return Verdict(Shape(layout, keys, [at], "single", spelled=spelled), "rows with one id are a basket")
 
 
-def _spell_lists(column: Column, inquiry: Inquiry) -> bool:
-    """A few appended cells may not show what the first source did."""
+def _spell_lists(column: Column, reading: Reading) -> bool | None:
+    """Return whether cells in brackets are lists, as the model's first source settled it. None means there are none."""
     bracketed = [list_cells.parsed(cell) is not None for cell in column.counts]
-    if inquiry.reading.spelled is not None and all(bracketed):
-        return inquiry.reading.spelled
-    spelled = list_cells.spell_lists(column.cells)
-    if inquiry.purpose == "mine" and any(bracketed):
-        inquiry.remember(spelled=spelled)
-    return spelled
+    if reading.spelled is not None and all(bracketed):
+        return reading.spelled
+    return list_cells.spell_lists(column.cells) if any(bracketed) else None
 
 
-def _check_flat(table: Table, inquiry: Inquiry, at: int, kind: pa.DataType) -> None:
+def _check_flat(table: Table, request: ReadRequest, at: int, kind: pa.DataType) -> None:
     if pa.types.is_nested(kind):
         raise SourceError(
-            f'"{table.names[at]}" in {inquiry.label} holds nested values, which are not items. '
+            f'"{table.names[at]}" in {request.label} holds nested values, which are not items. '
             f"Name another column, or pick out the items with {option('query')}."
         )
 
 
-def _unclear(table: Table, inquiry: Inquiry, why: str = "its layout is not clear") -> NoReturn:
+def _unclear(table: Table, request: ReadRequest, why: str = "its layout is not clear") -> NoReturn:
     names = "" if table.assumes else f" Its columns are {listing(filter(None, table.names))}."
     columns = columns_of(table.sample, table.names)
     first = columns[0]
     if len(first.counts) == first.filled > 4 and not first.full and first.cells[0] and first.kind in ("whole", "code"):
-        raise Doubt(
-            f'"{first.name}" in {inquiry.label} seems to give each order\'s id only on its first row, and a row '
+        raise Ambiguity(
+            f'"{first.name}" in {request.label} seems to give each order\'s id only on its first row, and a row '
             "with no id would be skipped. Fill the ids down."
         )
-    fixes = suggestions.fixes(table, inquiry.reading, columns)
-    raise Doubt(
-        f"cannot tell the baskets of {inquiry.label}: {why}.{names}",
+    fixes = suggestions.fixes(table, request.reading, columns)
+    raise Ambiguity(
+        f"cannot tell the baskets of {request.label}: {why}.{names}",
         ({**table.assumes, **fix} for fix in fixes),
         f"{option('layout', 'baskets')} takes each cell for an item, onehot each column, and table each column=value.",
     )

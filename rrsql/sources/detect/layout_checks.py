@@ -6,13 +6,14 @@ from rrsql.sources.detect import suggestions
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec.columns import places_named
-from rrsql.sources.spec.verdicts import Inquiry, written
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import written
 from rrsql.sources.stats import lines, order_lines
 from rrsql.sources.stats.cells import shown
 from rrsql.sources.stats.columns import Column, columns_of, few, slots
 
 
-def about_single_items(table: Table, inquiry: Inquiry, keys: list[int], item: Column) -> None:
+def about_single_items(table: Table, request: ReadRequest, keys: list[int], item: Column) -> None:
     """Where ids repeat, rows make baskets as they are, so the signs of several items in a cell must be stronger."""
     rows = len(table.sample)
     one_each = len({tuple(row[at] for at in keys) for row in table.sample}) >= 0.98 * rows > 1
@@ -26,36 +27,36 @@ def about_single_items(table: Table, inquiry: Inquiry, keys: list[int], item: Co
     ):
         return
     example = shown(next(cell for cell in item.cells if mark in cell))
-    cause = f'the cells of "{table.names[item.place]}" in {inquiry.label} seem to hold several items, as in {example}.'
-    inquiry.suspect(cause, {"split": list_cells.written(mark)}, {"layout": "long"})
+    cause = f'the cells of "{table.names[item.place]}" in {request.label} seem to hold several items, as in {example}.'
+    request.suspect(cause, {"split": list_cells.written(mark)}, {"layout": "long"})
 
 
-def about_cells_as_items(table: Table, inquiry: Inquiry, places: list[int]) -> None:
+def about_cells_as_items(table: Table, request: ReadRequest, places: list[int]) -> None:
     rows = [[row[at] for at in places] for row in table.sample]
     columns = [column for column in columns_of(table.sample, table.names) if column.place in places]
     numbered = slots(table.names, table.sample)
     if others := [column for column in columns if numbered and column.place not in numbered and column.counts]:
-        cause = f'"{others[0].name}" in {inquiry.label} is not one of its numbered columns, and seems to hold no items.'
-        inquiry.suspect(
+        cause = f'"{others[0].name}" in {request.label} is not one of its numbered columns, and seems to hold no items.'
+        request.suspect(
             cause, suggestions.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
         )
     if (found := lines.leading(few(rows))).value:
-        cause = f'"{table.names[places[found.value - 1]]}" in {inquiry.label} seems to be {found.reason}, and no item.'
-        inquiry.suspect(cause, {"leading_ids": places[found.value - 1] + 1}, {"leading_ids": 0})
+        cause = f'"{table.names[places[found.value - 1]]}" in {request.label} seems to be {found.reason}, and no item.'
+        request.suspect(cause, {"leading_ids": places[found.value - 1] + 1}, {"leading_ids": 0})
     names = [table.names[at] for at in places]
     if len(rows) >= 8 and 2 * len(set(names) & {cell for row in rows for cell in row}) > sum(map(bool, names)) / 2 + 1:
-        inquiry.warnings.append(
-            f"The column names of {inquiry.label} are items too. If they are its first basket, read it with no header."
+        request.notes.warn(
+            f"The column names of {request.label} are items too. If they are its first basket, read it with no header."
         )
 
 
-def about_bins_alone(table: Table, inquiry: Inquiry, places: list[int], binned: list[int]) -> None:
+def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binned: list[int]) -> None:
     """To bin a column says that the rows are records only if they are no order lines, and have no ids."""
     columns = columns_of(few(table.sample), table.names)
-    fix = next(suggestions.fixes(table, inquiry.reading, columns), {})
+    fix = next(suggestions.fixes(table, request.reading, columns), {})
     keys = [columns[places_named(table.names, name)[0]] for name in fix.get("basket", ())]
     if "item" in fix and keys and len(keys[0].counts) >= 10 and keys[0].place not in binned:
-        inquiry.suspect(f"the rows of {inquiry.label} seem to be order lines.", fix, {"layout": "table"})
+        request.suspect(f"the rows of {request.label} seem to be order lines.", fix, {"layout": "table"})
     others = [column for column in columns if column.place in places and column.place not in binned]
     if ids := [
         column
@@ -63,8 +64,8 @@ def about_bins_alone(table: Table, inquiry: Inquiry, places: list[int], binned: 
         if column.unique and column.filled >= 12 and (column.rising or column.kind in ("code", "word"))
     ]:
         chosen = [column for column in columns if column.place in places and column not in ids]
-        cause = f'"{ids[0].name}" in {inquiry.label} seems to be an id, and no item.'
-        inquiry.suspect(cause, suggestions.only(table, chosen, ids), {"layout": "table"})
+        cause = f'"{ids[0].name}" in {request.label} seems to be an id, and no item.'
+        request.suspect(cause, suggestions.only(table, chosen, ids), {"layout": "table"})
 
 
 def follows_item(table: Table, item: int, place: int) -> bool:
@@ -75,26 +76,26 @@ def follows_item(table: Table, item: int, place: int) -> bool:
     return bool(varies) and pairs.total() >= max(30, 3 * len(usual)) and sum(usual.values()) >= 0.9 * pairs.total()
 
 
-def about_attributes(table: Table, inquiry: Inquiry, places: list[int]) -> None:
+def about_attributes(table: Table, request: ReadRequest, places: list[int]) -> None:
     """ARFF and Orange files are tables of attributes, though people also put other layouts in them."""
     columns = [column for column in columns_of(few(table.sample), table.names) if column.place in places]
     if len(table.sample) < 12:
         return
-    fix = next(suggestions.fixes(table, inquiry.reading, columns_of(few(table.sample), table.names)), {})
+    fix = next(suggestions.fixes(table, request.reading, columns_of(few(table.sample), table.names)), {})
     if (
         len(columns) <= 3
         and "basket" in fix
         and (found := order_lines.in_runs(columns))
         and len(found.keys[0].counts) >= 5
     ):
-        inquiry.suspect(f"the rows of {inquiry.label} seem to be order lines.", fix, {"layout": "table"})
+        request.suspect(f"the rows of {request.label} seem to be order lines.", fix, {"layout": "table"})
     elif ids := [column for column in columns if column.unique and column.kind in ("whole", "code") and column.rising]:
         fix = suggestions.only(table, [column for column in columns if column not in ids], ids)
-        inquiry.suspect(
-            f'"{ids[0].name}" in {inquiry.label} seems to be an id, and no item.',
+        request.suspect(
+            f'"{ids[0].name}" in {request.label} seems to be an id, and no item.',
             fix,
             {"layout": "table"},
             refuse=len(table.flags) == len(table.names) - len(ids),
         )
     elif "split" in fix or fix.get("layout") == "baskets" or (fix == {"layout": "onehot"} and not table.flags):
-        inquiry.warnings.append(f"The items of {inquiry.label} are name=value. It may rather need {written(fix)}.")
+        request.notes.warn(f"The items of {request.label} are name=value. It may rather need {written(fix)}.")

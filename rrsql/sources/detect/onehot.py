@@ -1,22 +1,13 @@
 """One-hot tables: whether a table is one, which column holds ids, and which cells say that an item is there."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
-import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
-
-from rrsql.calls import option
-from rrsql.sources.detect import suggestions
-from rrsql.sources.rows.batches import Batch, Cells
-from rrsql.sources.rows.cell_text import TEXT, coded
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec.columns import name_for
 from rrsql.sources.spec.plan import Shape
-from rrsql.sources.spec.verdicts import Doubt, Fix, Inquiry, Verdict
-from rrsql.sources.stats.cells import amount, is_mark, meanings, shown
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.stats.cells import amount, is_mark, meanings
 from rrsql.sources.stats.columns import Column, are_marks, columns_of
 
 _ID_NAME = re.compile(
@@ -29,34 +20,40 @@ _ID_ENDING = re.compile(r"[a-z](No|Nr|Id|ID|Num|Number)$|#$")
 
 
 def judge(
-    table: Table, inquiry: Inquiry, keys: list[int], places: list[int], *, asked_for: bool
+    table: Table, request: ReadRequest, keys: list[int], places: list[int], *, asked_for: bool
 ) -> Verdict[Shape] | None:
     """None if it was not asked for, and the columns do not hold marks."""
-    reading, every = inquiry.reading, columns_of(table.sample, table.names)
+    reading, every = request.reading, columns_of(table.sample, table.names)
     columns = [every[at] for at in places]
     ids = next((column for column in columns if column.name == reading.id_column), None)
     if not (reading.named_columns() or reading.id_column or reading.leading_ids is not None or table.layout):
-        ids = _id_column(table, inquiry, columns, asked_for)
+        ids = _id_column(table, request, columns, asked_for)
     columns = [column for column in columns if column is not ids]
     if not columns or not (asked_for or _hold_marks(columns)):
         return None
-    inquiry.remember(id_column=ids.name if ids else reading.id_column)
-    checked, numbers_rows = inquiry.purpose == "mine", bool(ids and _INDEX_NAME.fullmatch(ids.name.strip()))
-    joins = (inquiry.with_ids or (reading.keeps_ids and reading.kind in ("copy", "follow"))) and not numbers_rows
+    checked, numbers_rows = request.purpose == "mine", bool(ids and _INDEX_NAME.fullmatch(ids.name.strip()))
+    joins = (request.with_ids or (reading.keeps_ids and reading.kind in ("copy", "follow"))) and not numbers_rows
     found = [ids.place] if ids and not keys and (checked or (joins and ids.name == reading.id_column)) else []
-    places, other = [column.place for column in columns], _meanings(columns, inquiry)
-    shape = Shape("onehot", keys or found, places, None, bool(found) and checked, not asked_for, other, numbers_rows)
+    shape = Shape(
+        "onehot",
+        keys or found,
+        [column.place for column in columns],
+        one_row_each=bool(found) and checked,
+        guessed=not asked_for,
+        marks=_meanings(columns, request),
+        numbers_rows=numbers_rows,
+        id_column=ids.name if ids else None,
+    )
     return Verdict(shape, "a column is an item where it is marked, or above 0")
 
 
-def _meanings(columns: list[Column], inquiry: Inquiry) -> dict[str, float]:
+def _meanings(columns: list[Column], request: ReadRequest) -> dict[str, float]:
     """A model keeps those of its first source, as a later one may not show them."""
-    if inquiry.purpose != "mine":
-        return dict(inquiry.reading.marks)
+    if request.purpose != "mine":
+        return dict(request.reading.marks)
     values = {cell for column in columns for cell in set(column.cells) if isinstance(cell, str)}
     if (other := meanings(values)) != meanings(values - {""}):
-        raise Doubt(f"{inquiry.label} has ticks, crosses and blanks, so a cross could mean either. Use one mark.")
-    inquiry.remember(marks=tuple(other.items()))
+        raise Ambiguity(f"{request.label} has ticks, crosses and blanks, so a cross could mean either. Use one mark.")
     return other
 
 
@@ -77,12 +74,12 @@ def _plain(marks: set[str]) -> bool:
     return not any(len(mark) == 1 and mark.isalpha() for mark in marks)
 
 
-def _id_column(table: Table, inquiry: Inquiry, columns: list[Column], asked_for: bool) -> Column | None:
+def _id_column(table: Table, request: ReadRequest, columns: list[Column], asked_for: bool) -> Column | None:
     """The one column, different in every row, that cannot be an item or is named like an id.
 
     Only a model's first source is searched further: in a few appended rows, any amounts may differ.
     """
-    first = inquiry.purpose == "mine"
+    first = request.purpose == "mine"
     for column in columns:
         leading, name = column is columns[0], column.name.strip()
         if column.only_marks and not leading:
@@ -92,9 +89,9 @@ def _id_column(table: Table, inquiry: Inquiry, columns: list[Column], asked_for:
             if named or (leading and not asked_for) or all(amount(cell) is None for cell in column.cells):
                 return column
             if first and asked_for and len(column.cells) >= (8 if column.rising else 20):
-                _suspect_id(table, inquiry, column, "differs in every row")
+                _suspect_id(table, request, column, "differs in every row")
         if first and asked_for and _numbers_the_rows(column, columns, named):
-            _suspect_id(table, inquiry, column, "has a number in every row")
+            _suspect_id(table, request, column, "has a number in every row")
     return None
 
 
@@ -109,41 +106,6 @@ def _numbers_the_rows(column: Column, columns: list[Column], named: bool) -> boo
     return min(numbers) > 10 * max([10, *others])
 
 
-def _suspect_id(table: Table, inquiry: Inquiry, column: Column, why: str) -> None:
-    cause = f'"{column.name}" in {inquiry.label} {why}, as an id does.'
-    inquiry.suspect(cause, {"basket": (name_for(table.names, column.place),)}, {"leading_ids": 0})
-
-
-def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) -> NDArray[np.bool_]:
-    """Which of the cells say that their item is there. One that says neither is refused."""
-    amounts = _amounts(cells.values, shape.marks)
-    odd = np.isnan(amounts) | ((amounts != 0) & (amounts != 1) if shape.guessed else False)
-    if odd.any():
-        at = np.flatnonzero(odd)[cells.rows[odd].argmin()]
-        place, value = int(cells.places[at]), shown(str(cells.values[at].as_py()))
-        where = f'{label}, {batch.where(cells.rows[at])}, column {place + 1}: "{table.names[place]}" holds {value}'
-        if not np.isnan(amounts[at]):
-            raise Doubt(f"{where}, where the rest is marks. Mend it, unless it is a quantity.", [{"layout": "onehot"}])
-        advice = f"Mend that cell, or choose the columns with {option('column')}."
-        raise Doubt(f"{where}, which is no mark and no number. {advice}", _without(table, shape, place))
-    return amounts > 0
-
-
-def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
-    """Leaving a column out is offered only if it holds no marks to speak of."""
-    every = columns_of(table.sample, table.names)
-    if 2 * sum(times for cell, times in every[place].counts.items() if amount(cell) is None) <= every[place].filled:
-        return []
-    hot = [every[at] for at in shape.items if every[at].holds_amounts]
-    others = [column for column in every if column not in hot and column.place not in {*shape.keys, *table.spare}]
-    return [{"layout": "onehot", **suggestions.only(table, hot, others)}] if hot else []
-
-
-def _amounts(values: Any, marks: Mapping[str, float]) -> NDArray[np.float64]:
-    """NaN where a cell is neither a mark nor a number."""
-    kind = values.type
-    if not marks and (pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
-        return np.nan_to_num(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))  # type: ignore[no-any-return]
-    codes, distinct = coded(values)
-    texts = [(text or "").strip().lower() for text in distinct.cast(TEXT).to_pylist()]
-    return np.array([*(marks.get(text, amount(text)) for text in texts), 0], np.float64)[codes]
+def _suspect_id(table: Table, request: ReadRequest, column: Column, why: str) -> None:
+    cause = f'"{column.name}" in {request.label} {why}, as an id does.'
+    request.suspect(cause, {"basket": (name_for(table.names, column.place),)}, {"leading_ids": 0})

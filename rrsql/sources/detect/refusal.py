@@ -1,4 +1,4 @@
-"""Turns a doubt into a refusal, with a whole call that has been tried on the top of the source."""
+"""Turns a ambiguity into a refusal, with a whole call that has been tried on the top of the source."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,7 @@ from typing import Any
 from rrsql.calls import call
 from rrsql.errors import Error
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Doubt
+from rrsql.sources.spec.verdicts import Ambiguity
 
 MAX_TRIALS = 30
 
@@ -21,18 +21,18 @@ class Adviser:
     """The options that the call takes, if not all."""
     _tried: list[Reading] = field(default_factory=list)
 
-    def refusal(self, doubt: Doubt, **shown: Any) -> Error:
+    def refusal(self, ambiguity: Ambiguity, **shown: Any) -> Error:
         """`shown` are options that must be written otherwise than they were given."""
-        found = self._settle(doubt, {})
+        found = self._settle(ambiguity, {})
         causes, changes, outcome = found or ([], {}, "")
-        lines = [str(doubt.error), *(cause[0].upper() + cause[1:] for cause in causes)]
+        lines = [str(ambiguity.error), *(cause[0].upper() + cause[1:] for cause in causes)]
         if found and (command := call(changes | shown)):
             lines += [f"Tried on its top, this gives {outcome}:", f"  {command}"]
-        return type(doubt.error)("\n".join([*lines, *filter(None, [doubt.otherwise])]))
+        return type(ambiguity.error)("\n".join([*lines, *filter(None, [ambiguity.otherwise])]))
 
-    def _settle(self, doubt: Doubt, changes: dict[str, Any]) -> tuple[list[str], dict[str, Any], str] | None:
-        """One fix may bring the next doubt to light, as the right encoding does a header."""
-        for fix in doubt.fixes:
+    def _settle(self, ambiguity: Ambiguity, changes: dict[str, Any]) -> tuple[list[str], dict[str, Any], str] | None:
+        """One fix may bring the next ambiguity to light, as the right encoding does a header."""
+        for fix in ambiguity.fixes:
             wanted = changes | dict(fix)
             reading = replace(self.reading, **wanted)
             if reading in (self.reading, *self._tried) or len(self._tried) >= MAX_TRIALS:
@@ -43,7 +43,7 @@ class Adviser:
             try:
                 reading.check()
                 return [], wanted, self.trial(reading)
-            except Doubt as further:
+            except Ambiguity as further:
                 if found := self._settle(further, wanted):
                     return [str(further.error), *found[0]], *found[1:]
             except Error:

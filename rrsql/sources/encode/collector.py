@@ -19,6 +19,7 @@ from rrsql.errors import LimitError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources.encode.group_pairs import Pairs, grouped, reordered
 from rrsql.sources.rows.cell_text import TEXT, Codes, is_text
+from rrsql.sources.rows.coded import Coded, Items
 from rrsql.sources.rows.table import no_baskets
 from rrsql.sources.rows.text_bytes import encoded
 
@@ -29,20 +30,6 @@ UNSETTLED = 2_000_000
 """So many values may wait before they are looked up among those of earlier batches."""
 
 _NO_BASKET = 2**31 - 1
-
-
-class Coded(NamedTuple):
-    """Places in `distinct`, where a value may yet stand twice. A code of -1 is no value, and nor is a NULL."""
-
-    codes: Codes
-    distinct: Any
-
-
-class Items(NamedTuple):
-    """Items of one batch, and the row of each; or None, for one item in each row."""
-
-    rows: NDArray[Any] | None
-    coded: Coded
 
 
 class Numbered(NamedTuple):

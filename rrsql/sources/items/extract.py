@@ -1,7 +1,7 @@
 """Reads batches in the shape that was judged, into their baskets' ids and their items."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,28 +10,27 @@ import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.detect import onehot
-from rrsql.sources.encode.collector import Coded, Items
+from rrsql.sources.items import onehot_marks
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Batch, Index, Lines
 from rrsql.sources.rows.cell_text import TEXT, cleaned, coded, is_list, is_text
+from rrsql.sources.rows.coded import Coded, Items
 from rrsql.sources.rows.table import Table
 from rrsql.sources.rows.text_bytes import in_runs
-from rrsql.sources.spec.columns import places_named
-from rrsql.sources.spec.plan import Shape
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.plan import ReadPlan
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.sources.stats.cells import SPREADSHEET_ERRORS, shown
 
 
-class Reader:
-    def __init__(self, table: Table, shape: Shape, inquiry: Inquiry) -> None:
-        self._table, self._shape, self._inquiry = table, shape, inquiry
-        self.titles = _titles(table.names, shape, inquiry)
-        """The columns' names, as items have them."""
-        self._names = pa.array(self.titles, TEXT)
+class Extractor:
+    """Takes the basket ids and the items out of a table's batches, as the plan says."""
+
+    def __init__(self, table: Table, plan: ReadPlan, request: ReadRequest) -> None:
+        self._table, self._shape, self._reading, self._request = table, plan.shape, plan.reading, request
+        self._names = pa.array(plan.titles, TEXT)
         self._told_of_errors = False
-        self._warned_before = len(inquiry.warnings)
-        """Batches are read in a second thread, whose warning is to have the same place however that is timed."""
+        self._warned_before = len(request.notes.warnings)
+        """Batches are read in a second thread. Its warning goes at this place in the list, whatever the timing."""
 
     def keys(self, batch: Batch) -> Coded | None:
         """A key of several columns is their JSON array."""
@@ -45,7 +44,7 @@ class Reader:
 
     def _key(self, batch: Batch, place: int) -> Coded:
         values = batch.column(place)
-        if pa.types.is_decimal(values.type) and self._inquiry.reading.keeps_zeros:
+        if pa.types.is_decimal(values.type) and self._reading.keeps_zeros:
             values = pa.array([value if value is None else format(value, "f") for value in values.to_pylist()], TEXT)
         return self.texts(in_runs(values), batch, None, place)
 
@@ -60,7 +59,7 @@ class Reader:
         elif shape.layout == "baskets":
             # With no header, a line may be longer than any in the sample.
             beyond = range(len(self._names), int(batch.lengths.max())) if isinstance(batch, Lines) else []
-            for cells in batch.cells([*shape.items, *(() if self._inquiry.reading.column else beyond)]):
+            for cells in batch.cells([*shape.items, *(() if self._reading.column else beyond)]):
                 yield Items(cells.rows, self.texts(cells.values, batch, cells.rows, cells.places))
         else:
             yield from self._marked(batch, [place for place in unbinned if place in self._table.flags])
@@ -78,7 +77,7 @@ class Reader:
         if self._shape.cells != "split":
             return Items(rows, self.texts(values, batch, rows, place))
         codes, distinct = self.texts(values, batch, rows, place)
-        parts = pc.split_pattern(distinct.cast(TEXT), list_cells.separator(self._inquiry.reading.split or ""))
+        parts = pc.split_pattern(distinct.cast(TEXT), list_cells.separator(self._reading.split or ""))
         values, rows = _flattened(parts.take(pa.array(codes, mask=codes < 0)), rows)
         codes, distinct = coded(values)
         return Items(rows, Coded(codes, cleaned(distinct, trim=True)))
@@ -96,9 +95,9 @@ class Reader:
             raise SourceError(f"{where} holds {shown(texts[parsed.index(None)])}, which is no list. Mend that cell.")
         return pa.array(parsed, pa.large_list(TEXT)).take(pa.array(codes, mask=codes < 0))
 
-    def _marked(self, batch: Batch, places: list[int]) -> Iterator[Items]:
+    def _marked(self, batch: Batch, places: Sequence[int]) -> Iterator[Items]:
         for cells in batch.cells(places) if places else []:
-            there = onehot.present(cells, batch, self._table, self._shape, self._inquiry.label)
+            there = onehot_marks.present(cells, batch, self._table, self._shape, self._request.label)
             yield Items(cells.rows[there], Coded(cells.places[there].astype(np.int32), cleaned(self._names, False)))
 
     def _named(self, batch: Batch, places: list[int]) -> Iterator[Items]:
@@ -114,12 +113,12 @@ class Reader:
     def texts(self, values: Any, batch: Batch, rows: Index | None, places: Index | int) -> Coded:
         if pa.types.is_nested(values.type) and not (isinstance(places, int) and places in self._shape.keys):
             raise SourceError(
-                f"{self._inquiry.label} has nested values from {batch.where(0)} on, which are not items. "
+                f"{self._request.label} has nested values from {batch.where(0)} on, which are not items. "
                 f"Mend them, or pick out the items with {option('query')}."
             )
-        codes, distinct = coded(values, self._inquiry.reading.keeps_zeros)
-        distinct = cleaned(distinct, self._inquiry.from_file)
-        if self._inquiry.from_file and is_text(distinct.type):
+        codes, distinct = coded(values, self._reading.keeps_zeros)
+        distinct = cleaned(distinct, self._request.from_file)
+        if self._request.from_file and is_text(distinct.type):
             errors = pc.is_in(distinct, pa.array(SPREADSHEET_ERRORS, TEXT))
             if errors.true_count:
                 at = int(np.append(errors.to_numpy(zero_copy_only=False), False)[codes].argmax())
@@ -132,24 +131,14 @@ class Reader:
         in_workbook = self._table.errors_are_blank
         if not self._told_of_errors:
             outcome = "are taken for blank" if in_workbook else "are taken as they are written"
-            self._inquiry.warnings.insert(self._warned_before, f"{where}, a spreadsheet's error. Such cells {outcome}.")
+            warning = f"{where}, a spreadsheet's error. Such cells {outcome}."
+            self._request.notes.warnings.insert(self._warned_before, warning)
         self._told_of_errors = True
         return pc.if_else(errors, pa.scalar(None, TEXT), distinct) if in_workbook else distinct
 
     def cell(self, batch: Batch, row: int, place: int) -> str:
         column = "" if self._table.bare or place >= len(self._names) else f' column "{self._table.names[place]}",'
-        return f"{self._inquiry.label}, {batch.where(row)},{column}"
-
-
-def _titles(names: list[str], shape: Shape, inquiry: Inquiry) -> list[str]:
-    """A later source may have a header in another case, or a column that is named by its place."""
-    reading = inquiry.reading
-    if inquiry.purpose == "mine" and (shape.cells or shape.layout == "table"):
-        every = shape.layout == "table" and not reading.column and len(shape.items) <= 1000
-        wanted = [*reading.made_columns(), *(names[at] for at in shape.items if every and at not in shape.bins)]
-        inquiry.remember(titles=tuple((name, names[places_named(names, name)[0]]) for name in wanted))
-    first = {at: title for name, title in inquiry.reading.titles for at in places_named(names, name)[:1]}
-    return [first.get(at, name) for at, name in enumerate(names)]
+        return f"{self._request.label}, {batch.where(row)},{column}"
 
 
 def _flattened(values: Any, rows: Index | None) -> tuple[Any, Index]:

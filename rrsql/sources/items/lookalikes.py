@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.sources.rows.cell_text import TEXT
+from rrsql.texts import respelled
 
 _NO_BREAK = str.maketrans("\xa0\u2007\u202f", "   ")
 _UNSEEN = re.compile("[\\s\u200b-\u200f\u2060\ufeff\xad]")
@@ -18,6 +19,11 @@ _DATE = r"\d{4}-\d\d-\d\d$"
 
 def composed(name: str) -> str:
     return unicodedata.normalize("NFC", name).translate(_NO_BREAK)
+
+
+def spellings(item: str, from_file: bool) -> set[str]:
+    """Return the names that an item which was given in an option may have once the source is read."""
+    return {item, composed(item).strip() if from_file else respelled(item)}
 
 
 def named(names: Any, from_file: bool, known: Callable[[], Iterable[str]] | None) -> Any:

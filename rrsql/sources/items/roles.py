@@ -1,12 +1,14 @@
 """Tells a model's products from its segments, categories and attributes, for the size test and the bundles."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rrsql.mining.baskets import Minable, Role
+from rrsql.mining.baskets import Minable, Role, Under
 from rrsql.sources.items.lookalikes import composed
 from rrsql.sources.spec.bins import NUMBER, form_of_ranges
 from rrsql.sources.spec.reading import Reading
@@ -47,3 +49,12 @@ def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
     values = np.bincount(column)
     has_marks = 2 * np.count_nonzero(values == 1) > len(values)
     return np.full(len(column), Role.PRODUCT if has_marks else Role.ATTRIBUTE, np.int8)
+
+
+def categories_by_column(under: Under, model: Reading) -> Mapping[tuple[str, str | None], set[str]]:
+    """For an item and a column's title, the categories of that column that it falls under."""
+    titles = {category: model.title_in(category) for category in {category for _, category in under}}
+    found = defaultdict(set)
+    for item, category in under:
+        found[item, titles[category]].add(category)
+    return found

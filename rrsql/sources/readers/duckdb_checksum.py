@@ -1,6 +1,6 @@
 """Tells that a table is as it was by one scan inside DuckDB, which is far quicker than reading it."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -21,21 +21,20 @@ class Checksum:
         """`values` has SQL for each column that is read, as it is read, by its place."""
         self.of_row = f"hash(hash({', '.join(_hashed(value, kinds[at]) for at, value in values.items())}))"
         self._facts = duckdb.__version__, list(values), list(names), list(map(str, kinds))
+        self.taken: str | None = None
 
     def scan(self, connection: Connection, sql: str) -> str:
         query = f"SELECT count(*), coalesce(sum({self.of_row}), 0) FROM {sql}"
         return self._stamp(*interruptible(connection, lambda: connection.sql(query).fetchall()[0], deadlines.check))
 
-    def taken_from(
-        self, batches: Generator[Any, None, None], done: Callable[[str], None]
-    ) -> Generator[Any, None, None]:
+    def taken_from(self, batches: Generator[Any, None, None]) -> Generator[Any, None, None]:
         """The batches without their last column, which is `of_row`."""
         rows = total = 0
         with closing(batches):
             for batch in batches:
                 rows, total = rows + len(batch), total + int(batch.columns[-1].to_numpy().sum())
                 yield batch.remove_column(batch.num_columns - 1)
-        done(self._stamp(rows, total))
+        self.taken = self._stamp(rows, total)
 
     def _stamp(self, rows: int, total: int) -> str:
         return stamps.of(self._facts, rows, total % 2**64)

@@ -6,18 +6,18 @@ import threading
 import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rrsql.calls import option
 from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
 from rrsql.sources.readers.duckdb_checksum import MOST_COLUMNS, Checksum
+from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.cell_text import as_text
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.store.locks.database_file import held
 from rrsql.store.sql.interrupts import interruptible
 from rrsql.store.sql.session import Connection, quieten, translated
@@ -109,21 +109,22 @@ def unended(query: str) -> str:
     return re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n"
 
 
-def read(connection: Connection, sql: str, inquiry: Inquiry) -> Table:
-    """One pass over anything that DuckDB can select from."""
-    names, kinds, values, checksum = _columns(connection, sql, inquiry.reading)
+def read(connection: Connection, sql: str, request: ReadRequest, resources: ExitStack) -> Opened:
+    """Open anything that DuckDB can select from. A model's own table is checksummed in the same pass."""
+    names, kinds, values, checksum = _columns(connection, sql, request.reading)
     places, selected = list(values), ", ".join(f"{value} AS c{at}" for at, value in values.items())
-    if checksum and inquiry.reading.kind == "table" and inquiry.purpose != "append" and not inquiry.with_ids:
-        batches = streamed(connection, connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}"))
-        batches = checksum.taken_from(batches, partial(setattr, inquiry, "stamp"))
+    if checksum and request.reading.kind == "table" and request.purpose != "append" and not request.with_ids:
+        hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
+        batches = checksum.taken_from(streamed(connection, hashed))
     else:
         batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
     json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
-    return Table(names, Stream(numbered(inquiry.resources.enter_context(closing(batches)), places)), json=json)
+    table = Table(names, Stream(numbered(resources.enter_context(closing(batches)), places)), json=json)
+    return Opened(table, stamp=lambda: checksum.taken if checksum else None)
 
 
 def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
-    """The one that `read` would leave in its inquiry."""
+    """The one that `read` would leave in its request."""
     checksum = _columns(connection, sql, reading)[-1]
     return checksum.scan(connection, sql) if checksum else None
 

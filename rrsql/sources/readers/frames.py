@@ -1,7 +1,7 @@
 """Frames, arrays, Arrow tables and Python collections become Tables."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,12 +9,13 @@ import pyarrow as pa
 
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError
-from rrsql.sources.detect import append_checks
 from rrsql.sources.readers import records
+from rrsql.sources.readers.opened import Opened, Rows
 from rrsql.sources.rows.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
 from rrsql.sources.rows.python_values import column_of, field_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec.verdicts import Doubt, Inquiry
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity
 from rrsql.sources.stats.cells import amount, is_mark, kind_of
 from rrsql.texts import is_collection, text_of
 
@@ -37,22 +38,26 @@ def steady(source: Any) -> Any:
     raise UsageError(f"a source is a path, a table's name, a frame or a list of baskets, not {type(source).__name__}.")
 
 
-def read(source: Any, inquiry: Inquiry) -> Table:
+def read(source: Any, request: ReadRequest, _: ExitStack) -> Opened:
+    return Opened(_rows(source, request))
+
+
+def _rows(source: Any, request: ReadRequest) -> Rows:
     if hasattr(source, "iloc"):
-        return _from_pandas(source.to_frame() if source.ndim == 1 else source, inquiry)
+        return _from_pandas(source.to_frame() if source.ndim == 1 else source, request)
     if hasattr(source, "tocoo"):
-        return _from_scipy(source, inquiry)
+        return _from_scipy(source, request)
     if isinstance(source, np.ndarray):
-        return _from_numpy(np.asarray(source.filled(0) if np.ma.is_masked(source) else source), inquiry)  # type: ignore[attr-defined]
+        return _from_numpy(np.asarray(source.filled(0) if np.ma.is_masked(source) else source), request)  # type: ignore[attr-defined]
     if isinstance(source, Mapping):
-        if not _holds_columns(source, inquiry):
-            return records.table_of(lambda: iter(source.values()), inquiry)
-        zeros = inquiry.reading.keeps_zeros
+        if not _holds_columns(source, request):
+            return records.read(lambda: iter(source.values()), request)
+        zeros = request.reading.keeps_zeros
         columns = [column_of(list(values), zeros) for values in source.values()]
         source = pa.Table.from_arrays(columns, _labels(source, zeros))
     if isinstance(source, list):
-        return records.table_of(lambda: iter(source), inquiry)
-    places = inquiry.reading.needed(source.column_names)
+        return records.read(lambda: iter(source), request)
+    places = request.reading.needed(source.column_names)
     return Table(source.column_names, Stream(numbered(iter([source.select(places)]), places)))
 
 
@@ -60,21 +65,21 @@ def _labels(labels: Any, keep_zeros: bool = False) -> list[str]:
     return [str(label) if keep_zeros else text_of(label) or "" for label in labels]
 
 
-def _holds_columns(source: Mapping[Any, Any], inquiry: Inquiry) -> bool:
+def _holds_columns(source: Mapping[Any, Any], request: ReadRequest) -> bool:
     """A dict of lists is baskets by their ids, unless it has names over even lists that repeat their own values."""
     if not source or not all(
         isinstance(values, list | tuple | range) or hasattr(values, "dtype") for values in source.values()
     ):
         return False
-    lengths, reading, names = {len(values) for values in source.values()}, inquiry.reading, _labels(source)
-    appending = inquiry.purpose == "append"
+    lengths, reading, names = {len(values) for values in source.values()}, request.reading, _labels(source)
+    appending = request.purpose == "append"
     if appending and not reading.header_names() <= {name.casefold() for name in names}:
         return False
     if reading.named_columns() or (
-        reading.layout in ("onehot", "table") and (not appending or append_checks.names_columns(names, inquiry))
+        reading.layout in ("onehot", "table") and (not appending or request.names_a_model_column(names))
     ):
         if len(lengths) > 1:
-            raise SourceError(f"the columns of {inquiry.label} differ in length. Give each a value for every row.")
+            raise SourceError(f"the columns of {request.label} differ in length. Give each a value for every row.")
         return True
     if appending or reading.layout == "baskets" or len(lengths) > 1 or (length := min(lengths.pop(), 100)) < 3:
         return False
@@ -95,18 +100,20 @@ def _from_polars(frame: Any) -> Any:
     return pa.Table.from_arrays(arrays, frame.columns)
 
 
-def _from_numpy(array: Any, inquiry: Inquiry) -> Table:
+def _from_numpy(array: Any, request: ReadRequest) -> Rows:
     if array.dtype.names:
         # As a list, times in nanoseconds would be whole numbers.
         fields = {name: array[name] for name in array.dtype.names}
-        return read({name: of if of.dtype.kind == "M" else of.tolist() for name, of in fields.items()}, inquiry)
+        return _rows({name: of if of.dtype.kind == "M" else of.tolist() for name, of in fields.items()}, request)
     if array.ndim == 2 and array.dtype.kind in "biuf" and array.size:
-        check_columns(array.shape[1], inquiry.label)
-        if array.shape[1] == 1 and not inquiry.reading.layout and np.isin(array, (0, 1)).all():
-            cause = f"{inquiry.label} has a single column of 0 and 1, which seems to be one-hot."
-            raise Doubt(cause, [{"layout": "onehot"}], f"If its rows are baskets, add {option('layout', 'baskets')}.")
-        return records.of_lines(Stream(_row_major(array)), inquiry)
-    return records.table_of(lambda: iter(np.atleast_1d(array).tolist()), inquiry)
+        check_columns(array.shape[1], request.label)
+        if array.shape[1] == 1 and not request.reading.layout and np.isin(array, (0, 1)).all():
+            cause = f"{request.label} has a single column of 0 and 1, which seems to be one-hot."
+            raise Ambiguity(
+                cause, [{"layout": "onehot"}], f"If its rows are baskets, add {option('layout', 'baskets')}."
+            )
+        return Stream(_row_major(array))
+    return records.read(lambda: iter(np.atleast_1d(array).tolist()), request)
 
 
 def _row_major(array: Any) -> Iterator[Lines]:
@@ -117,22 +124,22 @@ def _row_major(array: Any) -> Iterator[Lines]:
         yield Lines(np.arange(start, end) + 1, "row", pa.LargeListArray.from_arrays(offsets, pa.array(values)))
 
 
-def _from_scipy(matrix: Any, inquiry: Inquiry) -> Table:
+def _from_scipy(matrix: Any, request: ReadRequest) -> Table:
     """The items are the columns' places, from 0."""
     if matrix.ndim != 2:
-        raise SourceError(f"{inquiry.label} does not have two dimensions. Give it a row for each basket.")
-    check_columns(matrix.shape[1], inquiry.label)
+        raise SourceError(f"{request.label} does not have two dimensions. Give it a row for each basket.")
+    check_columns(matrix.shape[1], request.label)
     cells = matrix.tocoo(copy=True)
     cells.sum_duplicates()
     batch = Sparse(np.arange(matrix.shape[0]) + 1, "row", Cells(cells.row, cells.col, pa.array(cells.data)))
     return Table(_labels(range(matrix.shape[1])), Stream(iter([batch])), layout="onehot")
 
 
-def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
+def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
     """The index counts only where the call names it."""
-    check_columns(frame.shape[1], inquiry.label)
+    check_columns(frame.shape[1], request.label)
     labels: Any = frame.columns
-    zeros = inquiry.reading.keeps_zeros
+    zeros = request.reading.keeps_zeros
     varying = [at for at in range(labels.nlevels) if len(labels.unique(at)) > 1]
     if labels.nlevels > 1 and len(varying) == 1 and not zeros:
         # pivot_table puts the name of its values above every item.
@@ -141,9 +148,9 @@ def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
     taken = {name.casefold() for name in names}
     levels = [at for at, name in enumerate(frame.index.names) if name is not None and str(name).casefold() not in taken]
     spare = frozenset(range(len(names), len(names) + len(levels)))
-    named = inquiry.reading.named_columns()
+    named = request.reading.named_columns()
     batches: Iterator[Batch]
-    if not named and inquiry.reading.layout in (None, "onehot") and (cells := _sparse_cells(frame)):
+    if not named and request.reading.layout in (None, "onehot") and (cells := _sparse_cells(frame)):
         # With anything but 0 and 1 in it, one column may be an id.
         layout = "onehot" if np.isin(np.nan_to_num(np.asarray(cells.values)), (0, 1)).all() else None
         return Table(names, Stream(iter([Sparse(np.arange(len(frame)) + 1, "row", cells)])), layout=layout)
@@ -157,7 +164,7 @@ def _from_pandas(frame: "pd.DataFrame", inquiry: Inquiry) -> Table:
         return Table(names, Stream(_row_major(frame)))
     names += _labels(frame.index.names[at] for at in levels)
     series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
-    arrays = {at: _column(series[at], zeros) for at in inquiry.reading.needed(names)}
+    arrays = {at: _column(series[at], zeros) for at in request.reading.needed(names)}
     batches = (
         Columns(np.arange(start, end) + 1, "row", {at: plain(array[start:end]) for at, array in arrays.items()})
         for start, end in spans(len(frame) if arrays else 0, len(arrays))

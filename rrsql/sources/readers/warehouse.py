@@ -1,7 +1,8 @@
 """A table or query of another database is fetched, a batch at a time."""
 
 from collections.abc import Generator, Iterator
-from contextlib import AbstractContextManager, closing
+from contextlib import AbstractContextManager, ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from itertools import chain, islice
@@ -18,12 +19,13 @@ from rrsql.connections.worker import Timeouts, Worker
 from rrsql.errors import SourceError, listing
 from rrsql.sources.readers import warehouse_sql
 from rrsql.sources.readers.duckdb_table import name_parts, subquery
+from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.cell_text import is_json
 from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.store.sql.templates import quote
 
 BATCH = 50_000
@@ -139,15 +141,15 @@ def _connect(url: sqlalchemy.URL, worker: Worker, keep_zeros: bool) -> _Driver:
     return _PostgreSQL(connection, url, keep_zeros)
 
 
-def read(address: urls.Address, timeouts: Timeouts, inquiry: Inquiry) -> Table:
-    reading, worker = inquiry.reading, inquiry.resources.enter_context(Worker(address.kept, timeouts))
-    with _failures(address, inquiry.label):
+def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resources: ExitStack) -> Opened:
+    reading, worker = request.reading, resources.enter_context(Worker(address.kept, timeouts))
+    with _failures(address, request.label):
         driver = _connect(address.url, worker, reading.keeps_zeros)
         source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
     places = reading.needed(names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
-    fetched = _fetched(worker.iterate(batches), address, inquiry.label)
-    return Table(names, Stream(numbered(fetched, places)), json=driver.json)
+    fetched = _fetched(worker.iterate(batches), address, request.label)
+    return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json))
 
 
 def _fetched(batches: Iterator[pa.Table], address: urls.Address, label: str) -> Iterator[pa.Table]:
@@ -182,21 +184,19 @@ def _find(driver: _Driver, reading: Reading, lock_timeout: str | None) -> tuple[
     raise failures[0]
 
 
-def remember(address: urls.Address, inquiry: Inquiry) -> None:
-    """The reading keeps only what may be stored, and the user hears of the rest."""
+def without_secrets(address: urls.Address, request: ReadRequest) -> ReadRequest:
+    """Return the request with only the parts of its URL that may be stored, and warn of the parts left out."""
     advice = f"pass the URL as {option('url', 'env:NAME')}"
-    if left_out := inquiry.reading.left_out:
-        inquiry.warnings.append(
-            f"The URL lacks its {listing(left_out)}, which was not stored. Mine again, and {advice}."
-        )
+    if left_out := request.reading.left_out:
+        request.notes.warn(f"The URL lacks its {listing(left_out)}, which was not stored. Mine again, and {advice}.")
     if address.kept.startswith("env:"):
-        return
+        return request
     if lost := address.lost:
-        inquiry.url_is_cut = True
-        if inquiry.purpose == "mine":
-            inquiry.warnings.append(f"The URL's {listing(lost)} is not stored. For `refresh` to connect, {advice}.")
+        if request.purpose == "mine":
+            request.notes.warn(f"The URL's {listing(lost)} is not stored. For `refresh` to connect, {advice}.")
         else:
-            inquiry.warnings.append(
+            request.notes.warn(
                 f"Version 0.1 stored the URL's {listing(lost)}. To be rid of it, mine again and {advice}."
             )
-    inquiry.remember(url=address.kept, left_out=address.left_out)
+    reading = replace(request.reading, url=address.kept, left_out=address.left_out)
+    return replace(request, reading=reading, url_is_cut=bool(lost))

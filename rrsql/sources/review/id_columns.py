@@ -12,7 +12,7 @@ from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Role
 from rrsql.sources.items.roles import roles_of
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.reading import Reading
 
 DIFFERENT = 0.8
 """A column is suspect if its different values, divided by the baskets that have a value, reach this share."""
@@ -56,30 +56,31 @@ def _mostly(values: Any, pattern: str) -> bool:
     return bool(2 * pc.match_substring_regex(values, pattern).true_count > len(values))
 
 
-def warnings(columns: list[IdColumn], baskets: Baskets, inquiry: Inquiry) -> Iterator[str]:
+def warnings(columns: list[IdColumn], baskets: Baskets, reading: Reading, item_columns: list[str]) -> Iterator[str]:
     """Yield the warning about these columns, and one about the item column if that is suspect."""
     if columns:
         named = listing(f'"{column.title}" ({column.values:,})' for column in columns)
         numeric = [column.title for column in columns if column.is_numeric]
-        advice = f"To keep the column{'s' * (len(columns) > 1)} out of the items, {_mend(columns, baskets, inquiry)}."
+        mend = _mend(columns, baskets, reading, item_columns)
+        advice = f"To keep the column{'s' * (len(columns) > 1)} out of the items, {mend}."
         if numeric:
             advice = f"If they are amounts, cut them into ranges with {option('bin', numeric)}. {advice}"
         yield (
             f"Nearly all the values of {named} are different, as those of an id or a timestamp are. Each is an item "
             f"of its own, which makes real findings harder to prove. {advice}"
         )
-    if inquiry.reading.item and len(baskets.names) >= _FEWEST_PRODUCTS:
-        counts = baskets.counts[roles_of(baskets, inquiry.reading) == Role.PRODUCT]
+    if reading.item and len(baskets.names) >= _FEWEST_PRODUCTS:
+        counts = baskets.counts[roles_of(baskets, reading) == Role.PRODUCT]
         if len(counts) >= max(_FEWEST_PRODUCTS, DIFFERENT * counts.sum()):
             yield (
-                f'Nearly all the values of "{inquiry.reading.item}" ({len(counts):,}) are different, as those of an id '
+                f'Nearly all the values of "{reading.item}" ({len(counts):,}) are different, as those of an id '
                 f"or a timestamp are. If it is one, name the column of the products with {option('item')}."
             )
 
 
-def _mend(columns: list[IdColumn], baskets: Baskets, inquiry: Inquiry) -> str:
+def _mend(columns: list[IdColumn], baskets: Baskets, reading: Reading, item_columns: list[str]) -> str:
     """Return the advice that keeps the baskets as they are, without the items of these columns."""
-    reading, titles = inquiry.reading, [column.title for column in columns]
+    titles = [column.title for column in columns]
     given = [
         option(role, name)
         for role in ("column", "category")
@@ -91,5 +92,5 @@ def _mend(columns: list[IdColumn], baskets: Baskets, inquiry: Inquiry) -> str:
     one_each = all(column.baskets == len(baskets) for column in columns)
     if one_each and (reading.basket or any(column.values == len(baskets) for column in columns)):
         return f"tell the baskets apart with {option('basket', [*reading.basket, *titles])}"
-    others = [title for title in inquiry.columns.get("item columns", []) if title not in titles]
+    others = [title for title in item_columns if title not in titles]
     return f"name the other columns with {option('column', others if 0 < len(others) <= _MOST_FLAGS else None)}"

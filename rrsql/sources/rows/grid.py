@@ -3,17 +3,24 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsql.sources.rows.batches import Index, Lines
+from rrsql.sources.rows.batches import Index, Lines, Row
 from rrsql.sources.rows.table import Stream, check_columns
 from rrsql.sources.rows.text_bytes import may_be_padded
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 
 CELLS = pa.list_(pa.string())
+
+TITLE_LINES = 50
+"""A header is looked for among this many lines at the top."""
+
+Style = Literal["spaced", "plain", "csv", "workbook"]
+"""The kind of file. With spaces between cells, and in .txt and .dat, even lines of one length are taken for items."""
 
 _COUNT = r"(?i)\(\d+ (rows?|zeilen?|lignes?|filas?)\b.*\)|\d+ rows? (selected|in set).*"
 
@@ -21,8 +28,12 @@ _COUNT = r"(?i)\(\d+ (rows?|zeilen?|lignes?|filas?)\b.*\)|\d+ rows? (selected|in
 class Grid:
     """Cells are trimmed. Lines with nothing in them are left out, as are SQL clients' rules and counts of rows."""
 
-    def __init__(self, batches: Iterator[Lines], inquiry: Inquiry) -> None:
-        self._inquiry = inquiry
+    def __init__(
+        self, batches: Iterator[Lines], request: ReadRequest, style: Style, last_skipped: Row | None = None
+    ) -> None:
+        self._request, self.style = request, style
+        self.last_skipped = last_skipped
+        """These are the cells of the last line of a text file that the option `skip` has left out."""
         self.blank_rows: list[Index] = []
         """The numbers of the lines so far that had several cells, all blank."""
         self._told = False
@@ -43,7 +54,7 @@ class Grid:
         if not len(batch):
             return batch
         widest = int(batch.lengths.argmax())
-        check_columns(int(batch.lengths[widest]), f"{self._inquiry.label}, {batch.where(widest)},")
+        check_columns(int(batch.lengths[widest]), f"{self._request.label}, {batch.where(widest)},")
         if may_be_padded(batch.rows.values):
             cells = pc.utf8_trim_whitespace(batch.rows.values)
             batch = replace(batch, rows=pa.ListArray.from_arrays(batch.rows.offsets, cells))
@@ -58,7 +69,7 @@ class Grid:
             if is_decoration(" ".join(batch.rows[at].as_py()).strip()):
                 kept[at] = False
                 if not self._told:
-                    self._inquiry.notes.append(f"Skipped rules and counts of rows, from {batch.where(at)} on.")
+                    self._request.notes.tell(f"Skipped rules and counts of rows, from {batch.where(at)} on.")
                 self._told = True
         return batch.kept(kept)
 

@@ -1,6 +1,6 @@
 """What every source becomes: named columns, a sample to judge them by, and the rows as a stream of batches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -42,7 +42,7 @@ class Stream(Generic[Kind]):
         return rows
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
     names: list[str]
     stream: Stream[Batch]
@@ -58,7 +58,7 @@ class Table:
     """Columns of that type, in which each cell is an item or a list of them, whatever the others are."""
     errors_are_blank: bool = False
     """In a workbook, #N/A is known to be an error, and no text."""
-    assumes: dict[str, Any] = field(default_factory=dict)
+    assumes: Mapping[str, Any] = field(default_factory=dict)
     """Options that it was opened as if it had. They are too bold to act on unasked."""
 
     @cached_property

@@ -8,7 +8,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.rows.batches import sparse_batches
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.sources.stats.cells import amount, shown
 from rrsql.sources.stats.columns import are_marks
 
@@ -33,8 +33,8 @@ def starts(text: str) -> bool:
     return bool(re.match(r"(?:%.*+\s*+)*+(?i:@relation)\s", text))
 
 
-def read(text: Text, inquiry: Inquiry) -> Table:
-    attributes = _attributes(_lines(text), inquiry.label)
+def read(text: Text, request: ReadRequest) -> Table:
+    attributes = _attributes(_lines(text), request.label)
     # A number is a flag only if no row says otherwise.
     unsure = {at for at, attribute in enumerate(attributes) if attribute.numeric}
     for _, cells in _rows(text, attributes) if unsure else []:
@@ -44,7 +44,7 @@ def read(text: Text, inquiry: Inquiry) -> Table:
     defaults = {
         at: attribute.omitted
         for at, attribute in enumerate(attributes)
-        if attribute.omitted and not (at in flags and not amount(attribute.omitted) and not inquiry.reading.basket)
+        if attribute.omitted and not (at in flags and not amount(attribute.omitted) and not request.reading.basket)
     }
     batches = sparse_batches(_rows(text, attributes, defaults), len(attributes))
     layout = "onehot" if len(flags) == len(attributes) else "table"

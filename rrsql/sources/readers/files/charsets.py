@@ -8,7 +8,8 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files import codepages
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.readers.files.text import refuse_binary
-from rrsql.sources.spec.verdicts import Doubt, Inquiry, Verdict
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity, Verdict
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
@@ -22,12 +23,12 @@ ENOUGH = 200_000
 """Bytes of lines that are not ASCII. The first may come late, so the file is searched until there are so many."""
 
 
-def judge(file: File, inquiry: Inquiry) -> Verdict[str]:
-    given = inquiry.reading.encoding
+def judge(file: File, request: ReadRequest) -> Verdict[str]:
+    given = request.reading.encoding
     if marked := next((name for mark, name in _MARKS if file.start.startswith(mark)), None):
         return Verdict(marked, "it starts with that byte-order mark")
     wide = _wide(file.start)
-    if wide or (given and (inquiry.purpose == "mine" or b"\0" in file.start)):
+    if wide or (given and (request.purpose == "mine" or b"\0" in file.start)):
         return Verdict(given, "it was named") if given else Verdict(wide or "", "every other byte tends to be zero")
     lines = _not_ascii(file)
     broken = {line: number for line, number in lines.items() if not codepages.decodes(line, "utf-8")}
@@ -36,8 +37,8 @@ def judge(file: File, inquiry: Inquiry) -> Verdict[str]:
         return Verdict(given, "it was named")
     if not broken:
         return Verdict("utf-8", "it is valid as such")
-    refuse_binary(file.start.decode("latin-1"), inquiry.label)
-    return _legacy(b"\n".join(lines), inquiry, f"{inquiry.label}, line {min(broken.values())},")
+    refuse_binary(file.start.decode("latin-1"), request.label)
+    return _legacy(b"\n".join(lines), request, f"{request.label}, line {min(broken.values())},")
 
 
 def _not_ascii(file: File) -> dict[bytes, int]:
@@ -69,8 +70,8 @@ def _wide(data: bytes) -> str | None:
     return None
 
 
-def _legacy(sample: bytes, inquiry: Inquiry, where: str) -> Verdict[str]:
-    as_utf8, usual = sample.decode("utf-8", "replace"), inquiry.reading.usual_encoding or "utf-8"
+def _legacy(sample: bytes, request: ReadRequest, where: str) -> Verdict[str]:
+    as_utf8, usual = sample.decode("utf-8", "replace"), request.reading.usual_encoding or "utf-8"
     if not usual.startswith("utf") and codepages.could_be(sample, usual):
         return Verdict(usual, "the model's first file had it")
     likely, certain = codepages.ranked(sample)
@@ -84,4 +85,4 @@ def _legacy(sample: bytes, inquiry: Inquiry, where: str) -> Verdict[str]:
         return Verdict(usual, "the model's first file had it")
     looks = ", and ".join(f"{name} gives {codepages.example(sample, name)}" for name in likely[:2])
     cause = f"{where} is not UTF-8, so it needs {option('encoding')}. For example, {looks}."
-    raise Doubt(cause, ({"encoding": name} for name in likely[:3]))
+    raise Ambiguity(cause, ({"encoding": name} for name in likely[:3]))

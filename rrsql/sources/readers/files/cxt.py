@@ -8,7 +8,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.rows.batches import sparse_batches
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 
 _HEADER = re.compile(r"\s*+B *\n(?:.*\n)? *(\d{1,9}) *\n *(\d{1,9}) *\n", re.ASCII)
 
@@ -19,14 +19,14 @@ def starts(text: str) -> bool:
     return bool(header and (len(text) > 500_000 or re.search(rf"(?m)^[.Xx]{{{int(header[2])}}} *$", text)))
 
 
-def read(text: Text, inquiry: Inquiry) -> Table:
+def read(text: Text, request: ReadRequest) -> Table:
     if not (header := _HEADER.match(text.start)):
-        raise SourceError(f"{inquiry.label} does not start as a .cxt file does, with B and two counts. Mend its top.")
+        raise SourceError(f"{request.label} does not start as a .cxt file does, with B and two counts. Mend its top.")
     objects, attributes, top = int(header[1]), int(header[2]), header[0].count("\n")
-    check_columns(attributes, inquiry.label)
+    check_columns(attributes, request.label)
     lines = ((number, line) for number, line in text.lines() if line and number > top)
     names = [line for _, line in islice(lines, objects, objects + attributes)]
-    batches = sparse_batches(_rows(lines, objects, attributes, inquiry.label), attributes)
+    batches = sparse_batches(_rows(lines, objects, attributes, request.label), attributes)
     return Table(names, Stream(batches), layout="onehot")
 
 

@@ -3,37 +3,38 @@
 import re
 from dataclasses import replace
 
-from rrsql.sources.readers.files import csv_splitter, delimiters, grid_table, orange, printed_lists
+from rrsql.sources.readers.files import csv_splitter, delimiters, orange, printed_lists
 from rrsql.sources.readers.files.text import Text
-from rrsql.sources.rows.grid import Grid
-from rrsql.sources.rows.table import Table, no_baskets
-from rrsql.sources.spec.verdicts import Inquiry, Verdict
+from rrsql.sources.readers.opened import Opened
+from rrsql.sources.rows.grid import Grid, Style
+from rrsql.sources.rows.table import no_baskets
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Verdict
 
 
-def read(text: Text, inquiry: Inquiry) -> Table:
-    reading, suffix = inquiry.reading, text.file.suffix
+def read(text: Text, request: ReadRequest) -> Opened:
+    """Cut the text into lines of cells. Printed lists and Orange's files, which look much the same, are told here."""
+    reading, suffix = request.reading, text.file.suffix
     hint = re.match(r'"?sep=(.)"?[,;\t]*\n', text.start, re.IGNORECASE)
-    inquiry.skipped_lines = text.start.split("\n", reading.skip or 0)[bool(hint) : reading.skip or 0]
+    skipped = text.start.split("\n", reading.skip or 0)[bool(hint) : reading.skip or 0]
     text = replace(text, skip=max(bool(hint), reading.skip or 0))
     top = next((block for _, block in text.blocks() if block.strip()), "")[:1_000_000]
     if not (reading.delimiter or reading.named_columns() or reading.split) and (cut := printed_lists.cutter(top)):
-        inquiry.follow("format", Verdict("printed lists", "its lines are in brackets, or each follows a label"))
-        return printed_lists.read(text, cut, inquiry)
+        return Opened(printed_lists.read(text, cut, request), {"format": printed_lists.VERDICT})
     if reading.delimiter or hint:
-        verdict = Verdict(delimiters.parse(reading.delimiter or (hint[1] if hint else "")), "it was named")
+        delimiter = Verdict(delimiters.parse(reading.delimiter or (hint[1] if hint else "")), "it was named")
     else:
-        verdict = delimiters.judge(top, suffix, inquiry)
-    delimiter = inquiry.follow("delimiter", verdict)
-    inquiry.heeded.add("delimiter")
-    inquiry.remember(usual_delimiter=delimiter)
-    spaced = delimiter == delimiters.SPACE
-    grid = Grid(csv_splitter.split(text, delimiter, quoting=not spaced or _quotes_words(top)), inquiry)
-    if grid and not spaced and not reading.no_header and (header := orange.header(grid, suffix)):
-        inquiry.follow("format", Verdict("Orange", "its header gives types and roles"))
-        return orange.read(grid, header, inquiry)
-    if not grid:
-        raise no_baskets(inquiry.label)
-    return grid_table.tabulate(grid, inquiry, "spaced" if spaced else "plain" if suffix in (".txt", ".dat") else "csv")
+        delimiter = delimiters.judge(top, suffix, request)
+    spaced = delimiter.value == delimiters.SPACE
+    style: Style = "spaced" if spaced else "plain" if suffix in (".txt", ".dat") else "csv"
+    last_skipped = [cell.strip(' "') for cell in skipped[-1].split(delimiter.value)] if skipped else None
+    lines = csv_splitter.split(text, delimiter.value, quoting=not spaced or _quotes_words(top))
+    if not (grid := Grid(lines, request, style, last_skipped)):
+        raise no_baskets(request.label)
+    if not spaced and not reading.no_header and (header := orange.header(grid, suffix)):
+        kind = Verdict("Orange", "its header gives types and roles")
+        return Opened(orange.read(grid, header, request), {"format": kind, "delimiter": delimiter})
+    return Opened(grid, {"delimiter": delimiter})
 
 
 def _quotes_words(top: str) -> bool:

@@ -7,7 +7,8 @@ from contextlib import suppress
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.sources.rows.grid import is_decoration
-from rrsql.sources.spec.verdicts import Doubt, Inquiry, Verdict
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity, Verdict
 from rrsql.sources.stats.cells import kind_of
 
 SPACE = " "
@@ -26,11 +27,11 @@ def parse(written: str) -> str:
     return delimiter
 
 
-def judge(text: str, suffix: str, inquiry: Inquiry) -> Verdict[str]:
+def judge(text: str, suffix: str, request: ReadRequest) -> Verdict[str]:
     """From the top of the file. The delimiter of the model's first file settles doubt."""
-    usual = inquiry.reading.usual_delimiter
+    usual = request.reading.usual_delimiter
     lines = [line.strip(" ") for line in _QUOTED.sub("\0", text).split("\n", 5000)[:5000] if line.strip()]
-    if found := _by_header(text, inquiry.reading.header_names()):
+    if found := _by_header(text, request.reading.header_names()):
         return Verdict(found, "it parts the named columns")
     lines = [line for line in lines if not is_decoration(line.strip())]
     holding = {mark: sum(mark in line for line in lines) for mark in _CANDIDATES}
@@ -54,8 +55,8 @@ def judge(text: str, suffix: str, inquiry: Inquiry) -> Verdict[str]:
         rivals = [usual] if usual in rivals else _even(lines, rivals) or _most_regular(lines, rivals)
     if len(rivals) > 1:
         flags = " or ".join(option("delimiter", NAMES.get(mark, mark)) for mark in rivals)
-        cause = f"it is not clear what separates the items of {inquiry.label}. Say which: {flags}."
-        raise Doubt(cause, ({"delimiter": NAMES.get(mark, mark)} for mark in rivals))
+        cause = f"it is not clear what separates the items of {request.label}. Say which: {flags}."
+        raise Ambiguity(cause, ({"delimiter": NAMES.get(mark, mark)} for mark in rivals))
     return Verdict(rivals[0], "it parts the lines most regularly")
 
 

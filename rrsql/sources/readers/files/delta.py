@@ -1,35 +1,39 @@
 """Reads the current version of a Delta table."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import pyarrow as pa
 
 from rrsql.connections.worker import Timeouts, Worker
 from rrsql.errors import Error, SourceError
+from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table, sample_rows
-from rrsql.sources.spec.verdicts import Inquiry, Verdict
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Verdict
 
 
-def read(location: str, options: dict[str, str], timeouts: Timeouts, inquiry: Inquiry) -> Table:
+def read(
+    location: str, options: dict[str, str], timeouts: Timeouts, request: ReadRequest, resources: ExitStack
+) -> Opened:
     """Open the table in a folder or in S3. `options` are deltalake's for the storage."""
     try:
         from deltalake import DeltaTable
     except ImportError:
-        raise SourceError(f"{inquiry.label} is a Delta table. To read it: pip install 'rrsql[delta]'") from None
-    worker = inquiry.resources.enter_context(Worker(inquiry.label, timeouts))
-    with _failures(inquiry.label):
+        raise SourceError(f"{request.label} is a Delta table. To read it: pip install 'rrsql[delta]'") from None
+    worker = resources.enter_context(Worker(request.label, timeouts))
+    with _failures(request.label):
         table = worker.call(lambda: DeltaTable(location, storage_options=options or None))
         names = [field.name for field in table.schema().fields]
-        places = inquiry.reading.needed(names)
+        places = request.reading.needed(names)
         # Unlike the table's Arrow dataset, a scan heeds deletion vectors and renamed columns.
         rows = worker.call(lambda: pa.RecordBatchReader.from_stream(table.scan([names[at] for at in places])))
-    inquiry.follow("format", Verdict(f"Delta, version {table.version()}", "it has such a log"))
-    inquiry.notes.append(f"{inquiry.label} is a Delta table, at version {table.version()}.")
-    batches = _batches(worker.iterate(rows), inquiry.label)
-    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))))
+    kind = Verdict(f"Delta, version {table.version()}", "it has such a log")
+    request.notes.tell(f"{request.label} is a Delta table, at version {table.version()}.")
+    batches = _batches(worker.iterate(rows), request.label)
+    return Opened(Table(names, Stream(numbered(batches, places), sample_rows(len(names)))), {"format": kind})
 
 
 def _batches(batches: Iterator[Any], label: str) -> Iterator[Any]:

@@ -2,42 +2,47 @@
 
 import re
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.readers.files import arff, charsets, cxt, delimited, json_file, parquet, spmf
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.readers.files.text import Text
-from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.verdicts import Inquiry, Verdict
+from rrsql.sources.readers.opened import Opened, Rows
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Verdict
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-_TEXT: dict[str, Callable[[Text, Inquiry], Table]] = {
+_WITH_KNOWN_FORM: dict[str, Callable[[Text, ReadRequest], Rows]] = {
     "ARFF": arff.read,
     "cxt": cxt.read,
     "SPMF": spmf.read,
     "JSON": json_file.read,
-    "delimited text": delimited.read,
 }
 
 
-def read(file: File, inquiry: Inquiry) -> Table:
-    """What is in the file counts for more than its name. A folder is read as Parquet."""
-    kind = inquiry.follow("format", _judge_bytes(file))
-    if kind == "workbook":
+def read(file: File, request: ReadRequest, resources: ExitStack) -> Opened:
+    """Open a file in the format that its content shows, or failing that its name. A folder is read as Parquet."""
+    kind = _judge_bytes(file)
+    if kind.value == "Parquet":
+        return Opened(parquet.read(file, request, resources), {"format": kind})
+    if kind.value == "workbook":
         from rrsql.sources.readers.files import workbooks
 
-        return workbooks.read(file, inquiry)
-    if kind == "Parquet":
-        return parquet.read(file, inquiry)
-    encoding = inquiry.follow("encoding", charsets.judge(file, inquiry))
-    inquiry.heeded.add("encoding")
-    inquiry.remember(usual_encoding=encoding)
-    if not encoding.startswith("utf") and not inquiry.reading.encoding:
-        inquiry.notes.append(f"Took {file.label} for {encoding}. If names look wrong, give its {option('encoding')}.")
-    text = Text(file, encoding)
-    return _TEXT[inquiry.follow("format", _judge_text(text, inquiry))](text, inquiry)
+        grid, sheet = workbooks.read(file, request)
+        return Opened(grid, {"format": kind, "sheet": sheet})
+    encoding = charsets.judge(file, request)
+    if not encoding.value.startswith("utf") and not request.reading.encoding:
+        advice = f"If names look wrong, give its {option('encoding')}."
+        request.notes.tell(f"Took {file.label} for {encoding.value}. {advice}")
+    text = Text(file, encoding.value)
+    verdicts = {"format": (kind := _judge_text(text, request)), "encoding": encoding}
+    if kind.value in _WITH_KNOWN_FORM:
+        return Opened(_WITH_KNOWN_FORM[kind.value](text, request), verdicts)
+    found = delimited.read(text, request)
+    return Opened(found.rows, {**verdicts, **found.verdicts})
 
 
 def _judge_bytes(file: File) -> Verdict[str]:
@@ -58,17 +63,17 @@ def _judge_bytes(file: File) -> Verdict[str]:
     return Verdict("text", "it starts as no binary format does")
 
 
-def _judge_text(text: Text, inquiry: Inquiry) -> Verdict[str]:
+def _judge_text(text: Text, request: ReadRequest) -> Verdict[str]:
     start, suffix = text.start.lstrip(), text.file.suffix
     if re.match(r"(?i:<\?xml|<!doctype|<html)", start):
-        raise SourceError(f"{inquiry.label} is XML or HTML, which rrsql does not read. Export it as CSV.")
+        raise SourceError(f"{request.label} is XML or HTML, which rrsql does not read. Export it as CSV.")
     if start.startswith("```"):
-        raise SourceError(f"{inquiry.label} is inside a Markdown fence. Remove the lines that start with ```.")
+        raise SourceError(f"{request.label} is inside a Markdown fence. Remove the lines that start with ```.")
     if arff.starts(start) or suffix == ".arff":
         return Verdict("ARFF", "it starts as such, or is so named")
     if cxt.starts(start) or suffix == ".cxt":
         return Verdict("cxt", "it starts as such, or is so named")
-    if suffix in json_file.SUFFIXES or (json_file.starts(start) and not inquiry.reading.delimiter):
+    if suffix in json_file.SUFFIXES or (json_file.starts(start) and not request.reading.delimiter):
         return Verdict("JSON", "it starts as such, or is so named")
     if spmf.starts(start):
         return Verdict("SPMF", "its lines have that program's names, ends or utilities")

@@ -9,8 +9,8 @@ from typing import Any
 from rrsql.errors import LimitError, SourceError
 from rrsql.sources.readers import records
 from rrsql.sources.readers.files.text import MAX_LINE, Text, too_long
-from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.readers.opened import Rows
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.texts import text_of
 
 SUFFIXES = (".json", ".jsonl", ".ndjson")
@@ -22,8 +22,8 @@ def starts(text: str) -> bool:
     return bool(re.match(r'\[\s*[\[\]{"]|\[\s*\d+\s*,.*\]|\{\s*"', text[:100_000]))
 
 
-def read(text: Text, inquiry: Inquiry) -> Table:
-    return records.table_of(partial(_rows, text), inquiry)
+def read(text: Text, request: ReadRequest) -> Rows:
+    return records.read(partial(_rows, text), request)
 
 
 class _Scanner:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsql.sources.readers.files import grid_table
+from rrsql.sources.readers.files import table_body
 from rrsql.sources.rows.batches import Lines, Row
 from rrsql.sources.rows.grid import Grid
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 
 _MISSING = ("?", "~", ".", "NA", "nan")
 _TYPES = {"discrete", "continuous", "string", "time", "categorical", "numeric", "text", "datetime", "basket"}
@@ -65,8 +65,8 @@ def _are_types(types: Row, below: list[Row], suffix: str) -> bool:
     return known and unlike_data and any(values) and (suffix == ".tab" or any(listed) or bool(_TYPES & set(types)))
 
 
-def read(grid: Grid, found: Header, inquiry: Inquiry) -> Table:
-    batches = _without_unknowns(grid_table.body(grid, found.names, found.last_line, inquiry))
+def read(grid: Grid, found: Header, request: ReadRequest) -> Table:
+    batches = _without_unknowns(table_body.data_rows(grid, found.names, found.last_line, request))
     return Table(found.names, Stream(batches), layout="table", spare=found.left_out)
 
 

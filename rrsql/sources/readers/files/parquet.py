@@ -1,7 +1,7 @@
 """A Parquet file, or a folder of them. The files of a folder may differ in their columns."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -14,7 +14,7 @@ from rrsql.sources.rows import text_bytes
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.table import Stream, Table, sample_rows
 from rrsql.sources.spec.columns import folded, places_named
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -30,13 +30,13 @@ class _Part(NamedTuple):
     """By place, the values that its folders give, as store=007 does. They are text."""
 
 
-def read(file: File, inquiry: Inquiry) -> Table:
+def read(file: File, request: ReadRequest, resources: ExitStack) -> Table:
     fields, parts = _survey(file)
     names = [field.name for field in fields]
-    places = inquiry.reading.needed(names)
-    _check_columns(parts, names, places, inquiry)
+    places = request.reading.needed(names)
+    _check_columns(parts, names, places, request)
     batches = (batch for part in parts for batch in _batches(part, fields, places))
-    inquiry.resources.callback(batches.close)
+    resources.callback(batches.close)
     # A batch may end with a short row group or file.
     return Table(names, Stream(numbered(batches, places), sample_rows(len(names))))
 
@@ -81,9 +81,9 @@ def _placed(own: list[Any], fields: list[Any]) -> list[int]:
     return places
 
 
-def _check_columns(parts: list[_Part], names: list[str], places: list[int], inquiry: Inquiry) -> None:
+def _check_columns(parts: list[_Part], names: list[str], places: list[int], request: ReadRequest) -> None:
     """Refuse a file that lacks the ids or the items, and warn of any that lacks another column in use."""
-    reading = inquiry.reading
+    reading = request.reading
     vital = {at for name in filter(None, (*reading.basket, reading.item)) for at in places_named(names, name)}
     blank: dict[str, str] = {}
     for part in parts:
@@ -95,8 +95,8 @@ def _check_columns(parts: list[_Part], names: list[str], places: list[int], inqu
             )
         blank = {names[at]: part.label for at in lacking} | blank
     if blank:
-        inquiry.warnings.append(
-            f"Not all files of {inquiry.label} have the columns {listing(sorted(blank), 5)}. They count as blank where "
+        request.notes.warn(
+            f"Not all files of {request.label} have the columns {listing(sorted(blank), 5)}. They count as blank where "
             f"they are missing, as in {blank[min(blank)]}."
         )
 

@@ -14,9 +14,12 @@ from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Lines
 from rrsql.sources.rows.grid import CELLS
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Verdict
 
 Cutter = Callable[[str], list[str | None] | None]
+
+VERDICT = Verdict("printed lists", "its lines are in brackets, or each follows a label")
 
 _LABEL = re.compile(r"([^\W\d]{0,12} ?\d{1,20}|\[\d{1,20}\])(?:[.)] | ?[:=]|\s(?=\s*[{\[]))\s*(.*)")
 
@@ -46,10 +49,9 @@ def _after_label(cut: Cutter, line: str) -> list[str | None] | None:
     return cut(found[2]) if found else None
 
 
-def read(text: Text, cut: Cutter, inquiry: Inquiry) -> Table:
-    inquiry.heeded.add("skip")
+def read(text: Text, cut: Cutter, request: ReadRequest) -> Table:
     if isinstance(cut, partial):
-        inquiry.notes.append(f"Left out the label at the start of each line of {inquiry.label}.")
+        request.notes.tell(f"Left out the label at the start of each line of {request.label}.")
     return Table.of_lists(_batches(text, cut))
 
 

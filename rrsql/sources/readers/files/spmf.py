@@ -11,7 +11,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.rows.batches import Lines
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.verdicts import Inquiry
+from rrsql.sources.spec.request import ReadRequest
 from rrsql.sources.stats.cells import shown
 
 _NUMBERS = r"-?[\d.]+(?:[ \t]+-?[\d.]+)*"
@@ -38,7 +38,7 @@ def _says_more(line: str) -> bool:
     return "|" in line or len(items.split()) == len(utilities.split())
 
 
-def read(text: Text, inquiry: Inquiry) -> Table:
+def read(text: Text, request: ReadRequest) -> Table:
     return Table.of_lists(_batches(text))
 
 

@@ -11,47 +11,42 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, SourceError, listing, nearest
-from rrsql.sources.detect.header import TITLE_LINES
 from rrsql.sources.readers.files import xlsx_errors
-from rrsql.sources.readers.files.grid_table import tabulate
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.rows.batches import Lines, rows_per_batch
-from rrsql.sources.rows.grid import CELLS, Grid
-from rrsql.sources.rows.table import Table, no_baskets
+from rrsql.sources.rows.grid import CELLS, TITLE_LINES, Grid
+from rrsql.sources.rows.table import no_baskets
 from rrsql.sources.spec.columns import folded
-from rrsql.sources.spec.verdicts import Doubt, Inquiry, Verdict
+from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec.verdicts import Ambiguity, Verdict
 from rrsql.texts import text_of
 
 
-def read(file: File, inquiry: Inquiry) -> Table:
+def read(file: File, request: ReadRequest) -> tuple[Grid, Verdict[str]]:
     """The sheet named, or else the only one that has anything in it, or that has the named columns."""
-    reading, label = inquiry.reading, inquiry.label
+    reading, label = request.reading, request.label
     with _failures(label), file.unzipped.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
     names = workbook.sheet_names
     chosen = [name for name in names if name.casefold() == (reading.sheet or name).casefold()]
     if not chosen:
         missing = NotFoundError(f'no sheet "{reading.sheet}" in {label}; it has {listing(names)}.')
-        raise Doubt(missing, ({"sheet": name} for name in nearest(reading.sheet or "", names, 1)))
+        raise Ambiguity(missing, ({"sheet": name} for name in nearest(reading.sheet or "", names, 1)))
     grids: dict[str, Grid] = {}
     heights: dict[str, int] = {}
     for name in chosen:
         errors = xlsx_errors.error_cells(file.unzipped, name, label)
         with _failures(label):
             sheet = workbook.get_sheet_by_name(name)
-        if grid := Grid(_batches(sheet, errors, reading.skip or 0), inquiry):
+        if grid := Grid(_batches(sheet, errors, reading.skip or 0), request, "workbook"):
             grids[name], heights[name] = grid, sheet.height
     if not grids:
         raise no_baskets(label)
     fitting = [name for name in grids if _has_columns(grids[name], reading.header_names())] or list(grids)
     if len(fitting) > 1:
         cause = f"{label} has several sheets: {listing(fitting)}. Choose one with {option('sheet')}."
-        raise Doubt(cause, ({"sheet": name} for name in sorted(fitting, key=lambda name: -heights[name])))
-    inquiry.follow("sheet", Verdict(fitting[0], "it was named" if reading.sheet else "no other has such data"))
-    inquiry.heeded.add("sheet")
-    table = tabulate(grids[fitting[0]], inquiry)
-    table.errors_are_blank = True
-    return table
+        raise Ambiguity(cause, ({"sheet": name} for name in sorted(fitting, key=lambda name: -heights[name])))
+    return grids[fitting[0]], Verdict(fitting[0], "it was named" if reading.sheet else "no other has such data")
 
 
 def _batches(sheet: Any, errors: dict[int, dict[int, str]], skip: int) -> Iterator[Lines]:

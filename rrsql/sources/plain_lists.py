@@ -1,17 +1,16 @@
 """Lists of items have no columns. So they get the ranges of a model's bins, and the categories that it knows."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-
 import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Under
-from rrsql.sources.encode.collector import Coded, Collector, Items
+from rrsql.sources.encode.collector import Collector
 from rrsql.sources.items.amounts import amounts
 from rrsql.sources.items.lookalikes import composed
+from rrsql.sources.items.roles import categories_by_column
 from rrsql.sources.rows.cell_text import TEXT
+from rrsql.sources.rows.coded import Coded, Items
 from rrsql.sources.spec.reading import Reading
 
 
@@ -26,7 +25,7 @@ def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) 
     for title in map(model.title, model.column if model.item else ()):
         if title not in titles:
             warnings.append(f'These lists have no item for the column "{title}". Its rules count them as lacking it.')
-    known, levels = by_column(under, model), list[list[str | None]]()
+    known, levels = categories_by_column(under, model), list[list[str | None]]()
     for title in map(model.title, model.category):
         levels.append([min(of) if len(of := known.get((name, title), ())) == 1 else None for name in names])
     if levels and (
@@ -42,15 +41,6 @@ def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) 
         len(baskets), None, [Items(owners, Coded(baskets.members, pa.array(of, TEXT))) for of in (kept, *levels)]
     )
     return collector.baskets(lambda names: names), warnings
-
-
-def by_column(under: Under, model: Reading) -> Mapping[tuple[str, str | None], set[str]]:
-    """For an item and a column's title, the categories of that column that it falls under."""
-    titles = {category: model.title_in(category) for category in {category for _, category in under}}
-    found = defaultdict(set)
-    for item, category in under:
-        found[item, titles[category]].add(category)
-    return found
 
 
 def _binned(names: list[str], model: Reading, warnings: list[str]) -> list[str]:

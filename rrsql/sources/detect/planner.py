@@ -1,0 +1,75 @@
+"""Makes the frozen plan for reading a source, from the verdicts on its format, its header and its layout."""
+
+from dataclasses import replace
+from typing import Any
+
+from rrsql.errors import SourceError
+from rrsql.sources.detect import form, layout
+from rrsql.sources.readers.files import printed_lists
+from rrsql.sources.readers.opened import Opened
+from rrsql.sources.rows.cell_text import is_list
+from rrsql.sources.rows.table import Table
+from rrsql.sources.spec.columns import places_named
+from rrsql.sources.spec.plan import ReadPlan, Shape
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.request import ReadRequest
+
+
+def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
+    """Return the source as a Table, and the plan for it. Raise an Ambiguity if the sample does not settle one."""
+    table, reading, heeded, its_form = form.tabulate(opened.rows, request)
+    verdicts = {**opened.verdicts, **({"form": its_form} if its_form else {})}
+    usual = {f"usual_{name}": verdicts[name].value for name in ("encoding", "delimiter") if name in verdicts}
+    reading = replace(reading, **usual)
+    if request.purpose == "append" and _has_plain_lists(table, request):
+        reading = _for_plain_lists(table, request)
+    verdicts["layout"] = layout.judge(table, replace(request, reading=reading))
+    shape: Shape = verdicts["layout"].value
+    heeded |= verdicts.keys() & {"encoding", "delimiter", "sheet"}
+    heeded |= {"skip"} if verdicts.get("format") is printed_lists.VERDICT else set()
+    heeded |= set() if layout.is_only_lists(table, reading) else {"leading_ids", "split"}
+    reading = _with_findings(reading, shape, table.names, is_first=request.purpose == "mine")
+    first_names = {at: title for name, title in reading.titles for at in places_named(table.names, name)[:1]}
+    titles = [first_names.get(at, name) for at, name in enumerate(table.names)]
+    return table, ReadPlan(reading, shape, titles, verdicts, _columns_by_use(table, shape), heeded)
+
+
+def _has_plain_lists(table: Table, request: ReadRequest) -> bool:
+    """Return True if the source is only lists of items, perhaps with ids, which suit a model of any layout."""
+    names, head = table.names, table.stream.head
+    named = request.reading.named_columns()
+    as_the_model = bool(named) and all(places_named(names, name) for name in named)
+    found = places_named(names, "items") if names == ["items"] or (request.with_ids and not as_the_model) else []
+    return bool(found and head and is_list(head[0].column(found[0]).type))
+
+
+def _for_plain_lists(table: Table, request: ReadRequest) -> Reading:
+    """Return the options for plain lists of items, which have none of the model's columns."""
+    if len(table.names) > 1 and not places_named(table.names, "basket"):
+        raise SourceError(f'{request.label} has lists of items, and no column "basket". Give their ids that name.')
+    ids: dict[str, Any] = {"basket": ("basket",), "item": "items"} if len(table.names) > 1 else {}
+    return Reading(ignore=request.reading.ignore, keeps_zeros=request.reading.keeps_zeros, **ids)
+
+
+def _with_findings(reading: Reading, shape: Shape, names: list[str], *, is_first: bool) -> Reading:
+    """Return the options with what detection found, so that the model's later sources are read in the same way."""
+    titles = reading.titles
+    if is_first and (shape.cells or shape.layout == "table"):
+        every = shape.layout == "table" and not reading.column and len(shape.items) <= 1000
+        wanted = [*reading.made_columns(), *(names[at] for at in shape.items if every and at not in shape.bins)]
+        titles = tuple((name, names[places_named(names, name)[0]]) for name in wanted)
+    return replace(
+        reading,
+        layout=shape.layout,
+        titles=titles,
+        marks=tuple(shape.marks.items()) or reading.marks,
+        id_column=reading.id_column if shape.id_column is None else shape.id_column,
+        spelled=reading.spelled if shape.spelled is None else shape.spelled,
+    )
+
+
+def _columns_by_use(table: Table, shape: Shape) -> dict[str, list[str]]:
+    used = {"basket columns": shape.keys, "item columns": shape.items}
+    used |= {"columns beside": shape.beside, "category columns": shape.categories}
+    used["not used"] = sorted(set(range(len(table.names))).difference(*used.values()))
+    return {} if table.bare else {use: [table.names[at] for at in places] for use, places in used.items()}

@@ -1,0 +1,38 @@
+"""Basket ids and items of one batch as small integers, which is the form in which they reach the encoding stage."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rrsql.sources.rows.cell_text import Codes
+
+
+class Coded(NamedTuple):
+    """A column as codes that index the Arrow array `distinct`, which may have repeats. -1 and NULL mean no value."""
+
+    codes: Codes
+    distinct: Any
+
+    def filled(self) -> NDArray[np.bool_]:
+        """Return for each row whether it has a value."""
+        return np.append(self.distinct.is_valid().to_numpy(zero_copy_only=False), False)[self.codes]
+
+
+class Items(NamedTuple):
+    """Some items of one batch, with the row of each. `rows` is None if there is one item for each row."""
+
+    rows: NDArray[Any] | None
+    coded: Coded
+
+
+class CodedBatch(NamedTuple):
+    """The basket ids and the items of `size` rows. If `keys` is None, each row is a basket."""
+
+    size: int
+    keys: Coded | None
+    items: list[Items]
+
+    def in_a_basket(self) -> NDArray[np.bool_]:
+        """Return for each row whether it belongs to a basket, as a row that lacks its id does not."""
+        return self.keys.filled() if self.keys else np.ones(self.size, np.bool_)

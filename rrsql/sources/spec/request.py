@@ -1,0 +1,59 @@
+"""What is known about a source before it is opened, and the notes for the user that each stage of reading may add."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.verdicts import Ambiguity, Fix, written
+
+Purpose = Literal["mine", "append", "refresh"]
+
+
+@dataclass(frozen=True)
+class Notes:
+    """The messages for the user about one source. Stages only add to them, and decide nothing by them."""
+
+    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def tell(self, *remarks: str) -> None:
+        self.remarks.extend(remarks)
+
+    def warn(self, *warnings: str) -> None:
+        self.warnings.extend(warnings)
+
+
+@dataclass(frozen=True)
+class ReadRequest:
+    """A request to read one source: its name in messages, the options, and what the baskets are for."""
+
+    label: str
+    reading: Reading
+    purpose: Purpose = "mine"
+    from_file: bool = False
+    """True if the source is a file, whose text is trimmed and put in Unicode's composed form."""
+    known_items: Callable[[], set[str]] = set
+    """This function returns the items of the model that the source is appended to."""
+    overridden: Collection[str] = ()
+    """These options were given to the append itself, and not taken from the model."""
+    with_ids: bool = False
+    """True if the caller wants the baskets' ids, even where the model has no use for them."""
+    url_is_cut: bool = False
+    """True if secrets that the caller gave have been removed from the URL in `reading`."""
+    notes: Notes = field(default_factory=Notes)
+
+    def names_a_model_column(self, names: Iterable[str]) -> bool:
+        """Return True if the items of a one-hot or table model came from a column with any of these names."""
+        known = self.known_items()
+        columns = known if self.reading.layout == "onehot" else {item.partition("=")[0] for item in known}
+        return not columns.isdisjoint(names)
+
+    def suspect(self, cause: str, fix: Fix, escape: Fix, *, refuse: bool | None = None) -> None:
+        """Report strong evidence of a misreading. `fix` would mend it, and `escape` overrules the evidence.
+
+        Unless `refuse` says otherwise, a new model is refused, and an append or a refresh only gets a warning.
+        """
+        if self.purpose == "mine" if refuse is None else refuse:
+            raise Ambiguity(cause, [fix], f"To read it as it stands, add {written(escape)}.")
+        self.notes.warn(f"{cause[0].upper()}{cause[1:]} If so, it needs {written(fix)}.")
