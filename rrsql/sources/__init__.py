@@ -1,1 +1,1 @@
-"""Files, frames, tables and other databases become (basket, item) rows, and then integer arrays."""
+"""Reads files, frames and tables into the miner's arrays, in four stages: readers, detect, items and encode."""

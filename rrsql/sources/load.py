@@ -1,4 +1,4 @@
-"""Tells what kind of source is meant, opens it and has it read into baskets."""
+"""The entry points for reading: each works out what kind of source was named, opens it and returns its baskets."""
 
 import os
 import re
@@ -39,7 +39,7 @@ from rrsql.system import working_folder
 
 
 class Unchanged(Exception):
-    """The source still has the stamp that was given as `unless`, and was not read."""
+    """Raised in place of reading a source whose stamp shows that it has not changed since the last run."""
 
     def __init__(self, seen_at: datetime) -> None:
         self.seen_at = seen_at
@@ -209,7 +209,7 @@ def _timeouts(store: Store, reading: Reading) -> Timeouts:
 
 @contextmanager
 def _connection(store: Store) -> Iterator[tuple[Connection, str]]:
-    """Where a table is read, and the name of the database. A query needs no database to be there yet."""
+    """Yield a connection to read a table on, and its database's name. A query needs no database file to exist yet."""
     if store.exists():
         with store.minding_transaction(), store.read() as session:
             yield store.source_connection(session), session.catalog
@@ -220,7 +220,7 @@ def _connection(store: Store) -> Iterator[tuple[Connection, str]]:
 
 @contextmanager
 def _scratch(resources: Resources) -> Iterator[Connection]:
-    """A database in memory, which spills to a folder of its own."""
+    """Yield a database in memory, which spills to a temporary folder of its own."""
     with (
         tempfile.TemporaryDirectory(prefix="rrsql") as folder,
         duckdb.connect(config={"temp_directory": folder}) as connection,

@@ -1,4 +1,4 @@
-"""The files of a folder or a pattern are one source. The first is judged, and the rest are read as if appended."""
+"""Reads the files of a folder or a pattern as one source. Detection on the first file decides for the others."""
 
 from collections.abc import Collection
 from contextlib import ExitStack

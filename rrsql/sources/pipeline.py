@@ -1,4 +1,4 @@
-"""Takes an opened source to baskets: judge its sample, then stream it. A doubt becomes a refusal."""
+"""Runs the stages of reading in order on one source, and turns an ambiguity into an error that suggests a fix."""
 
 import logging
 from collections.abc import Collection, Iterable, Iterator
@@ -30,7 +30,7 @@ from rrsql.store.sql.session import cause, translated
 from rrsql.system import deadlines
 
 OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
-"""The options in which an appended file may differ from the first."""
+"""An append may give these options anew, as a later file can differ from the model's first in them."""
 
 progress = logging.getLogger("rrsql.progress")
 

@@ -1,4 +1,4 @@
-"""Lists of items have no columns. So they get the ranges of a model's bins, and the categories that it knows."""
+"""Gives appended lists of items, which have no columns, the ranges and the categories that the model would add."""
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,7 @@ from rrsql.sources.spec.reading import Reading
 
 
 def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:
-    """Also gives the warnings. Baskets that were read with the model's columns stay as they are."""
+    """Return the baskets with ranges and categories, and any warnings. Those read with columns stay as they are."""
     if read_as.made_columns() or not (model.bin or (model.item and model.made_columns())):
         return baskets, []
     warnings: list[str] = []
@@ -44,7 +44,7 @@ def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) 
 
 
 def _binned(names: list[str], model: Reading, warnings: list[str]) -> list[str]:
-    """age=25 becomes its range."""
+    """Return the names with each item such as age=25 replaced by the model's range for that number."""
     for cut in model.bins():
         ranges = cut.items(title := model.title(cut.column))
         given = [name for name in names if name not in ranges and model.title_in(name) == title]

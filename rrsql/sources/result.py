@@ -1,4 +1,4 @@
-"""A source that has been read, and what is said about it."""
+"""The result of reading a source: its baskets, and the report and `--dry-run` preview that describe the reading."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -24,7 +24,7 @@ log = logging.getLogger("rrsql")
 
 
 class Preview(str):
-    """Text that a prompt or a notebook shows as it is."""
+    """The text of a dry run, which a Python prompt or a notebook shows without quotes or escapes."""
 
     def __repr__(self) -> str:
         return str(self)
@@ -32,7 +32,7 @@ class Preview(str):
 
 @dataclass(frozen=True)
 class Seen:
-    """What reading met that the baskets do not show."""
+    """The values that were met while reading but are not in the baskets: binned numbers and ignored items."""
 
     numbers: Mapping[str, Any] = field(default_factory=dict)
     """For each binned column whose breaks were still to be found, this has its numbers."""
@@ -79,7 +79,7 @@ class Loaded(Generic[Kind]):
         self.notes.warn(*(f"{option(name)} has no effect on {self.request.label}." for name in unheeded))
 
     def report(self, *, singles_are_odd: bool = True, with_warnings: bool = True) -> None:
-        """Say how the source was read, so that a misreading does not pass unseen."""
+        """Log how the source was read, with its first basket, so that the user can notice a misreading."""
         baskets, reading = self.baskets, self.reading
         for note in self.notes.remarks:
             log.info(note)
@@ -97,7 +97,7 @@ class Loaded(Generic[Kind]):
             log.warning(alike)
 
     def preview(self) -> Preview:
-        """What `--dry-run` shows: each verdict with its reason, and what came of them."""
+        """Return the text that `--dry-run` shows: each verdict with its reason, and the baskets that came of them."""
         baskets = self.baskets
         rows = [("source", self.label)]
         for what, verdict in self.plan.verdicts.items() if self.plan else ():

@@ -1,4 +1,4 @@
-"""A Parquet path, catalog table, query or DataFrame becomes cached blocks of baskets."""
+"""Reads a Parquet path, catalog table, query or DataFrame on Spark, and caches it there as blocks of baskets."""
 
 import logging
 import re
@@ -34,11 +34,11 @@ progress = logging.getLogger("rrsql.progress")
 _PARTITION_TYPES = "spark.sql.sources.partitionColumnTypeInference.enabled"
 
 _frames: dict[str, Any] = {}
-"""DataFrames that were mined, so that this process can refresh their models."""
+"""This keeps the DataFrames that were mined, so that this process can refresh their models."""
 
 
 def locate(source: Any, query: str | None, reading: Reading) -> Reading:
-    """The reading, with where Spark is to find the baskets."""
+    """Return the options with the kind and the location of the source filled in, so that Spark can find it."""
     if query is not None:
         return replace(reading, kind="query", location=query)
     if hasattr(source, "sparkSession"):
@@ -56,7 +56,7 @@ def locate(source: Any, query: str | None, reading: Reading) -> Reading:
 
 @contextmanager
 def load(reading: Reading) -> Iterator[Loaded[ClusterBaskets]]:
-    """The blocks stay cached for the length of the block."""
+    """Read the source on Spark. Its baskets stay cached on the cluster until the `with` block ends."""
     label = "DataFrame" if reading.kind == "frame" else " ".join(reading.location.split())
     if reading.kind == "frame" and reading.location not in _frames:
         raise SourceError("the DataFrame belonged to another process. Mine it again, or mine a path or a table.")
@@ -112,7 +112,7 @@ def _parquet(spark: Any, path: str) -> Any:
 
 
 def _refuse_files_without_columns(frame: Any, reading: Reading) -> None:
-    """Spark takes one file's columns for all, and reads NULL where another lacks one. This takes a pass of its own."""
+    """Refuse a Parquet file that lacks the basket or item column, which Spark would read as NULL. This takes a pass."""
     wanted = [find_column(frame.columns, name, "basket", "") for name in filter(None, (*reading.basket, reading.item))]
     numbered = frame.toDF(*(f"c{at}" for at in range(len(frame.columns))))
     counts = {at: sql.count(f"c{at}").alias(f"c{at}") for at in wanted or [0]}
@@ -133,7 +133,7 @@ def _children(spark: Any, folder: str) -> list[str]:
 
 
 def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:
-    """Rows of distinct `items`, their `digest`, and how many rows were `skipped` for want of an id."""
+    """Return a DataFrame of each basket's `items`, their `digest` and the rows `skipped`, and the options as read."""
     names, trim = frame.columns, reading.kind == "path"
     frame = frame.toDF(*(f"c{at}" for at in range(len(names))))
     keys = [frame.schema[find_column(names, name, "basket", label)] for name in reading.basket]
@@ -168,7 +168,7 @@ def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:
 
 
 def _cleaned(value: Any, kind: Any, trim: bool) -> Any:
-    """NULL for what is blank or NaN, as in the local engine. Text from files is trimmed."""
+    """Return a Spark column with NULL for blanks and NaN, as in the local engine. Text from files is trimmed."""
     if isinstance(kind, types.StringType):
         trimmed = sql.btrim(value, sql.lit(SPACES))
         return sql.when(trimmed != "", trimmed if trim else value)

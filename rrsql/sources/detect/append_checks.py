@@ -1,4 +1,4 @@
-"""Stops a source from being appended where it lacks the header or the ids that the model's first source had."""
+"""Refuses to append a source that lacks the header or the id cells that the model's first source had."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from rrsql.sources.stats.tables import is_matrix
 
 
 def about_skipped(last: Row, rows: Sequence[Row], request: ReadRequest) -> None:
-    """`last` is the last row that is skipped, and `rows` are those below it."""
+    """Refuse the append if `last`, the last row that the model's `skip` leaves out, seems to be a basket."""
     cells = set(filter(None, last[request.reading.leading_ids or 0 :]))
     if "skip" not in request.overridden and cells & request.known_items().union(*rows):
         cause = f"the lines that the model skips seem to be baskets in {request.label}: {shown(', '.join(last))}."
@@ -17,7 +17,7 @@ def about_skipped(last: Row, rows: Sequence[Row], request: ReadRequest) -> None:
 
 
 def about_ids(rows: Sequence[Row], request: ReadRequest) -> None:
-    """A number can be both an id and an item, so only words count."""
+    """Refuse the append if the cells that the model drops as ids are known items. Numbers may be either, and pass."""
     filled = [cells for row in rows if (cells := list(filter(None, row)))]
     for name, end in (("leading_ids", 0), ("trailing_ids", -1)):
         if (ids := getattr(request.reading, name)) and name not in request.overridden:
@@ -30,7 +30,7 @@ def about_ids(rows: Sequence[Row], request: ReadRequest) -> None:
 
 
 def are_unnamed_amounts(rows: Sequence[Row], request: ReadRequest) -> bool:
-    """Rows for a one-hot model that would give items such as 0 and 1."""
+    """Return True if lists for a one-hot model seem to be rows of numbers, and would give items such as 0 and 1."""
     numbers = len({len(row) for row in rows}) == 1 and all(
         kind_of(cell) in ("whole", "number") for row in rows for cell in row
     )

@@ -1,4 +1,4 @@
-"""Decides whether a grid is lines of items or a table, and where its header is."""
+"""Decides whether a source's first lines are a header, a title or data, for text files, sheets and Python lists."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ from rrsql.sources.stats.totals import is_total
 class Form(NamedTuple):
     kind: Literal["lines", "table"]
     first: int
-    """The row of the sample at which the header is, or else the data starts."""
+    """This is the place in the sample of the header, or of the first row of data if there is no header."""
     headed: bool
 
     def __str__(self) -> str:
@@ -31,7 +31,10 @@ class Form(NamedTuple):
 
 
 def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -> Verdict[Form]:
-    """If the options are `trusted`, a table has a header unless they say that it has none."""
+    """Decide whether a grid is lines of items or a table, and where any header is.
+
+    If the options are `trusted`, a table has a header unless they say that it has none.
+    """
     needs_columns = reading.named_columns() or reading.split or reading.layout in ("onehot", "table")
     first = 0 if reading.no_header else _header_row(sample, reading.header_names())
     rows = [row[reading.leading_ids or 0 :] for row in few(sample[first:])]
@@ -72,7 +75,7 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
 
 
 def _header_row(sample: list[Row], wanted: set[str]) -> int:
-    """The first row with the named columns, or else the first that is about as full as any, below a title."""
+    """Return the place of the first row with the named columns, or else of the first full row below any title."""
     found = [len(wanted & set(map(folded, row))) if wanted else 0 for row in sample[:TITLE_LINES]]
     if max(found):
         return found.index(max(found))
@@ -94,7 +97,7 @@ def _is_data(first: Row, body: Sequence[Row], *, surely: bool = False) -> bool:
 
 
 def _is_packed(rows: Sequence[Row], headed: bool) -> bool:
-    """One column whose cells each hold a basket."""
+    """Return True if the rows have just one column, and each of its cells holds a whole basket."""
     columns = columns_of(rows[headed:])
     return len(columns) == 1 and (columns[0].separator in tuple(",;|") or list_cells.spell_lists(columns[0].cells))
 
@@ -108,7 +111,7 @@ def _has_gaps_or_is_full(names: Row, body: Sequence[Row]) -> bool:
 
 
 def is_units(row: Row, below: Sequence[Row]) -> bool:
-    """A second line of header, such as (pcs) or a translation: words over all the numbers, that never come again."""
+    """Return True if the row is a second line of header, such as (pcs): words above numbers, which never recur."""
     pairs = [(cell, column) for cell, column in zip(row, columns_of(below), strict=False) if column.counts]
     if len(below) < 2 or any(cell in column.counts for cell, column in pairs):
         return False
@@ -146,7 +149,11 @@ def starts_lists(rows: list[Row], request: ReadRequest) -> bool:
 def check_appended_first_row(
     first: Row, line: int, below: Sequence[Row], used: list[int], request: ReadRequest
 ) -> None:
-    """Of a table whose columns are chosen by place, so that no name can be missed. `used` ends with the item."""
+    """Refuse an appended table if it has a header where the model's first file had none, or the other way round.
+
+    This is for columns that are chosen by place, where no missing name would show it. `used` has their places, and ends
+    with the item's.
+    """
     if "skip" in request.overridden or not used or max(used) >= len(first):
         return
     start, known = shown(", ".join(first)), first[used[-1]] in request.known_items()
@@ -162,7 +169,7 @@ def check_appended_first_row(
 
 
 def titles_above_ids(rows: Sequence[Row]) -> int:
-    """The few lines that start with a word, where all below them start with a number or a code."""
+    """Return how many lines at the top start with a word, if all the lines below start with a number or a code."""
     words = [kind_of(next(filter(None, row), "")) == "word" or not row[0] for row in rows if row]
     titles = words.index(False) if False in words else 0
     return titles if titles <= 10 and len(words) > titles + 1 and not any(words[titles:]) else 0
@@ -187,5 +194,5 @@ def check_title(rows: Sequence[Row], numbers: Sequence[int], above_ids: int, req
 
 
 def are_new(rows: Sequence[Row], top: int) -> bool:
-    """Whether no cell of the first rows comes again below them."""
+    """Return True if no cell of the first `top` rows comes again in the rows below them."""
     return not {cell for row in rows[:top] for cell in row if cell} & {cell for row in rows[top:] for cell in row}

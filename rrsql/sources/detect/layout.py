@@ -1,4 +1,4 @@
-"""Settles which of the four layouts a table has, from the options and from what its sample holds."""
+"""Decides which layout a table has (baskets, long, one-hot or table), from the options and a sample of its rows."""
 
 import re
 from collections import Counter
@@ -33,7 +33,7 @@ def is_only_lists(table: Table, reading: Reading) -> bool:
 
 
 def _with_made(shape: Shape, table: Table, request: ReadRequest) -> Shape:
-    """Adds the columns of `category` and `bin`, and those of `column` beside an item."""
+    """Return the shape with the columns of `category` and `bin` added, and those of `column` beside an item."""
     reading = request.reading
 
     def places(names: Iterable[str]) -> list[int]:
@@ -138,7 +138,7 @@ def _named(table: Table, request: ReadRequest) -> tuple[list[int], list[int], in
 
 
 def _type(table: Table, at: int) -> pa.DataType:
-    """A batch in which the column is all NULL may not show it."""
+    """Return a column's Arrow type. A nested type in any batch wins, as a batch of only NULLs may not show it."""
     kinds = [batch.column(at).type for batch in table.stream.head]
     return next(filter(pa.types.is_nested, kinds), kinds[0])
 

@@ -1,4 +1,4 @@
-"""Signs that the layout which was asked for, or which a format has, would misread the table."""
+"""Looks for signs that the layout which the options or the file's format imply would misread the table."""
 
 from collections import Counter
 
@@ -14,7 +14,7 @@ from rrsql.sources.stats.columns import Column, columns_of, few, slots
 
 
 def about_single_items(table: Table, request: ReadRequest, keys: list[int], item: Column) -> None:
-    """Where ids repeat, rows make baskets as they are, so the signs of several items in a cell must be stronger."""
+    """Refuse an item column whose cells seem to hold several items. Where ids repeat, that takes stronger signs."""
     rows = len(table.sample)
     one_each = len({tuple(row[at] for at in keys) for row in table.sample}) >= 0.98 * rows > 1
     mark = item.separator
@@ -51,7 +51,7 @@ def about_cells_as_items(table: Table, request: ReadRequest, places: list[int]) 
 
 
 def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binned: list[int]) -> None:
-    """To bin a column says that the rows are records only if they are no order lines, and have no ids."""
+    """Refuse to take rows for records just because a column is binned, if they seem to be order lines or have ids."""
     columns = columns_of(few(table.sample), table.names)
     fix = next(suggestions.fixes(table, request.reading, columns), {})
     keys = [columns[places_named(table.names, name)[0]] for name in fix.get("basket", ())]
@@ -69,7 +69,7 @@ def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binn
 
 
 def follows_item(table: Table, item: int, place: int) -> bool:
-    """Whether, in the sample, nearly every row has its item's usual value in that column."""
+    """Return True if the item decides the value in column `place`, in nearly every row of the sample."""
     pairs = Counter((row[item], row[place]) for row in table.sample if row[item] and row[place])
     usual = {name: rows for (name, _), rows in reversed(pairs.most_common())}
     varies = pairs and max(Counter(row[place] for row in table.sample).values()) < 0.7 * pairs.total()
@@ -77,7 +77,7 @@ def follows_item(table: Table, item: int, place: int) -> bool:
 
 
 def about_attributes(table: Table, request: ReadRequest, places: list[int]) -> None:
-    """ARFF and Orange files are tables of attributes, though people also put other layouts in them."""
+    """Refuse or warn if an ARFF or Orange file seems to hold order lines, ids or baskets, and not attributes."""
     columns = [column for column in columns_of(few(table.sample), table.names) if column.place in places]
     if len(table.sample) < 12:
         return

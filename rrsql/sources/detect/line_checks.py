@@ -1,4 +1,4 @@
-"""Stops lines from being mined as baskets where they seem to start with a header, or each with an id."""
+"""Checks lines that are about to be read as baskets for cells that are no items: headers, footers and ids."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from rrsql.sources.stats.columns import Column, few
 
 
 def about_lines(rows: list[Row], numbers: Sequence[int], request: ReadRequest, *, below_header: bool = False) -> None:
-    """`numbers` says where each row is in the source."""
+    """Refuse or warn if the lines seem to hold more than items. `numbers` has each row's line in the source."""
     reading = request.reading
     look_above = not (below_header or reading.no_header or reading.skip is not None)
     titles = header.titles_above_ids(rows) if look_above else 0

@@ -1,4 +1,4 @@
-"""One-hot tables: whether a table is one, which column holds ids, and which cells say that an item is there."""
+"""Decides whether a table is one-hot, which of its columns holds ids, and what its marks mean."""
 
 import re
 
@@ -22,7 +22,7 @@ _ID_ENDING = re.compile(r"[a-z](No|Nr|Id|ID|Num|Number)$|#$")
 def judge(
     table: Table, request: ReadRequest, keys: list[int], places: list[int], *, asked_for: bool
 ) -> Verdict[Shape] | None:
-    """None if it was not asked for, and the columns do not hold marks."""
+    """Return the shape of a one-hot table, or None if that layout was not asked for and the columns hold no marks."""
     reading, every = request.reading, columns_of(table.sample, table.names)
     columns = [every[at] for at in places]
     ids = next((column for column in columns if column.name == reading.id_column), None)
@@ -48,7 +48,7 @@ def judge(
 
 
 def _meanings(columns: list[Column], request: ReadRequest) -> dict[str, float]:
-    """A model keeps those of its first source, as a later one may not show them."""
+    """Return the marks with an unusual meaning. A later source takes those of the model, as it may not show them."""
     if request.purpose != "mine":
         return dict(request.reading.marks)
     values = {cell for column in columns for cell in set(column.cells) if isinstance(cell, str)}
@@ -58,7 +58,7 @@ def _meanings(columns: list[Column], request: ReadRequest) -> dict[str, float]:
 
 
 def _hold_marks(columns: list[Column]) -> bool:
-    """One stray cell among many marks leaves it a one-hot table, so that reading it names the cell."""
+    """Return True if the columns hold only one-hot marks. A few strays pass, so that reading can name the cell."""
     odd = [column for column in columns if not column.only_marks]
     strays = sum(times for column in odd for cell, times in column.counts.items() if amount(cell) is None)
     amounts = any(amount(cell) not in (None, 0, 1) for column in odd for cell in column.counts)
@@ -75,7 +75,7 @@ def _plain(marks: set[str]) -> bool:
 
 
 def _id_column(table: Table, request: ReadRequest, columns: list[Column], asked_for: bool) -> Column | None:
-    """The one column, different in every row, that cannot be an item or is named like an id.
+    """Return the column of ids, if any: it differs in every row, and cannot be an item or is named like an id.
 
     Only a model's first source is searched further: in a few appended rows, any amounts may differ.
     """
@@ -96,7 +96,7 @@ def _id_column(table: Table, request: ReadRequest, columns: list[Column], asked_
 
 
 def _numbers_the_rows(column: Column, columns: list[Column], named: bool) -> bool:
-    """Bill numbers such as 501, 502, 503 are close to each other, and far above the quantities."""
+    """Return True if a column seems to hold bill numbers such as 501, 502, 503: close together, above any quantity."""
     if column.kind != "whole" or len(column.counts) < 2 or not all(map(amount, column.cells)):
         return False
     numbers = [amount(cell) or 0 for cell in column.counts]

@@ -1,4 +1,4 @@
-"""Turns a ambiguity into a refusal, with a whole call that has been tried on the top of the source."""
+"""Writes the error for an ambiguous source, with a corrected call that has been tried on its first rows."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
@@ -16,13 +16,13 @@ MAX_TRIALS = 30
 class Adviser:
     reading: Reading
     trial: Callable[[Reading], str]
-    """Reads the top of the source, and says what came of it."""
+    """This function reads the source's first rows with other options, and describes the baskets that result."""
     allowed: Collection[str] | None = None
-    """The options that the call takes, if not all."""
+    """Only these options may be changed, as the call takes no others. None allows any."""
     _tried: list[Reading] = field(default_factory=list)
 
     def refusal(self, ambiguity: Ambiguity, **shown: Any) -> Error:
-        """`shown` are options that must be written otherwise than they were given."""
+        """Return the error, with a call that has the first fix that works, and the options in `shown` as given."""
         found = self._settle(ambiguity, {})
         causes, changes, outcome = found or ([], {}, "")
         lines = [str(ambiguity.error), *(cause[0].upper() + cause[1:] for cause in causes)]
@@ -31,7 +31,10 @@ class Adviser:
         return type(ambiguity.error)("\n".join([*lines, *filter(None, [ambiguity.otherwise])]))
 
     def _settle(self, ambiguity: Ambiguity, changes: dict[str, Any]) -> tuple[list[str], dict[str, Any], str] | None:
-        """One fix may bring the next ambiguity to light, as the right encoding does a header."""
+        """Return the further causes, the options and the outcome of the first fix that works, or None if none does.
+
+        One fix may bring the next ambiguity to light, as the right encoding does a header.
+        """
         for fix in ambiguity.fixes:
             wanted = changes | dict(fix)
             reading = replace(self.reading, **wanted)

@@ -1,4 +1,4 @@
-"""Options that would read a table whose layout is not clear, from the likeliest down. `advice` tries them."""
+"""Suggests options that might read a table whose layout is not clear, the likeliest first. `refusal` tries them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -15,7 +15,7 @@ from rrsql.sources.stats.columns import Column, mixing, repeat_cells, slots
 
 
 def renamings(table: Table, reading: Reading) -> Iterator[Fix]:
-    """For columns that were named and are not there: the nearest names, or if none is there a fresh guess."""
+    """Yield fixes for column names that the table lacks: the nearest names, and then a fresh guess with no names."""
 
     def mended(name: str) -> str:
         places = places_named(table.names, name) or places_named(table.names, "".join(nearest(name, table.names, 1)))
@@ -63,7 +63,7 @@ def fixes(table: Table, reading: Reading, columns: list[Column]) -> Iterator[Fix
 
 
 def parts_stand_alone(column: Column, mark: str) -> bool:
-    """Some cell is just one item, which is a part of other cells. That tells items from the words of a name."""
+    """Return True if cells without the mark recur as parts of cells with it, as items do and a name's words do not."""
     parts = {part.strip() for cell in column.counts if mark in cell for part in cell.split(mark)}
     alone = [cell for cell in column.counts if mark not in cell]
     return bool(alone) and 2 * sum(cell in parts for cell in alone) > len(alone)
@@ -100,7 +100,7 @@ def _one_hot(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
 
 
 def _slots(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
-    """Columns that each hold any item."""
+    """Yield the fix for a table in which any item can stand in any of several columns, such as Item 1 and Item 2."""
     named = [column for column in columns if column.place in slots(table.names, table.sample)[:500]]
     words = [column for column in columns if column.kind in ("word", "code", "blank")][:500]
     seen = [set(column.counts) for column in words]
@@ -124,7 +124,7 @@ def _slots(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
 
 
 def only(table: Table, chosen: Sequence[Column], others: Sequence[Column]) -> Fix:
-    """The shortest way to take the items from these columns and not from the others."""
+    """Return the shortest options that take items from the chosen columns, and not from the others."""
     if not others or not chosen:
         return {}
     if max(column.place for column in others) < chosen[0].place:
@@ -149,7 +149,7 @@ def _after_ids(column: Column, columns: Sequence[Column]) -> bool:
 
 
 def _attributes(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
-    """A column that differs in every row could give no rule."""
+    """Yield the fix that reads a table as column=value items, without any column that differs in every row."""
     ids = [column for column in columns if column.unique and (len(column.cells) >= 8 or column.kind != "word")]
     chosen = [column for column in columns if column not in ids and column.kind != "list"]
     if len(chosen) > 1 and (mixing(table.sample) is not None or len({column.kind for column in columns}) > 1):

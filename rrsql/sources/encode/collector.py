@@ -27,23 +27,23 @@ MAX_ITEM_LENGTH = 10_000
 MAX_BASKET_WIDTH = 100_000
 
 UNSETTLED = 2_000_000
-"""So many values may wait before they are looked up among those of earlier batches."""
+"""This many distinct values may pile up before they are looked up among those of earlier batches."""
 
 _NO_BASKET = 2**31 - 1
 
 
 class Numbered(NamedTuple):
-    """One batch's numbers, as they are kept: each row's place in `numbers`, which ends in a -1 for no value."""
+    """The numbers of one batch's values, in compact form: `places` index `numbers`, which ends in -1 for no value."""
 
     places: NDArray[Any] | None
-    """None where `numbers` has one for each row."""
+    """This is None if `numbers` has an entry for each row, or if `repeats` is used."""
     numbers: Codes
     repeats: NDArray[Any] | None = None
-    """In place of `places`, where the rows come in runs: the length of each."""
+    """Where equal values come in runs of rows, this has the length of each run."""
 
     @staticmethod
     def of(codes: Codes, numbers: Codes) -> "Numbered":
-        """In the form that takes the least memory."""
+        """Return a batch's numbers in whichever of the three forms takes the least memory."""
         if len(codes) > 2 * len(numbers) and codes[0] >= 0 and (codes[1:] >= codes[:-1]).all():
             return Numbered(None, numbers.copy(), np.bincount(codes, minlength=len(numbers)).astype(np.int32))
         kept = Numbered(codes, np.append(numbers, np.int32(-1)))
@@ -62,7 +62,7 @@ class Numbered(NamedTuple):
 
 
 class Numbering:
-    """Gives equal values one number, from 0 in the order of their arrival. It compares them, and trusts no hash."""
+    """Gives each distinct value a number, from 0 in order of arrival. Values are compared, and no hash is trusted."""
 
     def __init__(self) -> None:
         self._known: list[Any] = []
@@ -71,7 +71,7 @@ class Numbering:
         self._waiting: list[Coded] = []
         self._unsettled = 0
         self._rising = True
-        """Each value so far came after the one before it, so that none needed looking up."""
+        """True while each new value has been greater than the last, so that none has needed looking up."""
 
     def add(self, values: Coded) -> None:
         codes, distinct = values
@@ -93,7 +93,7 @@ class Numbering:
             self._settle()
 
     def result(self) -> tuple[deque[Numbered], int, list[Any]]:
-        """Each batch that was added, the number of distinct values, and those, in parts. Nothing is kept."""
+        """Hand over the numbered batches, the count of distinct values, and those values in parts, and forget them."""
         if self._waiting:
             self._settle()
         numbered, known, self._numbered, self._known = self._numbered, self._known, deque(), []
@@ -114,7 +114,7 @@ class Numbering:
 
 
 def _rises(values: Any) -> bool:
-    """Whether each is greater than the one before it. Longer text is greater, as with numbers."""
+    """Return True if each value is greater than the one before it. Longer text counts as greater, as with numbers."""
     if values.null_count or len(values) < 2:
         return not values.null_count
     greater = pc.greater(values[1:], values[:-1]).to_numpy(zero_copy_only=False)
@@ -129,20 +129,20 @@ def _texts(parts: list[Any]) -> Any:
 
 
 class Collector:
-    """Baskets are in the order of their first rows, or `with_keys`, in that of their ids."""
+    """Collects coded batches into Baskets, in the order of their first rows, or in that of their ids if `with_keys`."""
 
     def __init__(self, label: str, *, with_keys: bool = False) -> None:
         self._label, self._with_keys = label, with_keys
         self._keys, self._items = Numbering(), Numbering()
         self._batches: deque[tuple[int, list[NDArray[Any] | None]]] = deque()
-        """The size of each, and the rows of each addition of items."""
+        """For each batch this has its number of rows, and the rows of each of its groups of items."""
         self._skipped = 0
-        """Rows that have no id."""
+        """This counts the rows that were left out because they have no basket id."""
         self.first: list[int] = []
-        """The source's first few baskets that are not empty."""
+        """These are the places of the source's first few baskets that are not empty."""
 
     def add(self, size: int, keys: Coded | None, items: list[Items]) -> None:
-        """One batch. Without keys, each of its rows is a basket."""
+        """Add the ids and the items of a batch of `size` rows. Without keys, each of its rows is a basket."""
         if keys:
             self._keys.add(keys)
         for _, coded in items:
@@ -150,7 +150,7 @@ class Collector:
         self._batches.append((size, [rows for rows, _ in items]))
 
     def baskets(self, rename: Callable[[Any], Any]) -> Baskets:
-        """`rename` gives the items their final names, under which some may become one, and NULL to those left out."""
+        """Return all the baskets. `rename` maps item names to their final ones, with NULL for any to leave out."""
         of_rows, count, ids = self._keys.result()
         keys = _texts(ids) if of_rows and self._with_keys else None
         del ids
@@ -186,7 +186,7 @@ class Collector:
         return Baskets(starts, members, names, counts[counts > 0], keys, self._skipped)
 
     def _pairs(self, of_rows: deque[Numbered], items: deque[Numbered], ranks: Codes) -> Iterator[Pairs]:
-        """Each batch is let go once it is used."""
+        """Yield the (basket, item) pairs of each batch as numbers, and free the batch once it is used."""
         lowest = [int(batch.numbers.view(np.uint32).min(initial=_NO_BASKET)) for batch in of_rows]
         for to_come in reversed(list(accumulate(reversed(lowest[1:]), min, initial=_NO_BASKET))):
             baskets = of_rows.popleft().of_rows()

@@ -1,4 +1,4 @@
-"""The cells of a binned column become numbers."""
+"""Parses the cells of a binned column as numbers, allowing for currency signs and decimal commas."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ _MISSING = ("na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "–", ".", "\
 
 
 def amounts(cells: Any, *, decimal_comma: bool) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Each as a number, or NaN; and which of the latter are neither numbers nor marks of a missing one.
+    """Return each cell as a number or NaN, and a mask of the cells that are neither numbers nor signs such as NA.
 
     1,234 can be read in two ways, so it is a number only where a `decimal_comma` is to be expected. Nor is 1.234 one
     among cells that have such a comma.

@@ -1,4 +1,4 @@
-"""Makes items of the columns beside an item, and of binned ones, and notes which item falls under which."""
+"""Derives the items of `--column`, `--category` and `--bin`, and records which item falls under which category."""
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
@@ -33,10 +33,10 @@ class Deriver:
         self.numbers: dict[str, Any] = {}
         """For each column whose breaks were still to be found, this has its numbers in rising order."""
         self.under: set[tuple[str, str]] = set()
-        """Each item or category, with each category that it falls under."""
+        """This collects the pairs of an item, or a finer category, and a category that it falls under."""
 
     def coded_batches(self, batches: Iterable[Batch]) -> Iterator[CodedBatch]:
-        """Where breaks are still to be found, the batches wait for them as codes and numbers."""
+        """Yield each batch's ids and items. If a bin has no breaks yet, all batches are first read to find them."""
         read: Iterable[tuple[CodedBatch, dict[int, Coded]]] = overlapped(self._read, batches)
         if unknown := [place for place, cut in self.bins.items() if not cut.breaks]:
             read = list(read)
@@ -81,7 +81,7 @@ class Deriver:
         return Items(None, Coded(np.append(ranges * bool(cut.breaks) - (not cut.breaks), -1)[cells.codes], names))
 
     def _check_apart(self, items: Items, batch: Batch) -> None:
-        """Any item that is spelled as a column's is refused, since a later row could make the very same."""
+        """Refuse a product that is spelled like a derived item, such as store=North, as the two would merge."""
         names = named(items.coded.distinct.cast(TEXT).fill_null(""), self._from_file, None)
         for place in self._places:
             title = self._plan.titles[place]

@@ -1,4 +1,4 @@
-"""Reads batches in the shape that was judged, into their baskets' ids and their items."""
+"""Takes each row's basket id and items out of a batch, in whichever of the four layouts the plan names."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ class Extractor:
         """Batches are read in a second thread. Its warning goes at this place in the list, whatever the timing."""
 
     def keys(self, batch: Batch) -> Coded | None:
-        """A key of several columns is their JSON array."""
+        """Return each row's basket id, or None if each row is a basket. A key of several columns is a JSON array."""
         parts = [self._key(batch, place) for place in self._shape.keys]
         if len(parts) < 2:
             return parts[0] if parts else None
@@ -49,7 +49,7 @@ class Extractor:
         return self.texts(in_runs(values), batch, None, place)
 
     def items(self, batch: Batch) -> Iterator[Items]:
-        """Those of binned columns, and of columns beside the item's, are left to `making`."""
+        """Yield the batch's items, apart from those of binned, segment and category columns, which the Deriver adds."""
         shape = self._shape
         unbinned = [place for place in shape.items if place not in shape.bins]
         if shape.cells:
@@ -101,7 +101,7 @@ class Extractor:
             yield Items(cells.rows[there], Coded(cells.places[there].astype(np.int32), cleaned(self._names, False)))
 
     def _named(self, batch: Batch, places: list[int]) -> Iterator[Items]:
-        """The items column=value, each of which is put together once in a batch."""
+        """Yield an item column=value for each filled cell. Each distinct name is put together only once in a batch."""
         for cells in batch.cells(places) if places else []:
             codes, distinct = self.texts(cells.values, batch, cells.rows, cells.places)
             filled = codes >= 0
@@ -127,7 +127,7 @@ class Extractor:
         return Coded(codes, distinct)
 
     def _without_errors(self, distinct: Any, errors: Any, where: str) -> Any:
-        """In a workbook an error is no value. In text it cannot be told from one, and stays."""
+        """Warn once of cells such as #N/A, and blank them in a workbook. In text they could be data, and stay."""
         in_workbook = self._table.errors_are_blank
         if not self._told_of_errors:
             outcome = "are taken for blank" if in_workbook else "are taken as they are written"
@@ -142,7 +142,7 @@ class Extractor:
 
 
 def _flattened(values: Any, rows: Index | None) -> tuple[Any, Index]:
-    """The elements of the lists, and the row of each."""
+    """Return all the elements of a column of lists, and the row that each came from."""
     lengths = pc.list_value_length(values).fill_null(0).to_numpy()
     return values.flatten(), np.repeat(np.arange(len(values), dtype=np.int32) if rows is None else rows, lengths)
 

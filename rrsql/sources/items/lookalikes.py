@@ -1,4 +1,4 @@
-"""Items that look the same. Those that only a program could tell apart become one. The rest get a warning."""
+"""Merges item names that differ only in Unicode form, and warns of others that look alike, such as Tea and tea."""
 
 import re
 import unicodedata
@@ -27,7 +27,7 @@ def spellings(item: str, from_file: bool) -> set[str]:
 
 
 def named(names: Any, from_file: bool, known: Callable[[], Iterable[str]] | None) -> Any:
-    """The items' final names. One that the model already has, in this or another spelling, keeps that name."""
+    """Return the names in composed form. An item that the model has under another spelling takes the model's name."""
     loose = pc.invert(pc.string_is_ascii(names)) if from_file else pa.array(np.zeros(len(names), np.bool_))
     if known:
         loose = pc.or_(loose, pc.match_substring_regex(names, _DATE + "| " * from_file))
@@ -42,7 +42,7 @@ def named(names: Any, from_file: bool, known: Callable[[], Iterable[str]] | None
 
 
 def warning(names: Any) -> str | None:
-    """About items that differ only by case, width, spacing or a final stop."""
+    """Return a warning about items that differ only by case, width, spacing or a final stop, or None if none do."""
     wide = pc.invert(pc.string_is_ascii(names))
     narrowed = [_UNSEEN.sub("", unicodedata.normalize("NFKC", name)) for name in names.filter(wide).to_pylist()]
     plain = pc.utf8_lower(pc.replace_with_mask(names, wide, pa.array(narrowed, TEXT)))

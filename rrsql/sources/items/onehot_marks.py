@@ -19,7 +19,7 @@ from rrsql.sources.stats.columns import columns_of
 
 
 def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) -> NDArray[np.bool_]:
-    """Which of the cells say that their item is there. One that says neither is refused."""
+    """Return for each one-hot cell whether its item is in the basket. Refuse a cell that is no mark and no number."""
     amounts = _amounts(cells.values, shape.marks)
     odd = np.isnan(amounts) | ((amounts != 0) & (amounts != 1) if shape.guessed else False)
     if odd.any():
@@ -36,7 +36,7 @@ def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) 
 
 
 def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
-    """Leaving a column out is offered only if it holds no marks to speak of."""
+    """Return the fix that leaves out a column with a bad cell, but only if most of its cells are no marks."""
     every = columns_of(table.sample, table.names)
     if 2 * sum(times for cell, times in every[place].counts.items() if amount(cell) is None) <= every[place].filled:
         return []
@@ -46,7 +46,7 @@ def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
 
 
 def _amounts(values: Any, marks: Mapping[str, float]) -> NDArray[np.float64]:
-    """NaN where a cell is neither a mark nor a number."""
+    """Return each one-hot cell as a number, or as NaN where it is neither a mark nor a number."""
     kind = values.type
     if not marks and (pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
         return np.nan_to_num(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))  # type: ignore[no-any-return]

@@ -52,7 +52,7 @@ def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
 
 
 def categories_by_column(under: Under, model: Reading) -> Mapping[tuple[str, str | None], set[str]]:
-    """For an item and a column's title, the categories of that column that it falls under."""
+    """Return the categories that each item falls under, keyed by the item and the title of the category's column."""
     titles = {category: model.title_in(category) for category in {category for _, category in under}}
     found = defaultdict(set)
     for item, category in under:

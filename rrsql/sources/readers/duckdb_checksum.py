@@ -1,4 +1,4 @@
-"""Tells that a table is as it was by one scan inside DuckDB, which is far quicker than reading it."""
+"""Checksums a DuckDB table, so that a refresh can tell by one quick scan that the table has not changed."""
 
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
@@ -11,14 +11,14 @@ from rrsql.store.sql.session import Connection
 from rrsql.system import deadlines, stamps
 
 MOST_COLUMNS = 200
-"""With many more, DuckDB takes longer to plan the checksum than to hand over the rows."""
+"""A wider table gets no checksum, as DuckDB would take longer to plan that than to hand over the rows."""
 
 
 class Checksum:
-    """The number of rows and the sum of their hashes, in any order. It can be had alone, or with the rows."""
+    """A table's number of rows and the sum of their hashes, found by a scan of its own or while the rows are read."""
 
     def __init__(self, values: Mapping[int, str], names: Sequence[str], kinds: Sequence[Any]) -> None:
-        """`values` has SQL for each column that is read, as it is read, by its place."""
+        """Prepare the checksum of the columns in `values`, which has the SQL that reads each, by its place."""
         self.of_row = f"hash(hash({', '.join(_hashed(value, kinds[at]) for at, value in values.items())}))"
         self._facts = duckdb.__version__, list(values), list(names), list(map(str, kinds))
         self.taken: str | None = None
@@ -28,7 +28,7 @@ class Checksum:
         return self._stamp(*interruptible(connection, lambda: connection.sql(query).fetchall()[0], deadlines.check))
 
     def taken_from(self, batches: Generator[Any, None, None]) -> Generator[Any, None, None]:
-        """The batches without their last column, which is `of_row`."""
+        """Yield the batches without their last column, which is `of_row`, and leave their checksum in `taken`."""
         rows = total = 0
         with closing(batches):
             for batch in batches:
@@ -41,9 +41,9 @@ class Checksum:
 
 
 def _hashed(value: str, kind: Any) -> str:
-    """Text is hashed with no collation, which could hide a change.
+    """Return the SQL for what is hashed of one column. Text is taken with no collation, which could hide a change.
 
-    DuckDB hashes it 8 bytes at a time, and a change at the end of one word can undo a change in the next: 8,100 such
+    DuckDB hashes text 8 bytes at a time, and a change at the end of one word can undo a change in the next: 8,100 such
     texts had 256 hashes. So a text of more than 12 bytes is hashed again, shifted by half a word.
     """
     if kind.id in ("boolean", "tinyint", "smallint", "integer", "bigint", "float", "double"):

@@ -1,4 +1,4 @@
-"""Tables and views of the database itself, which are read in place."""
+"""Finds a table, view or query in a DuckDB database, and streams its rows in place."""
 
 import os
 import re
@@ -28,7 +28,7 @@ from rrsql.system import deadlines, long_waits
 _INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint")}
 _AS_THEY_ARE = _INTEGERS | {"boolean", "float", "double", "struct", "map"}
 _ZONED = "timestamp with time zone"
-"""It is left for `spelling`, as the connection would write it in a zone and a calendar of its own."""
+"""DuckDB is not asked to turn this type into text, as it would use the connection's own zone and calendar."""
 
 _PART = r'"(?:[^"]|"")+"|[^."]+'
 
@@ -45,14 +45,14 @@ _TABLES = """
 
 
 def name_parts(text: str) -> list[str]:
-    """The parts of `schema.table`, each quoted or not as in SQL. Text that is no such name is one part."""
+    """Split a name such as `schema.table`, quoted or not as in SQL, into its parts. Any other text is one part."""
     if not re.fullmatch(rf"(?:{_PART})(?:\.(?:{_PART})){{0,2}}", text):
         return [text]
     return [part[1:-1].replace('""', '"') if part[0] == '"' else part for part in re.findall(_PART, text)]
 
 
 def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
-    """SQL for the table that `text` names, and a name that finds it again from the database `home`.
+    """Return SQL for the table that `text` names, and a name that finds it again from the database `home`.
 
     It is looked up in the catalog, since DuckDB would take an unknown name for a file or a Python variable.
     """
@@ -105,7 +105,7 @@ def subquery(query: str) -> str:
 
 
 def unended(query: str) -> str:
-    """Without its semicolon. The line break ends any comment on the last line."""
+    """Return the query without its final semicolon, and with a line break that ends any comment on its last line."""
     return re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n"
 
 
@@ -124,7 +124,7 @@ def read(connection: Connection, sql: str, request: ReadRequest, resources: Exit
 
 
 def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
-    """The one that `read` would leave in its request."""
+    """Return the checksum that `read` would give for the table, by a scan alone, or None if it can have none."""
     checksum = _columns(connection, sql, reading)[-1]
     return checksum.scan(connection, sql) if checksum else None
 
@@ -132,7 +132,7 @@ def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
 def _columns(
     connection: Connection, sql: str, reading: Reading
 ) -> tuple[list[str], list[Any], dict[int, str], Checksum | None]:
-    """Their names and types, SQL for those that are read, and a checksum unless a collation decides what they hold."""
+    """Return the columns' names and types, SQL for those to be read, and a checksum unless one has a collation."""
     relation = connection.sql(f"FROM {sql}")
     names, kinds = relation.columns, relation.types
     places = reading.needed(names)
@@ -154,14 +154,14 @@ def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None
 
 
 def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
-    """SQL for the value in a type that Arrow carries whole: a number, text, or a list of those."""
+    """Return SQL that converts a value to a type that Arrow carries whole: a number, text, or a list of those."""
     if kind.id in ("list", "array"):
         return f"list_transform({value}, lambda element: {_plain('element', kind.children[0][1], keep_zeros)})"
     return value if kind.id in (*_AS_THEY_ARE, _ZONED) or str(kind) == "VARCHAR" else as_text(value, kind, keep_zeros)
 
 
 def _collated(connection: Connection, sql: str, places: list[int]) -> set[int]:
-    """The columns under whose own collation different texts are equal. No row is read to find out."""
+    """Return the places of the columns whose collation, such as NOCASE, makes different texts equal. No row is read."""
     if not places:
         return set()
     pairs = (("'A'", "'a'"), ("'á'", "'a'"), ("'é'", "'e' || chr(769)"))

@@ -1,4 +1,4 @@
-"""Frames, arrays, Arrow tables and Python collections become Tables."""
+"""Opens a source that is a Python object: a pandas or Polars frame, an Arrow table, an array, a dict or a list."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, suppress
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def steady(source: Any) -> Any:
-    """The source in a form that can be read more than once, as trying a fix needs."""
+    """Return the source in a form that can be read more than once, as trying a fix on it needs."""
     if type(source).__module__.partition(".")[0] == "polars":
         return _from_polars(source.collect() if hasattr(source, "collect") else source)
     if hasattr(source, "iloc") or hasattr(source, "tocoo") or isinstance(source, np.ndarray | Mapping):
@@ -66,7 +66,10 @@ def _labels(labels: Any, keep_zeros: bool = False) -> list[str]:
 
 
 def _holds_columns(source: Mapping[Any, Any], request: ReadRequest) -> bool:
-    """A dict of lists is baskets by their ids, unless it has names over even lists that repeat their own values."""
+    """Return True if a dict of lists is a table's columns, and False if it is baskets by their ids.
+
+    Unless the options settle it, columns have words for names and lists of one length that repeat their own values.
+    """
     if not source or not all(
         isinstance(values, list | tuple | range) or hasattr(values, "dtype") for values in source.values()
     ):
@@ -117,7 +120,7 @@ def _from_numpy(array: Any, request: ReadRequest) -> Rows:
 
 
 def _row_major(array: Any) -> Iterator[Lines]:
-    """From a two-dimensional array, or a frame of one type."""
+    """Yield the rows of a two-dimensional array, or of a frame whose columns have one type, in batches."""
     for start, end in spans(*array.shape):
         values = np.asarray(array.iloc[start:end] if hasattr(array, "iloc") else array[start:end]).ravel()
         offsets = np.arange(0, len(values) + 1, array.shape[1])
@@ -125,7 +128,7 @@ def _row_major(array: Any) -> Iterator[Lines]:
 
 
 def _from_scipy(matrix: Any, request: ReadRequest) -> Table:
-    """The items are the columns' places, from 0."""
+    """Return a sparse matrix as a one-hot table, whose items are the places of the columns, from 0."""
     if matrix.ndim != 2:
         raise SourceError(f"{request.label} does not have two dimensions. Give it a row for each basket.")
     check_columns(matrix.shape[1], request.label)
@@ -136,7 +139,7 @@ def _from_scipy(matrix: Any, request: ReadRequest) -> Table:
 
 
 def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
-    """The index counts only where the call names it."""
+    """Return a pandas frame as a Table. A level of its index is used only if an option names it."""
     check_columns(frame.shape[1], request.label)
     labels: Any = frame.columns
     zeros = request.reading.keeps_zeros
@@ -186,7 +189,7 @@ def _column(series: Any, keep_zeros: bool) -> Any:
 
 
 def _sparse_cells(frame: "pd.DataFrame") -> Cells | None:
-    """Those of a frame that is all sparse numbers, without ever making it dense."""
+    """Return the filled cells of a frame of sparse numbers without making it dense, or None for any other frame."""
     import pandas as pd
 
     if frame.empty or not all(

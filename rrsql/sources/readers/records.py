@@ -1,4 +1,4 @@
-"""Python's and JSON's lists: of baskets, of records, or of the rows of a table."""
+"""Opens a Python or JSON list whose elements are baskets, records with named fields, or the rows of a table."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain, islice
@@ -19,7 +19,7 @@ from rrsql.sources.stats.columns import Column
 from rrsql.texts import text_of
 
 Restart = Callable[[], Iterator[Any]]
-"""Gives them from the start, each time that it is called."""
+"""Such a function returns the source's rows from the start, each time that it is called."""
 
 
 def read(rows: Restart, request: ReadRequest) -> Rows:
@@ -47,7 +47,7 @@ def _parts(rows: Iterator[Any], size: int) -> Iterator[tuple[Any, list[Any]]]:
 
 
 def _of_records(rows: Restart, top: list[Mapping[Any, Any]], request: ReadRequest) -> Table:
-    """A field may first turn up in any record, so all are searched unless the top has the named ones."""
+    """Return records as a Table. Unless the first ones have the named fields, all are searched for further fields."""
     keys = list(dict.fromkeys(chain.from_iterable(top)))
     if len(top) == 1000 and len(request.reading.needed(_names(keys))) == len(keys):
         keys = list(dict.fromkeys(key for row in rows() if isinstance(row, Mapping) for key in row))

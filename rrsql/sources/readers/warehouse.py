@@ -1,4 +1,4 @@
-"""A table or query of another database is fetched, a batch at a time."""
+"""Streams a table or query from another database, through ADBC for PostgreSQL and SQLAlchemy for any other."""
 
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing
@@ -30,14 +30,14 @@ from rrsql.store.sql.templates import quote
 
 BATCH = 50_000
 REDSHIFT_FETCH = 1000
-"""A cluster of one node refuses to give more rows at a time."""
+"""A Redshift cluster of one node refuses to give more rows than this at a time."""
 
 _MYSQL_BIT = 16
-"""The code of the type BIT, whose values arrive as bytes."""
+"""This is MySQL's code for the type BIT, whose values arrive as bytes."""
 
 
 class _Driver:
-    """Any database that SQLAlchemy knows. Nothing is ever committed."""
+    """Fetches rows from any database that SQLAlchemy knows. It never commits."""
 
     def __init__(self, connection: Any, url: sqlalchemy.URL, keep_zeros: bool) -> None:
         self.connection, self.url, self.keep_zeros = connection, url, keep_zeros
@@ -81,7 +81,7 @@ class _Driver:
 
 
 class _PostgreSQL(_Driver):
-    """Through ADBC, which hands over Arrow batches with no Python object for each value."""
+    """Fetches rows from PostgreSQL through ADBC, which gives Arrow batches with no Python object for each value."""
 
     def execute(self, statement: str) -> None:
         with self.connection.cursor() as cursor:
@@ -112,7 +112,7 @@ class _PostgreSQL(_Driver):
 
 
 def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
-    """ADBC gives types that Arrow lacks, such as uuid, as raw bytes. The server knows how to spell them."""
+    """Return SQL that has the server write a value as text if Arrow lacks its type, as ADBC would give raw bytes."""
     if pa.types.is_list(kind):
         if pa.types.is_timestamp(kind.value_type) and not keep_zeros:
             return value
@@ -162,7 +162,7 @@ def _failures(address: urls.Address, label: str) -> AbstractContextManager[None]
 
 
 def _find(driver: _Driver, reading: Reading, lock_timeout: str | None) -> tuple[Any, list[str]]:
-    """What to select from, and its columns. A table's name is tried as written, then as databases fold it."""
+    """Return what to select from, and its columns. A table's name is tried as written, then in lower and upper case."""
     if reading.kind == "query":
         spellings = [driver.query(reading.location)]
     else:

@@ -1,4 +1,4 @@
-"""The statements that read another database. SQLAlchemy writes them in its dialect."""
+"""Builds the SELECT statements that read another database, which SQLAlchemy then writes in that one's dialect."""
 
 import re
 from dataclasses import dataclass
@@ -14,19 +14,22 @@ from rrsql.sources.readers.duckdb_table import unended
 
 @dataclass(frozen=True)
 class Whole:
-    """A query that is run as it stands, with all its columns."""
+    """A query that cannot be made a subquery, and so is run as it stands, with all its columns."""
 
     statement: Any
 
 
 def table(parts: list[str], dialect: Any) -> Any:
-    """Its name is quoted, and so is taken just as it is written."""
+    """Return the table's name as SQL. It is quoted, so that the database takes it just as it is written."""
     quote = dialect.identifier_preparer.quote_identifier
     return sqlalchemy.text(".".join(map(quote, parts)).replace("%%", "%").replace(":", r"\:"))
 
 
 def query(sql: str, dialect: Any) -> Any:
-    """A subquery, which can be no command. SQL Server takes no ORDER BY or WITH in one, so there it stays as it is."""
+    """Return the user's query as a subquery, so that it cannot write. For SQL Server, return it whole.
+
+    SQL Server takes no ORDER BY or WITH in a subquery.
+    """
     text = sqlalchemy.text(unended(sql).replace(":", r"\:"))
     if dialect.name != "mssql":
         return text.columns().subquery("source")
@@ -36,10 +39,10 @@ def query(sql: str, dialect: Any) -> Any:
 
 
 def nothing(source: Any) -> Any:
-    """For the names of the columns."""
+    """Return a statement that selects no rows from the source, which gives the names of its columns."""
     return sqlalchemy.select(sqlalchemy.text("*")).select_from(source).where(sqlalchemy.text("1 = 0"))
 
 
 def columns(source: Any, names: list[str]) -> Any:
-    """The names are the database's own spellings."""
+    """Return a statement that selects these columns, whose names must be spelled as the database has them."""
     return sqlalchemy.select(*(sqlalchemy.column(quoted_name(name, True)) for name in names)).select_from(source)

@@ -31,7 +31,7 @@ class IdColumn(NamedTuple):
     title: str
     values: int
     baskets: int
-    """The sum of its items' counts."""
+    """This is the sum of the counts of the column's items."""
     is_numeric: bool
     """True if its values are whole numbers, which could also be amounts."""
 

@@ -1,4 +1,4 @@
-"""What is said of the items that were made or left out, when a model is first mined."""
+"""Reports a new model's bins, and warns of unbinned numbers, unused ignores and items in several categories."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -66,7 +66,7 @@ def _unbinned(names: Any, titles: set[str]) -> Iterator[str]:
 
 
 def _misfiled(baskets: Baskets, reading: Reading) -> Iterator[str]:
-    """An item's price may well be in several ranges."""
+    """Yield a warning if an item falls under several values of one category column. Binned columns are exempt."""
     binned = {reading.title(cut.column) for cut in reading.bins()}
     known = categories_by_column(baskets.under, reading).items()
     if several := [(item, sorted(of)) for (item, title), of in known if len(of) > 1 and title not in binned]:

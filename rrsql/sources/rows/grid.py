@@ -1,4 +1,4 @@
-"""The lines of a text file or a sheet, as cells of text, before it is known what they mean."""
+"""The Grid holds a text file or a sheet as lines of cells, before it is known whether any line is a header."""
 
 import re
 from collections.abc import Iterator
@@ -20,13 +20,13 @@ TITLE_LINES = 50
 """A header is looked for among this many lines at the top."""
 
 Style = Literal["spaced", "plain", "csv", "workbook"]
-"""The kind of file. With spaces between cells, and in .txt and .dat, even lines of one length are taken for items."""
+"""The kind of file behind a grid. In "spaced" and "plain" (.txt, .dat) ones, even equally long lines may be baskets."""
 
 _COUNT = r"(?i)\(\d+ (rows?|zeilen?|lignes?|filas?)\b.*\)|\d+ rows? (selected|in set).*"
 
 
 class Grid:
-    """Cells are trimmed. Lines with nothing in them are left out, as are SQL clients' rules and counts of rows."""
+    """A stream of lines of trimmed cells, without blank lines or a SQL client's rules and counts of rows."""
 
     def __init__(
         self, batches: Iterator[Lines], request: ReadRequest, style: Style, last_skipped: Row | None = None
@@ -35,13 +35,13 @@ class Grid:
         self.last_skipped = last_skipped
         """These are the cells of the last line of a text file that the option `skip` has left out."""
         self.blank_rows: list[Index] = []
-        """The numbers of the lines so far that had several cells, all blank."""
+        """This collects the numbers of the lines that had several cells, all of them blank."""
         self._told = False
         self.stream = Stream(map(self._cleaned, batches))
         head = self.stream.head
         self.sample = self.stream.top(int(np.mean(head[0].lengths))) if head else []
         self.lines: list[int] = [line for batch in head for line in batch.numbers[: len(self.sample)].tolist()]
-        """The number of each line of the sample."""
+        """This has the line number of each row of the sample."""
         del self.lines[len(self.sample) :]
 
     def __bool__(self) -> bool:
@@ -79,7 +79,7 @@ def is_decoration(line: str) -> bool:
 
 
 def widths(batch: Lines) -> Index:
-    """Each line's length without the blank cells at its end."""
+    """Return the number of cells in each line, not counting the blank ones at its end."""
     offsets = batch.rows.offsets.to_numpy()
     sizes = pc.binary_length(batch.rows.values).to_numpy()
     if sizes.all():

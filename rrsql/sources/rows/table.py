@@ -1,4 +1,4 @@
-"""What every source becomes: named columns, a sample to judge them by, and the rows as a stream of batches."""
+"""The Table that every source becomes: column names, a stream of batches, and a sample of rows for detection."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ def sample_rows(width: int) -> int:
 
 
 class Stream(Generic[Kind]):
-    """Batches that are read once. The first are kept, so that they can be judged before the rest is read."""
+    """A stream of batches that is read once. The first are kept in `head`, so that detection can look at them."""
 
     def __init__(self, batches: Iterator[Kind], head_rows: int = LEAST_ROWS) -> None:
         self._rest = batches
@@ -35,7 +35,7 @@ class Stream(Generic[Kind]):
         return chain(self.head, filter(len, self._rest))
 
     def top(self, width: int, padded_to: int = 0) -> list[Row]:
-        """The sample."""
+        """Return the first rows as text, as many as a sample of a table with `width` columns should have."""
         wanted, rows = sample_rows(width), list[Row]()
         for batch in self.head:
             rows += batch.top(wanted - len(rows), padded_to)
@@ -47,19 +47,19 @@ class Table:
     names: list[str]
     stream: Stream[Batch]
     bare: bool = False
-    """It is only lists of items, as its one column."""
+    """True if the source had no columns, so that the table's one column holds each basket as a list."""
     layout: str | None = None
-    """The layout that its format has, unless the options name another."""
+    """The file's format implies this layout, unless the options name another."""
     flags: frozenset[int] = frozenset()
-    """Columns that give their name as the item in the table layout too."""
+    """These columns give their own name as the item even in the table layout, as ARFF's yes-or-no attributes do."""
     spare: frozenset[int] = frozenset()
-    """Columns that count only where they are named, such as a frame's index."""
+    """These columns, such as a frame's index, are used only if an option names them."""
     json: frozenset[int] = frozenset()
-    """Columns of that type, in which each cell is an item or a list of them, whatever the others are."""
+    """These columns have the type JSON, so each of their cells may be one item or a list of items."""
     errors_are_blank: bool = False
-    """In a workbook, #N/A is known to be an error, and no text."""
+    """True for a workbook, where a cell such as #N/A is known to be an error and counts as blank."""
     assumes: Mapping[str, Any] = field(default_factory=dict)
-    """Options that it was opened as if it had. They are too bold to act on unasked."""
+    """These options, such as `no_header`, were guessed to open the table. If there are any, reading suggests them."""
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -78,7 +78,7 @@ def check_columns(columns: int, where: str) -> None:
 
 
 class Empty(SourceError):
-    """It has no rows, which among several files is no fault."""
+    """Raised for a source that has no rows. Among the files of a folder, such a file is skipped."""
 
 
 def no_baskets(label: str, skipped: int = 0) -> SourceError:

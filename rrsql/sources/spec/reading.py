@@ -1,4 +1,4 @@
-"""Where a model's baskets are and how they are read: all that is needed to read them again."""
+"""The options that say where a model's baskets are and how to read them. A model stores them as JSON."""
 
 import json
 import re
@@ -36,25 +36,25 @@ _NOT_ON_SPARK = (
 @dataclass(frozen=True)
 class Reading:
     kind: Literal["copy", "follow", "table", "query", "path", "frame"] = "copy"
-    """A copy is kept in the database. The others are read again in every run; the last two by Spark."""
+    """A "copy" is kept in the database. Other kinds of source are read again in every run, the last two by Spark."""
     location: str = ""
     folder: str | None = None
-    """Where the model was mined, from which the source's relative paths start. Version 0.1 did not keep it."""
+    """The model was mined in this folder, so relative paths start there. Version 0.1 did not store it."""
     url: str | None = None
     left_out: tuple[str, ...] = ()
-    """The keys of the URL's query that were not stored."""
+    """These keys of the URL's query were not stored, as they could hold secrets."""
     source_timeout: float = SOURCE_TIMEOUT
-    """Seconds for which another database may stay silent, as the source or as the target. 0 is no limit."""
+    """Another database may stay silent for this many seconds, as the source or as the target. 0 is no limit."""
     layout: str | None = None
     basket: tuple[str, ...] = ()
     item: str | None = None
     column: tuple[str, ...] = ()
     category: tuple[str, ...] = ()
     bin: tuple[str, ...] = ()
-    """Once the first source has been read, each has its breaks."""
+    """Each entry is written as `--bin` takes it, and has its breaks once the first source has been read."""
     ignore: tuple[str, ...] = ()
     titles: tuple[tuple[str, str], ...] = ()
-    """For each column that gives items: the name that finds it, and the first header, which its items keep."""
+    """Each pair has the name by which an option finds a column, and the header that its items were first named by."""
     split: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -66,20 +66,20 @@ class Reading:
     engine: str = "local"
     master: str | None = None
     id_column: str | None = None
-    """A column of a one-hot table that was found to hold ids, and no item."""
+    """This column of a one-hot table was found to hold ids, and gives no item."""
     usual_encoding: str | None = None
     usual_delimiter: str | None = None
-    """What the first file turned out to have. They settle doubt about a file that is appended."""
+    """The model's first file had this encoding and delimiter, which settle any doubt about a later file."""
     marks: tuple[tuple[str, float], ...] = ()
-    """One-hot marks that the first source gave another meaning than their usual one."""
+    """These one-hot marks had an unusual meaning in the model's first source, and keep it."""
     spelled: bool | None = None
-    """Whether cells such as {a} are lists, where the first source had some."""
+    """True if cells such as {a} were lists in the model's first source, and None if it had no such cells."""
     from_rows: bool = False
-    """The first source was lists that stand for a table's rows, so lists that are appended do too."""
+    """True if the first source was lists that stand for a table's rows, so that appended lists are read as rows too."""
     keeps_ids: bool = True
-    """In every layout. The copies of version 0.1 have them only in the long layout."""
+    """True if the model's copy has basket ids in any layout. Those of version 0.1 have them only in the long layout."""
     keeps_zeros: bool = False
-    """Values and labels are spelled as in the models of version 0.1: with a midnight's 00:00:00, and .00."""
+    """True for a model of version 0.1, whose items keep a midnight's 00:00:00 and a decimal's .00."""
 
     @staticmethod
     def of(source: Any, asked: Mapping[str, Any]) -> "Reading":
@@ -129,7 +129,7 @@ class Reading:
         return dict(self.titles).get(column, column)
 
     def title_in(self, item: str) -> str | None:
-        """That of the column whose items are spelled as this one is."""
+        """Return the title of the column that a derived item such as store=North comes from, or None for a product."""
         binned = {self.title(cut.column) for cut in self.bins()}
         for title in sorted(map(self.title, self.made_columns()), key=len, reverse=True):
             if item.startswith(f"{title}=") or (title in binned and re.search(form_of_ranges(title), item)):
@@ -137,12 +137,12 @@ class Reading:
         return None
 
     def header_names(self) -> set[str]:
-        """The names, folded, that a header is known to have."""
+        """Return the column names that the options give, in lower case, as the header must have them."""
         names = [] if self.no_header else self.named_columns()
         return {name.strip().casefold() for name in names if by_place(name) is None}
 
     def needed(self, names: Sequence[str]) -> list[int]:
-        """The places of the columns worth reading: all, unless those that hold items are named and there."""
+        """Return the places of the columns to read: only the named ones if those hold all the items, and else all."""
         found = [places_named(names, name) for name in self.named_columns()]
         if (self.column or (self.item and self.basket)) and all(found):
             return sorted({at for places in found for at in places})

@@ -17,7 +17,7 @@ def is_total(row: Row) -> bool:
 
 
 def is_subtotal(row: Row) -> bool:
-    """`5000 Total`, `Total for 5000` or `Page 2`."""
+    """Return True for a row that starts like `5000 Total`, `Total for 5000` or `Page 2`."""
     words = next(filter(None, row), "").split()
     page = len(words) > 1 and words[0].lower() in ("page", "seite", "página") and words[1].isdecimal()
     return page or any(_TOTAL.fullmatch(word) for word in (*words[:1], *words[-1:]))

@@ -1,1 +1,1 @@
-"""Bytes become a table. `formats` tells which kind of file it is, and each kind has a module."""
+"""The readers for files, with a module for each format. `formats` decides which of them a file needs."""

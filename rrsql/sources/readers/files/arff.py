@@ -1,4 +1,4 @@
-"""Weka's ARFF, dense or sparse. An attribute that is a flag gives its name, and any other name=value."""
+"""Reads Weka's ARFF files, dense or sparse. A yes-or-no attribute gives its name as the item, others name=value."""
 
 import re
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ class _Attribute:
     flag: bool
     numeric: bool
     omitted: str | None
-    """Its value where a sparse row leaves it out."""
+    """The attribute has this value in a sparse row that leaves it out."""
 
 
 def starts(text: str) -> bool:
@@ -83,7 +83,7 @@ def _attributes(lines: Iterator[tuple[int, str]], label: str) -> list[_Attribute
 def _rows(
     text: Text, attributes: list[_Attribute], defaults: dict[int, str] | None = None
 ) -> Iterator[tuple[int, dict[int, str]]]:
-    """Each row's line, and its values by place. `?` is none."""
+    """Yield each data row's line number, and its values by their attribute's place. A `?` is no value."""
     lines = _lines(text)
     next(line for _, line in lines if line.lower().startswith("@data"))
     for number, line in lines:
@@ -108,7 +108,7 @@ def _rows(
 
 
 def _values(text: str) -> list[str] | None:
-    """As they are written, with their quotes."""
+    """Split a line into its values, with their quotes still on, or return None if it is malformed."""
     if not re.search("['\"\t]", text):
         return [value.strip() for value in text.removesuffix(",").split(",")]
     found = _matches(_VALUE, text.strip())
@@ -116,7 +116,7 @@ def _values(text: str) -> list[str] | None:
 
 
 def _matches(pattern: re.Pattern[str], text: str) -> list[re.Match[str]] | None:
-    """One after another, to the end of the text; or None."""
+    """Return the consecutive matches of the pattern that make up the whole text, or None if they do not."""
     matches, at = [], 0
     while at < len(text):
         if not (match := pattern.match(text, at)):

@@ -1,4 +1,4 @@
-"""Tells a file's encoding: by its mark, as UTF-8, or as a code page where only one is plausible."""
+"""Detects a file's encoding: by its byte-order mark, as valid UTF-8, or as the one code page that is plausible."""
 
 import codecs
 import re
@@ -20,7 +20,7 @@ _MARKS = [
 ]
 
 ENOUGH = 200_000
-"""Bytes of lines that are not ASCII. The first may come late, so the file is searched until there are so many."""
+"""A file is searched until this many bytes of non-ASCII lines are found, as the first such line may come late."""
 
 
 def judge(file: File, request: ReadRequest) -> Verdict[str]:
@@ -42,7 +42,7 @@ def judge(file: File, request: ReadRequest) -> Verdict[str]:
 
 
 def _not_ascii(file: File) -> dict[bytes, int]:
-    """Those lines, each with its number. Of a very long line, only the parts between its commas."""
+    """Return the file's lines that are not ASCII, with their numbers. A very long line is cut at its commas."""
     found: dict[bytes, int] = {}
     line, size, rest = 1, 0, b""
     for chunk in file.chunks():
@@ -63,7 +63,7 @@ def _not_ascii(file: File) -> dict[bytes, int]:
 
 
 def _wide(data: bytes) -> str | None:
-    """UTF-16 without a mark shows in its zero bytes, nearly all of which are on one side."""
+    """Return the kind of UTF-16 that bytes with no mark are in, going by which side their zeros are on, or None."""
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > max(10 * min(even, odd), min(len(data), 4096) // 20):
         return "utf-16-be" if even > odd else "utf-16-le"

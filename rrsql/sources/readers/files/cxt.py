@@ -1,4 +1,4 @@
-"""Burmeister's .cxt: two counts, the objects' names, the attributes' names, and a row of crosses for each object."""
+"""Reads Burmeister's .cxt files, which list objects and attributes, and then a row of crosses for each object."""
 
 import re
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _HEADER = re.compile(r"\s*+B *\n(?:.*\n)? *(\d{1,9}) *\n *(\d{1,9}) *\n", re.ASC
 
 
 def starts(text: str) -> bool:
-    """Baskets could start so too, but then no crosses would follow."""
+    """Return True if the text starts as a .cxt file does, and has a row of crosses, which baskets would not."""
     header = _HEADER.match(text)
     return bool(header and (len(text) > 500_000 or re.search(rf"(?m)^[.Xx]{{{int(header[2])}}} *$", text)))
 

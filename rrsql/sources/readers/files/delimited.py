@@ -1,4 +1,4 @@
-"""Text with a row on each line, and a delimiter between its cells."""
+"""Opens CSV, TSV and other text that has a row on each line, and a delimiter between its cells."""
 
 import re
 from dataclasses import replace
@@ -38,6 +38,6 @@ def read(text: Text, request: ReadRequest) -> Opened:
 
 
 def _quotes_words(top: str) -> bool:
-    """Between spaces, quotes are part of an item unless they hold words together, or enclose all of the first line."""
+    """Return True if space-separated text uses quotes to group words, and does not have them as part of items."""
     first = top.lstrip().partition("\n")[0]
     return bool(re.search(r'(?<!\S)"[^"\s]++( [^"\s]++)++"(?!\S)', top) or re.fullmatch(r'("[^"]*+"\s*+)++', first))

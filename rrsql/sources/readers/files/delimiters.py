@@ -1,4 +1,4 @@
-"""Tells what separates the cells of a text file."""
+"""Detects which character separates the cells of a text file."""
 
 import csv
 import re
@@ -12,7 +12,7 @@ from rrsql.sources.spec.verdicts import Ambiguity, Verdict
 from rrsql.sources.stats.cells import kind_of
 
 SPACE = " "
-"""Stands for any run of spaces and tabs."""
+"""As a delimiter, this stands for any run of spaces and tabs."""
 
 NAMES = {"\t": "tab", SPACE: "space"}
 _CANDIDATES = (",", ";", "\t", "|")
@@ -28,7 +28,7 @@ def parse(written: str) -> str:
 
 
 def judge(text: str, suffix: str, request: ReadRequest) -> Verdict[str]:
-    """From the top of the file. The delimiter of the model's first file settles doubt."""
+    """Decide on the delimiter from the top of a file. Where several fit, that of the model's first file wins."""
     usual = request.reading.usual_delimiter
     lines = [line.strip(" ") for line in _QUOTED.sub("\0", text).split("\n", 5000)[:5000] if line.strip()]
     if found := _by_header(text, request.reading.header_names()):
@@ -71,7 +71,7 @@ def _by_header(text: str, wanted: set[str]) -> str | None:
 
 
 def _even(lines: list[str], rivals: list[str]) -> list[str]:
-    """The one rival that each line has equally often, as a table's does. The others are then inside its cells."""
+    """Return the one candidate that each line has equally often, as a table's delimiter is, or else nothing."""
     body = lines[1:]
     even = [mark for mark in rivals if len(body) > 1 and len({line.count(mark) for line in body} - {0}) == 1]
     even = [
@@ -87,7 +87,7 @@ def _even(lines: list[str], rivals: list[str]) -> list[str]:
 
 
 def _parts_fields(lines: list[str], mark: str) -> bool:
-    """Not a colon that is in a time, or that ends a label."""
+    """Return True if the mark follows an id on every line, and is not the colon of a time or a label."""
     firsts = [line.partition(mark) for line in lines[1:]]
     timed = mark == ":" and all(re.match(r"\d\d\b(?!:)| ", rest) for _, _, rest in firsts)
     return not timed and all(_is_id(first) for first, _, _ in firsts)
@@ -98,7 +98,7 @@ def _is_id(cell: str) -> bool:
 
 
 def _most_regular(lines: list[str], rivals: list[str]) -> list[str]:
-    """The rivals that no test rules out. In the lines, a NUL stands for each quoted cell."""
+    """Return the candidate delimiters that no test rules out. In the lines, a NUL stands for each quoted cell."""
     cells = {mark: [cell.strip() for line in lines for cell in line.split(mark)] for mark in rivals}
     rivals = [mark for mark in rivals if all(cell == "\0" for cell in cells[mark] if "\0" in cell)] or rivals
     # The wrong delimiter glues items into cells that seldom repeat, so the right one needs far fewer words.

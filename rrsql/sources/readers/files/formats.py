@@ -1,4 +1,4 @@
-"""Tells which format a file has, and hands it to that format's module, which gives a Table."""
+"""Detects a file's format, such as Parquet, a workbook, JSON or CSV, and opens it with that format's reader."""
 
 import re
 from collections.abc import Callable

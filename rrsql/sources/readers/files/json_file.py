@@ -1,4 +1,4 @@
-"""JSON and JSON Lines: baskets or records, one at a time."""
+"""Streams the baskets or records of a JSON or JSON Lines file, without holding the whole file in memory."""
 
 import json
 import re
@@ -27,7 +27,7 @@ def read(text: Text, request: ReadRequest) -> Rows:
 
 
 class _Scanner:
-    """A place in the text, with no more of it in memory than one value takes."""
+    """Parses JSON text one value at a time, and holds no more of the text in memory than that value takes."""
 
     def __init__(self, text: Text) -> None:
         self._pieces, self._label = text.pieces(), text.file.label
@@ -37,7 +37,7 @@ class _Scanner:
         )
 
     def peek(self) -> str:
-        """The next character that is not blank, or "" at the end."""
+        """Return the next character that is not blank, without moving past it, or "" at the end of the text."""
         while True:
             self._at = _BLANK.match(self._text, self._at).end()  # type: ignore[union-attr]
             if self._at < len(self._text) or not self._more():
@@ -50,7 +50,7 @@ class _Scanner:
         return mark
 
     def holds_rows(self) -> bool:
-        """Whether an array of arrays or objects comes next."""
+        """Return True if the next value is an array of arrays or of objects."""
         return self.peek() == "[" and bool(re.match(r"\[\s*[\[{]", self._text[self._at : self._at + 10_000]))
 
     def value(self) -> Any:
@@ -88,7 +88,7 @@ class _Scanner:
 
 
 def _rows(text: Text) -> Iterator[Any]:
-    """The baskets or records of one document, or of one to a line."""
+    """Yield the baskets or records of a file that is one JSON document, or has one on each line."""
     scanner = _Scanner(text)
     if scanner.holds_rows():
         yield from scanner.elements()
@@ -125,7 +125,7 @@ def _within(document: Any, label: str) -> list[Any]:
 
 
 def _of_objects(document: dict[str, dict[str, Any]]) -> list[Any]:
-    """Records by their ids, or as pandas writes a frame: columns by their names, with values by their rows' numbers."""
+    """Return the records in an object of objects, which has them by id, or by column as pandas writes a frame."""
     rows = list(dict.fromkeys(key for part in document.values() for key in part))
     if (
         all(map(str.isdecimal, rows))

@@ -1,4 +1,4 @@
-"""Orange's .tab: a header of names, types and roles, on three lines or as `mS#name` on one."""
+"""Reads Orange's .tab files, whose header gives names, types and roles, on three lines or as `mS#name` on one."""
 
 import re
 from collections.abc import Iterator
@@ -26,12 +26,12 @@ _PREFIX = re.compile(r"([cmiw]?[CDST]|[CDST]?[cmiw])#(.+)")
 class Header(NamedTuple):
     names: list[str]
     left_out: frozenset[int]
-    """Columns that Orange does not mine either."""
+    """These meta, string and ignored columns give no items, as Orange does not mine them either."""
     last_line: int
 
 
 def header(grid: Grid, suffix: str) -> Header | None:
-    """None if the file has no header of Orange's."""
+    """Return the Orange header at the top of the grid, or None if it has none."""
     names, rows, lines = grid.sample[0], grid.sample, grid.lines
     prefixed = [_PREFIX.fullmatch(name) for name in names]
     if 2 * sum(map(bool, prefixed)) > len(names) and not set(names) & {cell for row in rows[1:] for cell in row}:
@@ -52,7 +52,7 @@ def header(grid: Grid, suffix: str) -> Header | None:
 
 
 def _are_types(types: Row, below: list[Row], suffix: str) -> bool:
-    """A type may also be the list of a column's values."""
+    """Return True if a row gives Orange's types of the columns below it. A list of a column's values is a type too."""
     values = [{row[at] for row in below if at < len(row)} - {"", *_MISSING} for at in range(len(types))]
     listed = [
         " " in kind

@@ -1,4 +1,4 @@
-"""A Parquet file, or a folder of them. The files of a folder may differ in their columns."""
+"""Reads a Parquet file, or a folder of them as one table. The files of a folder may differ in their columns."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -20,14 +20,14 @@ _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
 class _Part(NamedTuple):
-    """One file, and where it has each column of the source."""
+    """One file of a Parquet source, with where it has each of the source's columns."""
 
     label: str
     path: Path
     columns: dict[int, str]
-    """By the column's place in the source, its name in this file."""
+    """This maps the place of each of the source's columns to the name that it has in this file."""
     constants: dict[int, str | None]
-    """By place, the values that its folders give, as store=007 does. They are text."""
+    """This maps a column's place to the text that a folder such as store=007 gives it in all the file's rows."""
 
 
 def read(file: File, request: ReadRequest, resources: ExitStack) -> Table:
@@ -122,7 +122,7 @@ def _batches(part: _Part, fields: list[Any], places: list[int]) -> Iterator[Any]
 
 
 def _repeating(source: Any) -> list[str]:
-    """The long columns of text that are stored as small numbers. They are read as those, and never spelled out.
+    """Return the long text columns that are stored as dictionary codes, which are quicker to read as such.
 
     Batches then end with each row group, so those must be long.
     """

@@ -1,4 +1,4 @@
-"""Baskets as programs print them and textbooks set them: `['tea', 'milk'],` or `T1 = {tea, milk}` or `1. tea, milk`."""
+"""Reads baskets as programs and books print them: `['tea', 'milk'],` or `T1 = {tea, milk}` or `1. tea, milk`."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -25,7 +25,7 @@ _LABEL = re.compile(r"([^\W\d]{0,12} ?\d{1,20}|\[\d{1,20}\])(?:[.)] | ?[:=]|\s(?
 
 
 def cutter(top: str) -> Cutter | None:
-    """What gives the items of a line, if the file is of this kind. The labels must differ, as ids do."""
+    """Return a function that splits a line into items if the file has printed lists, or None. Labels must differ."""
     lines = [line.strip().removesuffix(",") for line in top.split("\n", 200)[:-1] if line.strip()]
     if list_cells.spell_lists(lines):
         return list_cells.parsed

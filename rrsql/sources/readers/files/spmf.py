@@ -1,4 +1,4 @@
-"""SPMF's transactions: numbered items, perhaps with names above them, and -1, utilities or a time after them."""
+"""Reads SPMF's transaction files: numbered items, perhaps with names above, and -1, utilities or a time after them."""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _NAME = re.compile(r"@ITEM=(-?\d+)=(.*)")
 
 
 def starts(text: str) -> bool:
-    """Bare numbers need nothing of this module."""
+    """Return True if the text has SPMF's names, ends or utilities. Bare numbers are read as ordinary text."""
     lines = [line.strip() for line in text[:200_000].split("\n")[: -1 if len(text) > 200_000 else None]]
     if any(line.startswith(("@CONVERTED_FROM", "@ITEM=")) for line in lines[:100]):
         return True

@@ -1,4 +1,4 @@
-"""A grid becomes a Table in the form that `headers` finds. Each batch is checked against that form."""
+"""Streams the rows below a table's header, checks their lengths, and drops totals and repeats of the header."""
 
 from collections.abc import Iterator
 from itertools import chain, pairwise
@@ -19,7 +19,10 @@ from rrsql.sources.stats.totals import is_subtotal, is_total
 
 
 def with_blank_rows(batches: Iterator[Lines], grid: Grid, header_line: int, width: int) -> Iterator[Lines]:
-    """Where a blank says absent, a row of blanks is an empty basket. A spreadsheet leaves many below its last row."""
+    """Yield the batches, and then a one-hot table's rows of blanks, which are empty baskets.
+
+    The many blank rows that a spreadsheet leaves below its data are not among them.
+    """
     last = header_line
     for batch in batches:
         last = int(batch.numbers.max(initial=last))
@@ -39,7 +42,7 @@ def data_rows(
     headed: bool = True,
     margins: frozenset[int] = frozenset(),
 ) -> Iterator[Lines]:
-    """The rows of a table, without a last line of totals or any repeat of the header."""
+    """Yield a table's rows below line `after_line`, without totals, subtotals or repeats of the header."""
     reading, label, repeats, subtotals = request.reading, request.label, 0, 0
     needed = [at for at in reading.needed(names) if at not in margins]
     sample = [row for row, line in zip(grid.sample, grid.lines, strict=True) if line > after_line]
@@ -83,14 +86,14 @@ def _is_repeat(row: Row, names: Row, needed: list[int]) -> bool:
 
 
 def _often_short(sample: list[Row], width: int, request: ReadRequest) -> bool:
-    """Some programs leave out the blanks at the end of a line. None leaves out the zeros of a one-hot table."""
+    """Return True if the file seems to leave out the blanks at the end of its lines, which one-hot files never do."""
     if request.reading.item or sum(len(row) < width for row in sample) < max(2, len(sample) / 20):
         return False
     return sum(column.only_marks and "0" in column.counts for column in columns_of(sample)) < 2
 
 
 def check_even(batch: Lines, width: int, request: ReadRequest) -> Lines:
-    """Return a batch of lists that stand for a table's rows, or refuse it if one has not `width` values."""
+    """Return a batch of lists that stand for a table's rows, or refuse it if one of them lacks `width` values."""
     wrong = batch.lengths != width
     if wrong.any() and request.reading.layout != "baskets":
         at = int(wrong.argmax())

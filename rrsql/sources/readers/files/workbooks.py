@@ -1,4 +1,4 @@
-"""A sheet of a workbook. The library holds the sheet whole, in a compact form, and its rows are streamed from there."""
+"""Reads one sheet of an Excel or OpenDocument workbook. The sheet is held whole, and streamed from there."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,7 +23,7 @@ from rrsql.texts import text_of
 
 
 def read(file: File, request: ReadRequest) -> tuple[Grid, Verdict[str]]:
-    """The sheet named, or else the only one that has anything in it, or that has the named columns."""
+    """Return the sheet that was named, or else the only one with data or with the named columns, and why it is that."""
     reading, label = request.reading, request.label
     with _failures(label), file.unzipped.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
