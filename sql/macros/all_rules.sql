@@ -1,4 +1,4 @@
--- Every rule that meets both thresholds and the filters. Past max_rules it raises an error.
+-- Returns every rule that meets both thresholds and the filters, or raises an error if there are more than max_rules.
 -- The filters are arguments, and not left to a WHERE, because they spare the work that they rule out.
 CREATE MACRO all_rules(
     model, confidence, runs_ago := 0, antecedent_has := [], consequent_has := [], without_items := [],

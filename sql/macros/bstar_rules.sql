@@ -1,4 +1,4 @@
--- The basis B*: Y → X ∖ Y for closed sets Y ⊂ X with max(mxs(X)/n(Y), n(X)/bmns(Y)) < γ ≤ n(X)/n(Y).
+-- Returns the basis B*: Y → X ∖ Y for closed sets Y ⊂ X with max(mxs(X)/n(Y), n(X)/bmns(Y)) < γ ≤ n(X)/n(Y).
 -- Every generator of such a Y makes a representative pair with X, so those pairs are the candidates.
 CREATE MACRO bstar_rules(model, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE

@@ -1,4 +1,4 @@
--- The groups of products of which every two are joined by a finding, at alpha 0.05 and the mined support.
+-- Returns the groups of products in which every pair is joined by a finding, at alpha 0.05 and the mined support.
 -- A run of a release that had no bundles raises an error, as an empty list would say that there are none.
 CREATE MACRO bundles(model, runs_ago := 0) AS TABLE
 WITH

@@ -1,4 +1,4 @@
--- The Duquenne-Guigues basis of the exact rules: each pseudo-closed set implies the rest of its closure.
+-- Returns the Duquenne-Guigues basis of the exact rules: each pseudo-closed set implies the rest of its closure.
 CREATE MACRO dg_rules(model, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 {{lattice}},

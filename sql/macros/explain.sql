@@ -1,5 +1,5 @@
--- One row about any rule: its counts where they are known, its verdict, and a representative rule that covers it.
--- The cover takes the commonest generator in the antecedent that keeps the rule confident, and then the rarest
+-- Returns one row about any rule: its counts where they are known, its verdict, and a representative rule that covers
+-- it. The cover takes the commonest generator in the antecedent that keeps the rule confident, and then the rarest
 -- closed superset that still does. Neither side can then be improved.
 CREATE MACRO explain(model, antecedent, consequent, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH

@@ -1,7 +1,7 @@
--- The productive rules with p_value ≤ alpha that pass the filters, and of those with the same items the most confident.
--- Their figures allow for basket size, unless `size_test` is false or the run is of a release that had no such test.
--- A rule that has both an item and a category that it falls under is left out.
--- The filters are arguments because they come before that choice. Any other can be left to a WHERE.
+-- Returns the productive rules with p_value ≤ alpha that pass the filters. Of rules with the same items, only the most
+-- confident is kept. Their figures allow for basket size, unless `size_test` is false or the run predates that test.
+-- A rule that has both an item and a category that the item falls under is left out.
+-- The filters are arguments because they act before the most confident is chosen. Any other can be left to a WHERE.
 -- What the default arguments do not need stands behind a constant, so that DuckDB drops it from the plan.
 CREATE MACRO findings(
     model, alpha := 0.05, runs_ago := 0, min_count := NULL, antecedent_has := [], consequent_has := [], min_lift := NULL,

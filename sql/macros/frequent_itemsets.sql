@@ -1,4 +1,4 @@
--- Every frequent itemset but the empty one, or with `maximal` those with no frequent superset, that passes the filters.
+-- Returns each non-empty frequent itemset that passes the filters, or with `maximal` those with no frequent superset.
 -- Past max_itemsets it raises an error. The filters are arguments because they spare the work that they rule out.
 CREATE MACRO frequent_itemsets(
     model, runs_ago := 0, min_count := NULL, maximal := false, with_items := [], without_items := [],

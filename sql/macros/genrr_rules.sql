@@ -1,5 +1,5 @@
--- What Kryszkiewicz's GenRR finds: the representative rules whose X has mxs(X)/mns(X) < γ ≤ n(X)/mns(X).
--- It is here for comparison, as it loses rules.
+-- Returns what Kryszkiewicz's GenRR finds: the representative rules whose X has mxs(X)/mns(X) < γ ≤ n(X)/mns(X).
+-- It is here only for comparison, as it loses rules.
 CREATE MACRO genrr_rules(model, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},

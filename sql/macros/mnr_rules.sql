@@ -1,4 +1,4 @@
--- The minimal non-redundant rules: Y → X ∖ Y for each closed set X and generator Y ⊂ X with γ ≤ n(X)/n(Y).
+-- Returns the minimal non-redundant rules: Y → X ∖ Y for each closed set X and generator Y ⊂ X with γ ≤ n(X)/n(Y).
 CREATE MACRO mnr_rules(model, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},

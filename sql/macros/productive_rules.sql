@@ -1,4 +1,4 @@
--- The rules Y → y that are more confident than every Y' → y with Y' ⊂ Y. With no confidence, all of them.
+-- Returns the rules Y → y that are more confident than every Y' → y with Y' ⊂ Y. `confidence` is an optional filter.
 CREATE MACRO productive_rules(model, confidence := NULL, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 {{lattice}},

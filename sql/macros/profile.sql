@@ -1,4 +1,4 @@
--- The number of RR and B* rules at each confidence from 0.01 to 1. Each pair is counted once, under its range
+-- Returns the number of RR and B* rules at each confidence from 0.01 to 1. Each pair is counted once, under its range
 -- of hundredths. Pairs below the floor are not stored, and come from one walk that ends at the floor.
 CREATE MACRO profile(model, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE

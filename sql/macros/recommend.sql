@@ -1,4 +1,4 @@
--- The offers for one basket. It may be a column of a table to the left, in a lateral join, though `score` is quicker.
+-- Returns the items to recommend for one basket. That may be a column in a lateral join, though `score` is quicker.
 CREATE MACRO recommend(model, basket, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 {{lattice}},

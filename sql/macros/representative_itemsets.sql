@@ -1,4 +1,4 @@
--- The representative itemsets, RI: the closed sets X with mxs(X)/mxgs(X) < γ, which are those that yield rules.
+-- Returns the representative itemsets, RI: the closed sets X with mxs(X)/mxgs(X) < γ, which are those that yield rules.
 -- mxgs(X) is the largest count of a generator Y ⊂ X with n(X)/n(Y) ≥ γ.
 CREATE MACRO representative_itemsets(model, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE

@@ -1,4 +1,4 @@
--- What `recommend` gives for each row of `carts`, the name of a table, view or CTE of (basket, items).
+-- Returns the recommendations for each row of `carts`, which names a table, view or CTE of (basket, items).
 CREATE MACRO score(model, carts, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 -- It comes first, so that none of the names below can hide the caller's.

@@ -1,5 +1,5 @@
--- The rules Y → target that meet both thresholds, where no proper subset of Y does. They are the productive rules with
--- baseline < γ ≤ confidence, or else the one with an empty Y.
+-- Returns the rules Y → target that meet both thresholds, where no proper subset of Y does. They are the productive
+-- rules with baseline < γ ≤ confidence, or else the rule with an empty Y.
 CREATE MACRO target_rules(model, target, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},

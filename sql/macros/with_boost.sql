@@ -1,5 +1,5 @@
--- The rows of `rules`, the name of a table or CTE, with the confidence boost: the smaller of n(X)/mxs(X) and the
--- confidence over the best of any Y' → Z with Y' ⊂ Y. closure_based, for rules of B*, takes only closed Y'.
+-- Returns the rows of the table or CTE that `rules` names, with the confidence boost: the smaller of n(X)/mxs(X) and
+-- the confidence over the best of any Y' → Z with Y' ⊂ Y. closure_based, for rules of B*, takes only closed Y'.
 CREATE MACRO with_boost(model, rules, closure_based := false, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},

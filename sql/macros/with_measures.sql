@@ -1,5 +1,5 @@
--- The rows of `rules`, the name of a table or CTE of the model's rules, with the measures that their counts give.
--- n, a, c and u count all baskets, the antecedent's, the consequent's and both's.
+-- Returns the rows of the table or CTE that `rules` names, with the measures that follow from their counts.
+-- n counts all baskets, a those with the antecedent, c those with the consequent, and u those with both.
 CREATE MACRO with_measures(model, rules, runs_ago := 0, min_count := NULL) AS TABLE
 WITH {{lattice}}
 SELECT

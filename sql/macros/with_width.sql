@@ -1,5 +1,5 @@
--- The rows of `rules`, the name of a table or CTE, with the confidence width min(n(X)/mxs(X), mns(Y)/n(Y)).
--- closure_based, for rules of B*, takes bmns for mns. A set that is not closed, or no generator, has a neighbour
+-- Returns the rows of the table or CTE that `rules` names, with the confidence width min(n(X)/mxs(X), mns(Y)/n(Y)).
+-- closure_based, for rules of B*, takes bmns for mns. A set that is not closed, or is no generator, has a neighbour
 -- with its own count.
 CREATE MACRO with_width(model, rules, closure_based := false, runs_ago := 0, min_count := NULL) AS TABLE
 WITH

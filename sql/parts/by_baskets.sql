@@ -1,2 +1,2 @@
--- The order of a list of baskets: ids that are numbers by their size, then other ids, then the baskets that have none.
+-- Gives the sort keys of baskets: numeric ids, then other ids, then no id. It needs the columns `key` and `place`.
 try_cast(key AS HUGEINT) ASC NULLS LAST, encode(key) ASC NULLS LAST, place ASC

@@ -1,4 +1,5 @@
--- One row: the ranks of `named.items` by their bytes, NULL for infrequent items. An unknown item raises an error.
+-- Gives the one-row CTE `ranks`, whose map `of_name` takes each item's bytes to its rank, or to NULL if it is
+-- infrequent. An unknown item raises an error. It needs the CTEs `lattice` and `named(items)`.
 ranks AS MATERIALIZED (
     SELECT map(coalesce(list(asked.item), []), coalesce(list(
         CASE

@@ -1,5 +1,5 @@
--- `lattice`: one row, for the run that `which_run(name, age, least)` names. A model that is not there raises an error,
--- and so does a least count below the one that was mined.
+-- Gives the one-row CTE `lattice`: the chosen run's columns of `_lattices`, and `least_count`. It needs the CTE
+-- `which_run(name, age, least)`. A missing model or run raises an error, as does a count below the one that was mined.
 lattice AS MATERIALIZED (
     SELECT
         CASE

@@ -1,4 +1,5 @@
--- The pairs with γ ≤ n(X)/n(Y), from the interval table or from `walk`, which knows no consequent counts.
+-- Gives the CTE `confident_pairs`: each closed set X and generator Y with γ ≤ n(X)/n(Y). It needs the CTEs `threshold`
+-- and `walk` (whose rows have no consequent counts), and the arguments `confidence` and `min_count`.
 confident_pairs AS (
     FROM (
         SELECT

@@ -1,5 +1,6 @@
--- `counted`: the rows of `rules`, with the consequent counts that the walk left out. A consequent has the
--- count of its closure, which is where a descent from X ends if it keeps to closed sets that hold it.
+-- Gives the CTE `counted`: the rows of `rules`, with any missing consequent count filled in. That is the count of the
+-- consequent's closure, found by descending from X through closed sets that hold the consequent. It needs WITH
+-- RECURSIVE, and the CTEs `threshold` and `rules`, which has the columns of pair_rules.sql.
 closed_below AS MATERIALIZED (
     SELECT id, items, count, subsets FROM {{rrsql._closed_sets}} WHERE run = (SELECT walked_run FROM threshold)
 ),

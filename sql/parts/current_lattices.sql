@@ -1,5 +1,5 @@
--- Each model's current lattice. Its item of rank i is at first_name + i in the one list of `all_names`,
--- which spares a join from copying a list of names for every row.
+-- Gives the CTEs `current_lattices`, with each model's current run, and `all_names`, and needs no other. A model's item
+-- of rank i is at first_name + i in the one list of `all_names`, which spares a join from copying a list for every row.
 current_lattices AS (
     SELECT
         l.model, l.run, l.baskets, l.names,

@@ -1,3 +1,5 @@
--- The order of a list of rules, and its limit. `sort` is empty, or a key and a comma.
-ORDER BY {{sort}} confidence DESC, count DESC, {{by_sides}}
+-- Gives ORDER BY and LIMIT for a list of rules. It needs their public columns, $limit, and the hole `sort`, which is
+-- empty or a key and a comma. Ties go by the two sides, in code-point order.
+ORDER BY {{sort}} confidence DESC, count DESC,
+    list_transform(antecedent, lambda name: encode(name)) ASC, list_transform(consequent, lambda name: encode(name)) ASC
 LIMIT $limit

@@ -1,5 +1,5 @@
--- Whether a rule's sides pass the filters. One that is NULL or empty lets all through. Items are compared as bytes, on
--- which no collation acts.
+-- Gives the condition that a rule passes the filters $antecedent, $consequent, $item, $without and $max_size. An empty
+-- filter passes all. It needs the columns `antecedent` and `consequent`, and those of sides_as_bytes.sql.
 (len($antecedent::VARCHAR[]) = 0 OR list_has_all(y, list_transform($antecedent::VARCHAR[], lambda name: encode(name))))
 AND (len($consequent::VARCHAR[]) = 0 OR list_has_all(z, list_transform($consequent::VARCHAR[], lambda name: encode(name))))
 AND (len($item::VARCHAR[]) = 0 OR list_has_all(y || z, list_transform($item::VARCHAR[], lambda name: encode(name))))

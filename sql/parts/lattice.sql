@@ -1,3 +1,3 @@
--- `lattice`: one row, for the run that the macro's `model`, `runs_ago` and `min_count` name.
+-- Gives the one-row CTE `lattice` of chosen_lattice.sql. It needs the arguments `model`, `runs_ago` and `min_count`.
 which_run(name, age, least) AS (SELECT model::VARCHAR COLLATE C, runs_ago::BIGINT, ceil(min_count::DOUBLE)::BIGINT),
 {{chosen_lattice}}

@@ -1,5 +1,7 @@
--- `best`: for each row of `held_items`, a cart_id and the ranks that it has, each other item with the most confident
--- frequent rule Y → item that has Y inside the cart. Ties go to the higher count, then the shorter Y.
+-- Gives the CTE `best`: for each cart and each item that it lacks, the most confident frequent rule Y → item with Y
+-- inside the cart. Ties go to the higher count, then the shorter Y. It needs the arguments `confidence` and
+-- `min_count`, and the CTEs `lattice`, `ranked`, `threshold` (of productive_threshold.sql) and `held_items(cart_id,
+-- held)`, where `held` lists ranks.
 --
 -- The generators inside a cart are looked up by their rarest item, and most others fail on a word of bits. In a lateral
 -- join DuckDB repeats each materialized step for each cart, so all of those come after this one, and are small.

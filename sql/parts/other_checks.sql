@@ -1,3 +1,4 @@
--- As argument_check, for a macro that has no `threshold`. `checked` is one row, whose `passed` is true or an error.
+-- Gives a last UNION branch that adds no row, but has the arguments of a macro with no `threshold` checked. It needs a
+-- CTE `checked`, whose column `passed` is true or raises an error, and follows a SELECT that has a column `count`.
 UNION ALL BY NAME
 SELECT NULL::BIGINT AS count FROM checked WHERE NOT passed

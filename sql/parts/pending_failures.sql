@@ -1,4 +1,5 @@
--- Those of the JSON list $failures that are not yet among the runs. One with no model counts for each.
+-- Gives a SELECT of the failed refreshes that are not yet among the runs. It needs the JSON list $failures. A failure
+-- that names no model counts for every model.
 SELECT DISTINCT m.name AS model, make_timestamptz(f.moment) AS started_at, f.seconds, f.error
 FROM (
     SELECT unnest(

@@ -1,5 +1,6 @@
--- `productive`: the run's productive rules, with their sides as ranks. It raises an error at a count that they were
--- too many to be stored for. The excess is one quotient of whole numbers, so that equal ones are equal.
+-- Gives the CTEs `productive`, the run's productive rules with their sides as ranks, and `whole_run(run)`, which raises
+-- an error if they were too many to store at this count. It needs the CTE `lattice` and the argument `min_count`. The
+-- excess is one quotient of whole numbers, so that equal excesses compare equal.
 whole_run AS MATERIALIZED (
     SELECT CASE
         WHEN least_count >= productive_min_count OR run IS NULL THEN run

@@ -1,5 +1,5 @@
--- As `threshold`, for a question that the productive rules answer. The interval table and the walk take over only at a
--- count for which those were too many to store.
+-- Gives the CTE `threshold` of threshold.sql, with a third route, `productive_run`. That is taken unless the productive
+-- rules were too many to store at this count. It needs the CTE `lattice` and the argument `confidence`.
 threshold AS MATERIALIZED (
     SELECT
         {{checked_gamma}} AS gamma,

@@ -1,4 +1,4 @@
--- The frequent items of `lattice`, with their ranks and counts.
+-- Gives the CTE `ranked(name, item, count, share)` of the frequent items, where `item` is the rank. It needs `lattice`.
 ranked AS MATERIALIZED (
     SELECT name, item, baskets - absent AS count, (baskets - absent)::DOUBLE / baskets AS share
     FROM (

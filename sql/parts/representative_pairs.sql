@@ -1,7 +1,7 @@
--- `pairs`: each closed set X and generator Y ⊂ X with max(mxs(X)/n(Y), n(X)/mns(Y)) < γ ≤ n(X)/n(Y).
--- At or above the floor they are rows of the interval table (Algorithms 2 and 3). Below it they are found by walking
--- the generators inside each X (Algorithm 1). Counts fall on the way, so a branch ends once it reaches γ, or once a
--- superset of X does.
+-- Gives the CTE `pairs`: each closed set X and generator Y ⊂ X with max(mxs(X)/n(Y), n(X)/mns(Y)) < γ ≤ n(X)/n(Y). It
+-- needs WITH RECURSIVE, the CTEs `lattice` and `threshold`, and the arguments `confidence` and `min_count`.
+-- At or above the floor the pairs are rows of the interval table (Algorithms 2 and 3). Below it they are found by
+-- walking the generators inside each X (Algorithm 1). A branch ends once it, or a superset of X, reaches γ.
 {{tree}},
 walk AS (
     FROM ({{walk_start}}) WHERE mxs::DOUBLE / generator_count < confidence::DOUBLE

@@ -1,4 +1,5 @@
--- The public columns of a rule, from its sides as ranks and its three counts.
+-- Gives a rule's public columns. It needs the CTE `lattice`, the columns `antecedent` and `consequent` as ranks, and
+-- the columns `count`, `antecedent_count` and `consequent_count`.
 list_select((SELECT names FROM lattice), list_transform(antecedent, lambda i: i + 1)) AS antecedent,
 list_select((SELECT names FROM lattice), list_transform(consequent, lambda i: i + 1)) AS consequent,
 count::BIGINT AS count,

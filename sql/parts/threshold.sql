@@ -1,4 +1,5 @@
--- One row: γ, from `confidence`, and the run under the name of the route that answers it. The other is NULL.
+-- Gives the one-row CTE `threshold`: `gamma`, and the run as `stored_run` if the interval table answers, or as
+-- `walked_run` if γ is below its floor. The other is NULL. It needs the CTE `lattice` and the argument `confidence`.
 -- γ is only ever compared with a quotient of counts: both are correctly rounded, so the comparison is exact.
 threshold AS MATERIALIZED (
     SELECT

@@ -1,4 +1,4 @@
--- The prefix tree of the generators, for a walk. It is empty, and costs nothing, where the interval table answers.
+-- Gives the CTE `tree`, the generators' prefix tree. It needs `threshold`, and is empty if `walked_run` is NULL there.
 tree AS MATERIALIZED (
     SELECT parent, item, id, count, mns FROM {{rrsql._generators}} WHERE run = (SELECT walked_run FROM threshold)
 )

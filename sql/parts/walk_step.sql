@@ -1,4 +1,5 @@
--- One step from each row of `going_on` to the child generators that are still properly inside X.
+-- Gives a SELECT of the next rows of `walk`: the child generators that are still properly inside X. It needs the CTEs
+-- `tree` and `going_on`, which has the rows of `walk` to go on from.
 SELECT
     w.closed_id, w.count, w.mxs, w.is_generator, y.id AS generator_id, y.count AS generator_count,
     y.mns AS generator_mns, list_filter(w.candidates, lambda i: i < y.item) AS candidates

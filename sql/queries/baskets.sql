@@ -1,5 +1,5 @@
--- A basket of $model's copy that has every $item and none of $without. Rows with one key are one basket. The last
--- $awaiting rows are not mined yet, and do not count.
+-- Returns the stored baskets of $model that have every $item and none of $without. Rows with the same key are one
+-- basket. The last $awaiting rows have not been mined yet, and are left out.
 WITH
 named AS (
     SELECT

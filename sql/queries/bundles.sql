@@ -1,4 +1,4 @@
--- A bundle of $run that has all of $item. Ties keep the order of the first links, which the macro does not show.
+-- Returns the bundles of $run that have every $item. Ties go by their first links, which the macro does not show.
 SELECT {{bundle_columns}} FROM {{rrsql._bundles}}
 WHERE run = $run
     AND list_has_all(list_transform(items, lambda name: encode(name)), list_transform($item::VARCHAR[], lambda name: encode(name)))

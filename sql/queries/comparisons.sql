@@ -1,5 +1,5 @@
--- For each finding of $run in `found`, by its place, the baskets that its baseline is of. `against` has their items.
--- That is the antecedent less one item if they are of the `same_size`, and else the antecedent of the best simpler rule.
+-- Returns, for each finding of $run in the table `found`, the baskets that gave its baseline. `against` has their
+-- items: the antecedent less one item if `same_size` is true, and otherwise the antecedent of the best simpler rule.
 WITH
 lattice AS MATERIALIZED (SELECT names, baskets FROM {{rrsql._lattices}} WHERE run = $run),
 ranks AS (SELECT encode(unnest(names)) AS name, unnest(range(len(names)))::INTEGER AS item FROM lattice),

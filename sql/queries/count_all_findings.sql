@@ -1,4 +1,4 @@
--- What count_findings.sql gives for $run where there is no filter on items or lift, and $alpha is below 1.
+-- Returns the counts of count_findings.sql for $run quickly, where $alpha < 1 and items and lift are not filtered.
 SELECT
     count(*) FILTER (sized_p_value <= $alpha::DOUBLE AND sized_rival_p_value > $alpha::DOUBLE),
     count(*) FILTER (p_value <= $alpha::DOUBLE AND rival_p_value > $alpha::DOUBLE)

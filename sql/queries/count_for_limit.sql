@@ -1,4 +1,4 @@
--- A count that $limit itemsets reach which pass the filters, or no row. Only closed sets and generators are looked at.
+-- Returns a count that at least $limit filtered itemsets reach, or no row. It looks only at closed sets and generators.
 WITH stored AS (
     SELECT items, count FROM {{rrsql.closed_sets}} WHERE model = {{the_model}} AND mns = count
     UNION ALL

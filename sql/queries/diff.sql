@@ -1,5 +1,5 @@
--- A rule that passes the filters and is in only one of $model's last two runs, or whose counts differ between them. A
--- removed rule has only its previous figures. `later` and `earlier` are calls of a macro.
+-- Returns the filtered rules that were added, removed or changed in count between the last two runs of $model. A
+-- removed rule has only its previous figures. The holes `later` and `earlier` are calls of a macro.
 WITH RECURSIVE
 later AS (FROM (SELECT *, {{sides_as_bytes}} FROM {{later}}) WHERE {{item_filters}}),
 earlier AS (FROM (SELECT *, {{sides_as_bytes}} FROM {{earlier}}) WHERE {{item_filters}}),
@@ -36,7 +36,34 @@ sides AS MATERIALIZED (
     ) AS ranked USING (change, name)
     GROUP BY rule_id, whole, run HAVING count(*) = max(size)
 ),
-{{side_counts}},
+-- The next steps count the frequent itemsets among `sides`. Most are closed sets or generators. For any other, the
+-- rarest generator inside has the same count, provided that its closure holds the itemset.
+sets AS MATERIALIZED (SELECT row_number() OVER () AS set_id, run, items FROM (SELECT DISTINCT run, items FROM sides)),
+stored AS MATERIALIZED (
+    SELECT DISTINCT set_id, count
+    FROM (
+        SELECT run, list_sort(items, 'ASC') AS items, count FROM {{rrsql._closed_sets}} WHERE run IN (SELECT run FROM sets)
+        UNION ALL
+        SELECT run, list_sort(items, 'ASC'), count FROM {{rrsql._generators}} WHERE run IN (SELECT run FROM sets)
+    ) JOIN sets USING (run, items)
+),
+inside AS (
+    SELECT set_id, run, 0 AS id, 0 AS closed_id, 2147483647 AS count, items AS candidates
+    FROM sets WHERE set_id NOT IN (SELECT set_id FROM stored)
+    UNION ALL
+    SELECT w.set_id, w.run, g.id, g.closed_id, g.count, list_filter(w.candidates, lambda i: i < g.item)
+    FROM (SELECT set_id, run, id, candidates, unnest(candidates) AS item FROM inside) AS w
+    JOIN {{rrsql._generators}} AS g ON g.run = w.run AND g.parent = w.id AND g.item = w.item
+),
+side_counts AS (
+    SELECT run, items, count FROM stored JOIN sets USING (set_id)
+    UNION ALL
+    SELECT sets.run, sets.items, x.count
+    FROM (SELECT set_id, arg_min(closed_id, count) AS closed_id FROM inside GROUP BY set_id) AS rarest
+    JOIN sets USING (set_id)
+    JOIN {{rrsql._closed_sets}} AS x ON x.run = sets.run AND x.id = rarest.closed_id
+    WHERE list_has_all(x.items, sets.items)
+),
 there AS (
     SELECT rule_id, max(count) FILTER (whole) AS n, max(count) FILTER (NOT whole) AS n_y
     FROM sides JOIN side_counts USING (run, items) GROUP BY rule_id
@@ -50,4 +77,5 @@ SELECT
         ELSE $last_reason
     END AS reason
 FROM changes LEFT JOIN lacking USING (change) LEFT JOIN there USING (rule_id)
-ORDER BY {{sort}} coalesce(confidence, previous.confidence) DESC, coalesce(count, previous.count) DESC, {{by_sides}}
+ORDER BY {{sort}} coalesce(confidence, previous.confidence) DESC, coalesce(count, previous.count) DESC,
+    list_transform(antecedent, lambda name: encode(name)) ASC, list_transform(consequent, lambda name: encode(name)) ASC

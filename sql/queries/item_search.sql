@@ -1,5 +1,5 @@
--- The frequent items of $model whose name holds each word of $text, whatever the case, accents and spaces. Those that
--- are the text, or start with it, come first, and then the commonest.
+-- Returns the frequent items of $model whose name holds each word of $text, whatever the case, accents and spaces.
+-- Names that equal the text or start with it come first, and then the commonest items.
 WITH
 typed AS (SELECT lower(strip_accents($text::VARCHAR)) AS text),
 squeezed AS (

@@ -1,6 +1,6 @@
--- The frequent itemsets of $model that pass the filters, commonest first.
+-- Returns the frequent itemsets of $model that pass the filters, commonest first.
 FROM {{rrsql.frequent_itemsets}}(
     $model, min_count := $min_count, maximal := $maximal, with_items := $item, without_items := $without,
     max_size := $max_size, max_itemsets := $max_itemsets
 )
-ORDER BY count DESC, {{by_items}} LIMIT $limit
+ORDER BY count DESC, list_transform(items, lambda name: encode(name)) ASC LIMIT $limit

@@ -1,3 +1,3 @@
--- The runs whose lattices $model keeps, newest first, with the fields of `KeptRun`.
+-- Returns the runs whose lattices $model keeps, newest first, with the fields of `KeptRun`.
 SELECT run, baskets, min_count, productive_min_count, size_test_applies
 FROM {{rrsql._lattices}} WHERE model = {{the_model}} ORDER BY run DESC

@@ -1,4 +1,4 @@
--- Each model's figures for /metrics, in the order of that module's list.
+-- Returns each model's figures for /metrics, in the order in which service/metrics.py lists them.
 SELECT
     m.model, epoch(m.mined_at), epoch(m.checked_at),
     epoch(now()) - epoch(m.mined_at), epoch(now()) - epoch(m.checked_at), current.seconds,

@@ -1,4 +1,4 @@
--- The closure of $items with its generators, and the closed sets just below and above it, commonest first.
+-- Returns the closure of $items, its generators, and the closed sets just below and above it, commonest first.
 WITH
 closed AS MATERIALIZED (SELECT id, items, count FROM {{rrsql.closed_sets}} WHERE model = {{the_model}} AND count >= $min_count),
 centre AS (FROM closed WHERE list_has_all(items, $items::VARCHAR[]) ORDER BY count DESC LIMIT 1),

@@ -1,5 +1,5 @@
--- Each rule that `recommend` could choose in $run, as it would give it. An item's best rule is its first, and those
--- come in the order of a basket's offers.
+-- Returns each rule that `recommend` could choose in $run, best first. So the first rule for an item that fits a basket
+-- is the one to use, and those rules come in the order of the basket's recommendations.
 WITH
 lattice AS MATERIALIZED (FROM {{rrsql._lattices}} WHERE run = $run),
 {{ranked}},

@@ -1,4 +1,4 @@
--- The recommendations for $item, a basket, best first. An item's most confident rule has its highest lift too.
+-- Returns the recommendations for the basket $item, best first. An item's most confident rule has its highest lift too.
 FROM {{rrsql.recommend}}($model, $item, $confidence, min_count := $min_count)
 WHERE lift >= coalesce($min_lift::DOUBLE, 0)
 ORDER BY confidence DESC, count DESC, encode(item) ASC LIMIT $limit

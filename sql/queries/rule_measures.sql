@@ -1,4 +1,4 @@
--- One frequent rule with every measure, and covered_at: it is in its basis for γ in (covered_at, confidence].
+-- Returns one frequent rule with every measure. The rule is in its basis for γ in (covered_at, confidence].
 WITH
 explained AS (FROM {{rrsql.explain}}($model, $antecedent, $consequent, 1, min_count := $min_count) WHERE verdict <> 'infrequent'),
 measured AS (FROM {{rrsql.with_measures}}($model, 'explained')),

@@ -1,4 +1,4 @@
--- A rule of `basis`, a call of a macro, that passes the filters. Each option of `Questions.rules` is a parameter.
+-- Returns the rules that pass the filters. The hole `basis` is a call of a macro, and each option is a parameter.
 WITH
 filtered AS (
     SELECT * EXCLUDE (y, z) FROM (SELECT *, {{sides_as_bytes}} FROM {{basis}})

@@ -1,4 +1,4 @@
--- The offers for each row of the table $carts, whose `basket` is a number, with the filters of `recommend`.
+-- Returns the recommendations for each row of the table $carts, whose `basket` is a number, ranked by `merit`.
 SELECT
     basket AS place, item, confidence, lift, count, antecedent,
     row_number() OVER (PARTITION BY basket ORDER BY confidence DESC, count DESC, encode(item) ASC) AS merit

@@ -1,5 +1,5 @@
--- The view of the models, with what is known only outside the database: the failures that wait to be stored, and in
--- the JSON list $outside what a refresh is waiting for and what is wrong with a target.
+-- Returns the view `models` with what is known only outside the database: the failures that wait to be stored, and,
+-- from the JSON list $outside, what a refresh is waiting for and what is wrong with a publishing target.
 SELECT
     m.* REPLACE (
         greatest(m.failed_at, pending.failed_at) AS failed_at,

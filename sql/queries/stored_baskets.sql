@@ -1,4 +1,4 @@
--- A stored row of $model's copy, and its basket. Rows with one key are one basket.
+-- Returns each stored row of the baskets of $model, with a basket number. Rows with the same key are one basket.
 SELECT coalesce(joined.basket, stored.rowid) AS basket, {{copied_items}} AS items
 FROM {{rrsql._baskets}} AS stored
 LEFT JOIN (

@@ -1,4 +1,4 @@
--- An item of $model's copy. The appended baskets are searched only if some have come since its run.
+-- Returns each item in the stored baskets of $model. The baskets are searched only if some were appended since its run.
 WITH model AS (FROM {{rrsql._models}} WHERE name = {{the_model}})
 SELECT item COLLATE C FROM {{rrsql._items}} WHERE run = (SELECT run FROM model)
 UNION

@@ -1,4 +1,4 @@
--- A frequent closed set of a model's current run. mns and bmns are NULL where they are infinite.
+-- Each row is a frequent closed set of a model's current run. mns and bmns are NULL where they are infinite.
 CREATE VIEW closed_sets AS
 WITH {{current_lattices}}
 SELECT

@@ -1,4 +1,4 @@
--- A frequent minimal generator of a model's current run, and its closure. mns is NULL for the empty set.
+-- Each row is a frequent minimal generator of a model's current run, with its closure. mns is NULL for the empty set.
 CREATE VIEW generators AS
 WITH {{current_lattices}}
 SELECT

@@ -1,4 +1,4 @@
--- A closed set and a generator properly inside it, where their confidence reaches the model's interval floor.
+-- Each row is a closed set and a generator properly inside it, whose confidence reaches the model's interval floor.
 -- Their rule is representative for γ in (covered_at, confidence].
 CREATE VIEW intervals AS
 SELECT

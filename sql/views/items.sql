@@ -1,4 +1,4 @@
--- An item in the baskets of a model's current run, frequent or not.
+-- Each row is an item in the baskets of a model's current run, whether it is frequent or not.
 CREATE VIEW items AS
 SELECT
     m.name AS model, i.item, i.count::BIGINT AS count, i.count::DOUBLE / l.baskets AS support,

@@ -1,5 +1,5 @@
--- A model, its current run, its schedule and its last failure. support is NULL where the min count is fixed.
--- awaiting counts the baskets that were appended since. A failure to publish counts until publishing succeeds.
+-- Each row is a model, with its current run, schedule and last failure. support is NULL where the min count is fixed.
+-- awaiting counts the baskets appended since that run. A failure to publish is shown until publishing succeeds.
 CREATE VIEW models AS
 SELECT
     m.name AS model, m.source, m.run, r.started_at + to_microseconds((r.seconds * 1e6)::BIGINT) AS mined_at,

@@ -1,4 +1,4 @@
--- One mining of a model, or one attempt at it.
+-- Each row is one attempt to mine a model, whether it succeeded or failed.
 CREATE VIEW runs AS
 SELECT
     model, run, status, started_at, seconds, error, read_seconds, mine_seconds, publish_seconds,
