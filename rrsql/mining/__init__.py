@@ -1,1 +1,1 @@
-"""The miner: baskets of numbered items in, the lattice out as arrays. It knows no SQL."""
+"""The miner turns baskets of numbered items into the closed-set lattice and its rules, as arrays. It uses no SQL."""

@@ -1,4 +1,4 @@
-"""What the miner takes: baskets of numbered items. Importing this does not load Numba."""
+"""Defines the miner's input: baskets of numbered items. Importing this module does not load Numba."""
 
 import hashlib
 import json
@@ -19,26 +19,26 @@ if TYPE_CHECKING:
     from rrsql.mining.threads import Crew
 
 Under = frozenset[tuple[str, str]]
-"""Pairs of an item and a category that it falls under."""
+"""A taxonomy is a set of pairs, each of an item and a category that the item falls under."""
 
 _STEP = 10_000
-"""Baskets that are summed at once."""
+"""The fingerprint hashes this many baskets in one task."""
 
 
 class Role(IntEnum):
-    """What an item stands for. Only products count toward a basket's size."""
+    """The role of an item says what it stands for. Only products count toward a basket's size."""
 
     PRODUCT = 0
-    """Something that a basket can have more or fewer of. This is any item that has none of the other roles."""
+    """A product is something that a basket can have more or fewer of. Any item with no other role is a product."""
     SEGMENT = 1
-    """A fact about a basket of products, such as its store."""
+    """A segment is a fact about a basket of products, such as its store."""
     CATEGORY = 2
     ATTRIBUTE = 3
-    """A cell of a table whose rows are the baskets. Such a row is no larger for having fewer blanks."""
+    """An attribute is a cell of a table whose rows are the baskets. Having fewer blanks makes such a row no larger."""
 
 
 class Minable(Protocol):
-    """What a run needs of baskets, whether they are in memory or on a cluster."""
+    """This is the interface that the miner needs from baskets, whether they are in memory or on a Spark cluster."""
 
     names: Any
     counts: NDArray[np.int64]
@@ -59,16 +59,19 @@ class Minable(Protocol):
 
 @dataclass
 class Baskets:
-    """Basket `i` holds `members[starts[i] : starts[i + 1]]`: distinct, rising indexes into the sorted `names`."""
+    """A data set of baskets is held in memory, with each item encoded as an index into the sorted `names`.
+
+    Basket `i` holds `members[starts[i] : starts[i + 1]]`, which are distinct and in rising order.
+    """
 
     starts: NDArray[np.int64]
     members: NDArray[np.int32]
     names: Any
     counts: NDArray[np.int64]
     keys: Any
-    """Each basket's id as text, where it has one and it was asked for."""
+    """This holds each basket's id as text. It is None if the baskets have no ids, or the ids were not asked for."""
     skipped: int
-    """Rows with no basket id."""
+    """This is the number of source rows that were skipped for having no basket id."""
     under: Under = frozenset()
 
     def __len__(self) -> int:
@@ -79,10 +82,12 @@ class Baskets:
         self.empty, self.widest = int(np.count_nonzero(sizes == 0)), int(sizes.max())
 
     def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]":
-        from rrsql.mining.miner import search_here
+        from rrsql.mining.frequent_items import rank_items
+        from rrsql.mining.search import search
         from rrsql.mining.sets import Sets
 
-        return search_here(Sets(self.starts, self.members), self.counts, min_count, max_generators, crew)
+        ranked = rank_items(Sets(self.starts, self.members), self.counts, min_count, crew)
+        return search(ranked, min_count, max_generators, crew), ranked.items
 
     def recount(self, recount: "Recount", crew: "Crew", check: Callable[[], None] = lambda: None) -> NDArray[Any]:
         from rrsql.mining.recount import add_counts
@@ -93,20 +98,20 @@ class Baskets:
         return counts
 
     def first(self, baskets: int) -> "Baskets":
-        """As they would be if they had been read alone. It is for baskets with no ids."""
+        """Return the first so many baskets, encoded as if they had been read alone. Basket ids are not kept."""
         used, members, counts = np.unique(self.members[: self.starts[baskets]], return_inverse=True, return_counts=True)
         return Baskets(self.starts[: baskets + 1], members.astype(np.int32), self.names.take(used), counts, None, 0)
 
     @cached_property
     def digest(self) -> str:
-        """Equal for the same baskets in the same order, under the same ids."""
-        keys = () if self.keys is None else _spelled(self.keys)
-        return _digest(self.starts, self.members, *_spelled(self.names), *keys, self._categories)
+        """Return a hash that is equal for the same baskets in the same order, with the same ids."""
+        keys = () if self.keys is None else _lengths_and_bytes(self.keys)
+        return _sha256(self.starts, self.members, *_lengths_and_bytes(self.names), *keys, self._categories)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for the same baskets, in any order and under any ids."""
-        weights = _scramble(np.arange(1, len(self.names) + 1, dtype=np.uint64))
+        """Return a hash that is equal for the same baskets, whatever their order and their ids."""
+        weights = _splitmix64(np.arange(1, len(self.names) + 1, dtype=np.uint64))
         firsts = self.starts[:-1][np.diff(self.starts) > 0] if self.empty else self.starts[:-1]
         sums = np.empty(len(firsts), np.uint64)
 
@@ -117,7 +122,7 @@ class Baskets:
         with ThreadPoolExecutor(2) as threads:
             list(threads.map(add_up, range(0, len(firsts), _STEP)))
         sums.sort()
-        return _digest(np.array([len(self)]), sums, self.counts, *_spelled(self.names), self._categories)
+        return _sha256(np.array([len(self)]), sums, self.counts, *_lengths_and_bytes(self.names), self._categories)
 
     @property
     def _categories(self) -> bytes:
@@ -125,26 +130,26 @@ class Baskets:
 
 
 def numbered_under(baskets: Minable) -> NDArray[np.int64]:
-    """Return a row for each item that falls under a category, with the numbers of the two."""
+    """Return the taxonomy as an array, with a row of (item number, category number) for each of its pairs."""
     number_of = {name: number for number, name in enumerate(baskets.names.to_pylist() if baskets.under else [])}
     pairs = [(number_of[item], number_of[above]) for item, above in baskets.under if number_of.keys() >= {item, above}]
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
-def _scramble(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """SplitMix64, which unlike a library's generator or hash is the same in every version."""
+def _splitmix64(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Return each number's SplitMix64 hash, which unlike a library's hash cannot change between versions."""
     numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         numbers = (numbers ^ (numbers >> np.uint64(shift))) * np.uint64(factor)
     return numbers
 
 
-def _spelled(texts: Any) -> tuple[Any, Any]:
+def _lengths_and_bytes(texts: Any) -> tuple[Any, Any]:
     lengths = pc.binary_length(texts).to_numpy().astype(np.int64)
     return lengths, memoryview(texts.buffers()[2] or b"")[: lengths.sum()]
 
 
-def _digest(*buffers: Any) -> str:
+def _sha256(*buffers: Any) -> str:
     digest = hashlib.sha256()
     for buffer in buffers:
         digest.update(buffer)

@@ -1,4 +1,4 @@
-"""The bundles: groups of products of which every two are joined by a finding."""
+"""Finds the bundles, which are groups of products in which every pair is joined by a finding (a significant rule)."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -15,12 +15,12 @@ from rrsql.thresholds import ALPHA
 
 
 def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew) -> Columns:
-    """Return the columns of the table `_bundles`, from those of `_findings`.
+    """Return the columns of the table `_bundles`, computed from the columns of the table `_findings`.
 
     `items` has the baskets' number for each rank, and `roles` the Role of each number.
     """
-    pairs, excess = _links(findings, items, roles)
-    groups = _gather(*pairs.T.tolist())
+    pairs, excess = _pair_findings(findings, items, roles)
+    groups = _join_into_bundles(*pairs.T.tolist())
     members = np.array([item for group in groups.values() for item in sorted(group)], np.int32)
     numbered = Sets(starts_of(np.array([len(group) for group in groups.values()], np.int64)), members)
     itemsets = as_rows(numbered, np.arange(len(groups)))
@@ -36,8 +36,8 @@ def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, basket
     }
 
 
-def _links(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Array, Array]:
-    """Return the findings of two products in the order in which they are listed: a row of numbers each, and the excess.
+def _pair_findings(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Array, Array]:
+    """Return the pair of item numbers and the excess of each finding between two products, strongest first.
 
     Items are numbered in the order of their names, so the numbers settle a tie as the names do in SQL.
     """
@@ -51,8 +51,8 @@ def _links(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Arr
     return pairs[order], excess[order]
 
 
-def _gather(lefts: Sequence[int], rights: Sequence[int]) -> dict[int, set[int]]:
-    """Return the bundles by the place of their first link. A link joins two groups that are linked throughout."""
+def _join_into_bundles(lefts: Sequence[int], rights: Sequence[int]) -> dict[int, set[int]]:
+    """Return the bundles, keyed by their first link's index. Two groups merge only if all their items are linked."""
     partners: dict[int, set[int]] = defaultdict(set)
     for one, other in zip(lefts, rights, strict=True):
         partners[one].add(other)

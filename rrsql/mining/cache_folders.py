@@ -1,4 +1,4 @@
-"""Where compiled code is kept."""
+"""Names the folders in which the miner's compiled code is cached."""
 
 import hashlib
 import os
@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def _cache_folders() -> tuple[Path, Path]:
-    """The one that was asked for, and the user's own. Each is named after every kernel source.
+    """Return the configured cache folder and the user's own. Both are named by a hash of the miner's source files.
 
     Numba watches only a function's own file, so it would keep stale code after a change to a callee.
     """

@@ -1,4 +1,4 @@
-"""Keeps compiled kernels in rrsql's folders. This extends private classes of Numba's, which any release may rename."""
+"""Caches compiled kernels in rrsql's own folders, by extending private Numba classes that any release may rename."""
 
 import os
 import pickle
@@ -13,7 +13,7 @@ from rrsql.mining.cache_folders import CACHE, OWN_CACHE
 
 
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    """Unlike Numba's own, it takes a folder that can only be read, as in a container's image."""
+    """This locator points Numba to rrsql's cache folder, even if that is read-only, as in a container image."""
 
     folder = CACHE
 
@@ -42,7 +42,7 @@ class _OwnFiles(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """A file that is cut off, as by a full disk, is written anew. One that cannot be is done without."""
+    """This cache of compiled code survives damage: a truncated file is rewritten, and a failed write is ignored."""
 
     _impl_class = _Files
 
@@ -66,7 +66,7 @@ class _OwnCache(_Cache):
 
 
 class _ReadOnlyCache(_Cache):
-    """What it lacks, as for another kind of processor, is kept in the user's own folder."""
+    """This cache reads a read-only folder, and saves any code that the folder lacks in the user's own cache folder."""
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -80,7 +80,7 @@ class _ReadOnlyCache(_Cache):
 
 
 def attach(kernel: Any) -> None:
-    """Give a kernel its cache. It raises RuntimeError where no folder can be written."""
+    """Give a compiled kernel its on-disk cache. Raise RuntimeError if no cache folder can be written."""
     # The locators that NUMBA_CACHE_LOCATOR_CLASSES names would keep stale code after a change to a callee.
     chosen, numba.config.CACHE_LOCATOR_CLASSES = getattr(numba.config, "CACHE_LOCATOR_CLASSES", ""), ""
     try:

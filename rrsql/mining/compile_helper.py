@@ -1,4 +1,4 @@
-"""Halves the first compiling: a second process takes the miner's later steps, and leaves their code in the cache."""
+"""Halves the first compile time: a second process compiles the miner's later steps and leaves them in the cache."""
 
 import os
 import subprocess
@@ -19,11 +19,14 @@ from rrsql.mining.miner import compile_later_steps
 threading.Thread(target=lambda: os.read(0, 1) or os._exit(1), daemon=True).start()
 compile_later_steps()
 """
-"""Its input ends when this process does, in whatever way."""
+"""The second process runs this program. It exits when its standard input closes, so it never outlives its parent."""
 
 
-class Helper(event.Listener):  # type: ignore[misc]
-    """It starts once the search turns out not to be in the cache. If it fails, the steps are compiled here."""
+class CompileHelper(event.Listener):  # type: ignore[misc]
+    """This listener starts the second compiling process when Numba begins to compile the search.
+
+    If that process fails, the later steps are compiled in this process when they are needed.
+    """
 
     def __init__(self, crew: Crew) -> None:
         self._crew = crew
@@ -45,7 +48,7 @@ class Helper(event.Listener):  # type: ignore[misc]
                 )
 
     def on_end(self, compiling: Any) -> None:
-        """Nothing follows from that."""
+        """Do nothing when a compilation ends. Numba requires every listener to have this method."""
 
     def wait(self) -> None:
         while self.process and self.process.poll() is None:
@@ -56,8 +59,8 @@ class Helper(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def helped(crew: Crew) -> Iterator[Helper]:
-    helper = Helper(crew)
+def compile_helper(crew: Crew) -> Iterator[CompileHelper]:
+    helper = CompileHelper(crew)
     try:
         with event.install_listener("numba:compile", helper):
             yield helper

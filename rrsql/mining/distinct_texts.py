@@ -1,4 +1,4 @@
-"""Finds the distinct texts of a large column, which Arrow does more slowly.
+"""Dictionary-encodes a large column of strings, more quickly than Arrow does.
 
 A text's key is two words. One of up to 15 bytes is its own key, with its length. A longer one has a hash, and is then
 compared in full.
@@ -14,10 +14,10 @@ from rrsql.mining.llvm_intrinsics import load_word, prefetch
 from rrsql.mining.sets import Array, record
 
 _SLOT = record(np.uint64, "low high", first=np.int32, code=np.int32)
-"""`high` is 0 where it is free."""
+"""This is a slot of the hash table of strings. A free slot has 0 in `high`."""
 
 _AHEAD = 64
-"""Texts that are keyed together, so that their slots are in the cache by the time that they are wanted."""
+"""This many strings are hashed together, so that their table slots are prefetched before they are needed."""
 
 _MASKS = np.frombuffer(b"".join((b"\xff" * size).ljust(16, b"\0") for size in range(16)), np.uint64)
 _LONG = np.uint64(255 << 56)
@@ -25,7 +25,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 def number_texts(bounds: Array, data: Any, *, by_runs: bool) -> tuple[Array, Array]:
-    """Each text's number, from 0 in the order of arrival, and the first row that has each number.
+    """Return a code for each string, from 0 in order of first appearance, and the first row that has each code.
 
     Text i is `data[bounds[i] : bounds[i + 1]]`. With `by_runs`, a text is only compared with the one before it.
     """
@@ -40,7 +40,7 @@ def number_texts(bounds: Array, data: Any, *, by_runs: bool) -> tuple[Array, Arr
 
 @kernel
 def _number(bounds: Array, text: Array, seed: int, table: Array, keys: Array, codes: Array, firsts: Array) -> int:
-    """Gives how many numbers were used, or -1 if `table` is too small."""
+    """Write each string's code to `codes`. Return how many codes were used, or -1 if the hash table is too small."""
     found, mask = 0, np.uint64(len(table) - 1)
     if not len(table):
         last_low = last_high = np.uint64(0)
@@ -107,7 +107,7 @@ def _mixed(hashed: Any, word: Any) -> Any:
 
 @step
 def _same(bounds: Array, text: Array, row: int, other: int) -> bool:
-    """For texts of a word or more."""
+    """Return whether the strings in two rows are equal. The first must be at least 8 bytes long."""
     start, end, shift = bounds[row], bounds[row + 1], bounds[other] - bounds[row]
     if bounds[other + 1] != end + shift:
         return False

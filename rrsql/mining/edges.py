@@ -1,4 +1,4 @@
-"""The edges of the lattice, and the closures that walking down them gives.
+"""Finds the edges of the lattice, from each closed set to its maximal closed subsets, and uses them to find closures.
 
 The closed sets just below Z are its largest subsets that hold none of Z's generators. So each is Z without a
 minimal transversal of those generators. The transversals are listed depth first, as in Murakami and Uno's MMCS.
@@ -16,28 +16,28 @@ from rrsql.mining.threads import Crew
 
 class Edges(NamedTuple):
     subsets: Sets
-    """For each closed set, the closed sets just below it."""
+    """This lists, for each closed set, its maximal closed proper subsets."""
     dropped: Array
-    """For each edge, one of the items that the subset lacks."""
+    """This holds, for each edge, one item that the larger closed set has and the subset lacks."""
     bmns: Array
 
 
 class _Search(NamedTuple):
-    """The state of one closed set's search. Between closed sets it is as `_new_search` made it."""
+    """This is scratch space for listing the minimal transversals of one closed set's generators, reset between sets."""
 
     family: Array
-    """The closed set's generators."""
+    """This holds the generators of the closed set that is being searched."""
     hits: Array
-    """For each of the family, how many chosen items it holds, and the sum of those items."""
+    """This holds, for each generator, how many of the chosen items it has, and the sum of those items."""
     last_holder: Array
     holders: Array
-    """Linked lists, one an item, of the family's generators that hold it: (generator, next)."""
+    """This holds a linked list for each item, of the generators that have the item. A link is (generator, next)."""
     critical: Array
-    """For a chosen item, the generators that hold no other chosen item. Minimal means that none is 0."""
+    """This counts, for each chosen item, the generators hit by it alone. In a minimal transversal no count is 0."""
     barred_at: Array
-    """The depth at which an item was set aside, so that no transversal is listed twice; else -1."""
+    """This holds the depth at which each item was excluded, or -1, so that no transversal is listed twice."""
     path: Array
-    """For each depth: the generator to hit, and the position of its item that is chosen."""
+    """This holds, for each depth of the search, the generator to hit and the position of its chosen item."""
     rest: Array
 
 
@@ -87,7 +87,7 @@ def _list_edges(
     bmns: Array,
     stop: Array,
 ) -> int:
-    """Write the edges below closed sets `first` to `last`. Gives their number, or -1 if `out` is too small."""
+    """Write the edges below closed sets `first` to `last`. Return their number, or -1 if `out` is too small."""
     written = wide(0)
     for closed in range(first, last):
         family = search.family[: _gather_family(lattice, generator_items, closed, search)]
@@ -130,7 +130,7 @@ def _transversals(
     written: int,
     stop: Array,
 ) -> int:
-    """At each depth, take a generator that no chosen item hits, and try each of its items in turn."""
+    """Write an edge for each minimal transversal of the generators. Return the new end of `out`, or -1 if full."""
     path, barred_at = search.path, search.barred_at
     depth, entering = 0, True
     path[0, 0] = 0
@@ -167,7 +167,7 @@ def _transversals(
 
 @step
 def _choose(search: _Search, item: int, change: int) -> bool:
-    """Choose the item (+1) or take it back (-1). Says whether each chosen item is still needed."""
+    """Add the item to the transversal (+1) or remove it (-1). Return whether every chosen item is still needed."""
     hits, critical, minimal = search.hits, search.critical, True
     link = search.last_holder[item]
     while link >= 0:
@@ -198,7 +198,7 @@ def _without_chosen(lattice: Lattice, index: Array, closed: int, search: _Search
 
 @step
 def closure_within(closed_items: Sets, edges: Edges, closed: int, marked: Array, size: int) -> int:
-    """The closure of the `size` marked items, all of which are in `closed`: descend while a subset holds them."""
+    """Return the closure of the `size` marked items, by descending from `closed`, a closed set that holds them all."""
     starts = closed_items.starts
     edge, end = edges.subsets.starts[closed], edges.subsets.starts[closed + 1]
     while edge < end:

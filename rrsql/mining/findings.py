@@ -1,4 +1,4 @@
-"""The possible findings: the productive rules whose p_value is below 1, with and without the size test."""
+"""Lists the candidate findings: the productive rules whose p-value is below 1, with and without the size test."""
 
 from collections.abc import Mapping
 from itertools import permutations
@@ -12,28 +12,26 @@ from rrsql.mining.size_test import SizeTest, untested
 
 
 class RankedItems(NamedTuple):
-    """The frequent items of a run."""
+    """This describes the frequent items of a run, by rank (0 is the commonest item)."""
 
     numbers: Array
-    """For each rank, a number that rises with the item's name."""
+    """This maps each rank to an item number. Item numbers are in the order of the items' names."""
     counts: Array
-    """For each rank, the item's count."""
     under: Array
-    """A row for each item that falls under a category: the numbers of the two."""
+    """This has a row of (item number, category number) for each item that falls under a category."""
 
 
 def find_findings(
     productive: Mapping[str, Any], generator_items: Sets, items: RankedItems, size_test: SizeTest | None
 ) -> Columns:
-    """Return the columns of `_findings`, by rising p_value, so that a scan for the significant ones is short."""
+    """Return the columns of the table `_findings`, sorted by p-value so that significant rules are quick to scan."""
     possible = np.flatnonzero(productive["p_value"] < 1)
-    ranks = np.column_stack(
-        [productive["item"][possible], as_rows(generator_items, productive["generator_id"][possible])]
-    )
+    antecedents = as_rows(generator_items, productive["generator_id"][possible])
+    ranks = np.column_stack([productive["item"][possible], antecedents])
     numbered = np.append(items.numbers, NO_ITEM).astype(np.int32)[ranks]
     allowed = ~_have_own_category(numbered, items.under)
     rules = {name: column[possible[allowed]] for name, column in productive.items()}
-    antecedents, numbered = ranks[allowed, 1:], numbered[allowed]
+    antecedents, numbered = antecedents[allowed], numbered[allowed]
     outcomes = size_test.outcomes(numbered) if size_test else untested(len(numbered))
 
     count, drawn, best_count, best_of = (
@@ -64,7 +62,7 @@ def find_findings(
 
 
 def _have_own_category(rules: Array, under: Array) -> Array:
-    """Return for each row of items whether it has both an item and a category that this falls under."""
+    """Return for each rule whether it holds both an item and a category that the item falls under."""
     found, known = np.zeros(len(rules), np.bool_), under[:, 0] << 32 | under[:, 1]
     for item, category in permutations(rules.T, 2) if len(under) else ():
         found |= np.isin(item.astype(np.int64) << 32 | category, known)
@@ -72,7 +70,7 @@ def _have_own_category(rules: Array, under: Array) -> Array:
 
 
 def _rivals_p_values(rules: Array, drawn: Array, p_values: Array) -> Array:
-    """Return for each rule the least p-values among its rivals, or 1. Each row of `rules` has y, and then Y's items.
+    """Return for each rule the least p-values of its rivals, or 1. A row of `rules` is consequent, then antecedent.
 
     A rule's rivals have the same items and are preferred to it: they are more confident, or their y sorts first.
     """

@@ -1,4 +1,4 @@
-"""Keeps the frequent items, and numbers them from the commonest down."""
+"""Drops the infrequent items from the baskets, and renumbers the others by rank, from 0 for the commonest."""
 
 from typing import NamedTuple
 
@@ -10,23 +10,23 @@ from rrsql.mining.sets import Array, Sets, members_of, room_for
 from rrsql.mining.threads import Crew
 
 _PIECE = 100_000
-"""A thread takes no fewer members."""
+"""The baskets are split among threads only in pieces with at least this many item occurrences."""
 
 
 class Ranked(NamedTuple):
-    """Baskets in which an item is known by its rank."""
+    """This holds the baskets with only their frequent items, each known by its rank (0 is the commonest)."""
 
     baskets: Sets
-    """Its members are followed by room for `copy_some` to read."""
+    """This lists each basket's ranks. The array ends in padding, because `copy_some` reads past the last basket."""
     holders: Sets
-    """For each rank, the baskets that hold it."""
+    """This lists, for each rank, the baskets that hold the item."""
     masks: Array
-    """On dense data, masks[g, b] has a bit for each of ranks 64g to 64g + 63 that basket b holds. Else empty."""
+    """On dense data, masks[g, b] has a bit for each of ranks 64g to 64g + 63 in basket b. Otherwise it is empty."""
     counts: Array
     weights: Array
-    """For each rank, a random number. The hash of a set is the sum of its items' weights."""
+    """This holds a random number for each rank. The hash of a set is the sum of its items' weights."""
     items: Array
-    """For each rank, the caller's number for the item."""
+    """This maps each rank to the item's original number."""
 
 
 def frequent_items(counts: Array, min_count: int) -> Array:
@@ -42,7 +42,7 @@ def rank_items(baskets: Sets, counts: Array, min_count: int, crew: Crew) -> Rank
 
 
 def rank_as(baskets: Sets, counts: Array, rank: Array, ranks: int, crew: Crew | None = None) -> Ranked:
-    """`rank` has each item's rank, or -1 to leave it out. Some ranks may have no item in these baskets."""
+    """Return the baskets with each item replaced by its `rank`, or dropped where that is -1. A rank may go unused."""
     kept = np.flatnonzero(rank >= 0)
     items, ranked_counts = np.zeros((2, ranks), np.int32)
     items[rank[kept]], ranked_counts[rank[kept]] = kept, counts[kept]
@@ -73,7 +73,7 @@ def item_weights(items: int) -> Array:
 
 @kernel
 def _count(baskets: Sets, rank: Array, first: int, last: int, counts: Array) -> None:
-    """`counts` is by rank plus 1."""
+    """Count each rank's occurrences in baskets `first` to `last`, at `counts[rank + 1]`."""
     for item in baskets.members[baskets.starts[first] : baskets.starts[last]]:
         counts[np.uint32(rank[np.uint32(item)] + 1)] += 1
 

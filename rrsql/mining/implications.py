@@ -1,4 +1,4 @@
-"""The Duquenne-Guigues basis: P → closure(P) ∖ P for each frequent pseudo-closed set P.
+"""Finds the Duquenne-Guigues basis of the exact rules: P → closure(P) ∖ P for each frequent pseudo-closed set P.
 
 A generator of X is saturated by adding the closures of its subsets, other than X, until nothing more comes. The
 pseudo-closed sets with closure X are the minimal saturated generators that fall short of X.
@@ -21,13 +21,13 @@ class _Found(NamedTuple):
     implications: Array
     premises: Sets
     held: Array
-    """Marks the items of the premise in hand."""
+    """This flags the items of the premise that is being built."""
     shared: Array
-    """Marks a set whose closure is wanted."""
+    """This flags the items of a set whose closure is about to be looked up."""
 
 
 def find_implications(lattice: Lattice, generator_items: Sets, edges: Edges, crew: Crew) -> tuple[Array, Sets]:
-    """The implications, and their premises."""
+    """Return a record for each implication of the Duquenne-Guigues basis, and the items of their premises."""
 
     def find(first: int, last: int) -> tuple[Array, Array]:
         room = 1024 + len(lattice.weights)
@@ -48,7 +48,7 @@ def find_implications(lattice: Lattice, generator_items: Sets, edges: Edges, cre
 def _list_premises(
     lattice: Lattice, generator_items: Sets, edges: Edges, first: int, last: int, found: _Found, stop: Array
 ) -> int:
-    """Gives the number of implications, or -1 if there is no room for them."""
+    """Write the implications of closed sets `first` to `last`. Return their number, or -1 if there is no room."""
     size, premises = wide(0), found.premises
     for closed in range(first, last):
         if lattice.closed[closed].mns > lattice.closed[closed].count:
@@ -68,7 +68,7 @@ def _list_premises(
 
 @step
 def _add(held: Array, items: Array) -> int:
-    """Mark the items, and give how many were new."""
+    """Flag the items in `held`, and return how many of them were not flagged before."""
     new = 0
     for item in items:
         new += 1 - held[item]
@@ -78,7 +78,7 @@ def _add(held: Array, items: Array) -> int:
 
 @step
 def _add_subset_closures(lattice: Lattice, generator: int, items: Array, held: Array) -> int:
-    """A quick start, which for most generators already gives all of X. Gives the number of items held."""
+    """Flag the generator's items and the closures of its subsets with one item fewer. Return how many are flagged."""
     generators = lattice.generators
     whole = len(members_of(lattice.closed_items, generators[generator].closed))
     size, ancestor = _add(held, items), generator
@@ -94,7 +94,7 @@ def _add_subset_closures(lattice: Lattice, generator: int, items: Array, held: A
 
 @step
 def _saturate(lattice: Lattice, edges: Edges, closed: int, size: int, found: _Found) -> int:
-    """Each subset whose closure is not X lies in a closed set just below X, so those sets are all it takes."""
+    """Grow the premise by the closure of its part in each closed set just below, until stable. Return its size."""
     sets, before = lattice.closed_items, -1
     while before < size < len(members_of(sets, closed)):
         before = size
@@ -111,7 +111,7 @@ def _saturate(lattice: Lattice, edges: Edges, closed: int, size: int, found: _Fo
 
 @step
 def _keep_if_minimal(lattice: Lattice, edges: Edges, closed: int, rivals: int, size: int, found: _Found) -> int:
-    """Add the premise in hand unless it holds one of X's, from `rivals` on, and drop those that hold it."""
+    """Keep the new premise unless it contains another of its closed set, and drop any premises that contain it."""
     premises, items = found.premises, members_of(lattice.closed_items, closed)
     own = 0
     for item in items:

@@ -1,6 +1,7 @@
-"""The interval table: a row for each closed set X and generator Y ⊂ X with n(X)/n(Y) at or above the floor.
+"""Builds the interval table, from which the rules at any confidence above a floor are read without mining again.
 
-Counts only grow on the way down from X, so the rows are reached from X and no other pair is ever looked at.
+It has a row for each closed set X and generator Y ⊂ X with n(X)/n(Y) at or above the floor. Counts only grow on the
+way down from X, so the rows are reached from X and no other pair is ever looked at.
 """
 
 from typing import NamedTuple
@@ -19,20 +20,20 @@ BUDGET = 2_000_000
 MAX_ROWS = 100_000_000
 
 COLUMNS = ("closed_id", "generator_id", "consequent_count", "closed_consequent_count", "hundredth")
-"""`closed_consequent_count` is n(X ∖ closure of Y) on one row of each closure other than X, and else 0.
+"""The kernel writes these columns of the interval table, in order of `hundredth` (the confidence, rounded down).
 
-Rows come in the order of `hundredth`, their confidence rounded down, so that a query can skip those too low.
+`closed_consequent_count` is n(X ∖ closure of Y) on one row of each closure other than X, and else 0.
 """
 
 _SAMPLE = 61
 
 
 class TooManyIntervals(Exception):
-    """The floor that was asked for gives more than MAX_ROWS rows."""
+    """The confidence floor that was asked for would give the interval table more than MAX_ROWS rows."""
 
 
 class _Below(NamedTuple):
-    """Scratch space for the closed sets below one closed set."""
+    """This is scratch space for a breadth-first search of the closed subsets of one closed set."""
 
     queue: Array
     seen_from: Array
@@ -46,7 +47,7 @@ class Intervals:
         self._sets = len(lattice.closed)
 
     def build(self, floor: float | None) -> tuple[float, Array]:
-        """The floor, chosen here if it is None, and one row of the array for each of COLUMNS."""
+        """Return the confidence floor, which is chosen here if it is None, and the interval table's COLUMNS."""
         if floor is None:
             floor, sizes = self._lowest_floor()
         else:
@@ -67,7 +68,7 @@ class Intervals:
         return floor, out
 
     def _lowest_floor(self) -> tuple[float, Array]:
-        """Guess from a sample, then count in full from just below the guess, and lower if that still fits."""
+        """Return the lowest floor that fits BUDGET rows, and its row counts. A sample gives the first guess."""
         start = _lowest_fit(self._rows(0, self._sets, _SAMPLE, 0.0, BUDGET // _SAMPLE), BUDGET // _SAMPLE)
         drop = 1
         while True:
@@ -80,10 +81,9 @@ class Intervals:
             drop *= 3
 
     def _tally(self, floor: float, budget: int) -> Array:
-        """The rows of each range of closed sets, by hundredth."""
-        return np.array(
-            self._crew.over_ranges(lambda first, last: self._rows(first, last, 1, floor, budget), self._sets)
-        )
+        """Return how many rows each range of closed sets gives at each hundredth of confidence."""
+        rows = self._crew.over_ranges(lambda first, last: self._rows(first, last, 1, floor, budget), self._sets)
+        return np.array(rows)
 
     def _rows(self, first: int, last: int, stride: int, floor: float, budget: int) -> Array:
         rows = np.zeros(101, np.int64)
@@ -96,13 +96,13 @@ class Intervals:
 
 
 def _lowest_fit(rows: Array, budget: int) -> int:
-    """The lowest hundredth with at most `budget` rows at or above it. Exact rules are kept in any case."""
+    """Return the lowest hundredth of confidence with at most `budget` rows at or above it, but no more than 100."""
     return min(100, int(np.count_nonzero(np.cumsum(rows[::-1]) > budget)))
 
 
 @step
 def _descend(subsets: Sets, counts: Array, closed: int, floor: float, below: _Below) -> int:
-    """Queue the closed set and those of its closed subsets W with n(X)/n(W) ≥ floor. Gives their number."""
+    """Queue the closed set X and each of its closed subsets W with n(X)/n(W) ≥ floor. Return how many were queued."""
     below.queue[0], size, at = closed, 1, 0
     while at < size and floor < 1:
         for subset in members_of(subsets, below.queue[at]):
@@ -129,7 +129,7 @@ def _count_rows(
     rows: Array,
     stop: Array,
 ) -> None:
-    """Count rows by hundredth of confidence. A hundredth that cannot fit the budget is counted no further."""
+    """Count the interval table's rows by hundredth of confidence, giving up on hundredths that exceed the budget."""
     lowest = total = 0
     for closed in range(first, last, stride):
         if stop[0]:
@@ -158,7 +158,7 @@ def _fill(
     next_row: Array,
     stop: Array,
 ) -> None:
-    """While X is in hand, its items are marked."""
+    """Write the interval table's rows for closed sets `first` to `last`. `marked` flags the current set's items."""
     sets = lattice.closed_items
     for closed in range(first, last):
         if stop[0]:

@@ -1,4 +1,4 @@
-"""Counts the items within a group of baskets: by reading the baskets, or on bitmaps packed from them."""
+"""Counts the items within a group of baskets, either by reading the baskets or on bitmaps packed from them."""
 
 from typing import Any, NamedTuple
 
@@ -9,24 +9,24 @@ from rrsql.mining.llvm_intrinsics import BLOCK, COPIED, copy_some, count_both, p
 from rrsql.mining.sets import Array, Sets, members_of
 
 BITMAP_WORDS = 1 << 24
-"""Room for one thread's bitmaps, of which sparse data gets a quarter. A group that needs more is counted by reading."""
+"""A thread has this many words for bitmaps, or a quarter on sparse data. Larger groups are counted by reading."""
 
 PIECE = 4096
-"""Entries that are counted at once, so that they stay in the processor's cache."""
+"""This many item occurrences are counted at once, so that they stay in the processor's cache."""
 
 
 class Counter(NamedTuple):
-    """One thread's scratch space. Between calls, `tally` is all 0 and `target` all -1."""
+    """This is one thread's scratch space for counting items. Between calls, `tally` is all 0 and `target` all -1."""
 
     tally: Array
     target: Array
     bitmap_of: Array
-    """Where each packed item's bitmap starts in `bits`."""
+    """This holds the offset in `bits` at which each packed item's bitmap starts."""
     bits: Array
     tile: Array
     piece: Array
     word_of: Array
-    """For each item, the word of its bitmap that is being packed. That of an item which gets none is never read."""
+    """This holds, for each item, the word of its bitmap that is being packed. Other items' words are never read."""
 
 
 def new_counter(items: int, words: int | None = None, *, dense: bool = False) -> Counter:
@@ -50,7 +50,7 @@ def _fetch_ahead(baskets: Sets, rows: Array, at: int) -> None:
 
 @step
 def _gather(baskets: Sets, rows: Array, first: int, counter: Counter) -> tuple[int, int]:
-    """Lay the baskets from `rows[first]` on end to end in `piece`, until it is full. Gives the next row, and the size.
+    """Copy baskets from `rows[first]` on into `piece` until it is full. Return the next row and the size copied.
 
     A loop over each basket would end where the processor does not expect it, which costs as much as the counting.
     """
@@ -70,7 +70,7 @@ def _gather(baskets: Sets, rows: Array, first: int, counter: Counter) -> tuple[i
 def count_by_reading(
     baskets: Sets, rows: Array, min_count: int, counter: Counter, items: Array, counts: Array
 ) -> tuple[int, int]:
-    """Write the items frequent in `rows`, rising, with their counts. Gives their number, and entries read."""
+    """Write the items frequent in `rows`, sorted, with their counts. Return their number and the entries read."""
     tally = counter.tally
     done, entries = wide(0), 0
     while done < len(rows):
@@ -93,7 +93,7 @@ def count_by_reading(
 
 @step
 def _count_few(entries: Array, min_count: int, tally: Array, items: Array, counts: Array) -> int:
-    """Spares a look at every item. It gives -1, and leaves the tally, where sorting would cost more than that."""
+    """Count a few entries without scanning all items. Return how many items are frequent, or -1 if a scan is faster."""
     found = 0
     for item in entries:
         count = tally[np.uint32(item)] + 1
@@ -115,9 +115,9 @@ def _count_few(entries: Array, min_count: int, tally: Array, items: Array, count
 
 @step
 def deal_rows(baskets: Sets, rows: Array, target: Array, out: Array) -> None:
-    """Append each row to `out` at `target[item]`, for each of its items that has a target.
+    """Distribute the rows among their items: append each row to `out` at `target[item]`, if the item has a target.
 
-    For other items it goes to the last place in `out`, which is quicker than asking which they are.
+    For any other item the row goes to the last place in `out`, which is quicker than a branch.
     """
     for at in range(len(rows)):
         _fetch_ahead(baskets, rows, at)
@@ -134,7 +134,7 @@ def words_for(rows: int) -> int:
 
 @step
 def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Counter) -> None:
-    """Give each of `items` a bitmap over `rows`, from `first_word` on."""
+    """Build a bitmap for each of `items` that shows which of `rows` hold it. The bitmaps start at `first_word`."""
     words, word_of = words_for(len(rows)), counter.word_of
     counter.bits[first_word : first_word + len(items) * words] = 0
     for at in range(len(items)):
@@ -151,7 +151,7 @@ def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Cou
 
 @step
 def pack_from_masks(masks: Array, rows: Array, first_word: int, counter: Counter) -> None:
-    """Give every item a bitmap over `rows`, by transposing the rows' masks 64 items by 512 rows at a time."""
+    """Build every item's bitmap over `rows`, by transposing the rows' item masks, 64 items by 512 rows at a time."""
     words, tile = words_for(len(rows)), counter.tile
     for group in range(len(masks)):
         for word in range(0, words, BLOCK):
@@ -193,10 +193,10 @@ def count_by_bitmaps(
     items: Array,
     counts: Array,
 ) -> int:
-    """Write the candidates frequent within the bitmap at `cover`, with their counts. Gives their number.
+    """Write the candidates that are frequent in the bitmap at `cover`, with their counts. Return their number.
 
-    An item that is rarer than the node's gives it no child. If its bound cannot raise the node's mxs either, that
-    stands for its count. Short bitmaps are quicker to count than to decide about.
+    An item that is rarer than the node's own gives it no child. If its bound cannot raise the node's mxs either, the
+    bound stands for its count. Short bitmaps are quicker to count than to decide about.
     """
     found = mxs = 0
     if words < 4 * BLOCK:

@@ -1,4 +1,4 @@
-"""How the kernels are compiled."""
+"""Defines the decorators that compile the miner's functions with Numba."""
 
 import logging
 from collections.abc import Callable
@@ -25,7 +25,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, and its code is cached."""
+    """Compile a function that is called from Python. The function releases the GIL, and its code is cached on disk."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
         from rrsql.mining import code_cache
@@ -47,21 +47,21 @@ def _warn_of_no_cache() -> None:
 
 
 def step(function: Function) -> Function:
-    """Compile a function that only kernels call. It becomes part of its caller."""
+    """Compile a function that is called only by other compiled functions, into which it is inlined."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 wide = cast(Callable[[int], int], np.int64)
-"""For a step's argument that is a constant or a narrow integer, for which Numba would compile the step again."""
+"""This casts an argument to int64, so that Numba does not compile a function again for a constant or narrow integer."""
 
 
 def view(function: Function) -> Function:
-    """Compile a step that gives back a slice. Without reference counts, it has to be pasted in before typing."""
+    """Compile a function that returns an array slice. Without reference counts, Numba must inline it before typing."""
     return cast(Function, numba.njit(inline="always")(function))
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the wait, once, when a kernel is not in the cache."""
+    """This listener logs one message to explain the wait when Numba starts to compile the miner."""
 
     said = False
 
@@ -71,7 +71,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             log.info("Compiling the miner for this machine. This happens once per install.")
 
     def on_end(self, compiling: Any) -> None:
-        """Nothing is said when it ends."""
+        """Do nothing when a compilation ends. Numba requires every listener to have this method."""
 
 
 event.register("numba:compile", _Announcer())

@@ -1,4 +1,4 @@
-"""The generators and closed sets, and how a closed set is found from its items."""
+"""Defines the arrays that hold the generators and closed sets, and a hash index to find a closed set by its items."""
 
 from typing import NamedTuple
 
@@ -8,14 +8,17 @@ from rrsql.mining.jit import kernel, step
 from rrsql.mining.sets import Array, Sets, members_of, record
 
 GENERATOR = record(np.int32, "item parent size count mns first_child end_child closed twin")
-"""A node of the prefix tree: `parent` and `item`. `twin` is the next generator of its closure, or -1."""
+"""A generator is a prefix-tree node: its `parent` plus `item`. `twin` is the next with the same closure, or -1."""
 
 CLOSED = record(np.int32, "count mxs mns generator", hash=np.uint64)
-"""`hash` is the sum of the items' weights. `generator` starts the chain of twins."""
+"""In a closed set's record, `hash` is the sum of its items' weights, and `generator` heads its list of generators."""
 
 
 class Lattice(NamedTuple):
-    """Generator 0 is the empty set, and closed set 0 its closure. Items are ranks, rising in each set."""
+    """The lattice holds the frequent generators and closed sets, with each set's items as ranks in rising order.
+
+    Generator 0 is the empty set, and closed set 0 is its closure.
+    """
 
     generators: Array
     closed: Array
@@ -24,13 +27,13 @@ class Lattice(NamedTuple):
 
 
 def new_index(sets: int) -> Array:
-    """An empty open-addressing table, at most half full with `sets` ids."""
+    """Return an empty open-addressing hash table that `sets` entries will fill at most half."""
     return np.full(1 << (2 * sets).bit_length(), -1, np.int32)
 
 
 @step
 def slot_of(lattice: Lattice, index: Array, hashed: np.uint64, items: Array) -> int:
-    """The slot of the closed set with these items, or the free slot for it. Items decide; hashes only guide."""
+    """Return the index slot of the closed set with exactly these items, or the free slot where it belongs."""
     mask = len(index) - 1
     slot = np.int64(hashed) & mask
     while index[slot] >= 0:
@@ -53,7 +56,7 @@ def _equal(left: Array, right: Array) -> bool:
 
 @step
 def child_of(generators: Array, parent: int, item: int) -> int:
-    """The child that adds `item`, which must be there."""
+    """Return the generator that extends `parent` by `item`, found by binary search. The generator must exist."""
     low: int = generators[parent].first_child
     span = generators[parent].end_child - low
     while span > 1:
@@ -65,7 +68,7 @@ def child_of(generators: Array, parent: int, item: int) -> int:
 
 @kernel
 def fill_index(closed: Array, with_generators: bool, index: Array) -> None:
-    """Enter distinct closed sets, leaving out those that are their own generator unless asked."""
+    """Enter the closed sets in the hash index. Skip any that is its own generator, unless `with_generators` is set."""
     mask = len(index) - 1
     for known in range(len(closed)):
         if with_generators or closed[known].mns == closed[known].count:
@@ -77,7 +80,7 @@ def fill_index(closed: Array, with_generators: bool, index: Array) -> None:
 
 @kernel
 def spell_generators(generators: Array, out: Sets) -> None:
-    """Write each generator's items, rising. A parent comes before its children."""
+    """Write each generator's items to `out`, in rising order. A parent must come before its children."""
     for generator in range(1, len(generators)):
         items, inherited = members_of(out, generator), members_of(out, generators[generator].parent)
         items[0] = generators[generator].item

@@ -1,4 +1,4 @@
-"""Finds the generators a size at a time, for baskets that are spread over many machines.
+"""Finds the generators level by level, one size at a time, for baskets that are spread over many machines.
 
 Each holder of baskets counts a `Level` on its own, with `count_level`. The sums grow the `Tree`, which gives the
 next level. Closures, mxs and children follow from the counts just as they do in the depth-first walk.
@@ -18,28 +18,28 @@ from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record, starts_
 from rrsql.mining.walk import Workspace, add_children, new_workspace, settle
 
 MAX_COUNTS = 1 << 24
-"""A level that needs more counts is sent out in several batches."""
+"""A level that needs more counts than this is sent to the workers in several batches."""
 
 _LINEAGE = record(np.int64, "parent closure_size")
 
 
 class Level(NamedTuple):
-    """Generators of one size, and the items to count within the baskets of each."""
+    """A level holds generators of one size, and the items to count within the baskets of each generator."""
 
     generators: Array
-    """A row of items for each, rarest first. Rows with the same first item are together."""
+    """This has a row of items for each generator, rarest first. Rows with the same first item are together."""
     family: Array
-    """For each, which of the sets in `candidates` it has: the frequent extensions of its parent."""
+    """This holds, for each generator, the index of its set of `candidates`: the frequent extensions of its parent."""
     candidates: Sets
     slots: Array
-    """Where each generator's counts start, and the last one's end."""
+    """This holds the offset at which each generator's counts start, followed by the total number of counts."""
     companions: Sets
-    """For each item, all that can be candidates along with it."""
+    """This lists, for each item, all the items that can be candidates along with it."""
 
 
 @kernel
 def count_level(ranked: Ranked, level: Level, counter: Counter, items: Array, counts: Array, out: Array) -> None:
-    """Add what these baskets contribute to `out`. `items` and `counts` are scratch space."""
+    """Add to `out` each candidate item's count within each generator's baskets. `items` and `counts` are scratch."""
     bits, packed, words = counter.bits, -1, 0
     for generator in range(len(level.generators)):
         own, candidates = level.generators[generator], members_of(level.candidates, level.family[generator])
@@ -62,7 +62,7 @@ def count_level(ranked: Ranked, level: Level, counter: Counter, items: Array, co
 
 
 class Tree:
-    """The generators so far, in the order of their size. Node 0 is the empty set."""
+    """The tree holds the generators that have been found so far, in order of size. Node 0 is the empty set."""
 
     def __init__(self, counts: Array, weights: Array, baskets: int, min_count: int) -> None:
         self._weights, self._min_count = weights, min_count
@@ -80,7 +80,7 @@ class Tree:
         return int(self._work.used["nodes"][0])
 
     def levels(self) -> Iterator[Level]:
-        """Each must be answered by `grow` before the next is taken."""
+        """Yield the levels to be counted. Pass each level's counts to `grow` before taking the next level."""
         first = 0
         while self._settled < self.size:
             parents = self._lineage["parent"][self._settled : self.size].copy()
@@ -89,16 +89,12 @@ class Tree:
             slots = starts_of(self._ends[parents + 1] - self._ends[parents])
             while (start := self._settled - first) < len(parents):
                 end = max(start + 1, int(np.searchsorted(slots, slots[start] + MAX_COUNTS, "right")) - 1)
-                family, candidates = (
-                    parents[start:end] - parents[start],
-                    self._extensions(parents[start], parents[end - 1]),
-                )
-                yield Level(
-                    self._sets[start:end], family, candidates, slots[start : end + 1] - slots[start], self._companions()
-                )
+                family, own_slots = parents[start:end] - parents[start], slots[start : end + 1] - slots[start]
+                candidates = self._extensions(parents[start], parents[end - 1])
+                yield Level(self._sets[start:end], family, candidates, own_slots, self._companions())
 
     def grow(self, level: Level, counts: Array) -> None:
-        """Settle the level's generators by their counts in all the baskets, and add their children."""
+        """Work out the closures of the level's generators from their total counts, and add their children."""
         work, room = self._work, int(np.count_nonzero(counts >= self._min_count)) + 1
         cursor, used = work.frames[0], work.used[0]
         self._work = work._replace(
@@ -113,7 +109,7 @@ class Tree:
         self._settled += len(level.generators)
 
     def parts(self) -> Parts:
-        """All but the empty set, for merging."""
+        """Return all the nodes but the empty set, in the form that `Merger` takes."""
         nodes = self._work.nodes[1 : self.size]
         for link in ("first_child", "end_child"):
             nodes[link] -= 1
@@ -127,7 +123,7 @@ class Tree:
         return Sets(ends - ends[0], self._work.items[ends[0] : ends[-1]])
 
     def _companions(self) -> Sets:
-        """Items that are in every basket come first, and have none."""
+        """Return each item's frequent extensions. Items that are in every basket come first, and have none."""
         singles = self._extensions(1, min(self._singles(), self._settled - 1))
         universal = np.zeros(len(self._weights) - self._singles(), np.int64)
         return Sets(np.concatenate([universal, singles.starts]), singles.members)
@@ -137,7 +133,7 @@ class Tree:
 def _grow(
     level: Level, counts: Array, min_count: int, weights: Array, work: Workspace, lineage: Array, ends: Array
 ) -> None:
-    """The first frame runs along the nodes, as a parent's does along its children. No stack is ever popped."""
+    """Close each generator of the level and add its children. Frame 0 is a cursor over all nodes; nothing is popped."""
     cursor, frame = work.frames[0], work.frames[1]
     for generator in range(len(level.generators)):
         own, candidates = cursor.next_child, members_of(level.candidates, level.family[generator])

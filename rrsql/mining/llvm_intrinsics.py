@@ -1,4 +1,4 @@
-"""Operations written in LLVM's own terms, so that they compile to the host's vector and prefetch instructions."""
+"""Defines small operations in LLVM IR, so that they compile to the processor's vector and prefetch instructions."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,10 +10,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 BLOCK = 8
-"""Words in the unit of a bitmap: 512 bits, which LLVM maps onto the widest vectors that the host has."""
+"""Bitmaps are handled in blocks of this many words: 512 bits, which LLVM maps onto the widest vectors available."""
 
 COPIED = 16
-"""Numbers that `copy_some` moves."""
+"""`copy_some` copies this many 32-bit numbers at once."""
 
 _WORD = ir.IntType(64)
 _BLOCK = ir.VectorType(_WORD, BLOCK)
@@ -21,7 +21,7 @@ _BLOCK = ir.VectorType(_WORD, BLOCK)
 
 @contextmanager
 def _each_block(context: Any, builder: Any, signature: Any, values: Any, bitmaps: int) -> Iterator[list[Any]]:
-    """Emit a loop over the blocks of bitmaps, and give their addresses. `values` is (bits, words, *starts)."""
+    """Emit a loop over the blocks of bitmaps, and yield the blocks' addresses. `values` is (bits, words, *starts)."""
     bits, words, *starts = values[: 2 + bitmaps]
     data = context.make_array(signature.args[0])(context, builder, bits).data
     with cgutils.for_range_slice(builder, _WORD(0), words, _WORD(BLOCK)) as (offset, _):
@@ -36,7 +36,7 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def count_both(_: Any, bits: Any, words: Any, left: Any, right: Any) -> Any:
-    """The number of bits set in both bitmaps."""
+    """Return the number of bits that are set in both of two bitmaps."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         total = cgutils.alloca_once_value(builder, _BLOCK(None))
@@ -51,7 +51,7 @@ def count_both(_: Any, bits: Any, words: Any, left: Any, right: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def intersect(_: Any, bits: Any, words: Any, left: Any, right: Any, out: Any) -> Any:
-    """Write the AND of two bitmaps at `out`."""
+    """Write the bitwise AND of two bitmaps at the offset `out`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         with _each_block(context, builder, signature, values, 3) as (*blocks, result):
@@ -79,7 +79,7 @@ def swap_bits(_: Any, bits: Any, words: Any, left: Any, right: Any, shift: Any, 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def lowest_bit(_: Any, word: Any) -> Any:
-    """The place of the lowest bit that is set in a word, which must not be 0."""
+    """Return the position of the lowest bit that is set in a word, which must not be 0."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(1))
@@ -101,7 +101,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def load_word(_: Any, array: Any, index: Any) -> Any:
-    """The 8 bytes from `array[index]` on, as one number."""
+    """Return the 8 bytes that start at `array[index]` as one unsigned number."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
@@ -124,14 +124,14 @@ def copy_some(_: Any, source: Any, start: Any, out: Any, place: Any) -> Any:
 
 
 LANES = 8
-"""The 32-bit numbers in a row that the two operations below take."""
+"""`keep_least` and `keep_greatest_quotient` work on vectors of this many 32-bit numbers."""
 
 _HALF = ir.IntType(32)
 _LANES = ir.VectorType(_HALF, LANES)
 
 
 def _rows(context: Any, builder: Any, signature: Any, values: Any, vectors: int) -> list[list[Any]]:
-    """The addresses of the vectors in some rows of an array. `values` is (array, *rows)."""
+    """Return the addresses of the vectors in some rows of an array. `values` is (array, *rows)."""
     data = builder.bitcast(context.make_array(signature.args[0])(context, builder, values[0]).data, _LANES.as_pointer())
     starts = [builder.mul(row, _WORD(vectors)) for row in values[1:]]
     return [[builder.gep(data, [builder.add(start, _WORD(at))]) for at in range(vectors)] for start in starts]
@@ -139,7 +139,7 @@ def _rows(context: Any, builder: Any, signature: Any, values: Any, vectors: int)
 
 @intrinsic  # type: ignore[untyped-decorator]
 def keep_least(_: Any, array: Any, row: Any, other: Any) -> Any:
-    """In each lane, `array[row]` takes the other row's number if that is less."""
+    """Replace `array[row]` with the element-wise minimum of itself and `array[other]`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         (own,), (theirs,) = _rows(context, builder, signature, values, 1)
@@ -151,7 +151,7 @@ def keep_least(_: Any, array: Any, row: Any, other: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def keep_greatest_quotient(_: Any, array: Any, row: Any, other: Any) -> Any:
-    """The same for a greater quotient, exactly. A row has its lanes' dividends, and then their divisors."""
+    """Replace each fraction in `array[row]` with that in `array[other]` if greater. Numerators precede denominators."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         own, theirs = _rows(context, builder, signature, values, 2)

@@ -1,4 +1,4 @@
-"""Joins the parts, commonest item first, into one prefix tree, and gives each generator its closure."""
+"""Merges the results of the per-item searches into one prefix tree of generators, and gives each its closure."""
 
 from typing import Any, NamedTuple
 
@@ -13,18 +13,18 @@ SIZES = record(np.int64, "generators closed indexed")
 
 
 class Parts(NamedTuple):
-    """The outcome of one walk."""
+    """This holds the nodes that one search over a range of items has found."""
 
     nodes: Array
     implied: Array
     closure_items: int
-    """No fewer than the items in all the nodes' closures."""
+    """This is an upper bound on the total number of items in the nodes' closures."""
     roots: int = 0
-    """How many nodes at the start are single items, where the parts are not laid one after another."""
+    """In a level-wise search, this many nodes at the start are single items. It is 0 in a depth-first search."""
 
 
 class Merger:
-    """Holds the growing lattice. The single items have their ids from the start, as children of the root."""
+    """The merger builds the lattice from search results, which must be added commonest item first."""
 
     def __init__(self, counts: Array, weights: Array, baskets: int) -> None:
         self.universal = int(np.count_nonzero(counts == baskets))
@@ -46,13 +46,9 @@ class Merger:
     def add(self, parts: Parts) -> None:
         generators, closed, (starts, members), weights = self._lattice
         more, sets = len(parts.nodes), int(self._sizes["closed"][0])
-        items = Sets(
-            with_room(starts, sets + 1, more),
-            with_room(members, starts[sets], parts.closure_items),
-        )
-        self._lattice = Lattice(
-            with_room(generators, self.generators, more), with_room(closed, sets, more), items, weights
-        )
+        items = Sets(with_room(starts, sets + 1, more), with_room(members, starts[sets], parts.closure_items))
+        generators = with_room(generators, self.generators, more)
+        self._lattice = Lattice(generators, with_room(closed, sets, more), items, weights)
         entries = int(self._sizes["indexed"][0]) + more
         if 2 * entries > len(self._index):
             self._index = new_index(2 * entries)
@@ -77,7 +73,10 @@ def with_room(array: Array, used: int, more: int) -> Array:
 
 @kernel
 def _merge(parts: Parts, universal: int, lattice: Lattice, index: Array, sizes: Array, places: Array) -> None:
-    """`places` holds, for each node, its generator (-1 if it is none) and that of the set without its rarest item."""
+    """Add the nodes that are generators to the lattice, each with its closure.
+
+    `places` holds, for each node, its generator (-1 if it is none) and that of the set without its rarest item.
+    """
     nodes, implied, generators, size = parts.nodes, parts.implied, lattice.generators, sizes[0]
     end_of_part = 0
     for at in range(len(nodes)):
@@ -115,7 +114,7 @@ def _describe(generators: Array, own: int, parent: int, node: Any, mns: int) -> 
 
 @step
 def _close(lattice: Lattice, own: int, node: Any, implied: Array, index: Array, size: Any) -> None:
-    """Spell the closure after the last closed set, and keep it there if it is new."""
+    """Give a generator its closure, and append that closure to the closed sets if it is new."""
     generator, sets = lattice.generators[own], lattice.closed_items
     inherited = members_of(sets, lattice.generators[generator.parent].closed)
     items = sets.members[sets.starts[size.closed] :]
@@ -139,7 +138,7 @@ def _close(lattice: Lattice, own: int, node: Any, implied: Array, index: Array, 
 
 @step
 def _union(left: Array, right: Array, out: Array) -> int:
-    """Merge two rising arrays without repeats. Gives the length."""
+    """Write the union of two sorted arrays to `out`, and return its length."""
     at = written = 0
     for item in right:
         while at < len(left) and left[at] <= item:

@@ -1,8 +1,9 @@
-"""From baskets to the columns of every stored relation."""
+"""Runs all the steps of mining in order, from the baskets to the columns of every table that a run stores."""
 
 import logging
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,47 +12,41 @@ from rrsql.errors import LimitError
 from rrsql.mining import intervals
 from rrsql.mining.baskets import Minable, numbered_under
 from rrsql.mining.bundles import find_bundles
-from rrsql.mining.compile_helper import Helper, helped
+from rrsql.mining.compile_helper import compile_helper
 from rrsql.mining.edges import Edges, find_edges
 from rrsql.mining.findings import RankedItems, find_findings
-from rrsql.mining.frequent_items import item_weights, rank_items
+from rrsql.mining.frequent_items import item_weights
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.merge import Merger
 from rrsql.mining.productive import find_productive
-from rrsql.mining.search import TooManyGenerators, lowest_min_count, search
+from rrsql.mining.search import TooManyGenerators
 from rrsql.mining.sets import INFINITY, Array, Columns, Sets, order_members, room_for
 from rrsql.mining.size_test import SizeTest
 from rrsql.mining.threads import Crew, in_background
 
 COMFORTABLE = 100_000
-"""Generators in a lattice whose support rrsql chooses or suggests."""
+"""When rrsql chooses or suggests a support, it aims at a lattice with at most this many generators."""
 
 progress = logging.getLogger("rrsql.progress")
 
 
 @dataclass(frozen=True)
 class Mined:
-    """Items are ranks, and each set lists them in the order of the caller's numbers."""
+    """This is the result of mining. Its sets hold item ranks (0 is the commonest), in the order of the items' names."""
 
     min_count: int
     productive_min_count: int
-    """The productive rules are whole from this count up."""
+    """Every productive rule with at least this count is included. Rarer rules may have been left out."""
     interval_floor: float
     size_test_applies: bool
     items: Array
-    """For each rank, the caller's number for the item."""
+    """This maps each rank to the item's number in the baskets."""
     relations: dict[str, Columns]
 
     def sizes(self) -> dict[str, int]:
         rows = {name: len(self.relations[name]["count"]) for name in ("closed_sets", "generators", "intervals")}
         return rows | {"edges": len(self.relations["closed_sets"]["subsets"][1])}
-
-
-def search_here(baskets: Sets, counts: Array, min_count: int, limit: int, crew: Crew) -> tuple[Lattice, Array]:
-    """The Search of baskets that are in memory. `counts` has the count of each item's number."""
-    ranked = rank_items(baskets, counts, min_count, crew)
-    return search(ranked, min_count, limit, crew), ranked.items
 
 
 def mine(
@@ -63,17 +58,12 @@ def mine(
     max_generators: int,
     threads: int | None,
 ) -> Mined:
-    """All that is stored of the baskets. `roles` has the Role of each item. A min count of None is chosen."""
-
-    def work(crew: Crew) -> Mined:
-        with helped(crew) as helper:
-            return _mine(baskets, roles, min_count, interval_floor, max_generators, crew, helper)
-
-    return in_background(work, threads)
+    """Mine the baskets and return all that a run stores. If `min_count` is None, a workable value is chosen."""
+    return in_background(partial(_mine, baskets, roles, min_count, interval_floor, max_generators), threads)
 
 
 def compile_later_steps() -> None:
-    """By taking them on a lattice that needs no search: that of one empty basket."""
+    """Compile the kernels that follow the search, by running them on the lattice of one empty basket."""
     nothing = np.empty(0, np.int32)
     lattice, no_sets = Merger(nothing, item_weights(0), 1).lattice(), room_for(np.zeros(1, np.int32))
     with Crew(1) as crew:
@@ -82,35 +72,31 @@ def compile_later_steps() -> None:
         find_productive(relations["closed_sets"], relations["generators"], 0, crew)
 
 
-def _mine(
-    baskets: Minable,
-    roles: Array,
-    min_count: int | None,
-    floor: float | None,
-    max_generators: int,
-    crew: Crew,
-    helper: Helper,
-) -> Mined:
-    min_count = min_count or _workable_min_count(baskets, 0, max_generators, crew)
-    with suppress(TooManyGenerators):
-        lattice, items = baskets.search(min_count, max_generators, crew)
+def _mine(baskets: Minable, roles: Array, min_count: int | None, floor: float | None, limit: int, crew: Crew) -> Mined:
+    with compile_helper(crew) as helper:
+        min_count = min_count or _workable_min_count(baskets, 0, limit, crew)
+        lattice, items = _search_within_limit(baskets, min_count, limit, crew)
         generator_items = room_for(lattice.generators["size"])
         spell_generators(lattice.generators, generator_items)
         under = numbered_under(baskets)
         size_test = SizeTest(baskets, roles, under, crew)
         helper.wait()
-        progress.info(f"Linking {len(lattice.closed):,} closed sets")
-        edges = find_edges(lattice, generator_items, crew)
-        floor, relations = _relations(lattice, items, generator_items, edges, floor, crew)
-        progress.info("Testing the productive rules")
-        least, relations["productive"] = find_productive(
-            relations["closed_sets"], relations["generators"], int(np.count_nonzero(baskets.counts)), crew
-        )
-        progress.info("Allowing for basket size")
-        ranked = RankedItems(items, baskets.counts[items], under)
-        relations["findings"] = find_findings(relations["productive"], generator_items, ranked, size_test)
-        relations["bundles"] = find_bundles(relations["findings"], items, roles, baskets, crew)
-        return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)
+    progress.info(f"Linking {len(lattice.closed):,} closed sets")
+    edges = find_edges(lattice, generator_items, crew)
+    floor, relations = _relations(lattice, items, generator_items, edges, floor, crew)
+    progress.info("Testing the productive rules")
+    occurring = int(np.count_nonzero(baskets.counts))
+    least, relations["productive"] = find_productive(relations["closed_sets"], relations["generators"], occurring, crew)
+    progress.info("Allowing for basket size")
+    ranked = RankedItems(items, baskets.counts[items], under)
+    relations["findings"] = find_findings(relations["productive"], generator_items, ranked, size_test)
+    relations["bundles"] = find_bundles(relations["findings"], items, roles, baskets, crew)
+    return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)
+
+
+def _search_within_limit(baskets: Minable, min_count: int, max_generators: int, crew: Crew) -> tuple[Lattice, Array]:
+    with suppress(TooManyGenerators):
+        return baskets.search(min_count, max_generators, crew)
     better = _workable_min_count(baskets, min_count, max_generators, crew)
     raise LimitError(
         f"min count {min_count:,} gives more than {max_generators:,} generators. Try {option('min_count', better)} "
@@ -119,8 +105,24 @@ def _mine(
 
 
 def _workable_min_count(baskets: Minable, above: int, max_generators: int, crew: Crew) -> int:
+    """Return the lowest min count greater than `above` whose generators are within both the limit and COMFORTABLE.
+
+    A trial may run some way past that number, since the counts that it finds then give the answer.
+    """
     progress.info("Looking for a support that works")
-    return lowest_min_count(baskets.search, len(baskets), above, min(max_generators, COMFORTABLE), crew)
+    generators = min(max_generators, COMFORTABLE)
+    too_low, fits = above, len(baskets)
+    while fits - too_low > 1:
+        trial = max(too_low + 1, min(fits - 1, round((max(too_low, 1) * fits) ** 0.5)))
+        try:
+            found = baskets.search(trial, 3 * generators, crew)[0].generators
+        except TooManyGenerators:
+            too_low = trial
+            continue
+        if len(found) > generators:
+            return int(np.sort(found["count"])[-generators - 1]) + 1
+        fits = trial
+    return fits
 
 
 def _relations(
@@ -138,39 +140,36 @@ def _relations(
     implications, premises = find_implications(lattice, generator_items, edges, crew)
     for sets in (generator_items, lattice.closed_items, premises):
         _order_by_number(sets, items, crew)
-    return (
-        floor,
-        {
-            "closed_sets": {
-                "id": np.arange(len(closed), dtype=np.int32),
-                "items": lattice.closed_items,
-                "count": closed["count"],
-                "mxs": closed["mxs"],
-                "mns": _null_at(INFINITY, closed["mns"]),
-                "bmns": _null_at(INFINITY, edges.bmns),
-                "subsets": edges.subsets,
-            },
-            "generators": {
-                "id": np.arange(len(generators), dtype=np.int32),
-                "items": generator_items,
-                "count": generators["count"],
-                "mns": _null_at(INFINITY, generators["mns"]),
-                "closed_id": generators["closed"],
-                "parent": _null_at(-1, generators["parent"]),
-                "item": _null_at(-1, generators["item"]),
-            },
-            "implications": {
-                "closed_id": implications["closed"],
-                "items": premises,
-                "consequent_count": implications["consequent_count"],
-            },
-            "intervals": _interval_columns(lattice, rows),
+    return floor, {
+        "closed_sets": {
+            "id": np.arange(len(closed), dtype=np.int32),
+            "items": lattice.closed_items,
+            "count": closed["count"],
+            "mxs": closed["mxs"],
+            "mns": _null_at(INFINITY, closed["mns"]),
+            "bmns": _null_at(INFINITY, edges.bmns),
+            "subsets": edges.subsets,
         },
-    )
+        "generators": {
+            "id": np.arange(len(generators), dtype=np.int32),
+            "items": generator_items,
+            "count": generators["count"],
+            "mns": _null_at(INFINITY, generators["mns"]),
+            "closed_id": generators["closed"],
+            "parent": _null_at(-1, generators["parent"]),
+            "item": _null_at(-1, generators["item"]),
+        },
+        "implications": {
+            "closed_id": implications["closed"],
+            "items": premises,
+            "consequent_count": implications["consequent_count"],
+        },
+        "intervals": _interval_columns(lattice, rows),
+    }
 
 
 def _interval_columns(lattice: Lattice, rows: Array) -> Columns:
-    """Each row repeats the four counts of its range, so that a confidence is answered without a join."""
+    """Return the columns of the interval table. Each row repeats its four counts, so that queries need no join."""
     columns: Columns = dict(zip(intervals.COLUMNS, rows, strict=True))
     closed, generator = rows[:2]
     return columns | {

@@ -1,4 +1,4 @@
-"""The productive rules: each Y → y that is more confident than every Y′ → y with Y′ ⊂ Y. Y is then a generator.
+"""Finds the productive rules: each Y → y that is more confident than every Y′ → y with Y′ ⊂ Y. Y is then a generator.
 
 For an item y, n(Y ∪ y) is the highest count of a closed set that holds y and Y. So those counts are handed down the
 edges, and the generators are then judged upwards, each after its subsets. Several items share each pass, because
@@ -18,10 +18,10 @@ from rrsql.mining.significance import log_factorials, log_fisher, log_searched
 from rrsql.mining.threads import Crew
 
 MAX_ROWS = 20_000_000
-"""Where there are more, only the rules of the highest counts are kept."""
+"""If there are more productive rules than this, only those with the highest counts are kept."""
 
 RULE = record(np.int32, "generator_id item count generator_count baseline_count baseline_of", p_value=np.float64)
-"""The baseline is the quotient `baseline_count / baseline_of`."""
+"""This is a productive rule's record. `baseline_count / baseline_of` is the best confidence of a simpler rule."""
 
 _NODE = record(np.int32, "item parent count closed twin first_child end_child")
 
@@ -32,39 +32,39 @@ _MOST_SCRATCH = 30_000_000
 class _Shape(NamedTuple):
     generators: Array
     simpler: Sets
-    """For each generator, those with one item fewer."""
+    """This lists, for each generator, its subsets that have one item fewer."""
     first_generator: Array
-    """For each closed set, where the chain of its generators starts."""
+    """This holds, for each closed set, the head of the linked list of its generators."""
     subsets: Sets
     holders: Sets
-    """For each item, the closed sets that hold it."""
+    """This lists, for each item, the closed sets that hold the item."""
     level: Array
-    """For each closed set, the place of its count in `counts`."""
+    """This holds, for each closed set, the index of its count in `counts`."""
     counts: Array
-    """The distinct counts, falling, and then 0."""
+    """This holds the distinct counts of the closed sets in falling order, followed by 0."""
     searched: Array
     log_factorials: Array
 
 
 class _Scratch(NamedTuple):
     seen_in: Array
-    """For each closed set, one more than the last pass that reached it."""
+    """This holds, for each closed set, 1 plus the number of the last pass that reached it."""
     path: Array
-    """For each depth of the descent, a closed set and its next edge."""
+    """This holds, for each depth of the descent through the lattice, a closed set and its next edge."""
     reached: Array
-    """The closed sets of this pass, each after its subsets."""
+    """This lists the closed sets that the current pass has reached, each after its subsets."""
     joint: Array
-    """For each closed set and lane, the level of its count together with the lane's item."""
+    """This holds, for each closed set and each item of the pass, their joint count as an index into `counts`."""
     best: Array
-    """For each generator, the best confidence of it or a subset: the lanes' dividends, and their divisors."""
+    """This holds, for each generator and item, the best confidence of the generator or a subset, as a fraction."""
     tally: Array
-    """The rules found, by level."""
+    """This counts the rules that have been found with each of the distinct counts."""
 
 
 def find_productive(
     closed: Mapping[str, Any], generators: Mapping[str, Any], items: int, crew: Crew
 ) -> tuple[int, Columns]:
-    """The count from which all the rules are given, or 0 if none is left out, and the rules.
+    """Return the count from which the list of productive rules is complete (0 if it all is), and the rules.
 
     `closed` and `generators` are the stored columns. `items` counts all that occur in the baskets, frequent or not.
     """
@@ -106,22 +106,13 @@ def _shape_of(closed: Mapping[str, Any], generators: Mapping[str, Any], items: i
     holders = Sets(starts_of(np.bincount(closed["items"].members)), np.empty_like(closed["items"].members))
     _list_holders(closed["items"], holders, holders.starts.copy())
     searched = log_searched(items, int(sizes.max()))
-    return _Shape(
-        nodes,
-        simpler,
-        first_generator,
-        closed["subsets"],
-        holders,
-        level,
-        np.append(-negated, 0),
-        searched,
-        log_factorials(int(-negated[0])),
-    )
+    counts, factorials = np.append(-negated, 0), log_factorials(int(-negated[0]))
+    return _Shape(nodes, simpler, first_generator, closed["subsets"], holders, level, counts, searched, factorials)
 
 
 @kernel
 def _link(generators: Array, simpler: Sets, first_generator: Array) -> None:
-    """A parent comes before its children, which are together and in the order of their items."""
+    """Link each generator to its children, its twins and its subsets. Children follow their parent, sorted by item."""
     for own in range(len(generators)):
         node = generators[own]
         node.twin, first_generator[node.closed] = first_generator[node.closed], own
@@ -147,7 +138,7 @@ def _list_holders(closed_items: Sets, holders: Sets, next_holder: Array) -> None
 def _list_rules(
     shape: _Shape, first: int, stride: int, levels: int, scratch: _Scratch, out: Array, stop: Array
 ) -> None:
-    """The rules of every `stride`th pass, within the first `levels` counts. Those past the room are only tallied."""
+    """Write the rules of every `stride`th pass within the top `levels` counts. Tally any that do not fit in `out`."""
     found, joint = wide(0), scratch.joint
     for turn in range(first, (len(shape.holders.starts) + LANES - 2) // LANES, stride):
         reached = wide(0)
@@ -170,7 +161,7 @@ def _list_rules(
 
 @step
 def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int) -> int:
-    """Add the closed sets from `top` down that this pass has not reached, in post-order and with no counts yet."""
+    """Append `top` and its closed subsets to this pass's list, in post-order, skipping those already reached."""
     depth, path, subsets, seen_in = 0, scratch.path, shape.subsets, scratch.seen_in
     path[0, 0], path[0, 1], seen_in[top] = top, subsets.starts[top], seen
     while depth >= 0:
@@ -191,7 +182,7 @@ def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int
 
 @step
 def _judge(shape: _Shape, generator: int, first_item: int, scratch: _Scratch, out: Array, found: int) -> int:
-    """Settle the generator's best confidences. One that holds a lane's item has a subset at confidence 1."""
+    """Record the generator's productive rules for this pass's items, and its best confidences. Return the new total."""
     node, best = shape.generators[generator], scratch.best
     for lane in range(LANES):
         best[generator, 0, lane], best[generator, 1, lane] = 0, 1
@@ -219,7 +210,7 @@ def _judge(shape: _Shape, generator: int, first_item: int, scratch: _Scratch, ou
 
 @step
 def _p_value(shape: _Shape, generator: int, hits: int, joint: Array, lane: int) -> float:
-    """The weakest of the tests against the empty set and each Y less one item, times the rules searched."""
+    """Return a rule's corrected p-value: the weakest Fisher test against no antecedent and each with one item fewer."""
     parts, drawn = members_of(shape.simpler, generator), shape.generators[generator].count
     searched, weakest = shape.searched[len(parts)], -np.inf
     for at in range(len(parts) + (len(parts) > 1)):

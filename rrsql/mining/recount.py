@@ -1,4 +1,4 @@
-"""The recount: for each of a list of itemsets, the baskets that hold it are counted by stratum.
+"""Goes through the baskets again to count those that hold each of a list of itemsets, by stratum.
 
 A stratum is any class of baskets, such as those of one size. Counts add up over parts of the baskets, so Spark's blocks
 run the same code as a local run does.
@@ -18,16 +18,16 @@ from rrsql.mining.sets import Array, Sets, members_of
 from rrsql.mining.threads import Crew
 
 NO_ITEM = -1
-"""Fills the rest of a row of items, where an itemset is shorter than the longest."""
+"""This value pads a row of items where an itemset is shorter than the longest."""
 
 SCRATCH_BYTES = 1 << 25
-"""The baskets are taken in stretches whose bitmaps and strata need about this much memory."""
+"""The baskets are counted in batches whose bitmaps and strata need about this much memory."""
 
 _LONGEST_STRETCH = 1 << 16
 
 
 class Strata(Protocol):
-    """One or more divisions of the baskets, each into `width` strata."""
+    """This is the interface for dividing the baskets into `width` strata, in one or more different ways (divisions)."""
 
     @property
     def width(self) -> int: ...
@@ -40,7 +40,7 @@ class Strata(Protocol):
 
 
 class OneStratum:
-    """The division that keeps all the baskets together, for plain counts."""
+    """This puts all the baskets into a single stratum, which gives plain counts."""
 
     width = divisions = 1
 
@@ -50,34 +50,34 @@ class OneStratum:
 
 @dataclass(frozen=True)
 class Recount:
-    """A request for counts. Its answer has a row for each itemset and a column for each stratum."""
+    """This is a request to count itemsets. Its answer has a row for each itemset and a column for each stratum."""
 
     itemsets: Array
-    """A row of item numbers for each itemset, filled up with NO_ITEM."""
+    """This has a row of item numbers for each itemset, padded with NO_ITEM."""
     strata: Strata
     division: Array | None = None
-    """For each itemset, the division to count it by. The default is the first."""
+    """This says for each itemset which division of the baskets to count it by. The default is the first."""
     any_two: bool = False
-    """Count the baskets that have at least two of an itemset's items, in place of those that have all."""
+    """If this is true, count the baskets that have at least two of an itemset's items, and not those that have all."""
 
     @cached_property
     def items(self) -> Array:
-        """The numbers of the items that the itemsets have, rising."""
+        """Return the distinct item numbers that occur in the itemsets, in rising order."""
         return np.flatnonzero(np.bincount(self.itemsets.ravel() - NO_ITEM)[1:])
 
     def zeros(self) -> Array:
-        """Return the answer for no baskets."""
+        """Return a table of counts that are all zero, with a row for each itemset and a column for each stratum."""
         return np.zeros((len(self.itemsets), self.strata.width), np.int32)
 
     def places(self, items: int) -> Array:
-        """Return, for each item number below `items`, its place in `self.items`, or NO_ITEM if it has none."""
+        """Return a lookup array from each item number below `items` to its index in `self.items`, or to NO_ITEM."""
         places = np.full(items, NO_ITEM, np.int32)
         places[self.items] = np.arange(len(self.items))
         return places
 
 
 def as_rows(sets: Sets, chosen: Array) -> Array:
-    """Return the chosen sets as the rows of a matrix, filled up with NO_ITEM."""
+    """Return the chosen sets as the rows of a matrix, padded with NO_ITEM."""
     starts = sets.starts[chosen]
     sizes = sets.starts[chosen + 1] - starts
     columns = np.arange(sizes.max(initial=0))
@@ -88,7 +88,7 @@ def as_rows(sets: Sets, chosen: Array) -> Array:
 
 
 def distinct_rows(matrix: Array) -> tuple[Array, Array]:
-    """Return the distinct rows, and the place of each row among them. Hashing is far quicker than NumPy's sort."""
+    """Return the matrix's distinct rows, and each row's index among them. Hashing is far quicker than NumPy's sort."""
     matrix = np.ascontiguousarray(matrix, np.int32)
     as_bytes = pa.Array.from_buffers(pa.binary(4 * matrix.shape[1]), len(matrix), [None, pa.py_buffer(matrix)])
     places = as_bytes.dictionary_encode().indices.to_numpy().astype(np.int64)
@@ -100,7 +100,7 @@ def distinct_rows(matrix: Array) -> tuple[Array, Array]:
 def add_counts(
     baskets: Sets, places: Array, recount: Recount, out: Array, crew: Crew, check: Callable[[], None] = lambda: None
 ) -> None:
-    """Add these baskets' counts to `out`. `check` is called now and then, and may raise to stop the work.
+    """Add to `out` how many of these baskets hold each itemset. `check` is called at times, and may raise to stop.
 
     `places` has, for each item as the baskets number it, its place in `recount.items`, or NO_ITEM.
     """
@@ -146,7 +146,7 @@ def _fill_bitmaps(baskets: Sets, places: Array, bitmaps: Array) -> None:
 def _count(
     bitmaps: Array, strata: Array, itemsets: Array, division: Array, any_two: bool, scratch: Array, out: Array
 ) -> None:
-    """Add 1 to an itemset's row of `out`, at the basket's stratum, for each basket that holds it."""
+    """Add 1 to an itemset's row of `out`, in the basket's stratum, for each basket that holds the itemset."""
     held = scratch[0]
     for own in range(len(itemsets)):
         if any_two:

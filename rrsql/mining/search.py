@@ -1,8 +1,8 @@
-"""Finds the frequent generators and closed sets, with closures, mxs and mns."""
+"""Finds the frequent generators and closed sets of baskets in memory, with their closures, mxs and mns."""
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 
 import numpy as np
@@ -10,21 +10,17 @@ import numpy as np
 from rrsql.mining.frequent_items import Ranked
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.merge import Merger, Parts
-from rrsql.mining.sets import Array
 from rrsql.mining.threads import Crew
 from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
 
 ROOM = 1 << 21
-"""Nodes in a thread's first workspace. A walk that outgrows it starts again in a larger one."""
-
-Search = Callable[[int, int, Crew], tuple[Lattice, Array]]
-"""From a min count and a limit on generators to the lattice, and the caller's number for each rank."""
+"""A thread's first workspace holds this many nodes. A walk that outgrows it starts again in a larger workspace."""
 
 progress = logging.getLogger("rrsql.progress")
 
 
 class TooManyGenerators(Exception):
-    """There are more generators than the caller allows."""
+    """The search found more generators than the caller allows."""
 
 
 def search(ranked: Ranked, min_count: int, max_generators: int, crew: Crew) -> Lattice:
@@ -54,27 +50,8 @@ def search(ranked: Ranked, min_count: int, max_generators: int, crew: Crew) -> L
 
 
 def _batches(first: int, items: int) -> Iterator[tuple[int, int]]:
-    """Common items have large parts, and go alone. Rare ones go in groups, to spare calls from Python."""
+    """Yield ranges of item ranks to search. Common items go alone, and rare items in groups to spare Python calls."""
     while first < items:
         last = min(items, first + 1 + first // 16 * (first >= 64))
         yield first, last
         first = last
-
-
-def lowest_min_count(find: Search, baskets: int, above: int, generators: int, crew: Crew) -> int:
-    """The lowest min count greater than `above` that gives at most this many generators.
-
-    A trial may run some way past that number, since the counts that it finds then give the answer.
-    """
-    too_low, fits = above, baskets
-    while fits - too_low > 1:
-        trial = max(too_low + 1, min(fits - 1, round((max(too_low, 1) * fits) ** 0.5)))
-        try:
-            found = find(trial, 3 * generators, crew)[0].generators
-        except TooManyGenerators:
-            too_low = trial
-            continue
-        if len(found) > generators:
-            return int(np.sort(found["count"])[-generators - 1]) + 1
-        fits = trial
-    return fits

@@ -1,4 +1,4 @@
-"""Families of integer sets, laid end to end in one array."""
+"""Stores a list of integer sets end to end in one array, and has the basic operations on such lists."""
 
 from typing import Any, NamedTuple
 
@@ -13,30 +13,30 @@ INFINITY = np.iinfo(np.int32).max
 
 
 class Sets(NamedTuple):
-    """Set `i` is `members[starts[i] : starts[i + 1]]`. Starts are int64 and members int32."""
+    """This is a list of integer sets, in which set `i` is `members[starts[i] : starts[i + 1]]` (int32 and int64)."""
 
     starts: Array
     members: Array
 
 
 Columns = dict[str, Array | Sets]
-"""A relation, as it is stored. Masked means NULL."""
+"""A table to be stored is a mapping from column names to arrays. A masked value stands for NULL."""
 
 
 def record(kind: type, names: str, **others: type) -> np.dtype[Any]:
-    """A record type whose fields are all of one kind, apart from the `others`."""
+    """Return a NumPy record type with a field of type `kind` for each of `names`, and a field for each of `others`."""
     return np.dtype([*others.items(), *((name, kind) for name in names.split())], align=True)
 
 
 def starts_of(sizes: Array) -> Array:
-    """Where each set begins, and the last one ends, given their sizes."""
+    """Return the offset at which each set of these sizes starts, followed by the offset at which the last ends."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])
     return starts
 
 
 def room_for(sizes: Array) -> Sets:
-    """Sets of these sizes, with their members still to be written."""
+    """Allocate a list of sets of these sizes, whose members are still to be written."""
     starts = starts_of(sizes)
     return Sets(starts, np.empty(starts[-1], np.int32))
 
@@ -54,7 +54,7 @@ def mark(marked: Array, items: Array, value: int) -> None:
 
 @step
 def sort(values: Array) -> None:
-    """Shell sort, in place: most arrays here have a handful of values, and Numba's sort allocates."""
+    """Sort a small array in place by Shell sort. Numba's own sort allocates memory, which kernels may not do."""
     gap = 1
     while gap * 9 < len(values):
         gap = gap * 3 + 1
@@ -70,7 +70,7 @@ def sort(values: Array) -> None:
 
 @kernel
 def order_members(sets: Sets, position: Array, member_at: Array, first: int, last: int) -> None:
-    """Put the members of sets `first` to `last` in the order of `position`, whose inverse is `member_at`."""
+    """Sort the members of sets `first` to `last` by their `position`. `member_at` is the inverse of `position`."""
     for index in range(first, last):
         members = members_of(sets, index)
         for at in range(len(members)):

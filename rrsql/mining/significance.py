@@ -1,4 +1,4 @@
-"""Whether a rule is more than chance: Fisher's exact test, and Webb's correction for the rules searched."""
+"""Tests whether a rule is more than chance, by Fisher's exact test with Webb's correction for the rules searched."""
 
 import math
 
@@ -9,21 +9,21 @@ from rrsql.mining.sets import Array
 
 
 def log_searched(items: int, largest: int) -> Array:
-    """For each size of antecedent, the log of 2^size × the rules of that size: what a p-value is multiplied by."""
+    """Return the log of the multiple-testing factor for each antecedent size: 2^size × the rules of that size."""
     factors = [2**size * items * math.comb(max(0, items - 1), size) for size in range(largest + 1)]
     return np.array([math.log(max(1, factor)) for factor in factors])
 
 
 def log_factorials(baskets: int) -> Array:
-    """Room for those of the small numbers. Each is filled in when it is first needed, alike by any thread."""
+    """Return an empty cache for the log-factorials of small numbers. Any thread fills an entry when it needs it."""
     return np.zeros(min(baskets + 1, 100_000))
 
 
 @step
 def log_fisher(baskets: int, holders: int, drawn: int, hits: int, enough: float, known: Array) -> float:
-    """The log of the chance that `drawn` of the baskets include `hits` or more of the holders.
+    """Return the log of Fisher's p-value: the chance that `drawn` baskets include `hits` or more of the `holders`.
 
-    `hits` is above the mean, so the terms fall. If the first reaches `enough`, it stands for the sum.
+    `hits` is above the mean, so the terms fall. If the first term reaches `enough`, it stands for the sum.
     """
     first = _log_choose(holders, hits, known) + _log_choose(baskets - holders, drawn - hits, known)
     first -= _log_choose(baskets, drawn, known)

@@ -1,4 +1,4 @@
-"""Divides baskets by their size, which is the number of their products."""
+"""Groups baskets into strata by their size, which is the number of products in them."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -12,14 +12,17 @@ from rrsql.mining.sets import Array, Sets, starts_of
 
 @dataclass(frozen=True)
 class BySize:
-    """Strata of baskets with equally many products. A division after the first leaves out one category's products."""
+    """This puts baskets with equally many products into the same stratum.
+
+    The first division counts all products. Each further division leaves out the products of one category.
+    """
 
     sizes: Array
-    """The number of products that each stratum stands for, rising. No basket may have another."""
+    """This holds the basket size of each stratum, in rising order. Every basket must have one of these sizes."""
     is_product: Array | None = None
-    """By item number. It is None where every item is a product."""
+    """This says for each item number whether the item is a product. It is None if every item is a product."""
     left_out_by: Any = None
-    """An Arrow list for each item number, of the divisions that do not count it."""
+    """This Arrow array lists, for each item number, the divisions that do not count the item."""
     divisions: int = 1
 
     @property
@@ -50,6 +53,5 @@ class BySize:
         products, above = under[np.argsort(under[:, 0])].T
         starts = starts_of(np.bincount(products, minlength=len(self.is_product)))
         left_out_by = pa.LargeListArray.from_arrays(starts, 1 + np.searchsorted(categories, above))
-        return replace(
-            self, sizes=np.arange(self.sizes[-1] + 1), left_out_by=left_out_by, divisions=1 + len(categories)
-        )
+        sizes = np.arange(self.sizes[-1] + 1)
+        return replace(self, sizes=sizes, left_out_by=left_out_by, divisions=1 + len(categories))

@@ -1,4 +1,4 @@
-"""The size test: whether a rule is more than an effect of basket size, as a large basket holds more of everything.
+"""Tests whether a rule is more than an effect of basket size, as a large basket holds more of everything.
 
 A rule Y → y gets one comparison for each x in Y. Among the baskets that hold P = Y ∖ x, those with x are set against
 those without it that have as many other products. docs/ideas.md has the formulas.
@@ -25,36 +25,36 @@ KIT_RATIO = 10
 """A rule is tested as a kit where y is this many times as common among the products beside x as among the others."""
 
 UNEVEN = 5
-"""The standard errors by which a segment's mean size must differ from that of the other baskets to need the test."""
+"""A segment, such as a store, gets the size test if its mean basket size is off by this many standard errors."""
 
 OUTCOME = record(np.float64, "p_value expected", place=np.int32, as_kit=np.bool_)
-"""The result of the test for one rule: the largest p-value of its comparisons, and their largest expected count, E.
+"""The size test's result for a rule is the largest p-value of its comparisons, and their largest expected count, E.
 
 `place` is the place in Y, from 1, of the x that gave that E. `as_kit` is true if the rule for kits gave it."""
 
 _MOST_RULES = 1 << 17
-"""No batch has more rules, which bounds the memory for listing their itemsets."""
+"""A batch has at most this many rules, which bounds the memory for listing their itemsets."""
 
 
 class _Comparisons(NamedTuple):
-    """Each field has an entry for each comparison."""
+    """This lists the size test's comparisons, one for each rule Y → y and item x of Y. P stands for Y without x."""
 
     rule: Array
-    """The place of its rule in the caller's list."""
+    """This holds the index of each comparison's rule in the caller's list."""
     place: Array
-    """The place of x in Y, from 1."""
+    """This holds the position of the compared item x in the antecedent, counted from 1."""
     rows: Array
-    """The rows of the recount that are for P, Y, P ∪ y and Y ∪ y."""
+    """This holds each comparison's four rows in the table of counts, which are for P, Y, P ∪ y and Y ∪ y."""
     own_size: Array
-    """1 where x is part of a basket's size and is to be taken off it, and otherwise 0."""
+    """This is 1 where the compared item counts toward a basket's size and must be taken off it, and otherwise 0."""
     part_size: Array
-    """The number of items in P."""
+    """This holds the number of antecedent items other than the compared item."""
     may_be_kit: Array
-    """True where the rule has only products."""
+    """This is true where all the rule's items are products, so that the rule may be tested as a kit."""
 
 
 class SizeTest:
-    """The size test on one run's baskets, whose items are known by the baskets' own numbers.
+    """This tests whether rules are more than an effect of basket size, on the baskets of one run.
 
     `roles` has the Role of each item, and `under` a row for each item and a category that it falls under.
     """
@@ -69,7 +69,7 @@ class SizeTest:
         self.applies = _sizes_vary(by_size, baskets.counts[is_product])
 
     def outcomes(self, rules: Array) -> Array:
-        """Return an OUTCOME for each row of `rules`, which has y and then the items of Y."""
+        """Return the size test's OUTCOME for each row of `rules`, which has the consequent and then the antecedent."""
         outcomes = untested(len(rules))
         searched = log_searched(int(np.count_nonzero(self._baskets.counts)), rules.shape[1] - 1)
         compared = rules != NO_ITEM
@@ -89,7 +89,7 @@ class SizeTest:
         return outcomes
 
     def _uneven_segments(self, rules: Array) -> Array:
-        """Return those segments of the rules whose baskets are plainly larger or smaller than the others.
+        """Return the segments (such as stores) in the rules whose baskets are plainly larger or smaller than others.
 
         One store can have larger baskets than another, however little the sizes vary in all.
         """
@@ -105,7 +105,7 @@ class SizeTest:
         return np.extract((by_size[1:] @ deviations) ** 2 > UNEVEN**2 * variance, segments)
 
     def _batches(self, rules: Array, compared: Array, places: Array) -> Iterator[tuple[_Comparisons, Recount, Array]]:
-        """Yield the comparisons of the rules at these places, with their recount and its strata's sizes."""
+        """Yield batches of the chosen rules' comparisons, each with the counts to ask for and its strata's sizes."""
         # As copies they have one layout at any length, so the kernels are compiled once.
         row, column = map(np.copy, np.nonzero(compared[places]))
         whole, each = rules[places[row]], np.arange(len(row))
@@ -125,13 +125,12 @@ class SizeTest:
                 yield from self._batches(rules, compared, half)
             return
         sizes = (role == Role.PRODUCT).astype(np.int64), np.count_nonzero(whole != NO_ITEM, axis=1) - 2
-        comparisons = _Comparisons(
-            places[row], column, rows.reshape(-1, 4), *sizes, (roles == Role.PRODUCT).all(axis=1)
-        )
+        only_products = (roles == Role.PRODUCT).all(axis=1)
+        comparisons = _Comparisons(places[row], column, rows.reshape(-1, 4), *sizes, only_products)
         yield comparisons, Recount(wanted[:, 1:], strata, wanted[:, 0]), strata.sizes
 
     def _compare(self, comparisons: _Comparisons, recount: Recount, sizes: Array) -> tuple[Array, Array, Array]:
-        """Return each comparison's E, its ln p by Bennett's bound, and whether the rule for kits was used."""
+        """Return each comparison's expected count, its log p-value (Bennett's bound), and whether it is of a kit."""
         counts = self._baskets.recount(recount, self._crew)
         totals, moments = np.empty((2, len(counts))), np.empty((2, len(comparisons.rule)))
         self._crew.over_ranges(partial(_add_up_rows, counts, sizes, totals), len(counts))
@@ -156,7 +155,7 @@ class SizeTest:
 
 
 def untested(rules: int) -> Array:
-    """Return the OUTCOME of so many rules that have no comparison, which changes none of their figures."""
+    """Return a neutral size-test OUTCOME for each of so many rules, which changes none of their figures."""
     return np.zeros(rules, OUTCOME)
 
 
@@ -170,7 +169,7 @@ def _sizes_vary(by_size: Array, counts: Array) -> bool:
 
 @kernel
 def _list_itemsets(rising: Array, consequents: Array, items: Array, out: Array) -> None:
-    """Write P, Y, P ∪ y and Y ∪ y of each comparison, from column 1 on.
+    """Write the four itemsets that each comparison counts (P, Y, P ∪ y and Y ∪ y) to `out`, from column 1 on.
 
     For each comparison, `rising` has all the items of its rule, `consequents` its y and `items` its x.
     """
@@ -198,10 +197,10 @@ def _add_up_rows(counts: Array, sizes: Array, out: Array, first: int, last: int)
 def _add_up_strata(
     comparisons: _Comparisons, counts: Array, follows: Array, out: Array, first: int, last: int, terms: Array
 ) -> None:
-    """Write E and V of comparisons `first` to `last`. `terms` is zeroed scratch space for two rows of strata.
+    """Write the expected count and variance of comparisons `first` to `last`, summed over the basket sizes.
 
-    `follows[d, s]` is 1 if stratum s - d has baskets that are d smaller than those of s. No loop has a branch, so that
-    it compiles to vector code.
+    `follows[d, s]` is 1 if stratum s - d has baskets that are d smaller than those of s. `terms` is zeroed scratch
+    space for two rows of strata. No loop has a branch, so that it compiles to vector code.
     """
     means, variances = terms[0], terms[1]
     for own in range(first, last):
@@ -223,7 +222,7 @@ def _add_up_strata(
 
 @step
 def _sum(terms: Array) -> float:
-    """Add up a multiple of four terms, in four chains that do not wait for each other."""
+    """Return the sum of the terms, whose number is a multiple of four. Four separate chains let additions overlap."""
     first = second = third = fourth = 0.0
     for at in range(len(terms) // 4):
         first, second = first + terms[4 * at], second + terms[4 * at + 1]
@@ -234,7 +233,7 @@ def _sum(terms: Array) -> float:
 def _keep_weakest(
     outcomes: Array, comparisons: _Comparisons, expected: Array, log_p: Array, as_kit: Array, searched: Array
 ) -> None:
-    """Give each rule the largest p-value and the largest E of its comparisons.
+    """Give each rule the largest p-value and the largest expected count among its comparisons.
 
     `searched` has the log of the factor for the rules that could have been tried, by the size of Y.
     """

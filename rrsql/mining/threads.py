@@ -1,4 +1,4 @@
-"""Runs kernels on several threads, and stops them when the caller is interrupted."""
+"""Runs compiled kernels on a pool of threads, and stops them when the caller is interrupted."""
 
 import os
 from collections import deque
@@ -15,18 +15,15 @@ Result = TypeVar("Result")
 
 
 class Stopped(Exception):
-    """The crew was told to stop, so what its kernels wrote is incomplete."""
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The worker threads were told to stop, so the results of their kernels are incomplete."""
 
 
 class Crew:
-    """Threads that share a stop flag, which every long kernel polls. Leaving the `with` block sets it."""
+    """A crew is a thread pool with a stop flag that every long kernel polls. Leaving the `with` block sets the flag."""
 
     def __init__(self, threads: int | None = None) -> None:
-        self.threads = threads or available_cores()
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.threads = threads or cores or 1
         self.stop = np.zeros(1, np.int8)
         self._dismissed = False
         self._pool = ThreadPoolExecutor(self.threads, "rrsql")
@@ -40,7 +37,7 @@ class Crew:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def in_order(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Generator[Result, None, None]:
-        """The results in the order of the tasks, with only a few computed ahead to bound memory."""
+        """Yield `work(task)` for each task, in order. Only a few results are computed ahead, to bound memory."""
         ahead = 0 if self.threads == 1 else 4 * self.threads
         pending: deque[Future[Result]] = deque()
         try:
@@ -59,7 +56,7 @@ class Crew:
                 self.stop[0] |= self._dismissed
 
     def over_ranges(self, work: Callable[[int, int], Result], size: int) -> list[Result]:
-        """`work(first, last)` for consecutive ranges that cover `size`."""
+        """Split `range(size)` into consecutive pieces, and return `work(first, last)` for each, run in parallel."""
         return list(self.in_order(lambda bounds: work(*bounds), self.ranges(size)))
 
     def ranges(self, size: int) -> list[tuple[int, int]]:
@@ -74,10 +71,10 @@ class Crew:
 
 
 def in_background(work: Callable[[Crew], Result], threads: int | None = None) -> Result:
-    """The caller's thread only waits, so that Ctrl-C reaches it at once, even while a kernel compiles."""
-    foreman = ThreadPoolExecutor(1, "rrsql")
+    """Return `work(crew)`, run on another thread so that Ctrl-C acts at once, even while a kernel compiles."""
+    background = ThreadPoolExecutor(1, "rrsql")
     try:
         with Crew(threads) as crew:
-            return foreman.submit(copy_context().run, work, crew).result()
+            return background.submit(copy_context().run, work, crew).result()
     finally:
-        foreman.shutdown(wait=False)
+        background.shutdown(wait=False)

@@ -1,4 +1,4 @@
-"""Walks one part of the search: the generators whose rarest item is a given one.
+"""Searches depth first for one part of the generators: those whose rarest item is a given item.
 
 A set grows by ever commoner items, and children are visited commonest first. That order reaches every
 subset of a set before the set, so a candidate is tested against the nodes of its subsets, with no hashing.
@@ -25,19 +25,19 @@ from rrsql.mining.llvm_intrinsics import BLOCK, intersect
 from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
 
 DEPTHS = 36
-"""No limit on the data: a generator of k items comes after its 2^k subsets, and ids have 31 bits."""
+"""The search never gets this deep, as a generator of k items comes after its 2^k subsets, and ids have 31 bits."""
 
 DONE, OUT_OF_ROOM, TOO_MANY, STOPPED = range(4)
 
 NODE = record(np.int32, "item count mns mxs first_child end_child first_implied end_implied", hash=np.uint64)
-"""A set: its parent and `item`. Its closure, whose `hash` it has, is its parent's closure and its implied items."""
+"""A search node is its parent's set plus `item`. Its closure is the parent's closure plus its implied items."""
 
 FRAME = record(
     np.int64,
     "next_child end_child first_item end_item next_row end_row next_subset end_subset closure_size",
     hash=np.uint64,
 )
-"""A node on the path: its children still to visit, and its slices of the workspace's stacks."""
+"""A frame describes a node on the search path: its unvisited children, and its slices of the workspace's stacks."""
 
 USED = record(np.int64, "nodes implied closure_items")
 
@@ -48,21 +48,21 @@ class Workspace(NamedTuple):
     used: Array
     frames: Array
     items: Array
-    """Stack: for each node on the path, the frequent extensions outside its closure."""
+    """This stack holds, for each node on the search path, the frequent items that extend it outside its closure."""
     bounds: Array
-    """Beside each of those, no less than its count."""
+    """This holds an upper bound on the count of each entry of `items`."""
     counts: Array
-    """The counts of the newest node's extensions."""
+    """This holds the count of each item that extends the newest node."""
     rows: Array
-    """Stack: for each child still to visit, its baskets, where they are not packed in bitmaps."""
+    """This stack holds the baskets of each unvisited child, unless they are packed in bitmaps."""
     subsets: Array
-    """Stack: for each child still to visit, the nodes of its subsets that are one item smaller."""
+    """This stack holds, for each unvisited child, the nodes of its subsets that are one item smaller."""
     cursors: Array
     counter: Counter
 
 
 def new_workspace(items: int, room: int, *, dense: bool = False) -> Workspace:
-    """Pages that are never touched cost no memory, so `room` may be generous."""
+    """Allocate one thread's search arrays for `room` nodes. Untouched pages cost no memory, so be generous."""
     return Workspace(
         nodes=np.empty(room, NODE),
         implied=np.empty(min(4 * room, INFINITY), np.int32),
@@ -82,7 +82,7 @@ def new_workspace(items: int, room: int, *, dense: bool = False) -> Workspace:
 def walk_parts(
     ranked: Ranked, first: int, last: int, min_count: int, max_generators: int, work: Workspace, stop: Array
 ) -> int:
-    """Fill `work.nodes` with the parts of items `first` to `last`. Each part is its root, then the rest."""
+    """Search the generators whose rarest item is in `first` to `last`, into `work.nodes`. Return a status code."""
     used = work.used[0]
     used.nodes = used.implied = used.closure_items = 0
     for item in range(first, last):
@@ -103,7 +103,7 @@ def walk_parts(
 
 @step
 def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
-    """Put the part's baskets in bitmaps, and give the words in each; or else on the stack of rows, and give 0."""
+    """Pack an item's baskets into bitmaps and return the words in each, or else stack them as rows and return 0."""
     items, words = len(work.counter.tally), words_for(len(rows))
     if len(masks) and (DEPTHS + items) * words <= len(work.counter.bits):
         work.counter.bits[:words] = ~np.uint64(0)
@@ -120,7 +120,7 @@ def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
 
 @step
 def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
-    """Depth first. From the node at depth `packed` down, each depth keeps its baskets as one bitmap."""
+    """Search one item's generators depth first, and return a status code. Below depth `packed`, baskets are bitmaps."""
     baskets, used, counter = ranked.baskets, work.used[0], work.counter
     depth, packed = wide(0), -1 if words else DEPTHS
     while depth >= 0:
@@ -168,7 +168,7 @@ def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work
 
 @step
 def _bitmaps_are_quicker(node: Any, extensions: int, entries: int, nodes: Array) -> bool:
-    """Compare what the two ways would cost the node's children, in units of about a nanosecond."""
+    """Return whether bitmaps would count the node's children sooner than reading the baskets, in estimated ns."""
     rows = 0
     for child in nodes[node.first_child : node.end_child]:
         rows += child.count
@@ -188,7 +188,7 @@ def _has_room(work: Workspace, parent: Any, found: int, depth: int) -> bool:
 
 @step
 def settle(node: Any, parent: Any, frame: Any, items: Array, hashed: np.uint64, weights: Array, work: Workspace) -> int:
-    """Items as frequent as the node join its closure. The others move to the front, and give its mxs."""
+    """Add the items that are as frequent as the node to its closure, and set its mxs. Return how many others remain."""
     used, counts = work.used[0], work.counts
     implied, extensions, mxs = used.implied, 0, 0
     for at in range(len(items)):
@@ -212,7 +212,7 @@ def settle(node: Any, parent: Any, frame: Any, items: Array, hashed: np.uint64, 
 
 @step
 def add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Array, work: Workspace) -> None:
-    """Add the extensions by a commoner item whose subsets are all nodes, each with a greater count."""
+    """Add a child for each commoner item that extends the node to a set with a lower count than all its subsets."""
     nodes, used, cursors = work.nodes, work.used[0], work.cursors
     top = frame.next_subset = parent.end_subset
     node.first_child = frame.next_child = used.nodes
@@ -238,7 +238,7 @@ def add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Arr
 
 @step
 def _find_subsets(nodes: Array, cursors: Array, item: int, subsets: Array) -> int:
-    """Move each cursor along its siblings to `item`. Gives the least count there, or 0 if one is missing."""
+    """Find a candidate's subsets by moving each cursor to `item`. Return their least count, or 0 if one is missing."""
     least = INFINITY
     for side in range(len(subsets)):
         at, end = cursors[side, 0], cursors[side, 1]
@@ -254,7 +254,7 @@ def _find_subsets(nodes: Array, cursors: Array, item: int, subsets: Array) -> in
 
 @step
 def _deal_to_children(baskets: Sets, rows: Array, node: Any, parent: Any, frame: Any, work: Workspace) -> bool:
-    """Stack each child's baskets. False if there is no room."""
+    """Push each child's baskets on the stack of rows. Return False if the stack has no room."""
     children, target = work.nodes[node.first_child : node.end_child], work.counter.target
     top = frame.next_row = parent.end_row
     for child in children:
