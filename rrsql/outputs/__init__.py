@@ -1,1 +1,1 @@
-"""The rows of an answer become frames, files, sentences and pictures."""
+"""Turns the rows of a query's answer into data frames, files, sentences and pictures."""

@@ -1,4 +1,4 @@
-"""Rows in a file format. DuckDB writes CSV, JSON and Parquet."""
+"""Exports an answer's rows as a CSV, JSON, Parquet, Excel or HTML file. DuckDB writes the first three."""
 
 import tempfile
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _NEAREST = dict.fromkeys(["xls", "xlsm", "xlsb", "ods"], "xlsx") | dict.fromkeys
 
 
 def format_of(path: Path) -> str | None:
-    """By its ending. One that promises a format which rrsql does not write is refused."""
+    """Return the format that a file name's suffix asks for, or None. Refuse near misses, such as .xls and .pdf."""
     ending = path.suffix.lower()[1:]
     if instead := _NEAREST.get(ending):
         raise UsageError(f"rrsql writes no .{ending} file. End the name in .{instead}.")
@@ -26,12 +26,12 @@ def format_of(path: Path) -> str | None:
 
 
 def shown_in(format: str) -> range:
-    """Return the places of the findings that a file of this format puts into sentences."""
+    """Return the positions of the findings that a file of this format words as sentences. Only HTML words any."""
     return range(MAX_PAGE_ROWS if format == "html" else 0)
 
 
 def export(relation: Relation, format: str, question: str, about: About) -> Iterator[bytes]:
-    """The query runs now, so that a slow reader of the bytes never holds the database."""
+    """Return the file's bytes in chunks. The query runs at once, so that a slow reader never holds the database."""
     if format == "xlsx":
         from rrsql.outputs import workbook
 
@@ -65,7 +65,7 @@ def _write(relation: Relation, format: str, path: Path) -> None:
 
 
 def _csv_cell(value: str, kind: Any) -> str:
-    """A list is a JSON array. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """Return the SQL for a CSV cell: a list becomes JSON, and text that looks like a formula gets an apostrophe."""
     if kind.id in ("list", "array", "struct", "map"):
         return f"to_json({value})"
     if kind.id in ("varchar", "enum"):

@@ -1,4 +1,4 @@
-"""Rows as cells that each hold one plain value, for a workbook or a page."""
+"""Flattens an answer's rows so that each cell holds one plain value, for an Excel workbook or an HTML page."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -14,7 +14,7 @@ _MOMENTS = {"date", "timestamp", "timestamp with time zone"}
 
 
 def bounded(relation: Relation, most: int, what: str) -> Any:
-    """As an Arrow table."""
+    """Return the rows as an Arrow table. Raise LimitError if there are more than `most`."""
     table = relation.limit(most + 1).to_arrow_table()
     if len(table) > most:
         raise LimitError(
@@ -24,14 +24,14 @@ def bounded(relation: Relation, most: int, what: str) -> Any:
 
 
 def without_blank(relation: Relation, names: Sequence[str]) -> Relation:
-    """Leave out those of the named columns that are NULL in every row."""
+    """Return the relation without any of the named columns that is NULL in every row."""
     (filled,) = relation.aggregate(", ".join(f"count({quote(name)})" for name in names)).fetchall()
     blank = {name for name, rows in zip(names, filled, strict=True) if not rows}
     return relation.project(", ".join(quote(name) for name in relation.columns if name not in blank))
 
 
 def flattened(relation: Relation) -> Relation:
-    """A list is its elements with commas between. The columns' names, which may repeat, are not kept."""
+    """Return the relation with lists as comma-separated text. Columns are renamed c1, c2, ..., as names may repeat."""
     return relation.project(", ".join(f"{_cell(f'#{at}', kind)} AS c{at}" for at, kind in enumerate(relation.types, 1)))
 
 
@@ -46,7 +46,7 @@ def _cell(value: str, kind: Any) -> str:
 
 
 def _or_text(usable: str, value: str) -> str:
-    """For a type of which Python or a workbook can hold only some values."""
+    """Return SQL for a value together with its text, which is used if Python or Excel cannot hold the value."""
     return f"struct_pack(usable := {usable}, written := {value}::VARCHAR)"
 
 

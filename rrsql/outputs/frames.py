@@ -1,4 +1,4 @@
-"""Rows as a pandas frame."""
+"""Converts the rows of a DuckDB relation to a pandas DataFrame."""
 
 import gc
 from collections.abc import Callable, Iterator
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def quoted(item: str) -> str:
-    """For a list with commas. An item that could be taken for several is quoted, so that different lists stay so."""
+    """Return an item's name for a comma-separated list, in quotes if it has a comma or starts with a quote."""
     return '"' + item.replace('"', '""') + '"' if "," in item or item.startswith('"') else item
 
 
@@ -22,19 +22,19 @@ def as_text(items: list[str]) -> str:
 
 
 ITEMSETS: dict[str, Callable[[list[str]], Any] | None] = {"list": None, "tuple": tuple, "text": as_text}
-"""The forms that an itemset can have in a frame."""
+"""This maps each form that an itemset can have in a DataFrame to the function that converts a list to that form."""
 
 
 def to_frame(relation: Relation, itemsets: str = "list") -> "pd.DataFrame":
-    """A list of text is an itemset, and a count that may be NULL stays an integer."""
+    """Return the rows as a DataFrame, with itemsets in the chosen form. Integer columns with NULLs stay integers."""
     import pandas as pd
     import pyarrow as pa
 
     def series(column: pa.ChunkedArray) -> "pd.Series[Any]":
         if column.type == pa.list_(pa.string()) and (form := ITEMSETS[itemsets]):
-            return pd.Series([_formed(items, form) for items in column.to_pylist()], dtype=object)
+            return pd.Series([None if items is None else form(items) for items in column.to_pylist()], dtype=object)
         if column.type == pa.list_(pa.string()) and not column.null_count:
-            return pd.Series(_itemsets(column.combine_chunks()), dtype=object)
+            return pd.Series(_as_python_lists(column.combine_chunks()), dtype=object)
         if pa.types.is_nested(column.type):
             return pd.Series(column.to_pylist(), dtype=object)
         if pa.types.is_decimal(column.type) and column.type.scale == 0:
@@ -49,21 +49,17 @@ def to_frame(relation: Relation, itemsets: str = "list") -> "pd.DataFrame":
     return frame.set_axis(table.column_names, axis="columns")
 
 
-def _formed(items: list[str] | None, form: Callable[[list[str]], Any]) -> Any:
-    return None if items is None else form(items)
-
-
-def _itemsets(column: Any) -> list[list[str]]:
-    """Many times quicker than `to_pylist`, and each name is one object however many lists hold it."""
+def _as_python_lists(column: Any) -> list[list[str]]:
+    """Return an Arrow column of itemsets as Python lists, far quicker than `to_pylist`, sharing equal strings."""
     encoded = column.flatten().dictionary_encode(null_encoding="encode")
     items = encoded.dictionary.to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()].tolist()
-    with _without_collecting():
+    with _gc_paused():
         return [items[start:end] for start, end in pairwise([0, *column.value_lengths().to_numpy().cumsum().tolist()])]
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Python would search the new lists for cycles again and again, which takes longer than making them."""
+def _gc_paused() -> Iterator[None]:
+    """Pause the garbage collector, which would take longer to scan many new lists than it takes to make them."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""What the columns of an answer mean, for a reader who has not seen the manual."""
+"""Explains what the columns of an answer mean, for the reader of a report or workbook who has not seen the manual."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,6 @@ MEANINGS = {
 
 _COMPARED = "How easily chance alone could set the two confidences so far apart, allowing for all the rules compared."
 
-
 _OF_BUNDLES = {
     "items": "Items that go together. Every two of them meet more often than chance and basket size can explain.",
     "count": "The number of baskets that have at least two of them.",
@@ -35,10 +34,10 @@ _OF_BUNDLES = {
 }
 
 OF_MONEY = ("value", "customers")
-"""The columns that are NULL where a model has no money or customers. A table for people then leaves them out."""
+"""These columns are NULL if a model has no money or customers. A table for people then leaves them out."""
 
 
-def of(columns: Sequence[str]) -> dict[str, str]:
+def meanings_of(columns: Sequence[str]) -> dict[str, str]:
     meanings = MEANINGS | {"p_value": _COMPARED} if "other_count" in columns else MEANINGS
     meanings = _OF_BUNDLES if "all_count" in columns else meanings
     return {name: meanings[name] for name in columns if name in meanings}

@@ -1,4 +1,4 @@
-"""The items of some findings, and the links between them, as shapes in pixels for any front end to draw."""
+"""Lays out a graph of the items in some findings and the arrows between them, as shapes for a front end to draw."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -8,16 +8,16 @@ from typing import Any
 from unicodedata import east_asian_width
 
 from rrsql.outputs.graph_arrows import BAND, Box, arrow
-from rrsql.outputs.graph_layout import place, staggered
+from rrsql.outputs.graph_layout import place_nodes, staggered_grid
 
 LINE = 14
-"""The height of a line of a label, whose font is 11.5 px."""
+"""A line of a label is this many pixels high. The font is 11.5 px."""
 
 COLOURS = (
     *("#2a9d8f", "#e69f00", "#4a90d9", "#d1609f", "#7cb342", "#8e6fd1"),
     *("#e0603a", "#8d6e63", "#00bcd4", "#d4d400", "#3949ab", "#c62828"),
 )
-"""The colours that the bundles take in turn. They are drawn faint, so they suit a light or a dark page."""
+"""The bundles take these colours in turn. They are drawn faint, so they suit a light or a dark page."""
 
 
 @dataclass(frozen=True)
@@ -25,16 +25,16 @@ class Node(Box):
     item: str
     lines: list[str]
     colour: str | None
-    """The colour of the item's bundle, or None unless another item of that bundle is drawn too."""
+    """This is the colour of the item's bundle. It is None unless another item of that bundle is drawn too."""
 
 
 @dataclass(frozen=True)
 class Band:
-    """The coloured shape behind the drawn items of one bundle."""
+    """A band is the coloured shape that is drawn behind the items of one bundle."""
 
     colour: str
     path: str
-    """An SVG path around each item and from each to the nearest. It is drawn filled, with a wide stroke."""
+    """This SVG path surrounds each item and joins it to the nearest. It is drawn filled, with a wide stroke."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Link:
     source: str
     target: str
     alone: bool
-    """Whether the source is a whole antecedent."""
+    """This is true if the arrow's source item is the whole antecedent of a finding."""
     weight: float
-    """The width of its line, which grows with the excess."""
+    """This is the width of the arrow's line, which grows with the finding's excess."""
     line: str
     head: str
 
@@ -59,27 +59,28 @@ class Graph:
 
 
 def graph_of(findings: Sequence[Mapping[str, Any]], bundles: Sequence[Mapping[str, Any]], width: int) -> Graph:
-    """An arrow runs from each item of an antecedent to the consequent. The items of a bundle stand side by side."""
-    strongest = _strongest(findings)
+    """Return a graph with an arrow from each antecedent item to its consequent, and a bundle's items side by side."""
+    strongest = _strongest_links(findings)
     items = list(dict.fromkeys(item for pair in strongest for item in pair))
     if not items:
         return Graph(width, 0, [], [], [])
-    longest = max(map(_pixels, items))
+    longest = max(map(_text_width, items))
     columns = max(1, min(max(3, width // (150 if longest > 130 else 112)), int((1.3 * len(items)) ** 0.5 + 1)))
     pitch = width / columns
-    labels = [_label(item, min(pitch - 26, 150)) for item in items]
+    labels = [_wrap_label(item, min(pitch - 26, 150)) for item in items]
     row_height = LINE * max(map(len, labels)) + 10 + BAND
     number = {item: at for at, item in enumerate(items)}
     groups = [drawn for bundle in bundles if len(drawn := [item for item in bundle["items"] if item in number]) > 1]
     colour_of = {item: colour for group, colour in zip(groups, cycle(COLOURS)) for item in group}
     mates = [(number[a], number[b]) for group in groups for a, b in combinations(group, 2)]
-    cells = place(len(items), [(number[a], number[b]) for a, b in strongest], mates, staggered(len(items), columns))
+    ends = [(number[a], number[b]) for a, b in strongest]
+    cells = place_nodes(len(items), ends, mates, staggered_grid(len(items), columns))
     rows = sorted(set(cells.imag))
     nodes = {
         item: Node(
             round(float(cell.real) * pitch, 1),
             (rows.index(cell.imag) + 0.5) * row_height - 8,
-            round(max(map(_pixels, lines))) + 14,
+            round(max(map(_text_width, lines))) + 14,
             LINE * len(lines) + 10,
             item,
             lines,
@@ -91,11 +92,11 @@ def graph_of(findings: Sequence[Mapping[str, Any]], bundles: Sequence[Mapping[st
     for (source, target), (alone, excess) in strongest.items():
         weight = round(1 + 3 * excess / most, 1) if excess > 0 else 1
         links.append(Link(source, target, alone, weight, *arrow(nodes[source], nodes[target], boxes, 5 + 1.2 * weight)))
-    bands = [Band(colour_of[group[0]], _band([nodes[item] for item in group])) for group in groups]
+    bands = [Band(colour_of[group[0]], _band_path([nodes[item] for item in group])) for group in groups]
     return Graph(width, len(rows) * row_height - 16, boxes, links, bands)
 
 
-def _band(nodes: list[Node]) -> str:
+def _band_path(nodes: list[Node]) -> str:
     """Return an SVG path of the nodes' outlines, and of the shortest lines that join them all."""
     path = "".join(f"M{n.x - n.width / 2:.1f},{n.y - n.height / 2:.1f}h{n.width}v{n.height}h{-n.width}Z" for n in nodes)
     joined, waiting = nodes[:1], nodes[1:]
@@ -108,7 +109,7 @@ def _band(nodes: list[Node]) -> str:
     return path
 
 
-def _strongest(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], tuple[bool, float]]:
+def _strongest_links(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], tuple[bool, float]]:
     strongest: dict[tuple[str, str], tuple[bool, float]] = {}
     for finding in findings:
         claim = len(finding["antecedent"]) == 1, finding["excess"]
@@ -118,16 +119,16 @@ def _strongest(findings: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], t
     return strongest
 
 
-def _pixels(text: str) -> float:
-    """An estimate, on the wide side, as the reader's font is not known."""
+def _text_width(text: str) -> float:
+    """Return a generous estimate of the text's width in pixels, as the reader's font is not known."""
     widths = (12 if east_asian_width(sign) in "WF" else 8.2 if sign.isupper() or sign in "mw" else 6.6 for sign in text)
     return sum(widths) + 3 * sum(map(text.count, "MWmw")) - 2.8 * sum(map(text.count, " .,'-ijlIrtf"))
 
 
-def _label(item: str, room: float) -> list[str]:
-    """Up to four lines. The whole name is in the node's title."""
+def _wrap_label(item: str, room: float) -> list[str]:
+    """Return the item's name wrapped to the given width in pixels, and cut off after four lines."""
     for signs in range(min(len(item), 40), 3, -1):
         lines = textwrap.wrap(item, signs, max_lines=4, placeholder="…") or [item]
-        if max(map(_pixels, lines)) <= room:
+        if max(map(_text_width, lines)) <= room:
             return lines
     return [item[:4]]

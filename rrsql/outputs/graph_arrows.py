@@ -1,7 +1,7 @@
-"""The course of an arrow between two boxes that stand in rows.
+"""Routes an arrow between two boxes of a graph whose boxes stand in rows.
 
-It never runs under a third box, where it would read as two arrows. If the straight way is blocked, it bends in the free
-bands between the rows, and crosses each row through a gap.
+An arrow never runs under a third box, where it would read as two arrows. If the straight way is blocked, it bends in
+the free bands between the rows, and crosses each row through a gap.
 """
 
 import math
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 BAND = 36
-"""The free height between two rows."""
+"""This many pixels are left free between two rows of boxes."""
 
 _CLEARANCE = 5
 
@@ -39,13 +39,13 @@ class Box:
         )
 
     def port(self, towards: float, side: float) -> complex:
-        """On the lower edge if `side` is 1, or else the upper, leaning to where the arrow comes from."""
+        """Return where an arrow meets the box's lower edge (`side` 1) or upper edge (-1), leaning to x = `towards`."""
         lean = max(-0.3 * self.width, min(0.3 * self.width, (towards - self.x) / 5))
         return self.centre + complex(lean, side * (self.height / 2 + 2))
 
 
 def arrow(source: Box, target: Box, boxes: Sequence[Box], size: float) -> tuple[str, str]:
-    """SVG paths of the line, and of a head that is `size` long."""
+    """Return the SVG paths of an arrow from one box to another: its line, and a head that is `size` pixels long."""
     start, tip = source.edge_towards(target.centre), target.edge_towards(source.centre)
     if any(box.blocks(start, tip) for box in boxes if box is not source and box is not target):
         line, tip, back = _detour(source, target, boxes, size)
@@ -56,7 +56,7 @@ def arrow(source: Box, target: Box, boxes: Sequence[Box], size: float) -> tuple[
 
 
 def _detour(source: Box, target: Box, boxes: Sequence[Box], size: float) -> tuple[str, complex, complex]:
-    """The line, its tip, and the way from there back along the head."""
+    """Return the SVG path of an arrow that avoids the other boxes, its tip, and the vector from tip to head's base."""
     rows, half = sorted({box.y for box in boxes}), max(box.height for box in boxes) / 2 + 2
     leaving = math.copysign(1, target.y - source.y or (source.y == rows[0]) - 0.5)
     arriving = leaving if source.y == target.y else -leaving

@@ -1,7 +1,7 @@
-"""Gives each node of a graph a cell of its own, so that no two labels can overlap.
+"""Gives each node of a graph its own cell in a grid, so that no two labels can overlap.
 
-It anneals: each node in turn tries some other cells, for short links that neither cross nor run under a node, and
-for mates, which are two nodes of one bundle, to stand side by side.
+It uses simulated annealing: each node in turn tries some other cells. The aim is short links that neither cross nor
+run under a node, and for mates, which are two nodes of one bundle, to stand side by side.
 """
 
 from typing import Any
@@ -15,11 +15,11 @@ _SWEEPS = 24
 _TRIED = 20
 _PULL = 2
 _MOST_UNTANGLED = 70
-"""With more links than this, only their length counts."""
+"""In a graph with more links than this, the layout minimises the links' length and ignores crossings."""
 
 
-def staggered(nodes: int, columns: int) -> Array:
-    """Enough cells, with some to spare, as x + iy. Every other row is one cell shorter, and shifted by half."""
+def staggered_grid(nodes: int, columns: int) -> Array:
+    """Return a brick-pattern grid with a few more cells than nodes. Each cell is a complex number, x + iy."""
     cells: list[complex] = []
     row = 0
     while len(cells) < nodes * 1.15:
@@ -29,8 +29,8 @@ def staggered(nodes: int, columns: int) -> Array:
     return np.array(cells)
 
 
-def place(nodes: int, links: list[tuple[int, int]], mates: list[tuple[int, int]], cells: Array) -> Array:
-    """The cell of each node. It is the same for the same graph."""
+def place_nodes(nodes: int, links: list[tuple[int, int]], mates: list[tuple[int, int]], cells: Array) -> Array:
+    """Return the grid cell chosen for each node. The same graph always gets the same layout."""
     chance = np.random.default_rng(0)
     ends = np.array(sorted({(min(link), max(link)) for link in links})).reshape(-1, 2).T
     left, right = np.array(mates, np.int64).reshape(-1, 2).T
@@ -49,12 +49,12 @@ def place(nodes: int, links: list[tuple[int, int]], mates: list[tuple[int, int]]
 
 
 def _lengths(ways: Array) -> Array:
-    """Return the drawn length of each way between two cells, allowing for cells being wider than they are high."""
+    """Return the drawn length of each vector between two cells, allowing for cells being wider than they are high."""
     return np.asarray(np.hypot(ways.real, 0.6 * ways.imag))
 
 
 def _costs(places: Array, ends: Array) -> Array:
-    """For each row of places."""
+    """Return the cost of each candidate layout, from its links' lengths, crossings and passes under nodes."""
     start, along = places[:, ends[0]], places[:, ends[1]] - places[:, ends[0]]
     costs = (_lengths(along) ** 1.5).sum(axis=1) + 0.02 * places.imag.sum(axis=1)
     if ends.shape[1] > _MOST_UNTANGLED:
@@ -64,6 +64,5 @@ def _costs(places: Array, ends: Array) -> Array:
     near = np.abs(seen.imag) * np.abs(along)[:, :, None] < 0.36
     under = near & (seen.real > 0.01) & (seen.real < 0.99)
     straddles = seen.imag[:, :, ends[0]] * seen.imag[:, :, ends[1]] < -1e-5
-    return np.asarray(
-        costs + 3 * under.sum(axis=(1, 2)) + 0.3 * (straddles & straddles.swapaxes(1, 2)).sum(axis=(1, 2))
-    )
+    crossings = (straddles & straddles.swapaxes(1, 2)).sum(axis=(1, 2))
+    return np.asarray(costs + 3 * under.sum(axis=(1, 2)) + 0.3 * crossings)

@@ -1,4 +1,4 @@
-"""Frames in the shape that mlxtend gives them."""
+"""Reshapes DataFrames of rules and itemsets into the form that the mlxtend library returns."""
 
 from typing import TYPE_CHECKING
 
@@ -6,11 +6,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MEASURES = ("leverage", "conviction", "zhang", "jaccard", "certainty", "kulczynski")
-"""Those that mlxtend has too, in its order."""
+"""These are the rule measures that mlxtend also reports, in its order."""
 
 
 def association_rules(rules: "pd.DataFrame") -> "pd.DataFrame":
-    """From rules that have the MEASURES."""
+    """Return the rules with mlxtend's columns, less those with an empty antecedent. They must have the MEASURES."""
     rules = rules[rules["antecedent"].map(len) > 0].reset_index(drop=True)
     baskets = (rules["count"] / rules["support"]).round()
     first = {

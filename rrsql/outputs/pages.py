@@ -1,4 +1,4 @@
-"""Findings as SVG and HTML that need nothing else to be shown."""
+"""Renders the Jinja templates that show findings as self-contained SVG and HTML."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ def _templates() -> jinja2.Environment:
 
 
 def _marked_sentence(finding: Mapping[str, Any], comparison: sentences.Comparison) -> Markup:
-    """With its items in bold. All else in a sentence is rrsql's own words."""
+    """Return the sentence for a finding as HTML, with the item names escaped and in bold."""
     sides = {side: _bold(finding[side]) for side in ("antecedent", "consequent")}
     return Markup(sentences.sentence({**finding, **sides}, comparison._replace(against=_bold(comparison.against))))
 

@@ -1,4 +1,4 @@
-"""What `Model.plot` gives."""
+"""Defines the SVG picture that `Model.plot` returns."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from rrsql.system.atomic_write import overwriting
 
 
 class Picture:
-    """A notebook shows it, and `str` gives its SVG."""
+    """This is an SVG picture. A notebook displays it, `str` returns its SVG text, and `save` writes it to a file."""
 
     def __init__(self, svg: str) -> None:
         self._svg = svg
@@ -24,10 +24,9 @@ class Picture:
         return self._svg
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """To an SVG file."""
-        if Path(path).suffix.lower() != ".svg":
-            raise UsageError(
-                f"the picture is SVG, so its file's name must end in .svg, which {Path(path).name} does not."
-            )
-        with translated(f"could not write {path}", Error), overwriting(Path(path).expanduser()) as out:
+        """Write the picture to a file, whose name must end in .svg."""
+        file = Path(path)
+        if file.suffix.lower() != ".svg":
+            raise UsageError(f"the picture is SVG, so its file's name must end in .svg, which {file.name} does not.")
+        with translated(f"could not write {path}", Error), overwriting(file.expanduser()) as out:
             out.write(self._svg.encode())

@@ -1,4 +1,4 @@
-"""Rows as one HTML page that needs nothing else. Findings become a report, and any other answer a table."""
+"""Writes an answer as one self-contained HTML page. Findings become a report, and any other answer a table."""
 
 import math
 import re
@@ -14,20 +14,13 @@ from rrsql.store.sql.session import Relation
 
 DRAWN = 20
 
-_SHARES = ("support", "confidence", "baseline", "other_confidence", "previous_confidence")
-_IN_THE_SENTENCE = (
-    "antecedent",
-    "consequent",
-    "antecedent_count",
-    "consequent_count",
-    "support",
-    "confidence",
-    "baseline",
-)
+_RULE_SHARES = ("support", "confidence", "baseline")
+_SHARES = (*_RULE_SHARES, "other_confidence", "previous_confidence")
+_IN_THE_SENTENCE = ("antecedent", "consequent", "antecedent_count", "consequent_count", *_RULE_SHARES)
 
 
 def page(relation: Relation, question: str, about: About, most: int) -> str:
-    """Return the page. More than `most` rows are refused."""
+    """Return the HTML page for an answer's rows. Raise LimitError if there are more than `most` rows."""
     if question == "bundles":
         relation = flat_cells.without_blank(relation, glossary.OF_MONEY)
     names, findings, graph = relation.columns, [], None
@@ -39,13 +32,13 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
     else:
         values = list(flat_cells.rows_of(flat_cells.bounded(flat_cells.flattened(relation), most, "a page")))
     # The columns of a user's own query are not known by their names.
-    rows = [list(map(_written, names, row) if about.status else map(_as_it_is, row)) for row in values]
+    rows = [list(map(_formatted, names, row) if about.status else map(_plain_text, row)) for row in values]
     bundles = report_bundles.bundles_of(findings, about)
     return pages.render(
         "report.html",
         title=about.title(question),
         about=about,
-        facts=[(label, _written("", value)) for label, value in about.facts()],
+        facts=[(label, _formatted("", value)) for label, value in about.facts()],
         names=names,
         numeric=[any(isinstance(row[at], int | float | Decimal) for row in values) for at in range(len(names))],
         rows=rows,
@@ -56,23 +49,23 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         bundles=bundles,
         first_bundles=report_bundles.first_page(bundles, findings),
         first_findings=findings[: report_bundles.SENTENCES],
-        meanings=glossary.of(names if about.status else []),
+        meanings=glossary.meanings_of(names if about.status else []),
     )
 
 
-def _as_it_is(value: Any) -> str:
+def _plain_text(value: Any) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds")
     return "" if value is None else str(value).replace("inf", "∞") if isinstance(value, float) else str(value)
 
 
-def _written(column: str, value: Any) -> str:
+def _formatted(column: str, value: Any) -> str:
     if column == "antecedent" and not value:
         return "(any basket)"
     if isinstance(value, int) and (not column or column.endswith(("count", "baskets"))):
         return f"{value:,}"
     if not (isinstance(value, float) and column and math.isfinite(value)):
-        return _as_it_is(value)
+        return _plain_text(value)
     if column in _SHARES and 0 <= value <= 1:
         return sentences.percent(value)
     if column == "p_value":

@@ -1,4 +1,4 @@
-"""Chooses the bundles of a report, and what its first page says of them."""
+"""Chooses the bundles that the HTML report shows, and shortens them to fit its first printed page."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,13 +10,13 @@ from rrsql.outputs.about import About
 Row = Mapping[str, Any]
 
 _LINE = 48
-"""The letters on a printed line of a bundle's items, on the low side."""
+"""A printed line of a bundle's items holds at least this many letters."""
 
 _LINES = 26
-"""The room on the first printed page, in lines. The space between two bundles takes half a line."""
+"""The first printed page has room for this many lines. The space between two bundles takes half a line."""
 
 SENTENCES = 3
-"""The findings that the first page has below its bundles."""
+"""The report's first page shows this many findings below its bundles."""
 
 
 def bundles_of(findings: Sequence[Row], about: About) -> list[Row]:
@@ -40,7 +40,7 @@ def bundles_of(findings: Sequence[Row], about: About) -> list[Row]:
 
 
 def first_page(bundles: Sequence[Row], findings: Sequence[Row]) -> list[Row]:
-    """Return as many of the bundles as fit. A long one keeps its first items, and `more` counts the others."""
+    """Return the bundles that fit on the first page. A long bundle is cut short, and `more` counts its other items."""
     room = _LINES - sum(
         1.5 + len("".join(one["antecedent"] * 2 + one["consequent"])) // 75 for one in findings[:SENTENCES]
     )

@@ -1,4 +1,4 @@
-"""Any number of rules as a bounded number of points, of support against confidence."""
+"""Reduces any number of rules to a bounded number of points for a scatter plot of support against confidence."""
 
 from typing import Any
 
@@ -11,8 +11,10 @@ _ACROSS, _UP = 64, 32
 
 
 def points(rules: Relation) -> dict[str, Any]:
-    """Past a few rules, a point is a cell of a grid. It has the cell's rule of the highest lift, that rule's `place` in
-    the list, and the number of `rules` in the cell."""
+    """Return the points of the scatter plot: one for each rule, or for each grid cell if the rules are many.
+
+    A point has its cell's rule of highest lift, that rule's `place` in the list, and the number of `rules` in the cell.
+    """
     table = rules.to_arrow_table().select(["antecedent", "consequent", "support", "confidence", "lift"])
     support, confidence, lift = (table[name].to_numpy() for name in table.column_names[2:])
     cells = np.arange(len(table))

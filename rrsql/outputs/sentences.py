@@ -1,36 +1,36 @@
-"""A finding in plain words. The explorer's `static/sentence.js` writes the same."""
+"""Words a finding as a plain English sentence. The explorer's `static/sentence.js` writes the same sentences."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 
 class Comparison(NamedTuple):
-    """The baskets that a finding is compared with, which give its baseline. The default is all baskets."""
+    """This describes the baskets that a finding is compared with to get its baseline. The default is all baskets."""
 
     against: Sequence[str] = ()
-    """The items that all those baskets have."""
+    """These are the items that all the baskets of the comparison have."""
     same_size: bool = False
     as_kit: bool = False
-    """The baseline is estimated from the baskets' size, as there may be no others of that size to count."""
+    """This is true if the baseline was estimated from basket size, as no other baskets of that size may exist."""
 
 
 def percent(share: float) -> str:
-    """As few digits as keep it apart from none and from all."""
+    """Return a share as a percentage, with just enough digits to keep it from rounding to 0% or 100%."""
     value, digits = 100 * share, 0
     while 0 < value < 100 and (value * 10**digits < 9.5 or (100 - value) * 10**digits <= 0.5):
         digits += 1
     return f"{int(value * 10**digits + 0.5) / 10**digits:.{digits}f}%"
 
 
-def together(items: Sequence[str]) -> str:
+def _joined_with_and(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def sentence(finding: Mapping[str, Any], comparison: Comparison) -> str:
     others = "baskets of the same size" if comparison.same_size else "all baskets"
-    having = f" with {together(comparison.against)}" if comparison.against else ""
+    having = f" with {_joined_with_and(comparison.against)}" if comparison.against else ""
     return (
-        f"{percent(finding['confidence'])} of baskets with {together(finding['antecedent'])} have "
-        f"{together(finding['consequent'])}, against {percent(finding['baseline'])} "
+        f"{percent(finding['confidence'])} of baskets with {_joined_with_and(finding['antecedent'])} have "
+        f"{_joined_with_and(finding['consequent'])}, against {percent(finding['baseline'])} "
         f"{'expected of' if comparison.as_kit else 'of'} {others}{having}."
     )

@@ -1,4 +1,4 @@
-"""Rows as an Excel workbook. Each cell is written as its type, so no text can become a formula or a link."""
+"""Writes an answer as an Excel workbook. Each cell is written as its type, so no text becomes a formula or a link."""
 
 import math
 import re
@@ -19,7 +19,7 @@ from rrsql.outputs.about import About
 from rrsql.store.sql.session import Relation
 
 MAX_ROWS = 1_048_575
-"""Excel's limit, less the header."""
+"""This is Excel's limit on the rows of a sheet, less one row for the header."""
 MAX_COLUMNS = 16_384
 MAX_CELL = 32_767
 
@@ -32,11 +32,11 @@ _NUMBERS = {
     "count": "#,##0",
     "value": "0.00E+00",
 }
-"""By the last word of a column's name."""
+"""This gives the Excel number format of a column, by the last word of the column's name."""
 
 
 def export(relation: Relation, question: str, about: About) -> Iterator[bytes]:
-    """The rows are fetched and checked now. The slow writing waits until the database is let go."""
+    """Return the workbook's bytes in chunks. Rows are fetched now, but written lazily, so the database is not held."""
     names = relation.columns
     if len(names) > MAX_COLUMNS:
         raise LimitError(f"a workbook holds at most {MAX_COLUMNS:,} columns. Write CSV or Parquet.")
@@ -55,8 +55,8 @@ def export(relation: Relation, question: str, about: About) -> Iterator[bytes]:
             path = Path(folder, "rows.xlsx")
             try:
                 with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}) as book:
-                    _rows(_Sheet(book, question.capitalize()), names, table)
-                    _about(_Sheet(book, "About"), names, about)
+                    _write_rows(_Sheet(book, question.capitalize()), names, table)
+                    _write_about_sheet(_Sheet(book, "About"), names, about)
             except xlsxwriter.exceptions.FileCreateError as error:
                 raise error.args[0] from None
             with path.open("rb") as written:
@@ -68,6 +68,8 @@ def export(relation: Relation, question: str, about: About) -> Iterator[bytes]:
 class _Sheet:
     def __init__(self, book: Any, name: str) -> None:
         self.book, self.cells = book, book.add_worksheet(name)
+        self.cells.set_landscape()
+        self.cells.fit_to_pages(1, 0)
         # In this format a cell stays text even when someone edits it.
         self._text = book.add_format({"num_format": "@"})
         self._right = book.add_format({"align": "right"})
@@ -82,7 +84,7 @@ class _Sheet:
             self.cells.write_string(row, column, text, form or self._text)
 
     def put(self, row: int, column: int, value: Any, number: Any = None) -> None:
-        """What Excel would round or could not show is text."""
+        """Write a value to a cell as its own type. A number that Excel would round or cannot show becomes text."""
         if isinstance(value, bool):
             self.cells.write_boolean(row, column, value)
         elif isinstance(value, float) and not math.isfinite(value):
@@ -98,7 +100,7 @@ class _Sheet:
             self.text(row, column, str(value))
 
 
-def _rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
+def _write_rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     heading = {"bold": True, "bg_color": "#E3F1EF", "bottom": 1, "num_format": "@"}
     forms = [sheet.book.add_format({"num_format": _number_format(name)}) for name in names]
     for at, (name, column) in enumerate(zip(names, table.columns, strict=True)):
@@ -112,22 +114,18 @@ def _rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     sheet.cells.freeze_panes(1, 0)
     sheet.cells.autofilter(0, 0, len(table), len(names) - 1)
     sheet.cells.repeat_rows(0)
-    sheet.cells.set_landscape()
-    sheet.cells.fit_to_pages(1, 0)
 
 
 def _number_format(column: str) -> str:
-    return _NUMBERS.get(column.rpartition("_")[2], "General") if glossary.of([column]) else "General"
+    return _NUMBERS.get(column.rpartition("_")[2], "General") if glossary.meanings_of([column]) else "General"
 
 
-def _about(sheet: _Sheet, names: Sequence[str], about: About) -> None:
+def _write_about_sheet(sheet: _Sheet, names: Sequence[str], about: About) -> None:
     bold, left = sheet.book.add_format({"bold": True}), sheet.book.add_format({"align": "left"})
     sheet.cells.set_column(0, 0, 36)
     sheet.cells.set_column(1, 1, 110)
-    sheet.cells.set_landscape()
-    sheet.cells.fit_to_pages(1, 0)
     notes = [("Note", line.strip()) for note in about.notes for line in note.split("\n")]
-    lines = [*about.facts(), *notes, ("", None), *glossary.of(names if about.status else []).items()]
+    lines = [*about.facts(), *notes, ("", None), *glossary.meanings_of(names if about.status else []).items()]
     pieces = (
         (label, piece)
         for label, value in lines

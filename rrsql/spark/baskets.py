@@ -1,4 +1,4 @@
-"""The driver's side: it knows the items and the counts, and never the baskets."""
+"""Runs the driver's side of mining on Spark, which sees the items and their counts but never the baskets."""
 
 import logging
 import uuid
@@ -26,7 +26,7 @@ from rrsql.sources.rows.table import no_baskets
 from rrsql.spark import blocks
 
 DIRECT_RESULTS = 8
-"""With more tasks than this their counts are summed on the cluster, so that the driver gets them only once."""
+"""With more tasks than this, their counts are summed on the cluster, so that the driver receives only the sum."""
 
 _COUNTS = "chunk int, counts binary"
 
@@ -34,7 +34,7 @@ progress = logging.getLogger("rrsql.progress")
 
 
 class ClusterBaskets:
-    """Stands in for `Baskets`. Entering it reads the source, and leaving it cancels its jobs and frees its cache."""
+    """These are baskets cached on Spark. Entering reads the source; leaving cancels jobs and frees the cache."""
 
     under: Under = frozenset()
 
@@ -45,7 +45,7 @@ class ClusterBaskets:
     def __enter__(self) -> Self:
         self._blocks.persist()
         try:
-            self._survey()
+            self._read_totals_and_items()
         except BaseException:
             self.__exit__()
             raise
@@ -65,7 +65,7 @@ class ClusterBaskets:
         finally:
             self._context.removeJobTag(self._tag)
 
-    def _survey(self) -> None:
+    def _read_totals_and_items(self) -> None:
         summary = self._collect(self._blocks.select(*blocks.TOTALS, "widest"))
         self._totals = [int(summary[name].to_numpy().sum()) for name in blocks.TOTALS]
         baskets, digest, self.empty, self.skipped = self._totals
@@ -113,7 +113,7 @@ class ClusterBaskets:
             wanted.destroy()
 
     def _count(self, task: Callable[..., Any], values: Any, asked: object) -> Array:
-        """Run one round: each task answers what is `asked` for its own blocks, and the answers are summed."""
+        """Run one round of counting on the cluster: call `task` on each partition, and return the summed counts."""
         question, tasks = self._context.broadcast(asked), self._context.defaultParallelism
         try:
             needed = self._blocks.select("values", "counts", "starts", "members", *blocks.TOTALS[:2])

@@ -1,4 +1,4 @@
-"""What runs on the executors: baskets are cut into blocks, which are cached, and counted in rounds."""
+"""Runs on the Spark executors, where it packs baskets into cached blocks and counts itemsets in them."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -18,19 +18,19 @@ from rrsql.mining.threads import Crew
 BLOCK_BASKETS = 60_000
 BLOCK_ITEMS = 2_000_000
 CHUNK = 1 << 20
-"""Counts in one row of a task's result."""
+"""A task returns its counts in rows of at most this many numbers."""
 
 TOTALS = ("baskets", "digest", "empty", "skipped")
 
 
 def schema(item_type: str) -> str:
-    """A block numbers its own distinct `values`, so that the source is read just once."""
+    """Return the Spark schema of a block of baskets. Each block numbers its own items, so the source is read once."""
     totals = ", ".join(f"{name} long" for name in (*TOTALS, "widest"))
     return f"values array<{item_type}>, counts array<long>, starts binary, members binary, {totals}"
 
 
 def cut(batches: Iterable[Any]) -> Iterator[Any]:
-    """From rows of (items, digest, skipped), where `skipped` above 0 marks a row that is no basket."""
+    """Yield blocks of baskets packed from rows of (items, digest, skipped). A row with `skipped` > 0 is no basket."""
     waiting, baskets, items = [], 0, 0
     for batch in batches:
         waiting.append(batch)
@@ -63,28 +63,28 @@ def _block(rows: Any) -> Any:
 
 
 def count(frequent: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
-    """One task's counts for a level. `frequent` and `question` are broadcasts: the values by rank, and the Level."""
+    """Yield one task's counts for a level of the search. The broadcasts hold the frequent items and the Level."""
     level, items = question.value, len(frequent.value)
     out, seen = np.zeros(level.slots[-1], np.int32), np.zeros(2, np.int64)
     scratch = np.empty((2, items + 1), np.int32)
     widest = int(np.diff(level.companions.starts).max(initial=0))
-    for baskets, counts, rank in _opened(batches, frequent.value, seen):
+    for baskets, counts, rank in _read_blocks(batches, frequent.value, seen):
         ranked, words = rank_as(baskets, counts, rank, items), BLOCK + len(baskets.starts) // 64
         count_level(ranked, level, new_counter(items, (widest + 1) * words), scratch[0], scratch[1], out)
     yield from _chunks(out, seen)
 
 
 def recount(wanted: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
-    """One task's counts for a recount. `wanted` and `question` are broadcasts: its items' values, and the Recount."""
+    """Yield one task's counts of a list of itemsets. The broadcasts hold the itemsets' items and the Recount."""
     out, seen = question.value.zeros(), np.zeros(2, np.int64)
     with Crew(1) as crew:
-        for baskets, _, places in _opened(batches, wanted.value, seen):
+        for baskets, _, places in _read_blocks(batches, wanted.value, seen):
             add_counts(baskets, places, question.value, out, crew)
     yield from _chunks(out.reshape(-1), seen)
 
 
-def _opened(batches: Iterable[Any], wanted: Any, seen: Array) -> Iterator[tuple[Sets, Array, Array]]:
-    """Yield each block's baskets, its items' counts and their places in `wanted`, and add its totals to `seen`."""
+def _read_blocks(batches: Iterable[Any], wanted: Any, seen: Array) -> Iterator[tuple[Sets, Array, Array]]:
+    """Yield each block's baskets, item counts and items' indexes in `wanted`. Add the block's totals to `seen`."""
     for batch in batches:
         for row in range(len(batch)):
             values = batch["values"][row].values
@@ -96,7 +96,7 @@ def _opened(batches: Iterable[Any], wanted: Any, seen: Array) -> Iterator[tuple[
 
 
 def _chunks(out: Array, seen: Array) -> Iterator[Any]:
-    """Yield a task's result. Chunk -1 has the totals of the baskets that were counted.
+    """Yield a task's counts in numbered chunks. Chunk -1 has the totals of the baskets that were counted.
 
     Counts are results, not accumulators, so Spark takes them once however often the task is tried.
     """
@@ -110,7 +110,7 @@ def chunk(number: int, counts: Array) -> Any:
 
 
 def sums(rows: Any) -> dict[int, Array]:
-    """The sum of the rows of each chunk."""
+    """Return the counts of all tasks added together, by chunk number."""
     totals: dict[int, Array] = {}
     for number, counts in zip(rows["chunk"].to_pylist(), rows["counts"], strict=True):
         totals[number] = totals.get(number, 0) + np.frombuffer(counts.as_buffer(), np.int64 if number < 0 else np.int32)

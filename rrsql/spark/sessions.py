@@ -19,7 +19,7 @@ from rrsql.errors import SourceError
 
 @contextmanager
 def session(master: str | None) -> Iterator[Any]:
-    """This process's own session if it has one. One that is started here is stopped here."""
+    """Yield the running SparkSession if this process has one. Otherwise start a session, and stop it afterwards."""
     warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
     if running := SparkSession._instantiatedSession:  # noqa: SLF001
         yield running
@@ -37,7 +37,7 @@ def session(master: str | None) -> Iterator[Any]:
 
 
 def _addresses(master: str | None) -> dict[str, str]:
-    """A driver with a local master listens only on loopback. Any other must be where its executors can reach it."""
+    """Return the settings that keep a local Spark driver on loopback. A cluster's driver must stay reachable."""
     if (master or "").startswith("local") or not _has_a_name():
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     # Only the JVM knows all the places where a master can be configured.
@@ -52,7 +52,7 @@ def _addresses(master: str | None) -> dict[str, str]:
 
 
 def _has_a_name() -> bool:
-    """Spark does not start where the machine's name leads nowhere."""
+    """Return whether this machine's host name resolves to an address, without which Spark does not start."""
     try:
         return bool(socket.gethostbyname(socket.gethostname()))
     except OSError:
