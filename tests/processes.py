@@ -16,15 +16,15 @@ SLOW_MINER = [
     """
 import pathlib, time
 from rrsql.cli import main
-from rrsql.mining import miner
-search = miner.search
+from rrsql.mining import search as module
+search = module.search
 def waiting(*arguments):
     with open("mining", "a") as marks:
         marks.write("x")
     while not pathlib.Path("go").exists():
         time.sleep(0.02)
     return search(*arguments)
-miner.search = waiting
+module.search = waiting
 main()
 """,
 ]
