@@ -3,12 +3,15 @@
 import errno
 import os
 import stat
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from rrsql.store.sql.session import temporary_name
+
+def temporary_name() -> str:
+    return f"_rrsql_{uuid.uuid4().hex}"
 
 
 @contextmanager

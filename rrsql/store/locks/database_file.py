@@ -16,7 +16,8 @@ import duckdb
 
 from rrsql.calls import command, option
 from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
-from rrsql.store.sql.session import Connection, temporary_name
+from rrsql.store.sql.session import Connection
+from rrsql.system.atomic_write import temporary_name
 
 log = logging.getLogger("rrsql")
 progress = logging.getLogger("rrsql.progress")

@@ -1,7 +1,6 @@
 """One operation's use of a DuckDB connection."""
 
 import re
-import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -10,6 +9,7 @@ import duckdb
 
 from rrsql.errors import DatabaseError, Error
 from rrsql.store.sql.templates import compose, own, placed, quote
+from rrsql.system.atomic_write import temporary_name
 
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
@@ -66,10 +66,6 @@ class Session:
 
 def _named(values: Mapping[str, object]) -> list[str]:
     return [f"${name} AS {quote(name)}" for name in values]
-
-
-def temporary_name() -> str:
-    return f"_rrsql_{uuid.uuid4().hex}"
 
 
 @contextmanager
