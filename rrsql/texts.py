@@ -37,18 +37,18 @@ def text_of(value: Any, keep_zeros: bool = False) -> str | None:
         return value.decode("utf-8", "backslashreplace")
     if kind == "datetime64":
         return text_of(value.astype("datetime64[us]").item())
-    return _moment(value) if isinstance(value, datetime | time) else str(value)
+    return _time_text(value) if isinstance(value, datetime | time) else str(value)
 
 
 def respelled(name: str) -> str:
     """The text of the value that Python's `str` writes so: 7.00 gives 7."""
     if re.fullmatch(r"(\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d[-+.:\d]*", name):
         with suppress(ValueError, OverflowError):
-            return _moment((datetime if name[4] == "-" else time).fromisoformat(name))
+            return _time_text((datetime if name[4] == "-" else time).fromisoformat(name))
     return name.lower() if name in ("True", "False") else re.sub(r"^(-?\d+)\.0+$", r"\1", name)
 
 
-def _moment(value: datetime | time) -> str:
+def _time_text(value: datetime | time) -> str:
     """As DuckDB writes it: in this machine's zone, and without the zeros at the end."""
     if isinstance(value, datetime) and value.tzinfo:
         value = datetime.fromtimestamp(value.timestamp()).astimezone()

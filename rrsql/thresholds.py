@@ -20,7 +20,7 @@ _WRITTEN = re.compile(r"([+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})
 
 def share(value: Share, name: str, *, zero_allowed: bool = False) -> Fraction:
     """A number in (0, 1], from 0.01, "1%" or "1/100"."""
-    exact = _exact(value)
+    exact = _as_fraction(value)
     if exact is None:
         raise UsageError(f"{name} must be a number such as 0.01, 1% or 1/100, not {value!r}.")
     if exact > 1:
@@ -35,7 +35,7 @@ def share(value: Share, name: str, *, zero_allowed: bool = False) -> Fraction:
     return exact
 
 
-def _exact(value: object) -> Fraction | None:
+def _as_fraction(value: object) -> Fraction | None:
     if isinstance(value, Fraction):
         return value
     if isinstance(value, float) and math.isfinite(value):

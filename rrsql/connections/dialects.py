@@ -87,7 +87,7 @@ def connect(url: sqlalchemy.URL, worker: Worker) -> sqlalchemy.Connection:
     timed = url.update_query_dict(driver_timeouts(url, worker.timeouts))
     engine = sqlalchemy.create_engine(timed, poolclass=sqlalchemy.NullPool)
 
-    def opened() -> sqlalchemy.Connection:
+    def open_connection() -> sqlalchemy.Connection:
         connection = worker.resources.enter_context(engine.connect())
         if url.get_backend_name() in MYSQL:
             worker.cancel = partial(_kill, engine, connection.exec_driver_sql("SELECT connection_id()").scalar_one())
@@ -97,7 +97,7 @@ def connect(url: sqlalchemy.URL, worker: Worker) -> sqlalchemy.Connection:
             connection.exec_driver_sql(statement).close()
         return connection
 
-    return worker.connect(opened)
+    return worker.connect(open_connection)
 
 
 def _kill(engine: sqlalchemy.Engine, connection_id: int) -> None:

@@ -48,12 +48,12 @@ def _sizes(baskets: int, names: Any, counts: Any, reading: Reading) -> dict[str,
     return {"baskets": baskets, "items in baskets": int(counts.sum()), "products in baskets": int(products.sum())}
 
 
-def check(fall: Fall, model: Definition, way_past: str) -> None:
-    """Refuse a fall that is larger than the model accepts. `way_past` says how to accept it."""
+def check(fall: Fall, model: Definition, how_to_accept: str) -> None:
+    """Refuse a fall that is larger than the model accepts. `how_to_accept` says how to accept it."""
     if model.max_drop is not None and fall.share > model.max_drop:
         raise SourceError(
             f"{fall.text}, and {option('max_drop')} is {float(100 * model.max_drop):g}%. The last run stays. "
-            f"If the source is whole, {way_past}"
+            f"If the source is whole, {how_to_accept}"
         )
 
 
@@ -74,15 +74,15 @@ def check_successor(session: Session, model: Definition, baskets: Minable) -> No
 def warn(fall: Fall, model: Definition) -> None:
     """Say that a steep fall is being accepted."""
     if fall.share > STEEP:
-        advice = f" To refuse such a fall in future: {_limiting(model)}" if model.max_drop is None else ""
+        advice = f" To refuse such a fall in future: {_limit_command(model)}" if model.max_drop is None else ""
         log.warning(f"WARNING: {fall.text}. If it is only half loaded, the rules of this run are wrong.{advice}")
 
 
 def mention_limit(model: Definition) -> None:
     """Tell whoever leaves a model to run alone how to guard it, unless they have."""
     if model.max_drop is None:
-        log.info(f"A source that is half loaded would be mined as it stands. To refuse that: {_limiting(model)}")
+        log.info(f"A source that is half loaded would be mined as it stands. To refuse that: {_limit_command(model)}")
 
 
-def _limiting(model: Definition) -> str:
+def _limit_command(model: Definition) -> str:
     return question("refresh", {"max_drop": "50%"}, model.name)

@@ -74,35 +74,30 @@ def _seconds(every: str | timedelta) -> int:
 def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | None:
     """Store it, and tell the watchers. Gives when it is first due."""
     with store.write() as session:
-        model = models.get(session, name).definition
-        due_at = _save(session, model.name, schedule, datetime.now(UTC))
+        model, now = models.get(session, name).definition, datetime.now(UTC)
+        due_at = None if schedule is None else now if schedule.every_seconds else schedule.after(now)
+        session.rows(
+            """UPDATE {{rrsql._models}} SET every_seconds = $every, cron = $cron, due_at = $due_at
+            WHERE name = {{the_model}}""",
+            model=model.name,
+            every=schedule and schedule.every_seconds,
+            cron=schedule and schedule.cron,
+            due_at=due_at,
+        )
     store.announce_schedule()
-    if schedule and len(fields := (schedule.cron or "").split()) == 6:
+    if schedule is None:
+        return None
+    if len(fields := (schedule.cron or "").split()) == 6:
         log.warning(f"Six fields start with the seconds, so the minute is {fields[1]} and the hour {fields[2]}.")
-    if schedule and Reading.from_json(model.reading).kind == "copy":
+    if Reading.from_json(model.reading).kind == "copy":
         log.warning(
             f'"{model.name}" has a copy of {model.source}, so only appended baskets will be seen. '
             f"To have files read again at every run, mine them with {option('follow', True)}."
         )
-    if schedule:
-        # It loads Arrow's compute functions, which a question may do without.
-        from rrsql.runs import drop_guard
+    # It loads Arrow's compute functions, which a question may do without.
+    from rrsql.runs import drop_guard
 
-        drop_guard.mention_limit(model)
-    return due_at
-
-
-def _save(session: Session, name: str, schedule: Schedule | None, now: datetime) -> datetime | None:
-    """Gives when it is first due: an interval at once, and cron at its next tick."""
-    due_at = None if schedule is None else now if schedule.every_seconds else schedule.after(now)
-    session.rows(
-        """UPDATE {{rrsql._models}} SET every_seconds = $every, cron = $cron, due_at = $due_at
-        WHERE name = {{the_model}}""",
-        model=name,
-        every=schedule and schedule.every_seconds,
-        cron=schedule and schedule.cron,
-        due_at=due_at,
-    )
+    drop_guard.mention_limit(model)
     return due_at
 
 

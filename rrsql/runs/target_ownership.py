@@ -37,7 +37,7 @@ def mark(store: Store, model: str, target: str, before: Publication | None) -> s
     # Version 0.1 gave the mark of a database in memory to every one on a connection. No new target gets that.
     if before and (before.target == target or not store.file or before.settings["mark"] != _mark_of(None, model)):
         return str(before.settings["mark"])
-    if store.in_memory and _has_a_rival(store.in_memory, model, target):
+    if store.in_memory and _other_is_publishing(store.in_memory, model, target):
         return uuid.uuid4().hex[:16]
     return _mark_of(store.file, model)
 
@@ -56,10 +56,10 @@ def whereabouts(store: Store) -> dict[str, Any]:
 def original_of(store: Store, model: str, publication: Publication) -> Path | None:
     """Return the file that this database is a copy of, if that is still there or may be."""
     home = publication.settings.get("home")
-    if home and _is_out_of_sight(Path(home)):
+    if home and _is_hidden_from_user(Path(home)):
         was_renamed = whereabouts(store)["inode"] == publication.settings["inode"]
         return None if was_renamed else Path(home)
-    for file in _candidates(store, model, publication.settings):
+    for file in _possible_originals(store, model, publication.settings):
         if store.file and file.samefile(store.file):
             return None
         if _is_the_same_database(store, model, publication, file):
@@ -67,7 +67,7 @@ def original_of(store: Store, model: str, publication: Publication) -> Path | No
     return None
 
 
-def _is_out_of_sight(file: Path) -> bool:
+def _is_hidden_from_user(file: Path) -> bool:
     """Tell whether this user may not even see if the file is there."""
     try:
         file.stat()
@@ -76,7 +76,7 @@ def _is_out_of_sight(file: Path) -> bool:
     return False
 
 
-def _candidates(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
+def _possible_originals(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
     """Yield the file that last published, and then any nearby that may be that file after a move.
 
     Version 0.1 stored nothing of it but the mark, which its path gave.
@@ -102,7 +102,7 @@ def _is_the_same_database(store: Store, model: str, publication: Publication, fi
         runs = set(session.rows(_RUNS, model=model))
     try:
         with held(file, threading.Lock(), write=False, deadline=time.monotonic() + 0.5) as (connection, _):
-            other = Session(connection, connection.execute("SELECT current_database()").fetchall()[0][0])
+            other = Session(connection)
             marks = [json.loads(settings)["mark"] for (settings,) in other.rows(_SETTINGS, model=model)]
             return publication.settings["mark"] in marks or bool(runs & set(other.rows(_RUNS, model=model)))
     except duckdb.CatalogException:
@@ -116,7 +116,7 @@ def _mark_of(file: Path | None, model: str) -> str:
     return hashlib.sha256(repr((str(file), model)).encode()).hexdigest()[:16]
 
 
-def _has_a_rival(connection: Connection, model: str, target: str) -> bool:
+def _other_is_publishing(connection: Connection, model: str, target: str) -> bool:
     """Tell whether another database in memory is still open, and still publishes this model there."""
     if _in_memory.get((model, target), connection) is not connection:
         gc.collect()

@@ -105,7 +105,7 @@ class Tables:
             return None
         if self._address.duckdb_file:
             gone = suppress(duckdb.CatalogException, duckdb.BinderException)
-            with self._duckdb(self._address.duckdb_file, Store.read) as session, gone:
+            with self._duckdb_session(self._address.duckdb_file, Store.read) as session, gone:
                 names = (quote(session.catalog, self._schema or "main", name) for name in self._names)
                 return list(session.connection.sql(_SUMMARY.format(*names, run="run", count="count")).fetchall()[0])
             return None
@@ -152,10 +152,10 @@ class Tables:
             connection.exec_driver_sql(
                 "SET SESSION sql_mode = concat_ws(',', nullif(@@sql_mode, ''), 'STRICT_ALL_TABLES')"
             )
-        declared = {self._declared(name, rows, commented): rows for name, rows in tables.items()}
+        declared = {self._declare_table(name, rows, commented): rows for name, rows in tables.items()}
         missing = [table for table in declared if not inspector.has_table(table.name, self._schema)]
         for table in (table for table in declared if table not in missing):
-            self._check(connection, table.name, declared[table])
+            self._check_table(connection, table.name, declared[table])
         for table in declared:
             if table in missing:
                 table.create(connection)
@@ -165,7 +165,7 @@ class Tables:
                 connection.exec_driver_sql(f"LOCK TABLE {quoted} IN SHARE ROW EXCLUSIVE MODE")
         return declared
 
-    def _check(self, connection: sqlalchemy.Connection, name: str, rows: Any) -> None:
+    def _check_table(self, connection: sqlalchemy.Connection, name: str, rows: Any) -> None:
         inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
         if commented:
             signs = inspector.get_table_comment(name, self._schema)["text"] or ""
@@ -178,7 +178,7 @@ class Tables:
         ):
             raise DatabaseError(f'"{name}" has the engine {engine}, which has no transactions. Change it to InnoDB.')
 
-    def _declared(self, name: str, rows: Any, commented: bool) -> sqlalchemy.Table:
+    def _declare_table(self, name: str, rows: Any, commented: bool) -> sqlalchemy.Table:
         """Describe a table. Where it can have no comment, the name of a constraint is its mark."""
         text: Any = sqlalchemy.UnicodeText().with_variant(mysql.LONGTEXT(), *dialects.MYSQL)
         if dialects.is_redshift(self._url):
@@ -202,7 +202,7 @@ class Tables:
             raise UsageError(f"the schema rrsql is rrsql's own. Choose another {option('table')}.")
         with translated(f"could not write to {path.name}"):
             create_file(path)
-        with self._duckdb(path, Store.write) as session:
+        with self._duckdb_session(path, Store.write) as session:
             run = session.connection.execute
             for name, rows in tables.items():
                 table = quote(session.catalog, schema, name)
@@ -218,7 +218,7 @@ class Tables:
         return deleted[0]
 
     @contextmanager
-    def _duckdb(self, path: Path, access: Callable[..., AbstractContextManager[Session]]) -> Iterator[Session]:
+    def _duckdb_session(self, path: Path, access: Callable[..., AbstractContextManager[Session]]) -> Iterator[Session]:
         """Read or write a file that is waited for as rrsql's own is, and may be that very one."""
         try:
             with (

@@ -38,7 +38,7 @@ class Watcher:
     def run(self, stop: threading.Event) -> None:
         self._stop = stop
         try:
-            self._look()
+            self._read_schedules()
             log.info(f"Watching {self._store.name}. Scheduled: {', '.join(self._due) or 'nothing yet'}.")
         except BusyError as error:
             log.warning(str(error))
@@ -53,7 +53,7 @@ class Watcher:
         """Refresh each model that is due, once. While one waits long for another database, another thread ticks."""
         try:
             if self._stamp != self._store.schedule_stamp():
-                self._look()
+                self._read_schedules()
         except Exception as error:
             log.error(f"Could not read the schedules: {reason(error)}")
         for name in [name for name, due_at in self._due.items() if due_at <= self._clock()]:
@@ -65,7 +65,7 @@ class Watcher:
                         long_waits.covered_by(self.tick),
                         long_waits.listening(self._end_wait_if_stopped),
                     ):
-                        self._try(name)
+                        self._refresh_or_postpone(name)
                 finally:
                     running.release()
 
@@ -73,7 +73,7 @@ class Watcher:
         if wait and self._stop.is_set():
             raise _Stopped
 
-    def _try(self, name: str) -> None:
+    def _refresh_or_postpone(self, name: str) -> None:
         try:
             self._refresh(name)
         except Exception as error:
@@ -82,7 +82,7 @@ class Watcher:
             if (due_at := self._due.get(name)) and due_at <= self._clock():
                 self._due = self._due | {name: self._clock() + PAUSE_AFTER_TROUBLE}
 
-    def _look(self) -> None:
+    def _read_schedules(self) -> None:
         stamp = self._store.schedule_stamp()
         with self._store.read() as session:
             self._due, self._stamp = schedules.due_times(session), stamp

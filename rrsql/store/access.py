@@ -18,7 +18,7 @@ from rrsql.store.locks.database_file import check_not_a_url, create_file, held
 from rrsql.store.locks.refresh_locks import Refreshers
 from rrsql.store.locks.thread_turns import Turn, Turns
 from rrsql.store.sql.resources import Resources
-from rrsql.store.sql.session import Connection, Session, pin, quieten, transaction, translated
+from rrsql.store.sql.session import Connection, Session, pin_settings, quieten, transaction, translated
 from rrsql.store.sql.templates import quote
 from rrsql.store.tables import failures, publications
 from rrsql.system import long_waits, stamps, working_folder
@@ -59,7 +59,7 @@ class Store:
         if self._owned or isinstance(target, Connection):
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
             with translated("cannot use the connection"):
-                self._catalog = _current_database(self._shared)
+                self._catalog = Session(self._shared).catalog
                 file = _file_of(self._shared)
             self._turns = Turns(leave_gaps=False)
         elif isinstance(target, str | os.PathLike) and os.fspath(target):
@@ -247,14 +247,15 @@ class Store:
             if alone:
                 self.resources.apply(connection)
             else:
-                pin(connection)
-            session = Session(connection, self._catalog if self._shared else _current_database(connection))
+                pin_settings(connection)
+            quieten(connection)
+            session = Session(connection, self._catalog if self._shared else None)
             session.must_leave, session.has_own_instance = lambda: self._turns.must_leave(turn), alone
-            yield self._checked(session)
+            self._read_revision(session)
+            yield session
 
-    def _checked(self, session: Session) -> Session:
+    def _read_revision(self, session: Session) -> None:
         """This is done outside a transaction, which the failed query would spoil."""
-        quieten(session.connection)
         with suppress(duckdb.CatalogException):
             session.revision = session.rows("SELECT max(version_num) FROM {{rrsql._schema_version}}")[0][0]
         if session.revision is not None and session.revision > REVISION:
@@ -262,14 +263,9 @@ class Store:
                 f"{self.name} was written by a newer rrsql: its schema is {session.revision}, and this one knows "
                 f"up to {REVISION}. Upgrade rrsql."
             )
-        return session
 
 
 def _file_of(connection: Connection) -> Path | None:
     where = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
     paths = [Path(path) for (path,) in connection.execute(where).fetchall() if path]
     return next((path.resolve() for path in paths if path.is_file()), None)
-
-
-def _current_database(connection: Connection) -> str:
-    return str(connection.execute("SELECT current_database()").fetchall()[0][0])

@@ -13,7 +13,7 @@ from duckdb_sqlalchemy import ConnectionWrapper
 from rrsql.errors import DatabaseError
 from rrsql.store import schema
 from rrsql.store.sql import templates
-from rrsql.store.sql.session import Session, cause, pin
+from rrsql.store.sql.session import Session, cause, pin_settings
 from rrsql.store.tables import lattices
 
 _ALEMBIC = threading.Lock()
@@ -42,7 +42,7 @@ class _Connection(ConnectionWrapper):  # type: ignore[misc]
 
 def upgrade(session: Session, revision: str) -> None:
     """Run the revisions that are due and install the views and macros afresh, all in one transaction."""
-    pin(cursor := session.connection.cursor())
+    pin_settings(cursor := session.connection.cursor())
     engine = sqlalchemy.create_engine("duckdb://", creator=lambda: _Connection(cursor), poolclass=sqlalchemy.NullPool)
     config = Config()
     config.set_main_option("script_location", str(templates.FILES / "migrations").replace("%", "%%"))

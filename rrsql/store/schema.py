@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from rrsql.errors import DatabaseError
 from rrsql.store.sql import templates
-from rrsql.store.sql.session import Session, pin, transaction, translated
+from rrsql.store.sql.session import Session, pin_settings, transaction, translated
 
 FAILED = "could not set up the schema rrsql"
 
@@ -13,7 +13,7 @@ Run = Callable[[str], object]
 
 def create(session: Session, revision: str) -> None:
     with translated(FAILED, DatabaseError), session.connection.cursor() as cursor:
-        pin(cursor)
+        pin_settings(cursor)
         with transaction(cursor):
             enter(cursor.execute, session.catalog)
             cursor.execute(templates.script("tables"))

@@ -47,7 +47,7 @@ def is_stream(path: Path) -> bool:
 def share(descriptor: int, like: Path) -> None:
     """So that a file which root makes does not shut out the user of the other."""
     with suppress(OSError, AttributeError):
-        model = like.stat()
-        os.fchmod(descriptor, stat.S_IMODE(model.st_mode))
-        os.fchown(descriptor, -1, model.st_gid)
-        os.fchown(descriptor, model.st_uid, -1)
+        original = like.stat()
+        os.fchmod(descriptor, stat.S_IMODE(original.st_mode))
+        os.fchown(descriptor, -1, original.st_gid)
+        os.fchown(descriptor, original.st_uid, -1)

@@ -4,6 +4,7 @@ import hashlib
 import time
 from collections.abc import Sequence
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 TICK = 0.03
@@ -11,17 +12,12 @@ TICK = 0.03
 
 _COARSE_TICK = 2.1
 
-
-@cache
-def _version() -> str:
-    from importlib.metadata import version
-
-    return version("rrsql")
+_version = cache(version)
 
 
 def of(*facts: object) -> str:
     """Another release may read the same source otherwise, so it has other stamps."""
-    return hashlib.sha256(ascii((_version(), facts)).encode()).hexdigest()
+    return hashlib.sha256(ascii((_version("rrsql"), facts)).encode()).hexdigest()
 
 
 def of_files(paths: Sequence[Path], *, wait: bool = False) -> str | None:

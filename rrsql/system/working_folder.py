@@ -9,7 +9,7 @@ from pathlib import Path
 
 _IN_USE = threading.RLock()
 _CHANGING = threading.Lock()
-_left: list[Path] = []
+_earlier_folders: list[Path] = []
 
 
 def expanded(path: str | Path) -> Path:
@@ -21,7 +21,7 @@ def absolute(path: str | Path) -> Path:
     """From the folder that the process is in when no query has moved it."""
     path = expanded(path)
     with _CHANGING:
-        return _left[0] / path if _left else path.absolute()
+        return _earlier_folders[0] / path if _earlier_folders else path.absolute()
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def working_in(folder: str) -> Iterator[None]:
         if folder != str(Path.cwd()):
             there = folder if Path(folder).is_dir() else back.enter_context(tempfile.TemporaryDirectory(prefix="rrsql"))
             with _CHANGING:
-                _left.append(Path.cwd())
-                back.callback(_left.pop)
+                _earlier_folders.append(Path.cwd())
+                back.callback(_earlier_folders.pop)
                 back.enter_context(chdir(there))
         yield

@@ -33,7 +33,7 @@ def held(
     path: Path, opening: threading.Lock, *, write: bool, deadline: float, sleep: Callable[[float], None] = time.sleep
 ) -> Iterator[tuple[Connection, bool]]:
     """A connection, and whether its DuckDB instance is shared with another connection of this process."""
-    connection, shared = _wait_for(path, opening, write, deadline, sleep)
+    connection, shared = _connect_when_free(path, opening, write, deadline, sleep)
     try:
         yield connection, shared
     finally:
@@ -41,7 +41,7 @@ def held(
             connection.close()
 
 
-def _wait_for(
+def _connect_when_free(
     path: Path, opening: threading.Lock, write: bool, deadline: float, sleep: Callable[[float], None]
 ) -> tuple[Connection, bool]:
     """Try until `deadline`, on the monotonic clock, for other processes to let go."""
@@ -57,7 +57,7 @@ def _wait_for(
                     _check_header(path)
                 return _connect(path, write), shared
         except (duckdb.IOException, PermissionError) as error:
-            if not _is_held(error):
+            if not _means_locked(error):
                 raise
             holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
             taken = f"{path.name} is held by {holder[1] if holder else 'another process'}"
@@ -71,7 +71,7 @@ def _wait_for(
         pause = min(2 * pause, 0.04)
 
 
-def _is_held(error: Exception) -> bool:
+def _means_locked(error: Exception) -> bool:
     """Windows lets nobody read a file that is held, and gives the reason in the user's language."""
     if isinstance(error, PermissionError):
         return sys.platform == "win32"

@@ -7,11 +7,10 @@ its model's lock and gives up its turn, until it needs this database again.
 import json
 import logging
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -37,7 +36,7 @@ class Refreshers:
     def __init__(self, database: Path | None) -> None:
         self._database = database
         self._in_process: dict[str | None, threading.Lock] = {}
-        self._stepped_aside: dict[int, ExitStack] = {}
+        self._without_turn: dict[int, ExitStack] = {}
         """By thread, what is to hold the new turn of a refresh that gave up its own."""
         self._waiting: dict[str, str] = {}
 
@@ -51,14 +50,14 @@ class Refreshers:
             uncounted = (time.monotonic() - start) * patient
             turn.enter_context(self._file_lock(None, deadline + uncounted))
             try:
-                with long_waits.listening(partial(self._step_aside, model, descriptor, turn)):
+                with long_waits.listening(partial(self._give_up_turn, model, descriptor, turn)):
                     yield uncounted
             finally:
-                self._stepped_aside.pop(threading.get_ident(), None)
+                self._without_turn.pop(threading.get_ident(), None)
 
     def resume_turn(self) -> None:
         """Wait for a new turn if this thread's refresh has given up its own, so that it meets no other at work."""
-        if turn := self._stepped_aside.pop(threading.get_ident(), None):
+        if turn := self._without_turn.pop(threading.get_ident(), None):
             deadline = time.monotonic() + _LONGEST_FOR_A_TURN
             with suppress(NotMyTurn):
                 turn.enter_context(self._thread_lock(None, deadline))
@@ -71,14 +70,14 @@ class Refreshers:
             with suppress(OSError, ValueError, TypeError), lock.open("rb") as file:
                 written = dict(json.loads(file.read()))
                 # The file of a refresh that was killed is still there, but not locked.
-                found |= {} if _take(file.fileno()) else written
+                found |= {} if _try_lock(file.fileno()) else written
         return found
 
-    def _step_aside(self, model: str, descriptor: int | None, turn: ExitStack, wait: str | None) -> None:
+    def _give_up_turn(self, model: str, descriptor: int | None, turn: ExitStack, wait: str | None) -> None:
         if wait == self._waiting.get(model):
             return
         turn.close()
-        self._stepped_aside[threading.get_ident()] = turn
+        self._without_turn[threading.get_ident()] = turn
         self._waiting.pop(model, None)
         self._waiting |= {model: wait} if wait else {}
         if descriptor is not None:
@@ -94,32 +93,24 @@ class Refreshers:
         finally:
             lock.release()
 
-    def _file_lock(self, model: str | None, deadline: float) -> AbstractContextManager[int | None]:
-        """Hold the same against other processes. It gives the descriptor of the lock's file, if there is one."""
-        if self._database and self._database.exists():
-            return _locked_file(self._database, model, deadline)
-        return nullcontext()
-
-
-@contextmanager
-def _locked_file(database: Path, model: str | None, deadline: float) -> Iterator[int]:
-    """Hold the file of a lock. A model's is removed afterwards, so whoever waited for it has to open it anew."""
-    path = Path(f"{database}.lock") if model is None else pending_records.beside(database, "lock", model)
-    while True:
-        descriptor = _open(path, database)
-        try:
-            _wait(partial(_take, descriptor), deadline, model)
-            if os.fstat(descriptor).st_nlink:
-                try:
+    @contextmanager
+    def _file_lock(self, model: str | None, deadline: float) -> Iterator[int | None]:
+        """Hold a model's lock (None means the turn) against other processes. Yield its file's descriptor, if any."""
+        if not (database := self._database) or not database.exists():
+            yield None
+            return
+        path = Path(f"{database}.lock") if model is None else pending_records.beside(database, "lock", model)
+        while True:
+            with ExitStack() as release:
+                release.callback(os.close, descriptor := _open(path, database))
+                _wait(partial(_try_lock, descriptor), deadline, model)
+                # A model's file is removed after use, so whoever waited for it has to open it anew.
+                if os.fstat(descriptor).st_nlink:
+                    if model is not None:
+                        release.callback(_remove, path)
                     _write(descriptor, "")
                     yield descriptor
                     return
-                finally:
-                    if model is not None:
-                        with suppress(OSError):
-                            path.unlink()
-        finally:
-            os.close(descriptor)
 
 
 def _wait(taken: Callable[[], bool], deadline: float, model: str | None) -> None:
@@ -135,7 +126,8 @@ def _wait(taken: Callable[[], bool], deadline: float, model: str | None) -> None
 
 
 def _open(lock: Path, database: Path) -> int:
-    """Open or make the file. To read it is enough to lock it, and one that is unreadable is replaced."""
+    """Open or create a lock file. Read access is enough to lock it, and an unreadable file is replaced."""
+    # filelock.FileLock would fail on a file that this user cannot write, such as one that root left.
     while True:
         # NFS locks only what is open for writing.
         for mode in (os.O_RDWR, os.O_RDONLY):
@@ -149,6 +141,11 @@ def _open(lock: Path, database: Path) -> int:
             return descriptor
 
 
+def _remove(lock: Path) -> None:
+    with suppress(OSError):
+        lock.unlink()
+
+
 def _write(descriptor: int, text: str) -> None:
     with suppress(OSError):
         os.ftruncate(descriptor, 0)
@@ -156,16 +153,8 @@ def _write(descriptor: int, text: str) -> None:
         os.write(descriptor, text.encode())
 
 
-def _take(descriptor: int) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
+def _try_lock(descriptor: int) -> bool:
+    # It takes 30 ms to load, which a question need not spend.
+    from filelock import lock_descriptor
 
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    return True
+    return lock_descriptor(descriptor, blocking=False)

@@ -21,7 +21,7 @@ def quieten(connection: Connection) -> None:
         connection.execute("SET enable_progress_bar = false")
 
 
-def pin(connection: Connection) -> None:
+def pin_settings(connection: Connection) -> None:
     """For rrsql's own cursor on another's instance. The SQL is proof against all other settings."""
     with suppress(duckdb.InvalidInputException):
         connection.execute("SET SESSION errors_as_json = false; SET SESSION preserve_identifier_case = 'preserve_case'")
@@ -30,8 +30,9 @@ def pin(connection: Connection) -> None:
 class Session:
     """Runs rrsql's own SQL, in which `{{rrsql.x}}` is in this database, whatever its file is called."""
 
-    def __init__(self, connection: Connection, catalog: str) -> None:
-        self.connection, self.catalog = connection, catalog
+    def __init__(self, connection: Connection, catalog: str | None = None) -> None:
+        self.connection = connection
+        self.catalog: str = catalog or connection.execute("SELECT current_database()").fetchall()[0][0]
         self.revision: str | None = None
         """Of the schema. It is None where nothing was ever mined."""
         self.must_leave: Callable[[], bool] = bool

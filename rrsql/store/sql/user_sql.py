@@ -23,7 +23,7 @@ def only_reads(connection: Connection, sql: str, parameters: object = None, *, e
     statements = connection.extract_statements(sql)
     kind = statements[0].type.name if len(statements) == 1 else None
     if kind == "EXPLAIN":
-        return only_reads(connection, _explained(sql), parameters, explained=True)
+        return only_reads(connection, _after_explain(sql), parameters, explained=True)
     if kind == "MULTI":
         # A PIVOT runs its source to find its columns, even to be explained. So only its words can be looked at.
         return not _WORDS_THAT_WRITE.search(" ".join(word.strip('"') for _, word in _tokens(sql)))
@@ -60,7 +60,7 @@ def _tokens(sql: str) -> list[tuple[int, str]]:
     ]
 
 
-def _explained(sql: str) -> str:
+def _after_explain(sql: str) -> str:
     """What follows EXPLAIN and its options."""
     tokens = [token for token in _tokens(sql) if token[1] != ";"]
     words, at = [word for _, word in tokens], 1

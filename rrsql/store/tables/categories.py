@@ -15,8 +15,8 @@ def of(session: Session, model: str) -> Under:
 
 def add(session: Session, model: str, under: Under) -> None:
     if new := under and under - of(session, model):
-        rows = pa.table(dict(zip(("item", "category"), zip(*new, strict=True), strict=True)))
-        session.insert_all("_categories", rows, model=model)
+        items, categories = zip(*new, strict=True)
+        session.insert_all("_categories", pa.table({"item": items, "category": categories}), model=model)
 
 
 def replace(session: Session, model: str, under: Under) -> None:

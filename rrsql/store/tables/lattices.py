@@ -48,8 +48,8 @@ def add_productive_rules(session: Session) -> None:
         from rrsql.mining.threads import in_background
 
         log.info(f'Adding findings to run {run} of "{model}". This happens once.')
-        closed = _stored(session, run, "closed_sets", "count, items, subsets")
-        generators = _stored(session, run, "generators", "count, items, closed_id, parent, item")
+        closed = _read_relation(session, run, "closed_sets", "count, items, subsets")
+        generators = _read_relation(session, run, "generators", "count, items, closed_id, parent, item")
         ((items,),) = session.rows("SELECT count(*) FROM {{rrsql._items}} WHERE run = $run AND count > 0", run=run)
         least, rules = in_background(partial(find_productive, closed, generators, items))
         _insert_relation(session, run, "productive", rules)
@@ -67,7 +67,7 @@ def add_findings(session: Session) -> None:
         possible = "SELECT * EXCLUDE (run) FROM {{rrsql._productive}} WHERE run = $run AND p_value < 1"
         rows = session.relation(possible, run=run).to_arrow_table()
         rules = {name: rows[name].to_numpy() for name in rows.column_names}
-        generator_items: Any = _stored(session, run, "generators", "items")["items"]
+        generator_items: Any = _read_relation(session, run, "generators", "items")["items"]
         numbers = pc.rank(pa.array(names, pa.large_string())).to_numpy().astype(np.int64)
         under = [numbers[[item, category]] for item, of in enumerate(above or []) for category in of]
         items = RankedItems(numbers, baskets - np.array(absences, np.int64), np.array(under, np.int64).reshape(-1, 2))
@@ -75,11 +75,11 @@ def add_findings(session: Session) -> None:
 
 
 def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
-    rows = pa.table({name: _column(values) for name, values in columns.items()})
+    rows = pa.table({name: _as_arrow(values) for name, values in columns.items()})
     session.insert_all(f"_{relation}", rows, run=run)
 
 
-def _stored(session: Session, run: int, relation: str, names: str) -> "Columns":
+def _read_relation(session: Session, run: int, relation: str, names: str) -> "Columns":
     """NULL becomes -1."""
     from rrsql.mining.sets import Sets, starts_of
 
@@ -96,7 +96,7 @@ def _stored(session: Session, run: int, relation: str, names: str) -> "Columns":
     }
 
 
-def _column(values: "Array | Sets") -> Any:
+def _as_arrow(values: "Array | Sets") -> Any:
     if isinstance(values, pa.Array):
         return values
     if isinstance(values, tuple):
