@@ -1,6 +1,6 @@
-"""The one text that a Python value has as an item or an id, wherever it is given.
+"""Converts Python values to the text by which they are known as items or basket ids.
 
-`sources/spelling.py` gives the same text to the values of a typed column.
+`sources/rows/cell_text.py` gives the same text to the values of a typed column.
 """
 
 import math
@@ -18,7 +18,7 @@ def is_collection(kind: type) -> bool:
 
 
 def text_of(value: Any, keep_zeros: bool = False) -> str | None:
-    """None, NaN and pandas' NA have none. The float 1001.0 is 1001, and midnight is its date."""
+    """Return a value's text as an item or id, or None if it is missing. 1001.0 is 1001, and midnight is a date."""
     if isinstance(value, str):
         return str(value)
     kind = type(value).__name__
@@ -41,7 +41,7 @@ def text_of(value: Any, keep_zeros: bool = False) -> str | None:
 
 
 def respelled(name: str) -> str:
-    """The text of the value that Python's `str` writes so: 7.00 gives 7."""
+    """Convert what Python's `str` writes for a value to that value's item text: "7.00" becomes "7"."""
     if re.fullmatch(r"(\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d[-+.:\d]*", name):
         with suppress(ValueError, OverflowError):
             return _time_text((datetime if name[4] == "-" else time).fromisoformat(name))
@@ -49,7 +49,7 @@ def respelled(name: str) -> str:
 
 
 def _time_text(value: datetime | time) -> str:
-    """As DuckDB writes it: in this machine's zone, and without the zeros at the end."""
+    """Format a time or timestamp as DuckDB does: in this machine's time zone, and without trailing zeros."""
     if isinstance(value, datetime) and value.tzinfo:
         value = datetime.fromtimestamp(value.timestamp()).astimezone()
     text = re.sub(r"(\.\d*[1-9])0+(?!\d)", r"\1", str(value))

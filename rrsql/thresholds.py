@@ -1,4 +1,4 @@
-"""Support and confidence as users write them, turned into exact numbers."""
+"""Parses support and confidence as users write them (0.01, 1%, 1/100) into exact fractions."""
 
 import math
 import numbers
@@ -13,13 +13,13 @@ from rrsql.errors import UsageError
 Share = str | int | float | Decimal | Fraction
 
 ALPHA = 0.05
-"""The default for the chance that even one finding is false. Bundles are always made of the findings at this."""
+"""This is the default significance level: the chance that any finding is false. Bundles always use it."""
 
 _WRITTEN = re.compile(r"([+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?))\s*(%?)", re.ASCII)
 
 
 def share(value: Share, name: str, *, zero_allowed: bool = False) -> Fraction:
-    """A number in (0, 1], from 0.01, "1%" or "1/100"."""
+    """Parse a share such as 0.01, "1%" or "1/100" into a fraction in (0, 1], or raise UsageError."""
     exact = _as_fraction(value)
     if exact is None:
         raise UsageError(f"{name} must be a number such as 0.01, 1% or 1/100, not {value!r}.")
@@ -50,7 +50,7 @@ def _as_fraction(value: object) -> Fraction | None:
 
 
 def whole(value: object, name: str, least: int = 1, most: int = 2**31 - 2) -> int:
-    """A whole number within bounds."""
+    """Return the value as an int, or raise UsageError unless it is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         raise UsageError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
@@ -58,7 +58,7 @@ def whole(value: object, name: str, least: int = 1, most: int = 2**31 - 2) -> in
 
 @dataclass(frozen=True)
 class Support:
-    """How often an itemset must occur: a share of the baskets, or a count, or neither, for rrsql to choose."""
+    """The minimum support, as a share of the baskets or as a count. If neither is set, rrsql chooses it."""
 
     share: Fraction | None = None
     count: int | None = None

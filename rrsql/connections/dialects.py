@@ -1,4 +1,4 @@
-"""What sets other databases apart: their drivers' packages, their timeouts, and whether they have transactions."""
+"""Handles the differences between SQL databases: driver packages, timeouts, cancelling and transactions."""
 
 import math
 import re
@@ -21,7 +21,7 @@ WITHOUT_TRANSACTIONS = {
     "presto": "Presto",
     "trino": "Trino",
 }
-"""By the start of the URL, the databases whose drivers commit each statement by itself."""
+"""These databases, by URL scheme, have drivers that commit each statement separately."""
 
 PACKAGES = {
     "psycopg": "'rrsql[postgres]'",
@@ -43,14 +43,14 @@ PACKAGES = {
     "clickhousedb": "clickhouse-connect",
     "trino": "'trino[sqlalchemy]'",
 }
-"""By the missing module or dialect, what to install. No other name is advised, as anyone could register that."""
+"""This says what to pip install for a missing driver. No other name is advised, as anyone could register it."""
 
 LOCK_TIMED_OUT = re.compile(r"(?i)lock timeout|lock wait timeout|lock request time out|database is locked")
 WAS_STOPPED = re.compile(rf"{LOCK_TIMED_OUT.pattern}|canceling statement|was interrupted|(lost|terminating) connection")
 
 
 def is_redshift(url: sqlalchemy.URL) -> bool:
-    """Tell whether the URL is of Redshift, which also answers to postgresql:// under its own host names."""
+    """Return True if the URL is for Redshift, including a postgresql:// URL with a Redshift host name."""
     on_aws = re.search(r"\.redshift(-serverless)?\.amazonaws\.", url.host or "")
     return url.get_backend_name() == "redshift" or (url.get_backend_name() == "postgresql" and bool(on_aws))
 
@@ -60,7 +60,7 @@ def is_postgresql(url: sqlalchemy.URL) -> bool:
 
 
 def lock_timeout(url: sqlalchemy.URL, seconds: float) -> str | None:
-    """Return the statement that bounds each wait for a lock, at least until the transaction ends."""
+    """Return the SQL statement that limits how long this database waits for a lock, or None if it has none."""
     milliseconds, whole = min(max(1, int(1000 * seconds)), 2**31 - 1), max(1, math.ceil(seconds))
     statements = {
         **dict.fromkeys(MYSQL, f"SET SESSION lock_wait_timeout = {whole}, innodb_lock_wait_timeout = {whole}"),
@@ -73,7 +73,7 @@ def lock_timeout(url: sqlalchemy.URL, seconds: float) -> str | None:
 
 
 def driver_timeouts(url: sqlalchemy.URL, timeouts: Timeouts) -> dict[str, str]:
-    """Return settings to add to the URL, by which the driver itself ends a call that rrsql has given up on."""
+    """Return URL parameters that make the driver time out by itself, soon after rrsql has stopped waiting."""
     later = {}
     if url.get_backend_name() in ("postgresql", "redshift") and url.get_driver_name().startswith("psycopg"):
         later = {"connect_timeout": timeouts.connecting}
@@ -83,7 +83,7 @@ def driver_timeouts(url: sqlalchemy.URL, timeouts: Timeouts) -> dict[str, str]:
 
 
 def connect(url: sqlalchemy.URL, worker: Worker) -> sqlalchemy.Connection:
-    """Open a connection, which only the worker may use, and which it rolls back and closes at the end."""
+    """Open a SQLAlchemy connection in the worker's thread, which alone may use it, and closes it at the end."""
     timed = url.update_query_dict(driver_timeouts(url, worker.timeouts))
     engine = sqlalchemy.create_engine(timed, poolclass=sqlalchemy.NullPool)
 

@@ -1,4 +1,4 @@
-"""Database URLs, and keeping their passwords out of everything that is stored or printed."""
+"""Parses database URLs, and keeps their passwords out of everything that is stored or printed."""
 
 import os
 import re
@@ -23,17 +23,17 @@ _HARMLESS = re.compile(
     r"|trustservercertificate|trusted_connection|applicationintent|gssencmode|channel_binding|passfile|credentials_path"
     r"|ssl_?(mode|rootcert|cert|key|ca))=[^;=]*|options=(-c ?(search_path|statement_timeout|timezone)=[^\s;]+ ?)+"
 )
-"""The parts of a URL's query that may be stored and shown. Any other could hold a secret."""
+"""This matches the URL parameters that are safe to store and show. Any other could hold a secret."""
 
 
 @dataclass(frozen=True, repr=False)
 class Address:
     url: URL
     kept: str
-    """What may be stored and shown: env:NAME, or the URL without its secrets."""
+    """The form of the URL that is safe to store and show: env:NAME, or the URL without its secrets."""
     secrets: tuple[str, ...]
     left_out: tuple[str, ...]
-    """The keys of its query that are not known to be harmless."""
+    """The names of the URL parameters that are not stored, because they could hold secrets."""
 
     @property
     def duckdb_file(self) -> Path | None:
@@ -41,7 +41,7 @@ class Address:
 
     @property
     def lost(self) -> list[str]:
-        """What was given and is not kept."""
+        """Return the names of the URL's parts, such as "password", that were given but will not be stored."""
         return [] if self.kept.startswith("env:") else [*["password"] * bool(self.url.password), *self.left_out]
 
     def scrub(self, message: str) -> str:
@@ -52,7 +52,7 @@ class Address:
 
 
 def parse(given: str, folder: str | None = None, *, to_write: bool = False) -> Address:
-    """The path of a database file starts from `folder`. One `to_write` to need not be there yet."""
+    """Parse a database URL or env:NAME. A file is relative to `folder`, and must exist unless `to_write` is set."""
     variable = given.removeprefix("env:") if given.startswith("env:") else None
     if variable is not None and not re.fullmatch(r"\w+", variable):
         raise UsageError("env: must be followed by the name of a variable, not by its value.")
@@ -94,7 +94,7 @@ def parse(given: str, folder: str | None = None, *, to_write: bool = False) -> A
 
 @contextmanager
 def failures(address: Address, doing: str, kind: type[Error]) -> Iterator[None]:
-    """A driver's failure becomes an rrsql error that has no secret in it."""
+    """Turn a database driver's exception in the block into an rrsql error, with any secrets removed."""
     try:
         yield
     except (Error, MemoryError):

@@ -1,4 +1,4 @@
-"""Makes the calls to another system in a thread of their own, so that the caller can stop waiting for any of them.
+"""Runs the calls to another database or to S3 in a separate thread, so that any of them can be timed out.
 
 Drivers differ in which timeouts they have, and many cannot be interrupted. This works with them all.
 """
@@ -24,11 +24,11 @@ _TO_CLOSE, _TO_CANCEL = 2.0, 0.5
 
 @dataclass(frozen=True)
 class Timeouts:
-    """How many seconds to wait for another system."""
+    """How many seconds to wait for another database or S3: `lock` to connect or lock, and `silence` to answer."""
 
     lock: float
     silence: float
-    """For any one answer, such as the next batch of rows. 0 is no limit."""
+    """The seconds to wait for any one answer, such as the next batch of rows. 0 means no limit."""
 
     @property
     def connecting(self) -> float:
@@ -36,14 +36,14 @@ class Timeouts:
 
 
 class Worker:
-    """The thread for one connection. `name` is what messages call the other system, and has no secret in it."""
+    """A thread that makes all the calls on one connection. `name` appears in messages, so it must hold no secret."""
 
     def __init__(self, name: str, timeouts: Timeouts) -> None:
         self.timeouts = timeouts
         self.resources = ExitStack()
-        """These are closed in the thread, once its last call has returned."""
+        """Connections and cursors entered here are closed in the worker's thread after its last call."""
         self.cancel: Callable[[], object] = lambda: None
-        """It asks the other system to give up the call that is running."""
+        """A function that asks the remote system to cancel the call that is running."""
         self._wait = long_waits.Wait(f"{name} to answer")
         self._calls: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = queue.SimpleQueue()
         self._is_stuck = False
@@ -61,18 +61,18 @@ class Worker:
             cancelling.join(_TO_CANCEL)
 
     def connect(self, work: Callable[[], Result]) -> Result:
-        """Return the result of the call that makes the connection, or raise TimeoutError."""
+        """Run the function that connects in the worker's thread. Return its result, or raise TimeoutError."""
         seconds = self.timeouts.connecting
         return self._result(work, seconds, f"no connection within {seconds:g} s. Wait longer with {option('timeout')}.")
 
     def call(self, work: Callable[..., Result], *arguments: Any) -> Result:
-        """Return the result of any later call, or raise TimeoutError."""
+        """Run a function in the worker's thread. Return its result, or raise TimeoutError if it takes too long."""
         seconds = self.timeouts.silence
         too_long = f"no answer for {seconds:g} s. To wait longer, raise the model's {option('source_timeout')}."
         return self._result(partial(work, *arguments), seconds, too_long)
 
     def iterate(self, values: Iterator[Result]) -> Iterator[Result]:
-        """Yield the values, each of which takes one call."""
+        """Yield an iterator's values, fetching each in the worker's thread with the timeout of one call."""
         while (value := self.call(next, values, None)) is not None:
             yield value
 

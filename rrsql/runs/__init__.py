@@ -1,1 +1,1 @@
-"""The operations that write: each reads a source, mines it and stores the result, or says when to."""
+"""The operations that change a model: mine, append, refresh, publish, and refreshing on a schedule."""

@@ -1,4 +1,4 @@
-"""Notices a source that has lost much since the last run, as one that is half loaded has."""
+"""Warns or refuses when a source has shrunk sharply since the last run, as a half-loaded table does."""
 
 import logging
 from fractions import Fraction
@@ -14,14 +14,14 @@ from rrsql.store.tables import models, publications
 from rrsql.store.tables.models import Definition, Stored
 
 STEEP = Fraction(1, 2)
-"""A fall by more than this share gets a warning, whatever the model accepts."""
+"""A source that shrinks by more than this share gets a warning, even if the model's `max_drop` allows it."""
 
 log = logging.getLogger("rrsql")
 
 
 class Fall(NamedTuple):
     share: Fraction
-    """It is the largest of the shares by which the baskets, their items and their products have fallen."""
+    """The largest share by which the number of baskets, of their items or of their products has fallen."""
     text: str
 
 
@@ -29,7 +29,7 @@ NONE = Fall(Fraction(0), "")
 
 
 def measure(session: Session, last: Stored, baskets: Minable) -> Fall:
-    """Compare the baskets that were just read with those of the model's last run.
+    """Return how far the source has shrunk, by comparing the baskets just read with the model's last run.
 
     Products are also counted alone, as the items of other columns would hide their loss.
     """
@@ -49,7 +49,7 @@ def _sizes(baskets: int, names: Any, counts: Any, reading: Reading) -> dict[str,
 
 
 def check(fall: Fall, model: Definition, how_to_accept: str) -> None:
-    """Refuse a fall that is larger than the model accepts. `how_to_accept` says how to accept it."""
+    """Raise SourceError if the source has shrunk by more than the model's `max_drop` allows."""
     if model.max_drop is not None and fall.share > model.max_drop:
         raise SourceError(
             f"{fall.text}, and {option('max_drop')} is {float(100 * model.max_drop):g}%. The last run stays. "
@@ -58,7 +58,7 @@ def check(fall: Fall, model: Definition, how_to_accept: str) -> None:
 
 
 def check_successor(session: Session, model: Definition, baskets: Minable) -> None:
-    """Treat a model that is mined anew from the same source as a refresh is treated. Warn if it loses its limit."""
+    """Check for a shrunken source when an existing model is mined again. Warn if it loses its `max_drop`."""
     if not (last := models.find(session, model.name)):
         return
     is_same = last.definition.source == model.source
@@ -72,14 +72,14 @@ def check_successor(session: Session, model: Definition, baskets: Minable) -> No
 
 
 def warn(fall: Fall, model: Definition) -> None:
-    """Say that a steep fall is being accepted."""
+    """Log a warning if the source has shrunk by more than half and is being mined anyway."""
     if fall.share > STEEP:
         advice = f" To refuse such a fall in future: {_limit_command(model)}" if model.max_drop is None else ""
         log.warning(f"WARNING: {fall.text}. If it is only half loaded, the rules of this run are wrong.{advice}")
 
 
 def mention_limit(model: Definition) -> None:
-    """Tell whoever leaves a model to run alone how to guard it, unless they have."""
+    """Suggest setting `max_drop` for a model that will refresh unattended, unless it is set already."""
     if model.max_drop is None:
         log.info(f"A source that is half loaded would be mined as it stands. To refuse that: {_limit_command(model)}")
 

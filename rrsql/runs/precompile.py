@@ -1,4 +1,4 @@
-"""`compile`: fills the cache of compiled code, as when a container image is built."""
+"""Implements `rrsql compile`, which fills Numba's cache of compiled code, as for a container image."""
 
 import logging
 import os
@@ -15,7 +15,7 @@ log = logging.getLogger("rrsql")
 
 
 def compile_all() -> None:
-    """By a run that is large enough to take every step."""
+    """Compile and cache all the Numba code, by mining made-up baskets that are large enough to use it all."""
     from rrsql.mining import miner
 
     for folder in (CACHE, *CACHE.glob("*/")):

@@ -12,9 +12,9 @@ _SIDES = COLUMNS[:2]
 
 
 def of_rules(rules: Any, run: int) -> tuple[Any, Any]:
-    """Return a row for each rule, and one for each item of each.
+    """Return two Arrow tables to publish: one with a row per rule, and one with a row per item of each rule.
 
-    A basis has the columns of findings too, so that a change between them breaks no view.
+    Rules of a basis get the findings' columns too, as NULL, so that switching between the two breaks no view.
     """
     numbers, sides = np.arange(1, len(rules) + 1), [rules[side].combine_chunks() for side in _SIDES]
     columns = {"rule": numbers, "run": np.full(len(rules), run, np.int64)}
@@ -35,7 +35,7 @@ def of_rules(rules: Any, run: int) -> tuple[Any, Any]:
 
 
 def of_bundles(bundles: Any, run: int) -> tuple[Any, Any]:
-    """Return a row for each bundle, and one for each item of each."""
+    """Return two Arrow tables to publish: one with a row per bundle, and one with a row per item of each."""
     numbers, items = np.arange(1, len(bundles) + 1), bundles["items"].combine_chunks()
     columns = {"bundle": numbers, "run": np.full(len(bundles), run, np.int64), "items": pc.binary_join(items, ", ")}
     members = {"bundle": numbers[pc.list_parent_indices(items).to_numpy()], "item": items.flatten()}
@@ -43,7 +43,7 @@ def of_bundles(bundles: Any, run: int) -> tuple[Any, Any]:
 
 
 def without_nul(rows: Any) -> Any:
-    """Return the table with the visible sign for NUL in place of each NUL in its text."""
+    """Return the table with each NUL character in its text replaced by the visible symbol for NUL."""
     texts = (pa.string(), pa.large_string())
     columns = [pc.replace_substring(one, "\0", "\u2400") if one.type in texts else one for one in rows.columns]
     return pa.table(columns, rows.column_names)

@@ -1,4 +1,4 @@
-"""When a model is to be refreshed: at an interval, or by a cron expression."""
+"""Parses and stores each model's refresh schedule (an interval or a cron expression), and when it is next due."""
 
 import logging
 import re
@@ -41,7 +41,7 @@ class Schedule:
         return None if off else Schedule(None if every is None else _seconds(every), cron)
 
     def after(self, moment: datetime) -> datetime:
-        """The next tick. Cron goes by this machine's clock, and across its changes as Debian's cron does."""
+        """Return the first scheduled time after `moment`. Cron uses local time, with Debian's daylight-saving rules."""
         if self.every_seconds:
             return moment + timedelta(seconds=self.every_seconds)
 
@@ -72,7 +72,7 @@ def _seconds(every: str | timedelta) -> int:
 
 
 def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | None:
-    """Store it, and tell the watchers. Gives when it is first due."""
+    """Store a model's schedule, and tell the watchers. Return when it is first due, which for an interval is now."""
     with store.write() as session:
         model, now = models.get(session, name).definition, datetime.now(UTC)
         due_at = None if schedule is None else now if schedule.every_seconds else schedule.after(now)
@@ -107,7 +107,7 @@ def due_times(session: Session) -> dict[str, datetime]:
 
 
 def advance(session: Session, name: str, now: datetime) -> None:
-    """Set the next tick from now, so that missed ones collapse. After failures it is sooner, and ever less so."""
+    """Set when the model is next due, skipping missed times. After failures it is retried sooner, with backoff."""
     for every, cron, failures in session.rows(
         """SELECT every_seconds, cron,
             (SELECT count(*) FROM {{rrsql._runs}} WHERE model = {{the_model}}

@@ -1,4 +1,4 @@
-"""Warns where a model has a copy of a file, and the file has changed."""
+"""Warns when a file has changed since a model copied its baskets, so that the model's copy is out of date."""
 
 import logging
 from contextlib import suppress

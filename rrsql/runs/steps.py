@@ -1,4 +1,4 @@
-"""The steps of a run that follow reading: with the database let go, mine; then store in one transaction."""
+"""The steps that `mine` and `refresh` share after reading: mine the baskets, then store and record the run."""
 
 import logging
 import time
@@ -74,6 +74,7 @@ def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timin
 
 
 def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "Mined", timing: Timing) -> None:
+    """Store a newly mined lattice as the model's current run, and add that run to the history."""
     progress.info("Storing the lattice")
     run, baskets = models.last_run(session) + 1, loaded.baskets
     lattices.insert(session, run, model.name, baskets, mined)
@@ -87,7 +88,7 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
 
 
 def complete(session: Session, stored: models.Stored, baskets: Minable, mined: "Mined") -> None:
-    """Store the current run again under its own number, now with the size test and bundles that it lacked."""
+    """Replace the lattice of a run that an earlier release stored, to add its size test and bundles."""
     models.delete_lattice(session, stored.run)
     lattices.insert(session, stored.run, stored.definition.name, baskets, mined)
     publications.outdate(session, stored.definition.name)

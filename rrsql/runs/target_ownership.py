@@ -1,4 +1,4 @@
-"""Decides which database may write to a target. Its tables carry a mark, and a copy leaves them to its original."""
+"""Decides which database may overwrite published rules, so that a copy does not overwrite its original's."""
 
 import gc
 import hashlib
@@ -23,14 +23,14 @@ from rrsql.store.tables import publications
 from rrsql.store.tables.publications import Publication
 
 _in_memory: WeakValueDictionary[tuple[str, str], Connection] = WeakValueDictionary()
-"""By model and target, the database in memory that last published there."""
+"""This holds, by model and target, the in-memory database that last published to that target."""
 
 _RUNS = "SELECT epoch_us(started_at) FROM {{rrsql._runs}} WHERE model = {{the_model}}"
 _SETTINGS = "SELECT settings FROM {{rrsql._publications}} WHERE model = {{the_model}}"
 
 
 def mark(store: Store, model: str, target: str, before: Publication | None) -> str:
-    """Return what tells this model's tables from any other's. Once stored, it stays when the database is moved.
+    """Return the id that marks published tables as this model's. Once stored, it survives moving the database.
 
     A database in memory has no path, so a script that is run again finds its own mark. Two open ones differ.
     """
@@ -43,18 +43,18 @@ def mark(store: Store, model: str, target: str, before: Publication | None) -> s
 
 
 def claim(store: Store, model: str, target: str) -> None:
-    """Note that the model has published to this target."""
+    """Remember that this in-memory database published the model to the target. A file needs no such note."""
     if store.in_memory:
         _in_memory[model, target] = store.in_memory
 
 
 def whereabouts(store: Store) -> dict[str, Any]:
-    """Return the settings by which a later copy of the database finds this file, even under another name."""
+    """Return the database file's path and inode, by which a later copy can find it even after a rename."""
     return {"home": store.file and str(store.file), "inode": store.file and store.file.stat().st_ino}
 
 
 def original_of(store: Store, model: str, publication: Publication) -> Path | None:
-    """Return the file that this database is a copy of, if that is still there or may be."""
+    """Return the database file that this one is a copy of, or None if it is no copy or the original is gone."""
     home = publication.settings.get("home")
     if home and _is_hidden_from_user(Path(home)):
         was_renamed = whereabouts(store)["inode"] == publication.settings["inode"]
@@ -68,7 +68,7 @@ def original_of(store: Store, model: str, publication: Publication) -> Path | No
 
 
 def _is_hidden_from_user(file: Path) -> bool:
-    """Tell whether this user may not even see if the file is there."""
+    """Return True if this user lacks the permission even to see whether the file exists."""
     try:
         file.stat()
     except OSError as error:
@@ -77,9 +77,9 @@ def _is_hidden_from_user(file: Path) -> bool:
 
 
 def _possible_originals(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
-    """Yield the file that last published, and then any nearby that may be that file after a move.
+    """Yield the database file that last published, then any nearby file that may be it under a new name.
 
-    Version 0.1 stored nothing of it but the mark, which its path gave.
+    Version 0.1 stored neither path nor inode, but only the mark, which is a hash of the path.
     """
     home = Path(settings["home"]) if settings.get("home") else None
     if home and home.is_file():
@@ -95,7 +95,7 @@ def _possible_originals(store: Store, model: str, settings: Mapping[str, Any]) -
 
 
 def _is_the_same_database(store: Store, model: str, publication: Publication, file: Path) -> bool:
-    """Tell whether the file has the model with the same mark, or with a run in common."""
+    """Return True if the other database file has this model with the same mark, or with a run in common."""
     if os.access(file, os.R_OK) and not is_duckdb(file):
         return False
     with store.read() as session:
@@ -117,7 +117,7 @@ def _mark_of(file: Path | None, model: str) -> str:
 
 
 def _other_is_publishing(connection: Connection, model: str, target: str) -> bool:
-    """Tell whether another database in memory is still open, and still publishes this model there."""
+    """Return True if another in-memory database is still open and publishes this model to the same target."""
     if _in_memory.get((model, target), connection) is not connection:
         gc.collect()
     if (other := _in_memory.get((model, target), connection)) is connection:

@@ -1,4 +1,4 @@
-"""Writes rules or bundles to two tables of another database, and looks at what those hold.
+"""Publishes rules or bundles to two tables of another database, and checks what those tables hold.
 
 The rows are deleted and inserted in one transaction. To swap the tables would break the views that are built on them,
 and under TRUNCATE a reader can find them empty.
@@ -55,7 +55,7 @@ log = logging.getLogger("rrsql")
 
 
 def address_of(url: str, folder: str) -> urls.Address:
-    """Parse a target's URL, and refuse a database that could not replace the rows all at once."""
+    """Parse the URL to publish to, and refuse a database that has no transactions."""
     address = urls.parse(url, folder, to_write=True)
     if product := dialects.WITHOUT_TRANSACTIONS.get(address.url.get_backend_name()):
         raise UsageError(
@@ -66,7 +66,7 @@ def address_of(url: str, folder: str) -> urls.Address:
 
 
 class Tables:
-    """The two tables that a publication's settings name."""
+    """The two tables of another database that a model publishes to: its rules or bundles, and their items."""
 
     def __init__(self, settings: Mapping[str, Any], timeouts: Timeouts) -> None:
         self._address, self._timeouts = address_of(settings["url"], settings["folder"]), timeouts
@@ -79,7 +79,7 @@ class Tables:
         self._schema, self._names = ".".join(schema) or None, (name, f"{name}_items")
 
     def replace(self, found: Any, run: int) -> tuple[list[int], int]:
-        """Fill both anew with `found`. Return what `summary` will then give, and how many rules or bundles went."""
+        """Replace both tables' rows with `found`. Return the new `summary`, and how many old rules or bundles went."""
         rows, items = (published_rows.of_bundles if self._of_bundles else published_rows.of_rules)(found, run)
         with_nul = items["item"].filter(pc.match_substring(items["item"], "\0")).unique().to_pylist()
         if with_nul and self._backend in ("postgresql", "redshift"):
@@ -95,7 +95,7 @@ class Tables:
         return [len(rows), run * bool(len(rows)), pc.sum(rows["count"], min_count=0).as_py(), len(items)], deleted
 
     def summary(self) -> list[int] | None:
-        """Return the number of rows, their run, the sum of their counts and the number of items' rows.
+        """Return the published table's row count, run number and sum of counts, and the items table's row count.
 
         It is None if a table or one of those columns is gone.
         """
@@ -126,7 +126,7 @@ class Tables:
         return list(map(int, connection.exec_driver_sql(query, ()).one()))
 
     def _replace_by_sqlalchemy(self, worker: Worker, tables: Mapping[str, Any]) -> int:
-        """Make the commit a call of its own, so that it never follows a call that was given up on."""
+        """Replace the rows in one transaction. The commit is a separate call, so it never follows a timeout."""
         connection = dialects.connect(self._url, worker)
         declared = worker.call(self._prepare, connection, tables)
         # In this order, a foreign key from the items to the rules holds throughout.
@@ -138,7 +138,7 @@ class Tables:
         return max(0, deleted[-1])
 
     def _prepare(self, connection: sqlalchemy.Connection, tables: Mapping[str, Any]) -> dict[sqlalchemy.Table, Any]:
-        """Check the tables that are there, make the others, and return each with the rows that it is to get."""
+        """Check the target tables that exist, and create the others. Return each table with the rows to insert."""
         inspector, commented = sqlalchemy.inspect(connection), connection.dialect.supports_comments
         if self._backend == "sqlite":
             # Python's driver would begin only at the first DELETE, after the tables were made.
@@ -179,7 +179,7 @@ class Tables:
             raise DatabaseError(f'"{name}" has the engine {engine}, which has no transactions. Change it to InnoDB.')
 
     def _declare_table(self, name: str, rows: Any, commented: bool) -> sqlalchemy.Table:
-        """Describe a table. Where it can have no comment, the name of a constraint is its mark."""
+        """Return a target table's definition, with the model's mark in its comment or else in a constraint's name."""
         text: Any = sqlalchemy.UnicodeText().with_variant(mysql.LONGTEXT(), *dialects.MYSQL)
         if dialects.is_redshift(self._url):
             # Its TEXT holds only 256 characters.
@@ -219,7 +219,7 @@ class Tables:
 
     @contextmanager
     def _duckdb_session(self, path: Path, access: Callable[..., AbstractContextManager[Session]]) -> Iterator[Session]:
-        """Read or write a file that is waited for as rrsql's own is, and may be that very one."""
+        """Yield a session on the DuckDB file to publish to, waiting if it is locked. It may be rrsql's own file."""
         try:
             with (
                 long_waits.Wait(path.name, logged=False) as wait,
@@ -232,7 +232,7 @@ class Tables:
 
 
 def _check_kind(name: str, columns: Iterable[str], rows: Any) -> None:
-    """Refuse to write bundles to a table that was made for rules, or rules to one for bundles."""
+    """Refuse to write bundles to a table that was made for rules, or rules to a table made for bundles."""
     if (key := rows.column_names[0]) not in map(str.lower, columns):
         raise DatabaseError(
             f'"{name}" has no column "{key}", so it was not made for {key}s. It is left alone: '
@@ -241,6 +241,7 @@ def _check_kind(name: str, columns: Iterable[str], rows: Any) -> None:
 
 
 def _check_ours(name: str, signs: str, mark: str, *, commented: bool = True) -> None:
+    """Refuse to overwrite a table whose comment or constraint names (`signs`) lack this model's mark."""
     if mark not in signs:
         marked = re.search(f"{_MARK}[0-9a-f]{{16}}", signs)
         whose = "holds the rules of another model" if marked else "was not made by rrsql, or has lost its mark"

@@ -1,4 +1,4 @@
-"""`watch`: refreshes each model when its schedule says so."""
+"""Implements `rrsql watch`, the loop that refreshes each model when its schedule says so."""
 
 import logging
 import threading
@@ -21,11 +21,11 @@ log = logging.getLogger("rrsql")
 
 
 class _Stopped(BaseException):
-    """The watcher was told to stop while a refresh was waiting. That is no failure of the model's."""
+    """Raised when the watcher is told to stop while a refresh is waiting. It is not recorded as a failure."""
 
 
 class Watcher:
-    """It opens the database only when a model is due or a schedule has changed, so that idling blocks nobody."""
+    """Refreshes models on schedule. It opens the database only when a model is due or a schedule has changed."""
 
     def __init__(self, store: Store, clock: Callable[[], datetime] = lambda: datetime.now(UTC)) -> None:
         self._store, self._clock = store, clock
@@ -33,7 +33,7 @@ class Watcher:
         self._stamp: int | None = None
         self._stop = threading.Event()
         self._running: dict[str, threading.Lock] = {}
-        """A model's lock is held while this watcher refreshes it."""
+        """Each model has a lock here, which is held while this watcher refreshes that model."""
 
     def run(self, stop: threading.Event) -> None:
         self._stop = stop
@@ -50,7 +50,7 @@ class Watcher:
                 pass
 
     def tick(self) -> None:
-        """Refresh each model that is due, once. While one waits long for another database, another thread ticks."""
+        """Refresh each model that is due. If a refresh has a long wait, another thread goes on with the rest."""
         try:
             if self._stamp != self._store.schedule_stamp():
                 self._read_schedules()

@@ -1,1 +1,1 @@
-"""The database: opening and sharing it, its schema, and the rows that rrsql keeps in it."""
+"""Opens and shares the DuckDB database, keeps its schema up to date, and reads and writes rrsql's tables in it."""

@@ -1,4 +1,4 @@
-"""Lends out the database for one operation at a time, with its schema up to date."""
+"""Defines `Store`, which opens the database for one read or write at a time and migrates its schema if due."""
 
 import copy
 import os
@@ -25,7 +25,7 @@ from rrsql.system import long_waits, stamps, working_folder
 from rrsql.system.atomic_write import replacing
 
 REVISION = "0007"
-"""The newest revision in migrations/. A change to a view or macro needs a new one, to be installed."""
+"""This is the newest schema revision in migrations/. Changing a view or macro needs a new revision."""
 
 Target = str | os.PathLike[str] | Connection | None
 
@@ -38,20 +38,20 @@ _ABORTED = (
 
 
 class Store:
-    """A file is held only while an operation lasts. A caller's connection stays open, and as it was."""
+    """Gives transactions on one database. A file is open only during each. A caller's connection stays open."""
 
     def __init__(self, target: Target, timeout: float) -> None:
         if not isinstance(timeout, int | float) or not 0 <= timeout <= 1e6:
             raise UsageError(f"timeout must be from 0 to 1,000,000 seconds, not {timeout!r}.")
         self.timeout, self.resources = timeout, Resources()
         self.remote_timeout = timeout
-        """Seconds to wait for another database to connect or to give up a lock. No other wait takes from them."""
+        """The seconds to wait for another database to connect or release a lock, whatever else was waited for."""
         self.patience = 0.0
-        """Further seconds to wait for this process's own threads, whose questions end within a limit."""
+        """The extra seconds to wait for this process's own threads, whose questions end within a time limit."""
         self._waits: list[float] | None = None
-        """The seconds of each wait so far, where the timeout is for all of them together."""
+        """The seconds that each wait has taken so far, or None unless all waits share one timeout."""
         self.path: Path | None = None
-        """The file that each operation opens. A database on a connection has none."""
+        """The database file that each operation opens, or None if the database is reached by a connection."""
         self._shared: Connection | None = None
         self._owned = target is None or (isinstance(target, str | os.PathLike) and os.fspath(target) == ":memory:")
         self._closed = False
@@ -69,24 +69,24 @@ class Store:
         else:
             raise UsageError(f"a database is a path or a DuckDB connection, not {target!r}.")
         self.file = file
-        """Where the database is, even if it is on a connection. One in memory has no file."""
+        """The database's file, even if it is reached by a connection. It is None for a database in memory."""
         self.refreshers = Refreshers(self.file)
         self.name = self.path.name if self.path else "the database"
 
     def within(self, resources: Resources) -> "Store":
-        """The same database, for one operation with these resources."""
+        """Return a copy of this store whose operations have these thread, memory and time limits."""
         limited = copy.copy(self)
         limited.resources = resources
         return limited
 
     def waiting(self, timeout: float) -> "Store":
-        """The same database, with another timeout."""
+        """Return a copy of this store that waits up to `timeout` seconds for the database."""
         other = copy.copy(self)
         other.timeout, other.patience = timeout, min(timeout, self.patience)
         return other
 
     def for_one_job(self) -> "Store":
-        """The same database, with a timeout that all waits share."""
+        """Return a copy of this store in which all waits together, not each alone, must fit in the timeout."""
         other = copy.copy(self)
         other._waits = []  # noqa: SLF001
         return other
@@ -113,7 +113,7 @@ class Store:
 
     @contextmanager
     def read(self, *, may_pass: bool = False, wait: long_waits.Wait | None = None) -> Iterator[Session]:
-        """One snapshot. The schema is current, or absent where nothing was ever mined. `wait` is as for `write`."""
+        """Yield a session in a read-only transaction, after migrating an old schema. `wait` is as for `write`."""
         with translated(f"could not read {self.name}"):
             with self._session(Turn(False, may_pass), wait) as session, transaction(session.connection, "READ ONLY"):
                 if session.revision in (None, REVISION):
@@ -126,9 +126,9 @@ class Store:
 
     @contextmanager
     def write(self, *, create: bool = False, wait: long_waits.Wait | None = None) -> Iterator[Session]:
-        """One transaction. Only with `create` is a file or a schema made where there is none.
+        """Yield a session in a write transaction. A missing file or schema is made only if `create` is set.
 
-        `wait` is for the file of another database, which holds up only the work that needs it.
+        Pass `wait` for a file that is published to, so that a long wait for it is reported and holds up no other work.
         """
         with translated(f"could not write to {self.name}"):
             if create and self.path:
@@ -148,14 +148,14 @@ class Store:
                 records.clear()
 
     def store_pending(self) -> None:
-        """Store the records that wait beside the file, if it can be written now."""
+        """Move the records that wait in side files into the database, if it can be written without waiting."""
         if pending_records.Pending(self.file):
             with suppress(Error), self.waiting(0).write():
                 pass
 
     @contextmanager
     def sole_refresher(self, model: str, *, patient: bool = False) -> Iterator[None]:
-        """Wait for a turn, and until nobody else refreshes or publishes the model, so that no change is mined twice.
+        """Hold the refresh locks, so that nobody else refreshes or publishes the model during the block.
 
         If it is `patient`, the wait for a turn that another thread has does not count toward the timeout.
         """
@@ -167,7 +167,7 @@ class Store:
             yield
 
     def announce_schedule(self) -> None:
-        """Tell watchers of a change, by a file beside the database that they can look at without a lock."""
+        """Tell watchers that a schedule has changed, through a side file that they can read without a lock."""
         self._schedule_changes[0] += 1
         if self.file:
             with (
@@ -182,22 +182,22 @@ class Store:
         return 0
 
     def stamp(self) -> str | None:
-        """It stays the same only while nothing is written, by any process. None means that there is no telling."""
+        """Return a text that changes whenever any process writes to the database, or None if that is unknown."""
         # A commit is in the log before it can be seen, so only a file with no log has a stamp.
         return stamps.of_files([self.path]) if self.path and not Path(f"{self.path}.wal").exists() else None
 
     def source_connection(self, session: Session) -> Connection:
-        """Where a source table is read: the caller's own connection sees their temporary tables too."""
+        """Return the connection to read source tables on: the caller's if given, which sees temporary tables."""
         return self._shared if self._shared and not self._owned else session.connection
 
     @property
     def in_memory(self) -> Connection | None:
-        """The connection that keeps the database, if it has no file."""
+        """Return the connection that holds the database if it is in memory, and otherwise None."""
         return None if self.file else self._shared
 
     @contextmanager
     def minding_transaction(self) -> Iterator[None]:
-        """Say so if reading a source in the block has aborted the transaction of the caller's connection.
+        """Report an error if reading a source in the block aborted the open transaction of the caller's connection.
 
         DuckDB aborts one whenever a running query fails, and then lets `commit()` discard it with no error.
         """
@@ -255,7 +255,7 @@ class Store:
             yield session
 
     def _read_revision(self, session: Session) -> None:
-        """This is done outside a transaction, which the failed query would spoil."""
+        """Set the session's schema revision, and refuse a newer one. A failure here would abort a transaction."""
         with suppress(duckdb.CatalogException):
             session.revision = session.rows("SELECT max(version_num) FROM {{rrsql._schema_version}}")[0][0]
         if session.revision is not None and session.revision > REVISION:

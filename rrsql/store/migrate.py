@@ -1,4 +1,4 @@
-"""Brings the schema up to date. It is imported only when that is due, as Alembic is slow to load."""
+"""Migrates an older database's schema with Alembic, which is slow to load. So import this only when needed."""
 
 import threading
 from contextlib import suppress
@@ -17,7 +17,7 @@ from rrsql.store.sql.session import Session, cause, pin_settings
 from rrsql.store.tables import lattices
 
 _ALEMBIC = threading.Lock()
-"""Alembic keeps the running migration in module globals."""
+"""This lock allows one migration at a time, as Alembic keeps the running one in module globals."""
 
 _INSTALLED = """
     SELECT 'VIEW', view_name FROM duckdb_views()
@@ -35,13 +35,13 @@ class _DuckDB(DefaultImpl):
 
 class _Connection(ConnectionWrapper):  # type: ignore[misc]
     def rollback(self) -> None:
-        """The dialect knows an idle connection by the text of the error, which a setting can change."""
+        """Roll back, if a transaction is open. The dialect's own test relies on error text that settings change."""
         with suppress(duckdb.TransactionException):
             super().rollback()
 
 
 def upgrade(session: Session, revision: str) -> None:
-    """Run the revisions that are due and install the views and macros afresh, all in one transaction."""
+    """Run the pending schema migrations and reinstall the views and macros, all in one transaction."""
     pin_settings(cursor := session.connection.cursor())
     engine = sqlalchemy.create_engine("duckdb://", creator=lambda: _Connection(cursor), poolclass=sqlalchemy.NullPool)
     config = Config()

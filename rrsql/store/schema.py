@@ -1,4 +1,4 @@
-"""Sets up the schema where there is none, and installs the views and macros."""
+"""Creates rrsql's schema in a database that has none, and installs its views and macros."""
 
 from collections.abc import Callable
 
@@ -23,6 +23,7 @@ def create(session: Session, revision: str) -> None:
 
 
 def enter(run: Run, catalog: str) -> None:
+    """Create the schema rrsql and its version table if they are missing, and make it the current schema."""
     schema = templates.quote(catalog, "rrsql")
     run(f"CREATE SCHEMA IF NOT EXISTS {schema}")
     run(f"USE {schema}")

@@ -1,1 +1,1 @@
-"""Helpers for files and threads, which know nothing of baskets or of DuckDB."""
+"""Operating-system helpers for files, folders and waiting threads, which know nothing of baskets or DuckDB."""

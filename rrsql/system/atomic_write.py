@@ -16,7 +16,7 @@ def temporary_name() -> str:
 
 @contextmanager
 def replacing(path: Path, like: Path) -> Iterator[IO[bytes]]:
-    """The new file has the owner and permissions of `like`, if that is there."""
+    """Yield a new file that atomically replaces `path` after the block, with the owner and mode of `like`."""
     draft = path.with_name(f".{temporary_name()}")
     try:
         with draft.open("xb") as out:
@@ -31,7 +31,7 @@ def replacing(path: Path, like: Path) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def overwriting(path: Path) -> Iterator[IO[bytes]]:
-    """For a file that the user names. A link is followed. What cannot be replaced, such as a pipe, is written to."""
+    """Yield a file for the user's output path, following links. The write is atomic unless it is to a pipe, say."""
     real = path.resolve()
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
@@ -40,12 +40,12 @@ def overwriting(path: Path) -> Iterator[IO[bytes]]:
 
 
 def is_stream(path: Path) -> bool:
-    """Tell whether the path is of a pipe or a device, which keeps nothing that could be read back."""
+    """Return True if the path is a pipe or a device, which keeps nothing that could be read back."""
     return path.parent == Path("/dev") or path.parent.name == "fd" or (path.exists() and not path.is_file())
 
 
 def share(descriptor: int, like: Path) -> None:
-    """So that a file which root makes does not shut out the user of the other."""
+    """Give an open file the owner and mode of `like`, so that a file made by root shuts no user out."""
     with suppress(OSError, AttributeError):
         original = like.stat()
         os.fchmod(descriptor, stat.S_IMODE(original.st_mode))

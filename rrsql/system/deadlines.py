@@ -1,4 +1,4 @@
-"""Lets a question stop the reading of a source, which otherwise has no limit."""
+"""Lets a question's time limit stop long work, such as reading a source, which calls `check` now and then."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ _CHECK: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: Non
 
 @contextmanager
 def checking(check: Callable[[], None]) -> Iterator[None]:
-    """`check` stops the work by raising."""
+    """Make this module's `check()` call the given function during the block. It stops the work by raising."""
     token = _CHECK.set(check)
     try:
         yield

@@ -1,4 +1,4 @@
-"""Makes it known that a thread's work is held up by something outside, so that other work need not wait behind it."""
+"""Reports when a thread has long been waiting for a lock or a server, so that other work can go ahead of it."""
 
 import logging
 import math
@@ -10,12 +10,12 @@ from contextvars import ContextVar, copy_context
 from typing import Self
 
 LONG = 2.0
-"""A wait is made known once it has lasted this many seconds."""
+"""A wait is reported to the listeners once it has lasted this many seconds."""
 
 _REMINDER = 600.0
 
 Listener = Callable[[str | None], None]
-"""It is told again and again what a long wait is for, and then None. It may end the wait by raising."""
+"""A listener gets a long wait's message repeatedly, and None at its end. It may stop the wait by raising."""
 
 _LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
@@ -24,7 +24,7 @@ log = logging.getLogger("rrsql")
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Tell the listener of this thread's long waits, for the length of the block."""
+    """Report this thread's long waits to the listener during the block."""
     token = _LISTENERS.set((*_LISTENERS.get(), listener))
     try:
         yield
@@ -33,7 +33,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 class Wait:
-    """Each `with` block is one wait for `what`. Whoever waits calls `go_on` several times a second."""
+    """Times a wait for `what` in a `with` block. The waiter calls `go_on` often, which reports a long wait."""
 
     def __init__(self, what: str, *, logged: bool = True) -> None:
         self._what, self._log_at = what, 0.0 if logged else math.inf
@@ -52,6 +52,7 @@ class Wait:
         return time.monotonic() - self._start
 
     def go_on(self) -> None:
+        """Report this wait to the log and the listeners, if it has become long."""
         if self.seconds < LONG:
             return
         since = time.localtime(time.time() - self.seconds)
@@ -69,7 +70,7 @@ class Wait:
 
 @contextmanager
 def covered_by(other_work: Callable[[], object]) -> Iterator[None]:
-    """If the block has a long wait, call `other_work` again and again in a new thread, until the block ends."""
+    """Once the block has a long wait, call `other_work` repeatedly in a new thread until the block ends."""
     ended = threading.Event()
 
     def cover() -> None:

@@ -1,4 +1,4 @@
-"""A stamp is a short text that stays the same for as long as a source does, and is quicker to get than its rows."""
+"""Makes stamps: short hashes that change whenever a source does, and are quicker to get than its rows."""
 
 import hashlib
 import time
@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 TICK = 0.03
-"""Seconds. A file that is written twice within one tick of the system's clock shows the same times."""
+"""A file that is written twice within this many seconds may show the same modification time."""
 
 _COARSE_TICK = 2.1
 
@@ -16,12 +16,12 @@ _version = cache(version)
 
 
 def of(*facts: object) -> str:
-    """Another release may read the same source otherwise, so it has other stamps."""
+    """Return a hash of the facts and of rrsql's version, as another release may read a source differently."""
     return hashlib.sha256(ascii((_version("rrsql"), facts)).encode()).hexdigest()
 
 
 def of_files(paths: Sequence[Path], *, wait: bool = False) -> str | None:
-    """Any later write gives another. It is None where that cannot be promised: a file is gone, or too fresh.
+    """Return a stamp that any later write to the files will change, or None if one is missing or too fresh.
 
     With `wait`, a fresh file is given one tick to settle.
     """

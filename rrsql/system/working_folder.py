@@ -1,4 +1,4 @@
-"""The working folder. DuckDB looks there first for a relative path, and no setting can tell it not to."""
+"""Resolves relative paths, and changes the working folder for a query, as DuckDB looks for files there first."""
 
 import os
 import tempfile
@@ -13,12 +13,12 @@ _earlier_folders: list[Path] = []
 
 
 def expanded(path: str | Path) -> Path:
-    """Unlike Path's method, this leaves a ~ that names no user as it is."""
+    """Expand a leading ~ in a path. Unlike `Path.expanduser`, leave it as it is if it names no user."""
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def absolute(path: str | Path) -> Path:
-    """From the folder that the process is in when no query has moved it."""
+    """Return the absolute path, starting from the working folder as it was before any `working_in` block."""
     path = expanded(path)
     with _CHANGING:
         return _earlier_folders[0] / path if _earlier_folders else path.absolute()
@@ -26,7 +26,7 @@ def absolute(path: str | Path) -> Path:
 
 @contextmanager
 def working_in(folder: str) -> Iterator[None]:
-    """For one thread at a time. An empty folder stands in for one that is gone, so that no other's files are read."""
+    """Change the working folder for the block, one thread at a time. A missing folder becomes an empty one."""
     with _IN_USE, ExitStack() as back:
         if folder != str(Path.cwd()):
             there = folder if Path(folder).is_dir() else back.enter_context(tempfile.TemporaryDirectory(prefix="rrsql"))

@@ -1,4 +1,4 @@
-"""Gathers pairs of a basket and an item into each basket's distinct, rising items, in little memory."""
+"""Groups (basket, item) pairs of numbers into each basket's sorted, distinct items, using little memory."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -10,20 +10,20 @@ from numpy.typing import NDArray
 from rrsql.sources.rows.prefetch import overlapped
 
 STEP = 250_000
-"""Rows that are worked on at once, so that what is made on the way stays in the processor's cache."""
+"""This many rows are processed at once, so that the intermediate arrays stay in the processor's cache."""
 
 
 class Pairs(NamedTuple):
-    """A -1 on either side makes no pair."""
+    """A batch of (basket, item) pairs as two parallel arrays of numbers. A pair with a -1 is ignored."""
 
     baskets: NDArray[np.int32]
     items: NDArray[np.int32]
     lowest_to_come: int
-    """No later pair has a basket below this one."""
+    """No later batch has a basket number below this, so the baskets below it are complete."""
 
 
 def grouped(arriving: Iterable[Pairs], rows: int, baskets: int, items: int) -> tuple[Any, Any, Any]:
-    """Where each basket starts, the members, and each item's count."""
+    """Group the pairs by basket. Return each basket's start offset, all their items, and each item's count."""
     buffer, written = _Buffer(rows, max(STEP, items)), 0
     sizes, counts = np.zeros(baskets + 1, np.int64), np.zeros(items, np.int64)
     for pairs in overlapped(_distinct, buffer.pieces(arriving)):
@@ -38,7 +38,7 @@ def grouped(arriving: Iterable[Pairs], rows: int, baskets: int, items: int) -> t
 
 
 class _Buffer:
-    """One array has room for the finished members at its front, and behind them the pairs that wait.
+    """An array that holds the finished baskets' items at its front, and behind them the pairs still to be sorted.
 
     A pair has the basket in its high half and the item in its low half. Pages that are never touched cost nothing,
     so rows that come in the order of their baskets take 4 bytes each, and others 8.
@@ -49,7 +49,7 @@ class _Buffer:
         self._given = self._first = self._end = 0
 
     def pieces(self, arriving: Iterable[Pairs]) -> Iterator[NDArray[np.int64]]:
-        """Copies, in which each pair is greater than all those in the pieces before."""
+        """Yield copies of the pairs of complete baskets, in pieces that each have higher baskets than the last."""
         done = reached = 0
         for baskets, items, lowest_to_come in arriving:
             self._add(baskets, items)
@@ -89,7 +89,7 @@ def _distinct(pairs: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def reordered(starts: NDArray[np.int64], members: NDArray[np.int32], order: NDArray[Any]) -> tuple[Any, Any]:
-    """All the baskets, in that order."""
+    """Return the start offsets and the items of the baskets, after rearranging the baskets into `order`."""
     firsts = starts[order]
     sizes = starts[order + 1] - firsts
     bounds, moved = np.append(0, sizes.cumsum()), np.empty_like(members)

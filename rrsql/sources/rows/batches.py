@@ -1,4 +1,4 @@
-"""Some rows of a source, held as they arrive: by line, by column, or as the few cells that are filled."""
+"""Holds batches of a source's rows as Arrow arrays, in three forms: by line, by column, or as sparse cells."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -16,16 +16,16 @@ from rrsql.sources.rows.cell_text import TEXT, as_python
 BATCH_CELLS = 2_000_000
 
 _HANDIER = {pa.string_view().id: TEXT, pa.binary_view().id: pa.large_binary(), pa.float16().id: pa.float32()}
-"""For the entries of a dictionary, in place of types that Arrow can do little with."""
+"""Dictionary values of these Arrow types, which few functions support, are cast to the types given here."""
 
 Index = NDArray[Any]
 
 Row = list[Any]
-"""For judging: each cell as text, "" for none, and a list as a tuple of texts."""
+"""A sample row for layout detection has each cell as text, "" for a missing cell, and a tuple for a list."""
 
 
 class Cells(NamedTuple):
-    """Values of one type, with the row and the place of each."""
+    """A set of cells of one type, as three parallel arrays: row indexes, column indexes and values."""
 
     rows: Index
     places: Index
@@ -35,9 +35,9 @@ class Cells(NamedTuple):
 @dataclass(frozen=True)
 class Batch:
     numbers: Index
-    """Where each row is in the source, from 1."""
+    """The line or row number of each row in the source, counted from 1."""
     unit: str
-    """What the numbers count: lines or rows."""
+    """The word that messages put before a row's number: "line" or "row"."""
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -52,13 +52,13 @@ class Batch:
         raise NotImplementedError
 
     def top(self, rows: int, width: int) -> list[Row]:
-        """The first rows, each with at least `width` cells."""
+        """Return the batch's first `rows` rows as lists of text, each padded to at least `width` cells."""
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class Lines(Batch):
-    """Each row is a list of cells, of any length."""
+    """A batch of rows in which each row is a list of cells of any length, as the lines of a CSV file are."""
 
     rows: Any
 
@@ -67,7 +67,7 @@ class Lines(Batch):
         return np.diff(np.asarray(self.rows.offsets))
 
     def column(self, place: int) -> Any:
-        """NULL where a row ends before it."""
+        """Return the cell at this index of every row, with NULL for a row that is too short."""
         if place not in self._columns:
             short = self.lengths <= place
             places = pa.array(self.rows.offsets.to_numpy()[:-1] + place, mask=short if short.any() else None)
@@ -93,7 +93,7 @@ class Lines(Batch):
         return self if mask.all() else replace(self, numbers=self.numbers[mask], rows=self.rows.filter(mask))
 
     def without(self, first: int, last: int) -> "Lines":
-        """Without so many cells at the start of each row, and at its end, where blanks are not counted."""
+        """Return the batch without the `first` leading and `last` trailing cells of each row, ignoring end blanks."""
         if not last:
             return replace(self, rows=pc.list_slice(self.rows, first)) if first else self
         cells, ends = self.all_cells(), np.zeros(len(self), np.int64)
@@ -106,7 +106,7 @@ class Lines(Batch):
 
 @dataclass(frozen=True)
 class Columns(Batch):
-    """Only the columns that were worth reading are there, by their places."""
+    """A batch of rows held as one Arrow array per column index. Columns that are not needed are left out."""
 
     arrays: dict[int, Any]
 
@@ -114,7 +114,7 @@ class Columns(Batch):
         return self.arrays[place]
 
     def cells(self, places: Collection[int]) -> Iterator[Cells]:
-        """Columns of one type go together, so that a wide table costs no more than a long one."""
+        """Yield the cells of the given columns, one group per type, so that a wide table is as quick as a long one."""
         by_type: dict[Any, list[int]] = {}
         for place in places:
             by_type.setdefault(self.arrays[place].type, []).append(place)
@@ -129,7 +129,7 @@ class Columns(Batch):
 
 @dataclass(frozen=True)
 class Sparse(Batch):
-    """A cell that is not listed is NULL."""
+    """A batch of rows that lists only its filled cells. Every other cell is NULL."""
 
     filled: Cells
 
@@ -166,12 +166,12 @@ def rows_per_batch(columns: int) -> int:
 
 
 def spans(rows: int, columns: int) -> Iterator[tuple[int, int]]:
-    """The first and the end row of each batch of a table that is in memory."""
+    """Yield the start and end row of each batch into which a table of this size is cut."""
     return pairwise([*range(0, rows, rows_per_batch(columns)), rows])
 
 
 def numbered(tables: Iterator[Any], places: list[int]) -> Iterator[Columns]:
-    """From Arrow tables or record batches, whose columns are those at `places`."""
+    """Cut Arrow tables into batches with row numbers. `places` gives each column's index in the source."""
     done = 0
     for table in tables:
         for start, end in spans(table.num_rows, len(places)):
@@ -181,7 +181,7 @@ def numbered(tables: Iterator[Any], places: list[int]) -> Iterator[Columns]:
 
 
 def sparse_batches(rows: Iterator[tuple[int, dict[int, str]]], columns: int) -> Iterator[Sparse]:
-    """From each row's line, and its texts by place."""
+    """Group rows into sparse batches. Each row is given as its line number and its texts by column index."""
     while some := list(islice(rows, rows_per_batch(columns) // 4)):
         numbers, cells = zip(*some, strict=True)
         owners = np.repeat(np.arange(len(some), dtype=np.int32), list(map(len, cells)))
@@ -192,7 +192,7 @@ def sparse_batches(rows: Iterator[tuple[int, dict[int, str]]], columns: int) -> 
 
 
 def plain(column: Any) -> Any:
-    """One array, as a batch holds it."""
+    """Return an Arrow column as one array: chunks joined, runs decoded, and unused dictionary entries removed."""
     if isinstance(column, pa.ChunkedArray):
         column = _joined(column.chunks)
     column = pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column
@@ -200,14 +200,14 @@ def plain(column: Any) -> Any:
 
 
 def _joined(arrays: list[Any]) -> Any:
-    """Dictionaries are spelled out. Arrow would unify them, which fails on some types and misreads others."""
+    """Concatenate Arrow arrays. Dictionaries are decoded first, as Arrow unifies some types wrongly or not at all."""
     if len(arrays) > 1 and pa.types.is_dictionary(arrays[0].type):
         arrays = [_only_used(array).dictionary_decode() for array in arrays]
     return pa.concat_arrays(arrays) if len(arrays) > 1 else arrays[0]
 
 
 def _only_used(column: Any) -> Any:
-    """An entry that no row of this batch has would be judged and blamed on another row, or become an empty basket."""
+    """Remove the dictionary entries that no row uses, which would cause false errors or empty baskets."""
     places, entries = column.indices, column.dictionary
     entries = entries.cast(_HANDIER[entries.type.id]) if entries.type.id in _HANDIER else entries
     used = np.zeros(len(entries), np.bool_)

@@ -1,4 +1,4 @@
-"""The values of a typed column become text: the same text that `rrsql.texts` gives a Python value."""
+"""Converts the values of a typed column to text, the same text that `rrsql.texts` gives a Python value."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ Codes = NDArray[np.int32]
 
 
 def as_text(value: str, kind: Any, keep_zeros: bool = False) -> str:
-    """SQL for a value of this DuckDB type as text, or NULL where it is NaN."""
+    """Return a SQL expression that converts a value of this DuckDB type to text. NaN becomes NULL."""
     if kind.id in ("float", "double"):
         whole = f"{value} = trunc({value}) AND abs({value}) < 1e30"
         return f"CASE WHEN {whole} THEN {value}::HUGEINT::VARCHAR WHEN NOT isnan({value}) THEN {value}::VARCHAR END"
@@ -54,7 +54,7 @@ def is_list(kind: Any) -> bool:
 
 
 def coded(values: Any, keep_zeros: bool = False) -> tuple[Codes, Any]:
-    """Each value's place among the distinct ones, or -1 for NULL, and those: whole numbers as they are, or text."""
+    """Dictionary-encode a column. Return each cell's code (-1 for NULL), and the values as integers or text."""
     kind = values.type
     if not pa.types.is_dictionary(kind):
         if pa.types.is_nested(kind) or isinstance(kind, pa.BaseExtensionType) or pa.types.is_null(kind):
@@ -90,7 +90,7 @@ def _by_duckdb(values: Any, keep_zeros: bool) -> Any:
 
 
 def cleaned(texts: Any, trim: bool) -> Any:
-    """NULL for blank text. Whole numbers are left as they are."""
+    """Replace blank texts with NULL, and trim the others if `trim` is set. Integers are returned unchanged."""
     if not is_text(texts.type) or not (may_be_padded(texts) or pc.min(pc.binary_length(texts)).as_py() == 0):
         return texts
     trimmed = pc.utf8_trim(texts, SPACES)
@@ -98,7 +98,7 @@ def cleaned(texts: Any, trim: bool) -> Any:
 
 
 def as_python(values: Any) -> list[Any]:
-    """For judging: each value as text, "" for none, and a list as a tuple of texts."""
+    """Return an Arrow column as Python texts for layout detection: "" for NULL, and a tuple for a list."""
     if is_list(values.type):
         items = iter(as_python(values.flatten()))
         lengths = pc.list_value_length(values).fill_null(0).to_pylist()

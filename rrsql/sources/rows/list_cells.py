@@ -1,4 +1,4 @@
-"""Cells that hold several items: between separators, or spelled as a list by JSON, Python, DuckDB or PostgreSQL."""
+"""Parses cells that hold a list of items, written as JSON, Python, R, DuckDB or PostgreSQL would write it."""
 
 import ast
 import json
@@ -28,7 +28,7 @@ def written(mark: str) -> str:
 
 
 def parsed(text: str) -> list[str | None] | None:
-    """The items, or None if the text spells no flat list."""
+    """Return the items of a text such as `["a", "b"]` or `{a,b}`, or None if it is not a flat list."""
     if text in ("", "null", "set()"):
         return []
     with suppress(ValueError, RecursionError, SourceError):
@@ -56,7 +56,7 @@ def _unquoted(quoted: str) -> str:
 
 
 def spell_lists(cells: Sequence[Any]) -> bool:
-    """Whether all do. `[red]` and `{A}` could be items, so some must be quoted, or numbers, or have a comma."""
+    """Return True if every filled cell is written as a list. `[red]` alone could be an item, and is not enough."""
     filled = [cell for cell in cells if cell]
     if not filled or not all(isinstance(cell, str) and parsed(cell) is not None for cell in filled):
         return False

@@ -1,4 +1,4 @@
-"""Lets two steps of a reading run side by side."""
+"""Reads the next batches of a source while a background thread processes the earlier ones."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -13,9 +13,9 @@ AHEAD = 2
 
 
 def overlapped(work: Callable[[Given], Result], source: Iterable[Given]) -> Iterator[Result]:
-    """`map`, with the work in one other thread, and results and errors in the same order.
+    """Yield `work(x)` for each x of the source, computed in one background thread. Results and errors keep order.
 
-    The source stays in the caller's thread, which its connection may belong to, and which hears of Ctrl-C.
+    The source is read in the caller's thread, because its connection may belong there, and Ctrl-C arrives there.
     """
     pending: deque[Future[Result]] = deque()
     remaining = iter(source)

@@ -1,4 +1,4 @@
-"""Python values become Arrow columns: baskets in lists, records from JSON, and rows from database drivers."""
+"""Converts Python values to Arrow columns: baskets in lists, JSON records, and rows from database drivers."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -22,7 +22,7 @@ def item_text(value: Any, keep_zeros: bool = False) -> str | None:
 
 
 def column_of(values: Sequence[Any], keep_zeros: bool) -> Any:
-    """A list column if any value is a collection. Values of mixed types become text."""
+    """Convert Python values to an Arrow column, of lists if any is a collection. Mixed types become text."""
     kinds = set(map(type, values))
     if not any(map(is_collection, kinds)):
         return _scalars(values, kinds, keep_zeros)
@@ -50,14 +50,14 @@ def _scalars(values: Sequence[Any], kinds: set[type], keep_zeros: bool) -> Any:
 
 
 def lists_of(baskets: Sequence[Any], keep_zeros: bool) -> Any:
-    """A list column, even if no basket has anything in it."""
+    """Convert Python baskets to an Arrow column of lists, even if every basket is empty or missing."""
     if not any(is_collection(type(basket)) for basket in baskets):
         baskets = [_no_items(basket) for basket in baskets]
     return column_of(baskets, keep_zeros)
 
 
 def field_of(values: list[Any], keep_zeros: bool) -> Any:
-    """A field that cannot hold items is no fault until it is asked to."""
+    """Convert a field's values to an Arrow column. Nested values give a placeholder, an error only if it is used."""
     try:
         return column_of(values, keep_zeros)
     except SourceError:

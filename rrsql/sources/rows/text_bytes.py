@@ -1,4 +1,4 @@
-"""What is done to whole columns of text through their bytes, where Arrow's own functions would be slow."""
+"""Encodes and inspects Arrow text columns through their raw bytes, where Arrow's own functions are slow."""
 
 import os
 from typing import Any
@@ -8,16 +8,16 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 MANY = 100_000
-"""Fewer values are not worth loading compiled code for."""
+"""A column with fewer values than this is left to Arrow, as loading the compiled code would cost more."""
 
 
 def encoded(values: Any) -> Any:
-    """As `dictionary_encode`."""
+    """Dictionary-encode a column as Arrow's `dictionary_encode` does, but faster for a long column of text."""
     return _compiled(values, by_runs=False) if _suits(values) else values.dictionary_encode()
 
 
 def in_runs(values: Any) -> Any:
-    """Ids mostly come in runs, which are quicker to find than distinct values. Then each run is an entry."""
+    """Dictionary-encode ids with an entry per run of equal values, which is quick. Some columns stay as they are."""
     if _suits(values):
         return _compiled(values, by_runs=True)
     if values.null_count or not len(values) or not pa.types.is_integer(values.type):
@@ -29,7 +29,7 @@ def in_runs(values: Any) -> Any:
 
 
 def may_be_padded(texts: Any) -> bool:
-    """False only if each text starts and ends in visible ASCII, or is empty. That is quicker to see than to trim."""
+    """Return True if any text might need trimming, by a quick look at each text's first and last byte."""
     if not len(texts) or not (data := texts.buffers()[2]):
         return False
     # As signed numbers, the bytes beyond ASCII are below the space too.

@@ -1,4 +1,4 @@
-"""How a numeric column is cut into ranges, each of which is an item."""
+"""Defines how a numeric column is cut into ranges (bins), each of which becomes an item such as `age<30`."""
 
 import math
 import numbers
@@ -20,12 +20,12 @@ DIGITS = 7
 
 @dataclass(frozen=True)
 class Bin:
-    """Its text is what `--bin` takes, and what a model stores."""
+    """The binning of one column, by a number of ranges or by breaks. Its `str` is what `--bin` takes."""
 
     column: str
     ranges: int = 3
     breaks: tuple[float, ...] = ()
-    """None are known until the first source has been read."""
+    """The values at which the column is cut. Unless they were given, they are empty until a source is read."""
 
     @staticmethod
     def of(text: str) -> "Bin":
@@ -42,12 +42,12 @@ class Bin:
         return f"{self.column}={','.join(map(as_text, self.breaks))}" if self.breaks else f"{self.column}:{self.ranges}"
 
     def items(self, title: str) -> list[str]:
-        """From the lowest range up."""
+        """Return the item name of each range, such as `30<=age<40`, from the lowest range up."""
         at = list(map(as_text, self.breaks))
         return [f"{title}<{at[0]}", *(f"{low}<={title}<{high}" for low, high in pairwise(at)), f"{title}>={at[-1]}"]
 
     def fitted(self, rising: Sequence[float]) -> "Bin":
-        """With breaks at the continuous quantiles of these values, unless it has breaks or there are no values."""
+        """Return this binning with breaks at the quantiles of the sorted values, unless it has breaks already."""
         if self.breaks or not len(rising):
             return self
         places = (Fraction((len(rising) - 1) * step, self.ranges) for step in range(1, self.ranges))
@@ -56,13 +56,13 @@ class Bin:
 
 
 def form_of_ranges(title: str) -> str:
-    """A pattern for the items of any breaks, which Python and Arrow read alike."""
+    """Return a regular expression, for Python or Arrow, that matches any range item of this column."""
     exact = re.sub(r"[^\w\x80-\U0010ffff]", lambda sign: f"\\x{ord(sign[0]):02x}", title)
     return f"^(({NUMBER}<=)?{exact}<|{exact}>=){NUMBER}$"
 
 
 def _between(low: float, high: float, share: Fraction) -> float:
-    """It is in the items' names, so it is rounded, though never so far that a row changes its range."""
+    """Interpolate a break between two values, rounded for its item name but never so that a row changes range."""
     if low == high:
         return low
     exact = float(Fraction(low) * (1 - share) + Fraction(high) * share)
@@ -84,7 +84,7 @@ def _checked(column: str, how: Any) -> Bin:
 
 
 def written(given: Iterable[str] | Mapping[Any, Any], _: str) -> list[str]:
-    """The check of the option."""
+    """Check the value of the `bin` option, and return it as a list of texts such as `age:3` or `age=30,40`."""
     if isinstance(given, Mapping):
         return [str(_checked(as_text(column), how)) for column, how in given.items()]
     return [text for text in given if Bin.of(text)]

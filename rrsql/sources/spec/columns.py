@@ -1,4 +1,4 @@
-"""Finds a column by its name or by its place."""
+"""Finds the column that an option names, by its name or by its position (such as #2)."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from rrsql.errors import NotFoundError, listing, nearest
 
 
 def by_place(name: str) -> int | None:
-    """The index that a name such as #2 stands for."""
+    """Return the index from 0 that a column name such as #2 stands for, or None for any other name."""
     return int(name[1:]) - 1 if re.fullmatch(r"#[1-9]\d{0,8}", name, re.ASCII) else None
 
 
@@ -18,7 +18,7 @@ def folded(name: str) -> str:
 
 
 def places_named(names: Sequence[str], name: str) -> list[int]:
-    """The columns of exactly this name, or else of this name in any case, or else at this place."""
+    """Return the indexes of the columns with exactly this name, or else in any case, or else at a place like #2."""
     for fold in (str, folded):
         wanted = fold(name)
         if matches := [at for at, known in enumerate(names) if fold(known) == wanted]:
@@ -28,7 +28,7 @@ def places_named(names: Sequence[str], name: str) -> list[int]:
 
 
 def find_column(names: Sequence[str], name: str, role: str, label: str) -> int:
-    """`role` is the option that named it."""
+    """Return the index of the one column with this name, or raise an error that cites the option `role`."""
     matches = places_named(names, name)
     if len(matches) > 1:
         advice = f"Choose one by its place, as with {option(role, f'#{matches[0] + 1}')}."
@@ -40,6 +40,6 @@ def find_column(names: Sequence[str], name: str, role: str, label: str) -> int:
 
 
 def name_for(names: Sequence[str], at: int) -> str:
-    """How an option can name the column: by its place, where its name would not do."""
+    """Return the name by which an option can refer to a column: its own, or #N if that is blank or ambiguous."""
     usable = names[at] and names[at].isprintable() and places_named(names, names[at]) == [at]
     return names[at] if usable else f"#{at + 1}"

@@ -1,1 +1,1 @@
-"""What a sample shows. Each function looks at what the cells hold, and their names only break ties."""
+"""Statistics of a sample of rows, from which a source's layout is detected. Column names only break ties."""

@@ -1,4 +1,4 @@
-"""What kind of thing one cell holds."""
+"""Classifies the text of one cell: as a number, date, code or word, or as a yes/no mark of one-hot data."""
 
 import re
 from functools import lru_cache
@@ -22,7 +22,7 @@ SPREADSHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", 
 
 PLAIN_MARKS = {"", "0", "1", "true", "false", "yes", "no"}
 CROSSES = {"x", "×", "✗", "✘"}
-"""They say present where the other cells are blank, and absent beside a tick."""
+"""These marks mean present when the other cells are blank, and absent when the other cells are ticks."""
 LETTER_PAIRS = ("tf", "yn", "jn", "sn", "on", "ox", "vx", "vf")
 
 _PRESENT = (
@@ -40,7 +40,7 @@ _AMOUNT = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.ASCII)
 
 @lru_cache(maxsize=1 << 16)
 def kind_of(cell: Any) -> Kind:
-    """A code has digits, and is no number: T1001, INV-7 or a hash."""
+    """Return the kind of value in a cell. A "code" has digits but is not a number: T1001, INV-7 or a hash."""
     if not isinstance(cell, str):
         return "list"
     if not cell or len(cell) > 64 or cell.isalpha():
@@ -49,7 +49,7 @@ def kind_of(cell: Any) -> Kind:
 
 
 def amount(cell: Any) -> float | None:
-    """A one-hot cell as a number: 1 for a mark of presence, 0 for one of absence, and None if it is neither."""
+    """Return a one-hot cell as a number: its own value, 1 for "yes", 0 for "no", or None for anything else."""
     if not isinstance(cell, str):
         return None
     text = cell.strip().lower()
@@ -61,7 +61,7 @@ def is_mark(cell: Any) -> bool:
 
 
 def meanings(values: set[str]) -> dict[str, float]:
-    """Marks that these values give another meaning: a cross beside a tick, and Access's -1 for true."""
+    """Return the one-hot marks whose meaning differs among these values: a cross beside ticks, or -1 for true."""
     present = {value.strip().lower() for value in values if amount(value)}
     if present in ({"-1"}, {"-1.0"}):
         return {"-1": 1, "-1.0": 1}
@@ -70,7 +70,7 @@ def meanings(values: set[str]) -> dict[str, float]:
 
 
 def stem(cell: str) -> str | None:
-    """What is left of `Item 3` or `V3` without its number."""
+    """Return a numbered name without its number ("item" for `Item 3`), or None if it does not end in a number."""
     numbered = re.fullmatch(r"(\D*?)[ _.#-]?\d+", cell[:100])
     return numbered[1].casefold() if numbered else None
 
@@ -80,7 +80,7 @@ def shown(cell: Any) -> str:
 
 
 def shape_of(cell: str) -> object:
-    """Its kind, and for a code also the letters that it starts with."""
+    """Return a cell's kind, and for a code also its leading letters, so that similar cells compare equal."""
     kind = kind_of(cell)
     return (kind, re.match(r"\D*", cell)[0]) if kind == "code" else kind  # type: ignore[index]
 

@@ -1,4 +1,4 @@
-"""What the columns of a sample hold, alone and side by side."""
+"""Describes the columns of a sample of rows: their kinds of value, their separators, and any header above."""
 
 import re
 from collections import Counter
@@ -21,7 +21,7 @@ class Column:
 
     @cached_property
     def counts(self) -> Counter[Any]:
-        """Of the cells that are not blank."""
+        """Return how many times each value occurs in the column, leaving out blank cells."""
         return Counter(filter(None, self.cells))
 
     @property
@@ -34,7 +34,7 @@ class Column:
 
     @cached_property
     def kind(self) -> Kind:
-        """That of nine cells in ten. Whole numbers may stand among other numbers, or among codes."""
+        """Return the kind of value that 9 in 10 filled cells have. Whole numbers also count as numbers or codes."""
         kinds = Counter[Kind]()
         for cell, times in self.counts.items():
             kinds[kind_of(cell)] += times
@@ -56,20 +56,20 @@ class Column:
 
     @property
     def holds_amounts(self) -> bool:
-        """Quantities, where many a basket has none."""
+        """Return True if the column looks one-hot: yes/no marks, or quantities that are often zero or blank."""
         amounts = {cell: amount(cell) for cell in self.counts}
         present = sum(times for cell, times in self.counts.items() if amounts[cell])
         return self.only_marks or (None not in amounts.values() and present <= 0.8 * len(self.cells))
 
     @cached_property
     def rising(self) -> bool:
-        """Never falling, by the numbers in the cells."""
+        """Return True if every filled cell has a number in it, and these numbers never fall down the column."""
         numbers = [list(map(int, re.findall(r"\d{1,30}", str(cell)))) for cell in self.cells if cell]
         return all(numbers) and all(one <= other for one, other in pairwise(numbers))
 
     @cached_property
     def separator(self) -> str | None:
-        """What cuts the cells into parts that recur, where whole cells seldom do.
+        """Return the character that splits the cells into several recurring items, or None if there is none.
 
         The parts of `Shirt, red` recur too, but each in its own position. Items turn up in any.
         """
@@ -88,7 +88,7 @@ class Column:
         return None
 
     def holds_parts_of(self, text: str) -> bool:
-        """Whether the text is like the cells, if each of those holds several items."""
+        """Return True if the cells are lists of items with a separator, and the text has one of those items."""
         if self.kind != "word" or len(self.counts) < 0.3 * self.filled or not (mark := self.separator):
             return False
         parts = {part.strip() for cell in self.counts for part in str(cell).split(mark)}
@@ -96,7 +96,7 @@ class Column:
 
 
 def few(rows: list[Row]) -> list[Row]:
-    """Enough to tell the form of a source by. Every source is judged, and only a refusal is worth a longer look."""
+    """Return the first 30 to 1,000 rows (fewer if they are wide), which is enough to detect a layout."""
     return rows[: max(30, min(1000, 10_000 // max(1, len(rows[0]))))] if rows else rows
 
 
@@ -106,9 +106,9 @@ def columns_of(rows: Sequence[Row], names: Sequence[str] = ()) -> list[Column]:
 
 
 def mixing(rows: Sequence[Row]) -> float | None:
-    """How often a value that comes again does so outside its usual place: near 0 in a table, and high in baskets.
+    """Return the share of repeated values that are outside their usual column: near 0 in tables, high in baskets.
 
-    It is None where too few come again to tell. Where there are words, numbers and marks are left out, since any
+    It is None if too few values repeat to tell. Where there are words, numbers and marks are left out, since any
     two columns of a table may share those.
     """
     seen = Counter((cell, place) for row in rows for place, cell in enumerate(row) if cell)
@@ -122,19 +122,19 @@ def mixing(rows: Sequence[Row]) -> float | None:
 
 
 def has_gap(row: Row) -> bool:
-    """A blank between two cells that are not."""
+    """Return True if the row has a blank cell between two filled cells."""
     filled = [at for at, cell in enumerate(row) if cell]
     return bool(filled) and filled[-1] - filled[0] >= len(filled)
 
 
 def repeat_cells(rows: Sequence[Row]) -> bool:
-    """Whether most rows hold some value twice, as answers on one scale do, and baskets seldom."""
+    """Return True if most rows hold some value twice, as survey answers do and baskets seldom do."""
     filled = [list(filter(None, row)) for row in rows]
     return 2 * sum(len(set(row)) < len(row) for row in filled) > len(rows)
 
 
 def are_marks(values: set[Any]) -> bool:
-    """Whether these can be all that one-hot columns hold. Letters alone, such as x and y, could be items."""
+    """Return True if the values could be the yes/no marks of one-hot columns. Letters like x and y may be items."""
     if not all(map(is_mark, values)):
         return False
     odd = {value.lower() for value in values if kind_of(value) == "word"} - PLAIN_MARKS
@@ -145,7 +145,7 @@ def are_marks(values: set[Any]) -> bool:
 
 
 def is_header(first: Row, columns: Sequence[Column]) -> bool:
-    """Whether the row above the columns names them. Each column in which it looks like the rest votes against."""
+    """Return True if the first row seems to be a header. Each column where it resembles the data votes against."""
     votes = 0
     for column, name in zip(columns, first, strict=False):
         if not name or not column.counts:
@@ -162,12 +162,12 @@ def is_header(first: Row, columns: Sequence[Column]) -> bool:
 
 
 def counts_up(names: Sequence[str]) -> bool:
-    """0, 1, 2 or 1, 2, 3."""
+    """Return True if the names are consecutive numbers from 0 or 1, such as 0, 1, 2 or 1, 2, 3."""
     return len(names) > 1 and list(names) in ([str(at + start) for at in range(len(names))] for start in (0, 1))
 
 
 def slots(names: Row, below: Sequence[Row]) -> list[int]:
-    """The places whose names only number them, as `Item 1, Item 2` or `0, 1, 2` do, over cells that hold items."""
+    """Return the indexes of the numbered columns, such as `Item 1, Item 2` or `0, 1, 2`, whose cells hold items."""
     stems = {at: stem(name) for at, name in enumerate(names) if isinstance(name, str)}
     uses = Counter(found for found in stems.values() if found is not None)
     common = max(uses, key=uses.__getitem__, default=None)

@@ -1,4 +1,4 @@
-"""Signs that lines of items have something else among them: a header above, or ids at either end."""
+"""Detects what is not an item in a file with a basket on each line: a header above, or ids at either end."""
 
 import re
 from collections import Counter
@@ -28,10 +28,10 @@ class Heading(NamedTuple):
 
 
 def heading(rows: Sequence[Row]) -> Heading:
-    """How many lines at the top are a header or a title, since none of their cells comes again.
+    """Return how many lines at the top seem to be a header or title, because none of their cells occurs again.
 
-    That must be less likely than 3 in 100 for a basket, going by how many cells of the other lines are new. Where
-    many are new, rare items come together more often than that reckons with, so it is not sure.
+    The chance of that for a basket must be under 3 in 100, judged by how many cells of the other lines are new.
+    Where many are new, rare items come together more often than that assumes, so the result is not `sure`.
     """
     rows = [list(filter(None, row)) for row in rows]
     uses = Counter(cell for row in rows for cell in set(row))
@@ -54,7 +54,7 @@ def heading(rows: Sequence[Row]) -> Heading:
 
 
 def marks_the_cells(rows: Sequence[Row]) -> bool:
-    """A header that the items repeat: pandas' 0, 1, 2 over numbered items, or each item over its own column."""
+    """Return True if the first row is a header that the cells repeat: 0, 1, 2, or each item over its column."""
     if len(rows) <= 8 or len(rows[0]) <= 2 or any(len(row) != len(rows[0]) for row in rows) or all(map(all, rows)):
         return False
     own_columns = all(cell in ("", name) for row in rows for cell, name in zip(row, rows[0], strict=True))
@@ -63,7 +63,7 @@ def marks_the_cells(rows: Sequence[Row]) -> bool:
 
 
 def leading(rows: Sequence[Row]) -> Verdict[int]:
-    """How many cells at the start of each line are no items, and what the last of them is."""
+    """Return how many cells at the start of each line are not items, and what the last is, such as "an id"."""
     rows = [row for row in rows if any(row)]
     found = Verdict(0, "")
     for column in columns_of([row[:4] for row in rows]):
@@ -76,7 +76,7 @@ def leading(rows: Sequence[Row]) -> Verdict[int]:
 
 
 def trailing(rows: Sequence[Row]) -> Verdict[int]:
-    """The same for the end of each line."""
+    """Return how many cells at the end of each line are not items, and what the first is, such as "a date"."""
     backwards = [list(filter(None, reversed(row))) for row in rows]
     found = leading(backwards) if len(rows) >= 8 and len(set(map(len, backwards))) > 1 else Verdict(0, "")
     # Sorted items end on their largest, which can pass for a numbered id.
@@ -86,7 +86,7 @@ def trailing(rows: Sequence[Row]) -> Verdict[int]:
 
 
 def _stands_off(column: Column, later: Counter[str]) -> bool:
-    """Numbers that mostly differ, and have far more digits than the items, or far fewer."""
+    """Return True if the column's numbers mostly differ, and are clearly longer or shorter than the items."""
     sizes, others = sorted(map(len, column.cells)), [len(cell) for cell in later]
     tenth, margin = len(sizes) // 10, 1 if len(sizes) >= 30 else 2
     apart = sizes[tenth] >= max(others) + margin or sizes[-1 - tenth] + 3 <= min(others)

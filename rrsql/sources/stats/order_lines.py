@@ -1,4 +1,4 @@
-"""Which columns of order lines tell the basket, and which the item."""
+"""Guesses which columns hold the basket id and the item, in a table with one row per item bought."""
 
 import re
 from collections import Counter
@@ -24,7 +24,7 @@ class Orders(NamedTuple):
 
 
 def in_runs(columns: Sequence[Column], item: Column | None = None) -> Orders | None:
-    """Order lines that stand together: the finest id whose equal values are neighbours, and span several items."""
+    """Find the basket id and item columns of a table whose rows are grouped by basket, or return None."""
     running = [column for column in columns if _may_be_id(column) and column is not item and _neighbours(column.cells)]
     running = sorted(running, key=lambda column: -len(column.counts))[:12]
     singles = [found for column in running if (found := _with_item([column], columns, item))]
@@ -41,7 +41,7 @@ def in_runs(columns: Sequence[Column], item: Column | None = None) -> Orders | N
 
 
 def _is_sorted_by_item(found: Orders) -> bool:
-    """Then the items stand in runs, and the ids rise within each."""
+    """Return True if the guessed id and item columns are swapped, because the table is sorted by item."""
     (key, *others), item = found
     if others or _named_as_id(key) > 0 or _named_as_id(item) < 0:
         return False
@@ -58,7 +58,7 @@ def _is_sorted_by_item(found: Orders) -> bool:
 
 
 def shuffled(columns: Sequence[Column], item: Column | None = None) -> Orders | None:
-    """Order lines in no order, which only an id that comes again tells from a table of attributes."""
+    """Find the basket id and item columns of a table whose rows are in no order, or return None."""
     ids = [
         column for column in columns if _may_be_id(column) and column is not item and _looks_like_id(column, columns)
     ]
@@ -71,7 +71,7 @@ def shuffled(columns: Sequence[Column], item: Column | None = None) -> Orders | 
 
 
 def best_item(keys: Sequence[Column], columns: Sequence[Column]) -> Column | None:
-    """The column that differs within a basket and comes again in others. Words go before codes and numbers."""
+    """Return the likeliest item column: it varies within a basket and recurs in others. Words beat numbers."""
     rows = len(keys[0].cells)
     fit = {
         column: _distinct([*keys, column]) / rows
@@ -93,7 +93,7 @@ def _with_item(keys: list[Column], columns: Sequence[Column], item: Column | Non
 
 
 def _fineness(orders: Orders) -> float:
-    """A time may split an order, and a name that says `order` settles a close call."""
+    """Score a guess of the basket id by how many baskets it gives. Dates score less, and names like `order` more."""
     weight = {"date": 0.85, "word": 0.9}.get(orders.keys[0].kind, 1) if len(orders.keys) == 1 else 0.8
     return _distinct(orders.keys) * weight * (1 + 0.1 * max(map(_named_as_id, orders.keys)))
 
@@ -127,14 +127,14 @@ def _neighbours(cells: Sequence[Any]) -> int:
 
 
 def _together(cells: Sequence[Any]) -> bool:
-    """Nearly every time that a value comes again, it does so at once."""
+    """Return True if equal values nearly always stand in consecutive cells."""
     cells = list(filter(None, cells))
     neighbours = _neighbours(cells)
     return neighbours >= max(1, 0.85 * (len(cells) - len(set(cells))), 0.05 * len(cells))
 
 
 def _counts_lines(keys: Sequence[Column], column: Column) -> bool:
-    """1, 2, 3 or 10, 20, 30 within each basket, or a count of all the lines."""
+    """Return True if the column holds line numbers, which rise by 1 or by 10 within each basket."""
     if column.kind != "whole":
         return False
     rows = [(key, int(cell)) for key, cell in zip(_joined(keys), column.cells, strict=True) if cell.isdecimal()]

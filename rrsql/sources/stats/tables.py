@@ -1,4 +1,4 @@
-"""Signs that lines are the rows of a table, and no baskets."""
+"""Detects whether a file's lines are the rows of a table (one-hot, attributes or order lines), not baskets."""
 
 from collections.abc import Sequence
 from itertools import chain, pairwise
@@ -21,7 +21,7 @@ from rrsql.sources.stats.lines import heading
 
 
 def is_matrix(rows: Sequence[Row]) -> bool:
-    """Rows of one length that hold only marks, or amounts with several zeros, and so are one-hot with no names."""
+    """Return True if the rows look like one-hot data with no header: equally long, of marks or with many zeros."""
     if len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
         return False
     values = {cell for row in rows for cell in row}
@@ -36,7 +36,7 @@ def is_matrix(rows: Sequence[Row]) -> bool:
 
 
 def is_one_hot(names: Row, rows: Sequence[Row]) -> bool:
-    """Whether names stand over columns of marks or amounts, but for a few, such as an id."""
+    """Return True if the rows are one-hot data under these column names, except for a few columns such as an id."""
     columns = [column for column in columns_of(rows) if column.counts]
     marks = [
         column for column in columns if sum(not is_mark(cell) for cell in column.counts) <= (len(column.counts) > 1)
@@ -64,10 +64,10 @@ def is_one_hot(names: Row, rows: Sequence[Row]) -> bool:
 
 
 def is_table(first: Row | None, rows: Sequence[Row], plain: bool) -> Verdict[bool]:
-    """Whether each place is a column with values of its own. `first` is the header, if there is one.
+    """Judge whether the rows form a table, where each column has its own values. `first` is the header, if any.
 
-    The FIMI files have such places too, and are baskets. So where lines of items are the `plain` reading, it also
-    takes a header, order lines, or a column that no item looks like.
+    The FIMI benchmark files have such columns too, yet are baskets. So if baskets are the default reading (`plain`),
+    a table must also have a header, order lines, or a column that does not look like items.
     """
     mixed, even = mixing(rows), len({len(row) for row in rows}) == 1
     columns = [column for column in columns_of(rows) if column.counts][:200]
@@ -102,7 +102,7 @@ def is_table(first: Row | None, rows: Sequence[Row], plain: bool) -> Verdict[boo
 
 
 def _are_pairs(rows: Sequence[Row], columns: Sequence[Column]) -> bool:
-    """Ids and items in no order: both come again, but seldom together."""
+    """Return True if two columns look like ids and items in no order: values recur, but seldom the same pair."""
     few, many = sorted(len(column.counts) for column in columns)
     return few >= 3 and 8 <= many < 0.97 * len(rows) and len(set(map(tuple, rows))) >= 0.9 * len(rows)
 

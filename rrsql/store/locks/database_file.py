@@ -1,4 +1,4 @@
-"""Opens and creates database files. DuckDB lets one process write, and then no other may even read."""
+"""Opens, creates and recognises DuckDB files. Opening waits while another process has the file locked."""
 
 import logging
 import math
@@ -23,7 +23,7 @@ log = logging.getLogger("rrsql")
 progress = logging.getLogger("rrsql.progress")
 
 OLDEST_CLIENT = "v1.4.0"
-"""New files use a storage format that this DuckDB can still open."""
+"""New database files use a storage format that this version of DuckDB can still open."""
 
 _KEPT_BESIDE = re.compile(r"\.(wal|lock|schedule|(lock|failed|published)-[0-9a-f]{12})$")
 
@@ -32,7 +32,7 @@ _KEPT_BESIDE = re.compile(r"\.(wal|lock|schedule|(lock|failed|published)-[0-9a-f
 def held(
     path: Path, opening: threading.Lock, *, write: bool, deadline: float, sleep: Callable[[float], None] = time.sleep
 ) -> Iterator[tuple[Connection, bool]]:
-    """A connection, and whether its DuckDB instance is shared with another connection of this process."""
+    """Open the database file. Yield the connection, and True if this process already had the file open."""
     connection, shared = _connect_when_free(path, opening, write, deadline, sleep)
     try:
         yield connection, shared
@@ -44,7 +44,7 @@ def held(
 def _connect_when_free(
     path: Path, opening: threading.Lock, write: bool, deadline: float, sleep: Callable[[float], None]
 ) -> tuple[Connection, bool]:
-    """Try until `deadline`, on the monotonic clock, for other processes to let go."""
+    """Open the database file, retrying until `deadline` (monotonic) while another process has it locked."""
     if not path.exists():
         raise NotFoundError(
             f"there is no database {path}. {command('mine')} creates one, and {option('db')} names another."
@@ -72,14 +72,14 @@ def _connect_when_free(
 
 
 def _means_locked(error: Exception) -> bool:
-    """Windows lets nobody read a file that is held, and gives the reason in the user's language."""
+    """Return True if the error means that another process has the file locked. Windows says only "denied"."""
     if isinstance(error, PermissionError):
         return sys.platform == "win32"
     return bool(re.search("Could not set lock|used by another process|File is already open in", str(error)))
 
 
 def _connect(path: Path, write: bool) -> Connection:
-    """Where this process has the file open already, DuckDB shares it, but only in the same mode."""
+    """Connect to the file. A reader tries both modes, as DuckDB opens a file in only one mode per process."""
     for read_only in (False,) if write else (True, False):
         with suppress(duckdb.ConnectionException):
             return duckdb.connect(path, read_only=read_only)
@@ -90,13 +90,13 @@ def _connect(path: Path, write: bool) -> Connection:
 
 
 def _check_header(path: Path) -> None:
-    """DuckDB would open a CSV or Parquet file as a database in memory, and fetch an extension for SQLite."""
+    """Refuse a file that is not a DuckDB database. DuckDB itself would accept CSV, Parquet or SQLite."""
     if _header(path)[8:12] != b"DUCK":
         raise DatabaseError(f"{path} is not a DuckDB database. Name one, or a new file, with {option('db')}.")
 
 
 def check_not_a_url(name: str, path: Path) -> None:
-    """Refuse a name that DuckDB would take for a service, such as md:shop, unless `path` is a file already."""
+    """Refuse a database name that DuckDB would take for a service, such as md:shop, unless it is a file."""
     if re.match(r"(?i)(md|motherduck|ducklake|quack|sqlite|postgres|mysql):|\w{2,}:/", name) and not path.is_file():
         # A token may follow.
         service = name.partition(":")[0]
@@ -107,7 +107,7 @@ def check_not_a_url(name: str, path: Path) -> None:
 
 
 def check_not_a_database(output: Path, own: Path | None) -> None:
-    """Refuse to write an answer over `own`, over any other DuckDB or SQLite database, or over a file that one keeps."""
+    """Refuse an output path that is a DuckDB or SQLite database (such as `own`), or its log or lock file."""
     real = Path(os.path.realpath(output))
     for path in (real, Path(_KEPT_BESIDE.sub("", str(real)))):
         if path == own or is_duckdb(path) or _starts_with(path, b"SQLite format 3\0"):
@@ -116,7 +116,7 @@ def check_not_a_database(output: Path, own: Path | None) -> None:
 
 
 def is_duckdb(path: Path) -> bool:
-    """Tell whether the file starts as a DuckDB database does."""
+    """Return True if the file starts with the header of a DuckDB database."""
     return _starts_with(path, rb"(?s).{8}DUCK..\0\0")
 
 
@@ -136,7 +136,7 @@ def _header(path: Path) -> bytes:
 
 
 def _descriptor_of(path: Path) -> int | None:
-    """Find one that this process has open. The file must then not be opened again, as any close drops its locks."""
+    """Return this process's open descriptor of the file, if any. Closing a second one would drop its locks."""
     wanted = path.stat()
     for descriptor in Path("/dev/fd").glob("*"):
         with suppress(OSError):
@@ -146,7 +146,7 @@ def _descriptor_of(path: Path) -> int | None:
 
 
 def create_file(path: Path) -> None:
-    """Make an empty database, unless the path is taken. It appears whole or not at all."""
+    """Create an empty database file atomically, unless the path already exists."""
     if path.exists():
         return
     draft = path.with_name(f".{temporary_name()}.duckdb")

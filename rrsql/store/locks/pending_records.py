@@ -1,4 +1,4 @@
-"""Keeps what cannot be stored at once in files beside the database, until someone can write to it."""
+"""Saves failed refreshes and finished publications in files beside the database, until it can be written."""
 
 import glob
 import hashlib
@@ -14,17 +14,17 @@ FAILED, PUBLISHED = "failed", "published"
 
 
 def beside(database: Path, kind: str, model: str | None) -> Path:
-    """Return the path of a model's file of this kind, which is safe whatever the model is called."""
+    """Return the path of a model's side file of this kind. The model's name is hashed, so any name is safe."""
     return Path(f"{database}.{kind}-{hashlib.sha256(repr(model).encode()).hexdigest()[:12]}")
 
 
 def all_beside(database: Path | None, kind: str) -> list[Path]:
-    """Return every model's file of this kind. A database in memory has none."""
+    """Return the side files of this kind, for all models. A database in memory has none."""
     return sorted(database.parent.glob(f"{glob.escape(database.name)}.{kind}-*")) if database else []
 
 
 def leave(database: Path, kind: str, record: Mapping[str, Any]) -> None:
-    """Add a record, which has the key `model`, to those that wait."""
+    """Append a record to the side file of its `model`. The next write to the database will store it."""
     path, earlier = beside(database, kind, record["model"]), b""
     with suppress(OSError):
         earlier = path.read_bytes()
@@ -33,7 +33,7 @@ def leave(database: Path, kind: str, record: Mapping[str, Any]) -> None:
 
 
 class Pending:
-    """A snapshot of the records that wait beside a database."""
+    """A snapshot of the records that wait in side files to be stored in the database."""
 
     def __init__(self, database: Path | None) -> None:
         self._files: dict[tuple[str, Path], bytes] = {}
@@ -47,7 +47,7 @@ class Pending:
         return bool(self._files)
 
     def records(self, kind: str) -> list[Any]:
-        """Return those of one kind, without any that are damaged."""
+        """Return the waiting records of one kind (failed or published), skipping any that are damaged."""
         found = []
         for line in b"\n".join(text for (of, _), text in self._files.items() if of == kind).splitlines():
             with suppress(ValueError):
@@ -55,7 +55,7 @@ class Pending:
         return found
 
     def clear(self) -> None:
-        """Remove the files, but for any that has gained a record since."""
+        """Delete the side files of this snapshot, except any that has gained a record since it was read."""
         for (_, path), text in self._files.items():
             with suppress(OSError):
                 if not text or path.read_bytes() == text:

@@ -1,7 +1,7 @@
-"""Decides who may refresh: one at a time for each model, and in turns for the whole database.
+"""Makes refreshes run one at a time, with a lock for each model and one for the whole database (the "turn").
 
-The locks are on files beside the database, so death frees them. A refresh that waits long for another database keeps
-its model's lock and gives up its turn, until it needs this database again.
+The locks are on files beside the database, so a process that dies releases them. A refresh that waits long for
+another database keeps its model's lock and gives up its turn, until it needs this database again.
 """
 
 import json
@@ -21,28 +21,28 @@ from rrsql.system import long_waits
 from rrsql.system.atomic_write import share
 
 _LONGEST_FOR_A_TURN = 3600.0
-"""Seconds, for a refresh that is patient or gave up its turn. The latter then goes on without one."""
+"""A refresh that is patient, or gave up its turn, waits this many seconds for one. The latter then goes on."""
 
 log = logging.getLogger("rrsql")
 
 
 class NotMyTurn(BusyError):
-    """Another refresh has not ended."""
+    """Raised when another refresh is still running at the end of the timeout."""
 
 
 class Refreshers:
-    """The refreshes of one database, whose file is None if it is in memory."""
+    """The refresh locks of one database. A database in memory has no file, and is locked only between threads."""
 
     def __init__(self, database: Path | None) -> None:
         self._database = database
         self._in_process: dict[str | None, threading.Lock] = {}
         self._without_turn: dict[int, ExitStack] = {}
-        """By thread, what is to hold the new turn of a refresh that gave up its own."""
+        """For each thread whose refresh gave up its turn, the ExitStack that will hold its next turn."""
         self._waiting: dict[str, str] = {}
 
     @contextmanager
     def alone(self, model: str, timeout: float, patient: bool) -> Iterator[float]:
-        """Hold the model's lock and a turn. Yield the seconds that a `patient` caller waited for other threads."""
+        """Hold the model's lock and the database's turn. Yield the seconds a `patient` caller waited for threads."""
         deadline = time.monotonic() + timeout
         with self._thread_lock(model, deadline), self._file_lock(model, deadline) as descriptor, ExitStack() as turn:
             start = time.monotonic()
@@ -56,7 +56,7 @@ class Refreshers:
                 self._without_turn.pop(threading.get_ident(), None)
 
     def resume_turn(self) -> None:
-        """Wait for a new turn if this thread's refresh has given up its own, so that it meets no other at work."""
+        """Wait for the database's turn again, if this thread's refresh gave it up during a long wait."""
         if turn := self._without_turn.pop(threading.get_ident(), None):
             deadline = time.monotonic() + _LONGEST_FOR_A_TURN
             with suppress(NotMyTurn):
@@ -64,7 +64,7 @@ class Refreshers:
                 turn.enter_context(self._file_lock(None, deadline))
 
     def waiting(self) -> dict[str, str]:
-        """Return what each model's refresh has long been waiting for, in any process."""
+        """Return, by model, a message that says what its refresh (in any process) has long been waiting for."""
         found = dict(self._waiting)
         for lock in pending_records.all_beside(self._database, "lock"):
             with suppress(OSError, ValueError, TypeError), lock.open("rb") as file:
@@ -85,7 +85,7 @@ class Refreshers:
 
     @contextmanager
     def _thread_lock(self, model: str | None, deadline: float) -> Iterator[None]:
-        """Hold a model's lock, or with None the turn, against the other threads."""
+        """Hold a model's lock (None means the turn) against the other threads of this process."""
         lock = self._in_process.setdefault(model, threading.Lock())
         _wait(lambda: lock.acquire(blocking=False), deadline, model)
         try:

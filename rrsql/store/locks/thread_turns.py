@@ -1,4 +1,4 @@
-"""Orders the threads of one process that want a database, and leaves gaps for other processes."""
+"""Queues the threads of one process that want the database file, and leaves gaps for other processes."""
 
 import threading
 import time
@@ -12,35 +12,35 @@ from rrsql.errors import BusyError
 
 STRETCH = 0.5
 GAP, LONG_GAP = 0.06, 0.3
-"""Seconds. A file that has been held for a stretch is let go for a gap, or a busy service would never leave it.
+"""A file that has been held for STRETCH seconds is released for GAP seconds, so that other processes get in.
 
 The gap is longer after a long hold, as a process that misses it may not outlast another.
 """
 
 SLOW = 1.0
 QUICK = 2.0
-"""Once a reader has taken SLOW seconds, questions may pass the queue. Each is sure of QUICK seconds."""
+"""Once a reader has taken SLOW seconds, questions may jump the queue. Each may then run for QUICK seconds."""
 
 
 @dataclass(eq=False)
 class Turn:
     write: bool
     may_pass: bool
-    """It is a question, which can be stopped and asked again."""
+    """True for a question, which may jump the queue because it can be stopped and asked again."""
     passed: bool = False
     since: float = 0
 
 
 class Turns:
-    """First come, first served. Readers go together and a writer alone, as a file is open in one mode at a time.
+    """A first-come, first-served lock on the database file, which admits many readers or one writer.
 
-    While a slow reader keeps the queue waiting in any case, questions go past it. One that turns out slow too must
-    leave when nobody else is left, so that readers cannot keep a writer out by taking over from each other.
+    While a slow reader keeps the queue waiting anyway, questions may jump it. A question that proves slow too must
+    stop once that reader has gone, so that readers cannot keep a writer out by taking over from each other.
     """
 
     def __init__(self, *, leave_gaps: bool) -> None:
         self.opening = threading.Lock()
-        """Held to open or close the file, so that its header is never read while another thread locks it."""
+        """This lock is held to open or close the file, so that no thread reads its header while another locks it."""
         self._leave_gaps = leave_gaps
         self._changed = threading.Condition()
         self._queue: deque[Turn] = deque()
@@ -56,7 +56,7 @@ class Turns:
             self._leave(turn)
 
     def sleep(self, turn: Turn, deadline: float, seconds: float) -> None:
-        """Sleep while another process holds the file. A writer lets readers go first, as they may share it."""
+        """Sleep while another process holds the file. A writer lets waiting readers go first, as they may share it."""
         with self._changed:
             makes_way = turn.write and any(not waiting.write for waiting in self._queue)
         if makes_way:
@@ -75,6 +75,7 @@ class Turns:
                 self._changed.notify_all()
 
     def must_leave(self, turn: Turn) -> bool:
+        """Return True if this question jumped the queue, has had its time, and now keeps the queue waiting."""
         with self._changed:
             return time.monotonic() - turn.since > QUICK and all(holder.passed for holder in self._holders)
 

@@ -1,4 +1,4 @@
-"""Stops a query that is running."""
+"""Runs DuckDB queries so that Ctrl-C or a time limit can interrupt them."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 def interruptible(
     connection: Connection, work: Callable[[], Result], check: Callable[[], None] = lambda: None
 ) -> Result:
-    """DuckDB does not always look for Ctrl-C. So it works in another thread, while this one waits and can stop it.
+    """Run `work` in another thread and return its result, so that Ctrl-C here can always interrupt its query.
 
     `check` is called now and then, and stops the work by raising.
     """

@@ -1,4 +1,4 @@
-"""How much of the machine, and of time, an operation may use."""
+"""Defines the limits on the threads, memory and time that an operation may use."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -12,11 +12,11 @@ class Resources:
     threads: int | None = None
     memory_limit: str | None = None
     time_limit: float | None = None
-    """Seconds, for each question."""
+    """Each question may run for at most this many seconds. None means no limit."""
     given_up: Callable[[], bool] = bool
-    """Whether nobody waits for the answer any more."""
+    """A function that returns True once nobody is waiting for the answer, as when an HTTP client has left."""
     served: bool = False
-    """Whether the process is the service, in which every DuckDB instance is rrsql's."""
+    """True if this process is the HTTP service, where rrsql may change the settings of any DuckDB instance."""
 
     @staticmethod
     def of(asked: Mapping[str, Any]) -> "Resources":
@@ -24,12 +24,12 @@ class Resources:
         return Resources(asked["threads"], asked["memory_limit"])
 
     def narrowed(self, time_limit: float | None, memory_limit: str | None) -> "Resources":
-        """A question may ask for less time than the service allows, and not for more."""
+        """Return these limits with a question's own applied. Its time limit can only lower the current one."""
         least = min(filter(None, [self.time_limit, time_limit]), default=None)
         return replace(self, time_limit=least, memory_limit=memory_limit or self.memory_limit)
 
     def apply(self, connection: Connection) -> None:
-        """These settings hold for a whole DuckDB instance, so they are only for one that rrsql has to itself."""
+        """Set the thread and memory limits. They affect the whole DuckDB instance, so it must not be shared."""
         if self.threads:
             connection.execute("SET threads = ?", [int(self.threads)])
         if self.memory_limit:

@@ -1,4 +1,4 @@
-"""One operation's use of a DuckDB connection."""
+"""Runs rrsql's SQL on a DuckDB connection, with helpers for transactions and for translating errors."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -16,29 +16,29 @@ Relation = duckdb.DuckDBPyRelation
 
 
 def quieten(connection: Connection) -> None:
-    """Where DuckDB takes Python to be interactive, it draws a progress bar on standard output."""
+    """Turn off the progress bar that DuckDB draws on standard output when Python seems interactive."""
     with suppress(duckdb.InvalidInputException):  # The configuration may be locked.
         connection.execute("SET enable_progress_bar = false")
 
 
 def pin_settings(connection: Connection) -> None:
-    """For rrsql's own cursor on another's instance. The SQL is proof against all other settings."""
+    """Reset, for this cursor only, the two settings by which a shared DuckDB instance could break rrsql's SQL."""
     with suppress(duckdb.InvalidInputException):
         connection.execute("SET SESSION errors_as_json = false; SET SESSION preserve_identifier_case = 'preserve_case'")
 
 
 class Session:
-    """Runs rrsql's own SQL, in which `{{rrsql.x}}` is in this database, whatever its file is called."""
+    """Runs rrsql's SQL templates on a connection, with `{{rrsql.x}}` resolved in `catalog` or the current one."""
 
     def __init__(self, connection: Connection, catalog: str | None = None) -> None:
         self.connection = connection
         self.catalog: str = catalog or connection.execute("SELECT current_database()").fetchall()[0][0]
         self.revision: str | None = None
-        """Of the schema. It is None where nothing was ever mined."""
+        """The revision of the database's rrsql schema, or None if nothing was ever mined there."""
         self.must_leave: Callable[[], bool] = bool
-        """Whether a question that went past the queue now keeps it waiting."""
+        """A function that returns True when this question jumped the queue and now keeps others waiting."""
         self.has_own_instance = False
-        """Whether the operation's resources hold for it."""
+        """True if no other connection shares this DuckDB instance, so the thread and memory limits were applied."""
 
     def rows(self, sql: str, **values: object) -> list[tuple[Any, ...]]:
         return self.connection.execute(*self.prepared(sql, values)).fetchall()
@@ -52,7 +52,7 @@ class Session:
         self.rows(sql, **row)
 
     def insert_all(self, table: str, rows: Any, /, **shared: object) -> None:
-        """Insert an Arrow table, with the `shared` values on every row."""
+        """Insert an Arrow table into one of rrsql's tables, adding the `shared` values to every row."""
         # DuckDB gives each batch to one thread, and writes whole row groups as they come.
         batches = type(rows).from_batches(rows.to_batches(122_880), rows.schema)
         with registered(self.connection, batches) as view:
@@ -60,7 +60,7 @@ class Session:
             self.rows(compose("INSERT INTO {{table}} BY NAME SELECT {{row}} FROM {{rows}}", **parts), **shared)
 
     def prepared(self, sql: str, values: Mapping[str, object]) -> tuple[str, dict[str, object]]:
-        """The text to run, and those of the values that it uses: DuckDB refuses any others."""
+        """Return a template's final SQL and only the parameters that it uses, since DuckDB refuses any others."""
         used = {name: values[name] for name in re.findall(r"\$([a-z]\w*)", placed(sql, str))}
         return placed(sql, lambda name: quote(self.catalog, "rrsql", name)), used
 
@@ -71,7 +71,7 @@ def _named(values: Mapping[str, object]) -> list[str]:
 
 @contextmanager
 def registered(connection: Connection, rows: object) -> Iterator[str]:
-    """The name under which SQL can read an Arrow table, for the length of the block."""
+    """Register an Arrow table as a temporary view during the block, and yield the view's name."""
     name = temporary_name()
     connection.register(name, rows)
     try:
@@ -96,7 +96,7 @@ def transaction(connection: Connection, mode: str = "") -> Iterator[None]:
 
 @contextmanager
 def translated(doing: str, kind: type[Error] = DatabaseError) -> Iterator[None]:
-    """Turn a failure of DuckDB or of the system into an rrsql error that says what was being done."""
+    """Turn a DuckDB or operating-system error in the block into an rrsql error that says what was being done."""
     try:
         yield
     except duckdb.InterruptException:
@@ -110,6 +110,6 @@ def translated(doing: str, kind: type[Error] = DatabaseError) -> Iterator[None]:
 
 
 def cause(error: BaseException) -> str:
-    """What went wrong, without the SQL that DuckDB quotes."""
+    """Return an error's message on one line, without the SQL or the stack trace that DuckDB adds."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(re.split(r"\n\s*(?:LINE \d+:|Stack Trace:)", text)[0].split())

@@ -1,4 +1,4 @@
-"""The one way in which SQL is put together: each `{{hole}}` in a template is filled, by its name.
+"""Builds rrsql's SQL from templates, by filling each `{{hole}}` according to its name.
 
 `{{rrsql.x}}` is the table, view or macro x of rrsql's schema, which is spelled to suit the place where the SQL runs.
 Any other hole takes the part that the caller gives, or else the file of its name in sql/parts/.
@@ -13,33 +13,33 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[2]
 
 FILES = _PACKAGE / "_files" if (_PACKAGE / "_files").is_dir() else _PACKAGE.parent
-"""Where sql/ and migrations/ are. A wheel carries them inside the package. A checkout has them beside it."""
+"""This folder holds sql/ and migrations/. It is inside the package in a wheel, and its parent in a checkout."""
 
 _HOLE = re.compile(r"\{\{(rrsql\.)?(\w+)\}\}")
 
 
 def quote(*names: str) -> str:
-    """An identifier, with its qualifiers."""
+    """Return the names as one quoted SQL identifier, such as "schema"."table"."""
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
 def own(name: str) -> str:
-    """The hole for an object of rrsql's schema."""
+    """Return the template hole, `{{rrsql.name}}`, that stands for a table, view or macro of rrsql's schema."""
     return "{{rrsql." + name + "}}"
 
 
 def script(name: str, /, **parts: str) -> str:
-    """sql/NAME.sql, composed."""
+    """Return the SQL of the file sql/NAME.sql with its parts filled in, as `compose` does."""
     return compose(_template(name), **parts)
 
 
 def compose(template: str, /, **parts: str) -> str:
-    """Fills in the parts. The schema's objects are left for `placed`."""
+    """Fill a template's holes from `parts` or from sql/parts/. The `{{rrsql.x}}` holes are left for `placed`."""
     return _fill(template, lambda name: parts[name] if name in parts else script(f"parts/{name}", **parts), own)
 
 
 def placed(sql: str, spell: Callable[[str], str]) -> str:
-    """Fills in the schema's objects, which is the last step."""
+    """Return the final SQL, in which each `{{rrsql.x}}` hole is replaced by `spell("x")`."""
     return _fill(sql, lambda name: placed(script(f"parts/{name}"), spell), spell)
 
 
@@ -49,13 +49,13 @@ def _fill(template: str, part: Callable[[str], str], spell: Callable[[str], str]
 
 @cache
 def _template(name: str) -> str:
-    """The file without its comment lines."""
+    """Return the text of the file sql/NAME.sql without its comment lines."""
     lines = (FILES / "sql" / f"{name}.sql").read_text(encoding="utf-8").splitlines(keepends=True)
     return "".join(line for line in lines if not line.lstrip().startswith("--"))
 
 
 def definitions() -> list[str]:
-    """The statements that create the views and macros in the current schema.
+    """Return the SQL statements that create rrsql's views and macros in the current schema.
 
     In a file named rrsql.duckdb, `rrsql.x` is ambiguous, and any file may be given that name later. So a view
     names its tables bare, which finds them in its own schema. A macro is resolved where it is called, so it

@@ -1,4 +1,4 @@
-"""What a user's own SQL would do, found out without running it."""
+"""Finds out, without running it, whether a user's SQL would write anything or read files."""
 
 import re
 from itertools import pairwise
@@ -16,9 +16,9 @@ _READS_FILES = re.compile(r"(?i)READ_\w+|PARQUET_\w+|GLOB|SNIFF_CSV|(?!SEQ_|ARRO
 
 
 def only_reads(connection: Connection, sql: str, parameters: object = None, *, explained: bool = False) -> bool:
-    """Whether it is one query, or an EXPLAIN, that does nothing which a read-only transaction would let through.
+    """Return True if the SQL is one query or EXPLAIN with no side effects.
 
-    That is a COPY, or a function that acts on the whole instance and may write its logs.
+    A read-only transaction is not enough: it allows COPY, and functions that act on the whole instance.
     """
     statements = connection.extract_statements(sql)
     kind = statements[0].type.name if len(statements) == 1 else None
@@ -34,7 +34,7 @@ def only_reads(connection: Connection, sql: str, parameters: object = None, *, e
 
 
 def may_read_files(connection: Connection, table: str) -> bool:
-    """One that cannot be planned may be missing a file."""
+    """Return True if querying the table or view reads files, or cannot be planned, as when a file is missing."""
     try:
         with connection.cursor() as cursor:
             if [statement.type.name for statement in cursor.extract_statements(f"FROM {table}")] != ["SELECT"]:
@@ -50,7 +50,7 @@ def _plan(connection: Connection, query: str, parameters: object) -> str:
 
 
 def _tokens(sql: str) -> list[tuple[int, str]]:
-    """Each with its place in the bytes, and without the comments."""
+    """Return the SQL's tokens in lower case, each with its byte offset. Comments are left out."""
     text, found = sql.encode(), duckdb.tokenize(sql)
     spans = zip(pairwise([*(start for start, _ in found), len(text)]), found, strict=True)
     return [
@@ -61,7 +61,7 @@ def _tokens(sql: str) -> list[tuple[int, str]]:
 
 
 def _after_explain(sql: str) -> str:
-    """What follows EXPLAIN and its options."""
+    """Return the statement that follows the word EXPLAIN and its options."""
     tokens = [token for token in _tokens(sql) if token[1] != ";"]
     words, at = [word for _, word in tokens], 1
     while words[at] in ("analyze", "analyse", "verbose"):

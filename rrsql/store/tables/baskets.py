@@ -1,4 +1,4 @@
-"""The copy of the baskets that a model keeps when they came from a file, a frame or a list."""
+"""Stores a model's copy of the baskets from a file, data frame or list, and the history of its loads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,9 +21,9 @@ class Origin:
 
     path: str
     stamp: str | None
-    """Of what a file held then."""
+    """A text that identifies the file's contents when it was copied. A folder or pattern has None."""
     baskets: Baskets | None = None
-    """Where they were read apart from any others."""
+    """The baskets that came from this file, if it was read separately from the other files."""
 
 
 def insert(
@@ -65,7 +65,7 @@ def insert(
 
 
 def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> None:
-    """Each is a row beside that of its load, which alone counts as appended."""
+    """Record each new or changed file that baskets came from, in a row of `_loads` that is not an append."""
     known = stamps(session, model)
     rows = [
         {
@@ -85,37 +85,38 @@ def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> Non
 
 
 def stamps(session: Session, model: str) -> dict[str, str | None]:
-    """Of each origin, by its path, as it was when it was last loaded."""
+    """Return, by path, the stamp that each of the model's source files had when it was last loaded."""
     latest = """SELECT path COLLATE C, arg_max(stamp, loaded_at) FROM {{rrsql._loads}}
         WHERE model = {{the_model}} AND path IS NOT NULL GROUP BY 1 ORDER BY 1 ASC"""
     return dict(session.rows(latest, model=model))
 
 
 def stamp(session: Session, model: str) -> str:
-    """Of the copy, which only changes by an append."""
+    """Return a stamp of the model's stored baskets, which changes only when baskets are appended."""
     appends = "SELECT count(*), sum(baskets) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND appended"
     return stamp_of(session.rows(appends, model=model))
 
 
 def last_unstamped_load(session: Session, model: str) -> datetime | None:
-    """Version 0.1 noted no origins."""
+    """Return the time of the model's last load by version 0.1, which recorded no file stamps, or None."""
     last = "SELECT max(loaded_at) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND members IS NULL"
     moment: datetime | None = session.rows(last, model=model)[0][0]
     return moment
 
 
 def appended(session: Session) -> dict[str, int]:
-    """The number of appended baskets in each model that has any."""
+    """Return the number of appended baskets, by model, for the models that have any."""
     totals = "SELECT model COLLATE C, sum(baskets) FROM {{rrsql._loads}} WHERE appended GROUP BY 1"
     return dict(session.rows(totals) if session.revision else [])
 
 
 def items(session: Session, model: str) -> list[str]:
-    """Every item of the model, whether or not it has been mined yet."""
+    """Return every item in the model's stored baskets, including baskets that have not been mined yet."""
     return [item for (item,) in session.rows(script("queries/stored_items"), model=model)]
 
 
 def has_key(session: Session, model: str, baskets: Baskets, key: str | None) -> bool:
+    """Return True if these baskets were appended with this idempotency key. Refuse a key used for others."""
     used = "SELECT digest FROM {{rrsql._loads}} WHERE model = {{the_model}} AND idempotency_key COLLATE C = $key"
     earlier = session.rows(used, model=model, key=key)
     if any(digest != baskets.digest for (digest,) in earlier):
@@ -124,13 +125,13 @@ def has_key(session: Session, model: str, baskets: Baskets, key: str | None) -> 
 
 
 def digests(session: Session, model: str) -> set[str]:
-    """Of all that was loaded."""
+    """Return the content hash of every load and file of baskets that the model has stored."""
     loads = "SELECT digest FROM {{rrsql._loads}} WHERE model = {{the_model}}"
     return {digest for (digest,) in session.rows(loads, model=model)}
 
 
 def joining(session: Session, model: str, baskets: Baskets) -> int:
-    """How many of these have an id that the model has."""
+    """Return how many of the new baskets have an id that the model's stored baskets already have."""
     if baskets.keys is None:
         return 0
     with registered(session.connection, pa.table({"key": baskets.keys})) as view:
@@ -140,7 +141,7 @@ def joining(session: Session, model: str, baskets: Baskets) -> int:
 
 
 def repeated_start(session: Session, model: str, baskets: Baskets) -> tuple[int, str | None]:
-    """How many of the first baskets are those of a file that was loaded, and its path if that is known."""
+    """Return how many of the first baskets repeat a whole file loaded earlier, and that file's path if known."""
     files = """SELECT baskets, members, digest, path FROM {{rrsql._loads}}
         WHERE model = {{the_model}} AND baskets BETWEEN 1 AND $size
             AND (path IS NOT NULL OR NOT appended OR (members IS NULL AND baskets > 1 AND idempotency_key IS NULL))

@@ -1,4 +1,4 @@
-"""Which of a model's items fall under which categories."""
+"""Stores which of a model's items belong to which categories."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def replace(session: Session, model: str, under: Under) -> None:
 
 
 def by_rank(under: Under, frequent: list[str]) -> Any:
-    """For each frequent item, the ranks of the frequent categories that it falls under."""
+    """Return an Arrow list that gives, for each frequent item, the ranks of its frequent categories."""
     ranks = {name: rank for rank, name in enumerate(frequent)}
     above: list[list[int]] = [[] for _ in frequent]
     for item, category in sorted(under):

@@ -1,4 +1,4 @@
-"""The refreshes that failed while the database could not be written, and so are not yet among its runs."""
+"""Adds to the run history the refreshes that failed while the database could not be written."""
 
 import json
 from collections.abc import Iterable
@@ -15,12 +15,12 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
 def failure(model: str | None, started_at: datetime, seconds: float, error: str) -> dict[str, Any]:
-    """Return the record of a failed refresh. None stands for every model, where their names could not be read."""
+    """Return the record of a failed refresh. A `model` of None means all models, whose names were unreadable."""
     return {"model": model, "started_at": started_at.isoformat(), "seconds": seconds, "error": error}
 
 
 def as_parameter(failures: Iterable[Any]) -> str:
-    """Return the records as `$failures` of `sql/parts/pending_failures.sql`, without any that are damaged."""
+    """Return failure records as the JSON that `sql/parts/pending_failures.sql` takes, skipping damaged ones."""
     rows = []
     for one in failures:
         with suppress(ValueError, TypeError, KeyError, AttributeError):
@@ -31,7 +31,7 @@ def as_parameter(failures: Iterable[Any]) -> str:
 
 
 def record(session: Session, failures: list[Any]) -> None:
-    """Add the failures to the runs. Each is added once only, as a crash may leave the record of a stored one."""
+    """Store each failure as a failed run, unless it is there already. A crash can leave its file behind."""
     if failures and session.revision:
         values = {"failures": as_parameter(failures), "last": models.last_run(session), "version": version("rrsql")}
         session.rows(script("queries/record_failures"), **values)

@@ -1,4 +1,4 @@
-"""Writes a mined lattice into its tables, and completes those that an earlier version wrote."""
+"""Stores a run's lattice (closed sets, generators, rules), and fills in what an earlier version left out."""
 
 import logging
 from functools import partial
@@ -41,7 +41,7 @@ def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Min
 
 
 def add_productive_rules(session: Session) -> None:
-    """To each run that has none, from its lattice."""
+    """Compute and store the productive rules of each run that an earlier version stored without them."""
     lacking = "SELECT run, model FROM {{rrsql._lattices}} WHERE productive_min_count IS NULL ORDER BY run ASC"
     for run, model in session.rows(lacking):
         from rrsql.mining.productive import find_productive
@@ -58,7 +58,7 @@ def add_productive_rules(session: Session) -> None:
 
 
 def add_findings(session: Session) -> None:
-    """Give each run of an earlier release its possible findings. The size test has to wait for the baskets."""
+    """Compute and store the findings of each run that lacks them. The size test waits for a refresh."""
     lacking = """SELECT run, baskets, names, absences, above FROM {{rrsql._lattices}}
         WHERE size_test_applies IS NULL AND run NOT IN (SELECT DISTINCT run FROM {{rrsql._findings}})"""
     for run, baskets, names, absences, above in session.rows(lacking):
@@ -80,7 +80,7 @@ def _insert_relation(session: Session, run: int, relation: str, columns: "Column
 
 
 def _read_relation(session: Session, run: int, relation: str, names: str) -> "Columns":
-    """NULL becomes -1."""
+    """Read columns of a run's lattice table back into the miner's arrays. NULL becomes -1."""
     from rrsql.mining.sets import Sets, starts_of
 
     def numbers(column: Any) -> "Array":

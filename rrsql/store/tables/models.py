@@ -1,4 +1,4 @@
-"""The stored definition of each model."""
+"""Reads, saves and deletes the stored models: their definitions, current runs and run history."""
 
 import uuid
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ LATTICE_TABLES = (
 
 @dataclass(frozen=True)
 class Definition:
-    """What a model mines, and how."""
+    """A model's settings: its name, its source and how to read that, its support and its limits."""
 
     name: str
     source: str
@@ -33,21 +33,23 @@ class Definition:
     keep_runs: int
     id: uuid.UUID
     max_drop: Fraction | None = None
-    """A refresh fails if the source has fallen by more than this share."""
+    """A refresh fails if the source has shrunk by more than this share since the last run."""
 
 
 @dataclass(frozen=True)
 class Stored:
+    """A model's definition, together with its current run and the last check of its source."""
+
     definition: Definition
     run: int
     fingerprint: str
     checked_at: datetime
     stamp: str | None
-    """Of the source, when it was checked."""
+    """The source's stamp when it was last checked, by which a refresh can tell that nothing has changed."""
     min_count: int
     baskets: int
     predates_size_test: bool = False
-    """It is true for a run that an earlier release stored, which has no bundles either."""
+    """True if an earlier release stored the run, so that it has neither the basket-size test nor bundles."""
 
 
 def names(session: Session) -> list[str]:
@@ -57,7 +59,7 @@ def names(session: Session) -> list[str]:
 
 
 def resolve(session: Session, name: str | None) -> str:
-    """The model's name, which may be left out where there is just one."""
+    """Return the model's name after checking that it exists. None means the database's only model."""
     known = names(session)
     if name in known or (name is None and len(known) == 1):
         return name or known[0]
@@ -101,12 +103,12 @@ def get(session: Session, name: str | None) -> Stored:
 
 
 def item_counts(session: Session, run: int) -> Any:
-    """Return an Arrow table with each `item` of a run, frequent or not, and its `count`."""
+    """Return an Arrow table with each `item` of a run, frequent or not, and its `count` of baskets."""
     return session.relation("SELECT item, count FROM {{rrsql._items}} WHERE run = $run", run=run).to_arrow_table()
 
 
 def save(session: Session, stored: Stored) -> None:
-    """Write the definition and its current run, and prune the older ones. A schedule stays as it is."""
+    """Store a model's definition and current run, and delete surplus old lattices. Its schedule is unchanged."""
     model = stored.definition
     row = {
         "definition": model.id,
@@ -131,7 +133,7 @@ def save(session: Session, stored: Stored) -> None:
 
 
 def prune(session: Session, name: str, keep: int) -> None:
-    """Delete all but the model's newest `keep` lattices."""
+    """Delete the lattices of all but the model's newest `keep` runs."""
     older = "SELECT run FROM {{rrsql._lattices}} WHERE model = {{the_model}} ORDER BY run DESC OFFSET $keep"
     for (run,) in session.rows(older, model=name, keep=keep):
         delete_lattice(session, run)

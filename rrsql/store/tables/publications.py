@@ -1,4 +1,4 @@
-"""Where each model's rules are published, and how that last went."""
+"""Stores where each model's rules are published, and whether the last attempt to publish them succeeded."""
 
 import json
 from contextlib import suppress
@@ -12,10 +12,10 @@ from rrsql.store.sql.session import Session
 @dataclass(frozen=True)
 class Publication:
     target: str
-    """As it is shown."""
+    """The name of the table or file that the rules are published to, as messages show it."""
     settings: dict[str, Any]
     is_due: bool = True
-    """It is true where the target is known to lack the current run."""
+    """True if the target is known not to have the rules of the model's current run."""
 
 
 def find(session: Session, model: str) -> Publication | None:
@@ -30,7 +30,7 @@ def forget(session: Session, model: str) -> None:
 
 
 def save(session: Session, model: str, publication: Publication, run: int) -> None:
-    """The run has reached the target."""
+    """Record that this run was published to the target, and clear any earlier failure."""
     row = {"target": publication.target, "settings": json.dumps(publication.settings), "run": run}
     update = """UPDATE {{rrsql._publications}}
         SET target = $target, settings = $settings, run = $run, outdated = NULL,
@@ -41,18 +41,18 @@ def save(session: Session, model: str, publication: Publication, run: int) -> No
 
 
 def save_settings(session: Session, model: str, publication: Publication) -> None:
-    """Store the settings, and leave what is known of the target as it is."""
+    """Store a publication's settings, without changing which run was published or its failures."""
     update = "UPDATE {{rrsql._publications}} SET settings = $settings WHERE model = {{the_model}}"
     session.rows(update, model=model, settings=json.dumps(publication.settings))
 
 
 def as_record(model: str, publication: Publication, run: int) -> dict[str, Any]:
-    """Return the arguments of `save` in a form that can wait beside the database."""
+    """Return the arguments of `save` as a dict, to keep in a side file until the database can be written."""
     return {"model": model, "target": publication.target, "settings": publication.settings, "run": run}
 
 
 def save_records(session: Session, records: list[Any]) -> None:
-    """Store each publishing that `as_record` describes, unless its model has been dropped."""
+    """Store the publications that waited in side files, except those of models that have been dropped."""
     for one in records if session.revision else ():
         with suppress(KeyError, TypeError):
             if session.rows("SELECT 1 FROM {{rrsql._models}} WHERE name = {{the_model}}", model=one["model"]):
@@ -60,7 +60,7 @@ def save_records(session: Session, records: list[Any]) -> None:
 
 
 def outdate(session: Session, model: str) -> None:
-    """Note that the target's rows differ from the current run's, so that the next refresh sends them again."""
+    """Mark the model's published rows as out of date, so that the next refresh publishes them again."""
     session.rows("UPDATE {{rrsql._publications}} SET outdated = true WHERE model = {{the_model}}", model=model)
 
 

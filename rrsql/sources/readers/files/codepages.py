@@ -1,4 +1,4 @@
-"""Which Windows code page makes words of some bytes.
+"""Guesses the legacy encoding (code page) of text that is not UTF-8, such as windows-1252 or gb18030.
 
 Each page is first held to the spelling of its languages, which a few words are enough to test. chardet's statistics
 need more text than most lists of items have, so they only order the pages that pass.
@@ -22,10 +22,10 @@ _SELDOM_WESTERN = re.compile(
     r"|œ[^ui]|ñ\b|^[^\0-\x7f]{2,}$|ð[^\Waeiuáéíóúýæörjv]|\bð"
     r"|û[^\Wtrlcm]|ûri|î[^\Wtnlcm]|[^\Waeiou][ïë]|ò[aeiu]|[aeouâêôý][òì]|ê[^\Wtclmnpvsqgr]|[þð].*[çü]|[çü].*[þðý]"
 )
-"""Where other alphabets have their consonants, and their signs for tone."""
+"""This matches spellings that are rare in Western languages, but common when other code pages are misread."""
 
 _SHARED_WITH_OTHERS = re.compile("[ýþðõûãšžî]")
-"""Western letters whose bytes are common letters elsewhere, in much the same places."""
+"""This matches Western letters whose bytes are common letters of other code pages, in similar positions."""
 
 
 def _latin(letters: str, never: str = "(?!)") -> str:
@@ -49,7 +49,7 @@ _LANGUAGES = {
     "windows-1256": [r"(?!.*ة.)[\u0621-\u0652پچژگکی]+"],
     "cp874": [r"(?![\u0e30-\u0e3a\u0e47-\u0e4e])[a-z\u0e01-\u0e4e]+"],
 }
-"""The words of each language of a page, in lower case."""
+"""For each code page, these patterns match the lower-case words of each language that uses it."""
 
 _WESTERN_WORDS = [_latin("àáâãäåæçèéêëíîïñóôõöøùúûüßœ")]
 _OLDER = {
@@ -59,7 +59,7 @@ _OLDER = {
     "cp866": _LANGUAGES["windows-1251"],
     "koi8-r": _LANGUAGES["windows-1251"],
 }
-"""Of DOS, the Mac and Unix. They are offered, but never cast doubt on a Windows page."""
+"""These DOS, Mac and Unix code pages may be suggested, but never cast doubt on a Windows code page."""
 _LANGUAGES |= _OLDER
 
 _COMMON = {
@@ -68,7 +68,7 @@ _COMMON = {
     "cp932": rb"[\x81-\x83\x88-\x98].",
     "cp950": rb"[\xa1\xa2\xa4-\xc6].",
 }
-"""The pairs of bytes that make the everyday characters of the pages that take two."""
+"""For each double-byte code page, this pattern matches the bytes of its everyday characters."""
 
 DOUBLE_BYTE = tuple(_COMMON)
 
@@ -119,7 +119,7 @@ _EVERYDAY_CHINESE = (
     "纳奶耐南男难脑呢内嫩能泥你年念娘鸟尿您柠宁牛浓农暖女欧藕怕拍排牌派盘旁跑泡培配盆朋批啤皮片漂票拼品苹平瓶评破葡普"
     "期七漆其奇齐起企器气汽千铅签钱前浅墙强桥巧切茄且亲芹青轻清情请秋球求区曲取去全泉确却裙群然染让热人"
 )
-"""Of the 2,350 characters whose bytes are Korean syllables too, those that shops and daily speech use most."""
+"""These are the commonest of the 2,350 Chinese characters whose bytes are also Korean syllables."""
 
 
 def decodes(data: bytes, page: str) -> bool:
@@ -139,7 +139,7 @@ def example(sample: bytes, page: str) -> str:
 
 
 def ranked(sample: bytes) -> tuple[list[str], bool]:
-    """The pages in which the sample is valid, from the likeliest down, and whether the first can be taken unasked."""
+    """Return the code pages that can decode the sample, likeliest first, and True if the first is safe to assume."""
     flaws = {page: _flaws(sample, page) for page in (WESTERN, *_LANGUAGES, *_COMMON) if decodes(sample, page)}
     texts = {page: sample.decode(page) for page in flaws}
     rivals = [page for page in flaws if flaws[page] <= 0.2 and texts[page] != texts.get(WESTERN) and page not in _OLDER]
@@ -180,7 +180,7 @@ def _words(text: str) -> list[str]:
 
 
 def _flaws(sample: bytes, page: str) -> float:
-    """The share of the words, or of the characters, that the page's languages would not have."""
+    """Return the share of the sample's words or characters that are implausible when decoded in this code page."""
     if page in _COMMON:
         pairs = re.findall(rb"[\x80-\xff].?", sample, re.DOTALL)
         # An accent in a Latin word makes a pair with the next letter.
@@ -198,7 +198,7 @@ def _flaws(sample: bytes, page: str) -> float:
 
 
 def _rather_korean(korean: str, chinese: str) -> bool:
-    """Each language, read as the other, gives any of 2,350 characters alike. Chinese must beat that, and Korean."""
+    """Given the same bytes decoded both ways, return True unless Chinese is likelier than Korean and than chance."""
     pairs = {(ord(one) - 0xAC00, other) for one, other in zip(korean, chinese, strict=False) if "가" <= one <= "힣"}
     share = len(_EVERYDAY_CHINESE) / 2350
     # Both are odds against chance. Chinese stays among these characters little over half of the time.

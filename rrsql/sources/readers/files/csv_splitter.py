@@ -1,4 +1,4 @@
-"""Cuts text into lines of cells. Arrow does the plain ones, and Python the few whose quotes hold a delimiter."""
+"""Splits CSV text into rows of cells. Arrow does the plain lines, and Python the few with difficult quoting."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _QUOTED = r'"(?:[^"]++|"")*+"'
 
 
 class _Records:
-    """The grammar of a line with quotes, which may go on over several. Spaces around a quoted cell are padding."""
+    """Regular expressions that parse a CSV record with quoted cells, which may span lines or be space-padded."""
 
     def __init__(self, delimiter: str) -> None:
         if delimiter == SPACE:
@@ -79,7 +79,7 @@ def _cells(block: str, delimiter: str) -> Any:
 
 
 def _unquoted(batch: Lines, lines: Any, block: str, records: _Records, label: str) -> tuple[Lines, int, str]:
-    """Also gives the line, and the text, of a last record whose quote is still open."""
+    """Parse a batch's quoted cells. Return it, and the line and text of a last record whose quote is still open."""
     widest = int(batch.lengths.argmax())
     if '"' not in lines[widest].as_py():
         check_columns(int(batch.lengths[widest]), f"{label}, {batch.where(widest)},")

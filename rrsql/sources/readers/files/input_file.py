@@ -1,4 +1,4 @@
-"""A file that can be read from its start as often as judging needs, whether it is on disk, gzipped or piped."""
+"""Opens an input file so that it can be read many times, whether it is on disk, gzipped or piped."""
 
 import gzip
 import re
@@ -24,11 +24,11 @@ def without_gz(name: str) -> str:
 
 
 class File:
-    """What comes through a pipe is kept in a temporary file, which `resources` removes."""
+    """An input file that can be read repeatedly. Piped data is saved in a temporary file, which `resources` removes."""
 
     def __init__(self, label: str, path: str, resources: ExitStack, members: Sequence[Path] = ()) -> None:
         self.members = members
-        """If it is a folder, the files in it that hold data."""
+        """If the path is a folder, these are the data files in it."""
         self.label, self.path, self._resources = label, Path(path), resources
         self.suffix = Path(without_gz(self.path.name)).suffix.lower()
         if label == STANDARD_INPUT:
@@ -43,7 +43,7 @@ class File:
 
     @cached_property
     def unzipped(self) -> Path:
-        """For the formats that are not read from start to end."""
+        """Return the file's path, or that of a decompressed copy, for formats that need random access."""
         if not self._is_gzip:
             return self.path
         with self._temporary() as copy:

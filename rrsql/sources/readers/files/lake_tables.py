@@ -1,4 +1,4 @@
-"""Recognises the folders of Delta, Iceberg and Hudi tables. They keep the files of old versions, with deleted rows."""
+"""Recognises Delta, Iceberg and Hudi folders, whose files include deleted rows and so must not be read directly."""
 
 import os
 import posixpath
@@ -11,13 +11,13 @@ from rrsql.errors import SourceError
 DELTA_LOG = "_delta_log"
 
 Children = Callable[[str], Iterable[str]]
-"""Gives the names in a folder, and none if there is no such folder."""
+"""A function of this type returns the names in a folder, or nothing if the folder does not exist."""
 
 _SIGNS = {"Delta": (DELTA_LOG, ""), "Iceberg": ("metadata", r"\d.*\.metadata\.json"), "Hudi": (".hoodie", "")}
-"""For each format, the subfolder that marks it, and what a name in that has."""
+"""Each table format is recognised by this subfolder, if a name in it matches the pattern."""
 
 _INSIDE_A_TABLE = re.compile(r".*=.*|data|\w\w|[01]{4,8}")
-"""The names of a table's subfolders: partitions, Iceberg's data, and the prefixes that spread files over a store."""
+"""This matches the names of a lake table's subfolders: partitions, Iceberg's `data`, and hash prefixes."""
 
 _DATA_ENDINGS = ("", ".parquet", ".orc", ".avro")
 
@@ -29,7 +29,7 @@ def local_children(folder: str) -> list[str]:
 
 
 def format_of(folder: str, children: Children) -> str | None:
-    """Return the name of the table format whose root this folder is, if any."""
+    """Return "Delta", "Iceberg" or "Hudi" if the folder is the root of such a table, and otherwise None."""
     for name, (subfolder, sign) in _SIGNS.items():
         if any(re.search(sign, child) for child in children(f"{folder.rstrip('/')}/{subfolder}")):
             return name
@@ -37,7 +37,7 @@ def format_of(folder: str, children: Children) -> str | None:
 
 
 def refuse_tables(label: str, files: Iterable[str], children: Children, root: str | None = None) -> None:
-    """Refuse to read these files as they lie, if they or the folder `root` belong to a table of such a format."""
+    """Raise SourceError if the files, or the folder `root`, belong to a Delta, Iceberg or Hudi table."""
     left = {posixpath.dirname(file) for file in files if posixpath.splitext(file)[1].lower() in _DATA_ENDINGS}
     folders = set[str]()
     while left:

@@ -1,4 +1,4 @@
-"""Which files a path, a folder or a pattern stands for, and whether they have changed."""
+"""Lists the files that a path, folder or glob pattern stands for, and tells whether they have changed."""
 
 import glob
 import hashlib
@@ -19,7 +19,7 @@ from rrsql.store.tables.baskets import Origin
 from rrsql.system import stamps, working_folder
 
 HASHED = 50_000_000
-"""Bytes. Larger files count as changed whenever their times have."""
+"""Files of up to this many bytes are compared by content. Larger files count as changed when their times do."""
 
 NO_DATA = re.compile(
     r"(?i)[._].*|~\$.*|.*(~|_\$folder\$|\.(tmp|temp|part|partial|filepart|crdownload))|thumbs\.db|desktop\.ini"
@@ -27,14 +27,14 @@ NO_DATA = re.compile(
 
 
 def is_stream(label: str) -> bool:
-    """It gives something new each time that it is read."""
+    """Return True if the path is standard input, a pipe or a device, and so cannot be read twice."""
     path = working_folder.absolute(label)
     named = label in (STANDARD_INPUT, "/dev/stdin") or re.fullmatch(r"/(dev|proc/\w+)/fd/\d+", label)
     return bool(named) or (_exists(path) and not (path.is_file() or path.is_dir()))
 
 
 def names_files(text: str, *, followed: bool) -> bool:
-    """A folder counts only if it is followed or its name is written as a path, so that it does not hide a table."""
+    """Return True if a source names files, not a table. A folder must be `followed` or be written as a path."""
     path = working_folder.absolute(text)
     if _exists(path):
         return followed or os.sep in text or text.lower().endswith(".parquet") or not path.is_dir()
@@ -44,18 +44,18 @@ def names_files(text: str, *, followed: bool) -> bool:
 
 
 def _exists(path: Path | str) -> bool:
-    """Unlike Path's method, this gives False for text that is too long or odd to be a path."""
+    """Return True if the path exists. Unlike `Path.exists`, return False for text that is too long to be a path."""
     return os.path.exists(path)  # noqa: PTH110
 
 
 @dataclass(frozen=True)
 class Place:
     label: str
-    """As it was given."""
+    """The path, folder or glob pattern as the user wrote it."""
     folder: str
-    """Where a relative one starts."""
+    """The folder from which a relative path or pattern starts."""
     database: Path | None = None
-    """It may lie among the files, with its own beside it."""
+    """The path of rrsql's database, so that it and its side files are never read as data."""
     timeouts: Timeouts = Timeouts(lock=0, silence=0)  # noqa: RUF009 (it is frozen)
 
     @property
@@ -66,7 +66,7 @@ class Place:
 
     @property
     def name(self) -> str:
-        """For a model. Of a pattern it is the last part that has any fixed text."""
+        """Return the default model name: the file's stem, or a pattern's last part that has fixed text."""
         if self.label == STANDARD_INPUT:
             return "stdin"
         stems = (Path(without_gz(part)).stem for part in reversed(Path(os.path.normpath(self.absolute)).parts))
@@ -79,24 +79,24 @@ class Place:
 
     @cached_property
     def is_delta(self) -> bool:
-        """Whether it is the folder of a Delta table."""
+        """Return True if the path is the folder of a Delta table."""
         return lake_tables.format_of(self.absolute, lake_tables.local_children) == "Delta"
 
     @property
     def storage_options(self) -> dict[str, str]:
-        """What deltalake needs to reach it."""
+        """Return the options that the deltalake library needs to reach the table. A local table needs none."""
         return {}
 
     def open(self, label: str, path: str, resources: ExitStack) -> File:
-        """Open one of its parts."""
+        """Open one of the files or folders that `parts` lists."""
         return File(label, path, resources, self.files)
 
     def stamp(self) -> str | None:
-        """Return a text that stays the same for as long as its files do, or None if there is no telling."""
+        """Return a text that changes whenever the source's files do, or None if that cannot be known."""
         return stamps.of_files(self.files, wait=True)
 
     def parts(self) -> dict[str, str]:
-        """The path of each, by its label. A folder of Parquet files is one, as is a Delta table."""
+        """Return the path of each part to read, by its label. A Parquet folder or a Delta table is one part."""
         if self.label == STANDARD_INPUT or self.is_delta:
             return {self.label: self.absolute}
         if not self._is_pattern and not Path(self.absolute).is_dir():
@@ -116,7 +116,7 @@ class Place:
 
     @cached_property
     def files(self) -> list[Path]:
-        """Those that hold data. Of a Delta table they are those of its log, which tell its version."""
+        """Return the source's data files. For a Delta table, return its log files, which tell its version."""
         if self.is_delta:
             return sorted(self._within(Path(self.absolute, lake_tables.DELTA_LOG)))
         if not self._is_pattern:
@@ -128,7 +128,7 @@ class Place:
         return sorted({os.path.realpath(file): file for file in reversed(files)}.values())
 
     def would_read(self, file: Path) -> bool:
-        """Whether a file at this path would be among its own, if it were there."""
+        """Return True if a file at this path would be read as part of the source, if it existed."""
         parts = Path(os.path.realpath(self.absolute)).parts
         wanted = os.path.realpath(file)
         if not self._is_pattern:
@@ -153,12 +153,12 @@ class Place:
         return not ours and not NO_DATA.fullmatch(path.name)
 
     def origins(self) -> list[Origin]:
-        """Of each file, and first that of a folder or a pattern."""
+        """Return each file's path and stamp, to store with a copy. A folder or pattern comes first, with no stamp."""
         files = [Origin(str(file), f"{_by_time(file)} {_by_content(file)}") for file in self.files]
         return files if Path(self.absolute).is_file() else [Origin(self.absolute, None), *files]
 
     def unseen(self, stamps: Mapping[str, str | None]) -> list[str]:
-        """Its files that are new or have changed. One that is gone has not, and nor has one that was only touched."""
+        """Return the files that are new or changed since the stamps were taken. Deleting or touching is no change."""
 
         def is_seen(file: Path) -> bool:
             by_time, _, by_content = (stamps.get(str(file)) or "").partition(" ")
@@ -176,7 +176,7 @@ def _by_content(file: Path) -> str:
 
 
 def are_one_table(label: str, paths: Sequence[str], first_bytes: Callable[[str], bytes]) -> bool:
-    """Tell whether a folder's files are Parquet, and so are read as one. Refuse others that differ in their endings."""
+    """Return True if a folder's files are Parquet, to be read as one table. Refuse other mixed file extensions."""
     endings = sorted({Path(without_gz(path)).suffix.lower() for path in paths})
     if ".parquet" in endings or first_bytes(paths[0]).startswith(b"PAR1\x15"):
         return True

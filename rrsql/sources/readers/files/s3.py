@@ -1,4 +1,4 @@
-"""A file, folder or pattern in S3. Its objects are fetched to a temporary folder, and read there as any files are."""
+"""Reads a file, folder or pattern in S3, by downloading its objects to a temporary folder."""
 
 import glob
 import os
@@ -33,7 +33,7 @@ def is_in_s3(source: object) -> bool:
 
 @dataclass(frozen=True)
 class S3Place(Place):
-    """Credentials, the region and any other endpoint come from the environment, as for AWS's own tools."""
+    """A file, folder or pattern in S3. Credentials, region and endpoint come from AWS's environment variables."""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w.-]+", self._path.partition("/")[0]):
@@ -79,7 +79,7 @@ class S3Place(Place):
         return File(label, str(start), resources, list(copies.values()))
 
     def stamp(self) -> str | None:
-        """S3's times are in whole seconds, so the objects of the newest second are told by their ETags as well."""
+        """Return a text that changes whenever the objects do. The newest add their ETags, as S3's times are coarse."""
         found = [self._listed[key] for key in self._objects]
         newest = max((one.mtime_ns for one in found), default=0)
         with self._worker() as worker:
@@ -103,7 +103,7 @@ class S3Place(Place):
 
     @property
     def _root(self) -> str:
-        """The folder or file that is listed: the path, up to its first part with a wildcard."""
+        """Return the S3 folder or file to list: the path up to its first part that has a wildcard."""
         return re.split(r"/[^/]*[*?\[]", self._path)[0]
 
     @cached_property
@@ -128,7 +128,7 @@ class S3Place(Place):
 
     @cached_property
     def _listed(self) -> dict[str, Any]:
-        """Every object at or under the root, by its bucket and key, but for the empty ones that only mark a folder."""
+        """Return the details of every object under the root, by "bucket/key", except empty folder markers."""
         from pyarrow import fs
 
         with self._worker() as worker:
@@ -141,7 +141,7 @@ class S3Place(Place):
 
     @cached_property
     def _objects(self) -> list[str]:
-        """Those that hold data. Of a Delta table they are those of its log."""
+        """Return the keys of the source's data objects. For a Delta table, return the keys of its log."""
         if self._path in self._listed:
             return [self._path]
         if self.is_delta:
@@ -204,7 +204,7 @@ def _endpoint() -> str | None:
 
 
 def _fits(parts: Sequence[str], wanted: Sequence[str]) -> bool:
-    """Tell whether a key fits a pattern or lies under what fits it. A hidden name fits only itself."""
+    """Return True if an S3 key matches a glob pattern or lies under a match. Wildcards skip hidden names."""
     if not wanted:
         return not any(map(NO_DATA.fullmatch, parts))
     if not parts:

@@ -1,4 +1,4 @@
-"""A file's text, a piece at a time."""
+"""Decodes a text file in pieces, so that a large file need not fit in memory."""
 
 import codecs
 import io
@@ -13,21 +13,21 @@ from rrsql.errors import LimitError, SourceError, UsageError
 from rrsql.sources.readers.files.input_file import File
 
 MAX_LINE = 16_000_000
-"""Characters."""
+"""A line with more characters than this is refused."""
 
 
 @dataclass
 class Text:
-    """Each line ends in \\n, however it was written."""
+    """A file's decoded text, which can be read in pieces, blocks or lines. Every line ending becomes \\n."""
 
     file: File
     encoding: str
     skip: int = 0
-    """Lines at the top that `blocks` and `lines` leave out."""
+    """The number of lines at the top of the file that `blocks` and `lines` leave out."""
 
     @cached_property
     def start(self) -> str:
-        """Enough to tell the format by."""
+        """Return up to the first million characters, which is enough to detect the file's format."""
         return next(self.pieces(), "")[:1_000_000]
 
     def pieces(self) -> Iterator[str]:
@@ -51,7 +51,7 @@ class Text:
         yield (held or "").removesuffix("\x1a")
 
     def blocks(self) -> Iterator[tuple[int, str]]:
-        """Whole lines, with the number of the first."""
+        """Yield the text in blocks of whole lines, each with the number of its first line."""
         line, rest = 1, ""
         for piece in chain(self.pieces(), ["\n"]):
             end = piece.rfind("\n") + 1
@@ -67,7 +67,7 @@ class Text:
             line += lines
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each with its number, and trimmed."""
+        """Yield each line's number and its text, without surrounding white space."""
         for first, block in self.blocks():
             yield from enumerate(map(str.strip, block[:-1].split("\n")), first)
 

@@ -1,4 +1,4 @@
-"""What the workbook library keeps to itself: which cells of an xlsx sheet hold errors, and how far the cells reach."""
+"""Scans an xlsx sheet's XML for what the workbook library hides: error cells such as #N/A, and a huge extent."""
 
 import re
 import zipfile
@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from rrsql.errors import LimitError, SourceError
 
 MAX_CELLS = 100_000_000
-"""In the rectangle around a sheet's values, which the library sets aside memory for."""
+"""The rectangle around a sheet's values may have this many cells, as the library allocates memory for all."""
 
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^<>]*(?<!/)>')
 _ROW = re.compile(rb'(?s).* r="[A-Z]+(\d{1,9})"[^<>]*(?<!/)>')
@@ -19,7 +19,7 @@ _FAULTS = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, Val
 
 
 def error_cells(path: Path, sheet: str, label: str) -> dict[int, dict[int, str]]:
-    """By row and column, from 0. Other kinds of workbook are not looked into."""
+    """Return the text of a sheet's error cells, by row and column from 0. Only xlsx workbooks are examined."""
     try:
         if not zipfile.is_zipfile(path):
             return {}
@@ -47,7 +47,7 @@ def _member(book: zipfile.ZipFile, sheet: str) -> str:
 
 
 def _survey(xml: IO[bytes], label: str) -> bool:
-    """Whether any cell is an error."""
+    """Return True if any cell of the sheet is an error. Raise LimitError if the sheet spans too many cells."""
     any_error, columns, rows, rest = False, 26, 0, b""
     while chunk := xml.read(1 << 22):
         text, rest = rest + chunk, chunk[-200:]
@@ -63,7 +63,7 @@ def _survey(xml: IO[bytes], label: str) -> bool:
 
 
 def _errors(xml: IO[bytes]) -> Iterator[tuple[int, int, str]]:
-    """A row or a cell that does not say where it is follows the one before it."""
+    """Yield each error cell's row, column and text. A row or cell with no address follows the previous one."""
     row = -1
     for _, element in ElementTree.iterparse(xml):
         if element.tag.endswith("}row"):
