@@ -1,4 +1,4 @@
-"""Association rules without the redundancy: mine once into DuckDB, then ask for any confidence.
+"""rrsql finds association rules without the redundancy: mine once into DuckDB, then ask for any confidence.
 
 The names below are the public API. The modules inside the package are private.
 """

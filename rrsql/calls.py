@@ -1,4 +1,4 @@
-"""How a message writes an option, or a whole call: in the words of whoever is calling."""
+"""Words the options and calls that messages suggest, as Python or as a command line, to suit whoever is calling."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -11,16 +11,16 @@ from rrsql.options import options_of
 
 class Caller(Protocol):
     def option(self, name: str, value: Any) -> str:
-        """The option with this value, or its bare name if the value is None."""
+        """Return the option as the user would write it with this value, or its bare name if the value is None."""
 
     def call(self, changes: Mapping[str, Any]) -> str:
-        """The call that is running, with these options changed. One that becomes None is left out."""
+        """Return the running call with these options changed. An option that becomes None is left out."""
 
     def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
-        """Write another call, on `model` or else on the same model. The option `db` names another database."""
+        """Return the text of another call, on `model` or the same model. The option `db` names another database."""
 
     def command(self, name: str) -> str:
-        """Write the bare name of a command or method."""
+        """Return the bare name of a command or method, as a message writes it."""
 
 
 def is_given(value: Any) -> bool:
@@ -32,12 +32,12 @@ class PythonCall:
         self._start, self._given = start, given or {}
 
     @staticmethod
-    def of(name: str, method: Callable[..., Any], given: Mapping[str, Any], asked: Mapping[str, Any]) -> "PythonCall":
-        """From the method's `locals()` and its checked options. A name stands for a source that is an object."""
+    def of(name: str, method: Callable[..., Any], given: Mapping[str, Any], values: Mapping[str, Any]) -> "PythonCall":
+        """Describe a call from the method's `locals()` and checked options. A frame or list is written as `source`."""
         options = {
-            option.name: (asked if option.repeats else given)[option.name]
+            option.name: (values if option.repeats else given)[option.name]
             for option in options_of(method)
-            if given[option.name] is not None and asked[option.name] != option.default
+            if given[option.name] is not None and values[option.name] != option.default
         }
         source = given["source"]
         written = repr(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else "source"
@@ -70,7 +70,7 @@ _CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
 
 @contextmanager
 def calling(caller: Caller) -> Iterator[None]:
-    """The outermost caller counts: the command line calls Python's methods."""
+    """Word messages for this caller during the block. An outer caller wins, as the command line calls Python's API."""
     token = _CALLER.set(_CALLER.get() or caller)
     try:
         yield
@@ -91,6 +91,6 @@ def command(name: str) -> str:
 
 
 def call(changes: Mapping[str, Any]) -> str | None:
-    """None where there is no call to repeat, as in a refresh on a schedule."""
+    """Return the running call with these options changed, or None if there is no call, as in a scheduled refresh."""
     caller = _CALLER.get()
     return caller.call(changes) if caller else None

@@ -1,4 +1,4 @@
-"""A DuckDB database that holds models."""
+"""Defines `Database`, a DuckDB database that holds mined models, and the functions `connect` and `mine`."""
 
 import threading
 from functools import partial
@@ -6,36 +6,20 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from rrsql.calls import PythonCall, calling
 from rrsql.model import Model
-from rrsql.options import Keyed, Names, Option, as_given, as_text, checked, declares, one_of
+from rrsql.options import Keyed, Names, Option, as_given, as_text, checked, declares, one_of, typed
 from rrsql.outputs.frames import ITEMSETS, to_frame
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import database as questions
 from rrsql.questions import notebook
-from rrsql.questions.asker import limited
+from rrsql.questions.limits import limited
 from rrsql.questions.options import TimeLimit
-from rrsql.runs.options import (
-    KEEP_RUNS,
-    SOURCE_TIMEOUT_OPTION,
-    Delimiter,
-    Encoding,
-    Force,
-    LeadingIds,
-    MaxDrop,
-    MemoryLimit,
-    MinCount,
-    Sheet,
-    Skip,
-    SupportShare,
-    Threads,
-    TrailingIds,
-    floor,
-    not_blank,
-    separator,
-)
+from rrsql.runs import options as for_runs
+from rrsql.runs.options import MemoryLimit, Threads, floor, model_name, separator
 from rrsql.sources.spec import bins
-from rrsql.sources.spec.reading import ENGINES, LAYOUTS, SOURCE_TIMEOUT
+from rrsql.sources.spec.reading import ENGINES, LAYOUTS, SOURCE_TIMEOUT, Reading
 from rrsql.store.access import Store, Target
 from rrsql.store.sql.resources import Resources
-from rrsql.thresholds import Share, whole
+from rrsql.thresholds import Share, Support, whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +28,7 @@ TIMEOUT = 30.0
 
 
 class Database:
-    """Get one from `rrsql.connect`. A file is held only during an operation, so others can use it meanwhile."""
+    """A Database holds mined models, and comes from `rrsql.connect`. Its file is locked only during an operation."""
 
     _called_as = "db.mine"
 
@@ -65,7 +49,7 @@ class Database:
         return notebook.as_html(self._store)
 
     def close(self) -> None:
-        """A database in memory is discarded. A connection that you passed in stays open."""
+        """Close the database. A database in memory is discarded, and a connection that you passed in stays open."""
         self._store.close()
 
     @declares
@@ -74,10 +58,10 @@ class Database:
         source: Any = None,
         *,
         name: Annotated[
-            str | None, Option("[default: the file's stem or the table's name]", "MODEL", not_blank)
+            str | None, Option("[default: the file's stem or the table's name]", "MODEL", model_name)
         ] = None,
-        support: SupportShare = None,
-        min_count: MinCount = None,
+        support: for_runs.SupportShare = None,
+        min_count: for_runs.MinCount = None,
         layout: Annotated[
             str | None, Option("How rows make baskets.  [default: told from the source]", choices=LAYOUTS)
         ] = None,
@@ -108,13 +92,13 @@ class Database:
         url: Annotated[
             str | None, Option("The SQLAlchemy URL of the database that has the table or query, or env:NAME.")
         ] = None,
-        encoding: Encoding = None,
-        delimiter: Delimiter = None,
-        sheet: Sheet = None,
-        skip: Skip = None,
+        encoding: for_runs.Encoding = None,
+        delimiter: for_runs.Delimiter = None,
+        sheet: for_runs.Sheet = None,
+        skip: for_runs.Skip = None,
         no_header: Annotated[bool, Option("The first line is data.")] = False,
-        leading_ids: LeadingIds = None,
-        trailing_ids: TrailingIds = None,
+        leading_ids: for_runs.LeadingIds = None,
+        trailing_ids: for_runs.TrailingIds = None,
         follow: Annotated[
             bool, Option("Read the file, folder or pattern in place at every run, and keep no copy.")
         ] = False,
@@ -130,9 +114,9 @@ class Database:
         max_generators: Annotated[
             int, Option("Refuse a support that gives more.", "N", partial(whole, most=500_000_000))
         ] = 10_000_000,
-        keep_runs: Annotated[int, KEEP_RUNS] = 2,
-        max_drop: MaxDrop = None,
-        source_timeout: Annotated[float, SOURCE_TIMEOUT_OPTION] = SOURCE_TIMEOUT,
+        keep_runs: Annotated[int, for_runs.KEEP_RUNS] = 2,
+        max_drop: for_runs.MaxDrop = None,
+        source_timeout: Annotated[float, for_runs.SOURCE_TIMEOUT_OPTION] = SOURCE_TIMEOUT,
         threads: Threads = None,
         memory_limit: MemoryLimit = None,
         engine: Annotated[
@@ -146,53 +130,54 @@ class Database:
         The source is a path or pattern, also in S3, the name of a table or view, a frame, or an iterable of baskets.
         A Spark DataFrame is mined on its own session. `rrsql mine --help` describes the options.
 
-        It gives the Model. With `dry_run` it gives text instead, which says how the source would be read.
+        Return the Model. With `dry_run`, return text instead, which says how the source would be read.
         """
         given = dict(locals())
-        asked = checked(Database.mine, given)
+        values = checked(Database.mine, given)
 
         # The readers are slow to load, and questions do not need them.
         from rrsql.runs import mine
 
-        store = self._store.within(Resources.of(asked))
-        with calling(PythonCall.of(self._called_as, Database.mine, given, asked)):
+        store, options = self._store.within(typed(Resources, values)), typed(mine.MineOptions, values)
+        with calling(PythonCall.of(self._called_as, Database.mine, given, values)):
             if dry_run:
-                return mine.preview(store, source, asked)
-            return Model(self._store, mine.mine(store, source, asked), self._itemsets)
+                return mine.preview(store, source, query, Reading.of(source, values))
+            threshold, reading = Support.of(options.support, options.min_count), Reading.of(source, values)
+            return Model(self._store, mine.mine(store, source, threshold, reading, options), self._itemsets)
 
     @declares
     def refresh(
         self,
         *,
-        force: Force = False,
-        max_drop: MaxDrop = None,
+        force: for_runs.Force = False,
+        max_drop: for_runs.MaxDrop = None,
         threads: Threads = None,
         memory_limit: MemoryLimit = None,
     ) -> dict[str, bool]:
-        """Refresh every model, and give for each whether it was mined. Failures are raised after all were tried."""
-        asked = checked(Database.refresh, locals())
+        """Refresh every model, and return for each whether it was mined. Failures are raised after all were tried."""
+        values = checked(Database.refresh, locals())
 
         from rrsql.runs.refresh import Request, refresh_all
 
-        return refresh_all(self._store.within(Resources.of(asked)), Request(force=force, max_drop=asked["max_drop"]))
+        return refresh_all(self._store.within(typed(Resources, values)), typed(Request, values))
 
     @declares
     def watch(
         self, stop: threading.Event | None = None, *, threads: Threads = None, memory_limit: MemoryLimit = None
     ) -> None:
         """Refresh the models on their schedules, until `stop` is set or Ctrl-C is pressed."""
-        resources = Resources.of(checked(Database.watch, locals()))
+        resources = typed(Resources, checked(Database.watch, locals()))
 
         from rrsql.runs.watch import Watcher
 
         Watcher(self._store.within(resources)).run(stop or threading.Event())
 
     def model(self, name: str | None = None) -> Model:
-        """A stored model. The name may be left out where there is just one."""
+        """Return a stored model. The name may be left out if the database has only one model."""
         return Model(self._store, questions.model_name(self._store, name), self._itemsets)
 
     def status(self) -> "pd.DataFrame":
-        """One row for each model, as `Model.status` gives it."""
+        """Return one row for each model, as `Model.status` gives it."""
         from rrsql.runs.publish import target_faults
 
         return questions.status(self._store, to_frame, target_faults(self._store))
@@ -202,12 +187,12 @@ class Database:
         self, query: str, parameters: object = None, *, time_limit: TimeLimit = None, memory_limit: MemoryLimit = None
     ) -> "pd.DataFrame":
         """Run one read-only query. `parameters` is a list for `?`, or a dict for `$name`."""
-        store = limited(self._store, checked(Database.sql, locals()))
+        store = limited(self._store, QuestionOptions.of(Database.sql, locals()))
         return questions.query(store, query, parameters, partial(to_frame, itemsets=self._itemsets))
 
 
 def connect(database: Target = None, *, timeout: float = TIMEOUT, itemsets: str = "list") -> Database:
-    """Use a path, an open DuckDB connection, or memory. `timeout` is how long to wait for a file that is held.
+    """Open a database at a path, on a DuckDB connection or in memory. `timeout` is the wait for a locked file.
 
     In frames an itemset is a "list". With `itemsets` as "tuple" or "text", pandas can group and merge by it.
     """
@@ -215,12 +200,12 @@ def connect(database: Target = None, *, timeout: float = TIMEOUT, itemsets: str 
 
 
 def mine(source: Any = None, **options: Any) -> Model | Any:
-    """Mine in memory. The options are those of `Database.mine`."""
+    """Mine a source into a database in memory, and return the Model. The options are those of `Database.mine`."""
     db = connect()
     db._called_as = "rrsql.mine"  # noqa: SLF001
     return db.mine(source, **options)
 
 
 def store_of(db: Database) -> Store:
-    """For the front ends, which ask the same questions as a Model does but collect the rows in their own ways."""
+    """Return the database's Store, with which the command line and the service make Models of their own."""
     return db._store  # noqa: SLF001

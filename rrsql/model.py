@@ -1,74 +1,60 @@
-"""A mined model, as Python sees it."""
+"""Defines `Model`, whose methods declare and check the options of each question and operation on a mined model."""
 
 import os
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeVar
 
-from rrsql.basket_questions.model import Tracing
-from rrsql.calls import PythonCall, calling
-from rrsql.errors import LimitError
-from rrsql.options import Option, checked, declares, names_in, one_of
+from rrsql.calls import PythonCall, calling, is_given, option
+from rrsql.errors import LimitError, UsageError
+from rrsql.options import Names, Option, checked, declares, names_in, one_of, options_of, typed
 from rrsql.outputs import mlxtend
+from rrsql.outputs.about import Presented
 from rrsql.outputs.export import FORMATS
 from rrsql.outputs.frames import ITEMSETS, to_frame
 from rrsql.outputs.picture import Picture
-from rrsql.questions import notebook
-from rrsql.questions.options import (
-    Alpha,
-    Antecedent,
-    Consequent,
-    HigherCount,
-    HigherSupport,
-    Item,
-    Limit,
-    MaxSize,
-    MinLift,
-    SizeTest,
-    Sort,
-    Without,
-    gamma,
-)
-from rrsql.questions.rule_queries import BASES
+from rrsql.question_options import MAX_LISTED, QuestionOptions
+from rrsql.questions import bundles, diff, itemsets, notebook, rule_queries
+from rrsql.questions import options as for_questions
+from rrsql.questions.asker import AddNotes, Asker, Collector
+from rrsql.questions.database import model_status
+from rrsql.questions.limits import limited
+from rrsql.questions.notes import log_notes
+from rrsql.questions.options import check_sides, non_negative
+from rrsql.questions.rule_queries import BASES, gamma
+from rrsql.runs import options as for_runs
 from rrsql.runs import schedules
-from rrsql.runs.options import (
-    KEEP_RUNS,
-    SOURCE_TIMEOUT_OPTION,
-    Delimiter,
-    Encoding,
-    Force,
-    LeadingIds,
-    MaxDrop,
-    MemoryLimit,
-    MinCount,
-    Sheet,
-    Skip,
-    SupportShare,
-    Threads,
-    TrailingIds,
-    filled,
-    not_empty,
-)
+from rrsql.runs.options import not_empty, text_or_path
 from rrsql.store.access import Store
 from rrsql.store.sql.resources import Resources
+from rrsql.store.sql.templates import script
 from rrsql.store.tables import models
-from rrsql.thresholds import ALPHA, Share
+from rrsql.thresholds import ALPHA, Share, whole
 
 if TYPE_CHECKING:
     import pandas as pd
+    import typing_extensions
+
+    Rows = typing_extensions.TypeVar("Rows", default=pd.DataFrame)
+else:
+    Rows = TypeVar("Rows")
 
 _MOST_DRAWN = 300
 
+_Query = Annotated[str | None, Option("A query that gives the baskets, in place of SOURCE.", "SQL")]
 
-class Model(Tracing["pd.DataFrame"]):
-    """A name in a database. It holds no rows itself, so each answer comes from the current run.
 
-    Get one from `Database.mine`, `Database.model` or `rrsql.mine`.
+class Model(Generic[Rows]):
+    """A Model stands for a mined model in a database. It holds no rows, so each answer comes from the current run.
+
+    Get one from `Database.mine`, `Database.model` or `rrsql.mine`. Its questions return pandas frames.
     """
 
     def __init__(self, store: Store, name: str, itemsets: str = "list") -> None:
-        super().__init__(store, name, partial(to_frame, itemsets=one_of(itemsets, tuple(ITEMSETS), "itemsets")))
-        self.name = name
+        frames: Collector[Any] = partial(to_frame, itemsets=one_of(itemsets, tuple(ITEMSETS), "itemsets"))
+        self.name, self._store = name, store
+        self._asker: Asker[Rows] = Asker(store, name, frames)
 
     def __repr__(self) -> str:
         return f"<rrsql.Model {self.name!r} in {self._store.name}>"
@@ -77,40 +63,354 @@ class Model(Tracing["pd.DataFrame"]):
         return notebook.as_html(self._store, self.name)
 
     def with_itemsets(self, form: str) -> "Model":
-        """The same model, whose frames have each itemset as a "list", a "tuple" or "text".
+        """Return the same model, with frames that show each itemset as a "list", a "tuple" or "text".
 
-        pandas can group and merge by the last two.
+        pandas can group and merge by tuples and text, but not by lists.
         """
         return Model(self._store, self.name, form)
 
-    def status(self) -> "pd.DataFrame":
-        """The model's row of `rrsql.models`, and in `waiting` what its refresh is waiting for.
+    @declares
+    def findings(
+        self,
+        confidence: for_questions.LeastConfidence = None,
+        *,
+        alpha: for_questions.Alpha = ALPHA,
+        size_test: for_questions.SizeTest = True,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        item: for_questions.Item = None,
+        without: for_questions.Without = None,
+        max_size: for_questions.MaxSize = None,
+        min_lift: for_questions.MinLift = None,
+        measure: for_questions.Measure = None,
+        sort: for_questions.Sort = None,
+        limit: for_questions.Limit = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the rules that beat every simpler rule by more than chance or basket size could explain.
 
-        It takes in the failures that are not yet stored, and a look at what the model's target holds.
+        First come those with the most `excess`, the baskets that neither a simpler rule nor their size accounts for.
+        The filters are those of `rules`.
+        """
+        return rule_queries.ask(self._asker, QuestionOptions.of(Model.findings, locals(), basis="findings"))
+
+    @declares
+    def bundles(
+        self,
+        *,
+        item: Annotated[Names, Option("An item that it has.", "ITEM")] = None,
+        sort: Annotated[str | None, Option("The largest come first.  [default: excess]", choices=bundles.SORTS)] = None,
+        limit: for_questions.Limit = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the groups of products that go together: every two items in a group are joined by a finding.
+
+        `count` is the baskets with at least two of its items, and `all_count` those with all. `excess` is that of its
+        strongest link. No item is in two bundles.
+        """
+        return self._asker.ask(bundles.list_bundles, QuestionOptions.of(Model.bundles, locals()), resolve=None)
+
+    @declares
+    def rules(
+        self,
+        confidence: for_questions.BasisConfidence = None,
+        basis: for_questions.Basis = "rr",
+        *,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        target: Annotated[Names, Option("In place of a basis, the minimal rules that predict it.", "ITEM")] = None,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        item: for_questions.Item = None,
+        without: for_questions.Without = None,
+        max_size: for_questions.MaxSize = None,
+        min_lift: for_questions.MinLift = None,
+        min_boost: Annotated[
+            float | None, Option("Above 1, a rule adds to all simpler ones.", "X", non_negative)
+        ] = None,
+        measure: for_questions.Measure = None,
+        sort: for_questions.Sort = None,
+        limit: for_questions.Limit = None,
+        max_rules: Annotated[int, Option("The basis `all` is refused past this many.", "N", whole)] = MAX_LISTED,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the rules of a basis at this confidence, most confident first.
+
+        `antecedent` and `consequent` keep the rules whose side holds those items, and `item` those that have them on
+        either. `target` gives, in place of a basis, the minimal rules that predict an item, or each of several.
+        The other options are those of `rrsql rules`.
+        """
+        return rule_queries.ask(self._asker, QuestionOptions.of(Model.rules, locals()))
+
+    @declares
+    def itemsets(
+        self,
+        *,
+        maximal: Annotated[bool, Option("Only those with no frequent superset.")] = False,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        item: Annotated[Names, Option("An item that it holds.", "ITEM")] = None,
+        without: Annotated[Names, Option("An item that it lacks.", "ITEM")] = None,
+        max_size: Annotated[int | None, Option("The most items.", "N", whole)] = None,
+        limit: for_questions.Limit = None,
+        max_itemsets: Annotated[int, Option("The list is refused past this many.", "N", whole)] = MAX_LISTED,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the frequent itemsets, commonest first. The empty set is not listed."""
+        return itemsets.ask(self._asker, QuestionOptions.of(Model.itemsets, locals()))
+
+    @declares
+    def diff(
+        self,
+        confidence: for_questions.BasisConfidence = None,
+        basis: for_questions.Basis = "rr",
+        *,
+        findings: Annotated[bool, Option("Compare the findings, in place of a basis.")] = False,
+        alpha: for_questions.Alpha = ALPHA,
+        size_test: for_questions.SizeTest = True,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        item: for_questions.Item = None,
+        without: for_questions.Without = None,
+        max_size: for_questions.MaxSize = None,
+        min_lift: for_questions.MinLift = None,
+        sort: Annotated[
+            str | None, Option("A column of the rules. The largest come first.", "COLUMN", example="lift")
+        ] = None,
+        limit: for_questions.Limit = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the rules that the current run added, removed or changed since the run before, with the `reason`."""
+        options = QuestionOptions.of(Model.diff, locals())
+        if findings and basis != "rr":
+            raise UsageError(f"give {option('findings', True)} or {option('basis')}, not both.")
+        if not findings and options.alpha != ALPHA:
+            raise UsageError(f"{option('alpha')} goes only with {option('findings', True)}.")
+        if not findings and not options.size_test:
+            raise UsageError(f"{option('size_test', False)} goes only with {option('findings', True)}.")
+        if confidence is None and not findings and basis not in ("dg", "productive"):
+            raise UsageError(f"give a confidence, such as {option('confidence', 0.8)}, or {option('findings', True)}.")
+        return diff.ask(self._asker, replace(options, basis="findings" if findings else basis))
+
+    @declares
+    def explain(
+        self,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        confidence: for_questions.Confidence = None,
+        *,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return one row about any rule: its counts, whether it holds, and a representative rule that covers it."""
+        antecedent, consequent = names_in(antecedent), names_in(consequent)
+        check_sides(antecedent, consequent)
+        sql = "FROM {{rrsql.explain}}($model, $antecedent, $consequent, $confidence, min_count := $min_count)"
+        return self._asker.ask(sql, QuestionOptions.of(Model.explain, locals()))
+
+    @declares
+    def recommend(
+        self,
+        item: Annotated[Names, Option("An item in the basket.", "ITEM", required=True)],
+        confidence: for_questions.Confidence = None,
+        *,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        min_lift: for_questions.Likelier = None,
+        limit: for_questions.Limit = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the items to offer a basket, best first, each with the most confident rule that leads to the item."""
+        options = QuestionOptions.of(Model.recommend, locals())
+        return self._asker.ask(script("queries/recommend"), options, allow_unknown=True)
+
+    @declares
+    def profile(
+        self,
+        *,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the number of representative (RR) and B* rules at each confidence from 0.01 to 1."""
+        advice = f"It is quick at a higher {option('support')}."
+        sql = "FROM {{rrsql.profile}}($model, min_count := $min_count) ORDER BY confidence ASC"
+        return self._asker.ask(sql, QuestionOptions.of(Model.profile, locals()), lambda: advice)
+
+    @declares
+    def closed_sets(
+        self, *, time_limit: for_questions.TimeLimit = None, memory_limit: for_questions.MemoryLimit = None
+    ) -> Rows:
+        """Return the frequent closed itemsets, commonest first."""
+        options = QuestionOptions.of(Model.closed_sets, locals())
+        return self._asker.ask(script("queries/closed_sets"), options, resolve=None)
+
+    @declares
+    def generators(
+        self, *, time_limit: for_questions.TimeLimit = None, memory_limit: for_questions.MemoryLimit = None
+    ) -> Rows:
+        """Return the frequent minimal generators, commonest first."""
+        options = QuestionOptions.of(Model.generators, locals())
+        return self._asker.ask(script("queries/generators"), options, resolve=None)
+
+    @declares
+    def baskets(
+        self,
+        item: Annotated[Names, Option("An item that the basket has.", "ITEM", required=True)] = None,
+        *,
+        without: Annotated[Names, Option("An item that it lacks.", "ITEM")] = None,
+        limit: for_questions.Limit = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the baskets that have all of these items, and none of the items in `without`.
+
+        `basket` is the basket's id as text, or else its position from 1. A source read in place is read again.
+        """
+        options = QuestionOptions.of(Model.baskets, locals())
+
+        # The readers are slow to load, and other questions do not need them.
+        from rrsql.basket_questions import list_baskets
+
+        query = list_baskets.query(limited(self._store, options), self._asker.name, options.named_items())
+        return self._asker.ask(query, options, resolve=None)
+
+    @declares
+    def compare(
+        self,
+        source: Any = None,
+        *,
+        query: _Query = None,
+        confidence: for_questions.LeastConfidence = None,
+        alpha: for_questions.Alpha = ALPHA,
+        size_test: for_questions.SizeTest = True,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        item: for_questions.Item = None,
+        without: for_questions.Without = None,
+        max_size: for_questions.MaxSize = None,
+        min_lift: for_questions.MinLift = None,
+        sort: Annotated[
+            str | None,
+            Option("A column, or excess. The largest come first, or the least p_value.", "COLUMN", example="lift"),
+        ] = None,
+        limit: for_questions.Limit = None,
+        encoding: for_runs.Encoding = None,
+        delimiter: for_runs.Delimiter = None,
+        sheet: for_runs.Sheet = None,
+        skip: for_runs.Skip = None,
+        leading_ids: for_runs.LeadingIds = None,
+        trailing_ids: for_runs.TrailingIds = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Count the findings again on other baskets, which are read as the model's source was, and return both counts.
+
+        `p_value` tests whether the two confidences differ, and allows for the number of rules compared. The least
+        comes first. The filters are those of `findings`.
+        """
+        given = dict(locals())
+        values = checked(Model.compare, given)
+        options = typed(QuestionOptions, values, basis="findings")
+
+        from rrsql.basket_questions import compare, other_baskets
+
+        compare.check_sort(options.sort)
+        with calling(PythonCall.of("model.compare", Model.compare, given, values)):
+            other = other_baskets.read(limited(self._store, options), self._asker.name, source, values, as_carts=False)
+        return self._asker.ask(partial(compare.compare_findings, other), replace(options, compared_with=other.label))
+
+    @declares
+    def score(
+        self,
+        source: Any = None,
+        confidence: for_questions.Confidence = None,
+        *,
+        query: _Query = None,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        min_lift: for_questions.Likelier = None,
+        limit: Annotated[
+            int | None, Option("Only the first N rows of each basket.", "N", partial(whole, least=0))
+        ] = None,
+        encoding: for_runs.Encoding = None,
+        delimiter: for_runs.Delimiter = None,
+        sheet: for_runs.Sheet = None,
+        skip: for_runs.Skip = None,
+        leading_ids: for_runs.LeadingIds = None,
+        trailing_ids: for_runs.TrailingIds = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return what `recommend` would give for each basket of a source, which is read as the model's source was.
+
+        `basket` is the basket's id as text, or else its position from 1.
+        """
+        given = dict(locals())
+        values = checked(Model.score, given)
+        options = typed(QuestionOptions, values)
+
+        from rrsql.basket_questions import other_baskets, score
+        from rrsql.sources.rows.table import Empty
+
+        try:
+            with calling(PythonCall.of("model.score", Model.score, given, values)):
+                carts = other_baskets.read(
+                    limited(self._store, options), self._asker.name, source, values, as_carts=True
+                )
+        except Empty:
+            return self._asker.ask(score.score_no_baskets, options)
+        return self._asker.ask(partial(score.score_baskets, carts), replace(options, scored=carts.label))
+
+    def status(self) -> Rows:
+        """Return the model's row of `rrsql.models`. The column `waiting` says what its refresh is waiting for.
+
+        The row includes failures that are not stored yet, and says if the publishing target lacks the current rules.
         """
         from rrsql.runs.publish import target_faults
 
-        return self._status(target_faults(self._store, self.name))
+        return model_status(self._asker, target_faults(self._store, self.name))
+
+    def runs(self) -> Rows:
+        """Return the model's rows of the view `rrsql.runs`, newest first."""
+        self._store.store_pending()
+        sql = "FROM {{rrsql.runs}} WHERE model = {{the_model}} ORDER BY run DESC"
+        return self._asker.ask(sql, QuestionOptions(), resolve=None)
 
     def plot(self, limit: int | None = 20, **options: Any) -> Picture:
-        """A graph of the items in the first findings. The options are those of `findings`.
+        """Return a graph of the items in the first findings. The options are those of `findings`.
 
         An arrow runs from each item of an antecedent to the consequent, and is dashed where it needs other items.
         The larger the excess, the thicker it is. The items of a bundle share a colour and a band.
         """
         from rrsql.outputs import pages
 
-        total, found, about = notebook.presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
+        total, found, about = presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
         if total > _MOST_DRAWN:
             raise LimitError(f"{total:,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
         return Picture(pages.item_graph(found, about.bundles))
 
     def to_mlxtend_itemsets(self, **options: Any) -> "pd.DataFrame":
-        """The itemsets as mlxtend's `apriori` gives them with `use_colnames`. The options are those of `itemsets`."""
+        """Return the itemsets as mlxtend's `apriori` does with `use_colnames`. The options are those of `itemsets`."""
         return mlxtend.frequent_itemsets(self.with_itemsets("list").itemsets(**options))
 
     def to_mlxtend(self, confidence: Share, basis: str = "all", **options: Any) -> "pd.DataFrame":
-        """The rules as mlxtend's `association_rules` gives them: its columns, frozensets, and no empty antecedent.
+        """Return the rules as mlxtend's `association_rules` does: its columns, frozensets, and no empty antecedent.
 
         The options are those of `rules`.
         """
@@ -128,44 +428,44 @@ class Model(Tracing["pd.DataFrame"]):
         idempotency_key: Annotated[
             str | None, Option("A name for these baskets. A retry with the same one adds nothing.", "KEY", not_empty)
         ] = None,
-        encoding: Encoding = None,
-        delimiter: Delimiter = None,
-        sheet: Sheet = None,
-        skip: Skip = None,
-        leading_ids: LeadingIds = None,
-        trailing_ids: TrailingIds = None,
+        encoding: for_runs.Encoding = None,
+        delimiter: for_runs.Delimiter = None,
+        sheet: for_runs.Sheet = None,
+        skip: for_runs.Skip = None,
+        leading_ids: for_runs.LeadingIds = None,
+        trailing_ids: for_runs.TrailingIds = None,
     ) -> int:
-        """Add the baskets of a file, frame or list, all or none, and give their number. `refresh` mines them.
+        """Add the baskets of a file, frame or list, all or none, and return their number. `refresh` mines them.
 
         A file that was loaded before adds nothing, unless forced. Nor does a second call with one idempotency key.
         """
         given = dict(locals())
-        asked = checked(Model.append, given)
+        values = checked(Model.append, given)
 
         from rrsql.runs.append import append
 
-        with calling(PythonCall.of("model.append", Model.append, given, asked)):
-            return append(self._store, self.name, source, asked.pop("idempotency_key"), **asked)
+        with calling(PythonCall.of("model.append", Model.append, given, values)):
+            return append(self._store, self.name, source, values.pop("idempotency_key"), **values)
 
     @declares
     def refresh(
         self,
         *,
-        support: SupportShare = None,
-        min_count: MinCount = None,
-        keep_runs: Annotated[int | None, KEEP_RUNS] = None,
-        max_drop: MaxDrop = None,
-        source_timeout: Annotated[float | None, SOURCE_TIMEOUT_OPTION] = None,
-        force: Force = False,
-        threads: Threads = None,
-        memory_limit: MemoryLimit = None,
+        support: for_runs.SupportShare = None,
+        min_count: for_runs.MinCount = None,
+        keep_runs: Annotated[int | None, for_runs.KEEP_RUNS] = None,
+        max_drop: for_runs.MaxDrop = None,
+        source_timeout: Annotated[float | None, for_runs.SOURCE_TIMEOUT_OPTION] = None,
+        force: for_runs.Force = False,
+        threads: for_runs.Threads = None,
+        memory_limit: for_runs.MemoryLimit = None,
     ) -> bool:
-        """Read the source again, and mine if the baskets or the min count have changed. Gives whether it mined."""
-        asked = checked(Model.refresh, locals())
+        """Read the source again, and mine it if the baskets or the min count have changed. Return whether it mined."""
+        values = checked(Model.refresh, locals())
 
         from rrsql.runs.refresh import Request, refresh
 
-        return refresh(self._store.within(Resources.of(asked)), self.name, Request.of(asked))
+        return refresh(self._store.within(typed(Resources, values)), self.name, Request.of(values))
 
     @declares
     def schedule(
@@ -175,7 +475,7 @@ class Model(Tracing["pd.DataFrame"]):
         cron: Annotated[str | None, Option("Such as '0 3 * * *', in this machine's time zone.", "EXPRESSION")] = None,
         off: Annotated[bool, Option("Remove the schedule.")] = False,
     ) -> datetime | None:
-        """Store when `watch` is to refresh the model, as "10m" or "0 3 * * *". Gives when it is first due."""
+        """Store when `watch` is to refresh the model, as "10m" or "0 3 * * *". Return when the first refresh is due."""
         schedule = schedules.Schedule.of(every, cron, off)
         return schedules.announce(self._store, self.name, schedule)
 
@@ -183,38 +483,67 @@ class Model(Tracing["pd.DataFrame"]):
     def publish(
         self,
         *,
-        url: Annotated[str | None, Option("The SQLAlchemy URL of the database, or env:NAME.", "URL", filled)] = None,
-        table: Annotated[str | None, Option("The table for the rules, which rrsql makes.", "NAME", filled)] = None,
-        output: Annotated[str | os.PathLike[str] | None, Option("A file, in place of a table.", "FILE", filled)] = None,
+        url: Annotated[
+            str | None, Option("The SQLAlchemy URL of the database, or env:NAME.", "URL", text_or_path)
+        ] = None,
+        table: Annotated[
+            str | None, Option("The table for the rules, which rrsql makes.", "NAME", text_or_path)
+        ] = None,
+        output: Annotated[
+            str | os.PathLike[str] | None, Option("A file, in place of a table.", "FILE", text_or_path)
+        ] = None,
         format: Annotated[str | None, Option("[default: by the file's extension]", choices=FORMATS)] = None,
         off: Annotated[bool, Option("Publish no further runs. What was published stays.")] = False,
         confidence: Annotated[Share | None, Option("Publish a basis at this confidence.", "G", gamma)] = None,
         basis: Annotated[str | None, Option("Which basis.  [default: rr]", choices=tuple(BASES))] = None,
         bundles: Annotated[bool, Option("Publish the bundles, in place of the findings.")] = False,
-        alpha: Alpha = ALPHA,
-        size_test: SizeTest = True,
-        support: HigherSupport = None,
-        min_count: HigherCount = None,
-        antecedent: Antecedent = None,
-        consequent: Consequent = None,
-        item: Item = None,
-        without: Without = None,
-        max_size: MaxSize = None,
-        min_lift: MinLift = None,
-        sort: Sort = None,
-        limit: Limit = None,
+        alpha: for_questions.Alpha = ALPHA,
+        size_test: for_questions.SizeTest = True,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        item: for_questions.Item = None,
+        without: for_questions.Without = None,
+        max_size: for_questions.MaxSize = None,
+        min_lift: for_questions.MinLift = None,
+        sort: for_questions.Sort = None,
+        limit: for_questions.Limit = None,
     ) -> int | None:
-        """Write the findings, bundles or a basis to two tables or a file, now and after each run. Gives their number.
+        """Write the findings, bundles or a basis to two tables or a file, now and after each run. Return the row count.
 
         A model has one target, and this replaces any other. The filters are those of `findings`, `bundles` and `rules`.
         """
-        asked = checked(Model.publish, locals())
+        values = checked(Model.publish, locals())
 
-        from rrsql.runs.publish import publish
+        from rrsql.runs.publish import Destination, publish
 
-        return publish(self._store, self.name, asked)
+        destination = typed(Destination, values)
+        question = {
+            one.name: values[one.name]
+            for one in options_of(Model.publish, without=vars(destination))
+            if is_given(values[one.name]) and values[one.name] != one.default
+        }
+        return publish(self._store, self.name, destination, question)
 
     def drop(self) -> None:
         """Delete the model, its runs and its copy of the baskets. Source and published tables stay."""
         with self._store.write() as session:
             models.drop(session, models.resolve(session, self.name))
+
+
+def with_collector(
+    store: Store, name: str | None, collector: Collector[Rows], add_notes: AddNotes[Rows] = log_notes
+) -> Model[Rows]:
+    """Return a Model whose questions give what the collector makes of the rows, in place of a frame.
+
+    The command line and the service ask through such a model. The name may be None if the database has only one model.
+    """
+    model: Model[Rows] = Model(store, name or "")
+    model._asker = Asker(store, name, collector, add_notes)  # noqa: SLF001
+    return model
+
+
+def presenting(store: Store, name: str, most: int) -> Model[Presented]:
+    """Return a Model whose `findings` gives at most this many findings, with all that is needed to show them."""
+    return with_collector(store, name, notebook.first_findings(most))

@@ -1,4 +1,4 @@
-"""How an option is declared: once, as a parameter of the method that takes it.
+"""Lets each option be declared once, with its help and its check, as a parameter of the method that takes it.
 
     limit: Annotated[int | None, Option("Only the first N rows.", "N", check=whole)] = None
 
@@ -8,19 +8,20 @@ The command line makes its flag from that, and the service its query parameter.
 import inspect
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from rrsql.errors import UsageError
 from rrsql.texts import text_of
 
 Names = str | int | Iterable[str | int] | None
-"""One name or several. Its flag and its query parameter can be repeated."""
+"""An option of this type takes one name or several, so its flag and its query parameter can be repeated."""
 
 Keyed = Names | Mapping[Any, Any]
-"""The same, or in Python a mapping, which its check gets as it is."""
+"""An option of this type takes several names or, in Python, a mapping, which reaches its check unchanged."""
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+Typed = TypeVar("Typed")
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,15 @@ class Option:
     help: str
     metavar: str | None = None
     check: Callable[[Any, str], Any] | None = None
-    """From a value and the option's name in words, the value to use. It raises UsageError."""
+    """The check takes a value and the option's name in words, and returns the value to use or raises UsageError."""
     choices: tuple[str, ...] = ()
     flag: str | None = None
-    """Only where it is not the name with dashes."""
+    """The command-line flag is given here only if it is not the option's name with dashes."""
     flag_help: str | None = None
-    """The help of the flag --no-NAME, which an option has if it is True by default."""
+    """This is the help of the flag --no-NAME, which an option has if it is True by default."""
     example: str | None = None
     required: bool = False
-    """The command line asks for it, and its check sees a None."""
-    names_items: bool = False
-    """A question tells the caller if the model lacks one of these."""
+    """If true, the command line insists on the option, and the check is run even on None."""
 
     # These three come from the parameter.
     name: str = ""
@@ -51,7 +50,7 @@ class Option:
 
     @property
     def kind(self) -> type:
-        """What a front end parses a value as. Anything that may be text is left as text."""
+        """Return the type that a front end parses the value as. A value that may be text is left as text."""
         kinds = get_args(self.annotation) or (self.annotation,)
         return str if str in kinds else kinds[0]
 
@@ -71,7 +70,7 @@ class Option:
 
 
 _DECLARED: dict[str, dict[str, Option]] = {}
-"""By the method's full name, which it keeps when someone wraps it."""
+"""Each method's options are kept under its full name, which stays the same when someone wraps the method."""
 
 
 def flag_of(name: str, *, negated: bool = False) -> str:
@@ -79,7 +78,7 @@ def flag_of(name: str, *, negated: bool = False) -> str:
 
 
 def declares(method: Method) -> Method:
-    """Collects the method's options, and leaves their plain types in its signature for `help()` to show."""
+    """Record the options that a method declares, and leave their plain types in its signature for `help()` to show."""
     options = _DECLARED[method.__qualname__] = {}
     for name, parameter in inspect.signature(method).parameters.items():
         if get_origin(parameter.annotation) is Annotated:
@@ -95,8 +94,14 @@ def options_of(method: Callable[..., Any], without: Collection[str] = ()) -> lis
 
 
 def checked(method: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """The value to use for each of the method's options. `given` is usually its `locals()`."""
+    """Check the values given to a method, usually its `locals()`, and return the value to use for each option."""
     return {option.name: option.accept(given.get(option.name, option.default)) for option in options_of(method)}
+
+
+def typed(kind: type[Typed], values: Mapping[str, Any], **others: Any) -> Typed:
+    """Return the dataclass `kind`, with each field set to the checked option of its name, or to one of the `others`."""
+    names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: values[name] for name in names if name in values} | others)
 
 
 def names_in(given: Names) -> list[str]:
@@ -107,7 +112,7 @@ def names_in(given: Names) -> list[str]:
 
 
 def as_given(value: Any, _: str) -> Any:
-    """For an option that can only be checked together with others."""
+    """Accept any value, for an option that can only be checked together with other options."""
     return value
 
 
@@ -116,7 +121,7 @@ def as_text(value: object, _: str = "") -> str:
     return str(value) if text is None else text
 
 
-def size(written: str, _: str) -> str:
+def memory_size(written: str, _: str) -> str:
     if not re.fullmatch(r"(?i)\d+(\.\d+)? ?[MGT]i?B", str(written)):
         raise UsageError(f"a memory limit is written as 500MB or 4GB, not {written!r}.")
     return written

@@ -1,7 +1,7 @@
 """Findings as the sentences that a report, a notebook and the explorer show."""
 
+from rrsql.model import presenting
 from rrsql.outputs.sentences import sentence
-from rrsql.questions.notebook import presenting
 
 
 def sentences(model, **asked):

@@ -1,1 +1,1 @@
-"""Questions that go back to the baskets, and so may read a source."""
+"""Answers the questions that need baskets and not only stored rules, and so may have to read a source."""

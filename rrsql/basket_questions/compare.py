@@ -1,8 +1,8 @@
-"""A model's findings, counted again on other baskets."""
+"""Counts a model's findings again on other baskets, and tests whether their confidences differ."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,7 @@ from rrsql.mining.baskets import Baskets
 from rrsql.mining.recount import NO_ITEM, OneStratum, Recount
 from rrsql.mining.threads import Crew
 from rrsql.options import one_of
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import rule_queries
 from rrsql.questions.measures import COLUMNS
 from rrsql.questions.notes import Note
@@ -36,12 +37,11 @@ def check_sort(sort: str | None) -> None:
     one_of(sort or "p_value", (*COLUMNS, *_OTHER.names, "baseline", "excess"), "sort")
 
 
-def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    """All the findings that pass the filters are compared, so the limit changes no p_value."""
-    whole = asked | {"sort": None, "limit": None}
-    found = (
-        rule_queries.listed(rule_queries.rules(whole), session, whole, notes).to_arrow_table().drop_columns("p_value")
-    )
+def compare_findings(other: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    """Return the findings with their counts on the other baskets. The limit is applied last, and changes no p_value."""
+    whole = replace(options, sort=None, limit=None)
+    found = rule_queries.list_rules(rule_queries.rules_sql(whole), session, whole, notes).to_arrow_table()
+    found = found.drop_columns("p_value")
     rules = found.select(["antecedent", "consequent", "count", "antecedent_count", "confidence"]).to_pylist()
     sides = [(frozenset(rule["antecedent"]), frozenset(rule["consequent"])) for rule in rules]
     counts = _counts(other.baskets, {items for y, z in sides for items in (y, z, y | z)})
@@ -52,12 +52,12 @@ def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], note
         p_value = min(1.0, len(rules) * test(rule["count"], rule["antecedent_count"], both, left))
         lift = both * len(other.baskets) / (left * right) if left * right else None
         figures.append(dict(zip(_OTHER.names, (both, left, both / left if left else None, lift, p_value), strict=True)))
-        if not left or p_value > asked["alpha"] or p_value == 1:
+        if not left or p_value > options.alpha or p_value == 1:
             outcomes["level" if left else "untested"] += 1
         else:
             outcomes["weaker" if both / left < rule["confidence"] else "stronger"] += 1
     if rules:
-        notes.append(_totals(other, outcomes, asked["alpha"]))
+        notes.append(_totals(other, outcomes, options.alpha))
     notes += map(Note, other.notes.warnings)
     if absent := sorted({item for y, z in sides for item in y | z}.difference(other.baskets.names.to_pylist())):
         advice = f"To leave out such rules, add {option('without', absent[0])}."
@@ -66,9 +66,9 @@ def listed(other: Loaded[Baskets], session: Session, asked: dict[str, Any], note
         )
     added = pa.Table.from_pylist(figures, _OTHER)
     table = pa.table([*found.columns, *added.columns, range(len(found))], [*found.column_names, *_OTHER.names, "place"])
-    order = f"{rule_queries.sort_key(asked['sort'], asked['sort'])} p_value ASC, place ASC"
+    order = f"{rule_queries.sort_key(options.sort, options.sort)} p_value ASC, place ASC"
     rows = session.connection.from_arrow(table).order(order).project(", ".join([*COLUMNS, *_OTHER.names]))
-    return rows if asked["limit"] is None else rows.limit(asked["limit"])
+    return rows if options.limit is None else rows.limit(options.limit)
 
 
 def _counts(baskets: Baskets, itemsets: set[frozenset[str]]) -> Counter[frozenset[str]]:
@@ -89,5 +89,5 @@ def _totals(other: Loaded[Baskets], outcomes: Counter[str], alpha: float) -> Not
         f"Of {outcomes.total():,} finding{'s' * (outcomes.total() > 1)}, on {len(other.baskets):,} other baskets: "
         f"{outcomes['level']:,} within chance, {outcomes['weaker']:,} weaker and {outcomes['stronger']:,} stronger "
         f"(p_value at most {alpha:g}).{untested}",
-        opens=True,
+        is_summary=True,
     )

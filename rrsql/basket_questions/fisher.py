@@ -1,4 +1,4 @@
-"""Fisher's exact test of whether two shares differ, in either direction."""
+"""Computes Fisher's exact test of whether two proportions differ, in either direction."""
 
 import math
 from bisect import bisect_left
@@ -6,11 +6,11 @@ from bisect import bisect_left
 import numpy as np
 
 _TIE = 1e-7
-"""Tables whose chances differ by less than this part are equally likely, as in R."""
+"""Two tables whose probabilities differ by less than this fraction count as equally likely, as in R."""
 
 
 def two_sided(hits: int, drawn: int, other_hits: int, other_drawn: int) -> float:
-    """The chance of all the tables with these margins that are no likelier than this one."""
+    """Return the two-sided p-value: the probability of all 2x2 tables with these margins that are no likelier."""
     total, holders = drawn + other_drawn, hits + other_hits
     least, most = max(0, holders - other_drawn), min(holders, drawn)
     mode = (drawn + 1) * (holders + 1) // (total + 2)

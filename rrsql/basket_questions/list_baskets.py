@@ -1,4 +1,4 @@
-"""The baskets that hold some items: from the model's copy, or from its source as that is now."""
+"""Lists the baskets that hold given items, from the model's stored copy or by reading its source again."""
 
 from functools import partial
 from typing import Any
@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import item_names
 from rrsql.questions.asker import Query
-from rrsql.questions.limits import reading_within
+from rrsql.questions.limits import time_limit_for_reading
 from rrsql.questions.notes import Note
 from rrsql.sources.load import load_followed, load_table
 from rrsql.sources.result import Loaded
@@ -27,25 +28,27 @@ def query(store: Store, name: str | None, items: list[str]) -> Query:
         model = models.get(session, name).definition
         reading = Reading.from_json(model.reading)
         if reading.kind == "copy":
-            return _of_copy
+            return _from_copy
         if reading.engine == "spark":
             raise UsageError(f'the baskets of "{model.name}" stay on Spark. List them with a query there.')
         # A slip is better told before a long reading.
         item_names.check(session, model.name, items, quietly=True)
-    with reading_within(store):
+    with time_limit_for_reading(store):
         load = load_followed if reading.kind == "follow" else load_table
-        return partial(_of_source, load(store, reading, "refresh", with_ids=True))
+        return partial(_from_source, load(store, reading, "refresh", with_ids=True))
 
 
-def _of_copy(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    ((awaiting,),) = session.rows("SELECT awaiting FROM {{rrsql.models}} WHERE model = {{the_model}}", **asked)
+def _from_copy(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    ((awaiting,),) = session.rows(
+        "SELECT awaiting FROM {{rrsql.models}} WHERE model = {{the_model}}", model=options.model
+    )
     if awaiting:
         notes.append(Note(f"Left out, as the rules leave them out: {awaiting:,} appended and not yet mined."))
-    return session.relation(script("queries/baskets"), **asked, awaiting=awaiting)
+    return session.relation(script("queries/baskets"), **vars(options), awaiting=awaiting)
 
 
-def _of_source(loaded: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    baskets, stored = loaded.baskets, models.get(session, asked["model"])
+def _from_source(loaded: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    baskets, stored = loaded.baskets, models.get(session, options.model)
     if baskets.fingerprint != stored.fingerprint:
         notes.append(
             Note(
@@ -53,8 +56,10 @@ def _of_source(loaded: Loaded[Baskets], session: Session, asked: dict[str, Any],
                 "now, so their number may differ from a rule's count. A refresh brings the two together."
             )
         )
-    wanted = set(asked["item"])
-    places = np.flatnonzero((_held(baskets, wanted) == len(wanted)) & (_held(baskets, set(asked["without"])) == 0))
+    wanted = set(options.item)
+    places = np.flatnonzero(
+        (_count_held(baskets, wanted) == len(wanted)) & (_count_held(baskets, set(options.without)) == 0)
+    )
     members = pa.LargeListArray.from_arrays(baskets.starts, baskets.members).take(places)
     found = {
         "key": pa.nulls(len(places), pa.string()) if baskets.keys is None else baskets.keys.take(places),
@@ -63,10 +68,10 @@ def _of_source(loaded: Loaded[Baskets], session: Session, asked: dict[str, Any],
     }
     rows = session.connection.from_arrow(pa.table(found)).order(script("parts/by_baskets"))
     rows = rows.project("coalesce(key, place::VARCHAR) AS basket, items")
-    return rows if asked["limit"] is None else rows.limit(asked["limit"])
+    return rows if options.limit is None else rows.limit(options.limit)
 
 
-def _held(baskets: Baskets, items: set[str]) -> Any:
-    """How many of the items each basket has."""
+def _count_held(baskets: Baskets, items: set[str]) -> Any:
+    """Return how many of the items each basket holds."""
     among = pc.is_in(baskets.names, pa.array(items, baskets.names.type)).to_numpy(zero_copy_only=False)
     return np.diff(np.searchsorted(np.flatnonzero(among[baskets.members]), baskets.starts))

@@ -1,6 +1,7 @@
-"""The rules that `recommend` chooses among, held in memory, and the best of them for each basket.
+"""Holds in memory the rules that `recommend` chooses among, and finds the best of them for each basket.
 
 The rules and their order come from SQL. All that is done here is to find those whose antecedent a basket holds.
+Items are given as ranks. The min count must be one at which the run has stored all its productive rules.
 """
 
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from rrsql.question_options import QuestionOptions
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 from rrsql.system import deadlines
@@ -19,26 +21,26 @@ Index = NDArray[Any]
 COLUMNS = ["item", "confidence", "lift", "count", "antecedent"]
 
 MOST_CELLS = 4_000_000
-"""A group of baskets is halved until none of its arrays is longer."""
+"""Baskets are handled in groups, and a group is halved until none of its arrays is longer than this."""
 
 
 class _TooMany(Exception):
-    """The group of baskets is to be halved."""
+    """The group of baskets needs too long an array, and has to be halved."""
 
 
-class _Lists(NamedTuple):
-    """For each generator, some numbers."""
+class _GeneratorLists(NamedTuple):
+    """This holds a list of numbers for each generator. Generator g has `members[starts[g] : starts[g + 1]]`."""
 
     starts: Index
     members: Index
 
     @staticmethod
-    def of(members: Index, generators: Index, size: int) -> "_Lists":
+    def of(members: Index, generators: Index, size: int) -> "_GeneratorLists":
         order = np.argsort(generators, kind="stable")
-        return _Lists(np.append(0, np.bincount(generators, minlength=size).cumsum()), members[order])
+        return _GeneratorLists(np.append(0, np.bincount(generators, minlength=size).cumsum()), members[order])
 
     def spread(self, baskets: Index, generators: Index, most: float) -> tuple[Index, Index]:
-        """From pairs of a basket and a generator, to pairs of that basket and each of the generator's numbers."""
+        """Expand each (basket, generator) pair into a (basket, number) pair for each number that the generator has."""
         firsts = self.starts[generators]
         sizes = self.starts[generators + 1] - firsts
         ends = sizes.cumsum()
@@ -48,12 +50,12 @@ class _Lists(NamedTuple):
 
 
 class Offers:
-    """Of one run, whose productive rules must be whole at the counts that are asked for. An item is its rank."""
+    """Offers indexes one run's productive rules by antecedent, to find the rules that apply to a basket."""
 
     def __init__(self, session: Session, run: int, confidence: float) -> None:
         found = session.relation(script("queries/offer_rules"), run=run, confidence=confidence).to_arrow_table()
         self.rules = found.select(COLUMNS).combine_chunks()
-        """The better come first."""
+        """This table holds the rules, the best first."""
         self.names: list[str] = session.rows("SELECT names FROM {{rrsql._lattices}} WHERE run = $run", run=run)[0][0]
         self._offered, antecedents = found["rank"].to_numpy(), found["generator_id"].to_numpy()
         self._figures = {name: self.rules[name].to_numpy() for name in ("confidence", "lift", "count")}
@@ -66,29 +68,28 @@ class Offers:
         nodes = np.flatnonzero(used[1:]) + 1
         singles = nodes[parents[nodes] == 0]
         self._alone = np.zeros(len(self.names), np.int64)
-        """Each item's own generator, or 0 where no antecedent starts with it."""
+        """This gives the generator that holds only each item, or 0 if no antecedent starts with the item."""
         self._alone[self._added[singles]] = singles
-        self._children = _Lists.of(nodes, parents[nodes], len(tree))
-        self._rules = _Lists.of(np.arange(len(found)), antecedents, len(tree))
+        self._children = _GeneratorLists.of(nodes, parents[nodes], len(tree))
+        self._rules = _GeneratorLists.of(np.arange(len(found)), antecedents, len(tree))
         self.nbytes: int = found.nbytes + 40 * len(tree)
 
     def ranks(self, spellings: Mapping[str, str]) -> dict[str, int]:
-        """Of each item, in each spelling. An infrequent one has -1."""
+        """Return the rank of each item under each of its spellings. An infrequent item has the rank -1."""
         rank = {name: at for at, name in enumerate(self.names)}
         return {text: rank.get(item, -1) for text, item in spellings.items()}
 
-    def best(self, starts: Index, ranks: Index, asked: Mapping[str, Any]) -> Any:
-        """A table of `place` and `merit`: each basket, from 0, with the rows of `rules` that it is offered, in order.
+    def best(self, starts: Index, ranks: Index, options: QuestionOptions) -> Any:
+        """Return the offers in order, as a table of `place`, a basket's position, and `merit`, a row number in `rules`.
 
-        Basket i holds `ranks[starts[i] : starts[i + 1]]`, where -1 is an item that is in no rule. `asked` has the
-        checked options of `recommend`.
+        Basket i holds `ranks[starts[i] : starts[i + 1]]`, where -1 is an item that is in no rule.
         """
         first, size, found = 0, 16, []
         while first < len(starts) - 1:
             deadlines.check()
             group = starts[first : first + size + 1]
             try:
-                baskets, rules = self._best(np.diff(group), ranks[group[0] : group[-1]], asked)
+                baskets, rules = self._best(np.diff(group), ranks[group[0] : group[-1]], options)
             except _TooMany:
                 size = len(group) // 2
                 continue
@@ -96,11 +97,11 @@ class Offers:
             first, size = first + size, max(1, min(size + size // 4 + 1, MOST_CELLS // (len(self.names) + 1)))
         return pa.Table.from_batches(found)
 
-    def for_one(self, ranks: Index, asked: Mapping[str, Any]) -> Any:
-        """The rows of `rules` that one basket is offered."""
-        return self.rules.take(self._best(np.array([len(ranks)]), ranks, asked)[1])
+    def for_one(self, ranks: Index, options: QuestionOptions) -> Any:
+        """Return the rules that give the best offers for one basket, whose items are given as ranks."""
+        return self.rules.take(self._best(np.array([len(ranks)]), ranks, options)[1])
 
-    def _best(self, sizes: Index, ranks: Index, asked: Mapping[str, Any]) -> tuple[Index, Index]:
+    def _best(self, sizes: Index, ranks: Index, options: QuestionOptions) -> tuple[Index, Index]:
         everyone, most = np.arange(len(sizes)), MOST_CELLS if len(sizes) > 1 else np.inf
         owners, ranks = everyone.repeat(sizes)[ranks >= 0], ranks[ranks >= 0]
         has = np.zeros((len(sizes), len(self.names)), np.bool_)
@@ -113,9 +114,10 @@ class Offers:
             held = has[owners, self._added[nodes]]
         owners, nodes = map(np.concatenate, zip(*inside, strict=True))
         owners, rules = self._rules.spread(owners, nodes, most)
-        for figure, least in (("confidence", "confidence"), ("count", "min_count"), ("lift", "min_lift")):
-            if (asked[least] or 0) > self._lowest[figure]:
-                kept = np.flatnonzero(self._figures[figure][rules] >= asked[least])
+        thresholds = {"confidence": options.confidence, "count": options.min_count, "lift": options.min_lift}
+        for figure, least in thresholds.items():
+            if least and least > self._lowest[figure]:
+                kept = np.flatnonzero(self._figures[figure][rules] >= least)
                 owners, rules = owners[kept], rules[kept]
         # A cell is a basket and an item. Its first rule is its best.
         cells = owners * len(self.names) + self._offered[rules]
@@ -123,6 +125,6 @@ class Offers:
         cells, first = pairs >> 32, np.ones(len(pairs), np.bool_)
         first[1:] = cells[1:] != cells[:-1]
         pairs = np.sort(cells[first] // len(self.names) << 32 | pairs[first] & 0xFFFFFFFF)
-        if asked["limit"] is not None:
-            pairs = pairs[np.arange(len(pairs)) - np.searchsorted(pairs, pairs >> 32 << 32) < asked["limit"]]
+        if options.limit is not None:
+            pairs = pairs[np.arange(len(pairs)) - np.searchsorted(pairs, pairs >> 32 << 32) < options.limit]
         return pairs >> 32, pairs & 0xFFFFFFFF

@@ -1,4 +1,4 @@
-"""Baskets that are not the model's, read as its own were."""
+"""Reads the baskets that `compare` and `score` are given, in the same way as the model's own source was read."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +8,7 @@ from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.questions import item_names
-from rrsql.questions.limits import reading_within
+from rrsql.questions.limits import time_limit_for_reading
 from rrsql.sources.load import load_like
 from rrsql.sources.pipeline import OVERRIDES
 from rrsql.sources.plain_lists import completed
@@ -19,7 +19,7 @@ from rrsql.store.tables import categories, models
 
 
 def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], *, as_carts: bool) -> Loaded[Baskets]:
-    """Carts keep their ids, and a list of them is taken as it stands, as `recommend` takes one."""
+    """Read a source as the model's was read. With `as_carts`, keep the ids and add no derived items, for `score`."""
     if (source is None) == (asked["query"] is None):
         raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
     with store.read(may_pass=True) as session:
@@ -27,7 +27,7 @@ def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], 
         known = set(item_names.every_item(session, model.name))
         under = frozenset() if as_carts else categories.of(session, model.name)
     reading, given = Reading.from_json(model.reading), {key: asked[key] for key in OVERRIDES if asked[key] is not None}
-    with reading_within(store):
+    with time_limit_for_reading(store):
         loaded = load_like(store, source, asked["query"], replace(reading, **given), lambda: known, given, as_carts)
     baskets = loaded.baskets
     new = sum(

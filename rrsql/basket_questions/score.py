@@ -1,4 +1,4 @@
-"""What `recommend` gives, for each of many baskets."""
+"""Recommends items for each of many baskets at once, as `recommend` does for one basket."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ import pyarrow as pa
 from rrsql.basket_questions.offers import COLUMNS, Offers
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import item_names, support_levels
 from rrsql.questions.notes import Note
 from rrsql.sources.result import Loaded
@@ -15,35 +16,36 @@ from rrsql.store.sql.session import Relation, Session, registered
 from rrsql.store.sql.templates import script
 
 
-def listed(carts: Loaded[Baskets], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    baskets, run = carts.baskets, support_levels.kept_runs(session, asked["model"])[0]
-    spelled = item_names.spellings(session, asked["model"])
+def score_baskets(carts: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    baskets, run = carts.baskets, support_levels.kept_runs(session, options.model)[0]
+    spelled = item_names.spellings(session, options.model)
     names = [spelled.get(name, name) for name in baskets.names.to_pylist()]
-    if asked["min_count"] >= run.productive_min_count:
-        offers = Offers(session, run.run, asked["confidence"])
+    if (options.min_count or 0) >= run.productive_min_count:
+        offers = Offers(session, run.run, options.confidence or 0)
         rank = offers.ranks(spelled)
         ranks = np.array([rank.get(name, -1) for name in names], np.int32)[baskets.members]
-        found = offers.best(baskets.starts, ranks, asked)
+        found = offers.best(baskets.starts, ranks, options)
         rules = offers.rules.append_column("merit", pa.array(np.arange(len(offers.rules))))
         rows = _with_keys(session, found, baskets).join(session.connection.from_arrow(rules), "merit")
     else:
         items = pa.LargeListArray.from_arrays(baskets.starts, pa.array(names, pa.large_string()).take(baskets.members))
         with registered(session.connection, pa.table({"basket": np.arange(len(baskets)), "items": items})) as view:
-            found = session.relation(script("queries/score"), **asked, carts=view).to_arrow_table()
+            found = session.relation(script("queries/score"), **vars(options), carts=view).to_arrow_table()
         rows = _with_keys(session, found, baskets)
     notes += map(Note, carts.notes.warnings)
     if unknown := [name for name in names if name not in spelled]:
-        notes.append(Note(f"Left out, as {asked['model']} has no such item: {listing(unknown, 5)}."))
+        notes.append(Note(f"Left out, as {options.model} has no such item: {listing(unknown, 5)}."))
     if lacking := len(baskets) - len(found["place"].unique()):
         notes.append(Note(f"{lacking:,} of the {len(baskets):,} baskets are offered nothing, and have no row."))
     rows = rows.order(f"{script('parts/by_baskets')}, merit ASC")
     return rows.project(", ".join(["coalesce(key, (place + 1)::VARCHAR) AS basket", *COLUMNS]))
 
 
-def of_none(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    """A day with no baskets is no failure."""
+def score_no_baskets(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    """Return an empty table of offers, because a source with no baskets to score is not an error."""
     notes.append(Note("There are no baskets to score."))
-    return session.relation("SELECT '' AS basket, * FROM {{rrsql.recommend}}($model, [], $confidence) LIMIT 0", **asked)
+    sql = "SELECT '' AS basket, * FROM {{rrsql.recommend}}($model, [], $confidence) LIMIT 0"
+    return session.relation(sql, **vars(options))
 
 
 def _with_keys(session: Session, found: Any, baskets: Baskets) -> Relation:

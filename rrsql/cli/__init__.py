@@ -1,4 +1,4 @@
-"""The command line: it parses, calls the API and prints."""
+"""Implements the `rrsql` command, which parses its arguments, calls the Python API and prints the result."""
 
 import os
 import sys
@@ -6,54 +6,33 @@ import sys
 import click
 
 from rrsql.cli import model_commands, question_commands, refresh_commands
-from rrsql.cli.startup import spare_collecting
+from rrsql.cli.startup import collect_garbage_less
 from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 TASKS = {
-    "Start": [model_commands.mine, question_commands.findings, question_commands.bundles, refresh_commands.serve],
-    "Ask more": [
-        question_commands.rules,
-        question_commands.itemsets,
-        question_commands.recommend,
-        question_commands.explain,
-        question_commands.profile,
-    ],
-    "Put it to use": [
-        question_commands.baskets,
-        question_commands.score,
-        question_commands.compare,
-        refresh_commands.publish,
-    ],
-    "Keep it current": [
-        refresh_commands.append,
-        refresh_commands.refresh,
-        question_commands.diff,
-        refresh_commands.schedule,
-        refresh_commands.watch,
-        model_commands.compile_miner,
-    ],
-    "Look inside, and tidy up": [
-        question_commands.status,
-        question_commands.sql,
-        question_commands.closed_sets,
-        question_commands.generators,
-        model_commands.drop,
-    ],
+    "Start": ["mine", "findings", "bundles", "serve"],
+    "Ask more": ["rules", "itemsets", "recommend", "explain", "profile"],
+    "Put it to use": ["baskets", "score", "compare", "publish"],
+    "Keep it current": ["append", "refresh", "diff", "schedule", "watch", "compile"],
+    "Look inside, and tidy up": ["status", "sql", "closed-sets", "generators", "drop"],
 }
+
+_MODULES = (model_commands, question_commands, refresh_commands)
 
 
 class _ByTask(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         longest = max(map(len, self.commands))
-        for task, commands in TASKS.items():
+        for task, names in TASKS.items():
+            rows = [(name.ljust(longest), self.commands[name].get_short_help_str(100)) for name in names]
             with formatter.section(task):
-                formatter.write_dl([(f"{one.name:{longest}}", one.get_short_help_str(100)) for one in commands])
+                formatter.write_dl(rows)
 
 
 @click.group(
     cls=_ByTask,
-    commands=[command for commands in TASKS.values() for command in commands],
+    commands=[one for module in _MODULES for one in vars(module).values() if isinstance(one, click.Command)],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="rrsql", message="rrsql %(version)s")
@@ -69,9 +48,9 @@ def rrsql() -> None:
 
 
 def main() -> None:
-    """Exit 0 on success, 2 for a wrong call, 1 for any other failure, and 130 on Ctrl-C."""
+    """Run the command line. Exit with 0 on success, 2 for a wrong call, 1 for any other failure, and 130 on Ctrl-C."""
     CtrlC()
-    spare_collecting()
+    collect_garbage_less()
     # It is meant for debugging other code, and the miner cannot run uncompiled.
     os.environ.pop("NUMBA_DISABLE_JIT", None)
     try:

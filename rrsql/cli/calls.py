@@ -1,4 +1,4 @@
-"""Writes options as flags, and the running command as a line that can be pasted."""
+"""Words the options in messages as flags, and the running command as a line that can be pasted into a shell."""
 
 import shlex
 from collections.abc import Mapping

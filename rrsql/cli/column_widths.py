@@ -1,29 +1,27 @@
-"""Lays out a table's cells within a width. No word or number is ever split."""
+"""Fits a text table into the terminal's width by dropping columns or wrapping cells, never splitting a word."""
 
 from dataclasses import dataclass, replace
 from itertools import repeat, zip_longest
 
 from rich.cells import cell_len
 
-__all__ = ["Column", "cell_len", "fit", "wrapped"]
-
 GAP = "  "
 
 _NARROWEST = 20
-"""Text is not wrapped any tighter."""
+"""A column of text is never wrapped to fewer characters than this."""
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
     cells: list[list[str]]
-    """Each is in pieces, such as items, which stay on one line where they can."""
+    """Each cell is a list of pieces, such as items, and a piece is kept on one line where possible."""
     numeric: bool = False
     limit: int = 1 << 30
 
     @property
     def heading(self) -> list[str]:
-        """Two short lines leave more of the width to the items."""
+        """Return the heading's lines. A long name over numbers takes two, which leaves more width for the items."""
         return self.name.split("_", 1) if self.numeric and len(self.name) > 10 else [self.name]
 
     @property
@@ -37,26 +35,26 @@ class Column:
 
 
 def fit(
-    columns: list[Column], lesser: tuple[tuple[str, ...], ...], width: int, arrow: str
+    columns: list[Column], droppable: tuple[tuple[str, ...], ...], width: int, arrow: str
 ) -> tuple[list[str], list[str], list[str]] | None:
-    """The lines of the heading, those of the rows, and the `lesser` columns left out. None if no table fits.
+    """Return the heading's lines, the rows' lines and the names of the dropped columns, or None if nothing fits.
 
-    Lesser columns go first. Then a rule gets a line of its own, above its figures. Other text is wrapped.
+    The `droppable` columns go first. Then a rule gets a line of its own, above its figures. Other text is wrapped.
     """
     named = {column.name: column for column in columns}
-    if kept := _without_lesser(columns, lesser[0], width):
+    if kept := _drop_to_fit(columns, droppable[0], width):
         return *_table(kept), _left_out(columns, kept)
     if "antecedent" in named and "consequent" in named:
         sides = [named["antecedent"], named["consequent"]]
         figures = [column for column in columns if column not in sides]
-        if kept := _without_lesser(figures, lesser[0] + lesser[1], width - 2 * len(GAP)):
+        if kept := _drop_to_fit(figures, droppable[0] + droppable[1], width - 2 * len(GAP)):
             return *_stacked(sides, kept, width, arrow), _left_out(figures, kept)
     narrowed = _narrowed(columns, width)
     return (*_table(narrowed), []) if narrowed else None
 
 
 def wrapped(pieces: list[str], width: int, indent: str = "") -> list[str]:
-    """A piece is broken at its spaces only if no line could hold it. `indent` is for the lines after the first."""
+    """Wrap the pieces into lines, indenting all but the first. A piece is broken only if no line could hold it."""
     lines: list[str] = []
     for piece in pieces:
         for word in [piece] if cell_len(indent + piece) <= width else piece.split(" "):
@@ -71,8 +69,8 @@ def _total(columns: list[Column]) -> int:
     return sum(column.width + len(GAP) for column in columns) - len(GAP)
 
 
-def _without_lesser(columns: list[Column], lesser: tuple[str, ...], width: int) -> list[Column]:
-    choices = ([column for column in columns if column.name not in lesser[:gone]] for gone in range(len(lesser) + 1))
+def _drop_to_fit(columns: list[Column], names: tuple[str, ...], width: int) -> list[Column]:
+    choices = ([column for column in columns if column.name not in names[:gone]] for gone in range(len(names) + 1))
     return next((kept for kept in choices if _total(kept) <= width), [])
 
 

@@ -1,4 +1,4 @@
-"""The commands that make and delete models."""
+"""Defines the commands that make and delete models, `mine` and `drop`, and the command that compiles the miner."""
 
 from typing import Any
 
@@ -6,14 +6,14 @@ import click
 
 from rrsql.cli import options
 from rrsql.cli.output import Output
-from rrsql.cli.question_commands import ask
-from rrsql.cli.startup import spare_pandas
+from rrsql.cli.question_commands import printing_model
+from rrsql.cli.startup import avoid_loading_pandas
 from rrsql.cli.terminal import say
 from rrsql.database import Database
 from rrsql.thresholds import share
 
 
-@options.command()
+@options.command
 @click.argument("source", required=False)
 @options.of(Database.mine)
 @click.option("--confidence", metavar="G", help="Go on to print the rules at this confidence.")
@@ -31,17 +31,17 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
     """
     if confidence is not None:
         share(confidence, "confidence")
-    spare_pandas(settings["source"] or "")
+    avoid_loading_pandas(settings["source"] or "")
     model = db.mine(**settings)
     if settings["dry_run"]:
         output.show(model)
     elif confidence is not None:
-        ask(db, model.name, output.fitted({})).rules(confidence)()
+        printing_model(db, model.name, output.for_rules({})).rules(confidence)()
     elif output.path:
         say(f"Nothing is written to {output.path} without --confidence. `rrsql findings` takes --output too.")
 
 
-@options.command()
+@options.command
 @click.argument("model")
 @options.database
 def drop(db: Database, model: str) -> None:
@@ -53,7 +53,7 @@ def drop(db: Database, model: str) -> None:
     say(f'Dropped "{model}".')
 
 
-@options.command("compile")
+@click.command("compile")
 def compile_miner() -> None:
     """Compile the miner now, as for a container image.
 

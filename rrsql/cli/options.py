@@ -1,4 +1,4 @@
-"""Flags: those that a method's options become, and those that only the command line has."""
+"""Turns a method's declared options into command-line flags, and adds the flags that only the command line has."""
 
 import functools
 from collections import Counter
@@ -16,34 +16,32 @@ from rrsql.database import TIMEOUT, Database
 from rrsql.options import Option, options_of
 
 Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
 
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Where a flag takes one value the last wins, but not in silence."""
+        """Parse the arguments, and warn if a flag that takes one value is repeated, as only the last is used."""
         for flag, times in Counter(self.make_parser(ctx).parse_args(list(args))[2]).items():
             if times > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
                 say(f"{flag.opts[0]} takes one value and was given {times}. The last is used.")
         return super().parse_args(ctx, args)
 
 
-def command(name: str | None = None) -> Callable[[Command], click.Command]:
-    return click.command(name, cls=_Command)
+def command(body: Command) -> click.Command:
+    return click.command(cls=_Command)(body)
 
 
-model = click.argument("model", required=False)
-
-
-def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+def stacked(*options: Decorator) -> Decorator:
     return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
-def of(method: Callable[..., Any], without: Collection[str] = ()) -> Callable[[Command], Command]:
-    """A flag for each option that the method declares. The command gets the values under the method's names."""
+def of(method: Callable[..., Any], without: Collection[str] = ()) -> Decorator:
+    """Return a decorator that gives a command a flag for each option of the method, under the method's names."""
     return stacked(*map(_flag, options_of(method, without)))
 
 
-def _flag(option: Option) -> Callable[[Command], Command]:
+def _flag(option: Option) -> Decorator:
     if option.kind is bool:
         values: dict[str, Any] = {"flag_value": False, "default": True} if option.default else {}
         return click.option(option.as_flag, option.name, is_flag=True, help=option.flag_help or option.help, **values)
@@ -61,7 +59,7 @@ def _flag(option: Option) -> Callable[[Command], Command]:
 
 
 def database(command: Command, *, prints_rows: bool = False) -> Command:
-    """Hands the command `db`, a Database."""
+    """Give a command the flags --db and --timeout, and pass it the open Database as `db`."""
 
     @stacked(
         click.option(
@@ -97,4 +95,12 @@ rows = stacked(
     click.option("--format", type=click.Choice(FORMATS), help="[default: by --output's extension, else table]"),
     click.option("--output", type=click.Path(dir_okay=False, path_type=Path), help="Write to this file."),
 )
-"""Hands the command `db`, and `output`, an Output."""
+"""This decorator adds the database and output flags, and passes the command `db` and `output`, an Output."""
+
+
+def model_command(
+    method: Callable[..., Any], *arguments: Decorator, prints_rows: bool = True
+) -> Callable[[Command], click.Command]:
+    """Return a decorator that makes the command for a method of Model. By default its argument is an optional MODEL."""
+    arguments = arguments or (click.argument("model", required=False),)
+    return lambda body: command(stacked(*arguments, of(method), rows if prints_rows else database)(body))

@@ -1,4 +1,4 @@
-"""Sends rows, as a table or in a file format, to standard output or a file."""
+"""Writes a command's rows to standard output or to a file, as a table or in a file format such as CSV."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ from rrsql.errors import Error, UsageError
 from rrsql.outputs import export, flat_cells
 from rrsql.outputs.about import About
 from rrsql.outputs.glossary import OF_MONEY
-from rrsql.questions.asker import Collect, Describing
+from rrsql.questions.asker import Collector, ReportCollector
 from rrsql.questions.notes import Note
 from rrsql.store.locks.database_file import check_not_a_database
 from rrsql.store.sql.session import Relation, translated
@@ -21,20 +21,20 @@ from rrsql.system.atomic_write import overwriting
 
 FORMATS = ("table", *export.FORMATS)
 
-_LESSER = ("consequent_count", "antecedent_count", "other_antecedent_count", "support", "p_value", "baseline")
-_SPARED = ("lift", "other_lift", "previous_count", "previous_confidence")
+_DROPPED_FIRST = ("consequent_count", "antecedent_count", "other_antecedent_count", "support", "p_value", "baseline")
+_DROPPED_LAST = ("lift", "other_lift", "previous_count", "previous_confidence")
 
 Printer = Callable[[], None]
 
 
 def with_notes(rows: Printer, notes: list[Note]) -> Printer:
-    """A caveat comes after the rows, where they cannot push it off the screen."""
+    """Return a printer that shows summaries before the rows, and warnings after them, where they stay on the screen."""
 
     def printer() -> None:
-        for note in filter(lambda note: note.opens, notes):
+        for note in filter(lambda note: note.is_summary, notes):
             say(note.text)
         rows()
-        for note in filter(lambda note: not note.opens, notes):
+        for note in filter(lambda note: not note.is_summary, notes):
             say(note.text)
 
     return printer
@@ -45,14 +45,14 @@ class Output:
     format: str
     path: Path | None
     draw: Callable[[table.Rows, IO[bytes]], None] = table.write
-    """How the table format is laid out. Only the plain table may be shortened for standard output."""
-    lesser: table.Lesser = ((), ())
+    """This function lays out the table format. Only the plain table may be shortened for standard output."""
+    droppable: table.Droppable = ((), ())
     question: str = "rules"
-    """The title of a sheet or a page."""
+    """The question's name becomes the title of a worksheet or an HTML page."""
 
     @staticmethod
     def of(format: str | None, path: Path | None, database: Path, question: str) -> "Output":
-        """With no format given, a file's extension decides."""
+        """Return the Output for the flags --format and --output. With no format given, the file's extension decides."""
         format = format or (path and export.format_of(path)) or "table"
         if format in ("parquet", "xlsx") and not path and sys.stdout.isatty():
             raise UsageError(f"{format} is not for a terminal. Add --output FILE.")
@@ -60,21 +60,20 @@ class Output:
             check_not_a_database(path, Path(os.path.realpath(database.expanduser())))
         return Output(format, path, question=question)
 
-    def fitted(self, asked: Mapping[str, Any], *kept: str) -> "Output":
-        """For a list of rules. A column that the question names is kept."""
-        named = [asked.get("sort"), *asked.get("measure", ()), *kept]
-        return replace(
-            self, lesser=tuple(tuple(name for name in tier if name not in named) for tier in (_LESSER, _SPARED))
-        )
+    def for_rules(self, given: Mapping[str, Any], *kept: str) -> "Output":
+        """Return an Output that may drop a rule's minor columns to fit the screen, unless the question names them."""
+        named = [given.get("sort"), *given.get("measure", ()), *kept]
+        tiers = (tuple(name for name in tier if name not in named) for tier in (_DROPPED_FIRST, _DROPPED_LAST))
+        return replace(self, droppable=tuple(tiers))
 
     @property
-    def collect(self) -> Collect[Printer]:
-        return self._table if self.format == "table" else Describing(self._exported, export.shown_in(self.format))
+    def collect(self) -> Collector[Printer]:
+        return self._table if self.format == "table" else ReportCollector(self._exported, export.shown_in(self.format))
 
     def _table(self, relation: Relation) -> Printer:
         if self.question == "bundles":
             relation = flat_cells.without_blank(relation, OF_MONEY)
-        rows = table.collect(relation, self.lesser, whole=self.path is not None or self.draw is not table.write)
+        rows = table.collect(relation, self.droppable, whole=self.path is not None or self.draw is not table.write)
         return lambda: self._write(lambda out: self.draw(rows, out))
 
     def _exported(self, relation: Relation, about: About) -> Printer:
@@ -82,7 +81,7 @@ class Output:
         return lambda: self._write(lambda out: out.writelines(chunks))
 
     def show(self, text: object) -> None:
-        """Lines that are no table."""
+        """Write plain text that is not a table, such as the result of a dry run."""
         if self.path and self.format in ("xlsx", "parquet", "html"):
             raise UsageError(f"this is plain text, and cannot be written as {self.format}. Name a .txt file.")
         if self.format != "table":

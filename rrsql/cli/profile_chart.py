@@ -1,4 +1,4 @@
-"""The profile as a chart: a bar for the representative rules at each confidence."""
+"""Draws the result of `rrsql profile` as a text chart, with a bar for the representative rules at each confidence."""
 
 import sys
 from typing import IO
@@ -10,7 +10,7 @@ WIDTH = 40
 
 
 def write_profile(profile: Rows, out: IO[bytes]) -> None:
-    """Standard output gets every fifth confidence, and a file all."""
+    """Write the bar chart. Standard output gets every fifth confidence, and a file gets every confidence."""
     rows = profile.rows[4::5] if out is sys.stdout.buffer else profile.rows
     most = max(1, *(rr for _, rr, _ in rows))
     digits = max(len("bstar"), *(len(str(number)) for row in rows for number in row[1:]))

@@ -1,4 +1,4 @@
-"""The commands that keep models current."""
+"""Defines the commands that keep models current: `append`, `refresh`, `schedule`, `publish`, `watch` and `serve`."""
 
 import signal
 from collections.abc import Callable
@@ -13,20 +13,16 @@ from rrsql.cli import options
 from rrsql.cli.terminal import CtrlC, leave, log_lines, say
 from rrsql.database import Database, store_of
 from rrsql.model import Model
-from rrsql.options import checked
+from rrsql.options import checked, typed
 from rrsql.questions.options import seconds
 from rrsql.store.sql.resources import Resources
 
 REQUEST_TIMEOUT = 10.0
-"""A client would rather be told to retry than wait as long as a command does."""
+"""The service waits this many seconds for a locked database, as a client would rather retry than wait longer."""
 
 
-@options.command()
-@click.argument("model")
-@click.argument("file")
-@options.of(Model.append)
-@options.database
-def append(db: Database, model: str, file: str, **how: Any) -> None:
+@options.model_command(Model.append, click.argument("model"), click.argument("file"), prints_rows=False)
+def append(db: Database, model: str, file: str, **given: Any) -> None:
     """Add a file's baskets to a model.
 
     It is read as the model's first file was. A FILE of - is standard input.
@@ -34,36 +30,30 @@ def append(db: Database, model: str, file: str, **how: Any) -> None:
     \b
       rrsql append shop today.csv && rrsql refresh shop
     """
-    db.model(model).append(file, **how)
+    db.model(model).append(file, **given)
 
 
-@options.command()
-@options.model
-@options.of(Model.refresh)
-@options.database
-def refresh(db: Database, model: str | None, **how: Any) -> None:
+@options.model_command(Model.refresh, prints_rows=False)
+def refresh(db: Database, model: str | None, **given: Any) -> None:
     """Read the source again, and mine if it has changed. With no MODEL, do so for all.
 
     It exits with 0 if every model is now current, and with 1 if any failed.
     """
-    changes = {name: how.pop(name) for name in ("support", "min_count", "keep_runs", "source_timeout")}
+    changes = {name: given.pop(name) for name in ("support", "min_count", "keep_runs", "source_timeout")}
     if model is None and all(change is None for change in changes.values()):
-        db.refresh(**how)
+        db.refresh(**given)
     else:
         # `db.model` would open the database, and if that is held, fail before a failure could be recorded.
-        Model(store_of(db), model or db.model().name).refresh(**how, **changes)
+        Model(store_of(db), model or db.model().name).refresh(**given, **changes)
 
 
-@options.command()
-@options.model
-@options.of(Model.schedule)
-@options.database
-def schedule(db: Database, model: str | None, **when: Any) -> None:
+@options.model_command(Model.schedule, prints_rows=False)
+def schedule(db: Database, model: str | None, **given: Any) -> None:
     """Store when `rrsql watch` is to refresh a model.
 
     To refuse a source that is half loaded, give the model a limit: rrsql refresh MODEL --max-drop 50%
     """
-    due_at = db.model(model).schedule(**when)
+    due_at = db.model(model).schedule(**given)
     say(
         f"First due at {due_at.astimezone():%Y-%m-%d %H:%M:%S%z}, once `rrsql watch` runs."
         if due_at
@@ -71,11 +61,8 @@ def schedule(db: Database, model: str | None, **when: Any) -> None:
     )
 
 
-@options.command()
-@options.model
-@options.of(Model.publish)
-@options.database
-def publish(db: Database, model: str | None, **how: Any) -> None:
+@options.model_command(Model.publish, prints_rows=False)
+def publish(db: Database, model: str | None, **given: Any) -> None:
     """Write the findings to a database or a file, now and after each new run.
 
     It writes the bundles or a basis instead, with --bundles or a confidence. The table NAME gets the rows, and
@@ -88,10 +75,10 @@ def publish(db: Database, model: str | None, **how: Any) -> None:
       rrsql publish shop --url env:WAREHOUSE --table marts.bundles --bundles
       rrsql publish shop --off
     """
-    db.model(model).publish(**how)
+    db.model(model).publish(**given)
 
 
-@options.command()
+@options.command
 @options.of(Database.watch)
 @options.database
 def watch(db: Database, **resources: Any) -> None:
@@ -103,7 +90,7 @@ def watch(db: Database, **resources: Any) -> None:
     _until_stopped(lambda: db.watch(**resources))
 
 
-@options.command()
+@options.command
 @click.option("--host", default="127.0.0.1", show_default=True, help="Any but loopback needs RRSQL_TOKEN.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="A name by which clients reach it. Repeatable.")
@@ -117,7 +104,7 @@ def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], time_
     """
     from rrsql.service import server
 
-    allowed = Resources.of(checked(Database.watch, resources)).narrowed(seconds(time_limit, "time limit"), None)
+    allowed = typed(Resources, checked(Database.watch, resources)).narrowed(seconds(time_limit, "time limit"), None)
     store = store_of(db).within(replace(allowed, served=True))
     store.patience = time_limit
     if click.get_current_context().get_parameter_source("timeout") is ParameterSource.DEFAULT:

@@ -1,4 +1,4 @@
-"""What a short process need not spend its time on."""
+"""Makes the command line start and exit faster, by collecting garbage less often and by not loading pandas."""
 
 import atexit
 import gc
@@ -6,16 +6,16 @@ import re
 import sys
 
 
-def spare_collecting() -> None:
-    """Loading the libraries makes a great many objects and no garbage, and at the exit none needs freeing."""
+def collect_garbage_less() -> None:
+    """Collect garbage less often and not at exit, since loading the libraries makes many objects and no garbage."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 
 
-def spare_pandas(source: str) -> None:
-    """Arrow loads pandas to ask of a list whether it is a Series. Once that has failed, it does so only at need.
+def avoid_loading_pandas(source: str) -> None:
+    """Keep Arrow from importing pandas just to test whether a list is a Series, if the source is a text file.
 
-    It could then not show a time in nanoseconds, so this is for text files alone.
+    After one failed import Arrow tries again only at need. It cannot then show nanoseconds, which other files may have.
     """
     if not re.search(r"(?i)\.(txt|dat|csv|tsv)(\.gz)?$", source):
         return

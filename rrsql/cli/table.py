@@ -1,4 +1,4 @@
-"""Rows as a table for people to read."""
+"""Prints rows as a text table for people to read."""
 
 import math
 import os
@@ -13,10 +13,10 @@ from rrsql.outputs.frames import quoted
 from rrsql.store.sql.session import Relation
 
 SHOWN = 40
-"""Rows shown on standard output. A file gets them all."""
+"""Standard output shows at most this many rows of a table. A file gets them all."""
 
-Lesser = tuple[tuple[str, ...], ...]
-"""The columns that a narrow screen can do without, in order: those that go before a rule is stacked, and after."""
+Droppable = tuple[tuple[str, ...], ...]
+"""A narrow screen may drop these columns: the first group before a rule gets its own line, and the second after."""
 
 _ANY_WIDTH = 1 << 30
 
@@ -28,16 +28,18 @@ class Rows:
     columns: list[str]
     rows: list[tuple[Any, ...]]
     total: int
-    lesser: Lesser
+    droppable: Droppable
 
 
-def collect(relation: Relation, lesser: Lesser, *, whole: bool) -> Rows:
+def collect(relation: Relation, droppable: Droppable, *, whole: bool) -> Rows:
     rows = (relation if whole else relation.limit(SHOWN)).fetchall()
     total = len(rows) if whole or len(rows) < SHOWN else relation.aggregate("count(*)").fetchall()[0][0]
-    return Rows(relation.columns, rows, total, lesser)
+    return Rows(relation.columns, rows, total, droppable)
 
 
 def write(result: Rows, out: IO[bytes]) -> None:
+    from rich.cells import cell_len
+
     from rrsql.cli import column_widths
 
     columns = [
@@ -49,9 +51,9 @@ def write(result: Rows, out: IO[bytes]) -> None:
         for at, name in enumerate(result.columns)
     ]
     left_out: list[str] = []
-    if fitted := column_widths.fit(columns, result.lesser, _width(out), sign("→", out)):
+    if fitted := column_widths.fit(columns, result.droppable, _width(out), sign("→", out)):
         heading, rows, left_out = fitted
-        rule = sign("─", out) * max(map(column_widths.cell_len, heading))
+        rule = sign("─", out) * max(map(cell_len, heading))
         if out.isatty() and "NO_COLOR" not in os.environ and os.environ.get("TERM") != "dumb":
             heading = [f"\x1b[1m{line.rstrip()}\x1b[0m" for line in heading]
         if result.rows or _width(out) == _ANY_WIDTH:
@@ -94,7 +96,7 @@ def put(text: str, out: IO[bytes]) -> None:
 
 
 def sign(wanted: str, out: IO[bytes]) -> str:
-    """The sign, or what stands for it on a console that lacks it."""
+    """Return the symbol, or its ASCII substitute if the console's encoding lacks the symbol."""
     return wanted if wanted.encode(_encoding(out), "ignore") else _PLAIN[wanted]
 
 

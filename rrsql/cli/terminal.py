@@ -1,4 +1,4 @@
-"""Notes and progress, on standard error."""
+"""Prints notes and progress on standard error, and ends the process promptly on Ctrl-C."""
 
 import logging
 import os
@@ -20,12 +20,12 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]
 
 
 def printable(text: str) -> str:
-    """Users' text with its control characters spelled out, so that it cannot steer the terminal."""
+    """Return the text with its control characters spelled out, so that users' data cannot steer the terminal."""
     return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 class _Notes(logging.Handler):
-    """Prints each note as a line. On a terminal, progress is one line that the next note or result replaces."""
+    """This handler prints each note as a line. On a terminal, progress is one line that the next output replaces."""
 
     status: "Status | None" = None
     as_log = False
@@ -64,7 +64,7 @@ def say(message: str) -> None:
 
 
 def width_of(stream: TextIO) -> int | None:
-    """None for a pipe or a file, unless COLUMNS is set."""
+    """Return the terminal's width in columns, or None for a pipe or a file. The variable COLUMNS overrides both."""
     with suppress(ValueError):
         return max(1, int(os.environ.get("COLUMNS", "")))
     with suppress(OSError):
@@ -73,7 +73,7 @@ def width_of(stream: TextIO) -> int | None:
 
 
 def _wrapped(line: str, width: int) -> list[str]:
-    """A command at the end gets a line of its own, unbroken, so that it can be pasted."""
+    """Wrap a line to the width. A command at its end gets an unbroken line of its own, so that it can be pasted."""
     prose, *command = re.split(r"(?:^ *|(?<=[:.]) )(?=rrsql [a-z-]+\b.* -)", line, maxsplit=1)
     if len(line) <= width:
         return [line]
@@ -83,12 +83,12 @@ def _wrapped(line: str, width: int) -> list[str]:
 
 
 def log_lines() -> None:
-    """From here on each note is one line with the time, and no progress is shown."""
+    """Switch to log style, in which each note is one line with the time and no progress is shown."""
     _HANDLER.as_log = True
 
 
 def leave(code: int) -> NoReturn:
-    """A normal exit would wait for a kernel that is still compiling. The database is closed by now."""
+    """End the process at once, since a normal exit would wait for a compiling kernel. Close the database first."""
     say("Stopped.")
     with suppress(OSError):
         sys.stdout.flush()
@@ -96,7 +96,7 @@ def leave(code: int) -> NoReturn:
 
 
 class CtrlC:
-    """Ends the process soon after Ctrl-C, even while a library keeps Python from hearing of it.
+    """CtrlC ends the process soon after Ctrl-C, even while a library keeps Python from handling the signal.
 
     Whatever is cut off is as safe as after a kill.
     """

@@ -1,4 +1,4 @@
-"""What was mined and what was asked, for an answer that is sent on and must stand alone."""
+"""Describes the model and the question behind an answer, so that an exported report or workbook can stand alone."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 from rrsql.options import as_text
 from rrsql.outputs.sentences import Comparison, percent
-
-FILTERS = ("antecedent", "consequent", "item", "without", "max_size", "min_lift")
-"""The options that keep only those rules of a list that have certain items, a size or a lift."""
+from rrsql.question_options import FILTERS, QuestionOptions
 
 _READ = {
     "basket": "A basket is told by",
@@ -50,49 +48,49 @@ _BASES = {
 
 @dataclass(frozen=True)
 class About:
-    """All is empty for a question that is about no one model."""
+    """About says what was mined and what was asked. Its fields are empty for a question about the whole database."""
 
     status: Mapping[str, Any] = field(default_factory=dict)
-    """The model's row of `rrsql.models`."""
+    """This is the model's row of the view `rrsql.models`."""
     reading: Mapping[str, Any] = field(default_factory=dict)
-    asked: Mapping[str, Any] = field(default_factory=dict)
+    options: QuestionOptions = field(default_factory=QuestionOptions)
     notes: Sequence[str] = ()
     comparisons: Sequence[Comparison] = ()
-    """For each finding that is put into a sentence, the baskets that it is compared with."""
+    """Each finding that is put into a sentence has an entry here, for the baskets that it is compared with."""
     bundles: Sequence[Mapping[str, Any]] = ()
-    """All the model's bundles if findings are shown with the size test, and otherwise none."""
+    """These are all the model's bundles if findings are shown with the size test. Otherwise the list is empty."""
     allows_for_size: bool = False
-    """It is true where the findings that are shown have been through the size test."""
+    """This is true if the findings that are shown have passed the test that allows for basket size."""
 
     def title(self, question: str) -> str:
         return question.capitalize().replace("Sql", "Query") + (f": {self.status['model']}" if self.status else "")
 
     def filters(self) -> list[tuple[str, Any]]:
-        """Return those of the facts that narrow the answer to a part of the model's rows."""
+        """Return a label and a value for each option that narrows the answer to a part of the model's rows."""
         names = ("confidence", *FILTERS)
-        least = self.asked.get("min_count") or 0
+        least = self.options.min_count or 0
         higher = [("Min count", least)] if least > self.status.get("min_count", least) else []
-        return [*_given({name: _ASKED[name] for name in names}, self.asked), *higher]
+        return [*_given({name: _ASKED[name] for name in names}, vars(self.options)), *higher]
 
     def facts(self) -> list[tuple[str, Any]]:
-        """Each is a text, a number or a time."""
-        status, asked = self.status, self.asked
+        """Return labelled facts about the model and the question. Each value is a text, a number or a time."""
+        status, options = self.status, self.options
         facts: list[tuple[str, Any]] = []
         if status:
             facts += [(name.capitalize(), status[name]) for name in ("model", "source", "baskets", "run")]
             facts += [("Mined at", status["mined_at"]), *_given(_READ, self.reading)]
-            least = asked.get("min_count") or status["min_count"]
+            least = options.min_count or status["min_count"]
             facts += [("Min count", least), ("Least support", percent(least / status["baskets"]))]
-        if asked.get("basis") in _BASES:
-            facts.append(("Basis", "minimal rules for the target" if asked.get("target") else _BASES[asked["basis"]]))
-        if asked.get("size_test") is False:
+        if options.basis in _BASES:
+            facts.append(("Basis", "minimal rules for the target" if options.target else _BASES[options.basis]))
+        if not options.size_test:
             facts.append(("Basket size", "not allowed for"))
-        shown = {name: value for name, value in asked.items() if name != "alpha" or asked.get("basis") == "findings"}
+        shown = vars(options) if options.basis == "findings" else vars(options) | {"alpha": None}
         return [*facts, *_given(_ASKED, shown), ("Written by", f"rrsql {version('rrsql')}")]
 
 
 class Presented(NamedTuple):
-    """The first findings of a list, for a picture or a summary."""
+    """Presented holds the first findings of a list and the list's length, for a picture or a summary."""
 
     total: int
     first: Sequence[Mapping[str, Any]]

@@ -32,7 +32,7 @@ def bundles_of(findings: Sequence[Row], about: About) -> list[Row]:
         for item, place in zip(items, places, strict=True):
             if places.count(place) > 1:
                 met.setdefault(place, []).append(item)
-    unwanted = {place_of.get(item) for item in about.asked.get("without", ())}
+    unwanted = {place_of.get(item) for item in about.options.without}
     return [
         {**about.bundles[place], "items": list(dict.fromkeys(met[place] + about.bundles[place]["items"]))}
         for place in sorted(met.keys() - unwanted)

@@ -1,1 +1,1 @@
-"""What can be asked: each question's options, their checks, and its query. Every answer comes from SQL."""
+"""Answers questions about a stored model by SQL, without reading any source or mining again."""

@@ -1,107 +1,113 @@
-"""Runs a question's query on one model, and hands the rows to whoever collects them."""
+"""Runs a question's query on one model, and hands the rows to a collector."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Generic
+from typing import Generic
 
-from rrsql.options import names_in, options_of
 from rrsql.outputs.about import About
-from rrsql.questions import baselines, bundles, item_names, support_levels
-from rrsql.questions.limits import Advice, Rows, answer
-from rrsql.questions.notes import Note, logged
+from rrsql.outputs.sentences import Comparison
+from rrsql.question_options import QuestionOptions
+from rrsql.questions import bundles, item_names, support_levels
+from rrsql.questions.limits import Advice, Rows, answer, limited
+from rrsql.questions.notes import Note, log_notes
 from rrsql.store.access import Store
-from rrsql.store.sql.session import Relation, Session
+from rrsql.store.sql.session import Relation, Session, registered
+from rrsql.store.sql.templates import script
 from rrsql.store.tables import models
 
-__all__ = ["Asker", "Collect", "Describing", "Query", "Rows", "items_in", "limited"]
+Collector = Callable[[Relation], Rows]
+"""A collector fetches the rows while the database is held: as a frame, a page of JSON, or something to print."""
 
-Collect = Callable[[Relation], Rows]
-"""Takes the rows while the database is held: as a frame, a page of JSON, or something to print."""
+AddNotes = Callable[[Rows, list[Note]], Rows]
+"""This kind of function passes a question's notes on to the user, and returns the collected rows."""
 
-Tell = Callable[[Rows, list[Note]], Rows]
-"""Passes on the notes that go with the collected rows."""
+Query = str | Callable[[Session, QuestionOptions, list[Note]], Relation]
+"""A query is SQL whose parameters are the question's options, or a function that returns the rows and may add notes."""
 
-Query = str | Callable[[Session, dict[str, Any], list[Note]], Relation]
-"""SQL with `$model` and the question's options as parameters, or a function of their values, which may add notes."""
+Resolve = Callable[[Session, QuestionOptions, list[Note]], QuestionOptions]
+"""This kind of function returns the options as they apply to the stored run, as when a support becomes a min count."""
 
 
 @dataclass(frozen=True)
-class Describing(Generic[Rows]):
-    """A Collect that is also told what was mined and asked."""
+class ReportCollector(Generic[Rows]):
+    """This collector gets, besides the rows, an `About` that says what was mined and what was asked."""
 
     collect: Callable[[Relation, About], Rows]
     shown: range = range(0)
-    """The places of the findings that it puts into sentences or draws. It is told their comparisons and bundles."""
+    """The findings at these positions are put into sentences or drawn, so their comparisons are looked up too."""
 
     def __call__(self, relation: Relation, about: About | None = None) -> Rows:
         return self.collect(relation, about or About())
 
 
+@dataclass(frozen=True)
 class Asker(Generic[Rows]):
-    """The name may be None where the database has just one model."""
+    """An Asker runs questions on one model. The model's name may be None if the database has only one model."""
 
-    def __init__(self, store: Store, name: str | None, collect: Collect[Rows], tell: Tell[Rows] = logged) -> None:
-        self._store, self._name, self._collect, self._tell = store, name, collect, tell
+    store: Store
+    name: str | None
+    collector: Collector[Rows]
+    add_notes: AddNotes[Rows] = log_notes
 
-    def _ask(
+    def ask(
         self,
         query: Query,
-        items: list[str] | None = None,
+        options: QuestionOptions,
         advice: Advice = str,
-        /,
+        resolve: Resolve | None = support_levels.with_min_count,
         *,
-        new_allowed: bool = False,
-        **asked: Any,
+        allow_unknown: bool = False,
+        **parameters: object,
     ) -> Rows:
-        """The `items` must be in the model. A `support` reaches the query as the `min_count` that it means."""
+        """Check the items that the options name, run the query within its limits, and return the collected rows.
+
+        A question that takes no support passes None as `resolve`. Any `parameters` go to SQL beside the options.
+        """
 
         def work(session: Session) -> tuple[Rows, list[Note]]:
-            model = models.resolve(session, self._name)
-            names = item_names.check(session, model, items or [], new_allowed=new_allowed)
-            lists = {key: [names.get(item, item) for item in of] for key, of in asked.items() if isinstance(of, list)}
-            values = asked | lists | {"model": model}
             notes: list[Note] = []
-            if "support" in asked:
-                values["min_count"] = support_levels.min_count_in(
-                    support_levels.kept_runs(session, model)[0], asked, notes
-                )
-            found = session.relation(query, **values) if isinstance(query, str) else query(session, values, notes)
-            if isinstance(self._collect, Describing):
-                about = _about(session, values, notes)
-                if self._collect.shown and values.get("basis") == "findings" and "baseline" in found.columns:
-                    about = _with_context(about, session, found, self._collect.shown)
-                return self._collect(found, about), notes
-            return self._collect(found), notes
+            model = models.resolve(session, self.name)
+            spellings = item_names.check(session, model, options.named_items(), allow_unknown=allow_unknown)
+            resolved = options.for_model(model, spellings)
+            if resolve:
+                resolved = resolve(session, resolved, notes)
+            if isinstance(query, str):
+                rows = session.relation(query, **vars(resolved), **parameters)
+            else:
+                rows = query(session, resolved, notes)
+            if isinstance(self.collector, ReportCollector):
+                return self.collector(rows, _about(session, resolved, notes, rows, self.collector.shown)), notes
+            return self.collector(rows), notes
 
-        return self._tell(*answer(limited(self._store, asked), work, advice))
-
-
-def _about(session: Session, values: Mapping[str, Any], notes: list[Note]) -> About:
-    (status,) = (
-        session.relation("FROM {{rrsql.models}} WHERE model = {{the_model}}", **values).to_arrow_table().to_pylist()
-    )
-    reading = json.loads(models.get(session, values["model"]).definition.reading)
-    return About(status, reading, values, [note.text for note in notes])
+        return self.add_notes(*answer(limited(self.store, options), work, advice))
 
 
-def _with_context(about: About, session: Session, findings: Relation, shown: range) -> About:
-    """Add what is needed to present findings: their comparisons, and the bundles unless the size test is off."""
-    run = support_levels.kept_runs(session, about.asked["model"])[0]
-    allows_for_size = about.asked["size_test"] and not run.predates_size_test
+def _about(session: Session, options: QuestionOptions, notes: list[Note], rows: Relation, shown: range) -> About:
+    """Describe the model and the question. For findings that are shown, add their comparisons and the bundles."""
+    found = session.relation("FROM {{rrsql.models}} WHERE model = {{the_model}}", model=options.model)
+    (status,) = found.to_arrow_table().to_pylist()
+    reading = json.loads(models.get(session, options.model).definition.reading)
+    about = About(status, reading, options, [note.text for note in notes])
+    if not (shown and options.basis == "findings" and "baseline" in rows.columns):
+        return about
+    run = support_levels.kept_runs(session, options.model)[0]
+    allows_for_size = options.size_test and not run.predates_size_test
     return replace(
         about,
-        comparisons=baselines.of_findings(session, run.run, findings, shown),
+        comparisons=_comparisons(session, run.run, rows, shown),
         bundles=bundles.of_run(session, run.run) if allows_for_size else [],
         allows_for_size=allows_for_size,
     )
 
 
-def limited(store: Store, asked: Mapping[str, Any]) -> Store:
-    """With the limits among a question's checked options."""
-    return store.within(store.resources.narrowed(asked.get("time_limit"), asked.get("memory_limit")))
+def _comparisons(session: Session, run: int, findings: Relation, places: range) -> list[Comparison]:
+    """Return, for each finding at these positions, the baskets that its baseline is measured on."""
+    import pyarrow as pa
 
-
-def items_in(question: Callable[..., Any], asked: Mapping[str, Any]) -> list[str]:
-    """All the items that the question's options name."""
-    return [item for option in options_of(question) if option.names_items for item in names_in(asked[option.name])]
+    found = findings.limit(len(places), places.start).to_arrow_table()
+    comparisons = [Comparison()] * len(found)
+    with registered(session.connection, found.append_column("place", pa.array(range(len(found)), pa.int64()))) as view:
+        for place, *facts in session.rows(script("queries/comparisons", found=view), run=run):
+            comparisons[place] = Comparison(*facts)
+    return comparisons

@@ -1,10 +1,10 @@
-"""The query that lists a model's bundles."""
+"""Lists a model's bundles, which are groups of items in which every two are joined by a finding."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rrsql.calls import command, question
 from rrsql.errors import NotFoundError
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import support_levels
 from rrsql.questions.notes import Note
 from rrsql.store.sql.session import Relation, Session
@@ -13,34 +13,33 @@ from rrsql.store.sql.templates import script
 SORTS = ("excess", "count")
 
 
-def listed(session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    run = support_levels.kept_runs(session, asked["model"])[0]
+def list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    run = support_levels.kept_runs(session, options.model)[0]
     if run.predates_size_test:
         raise NotFoundError(
-            f'run {run.run} of "{asked["model"]}" is of an earlier release, and has no bundles. '
+            f'run {run.run} of "{options.model}" is of an earlier release, and has no bundles. '
             f"{command('refresh')} adds them."
         )
     if run.productive_min_count > run.min_count:
         notes.append(
             Note(f"Rarer links are left out: run {run.run} keeps those of count {run.productive_min_count:,} up.")
         )
-    found = session.relation(script("queries/bundles"), **asked, run=run.run)
-    if asked["limit"] != 0 and not len(found):
-        notes.append(_none(asked["item"], run.productive_min_count))
+    found = session.relation(script("queries/bundles"), **vars(options), run=run.run)
+    if options.limit != 0 and not len(found):
+        notes.append(_why_no_bundles(options.item, run.productive_min_count))
     return found
 
 
 def of_run(session: Session, run: int) -> list[dict[str, Any]]:
-    """Return all the bundles of a run, in their order."""
+    """Return all the bundles of a run, the one with the strongest link first."""
     found = session.relation(script("queries/bundles"), run=run, item=[], sort=None, limit=None)
     return list(found.to_arrow_table().to_pylist())
 
 
-def _none(items: Sequence[str], min_count: int) -> Note:
+def _why_no_bundles(items: list[str], min_count: int) -> Note:
     if items:
-        instead: Mapping[str, Any] = {"item": list(items)}
-        held = "this item" if len(items) == 1 else "all of these items"
-        return Note(f"No bundle has {held}. An item is in one at most, so see also: {question('findings', instead)}")
+        held, instead = "this item" if len(items) == 1 else "all of these items", question("findings", {"item": items})
+        return Note(f"No bundle has {held}. An item is in one at most, so see also: {instead}")
     often = f" that are together in {min_count:,} or more baskets" * (min_count > 1)
     return Note(
         f"No bundles: no two items{often} are linked by more than chance and basket size could explain. "

@@ -1,12 +1,13 @@
-"""The questions about a whole database."""
+"""Answers the questions about a whole database: its models, their status and metrics, and a user's own SQL."""
 
 import json
 from collections.abc import Mapping
 from typing import Any
 
 from rrsql.errors import UsageError
-from rrsql.questions.asker import Collect, Rows
-from rrsql.questions.limits import answer
+from rrsql.question_options import QuestionOptions
+from rrsql.questions.asker import Asker, Collector
+from rrsql.questions.limits import Rows, answer
 from rrsql.store.access import Store
 from rrsql.store.locks import pending_records
 from rrsql.store.sql import user_sql
@@ -16,7 +17,7 @@ from rrsql.store.tables import failures, models
 
 
 def model_name(store: Store, name: str | None) -> str:
-    """The name of a model that is there. It may be left out where there is just one."""
+    """Return the name of a stored model, or raise if it is missing. None stands for the database's only model."""
     with store.read(may_pass=True) as session:
         return models.resolve(session, name)
 
@@ -26,9 +27,9 @@ def has_models(store: Store) -> bool:
         return bool(models.names(session))
 
 
-def status(store: Store, collect: Collect[Rows], target_faults: Mapping[str, str] | None = None) -> Rows:
-    """Collect a row for each model. `target_faults` says, by model, why a target lacks the rules that were sent."""
-    outside = state_outside(store, target_faults or {})
+def status(store: Store, collect: Collector[Rows], target_faults: Mapping[str, str] | None = None) -> Rows:
+    """Collect a status row for each model. `target_faults` says, by model, why a publishing target lacks its rules."""
+    outside = _state_outside(store, target_faults or {})
 
     def work(session: Session) -> Rows:
         if session.revision is None:
@@ -38,8 +39,14 @@ def status(store: Store, collect: Collect[Rows], target_faults: Mapping[str, str
     return answer(store, work)
 
 
-def state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
-    """Return the parameters of `sql/queries/status.sql`, which hold what the database itself does not know."""
+def model_status(asker: Asker[Rows], target_faults: Mapping[str, str]) -> Rows:
+    """Collect the status row of the asker's model."""
+    outside: dict[str, Any] = _state_outside(asker.store, target_faults)
+    return asker.ask(script("queries/status"), QuestionOptions(), resolve=None, **outside)
+
+
+def _state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
+    """Return what the status query needs from outside the database: unstored failures, waits and target faults."""
     store.store_pending()
     waiting, failed = store.refreshers.waiting(), pending_records.Pending(store.file).records(pending_records.FAILED)
     outside = [
@@ -50,12 +57,12 @@ def state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, s
 
 
 def metrics(store: Store) -> list[tuple[Any, ...]]:
-    query, outside = script("queries/metrics"), state_outside(store, {})
+    query, outside = script("queries/metrics"), _state_outside(store, {})
     return answer(store, lambda session: session.rows(query, **outside) if session.revision else [])
 
 
-def query(store: Store, sql: str, parameters: object, collect: Collect[Rows]) -> Rows:
-    """A user's own query, in a transaction that cannot write."""
+def query(store: Store, sql: str, parameters: object, collect: Collector[Rows]) -> Rows:
+    """Run a user's own SQL query in a transaction that cannot write, and collect its rows."""
 
     def work(session: Session) -> Rows:
         with translated("the query failed"):

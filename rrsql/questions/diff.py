@@ -1,13 +1,16 @@
-"""What changed between a model's last two runs, and why."""
+"""Lists the rules that changed between a model's last two runs, and says why they changed."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import rule_queries, support_levels
-from rrsql.questions.notes import Note, hidden_by_cover
+from rrsql.questions.asker import Asker
+from rrsql.questions.limits import Rows
+from rrsql.questions.notes import Note, filtered_basis_warning
 from rrsql.questions.support_levels import KeptRun
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
@@ -22,8 +25,23 @@ _REASONS = {
 _SAME_ITEMS = "list_sort(list_transform(antecedent || consequent, lambda item: encode(item))), count(*) AS rules"
 
 
-def query(asked: Mapping[str, Any]) -> str:
-    basis, sort, of_findings = asked["basis"], asked["sort"], asked["basis"] == "findings"
+def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
+    """Return the rules that differ between the model's last two runs. The confidence is checked here."""
+    options = replace(options, confidence=rule_queries.confidence_of(options.basis, options.confidence))
+    advice = f"Raise {option('confidence')} or {option('support')}, or choose a smaller {option('basis')}."
+    return asker.ask(partial(_changes, _sql(options), options), options, lambda: advice, _for_both_runs)
+
+
+def _for_both_runs(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
+    """Return the options with the later run's min count, and without the size test if either run predates that test."""
+    runs = support_levels.kept_runs(session, options.model)[:2]
+    if options.basis == "findings" and any(run.predates_size_test for run in runs):
+        options = replace(options, size_test=False)
+    return replace(options, min_count=support_levels.min_count_in(runs[0], options, notes))
+
+
+def _sql(options: QuestionOptions) -> str:
+    basis, sort, of_findings = options.basis, options.sort, options.basis == "findings"
     columns = rule_queries.columns_of(basis)
     if sort and sort not in columns:
         raise UsageError(f"a diff is sorted by one of {', '.join(columns)}, not by {sort}.")
@@ -31,43 +49,45 @@ def query(asked: Mapping[str, Any]) -> str:
     by_change = "abs(coalesce(excess, 0) - coalesce(previous.excess, 0)) DESC," * of_findings
     return script(
         "queries/diff",
-        later=rule_queries.call_of(basis),
-        earlier=rule_queries.call_of(basis, "runs_ago := 1, min_count := $earlier_min_count"),
+        later=rule_queries.macro_call(basis),
+        earlier=rule_queries.macro_call(basis, "runs_ago := 1, min_count := $earlier_min_count"),
         columns=", ".join([*columns, *previous]),
         sort=rule_queries.sort_key(sort, f"coalesce({sort}, previous.{sort})") + by_change,
     )
 
 
-def listed(sql: str, given: Mapping[str, Any], session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    """`given` has the support as it was asked for, which means a min count of its own in each run."""
-    later, *others = support_levels.kept_runs(session, asked["model"])
+def _changes(
+    sql: str, given: QuestionOptions, session: Session, options: QuestionOptions, notes: list[Note]
+) -> Relation:
+    """Return the changed rules and add notes on them. `given` has the user's support, which each run counts anew."""
+    later, *others = support_levels.kept_runs(session, options.model)
     if not others:
         raise NotFoundError(
-            f'"{asked["model"]}" keeps only one run. Refresh it after a change, with {option("keep_runs")} 2 or more.'
+            f'"{options.model}" keeps only one run. Refresh it after a change, with {option("keep_runs")} 2 or more.'
         )
     earlier, before = others[0], support_levels.min_count_in(others[0], given, notes)
-    if asked["basis"] == "findings" and asked["size_test"]:
-        asked["size_test"] = not (earlier.predates_size_test or later.predates_size_test)
-        caveats = _about_size_tests(earlier, later)
-    else:
-        caveats = []
     changes = session.relation(
         sql,
-        **asked,
+        **vars(options),
         later_run=later.run,
         earlier_run=earlier.run,
         earlier_min_count=before,
-        gamma=1 if asked["basis"] == "dg" else asked["confidence"] or 0,
-        last_reason="significance" if asked["basis"] == "findings" else "basis",
+        gamma=1 if options.basis == "dg" else options.confidence or 0,
+        last_reason="significance" if options.basis == "findings" else "basis",
     )
     totals = changes.aggregate("change, reason, count(*)").fetchall()
     notes.append(_totals(later, earlier, Counter({(change, reason): rules for change, reason, rules in totals})))
-    if asked["basis"] == "findings" and (turned := len(changes.aggregate(_SAME_ITEMS).filter("rules = 2"))):
-        notes.append(_turned(turned))
-    if before != asked["min_count"]:
-        notes.append(_moved(before, asked["min_count"]))
-    notes += caveats + hidden_by_cover(asked, in_diff=True)
-    return changes if asked["limit"] is None else changes.limit(asked["limit"])
+    if options.basis == "findings" and (turned := len(changes.aggregate(_SAME_ITEMS).filter("rules = 2"))):
+        why = "the same items were a finding before, with another consequent"
+        notes.append(Note(f"{turned:,} of those added only turned round: {why}.", is_summary=True))
+    if before != options.min_count:
+        moved = f"The min count moved from {before:,} to {options.min_count:,}, which by itself adds or removes rules."
+        higher = option("min_count", max(before, options.min_count or 0))
+        notes.append(Note(f"{moved} {higher} compares the runs at the same one.", is_summary=True))
+    if options.basis == "findings" and given.size_test:
+        notes += _about_size_tests(earlier, later)
+    notes += filtered_basis_warning(options, in_diff=True)
+    return changes if options.limit is None else changes.limit(options.limit)
 
 
 def _totals(later: KeptRun, earlier: KeptRun, totals: Counter[tuple[str, str | None]]) -> Note:
@@ -80,32 +100,17 @@ def _totals(later: KeptRun, earlier: KeptRun, totals: Counter[tuple[str, str | N
     ]
     present = {reason for _, reason in totals}
     lines += [f"  {why}: {both(why)} ({meaning})" for why, meaning in _REASONS.items() if why in present]
-    return Note("\n".join(lines), opens=True)
+    return Note("\n".join(lines), is_summary=True)
 
 
 def _about_size_tests(earlier: KeptRun, later: KeptRun) -> list[Note]:
     if earlier.predates_size_test or later.predates_size_test:
         old = "Both runs are" if later.predates_size_test else f"Run {earlier.run} is"
-        return [Note(f"{old} of an earlier release, so the two are compared without the size test.", opens=True)]
+        return [Note(f"{old} of an earlier release, so the two are compared without the size test.", is_summary=True)]
     if earlier.size_test_applies == later.size_test_applies:
         return []
     text = (
         f"Only in run {(later if later.size_test_applies else earlier).run} do the baskets' sizes vary enough to need "
         f"the size test, which by itself adds or removes findings. {option('size_test', False)} leaves it out of both."
     )
-    return [Note(text, opens=True)]
-
-
-def _turned(pairs: int) -> Note:
-    return Note(
-        f"{pairs:,} of those added only turned round: the same items were a finding before, with another consequent.",
-        opens=True,
-    )
-
-
-def _moved(before: int, after: int) -> Note:
-    return Note(
-        f"The min count moved from {before:,} to {after:,}, which by itself adds or removes rules. "
-        f"{option('min_count', max(before, after))} compares the runs at the same one.",
-        opens=True,
-    )
+    return [Note(text, is_summary=True)]

@@ -1,25 +1,25 @@
-"""The questions that only the explorer's page asks. They are not public."""
+"""Answers the questions that only the explorer's web page asks. They are not public."""
 
-from typing import Any
-
-from rrsql.questions.asker import Asker, Rows
+from rrsql.question_options import QuestionOptions
+from rrsql.questions.asker import Asker
+from rrsql.questions.limits import Rows
+from rrsql.questions.notes import Note
 from rrsql.questions.options import check_sides
+from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
 
 
-class Exploring(Asker[Rows]):
-    def items(self, text: str) -> Rows:
-        """The frequent items whose name holds the text."""
-        return self._ask(script("queries/item_search"), text=text)
+def items(asker: Asker[Rows], text: str) -> Rows:
+    """Return the frequent items whose names contain the text."""
+    return asker.ask(script("queries/item_search"), QuestionOptions(), resolve=None, text=text)
 
-    def rule(self, antecedent: list[str], consequent: list[str], basis: str, min_count: int | None) -> Rows:
-        """One rule, with every measure."""
-        check_sides(antecedent, consequent)
-        values: dict[str, Any] = {"antecedent": antecedent, "consequent": consequent, "closed": basis == "bstar"}
-        return self._ask(
-            script("queries/rule_measures"), antecedent + consequent, support=None, min_count=min_count, **values
-        )
 
-    def neighbours(self, items: list[str], min_count: int | None) -> Rows:
-        """The closure of the items, and the closed sets around it."""
-        return self._ask(script("queries/neighbours"), items, items=items, support=None, min_count=min_count)
+def rule(asker: Asker[Rows], options: QuestionOptions, basis: str) -> Rows:
+    """Return every measure of the rule whose antecedent and consequent the options give."""
+    check_sides(options.antecedent, options.consequent)
+    return asker.ask(script("queries/rule_measures"), options, closed=basis == "bstar")
+
+
+def neighbours(session: Session, options: QuestionOptions, _: list[Note]) -> Relation:
+    """Return the closure of the options' items, and the closed sets next to that closure in the lattice."""
+    return session.relation(script("queries/neighbours"), **vars(options), items=options.item)

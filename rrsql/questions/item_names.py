@@ -1,4 +1,4 @@
-"""Checks the items that a question names, and tells an unknown one from an infrequent one."""
+"""Checks that the items a question names are in the model, and warns of items that are too rare to be in a rule."""
 
 import logging
 
@@ -10,33 +10,25 @@ from rrsql.texts import respelled
 
 log = logging.getLogger("rrsql")
 
-_EVERY_ITEM = (
-    "SELECT item FROM {{rrsql._items}} WHERE run = (SELECT run FROM {{rrsql._models}} WHERE name = {{the_model}})"
-)
-
 
 def every_item(session: Session, model: str) -> list[str]:
-    """Of its current run."""
-    return [item for (item,) in session.rows(_EVERY_ITEM, model=model)]
+    """Return the names of all items in the model's current run, frequent or not."""
+    sql = "SELECT item FROM {{rrsql._items}} WHERE run = (SELECT run FROM {{rrsql._models}} WHERE name = {{the_model}})"
+    return [item for (item,) in session.rows(sql, model=model)]
 
 
 def spellings(session: Session, model: str) -> dict[str, str]:
-    """Each item, by each way in which a question may write it."""
+    """Return a mapping from each way in which a question may spell an item to the item's name in the model."""
     every = every_item(session, model)
     return {respelled(item): item for item in every} | {item: item for item in every}
 
 
-def known_among(session: Session, model: str, items: list[str]) -> list[str]:
-    known = spellings(session, model) if items else {}
-    return [item for item in items if item in known]
-
-
 def check(
-    session: Session, model: str, items: list[str], *, new_allowed: bool = False, quietly: bool = False
+    session: Session, model: str, items: list[str], *, allow_unknown: bool = False, quietly: bool = False
 ) -> dict[str, str]:
-    """An unknown item is an error. With `new_allowed` it is one only if nothing is known and it looks like a slip.
+    """Raise if the model lacks an item. Return the model's names for items that it spells otherwise, as 7.00 for 7.
 
-    It gives the model's names for those that it spells otherwise, as 7.00 for the number 7.
+    With `allow_unknown`, an unknown item is an error only if no item is known and the item looks like a typing slip.
     """
     found = session.rows(script("queries/item_counts"), model=model, items=items) if items else []
     known = {item for item, _, _ in found}
@@ -44,7 +36,7 @@ def check(
     every = every_item(session, model) if unknown else []
     if names := {plain: item for item in every if (plain := respelled(item)) in unknown}:
         spelled = [names.get(item, item) for item in items]
-        return names | check(session, model, spelled, new_allowed=new_allowed, quietly=quietly)
+        return names | check(session, model, spelled, allow_unknown=allow_unknown, quietly=quietly)
     for item, count, min_count in found:
         if count < min_count and not quietly:
             log.warning(
@@ -56,7 +48,7 @@ def check(
         message = f'no item "{item}" in {model}. ' + (
             f"The nearest: {close}." if close else "See the view rrsql.items."
         )
-        if not new_allowed or (close and not known):
+        if not allow_unknown or (close and not known):
             raise NotFoundError(message)
         log.warning(f"Left out, as there is {message}")
     return {}

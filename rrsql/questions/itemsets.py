@@ -1,23 +1,33 @@
-"""The query that lists frequent itemsets."""
+"""Lists a model's frequent itemsets, or only the maximal ones."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
 from rrsql.calls import option
+from rrsql.question_options import QuestionOptions
+from rrsql.questions.asker import Asker
+from rrsql.questions.limits import Rows
 from rrsql.questions.notes import Note
-from rrsql.store.sql.session import Relation, Session
+from rrsql.questions.support_levels import with_min_count
+from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 
 
-def listed(session: Session, asked: dict[str, Any], _: list[Note]) -> Relation:
-    """The first few are also the first at a higher support, where there are far fewer to list."""
-    if asked["limit"] is not None and not asked["maximal"]:
-        for (count,) in session.rows(script("queries/count_for_limit"), **asked):
-            asked["min_count"] = max(asked["min_count"], count)
-    return session.relation(script("queries/itemsets"), **asked)
+def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
+    """Return the frequent itemsets that pass the filters."""
+    return asker.ask(script("queries/itemsets"), options, partial(_advice, options), _with_highest_min_count)
 
 
-def narrowing(asked: Mapping[str, Any]) -> str:
-    names = ("item", "without", "max_size") + (() if asked["maximal"] else ("maximal", "limit"))
+def _with_highest_min_count(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
+    """Raise the min count as far as the limit allows, which gives the same first rows with far fewer to list."""
+    options = with_min_count(session, options, notes)
+    if options.limit is not None and not options.maximal:
+        for (count,) in session.rows(script("queries/count_for_limit"), **vars(options)):
+            options = replace(options, min_count=max(options.min_count or 0, count))
+    return options
+
+
+def _advice(options: QuestionOptions) -> str:
+    names = ("item", "without", "max_size") + (() if options.maximal else ("maximal", "limit"))
     filters = ", ".join(map(option, names))
     return f"Narrow it with a higher {option('support')}, or with {filters}. Or raise {option('max_itemsets')}."

@@ -1,4 +1,4 @@
-"""Runs a question within its limits, and stops it when nobody waits for the answer."""
+"""Runs a question within its time and memory limits, and stops it when nobody waits for the answer."""
 
 import re
 import time
@@ -10,6 +10,7 @@ import duckdb
 
 from rrsql.calls import option
 from rrsql.errors import BusyError, LimitError
+from rrsql.question_options import QuestionOptions
 from rrsql.store.access import Store
 from rrsql.store.sql.interrupts import interruptible
 from rrsql.store.sql.resources import Resources
@@ -19,24 +20,29 @@ from rrsql.system import deadlines
 Rows = TypeVar("Rows")
 
 Advice = Callable[[], str]
-"""Says how to narrow the question."""
+"""An Advice returns a sentence that tells the user how to narrow a question that has passed a limit."""
 
 
-class _MadeWay(Exception):
+class _AskAgain(Exception):
     """The question was stopped to let others have the database, and is to be asked again."""
 
 
+def limited(store: Store, options: QuestionOptions) -> Store:
+    """Return the same database, with the time limit and the memory limit that the question asks for."""
+    return store.within(store.resources.narrowed(options.time_limit, options.memory_limit))
+
+
 def answer(store: Store, work: Callable[[Session], Rows], advice: Advice = str) -> Rows:
-    """The time limit is for the work. Waiting for the database has the store's timeout."""
+    """Run `work` in a read session and return its result. The time limit does not count waiting for the database."""
     resources, spent = store.resources, 0.0
 
     def check() -> None:
         _check_limits(resources, spent + time.monotonic() - start, advice)
         if session.must_leave():
-            raise _MadeWay
+            raise _AskAgain
 
     while True:
-        with suppress(_MadeWay), store.read(may_pass=bool(resources.time_limit)) as session:
+        with suppress(_AskAgain), store.read(may_pass=bool(resources.time_limit)) as session:
             start = time.monotonic()
             if resources.time_limit and (session.has_own_instance or resources.served):
                 # DuckDB 2.0 can spin for ever when a recursive query on several threads is interrupted.
@@ -47,14 +53,14 @@ def answer(store: Store, work: Callable[[Session], Rows], advice: Advice = str) 
                 with deadlines.checking(check):
                     return interruptible(session.connection, lambda: work(session), check)
             except Exception as error:
-                if refusal := _refusal(error, resources.memory_limit):
+                if refusal := _limit_message(error, resources.memory_limit):
                     raise LimitError(f"{refusal} {advice()}".strip()) from None
                 raise
         spent += time.monotonic() - start
 
 
-def reading_within(store: Store) -> AbstractContextManager[None]:
-    """For a question that reads a source first. The reading has the time limit to itself."""
+def time_limit_for_reading(store: Store) -> AbstractContextManager[None]:
+    """Return a context that stops the reading of a source at the time limit. The query that follows is timed afresh."""
     start = time.monotonic()
     return deadlines.checking(
         lambda: _check_limits(store.resources, time.monotonic() - start, lambda: "It was reading the source.")
@@ -69,14 +75,14 @@ def _check_limits(resources: Resources, spent: float, advice: Advice) -> None:
 
 
 def _limit_memory(session: Session, size: str) -> None:
-    """An instance that others use keeps its settings. Only the sorts and joins of this connection can be limited."""
+    """Limit the memory of this connection's sorts and joins, leaving the shared DuckDB instance's settings alone."""
     try:
         session.connection.execute("SET operator_memory_limit = ?", [size])
     except duckdb.InvalidInputException:
         raise LimitError(f"{option('memory_limit')} cannot be kept on a connection with locked settings.") from None
 
 
-def _refusal(error: Exception, memory_limit: str | None) -> str | None:
+def _limit_message(error: Exception, memory_limit: str | None) -> str | None:
     if too_many := re.search(r"there are more than [\d,]+ (rules|itemsets) to list", str(error)):
         return f"{too_many[0]}."
     if isinstance(error, MemoryError | duckdb.OutOfMemoryException) or "Out of Memory Error" in str(error):

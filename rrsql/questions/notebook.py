@@ -1,30 +1,30 @@
-"""What a notebook shows of a model or a database."""
+"""Makes the HTML summary that a notebook shows for a model or a database."""
 
 from rrsql.outputs.about import About, Presented
-from rrsql.questions.asker import Describing, Tell
+from rrsql.question_options import QuestionOptions
+from rrsql.questions import rule_queries
+from rrsql.questions.asker import Asker, ReportCollector
 from rrsql.questions.limits import answer
-from rrsql.questions.model import Questions
-from rrsql.questions.notes import logged
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Relation
 from rrsql.store.tables import models
 
-_FIRST = 5
+_SHOWN = 5
 
 
-def _presented(findings: Relation, about: About) -> Presented:
-    first = findings.limit(len(about.comparisons)).to_arrow_table().to_pylist()
-    return Presented(len(findings), first, about)
+def first_findings(most: int) -> ReportCollector[Presented]:
+    """Return a collector that takes at most this many findings, with all that is needed to show them."""
 
+    def collect(findings: Relation, about: About) -> Presented:
+        return Presented(len(findings), findings.limit(len(about.comparisons)).to_arrow_table().to_pylist(), about)
 
-def presenting(store: Store, name: str | None, most: int, tell: Tell[Presented] = logged) -> Questions[Presented]:
-    """Return the questions of a model, whose `findings` gives at most so many, with all that is needed to show them."""
-    return Questions(store, name, Describing(_presented, range(most)), tell)
+    return ReportCollector(collect, range(most))
 
 
 def as_html(store: Store, name: str | None = None) -> str:
-    """Return the summary of one model, or of all."""
+    """Return the HTML summary of the named model, or of all models if no name is given."""
     from rrsql.outputs import pages
 
     names = [name] if name else answer(store, models.names) if store.exists() else []
-    return pages.summary([presenting(store, model, _FIRST, lambda found, _: found).findings() for model in names])
+    askers = [Asker(store, model, first_findings(_SHOWN), lambda found, _: found) for model in names]
+    return pages.summary([rule_queries.ask(asker, QuestionOptions(basis="findings")) for asker in askers])

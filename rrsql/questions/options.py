@@ -1,4 +1,4 @@
-"""The options that several questions take, and the checks on a question's options."""
+"""Declares the options that several questions share, such as confidence and limit, and the checks on their values."""
 
 import math
 import numbers
@@ -7,23 +7,17 @@ from typing import Annotated
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.options import Names, Option, size
-from rrsql.questions.measures import MEASURES, measures_in, sortable
-from rrsql.questions.rule_queries import BASES
+from rrsql.options import Names, Option, memory_size, one_of
+from rrsql.questions.measures import COLUMNS, MEASURES, OF_PRODUCTIVE
+from rrsql.questions.rule_queries import BASES, gamma
 from rrsql.thresholds import Share, share, whole
 
 
-def gamma(confidence: Share | None, name: str = "confidence") -> float:
-    if confidence is None:
-        raise UsageError("give a confidence, such as 0.8. `profile` helps to choose one, and `findings` needs none.")
-    return float(share(confidence, name))
-
-
-def chance(value: Share, name: str) -> float:
+def probability(value: Share, name: str) -> float:
     return float(share(value, name))
 
 
-def bound(value: object, name: str) -> float:
+def non_negative(value: object, name: str) -> float:
     if not isinstance(value, numbers.Real) or math.isnan(value) or value < 0:
         raise UsageError(f"{name} must be a number, 0 or more, not {value!r}.")
     return float(value)
@@ -41,6 +35,16 @@ def yes_or_no(value: object, name: str) -> bool:
     return bool(value)
 
 
+def check_measures(names: list[str], _: str) -> list[str]:
+    for name in names:
+        one_of(name, (*MEASURES, *OF_PRODUCTIVE, "all"), "a measure")
+    return [measure for name in names for measure in (MEASURES if name == "all" else [name])]
+
+
+def check_sort(column: str, name: str) -> str:
+    return str(one_of(column, (*COLUMNS, *MEASURES[1:], *OF_PRODUCTIVE), name))
+
+
 def check_sides(antecedent: list[str], consequent: list[str]) -> None:
     if not consequent:
         raise UsageError(f"a rule needs a consequent. Give {option('consequent')} an item.")
@@ -53,22 +57,24 @@ _CONFIDENCE = "The least confidence: 0.8, 80% or 4/5."
 Confidence = Annotated[Share | None, Option(_CONFIDENCE, "G", gamma, example="0.8", required=True)]
 LeastConfidence = Annotated[Share | None, Option("The least confidence, if any.", "G", gamma)]
 BasisConfidence = Annotated[Share | None, Option(f"{_CONFIDENCE} dg and productive need none.", "G", example="0.8")]
-"""It is checked by `confidence_of`, once the basis is known."""
+"""This confidence is checked later, by `confidence_of`, because some bases need no confidence."""
 
 Basis = Annotated[str, Option("Which set of rules.", choices=tuple(BASES))]
-Antecedent = Annotated[Names, Option("An item of the antecedent.", "ITEM", flag="--if", names_items=True)]
-Consequent = Annotated[Names, Option("An item of the consequent.", "ITEM", flag="--then", names_items=True)]
-Item = Annotated[Names, Option("An item that is on either side.", "ITEM", names_items=True)]
-Without = Annotated[Names, Option("An item that is on neither side.", "ITEM", names_items=True)]
+Antecedent = Annotated[Names, Option("An item of the antecedent.", "ITEM", flag="--if")]
+Consequent = Annotated[Names, Option("An item of the consequent.", "ITEM", flag="--then")]
+Item = Annotated[Names, Option("An item that is on either side.", "ITEM")]
+Without = Annotated[Names, Option("An item that is on neither side.", "ITEM")]
 MaxSize = Annotated[int | None, Option("The most items on both sides together.", "N", whole)]
-MinLift = Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", bound)]
-Likelier = Annotated[float | None, Option("Above 1, the basket makes the item likelier.", "X", bound)]
-Measure = Annotated[Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", measures_in, example="all")]
+MinLift = Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", non_negative)]
+Likelier = Annotated[float | None, Option("Above 1, the basket makes the item likelier.", "X", non_negative)]
+Measure = Annotated[
+    Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", check_measures, example="all")
+]
 Sort = Annotated[
     str | None,
-    Option("A column or measure. The largest come first, or the least p_value.", "COLUMN", sortable, example="lift"),
+    Option("A column or measure. The largest come first, or the least p_value.", "COLUMN", check_sort, example="lift"),
 ]
-Alpha = Annotated[float, Option("The most chance that even one finding is false.", "P", chance)]
+Alpha = Annotated[float, Option("The most chance that even one finding is false.", "P", probability)]
 SizeTest = Annotated[
     bool,
     Option(
@@ -81,10 +87,6 @@ HigherSupport = Annotated[Share | None, Option("Any support from the mined one u
 HigherCount = Annotated[int | None, Option("The same, as a number of baskets.", "N", whole)]
 Limit = Annotated[int | None, Option("Only the first N rows.", "N", partial(whole, least=0))]
 TimeLimit = Annotated[float | None, Option("Stop with an error after this long.", "SECONDS", seconds)]
-MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk or stops past it: 2GB.", "SIZE", size)]
-
-
-def confidence_of(basis: str, confidence: Share | None) -> float | None:
-    if basis == "dg" or (confidence is None and basis in ("productive", "findings")):
-        return None
-    return gamma(confidence)
+MemoryLimit = Annotated[
+    str | None, Option("For DuckDB, which spills to disk or stops past it: 2GB.", "SIZE", memory_size)
+]

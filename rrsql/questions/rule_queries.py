@@ -1,16 +1,19 @@
-"""The queries that list rules, from checked options. Only names that rrsql knows enter their text."""
+"""Builds and runs the SQL that lists findings or rules. Users' values are bound, and never enter the SQL text."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
-from rrsql.calls import option
+from rrsql.calls import command, option, question
 from rrsql.errors import UsageError
-from rrsql.questions import notes as noting
+from rrsql.question_options import QuestionOptions
 from rrsql.questions import support_levels
+from rrsql.questions.asker import Asker
+from rrsql.questions.limits import Rows
 from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
-from rrsql.questions.notes import Note
+from rrsql.questions.notes import Note, filtered_basis_warning, filters_in
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import compose, script
+from rrsql.thresholds import Share, share
 
 BASES = {
     "rr": "{{rrsql.representative_rules}}($model, $confidence, {{run}})",
@@ -27,31 +30,50 @@ _FINDINGS = (
     "(FROM {{rrsql.findings}}($model, $alpha, {{run}}, antecedent_has := $antecedent, consequent_has := $consequent, "
     "min_lift := $min_lift, size_test := {{size_test}}) WHERE confidence >= coalesce($confidence::DOUBLE, 0))"
 )
-"""It is listed as a basis is, under the name findings."""
+"""This SQL lists the findings, which the queries treat as one more basis under the name "findings"."""
 
 _TARGET = "FROM {{rrsql.target_rules}}($model, {{target}}, $confidence, min_count := $min_count)"
 _NOVELTY = "($model, '{{rules}}', $basis = 'bstar', min_count := $min_count)"
 
-_RUNGS = (1, 0.995, 0.99, 0.98, 0.97, 0.95, 0.92, 0.9, 0.85, 0.8, 0.7, 0.6, 0.4, 0.2)
+_TRIAL_CONFIDENCES = (1, 0.995, 0.99, 0.98, 0.97, 0.95, 0.92, 0.9, 0.85, 0.8, 0.7, 0.6, 0.4, 0.2)
 _SLOW_MEASURES = ("width", "boost")
 
 
-def rules(asked: Mapping[str, Any]) -> str:
-    basis, targets, sort, by_boost = asked["basis"], asked["target"], asked["sort"], asked["min_boost"] is not None
+def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
+    """Return the findings, or the rules of a basis or a target. The confidence is checked here."""
+    sql = rules_sql(options)
+    options = replace(options, confidence=confidence_of(options.basis, options.confidence))
+    return asker.ask(partial(list_rules, sql), options, partial(_advice, options))
+
+
+def gamma(confidence: Share | None, name: str = "confidence") -> float:
+    if confidence is None:
+        raise UsageError("give a confidence, such as 0.8. `profile` helps to choose one, and `findings` needs none.")
+    return float(share(confidence, name))
+
+
+def confidence_of(basis: str, confidence: Share | None) -> float | None:
+    if basis == "dg" or (confidence is None and basis in ("productive", "findings")):
+        return None
+    return gamma(confidence)
+
+
+def rules_sql(options: QuestionOptions) -> str:
+    basis, targets, sort, by_boost = options.basis, options.target, options.sort, options.min_boost is not None
     if targets and basis not in ("rr", "all"):
         raise UsageError(
             f"{option('target')} has rules of its own, and does not go with {option('basis', basis)}. "
             f"Try {option('consequent')}."
         )
-    measures = [*asked["measure"], *OF_PRODUCTIVE * (basis == "productive" and set(MEASURES) <= set(asked["measure"]))]
+    measures = [*options.measure, *OF_PRODUCTIVE * (basis == "productive" and set(MEASURES) <= set(options.measure))]
     columns = dict.fromkeys([*columns_of(basis), *measures, *filter(None, [sort]), *["boost"] * by_boost])
     if basis not in ("productive", "findings") and (foreign := [name for name in OF_PRODUCTIVE if name in columns]):
         raise UsageError(f"only findings and the rules of {option('basis', 'productive')} have {foreign[0]}.")
-    limit_first = asked["limit"] is not None and not by_boost and sort not in _SLOW_MEASURES
+    limit_first = options.limit is not None and not by_boost and sort not in _SLOW_MEASURES
     order = script("parts/first_rules", sort=sort_key(sort, sort) + "excess DESC," * (basis == "findings"))
     return script(
         "queries/rules",
-        basis=_of_targets(targets) if targets else call_of(basis),
+        basis=_target_rules_sql(targets) if targets else macro_call(basis),
         measured="{{rrsql.with_measures}}($model, 'filtered')" if columns.keys() & FROM_COUNTS else "filtered",
         early_limit=order if limit_first and columns.keys() & _SLOW_MEASURES else "",
         widened=compose("{{rrsql.with_width}}" + _NOVELTY, rules="measured") if "width" in columns else "measured",
@@ -66,82 +88,108 @@ def columns_of(basis: str) -> tuple[str, ...]:
     return COLUMNS + OF_PRODUCTIVE if basis == "findings" else COLUMNS
 
 
-def call_of(basis: str, run: str = "min_count := $min_count", size_test: str = "$size_test") -> str:
+def macro_call(basis: str, run: str = "min_count := $min_count", size_test: str = "$size_test") -> str:
     return compose(BASES.get(basis, _FINDINGS), run=run, size_test=size_test)
 
 
 def sort_key(sort: str | None, value: str | None) -> str:
-    """The best first: a key of ORDER BY and a comma, or nothing. `value` is the SQL of a number."""
+    """Return an ORDER BY key and a comma that put the best rows first, or nothing. `value` is the column's SQL."""
     if sort in COLUMNS[:2]:
         return f"list_transform({sort}, lambda name: encode(name)) ASC,"
     return f"{value} {'ASC' if sort == 'p_value' else 'DESC'} NULLS LAST," if sort else ""
 
 
-def _of_targets(targets: list[str]) -> str:
+def _target_rules_sql(targets: list[str]) -> str:
     places = sorted({targets.index(target) + 1 for target in targets})
     return f"({' UNION ALL '.join(compose(_TARGET, target=f'($target::VARCHAR[])[{at}]') for at in places)})"
 
 
-def listed(sql: str, session: Session, asked: dict[str, Any], notes: list[Note]) -> Relation:
-    """Runs the query of `rules`.
+def list_rules(sql: str, session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    """Run the SQL that `rules_sql` built, and add the notes that go with the rules.
 
-    At a higher confidence, mnr and all are just the top of their list. So with a limit they are tried at ever lower
-    ones, until enough rules turn up.
+    At a higher confidence, the bases mnr and all give just the top of their list. So with a limit they are tried at
+    ever lower confidences, until enough rules turn up.
     """
-    notes += _caveats(session, asked)
-    if asked["basis"] in ("mnr", "all") and asked["limit"] is not None and asked["sort"] in (None, "confidence"):
-        for rung in (rung for rung in _RUNGS if rung > asked["confidence"] and not asked["target"]):
-            top = session.relation(sql, **asked | {"confidence": rung})
-            if len(top) == asked["limit"]:
+    if not options.target:
+        notes += filtered_basis_warning(options)
+    else:
+        notes += (_common_target(*row) for row in session.rows(script("queries/common_targets"), **vars(options)))
+    if options.basis in ("mnr", "all") and options.limit is not None and options.sort in (None, "confidence"):
+        for trial in (
+            trial for trial in _TRIAL_CONFIDENCES if trial > (options.confidence or 0) and not options.target
+        ):
+            top = session.relation(sql, **vars(options) | {"confidence": trial})
+            if len(top) == options.limit:
                 return top
-    found = session.relation(sql, **asked)
-    if asked["basis"] == "findings":
-        notes += _about_findings(session, asked, found)
+    found = session.relation(sql, **vars(options))
+    if options.basis == "findings":
+        notes += _notes_on_findings(session, options, found)
     return found
 
 
-def _about_findings(session: Session, asked: dict[str, Any], found: Relation) -> list[Note]:
+def _notes_on_findings(session: Session, options: QuestionOptions, found: Relation) -> list[Note]:
     """Return the notes that say why there are no findings, and what the size test has left out."""
-    run, kept, explained, notes = support_levels.kept_runs(session, asked["model"])[0], 0, 0, []
-    if asked["size_test"] and not run.predates_size_test:
-        ((kept, every),) = session.rows(_count_findings(asked), **asked, run=run.run)
+    run, kept, explained, notes = support_levels.kept_runs(session, options.model)[0], 0, 0, []
+    if options.size_test and not run.predates_size_test:
+        ((kept, every),) = session.rows(_count_findings_sql(options), **vars(options), run=run.run)
         explained = every - kept
-    if asked["limit"] != 0 and not (kept or len(found)):
-        narrowed = session.rows(script("queries/any_finding"), **asked | {"min_count": run.productive_min_count})
-        notes.append(noting.no_findings(asked, narrowed=bool(narrowed), by_size=bool(explained)))
+    if options.limit != 0 and not (kept or len(found)):
+        narrowed = session.rows(
+            script("queries/any_finding"), **vars(options) | {"min_count": run.productive_min_count}
+        )
+        notes.append(_why_no_findings(options, narrowed=bool(narrowed), by_size=bool(explained)))
     if explained:
-        notes.append(noting.explained_by_size(explained))
-    if asked["size_test"] and run.predates_size_test:
-        notes.append(noting.not_size_tested(run.run))
+        links, them = (f"{explained:,} links", "them") if explained > 1 else ("1 link", "it")
+        cause = "that basket size could explain, as large baskets hold more of everything"
+        notes.append(Note(f"Left out: {links} {cause}. Asking with {option('size_test', False)} keeps {them}."))
+    if options.size_test and run.predates_size_test:
+        effect = "these findings do not allow for basket size, and many may be no more than that"
+        cure = f"{command('refresh')} adds the size test and bundles."
+        notes.append(Note(f"Run {run.run} is of an earlier release, so {effect}. {cure}"))
     return notes
 
 
-def _count_findings(asked: Mapping[str, Any]) -> str:
-    """Return the query for the number of findings with the size test and without it, the quick one where it will do."""
-    if asked["alpha"] < 1 and not noting.filters_in(asked):
+def _count_findings_sql(options: QuestionOptions) -> str:
+    """Return the SQL that counts the findings with and without the size test, quickly if nothing is filtered."""
+    if options.alpha < 1 and not filters_in(options):
         return script("queries/count_all_findings")
-    return script("queries/count_findings", tested=call_of("findings"), untested=call_of("findings", size_test="false"))
+    return script(
+        "queries/count_findings", tested=macro_call("findings"), untested=macro_call("findings", size_test="false")
+    )
 
 
-def _caveats(session: Session, asked: Mapping[str, Any]) -> list[Note]:
-    if asked["target"]:
-        common = session.rows(script("queries/common_targets"), **asked)
-        return [noting.trivial_target(item, share) for item, share in common]
-    return noting.hidden_by_cover(asked)
+def _common_target(item: str, support: float) -> Note:
+    instead = question("findings", {"consequent": [item]})
+    return Note(
+        f'"{item}" is in {support:.1%} of all baskets, which meets the confidence, so its only minimal rule has an '
+        f"empty antecedent. For what makes it likelier, ask for findings: {instead}"
+    )
 
 
-def narrowing(asked: Mapping[str, Any]) -> str:
-    """What would make this question of `rules` less work."""
-    thresholds = ["confidence"] * (asked["confidence"] is not None) + ["support"]
+def _why_no_findings(options: QuestionOptions, *, narrowed: bool, by_size: bool) -> Note:
+    if narrowed:
+        return Note("No findings here: the model has some, but none that passes these filters and thresholds.")
+    none = f"stronger than chance{' and basket size' * by_size} could make it ({option('alpha', options.alpha)})"
+    if options.min_count == 1:
+        return Note(f"No findings: no link between these items is {none}. More baskets may show some.")
+    return Note(
+        f"No findings: no link that is in {options.min_count:,} or more baskets is {none}. "
+        "Mining at a lower support, or more baskets, may show some."
+    )
+
+
+def _advice(options: QuestionOptions) -> str:
+    """Return advice on how to make this listing of rules less work."""
+    thresholds = ["confidence"] * (options.confidence is not None) + ["support"]
     ways = [f"a higher {' or '.join(map(option, thresholds))}"]
-    by_boost = asked["min_boost"] is not None or asked["sort"] in _SLOW_MEASURES
-    if by_boost or asked["basis"] == "all" or set(asked["measure"]) & set(_SLOW_MEASURES):
+    by_boost = options.min_boost is not None or options.sort in _SLOW_MEASURES
+    if by_boost or options.basis == "all" or set(options.measure) & set(_SLOW_MEASURES):
         ways.append("the filters " + ", ".join(map(option, ("antecedent", "consequent", "without", "max_size"))))
     advice = f"Narrow it with {', or '.join(ways)}."
     if by_boost:
         advice += f" Width and boost are slow: {option('sort', 'lift')} is not."
-    if asked["basis"] == "all":
+    if options.basis == "all":
         advice += f" Or raise {option('max_rules')}."
-    if asked["basis"] in ("mnr", "all"):
+    if options.basis in ("mnr", "all"):
         advice += f" {option('basis', 'rr')} covers them all."
     return advice.strip()

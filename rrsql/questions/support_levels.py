@@ -1,10 +1,11 @@
-"""The min count at which a question is answered: the one that was mined, or any higher."""
+"""Works out the min count at which a question is answered, which is the mined min count or any higher one."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 from rrsql.calls import option, question
 from rrsql.errors import LimitError, UsageError
+from rrsql.question_options import QuestionOptions
 from rrsql.questions.notes import Note
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
@@ -17,7 +18,7 @@ class KeptRun(NamedTuple):
     min_count: int
     productive_min_count: int
     size_test_applies: bool | None
-    """It is None for a run that an earlier release stored."""
+    """This says whether basket sizes vary enough to need the size test. It is None for a run of an earlier release."""
 
     @property
     def predates_size_test(self) -> bool:
@@ -25,22 +26,27 @@ class KeptRun(NamedTuple):
 
 
 def kept_runs(session: Session, model: str) -> list[KeptRun]:
-    """Newest first."""
+    """Return the runs of the model whose lattices are still stored, newest first."""
     return [KeptRun(*row) for row in session.rows(script("queries/kept_runs"), model=model)]
 
 
-def min_count_in(run: KeptRun, asked: Mapping[str, Any], notes: list[Note]) -> int:
-    """From a question's `support` or `min_count`."""
-    if asked["support"] is not None and asked["min_count"] is not None:
+def with_min_count(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
+    """Return the options with the min count at which the model's current run answers the question."""
+    return replace(options, min_count=min_count_in(kept_runs(session, options.model)[0], options, notes))
+
+
+def min_count_in(run: KeptRun, options: QuestionOptions, notes: list[Note]) -> int:
+    """Return the min count that the question's `support` or `min_count` means in this run. Raise if it is too low."""
+    if options.support is not None and options.min_count is not None:
         raise UsageError(f"give {option('support')} or {option('min_count')}, not both.")
-    wanted = Support(asked["support"], asked["min_count"]).min_count(run.baskets)
+    wanted = Support(options.support, options.min_count).min_count(run.baskets)
     if wanted and wanted < run.min_count:
         raise UsageError(
             f"min count {wanted:,} is below the {run.min_count:,} that run {run.run} was mined at "
             f"({run.min_count / run.baskets:.3%}). Ask for that or more, or mine again: "
             + question("refresh", {"min_count": wanted})
         )
-    least = run.productive_min_count if asked.get("basis") in ("productive", "findings") else run.min_count
+    least = run.productive_min_count if options.basis in ("productive", "findings") else run.min_count
     if least > (wanted or run.min_count):
         too_many = f"run {run.run} had too many productive rules to store, and keeps those of count {least:,} or more."
         if wanted:

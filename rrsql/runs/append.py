@@ -1,4 +1,4 @@
-"""`append`: adds baskets to the copy that a model keeps."""
+"""Implements `append`, which adds baskets to the copy that a model keeps of its source."""
 
 import logging
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ log = logging.getLogger("rrsql")
 
 
 def append(store: Store, name: str | None, source: Any, key: str | None, *, force: bool, **overrides: Any) -> int:
-    """Add baskets to a model's copy, all or none. Gives their number, or 0 if they were there already."""
+    """Add baskets to a model's copy, all or none. Return their number, or 0 if they were there already."""
     with store.read() as session:
         model = models.get(session, name).definition
     reading = Reading.from_json(model.reading)
@@ -73,7 +73,7 @@ def append(store: Store, name: str | None, source: Any, key: str | None, *, forc
 
 
 def _not_yet_loaded(session: Session, model: str, loaded: Loaded[Baskets]) -> tuple[Baskets | None, list[Origin]]:
-    """The baskets without those of the files that were loaded before, and the files that are left."""
+    """Return the baskets of the files that were not loaded before, or None if there are none, and those files."""
     if not loaded.origins:
         return loaded.baskets, []
     known, files = baskets.digests(session, model), [origin for origin in loaded.origins if origin.baskets]
@@ -89,7 +89,7 @@ def _not_yet_loaded(session: Session, model: str, loaded: Loaded[Baskets]) -> tu
 
 
 def _repeats(session: Session, model: str, loaded: Loaded[Baskets], files: list[Origin]) -> Iterator[str]:
-    """What was loaded before, and cannot be skipped for certain. Baskets with ids only join themselves."""
+    """Yield a warning for each input that seems to repeat an earlier load, but cannot be skipped for certain."""
     parts = {loaded.label if len(loaded.origins) == 1 else file.path: file.baskets for file in files if file.baskets}
     for label, part in (parts or {loaded.label: loaded.baskets}).items() if loaded.request.from_file else ():
         size, earlier = baskets.repeated_start(session, model, part)

@@ -1,9 +1,8 @@
-"""`mine`: defines a model, and makes its first run."""
+"""Implements `mine`, which reads a source, defines a model for it and stores the model's first run."""
 
 import logging
 import uuid
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -22,15 +21,29 @@ from rrsql.thresholds import Support
 log = logging.getLogger("rrsql")
 
 
-def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
-    """Read, mine, store. `asked` has the checked options of `Database.mine`. Gives the model's name."""
-    support, reading = Support.of(asked["support"], asked["min_count"]), Reading.of(source, asked)
+@dataclass(frozen=True)
+class MineOptions:
+    """This holds the checked options of `Database.mine`, apart from those in its `Reading` and its `Resources`."""
+
+    name: str | None
+    query: str | None
+    support: Fraction | None
+    min_count: int | None
+    interval_floor: float | None
+    max_generators: int
+    keep_runs: int
+    max_drop: Fraction | None
+    replace: bool
+
+
+def mine(store: Store, source: Any, support: Support, reading: Reading, options: MineOptions) -> str:
+    """Read the source, mine it, and store the run as a new model. Return the model's name."""
     timing = steps.Timing()
     last_run, appended = _state_before(store)
 
-    with engines.read(store, source, asked["query"], reading) as loaded:
-        model = _define(loaded, support, asked)
-        _spare(appended, model.name, asked["replace"])
+    with engines.read(store, source, options.query, reading) as loaded:
+        model = _define(loaded, support, options)
+        _protect_appended(appended, model.name, options.replace)
         loaded.report()
         if last_run:
             with store.read() as session:
@@ -40,8 +53,8 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
 
     with store.write(create=True) as session:
-        _spare(baskets.appended(session), model.name, asked["replace"])
-        if _overtaken(session, model, loaded, last_run):
+        _protect_appended(baskets.appended(session), model.name, options.replace)
+        if _is_superseded(session, model, loaded, last_run):
             steps.record(session, model.name, "superseded", timing)
             log.warning(f'A run of "{model.name}" on newer data ended first, and stays.')
             return model.name
@@ -58,15 +71,15 @@ def mine(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
     return model.name
 
 
-def preview(store: Store, source: Any, asked: Mapping[str, Any]) -> str:
-    """Read, and neither mine nor store."""
-    with engines.read(store, source, asked["query"], Reading.of(source, asked)) as loaded:
+def preview(store: Store, source: Any, query: str | None, reading: Reading) -> str:
+    """Read the source, and return a description of how it was read. Nothing is mined or stored."""
+    with engines.read(store, source, query, reading) as loaded:
         loaded.report()
         return loaded.preview()
 
 
 def _state_before(store: Store) -> tuple[int, dict[str, int]]:
-    """The last run of any model, and how many baskets were appended to each."""
+    """Return the number of the latest run of any model, and how many baskets were appended to each model."""
     store.check_folder()
     if not store.exists():
         return 0, {}
@@ -74,21 +87,21 @@ def _state_before(store: Store) -> tuple[int, dict[str, int]]:
         return models.last_run(session), baskets.appended(session)
 
 
-def _define(loaded: Loaded[Minable], support: Support, asked: Mapping[str, Any]) -> Definition:
+def _define(loaded: Loaded[Minable], support: Support, options: MineOptions) -> Definition:
     return Definition(
-        name=asked["name"] or loaded.name,
+        name=options.name or loaded.name,
         source=loaded.label,
         reading=loaded.reading.to_json(),
         support=support,
-        interval_floor=asked["interval_floor"],
-        max_generators=asked["max_generators"],
-        keep_runs=asked["keep_runs"],
+        interval_floor=options.interval_floor,
+        max_generators=options.max_generators,
+        keep_runs=options.keep_runs,
         id=uuid.uuid4(),
-        max_drop=asked["max_drop"],
+        max_drop=options.max_drop,
     )
 
 
-def _spare(appended: dict[str, int], name: str, replace_appended: bool) -> None:
+def _protect_appended(appended: dict[str, int], name: str, replace_appended: bool) -> None:
     if name in appended and not replace_appended:
         raise UsageError(
             f'"{name}" has {appended[name]:,} appended baskets, which mining anew would discard. '
@@ -96,8 +109,8 @@ def _spare(appended: dict[str, int], name: str, replace_appended: bool) -> None:
         )
 
 
-def _overtaken(session: Session, model: Definition, loaded: Loaded[Minable], last_run: int) -> bool:
-    """Whether a run that was stored while this one mined had read other baskets, and read them later."""
+def _is_superseded(session: Session, model: Definition, loaded: Loaded[Minable], last_run: int) -> bool:
+    """Return whether another run of this model, on other baskets that were read later, was stored in the meantime."""
     stored = models.find(session, model.name)
     if not stored or stored.run <= last_run or stored.checked_at <= loaded.read_at:
         return False

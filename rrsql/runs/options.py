@@ -1,4 +1,4 @@
-"""The options that several operations take, and the checks on an operation's options."""
+"""Declares the options that `mine`, `append`, `refresh` and `publish` share, and the checks on their values."""
 
 import numbers
 import os
@@ -7,25 +7,25 @@ from functools import partial
 from typing import Annotated
 
 from rrsql.errors import UsageError
-from rrsql.options import Option, size
+from rrsql.options import Option, memory_size
 from rrsql.thresholds import Share, share, whole
 
 
-def not_blank(name: object, _: str) -> str:
+def model_name(name: object, _: str) -> str:
     if not (isinstance(name, str) and name.strip()):
         raise UsageError(f"a model's name must be text that is not blank, not {name!r}.")
     return name
 
 
 def not_empty(key: object, name: str) -> str:
-    """An unset variable in a script would give every call the same key."""
+    """Return the key as text. Refuse an empty key, which an unset variable in a script would give to every call."""
     if not str(key):
         raise UsageError(f"the {name} is empty. Give one for each set of baskets, or leave it out.")
     return str(key)
 
 
-def filled(text: object, name: str) -> str:
-    """An unset variable in a script gives an empty one."""
+def text_or_path(text: object, name: str) -> str:
+    """Return the text or path as text. Refuse blank text, which is what an unset variable in a script gives."""
     text = os.fsdecode(text) if isinstance(text, os.PathLike) else text
     if not (isinstance(text, str) and text.strip()):
         raise UsageError(f"{name} must be text that is not blank.")
@@ -38,7 +38,7 @@ def separator(written: object, _: str) -> str:
     return written
 
 
-def fall(written: Share, name: str) -> Fraction:
+def drop_share(written: Share, name: str) -> Fraction:
     return share(written, name, zero_allowed=True)
 
 
@@ -59,7 +59,9 @@ Force = Annotated[bool, Option("Mine even if nothing has changed, or the source 
 MaxDrop = Annotated[
     Share | None,
     Option(
-        "From now on a refresh fails if the baskets, or the items in them, fall by more, such as 50%.", "SHARE", fall
+        "From now on a refresh fails if the baskets, or the items in them, fall by more, such as 50%.",
+        "SHARE",
+        drop_share,
     ),
 ]
 SOURCE_TIMEOUT_OPTION = Option(
@@ -81,4 +83,6 @@ TrailingIds = Annotated[
 Threads = Annotated[
     int | None, Option("For the miner and DuckDB.  [default: all cores]", "N", partial(whole, most=4096))
 ]
-MemoryLimit = Annotated[str | None, Option("For DuckDB, which spills to disk past it, such as 4GB.", "SIZE", size)]
+MemoryLimit = Annotated[
+    str | None, Option("For DuckDB, which spills to disk past it, such as 4GB.", "SIZE", memory_size)
+]

@@ -1,16 +1,16 @@
-"""`publish`: sends a model's rules to a database or a file, now and after each new run."""
+"""Implements `publish`, which sends a model's rules to a database or a file, now and after each new run."""
 
 import logging
 import re
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from rrsql.calls import is_given, option, question
+from rrsql.calls import option, question
 from rrsql.connections.worker import Timeouts
 from rrsql.errors import BusyError, Error, UsageError, reason
 from rrsql.questions import item_names
@@ -20,25 +20,37 @@ from rrsql.store.locks import pending_records
 from rrsql.store.sql.session import Session
 from rrsql.store.tables import models, publications
 from rrsql.store.tables.publications import Publication
-from rrsql.thresholds import ALPHA
 
 _GLANCE = Timeouts(lock=1, silence=2)
-"""`status` must answer even while a target does not."""
+"""`status` checks a publishing target with these short timeouts, so that it answers even if the target does not."""
 
 _GLANCES_AT_ONCE = 16
 
 log = logging.getLogger("rrsql")
 
 
-def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
-    """Publish by the checked options of `Model.publish`. The target is stored only once the rules have reached it."""
-    usual = {"alpha": ALPHA, "size_test": True, "bundles": False, "off": False}
-    given = {key: value for key, value in asked.items() if is_given(value) and value != usual.get(key)}
-    if given.keys() == {"off"}:
+@dataclass(frozen=True)
+class Destination:
+    """This holds the options of `Model.publish` that say where the rules go: to a table, to a file, or nowhere."""
+
+    url: str | None
+    table: str | None
+    output: str | None
+    format: str | None
+    off: bool
+
+
+def publish(store: Store, name: str, to: Destination, given: Mapping[str, Any]) -> int | None:
+    """Send the model's rules to a target and return their number. The target is stored only once they have arrived.
+
+    `given` has the other options of `Model.publish` that differ from their defaults. They are stored as JSON.
+    """
+    if to.off and not (to.url or to.table or to.output or to.format or given):
         _stop(store, name)
         return None
-    where = {key: given.pop(key) for key in ("url", "table", "output", "format", "off") if key in given}
-    if where.keys() not in ({"url", "table"}, {"output"}, {"output", "format"}):
+    is_table = to.url and to.table and not (to.output or to.format)
+    is_file = to.output and not (to.url or to.table)
+    if to.off or not (is_table or is_file):
         raise UsageError(
             f"give {option('url')} with {option('table')}, or {option('output')}, or {option('off', True)} alone."
         )
@@ -48,16 +60,20 @@ def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
         # If the database cannot be written, that must come out before the target is touched.
         with store.write() as session:
             model, before = models.get(session, name).definition, publications.find(session, name)
-        wanted = targets.of_file(store, **where) if "output" in where else targets.of_tables(**where)
+        wanted = (
+            targets.of_tables(to.url, to.table)
+            if to.url and to.table
+            else targets.of_file(store, to.output or "", to.format)
+        )
         original = before and target_ownership.original_of(store, name, before)
         is_new = not before or before.target != wanted.target
         # A copy that publishes elsewhere gives up its original's mark, and with it the way into those tables.
         mark = target_ownership.mark(store, name, wanted.target, None if original and is_new else before)
         wanted.settings.update(question=asking, mark=mark)
-        sent = targets.send(store, name, wanted.settings | {"url": where.get("url")})
+        sent = targets.send(store, name, wanted.settings | {"url": to.url})
         target_ownership.claim(store, name, wanted.target)
         _save(store, name, wanted, sent, lambda session: models.resolve(session, name))
-    log.info(f"{_published(wanted, sent)} Each new run will follow.")
+    log.info(f"{_published_message(wanted, sent)} Each new run will follow.")
     if before and is_new:
         log.warning(f"A model has one target, so {before.target} stays as it is, and gets no new runs.")
     if is_new and sent.replaced and store.file:
@@ -73,16 +89,17 @@ def publish(store: Store, name: str, asked: Mapping[str, Any]) -> int | None:
 
 
 def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambda _: None) -> None:
-    """As the model's sole refresher, publish the current run if the target lacks it. Record and raise a failure."""
+    """Publish the current run if the target lacks it, and record and raise any failure. Hold the refresh lock first."""
     with store.read() as session:
         if not (publication := publications.find(session, name)):
             return
         asking = dict(publication.settings["question"])
         if "without" in asking:
             # An item that is left out anyway may well be gone.
-            asking["without"] = item_names.known_among(session, name, asking["without"])
+            known = item_names.spellings(session, name)
+            asking["without"] = [item for item in asking["without"] if item in known]
     if original := target_ownership.original_of(store, name, publication):
-        log.warning(_as_a_copy(name, publication, original))
+        log.warning(_copy_message(name, publication, original))
         return
     if not (here := target_ownership.whereabouts(store)).items() <= publication.settings.items():
         publication.settings.update(here)
@@ -103,13 +120,13 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
             when_done(session)
         raise Error(f'{cause}\nThe run of "{name}" is stored, and the next refresh will try again.') from None
     _save(store, name, publication, sent, when_done)
-    log.info(_published(publication, sent))
+    log.info(_published_message(publication, sent))
     if not sent.rows and (before := publication.settings.get("rows")):
         log.warning(f"WARNING: {publication.target} is now empty, where it had {before:,} rows. Check the source.")
 
 
 def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
-    """Look at the target of one model, or of each. Return why it lacks, or will lack, what its model has."""
+    """Check the publishing target of one model or of all, and return by model why a target lacks the current rules."""
     store.store_pending()
     unrecorded = {record["model"] for record in pending_records.Pending(store.file).records(pending_records.PUBLISHED)}
     with store.read(may_pass=True) as session:
@@ -122,33 +139,33 @@ def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
 
 def _fault(store: Store, name: str, publication: Publication) -> str | None:
     if original := target_ownership.original_of(store, name, publication):
-        return _as_a_copy(name, publication, original)
+        return _copy_message(name, publication, original)
     if publication.is_due or "receipt" not in publication.settings:
         return None
     try:
         if not targets.holds_what_was_sent(publication.settings, _GLANCE):
-            return f"{_lacks(publication)} The next refresh publishes it again."
+            return f"{_outdated_message(publication)} The next refresh publishes it again."
     except Error as error:
-        log.warning(_not_seen(publication, error))
+        log.warning(_unreachable_message(publication, error))
     return None
 
 
 def _seems_current(store: Store, name: str, publication: Publication) -> bool:
-    """Look at a target that has nothing due. One that is out of reach is no failure while it has nothing to get."""
+    """Return whether the target still holds what was last sent. An unreachable target gets a warning, and passes."""
     if "receipt" not in publication.settings:
         return False
     try:
         if targets.holds_what_was_sent(publication.settings, targets.timeouts_of(store, name)):
             return True
     except Error as error:
-        log.warning(_not_seen(publication, error))
+        log.warning(_unreachable_message(publication, error))
         return True
-    log.warning(f"{_lacks(publication)} If this recurs, something else writes there too.")
+    log.warning(f"{_outdated_message(publication)} If this recurs, something else writes there too.")
     return False
 
 
 def _save(store: Store, name: str, to: Publication, sent: targets.Sent, when_done: Callable[[Session], object]) -> None:
-    """Store that the run has reached the target. It has, so a file that is held by now is no failure."""
+    """Record that the run has reached the target. If the database is locked, leave the record for a later command."""
     publication = replace(
         to, settings=to.settings | {"receipt": sent.receipt, "rows": sent.rows} | target_ownership.whereabouts(store)
     )
@@ -173,16 +190,16 @@ def _stop(store: Store, name: str) -> None:
 
 def _check_question(asking: Mapping[str, Any]) -> None:
     if targets.kind_of(asking) == "bundles" and (others := asking.keys() - {"bundles", "item", "sort", "limit"}):
-        raise UsageError(f"{option('bundles', True)} does not go with {_written(min(others))}. Leave that out.")
+        raise UsageError(f"{option('bundles', True)} does not go with {_option_text(min(others))}. Leave that out.")
     if targets.kind_of(asking) == "rules" and (others := asking.keys() & {"alpha", "size_test"}):
-        raise UsageError(f"{_written(min(others))} is for findings, and {option('confidence')} publishes a basis.")
+        raise UsageError(f"{_option_text(min(others))} is for findings, and {option('confidence')} publishes a basis.")
 
 
-def _written(name: str) -> str:
+def _option_text(name: str) -> str:
     return option(name, False if name == "size_test" else None)
 
 
-def _as_a_copy(name: str, publication: Publication, original: Path) -> str:
+def _copy_message(name: str, publication: Publication, original: Path) -> str:
     where = {
         key: publication.settings[key] for key in ("url", "table", "output", "format") if key in publication.settings
     }
@@ -192,15 +209,15 @@ def _as_a_copy(name: str, publication: Publication, original: Path) -> str:
     )
 
 
-def _lacks(publication: Publication) -> str:
+def _outdated_message(publication: Publication) -> str:
     return f"{publication.target} no longer holds the run that was published there."
 
 
-def _not_seen(publication: Publication, error: Error) -> str:
+def _unreachable_message(publication: Publication, error: Error) -> str:
     cause = re.sub(r"^could not look: | (Close it there, or|To wait longer,|Wait longer) .*", "", str(error))
     return f"Could not see what {publication.target} holds: {cause}"
 
 
-def _published(publication: Publication, sent: targets.Sent) -> str:
+def _published_message(publication: Publication, sent: targets.Sent) -> str:
     noun = targets.kind_of(publication.settings["question"]).removesuffix("s")
     return f"Published {sent.rows:,} {noun}{'s' * (sent.rows != 1)} of run {sent.run} to {publication.target}."

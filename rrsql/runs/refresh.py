@@ -1,4 +1,4 @@
-"""`refresh`: reads a model's source again, and mines it if it has changed."""
+"""Implements `refresh`, which reads a model's source again and mines it if it has changed."""
 
 import logging
 import threading
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from rrsql.calls import option, question
 from rrsql.errors import BusyError, Error, SourceError, reason
 from rrsql.mining.baskets import Minable
+from rrsql.options import typed
 from rrsql.runs import drop_guard, engines, publish, stale_copies, steps
 from rrsql.sources.load import Unchanged
 from rrsql.sources.result import Loaded
@@ -34,12 +35,12 @@ log = logging.getLogger("rrsql")
 
 @dataclass(frozen=True)
 class _Outcome:
-    """What reading the source came to."""
+    """This is the result of reading a model's source again, and of mining it if that was needed."""
 
     checked: Stored
-    """The model, with the time and the stamp of this reading if its current run stays."""
+    """This is the stored model. If its current run stays, it has the time and the source's stamp of this reading."""
     mining: "tuple[Loaded[Minable], Mined] | None" = None
-    """Without a new run, this is the current one mined again, as an earlier release stored it with no size test."""
+    """This is what was read and mined, if anything: a new run, or an old run mined again to add the size test."""
     is_new_run: bool = False
 
 
@@ -51,17 +52,16 @@ class Request:
     max_drop: Fraction | None = None
     source_timeout: float | None = None
     when_done: Callable[[Session], None] = lambda _: None
-    """Called in the transaction that stores the outcome, whatever that is."""
+    """This function is called in the transaction that stores the refresh's outcome, whether success or failure."""
 
     @staticmethod
-    def of(asked: Mapping[str, Any]) -> "Request":
-        """From the checked options of `Model.refresh`."""
-        support = Support.of(asked["support"], asked["min_count"])
-        others = (asked[name] for name in ("keep_runs", "force", "max_drop", "source_timeout"))
-        return Request(None if support == Support() else support, *others)
+    def of(values: Mapping[str, Any]) -> "Request":
+        """Return the request that the checked options of `Model.refresh` describe."""
+        support = Support.of(values["support"], values["min_count"])
+        return typed(Request, values, support=None if support == Support() else support)
 
-    def guarding(self, model: Definition) -> Definition:
-        """Return the model with the limits that were asked for. They hold even if this refresh fails."""
+    def with_limits(self, model: Definition) -> Definition:
+        """Return the model with the requested source timeout and drop limit, which hold even if the refresh fails."""
         if self.source_timeout is not None:
             reading = replace(Reading.from_json(model.reading), source_timeout=self.source_timeout)
             model = replace(model, reading=reading.to_json())
@@ -69,11 +69,11 @@ class Request:
 
     def applied_to(self, model: Definition) -> Definition:
         changed = replace(model, support=self.support or model.support, keep_runs=self.keep_runs or model.keep_runs)
-        return self.guarding(model if changed == model else replace(changed, id=uuid.uuid4()))
+        return self.with_limits(model if changed == model else replace(changed, id=uuid.uuid4()))
 
 
 def refresh(store: Store, name: str, request: Request, *, queued: bool = False, one_of_many: bool = False) -> bool:
-    """Gives whether a new run was stored. For `one_of_many`, to wait for this process's other models is no failure."""
+    """Refresh a model, and return whether a new run was stored. `one_of_many` lets it wait for other models."""
     store = store if queued else store.for_one_job()
     with recording(store, name, queued=queued), store.sole_refresher(name, patient=one_of_many):
         with store.read() as session:
@@ -82,46 +82,42 @@ def refresh(store: Store, name: str, request: Request, *, queued: bool = False, 
 
 
 def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
-    """For the model's sole refresher. A failure is recorded, and raised."""
-    mined = _attempt(store, stored, request)
-    publish.follow(store, stored.definition.name, request.when_done)
-    return mined
-
-
-def _attempt(store: Store, stored: Stored, request: Request) -> bool:
+    """Refresh and publish a model whose refresh lock the caller holds. A failure is recorded, and then raised."""
     timing, name = steps.Timing(), stored.definition.name
     try:
-        return _run(store, stored, request, timing)
+        mined = _run(store, stored, request, timing)
     except BusyError:
         raise
     except Exception as error:
         try:
             with store.write() as session:
                 if now := models.find(session, name):
-                    models.save(session, replace(now, definition=request.guarding(now.definition)))
+                    models.save(session, replace(now, definition=request.with_limits(now.definition)))
                     steps.record(session, name, "failed", timing, error=reason(error))
                     request.when_done(session)
         except Exception:
-            _leave(store, name, timing, error)
+            _record_when_possible(store, name, timing, error)
         raise
+    publish.follow(store, name, request.when_done)
+    return mined
 
 
 @contextmanager
 def recording(store: Store, name: str | None, *, queued: bool = False) -> Iterator[None]:
-    """A refresh that cannot have the database is recorded as failed, once that is possible.
+    """Record a failed run, as soon as that is possible, if the block finds the database locked.
 
-    One that is `queued` will be tried again, so to wait for another refresh is no failure.
+    A refresh that is `queued` will be tried again, so its waiting for another refresh is not recorded as a failure.
     """
     timing = steps.Timing()
     try:
         yield
     except BusyError as error:
         if not (queued and isinstance(error, NotMyTurn)):
-            _leave(store, name, timing, error)
+            _record_when_possible(store, name, timing, error)
         raise
 
 
-def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exception) -> None:
+def _record_when_possible(store: Store, name: str | None, timing: steps.Timing, error: Exception) -> None:
     failure = failures.failure(name, timing.started_at, timing.elapsed(), reason(error))
     with suppress(Error, OSError):
         if store.path:
@@ -134,7 +130,7 @@ def _leave(store: Store, name: str | None, timing: steps.Timing, error: Exceptio
 
 def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
     model = request.applied_to(stored.definition)
-    outcome = _look(store, replace(stored, definition=model), request, timing)
+    outcome = _read_and_mine(store, replace(stored, definition=model), request, timing)
     stale_copies.warn(store, model)
     with store.write() as session:
         now = models.find(session, model.name)
@@ -165,8 +161,8 @@ def _store(session: Session, outcome: _Outcome, timing: steps.Timing) -> None:
     models.save(session, outcome.checked)
 
 
-def _look(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> _Outcome:
-    """Read the source unless it is known to be unchanged, and mine it if that is due."""
+def _read_and_mine(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> _Outcome:
+    """Read the source unless it is known to be unchanged, and mine it if the baskets or the min count have changed."""
     model = stored.definition
     may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
     reading = Reading.from_json(model.reading)

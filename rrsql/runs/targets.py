@@ -1,4 +1,4 @@
-"""The places that a model publishes to: a file, or two tables. Each can be written, and looked at."""
+"""Writes a model's rules to its publishing target, a file or two tables, and checks what the target holds."""
 
 import hashlib
 import logging
@@ -14,10 +14,13 @@ import duckdb
 from rrsql.calls import option
 from rrsql.connections.worker import Timeouts
 from rrsql.errors import Error, UsageError, listing
+from rrsql.options import one_of, typed
 from rrsql.outputs import export
 from rrsql.outputs.about import About
-from rrsql.questions.asker import Describing
-from rrsql.questions.model import Questions
+from rrsql.question_options import QuestionOptions
+from rrsql.questions import bundles, rule_queries
+from rrsql.questions.asker import Asker, ReportCollector
+from rrsql.questions.limits import Rows
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.locks.database_file import check_not_a_database
@@ -26,6 +29,7 @@ from rrsql.store.tables import baskets, models
 from rrsql.store.tables.publications import Publication
 from rrsql.system import working_folder
 from rrsql.system.atomic_write import is_stream, overwriting
+from rrsql.thresholds import share
 
 if TYPE_CHECKING:
     from rrsql.runs.target_tables import Tables
@@ -37,13 +41,13 @@ class Sent(NamedTuple):
     run: int
     rows: int
     receipt: Any
-    """It is what a look at the target finds, for as long as that holds these rows."""
+    """The receipt is a digest or summary that the target will match for as long as it holds these rows."""
     replaced: int = 0
-    """The number of rows that the table had before."""
+    """This is the number of rows that the target table had before."""
 
 
 def of_file(store: Store, output: str, format: str | None = None) -> Publication:
-    """Return the publication to this file, unless writing it would do harm."""
+    """Return the Publication for an output file, or raise if the file is remote, of no known format or in a source."""
     if "://" in output:
         raise UsageError(f"{option('output')} is a file of this machine, and no URL. Copy it from there.")
     path = working_folder.absolute(output)
@@ -57,7 +61,7 @@ def of_file(store: Store, output: str, format: str | None = None) -> Publication
 
 
 def of_tables(url: str, table: str) -> Publication:
-    """Return the publication to this table, without the URL's secrets."""
+    """Return the Publication for a table in another database, without the secrets that the URL holds."""
     from rrsql.runs import target_tables
 
     address = target_tables.address_of(url, folder := str(working_folder.absolute("")))
@@ -70,24 +74,23 @@ def of_tables(url: str, table: str) -> Publication:
 
 
 def kind_of(question: Mapping[str, Any]) -> str:
-    """Return the name of the method of `Questions` that gives the rows."""
+    """Return what a stored question lists: "findings", "bundles" or "rules"."""
     if "bundles" in question:
         return "bundles"
     return "rules" if "confidence" in question or "basis" in question else "findings"
 
 
 def send(store: Store, name: str, settings: Mapping[str, Any]) -> Sent:
-    """Write the current run's answer to the target. The database is let go before that."""
+    """Write the current run's rules to the target. rrsql's own database is released before the writing starts."""
     kind = kind_of(settings["question"])
-    question = {key: value for key, value in settings["question"].items() if key != "bundles"}
 
     def collect(relation: Relation, about: About) -> tuple[Any, About]:
         return relation.to_arrow_table(), about
 
     # The service's time limit is for its clients' questions.
-    describing = Describing(collect, export.shown_in(settings.get("format", "")))
-    asking = Questions(store.within(replace(store.resources, time_limit=None)), name, describing)
-    rows, about = getattr(asking, kind)(**question)
+    collector = ReportCollector(collect, export.shown_in(settings.get("format", "")))
+    asker = Asker(store.within(replace(store.resources, time_limit=None)), name, collector)
+    rows, about = _ask(asker, settings["question"])
     run = about.status["run"]
     if "output" not in settings:
         return Sent(run, len(rows), *_tables(settings, timeouts_of(store, name)).replace(rows, run))
@@ -103,8 +106,18 @@ def send(store: Store, name: str, settings: Mapping[str, Any]) -> Sent:
     return Sent(run, len(rows), digest.hexdigest())
 
 
+def _ask(asker: Asker[Rows], question: Mapping[str, Any]) -> Rows:
+    """Ask the question that was stored with a publication, and return the collected rows."""
+    support = share(question["support"], "support") if "support" in question else None
+    options, kind = typed(QuestionOptions, question, support=support), kind_of(question)
+    if kind == "bundles":
+        one_of(options.sort or bundles.SORTS[0], bundles.SORTS, "sort")
+        return asker.ask(bundles.list_bundles, options, resolve=None)
+    return rule_queries.ask(asker, replace(options, basis="findings" if kind == "findings" else options.basis or "rr"))
+
+
 def holds_what_was_sent(settings: Mapping[str, Any], timeouts: Timeouts) -> bool:
-    """Look at the target, and tell whether it fits the stored receipt. Raise an Error if it cannot be looked at."""
+    """Return whether the target matches the stored receipt. Raise an Error if the target cannot be read."""
     if "output" not in settings:
         return bool(_tables(settings, timeouts).summary() == settings["receipt"])
     path = Path(settings["output"])
@@ -118,7 +131,7 @@ def holds_what_was_sent(settings: Mapping[str, Any], timeouts: Timeouts) -> bool
 
 
 def timeouts_of(store: Store, name: str) -> Timeouts:
-    """Return how long a model waits for its target."""
+    """Return how long the model waits for a lock or an answer from the database that it publishes to."""
     with store.read() as session:
         reading = Reading.from_json(models.get(session, name).definition.reading)
     return Timeouts(store.remote_timeout, reading.source_timeout)
@@ -132,7 +145,7 @@ def _tables(settings: Mapping[str, Any], timeouts: Timeouts) -> "Tables":
 
 
 def _reader_of(store: Store, path: Path) -> str | None:
-    """Return a model that follows a file at this path, or was copied from it."""
+    """Return the name of a model that follows the file at this path or was copied from it, if there is one."""
     from rrsql.sources.readers.files.paths import Place
 
     with store.read() as session:

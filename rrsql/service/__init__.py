@@ -1,1 +1,1 @@
-"""`rrsql serve`: the scheduler, a JSON API and the explorer, in one process."""
+"""Implements `rrsql serve`, which runs the scheduler, a JSON API and the explorer's web page in one process."""

@@ -1,4 +1,4 @@
-"""The application: its routes, and how errors become responses."""
+"""Builds the FastAPI application from its routes, and turns rrsql's errors into HTTP responses."""
 
 import json
 import logging
@@ -14,10 +14,11 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
+from prometheus_client import CONTENT_TYPE_LATEST
 
 from rrsql import errors
 from rrsql.service import api, downloads, explorer, metrics
-from rrsql.service.memory_cache import Keeper
+from rrsql.service.memory_cache import MemoryCache
 from rrsql.service.recommend_cache import Recommender
 from rrsql.service.refresh_queue import Refresher
 from rrsql.service.request_guard import Guard, Policy
@@ -31,7 +32,7 @@ log = logging.getLogger("rrsql")
 
 @asynccontextmanager
 async def _with_many_threads(_: FastAPI) -> AsyncIterator[None]:
-    """Requests that wait behind a slow question must not take all the threads from quick ones."""
+    """Enlarge the thread pool, so that requests waiting behind a slow question leave threads for quick requests."""
     to_thread.current_default_thread_limiter().total_tokens = 500
     yield
 
@@ -49,10 +50,10 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
             "4XX": {"model": Problem, "description": "A mistake in the request"},
             503: {"model": Problem, "description": "The database is held by someone else. See Retry-After."},
         },
-        exception_handlers={errors.Error: _problem, RequestValidationError: _problem, Exception: _problem},
+        exception_handlers=dict.fromkeys([errors.Error, RequestValidationError, Exception], _error_response),
     )
     app.state.store, app.state.refresher = store, Refresher(store)
-    app.state.recommender, app.state.lists = Recommender(), Keeper()
+    app.state.recommender, app.state.lists = Recommender(), MemoryCache()
     app.state.schedulers = [app.state.refresher.thread]
     app.state.stopping = threading.Event()
     app.add_middleware(Guard, policy=policy)
@@ -67,15 +68,15 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
 
     @app.get("/healthz", openapi_extra={"security": []})
     async def health() -> dict[str, str]:
-        """Whether the process is up, with the threads that refresh the models. It does not touch the database."""
+        """Says whether the process and its refreshing threads are up. It does not touch the database."""
         if not all(thread.is_alive() for thread in app.state.schedulers):
             raise HTTPException(503, "the scheduler has stopped, so no model is refreshed. Restart the server.")
         return {"status": "ok"}
 
     @app.get("/metrics", response_class=PlainTextResponse)
     def prometheus() -> Response:
-        """Each model's last run, failures and size, for Prometheus."""
-        return Response(metrics.exposition(store), media_type=metrics.MEDIA_TYPE)
+        """Gives each model's last run, failures and size, in Prometheus's format."""
+        return Response(metrics.exposition(store), media_type=CONTENT_TYPE_LATEST)
 
     _declare_token(app, needed=bool(policy.token))
     return app
@@ -95,7 +96,7 @@ def _declare_token(app: FastAPI, *, needed: bool) -> None:
     app.openapi = with_token  # type: ignore[method-assign]
 
 
-async def _problem(_: Request, error: Exception) -> Response:
+async def _error_response(_: Request, error: Exception) -> Response:
     status, detail, headers = 400, str(error), {}
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]

@@ -1,16 +1,16 @@
-"""The routes that give a whole answer as a file, as `--format` writes it."""
+"""Defines the HTTP routes that download a whole answer as a CSV, Excel or HTML file."""
 
 from typing import Any
 
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
-from rrsql.basket_questions.model import Tracing
+from rrsql.model import with_collector
 from rrsql.outputs import export
 from rrsql.outputs.about import About
-from rrsql.questions.asker import Describing
-from rrsql.service.api import Bundles, Findings, Holding, Rules
-from rrsql.service.pagination import Served
+from rrsql.questions.asker import ReportCollector
+from rrsql.service.api import Baskets, Bundles, Findings, Rules
+from rrsql.service.pagination import RequestStore
 from rrsql.store.sql.session import Relation
 
 MEDIA_TYPES = {
@@ -22,7 +22,7 @@ MEDIA_TYPES = {
 router = APIRouter(prefix="/api/models")
 
 
-def _add(question: str, options: Any, format: str) -> None:
+def _add_route(question: str, options: Any, format: str) -> None:
     # Shown from this server, a page would lose its styles to the server's content policy.
     headers = {} if format == "csv" else {"Content-Disposition": f'attachment; filename="{question}.{format}"'}
 
@@ -37,11 +37,11 @@ def _add(question: str, options: Any, format: str) -> None:
         response_class=StreamingResponse,
         responses={200: {"content": {MEDIA_TYPES[format]: {}}}},
     )
-    def download(store: Served, model: str, asked: options) -> Any:
-        describing = Describing(collect, export.shown_in(format))
-        return getattr(Tracing(store, model, describing, lambda response, _: response), question)(**asked)
+    def download(store: RequestStore, model: str, given: options) -> Any:
+        collector = ReportCollector(collect, export.shown_in(format))
+        return getattr(with_collector(store, model, collector, lambda response, _: response), question)(**given)
 
 
-for _question, _options in (("findings", Findings), ("bundles", Bundles), ("rules", Rules), ("baskets", Holding)):
+for _question, _options in (("findings", Findings), ("bundles", Bundles), ("rules", Rules), ("baskets", Baskets)):
     for _format in MEDIA_TYPES:
-        _add(_question, _options, _format)
+        _add_route(_question, _options, _format)

@@ -1,4 +1,4 @@
-"""The routes that only the explorer's page uses. They are not part of the API, and may change."""
+"""Defines the HTTP routes that only the explorer's web page uses. They are not part of the API, and may change."""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -6,14 +6,15 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from rrsql.model import with_collector
 from rrsql.outputs import graph, scatter
 from rrsql.outputs.about import About
-from rrsql.questions.asker import Describing
-from rrsql.questions.explorer import Exploring
-from rrsql.questions.model import Questions
+from rrsql.question_options import QuestionOptions
+from rrsql.questions import explorer
+from rrsql.questions.asker import Asker, ReportCollector
 from rrsql.service.api import Findings, Rules
-from rrsql.service.pagination import Json, Paged, Served, Window, with_notes
-from rrsql.service.parameters import Asked
+from rrsql.service.pagination import Json, Paging, RequestStore, Window, with_notes
+from rrsql.service.parameters import Given
 from rrsql.store.access import Store
 
 router = APIRouter(prefix="/explorer", include_in_schema=False)
@@ -22,55 +23,56 @@ Items = Annotated[list[str], Query(default_factory=list)]
 
 
 @router.get("/items")
-def items(store: Served, model: str, page: Paged, text: str = "") -> Json:
-    return Exploring(store, model, page.collect).items(text)
+def items(store: RequestStore, model: str, page: Paging, text: str = "") -> Json:
+    return explorer.items(Asker(store, model, page.collect), text)
 
 
 @router.get("/rule")
 def rule(
-    store: Served,
+    store: RequestStore,
     model: str,
-    page: Paged,
+    page: Paging,
     antecedent: Items,
     consequent: Items,
     basis: str = "rr",
     min_count: int | None = None,
 ) -> Json:
-    return Exploring(store, model, page.collect).rule(antecedent, consequent, basis, min_count)
+    options = QuestionOptions(antecedent=antecedent, consequent=consequent, min_count=min_count)
+    return explorer.rule(Asker(store, model, page.collect), options, basis)
 
 
 @router.get("/neighbours")
-def neighbours(store: Served, model: str, page: Paged, item: Items, min_count: int | None = None) -> Json:
-    return Exploring(store, model, page.collect).neighbours(item, min_count)
+def neighbours(store: RequestStore, model: str, page: Paging, item: Items, min_count: int | None = None) -> Json:
+    return Asker(store, model, page.collect).ask(explorer.neighbours, QuestionOptions(item=item, min_count=min_count))
 
 
-def _one_page(store: Store, model: str, asked: Asked, page: Window, present: Callable[[Json, About], Json]) -> Json:
+def _one_page(store: Store, model: str, given: Given, page: Window, present: Callable[[Json, About], Json]) -> Json:
     page.limit = min(page.limit, 100)
     shown = range(page.offset, page.offset + page.limit)
-    describing = Describing(lambda found, about: present(page.collect(found), about), shown)
-    return Questions(store, model, describing, with_notes).findings(**asked)
+    collector = ReportCollector(lambda found, about: present(page.collect(found), about), shown)
+    return with_collector(store, model, collector, with_notes).findings(**given)
 
 
 @router.get("/findings")
-def findings(store: Served, model: str, asked: Findings, page: Paged) -> Json:
-    """One page of the findings, each with the comparison that its sentence gives."""
+def findings(store: RequestStore, model: str, given: Findings, page: Paging) -> Json:
+    """Return one page of the findings, each with the comparison that its sentence states."""
 
     def compared(answer: Json, about: About) -> Json:
         pairs = zip(answer["rows"], about.comparisons, strict=True)
         return answer | {"rows": [row | comparison._asdict() for row, comparison in pairs]}
 
-    return _one_page(store, model, asked, page, compared)
+    return _one_page(store, model, given, page, compared)
 
 
 @router.get("/graph")
 def item_graph(
-    store: Served, model: str, asked: Findings, page: Paged, width: Annotated[int, Query(ge=100, le=4000)]
+    store: RequestStore, model: str, given: Findings, page: Paging, width: Annotated[int, Query(ge=100, le=4000)]
 ) -> Json:
-    """Of one page of the findings."""
-    answer = _one_page(store, model, asked, page, lambda answer, about: answer | {"bundles": about.bundles})
+    """Return the layout of a graph of the items in one page of the findings."""
+    answer = _one_page(store, model, given, page, lambda answer, about: answer | {"bundles": about.bundles})
     return asdict(graph.graph_of(answer["rows"], answer["bundles"], width))
 
 
 @router.get("/plot")
-def plot(store: Served, model: str, asked: Rules) -> Json:
-    return Questions(store, model, scatter.points, with_notes).rules(**asked)
+def plot(store: RequestStore, model: str, given: Rules) -> Json:
+    return with_collector(store, model, scatter.points, with_notes).rules(**given)

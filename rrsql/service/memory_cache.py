@@ -1,4 +1,4 @@
-"""What the service keeps in memory between requests."""
+"""Provides the size-limited cache in which the service keeps rules and answers between requests."""
 
 import threading
 from collections.abc import Hashable
@@ -10,17 +10,17 @@ from cachetools import LRUCache
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-ROOM = 300_000_000
-"""Bytes, for each Keeper."""
+MAX_BYTES = 300_000_000
+"""Each MemoryCache holds at most this many bytes."""
 
-_LEAST = 10_000
+_MIN_BYTES = 10_000
 
 
-class Keeper(Generic[Key, Value]):
-    """Forgets what was used longest ago. Threads may share it."""
+class MemoryCache(Generic[Key, Value]):
+    """This thread-safe cache forgets the least recently used values once it holds too many bytes."""
 
     def __init__(self) -> None:
-        self._kept: LRUCache[Key, tuple[Value, int]] = LRUCache(ROOM, itemgetter(1))
+        self._kept: LRUCache[Key, tuple[Value, int]] = LRUCache(MAX_BYTES, itemgetter(1))
         self._lock = threading.Lock()
 
     def get(self, key: Key) -> Value | None:
@@ -28,6 +28,6 @@ class Keeper(Generic[Key, Value]):
             return self._kept[key][0] if key in self._kept else None
 
     def put(self, key: Key, value: Value, size: int) -> None:
-        """A value that is larger than the room is kept alone."""
+        """Store a value of `size` bytes. A value that is larger than the whole cache is kept alone."""
         with self._lock:
-            self._kept[key] = value, min(ROOM, max(_LEAST, size))
+            self._kept[key] = value, min(MAX_BYTES, max(_MIN_BYTES, size))

@@ -1,11 +1,9 @@
-"""The models' state in Prometheus's format. It is read from the database, so it counts every process's runs."""
+"""Reports the models' state in Prometheus's format. It reads the database, so it counts the runs of every process."""
 
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, generate_latest
 
 from rrsql.questions import database as questions
 from rrsql.store.access import Store
-
-MEDIA_TYPE = CONTENT_TYPE_LATEST
 
 _METRICS = (
     (Gauge, "last_run_timestamp_seconds", "When the current run was stored, in Unix time"),

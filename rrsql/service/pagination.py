@@ -1,4 +1,4 @@
-"""What a route needs from its request: the database, and one page of an answer."""
+"""Gives each HTTP route the database for its request, and cuts the route's answer into pages."""
 
 import asyncio
 import math
@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
 
-from rrsql.basket_questions.model import Tracing
+from rrsql.model import Model, with_collector
 from rrsql.questions.notes import Note
 from rrsql.service import memory_cache
 from rrsql.store.access import Store
@@ -21,7 +21,7 @@ Json = dict[str, Any]
 
 
 async def _store(request: Request) -> AsyncIterator[Store]:
-    """Its questions stop when the client leaves, or the server stops."""
+    """Yield the database for a request. A GET request's question stops if the client leaves or the server stops."""
     state = request.app.state
     if request.method != "GET":
         yield state.store
@@ -40,10 +40,10 @@ async def _until_gone(request: Request) -> None:
         pass
 
 
-Served = Annotated[Store, Depends(_store)]
+RequestStore = Annotated[Store, Depends(_store)]
 
-served = asynccontextmanager(_store)
-"""For a route that mostly does without, as a dependency has its cost."""
+request_store = asynccontextmanager(_store)
+"""This context manager gives a route the database only when needed, which is cheaper than a FastAPI dependency."""
 
 
 @dataclass
@@ -51,7 +51,7 @@ class Window:
     limit: int = 100
     offset: int = 0
     whole: Any = None
-    """The table that the last page was cut from."""
+    """This is the whole Arrow table that the last page was cut from."""
 
     def collect(self, relation: Relation) -> Json:
         return self.of_table(relation.to_arrow_table())
@@ -68,19 +68,19 @@ async def _window(
     return Window(limit, offset)
 
 
-Paged = Annotated[Window, Depends(_window)]
+Paging = Annotated[Window, Depends(_window)]
 
 
-def turned(request: Request, page: Window, ask: Callable[[], Json]) -> Json:
-    """For a list that follows from the database alone. Its later pages are cut from it, until anything is written."""
-    asked = tuple(pair for pair in request.query_params.multi_items() if pair[0] not in ("limit", "offset"))
+def cached_page(request: Request, page: Window, ask: Callable[[], Json]) -> Json:
+    """Return one page of an answer. Later pages are cut from the cached answer, until the database is written to."""
+    parameters = tuple(pair for pair in request.query_params.multi_items() if pair[0] not in ("limit", "offset"))
     lists, stamp = request.app.state.lists, request.app.state.store.stamp()
-    key = request.scope["path"], asked
+    key = request.scope["path"], parameters
     kept_stamp, table, answer = lists.get(key) or (None, None, {})
     if page.offset and stamp and stamp == kept_stamp:
         return {**answer, **page.of_table(table)}
     answer = ask()
-    if stamp and len(page.whole) > page.limit and page.whole.nbytes <= memory_cache.ROOM:
+    if stamp and len(page.whole) > page.limit and page.whole.nbytes <= memory_cache.MAX_BYTES:
         lists.put(key, (stamp, page.whole, answer | {"rows": []}), page.whole.nbytes)
     return dict(answer)
 
@@ -89,5 +89,5 @@ def with_notes(answer: Json, notes: list[Note]) -> Json:
     return answer | {"notes": [note.text for note in notes]} if notes else answer
 
 
-def asking(store: Store, model: str, page: Window) -> Tracing[Json]:
-    return Tracing(store, model, page.collect, with_notes)
+def json_model(store: Store, model: str, page: Window) -> Model[Json]:
+    return with_collector(store, model, page.collect, with_notes)

@@ -1,4 +1,4 @@
-"""The query parameters that a method's options become."""
+"""Turns a method's declared options into the query parameters of an HTTP route."""
 
 import inspect
 from collections.abc import Callable, Collection
@@ -8,17 +8,17 @@ from fastapi import Depends, Query
 
 from rrsql.options import Option, options_of
 
-Asked = dict[str, Any]
+Given = dict[str, Any]
 
 
 def of(method: Callable[..., Any], without: Collection[str] = ()) -> Any:
-    """A dependency that gives the values under the method's names. The method checks them."""
+    """Return a FastAPI dependency that gives the method's options as an unchecked dict. The method checks them."""
 
-    async def asked(**values: Any) -> Asked:
+    async def given(**values: Any) -> Given:
         return values
 
-    asked.__signature__ = inspect.Signature(list(map(_parameter, options_of(method, without))))  # type: ignore[attr-defined]
-    return Depends(asked)
+    given.__signature__ = inspect.Signature(list(map(_parameter, options_of(method, without))))  # type: ignore[attr-defined]
+    return Depends(given)
 
 
 def _parameter(option: Option) -> inspect.Parameter:

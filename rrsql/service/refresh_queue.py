@@ -1,4 +1,4 @@
-"""Runs the refreshes that clients ask for, one after another. Other models go past one that waits long."""
+"""Queues the refreshes that HTTP clients ask for and runs them in turn, letting others pass one that waits long."""
 
 import logging
 import threading
@@ -13,7 +13,7 @@ from rrsql.system import long_waits
 MAX_WAITING = 1000
 
 PAUSE = 1.0
-"""Seconds before a refresh that found the database held is tried again."""
+"""A refresh that found the database locked is tried again after this many seconds."""
 
 log = logging.getLogger("rrsql")
 
@@ -28,7 +28,7 @@ class Refresher:
         self.thread.start()
 
     def start(self, model: str, request: Request) -> None:
-        """A request that equals the model's last waiting one adds nothing, since that has yet to read the source."""
+        """Queue a refresh of the model, unless the last refresh that is waiting for this model is the same."""
         with self._changed:
             if [waiting for name, waiting in self._waiting if name == model][-1:] == [request]:
                 return
@@ -54,14 +54,14 @@ class Refresher:
             self._running.add(taken[0])
         try:
             with long_waits.covered_by(self._run_next):
-                while not self._ends(*taken):
+                while not self._try_refresh(*taken):
                     time.sleep(PAUSE)
         finally:
             with self._changed:
                 self._running.remove(taken[0])
                 self._changed.notify_all()
 
-    def _ends(self, model: str, request: Request) -> bool:
+    def _try_refresh(self, model: str, request: Request) -> bool:
         try:
             refresh(self._store, model, request, queued=True)
         except BusyError as error:

@@ -1,4 +1,4 @@
-"""Decides which requests reach the routes: by their Host, Origin, token and size."""
+"""Refuses HTTP requests that have a foreign Host or Origin, lack the token, or are too large."""
 
 import hmac
 import ipaddress
@@ -56,7 +56,7 @@ class Policy:
         return _TOO_LARGE if int(headers.get("content-length", 0)) > MAX_BODY else None
 
     def _is_ours(self, name: str) -> bool:
-        """A stranger can point a name of their own at this machine, so names must be listed. Numbers are safe."""
+        """Return whether this server answers to the host. Names must be listed, since anyone can point a name here."""
         listed = name in (known.lower() for known in (self.host, *self.allowed_hosts))
         return listed or is_loopback(name) or (_address(name) is not None and not is_loopback(self.host))
 

@@ -1,4 +1,4 @@
-"""The bodies of requests and responses, from which OpenAPI is written."""
+"""Defines the JSON bodies of the service's requests and responses, from which the OpenAPI description is made."""
 
 from datetime import datetime
 from typing import Generic, Literal, TypeVar
@@ -24,7 +24,7 @@ class Sides(BaseModel):
 
 
 class Rule(Sides):
-    """Measures that were asked for are further fields, null where they are infinite."""
+    """This is one rule. Measures that were asked for are further fields, which are null if they are infinite."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -149,7 +149,7 @@ class Status(BaseModel):
 
 
 class Run(BaseModel):
-    """The further fields are the other columns of the view rrsql.runs."""
+    """This is one run of a model. The further fields are the other columns of the view rrsql.runs."""
 
     model_config = ConfigDict(extra="allow")
 

@@ -1,4 +1,4 @@
-"""Binds the address, starts the scheduler, and serves until stopped."""
+"""Runs the HTTP server: it binds the address, starts the scheduler, and serves until it is stopped."""
 
 import logging
 import os
@@ -22,7 +22,7 @@ log = logging.getLogger("rrsql")
 
 
 class _Server(uvicorn.Server):
-    """When it is told to stop it finishes the posts, and does not wait for the questions."""
+    """When this server is told to stop, it finishes the POST requests and cancels the running questions."""
 
     def __init__(self, config: uvicorn.Config, stopping: threading.Event) -> None:
         super().__init__(config)

@@ -14,7 +14,7 @@ import pytest
 
 import rrsql
 from rrsql.mining import recount, size_test
-from rrsql.questions.notebook import presenting
+from rrsql.model import presenting
 from tests.helpers import ROOT, RULE_COLUMNS, digest, linked_baskets, rows, run, sized_baskets
 from tests.reference import Reference
 from tests.shuffling import real_baskets, shuffles

@@ -82,11 +82,11 @@ class Reading:
     """True for a model of version 0.1, whose items keep a midnight's 00:00:00 and a decimal's .00."""
 
     @staticmethod
-    def of(source: Any, asked: Mapping[str, Any]) -> "Reading":
-        """From the checked options of `mine`. Each field takes the option of its name."""
-        given = {field.name: asked[field.name] for field in fields(Reading) if field.name in asked}
-        engine = "spark" if type(source).__module__.startswith("pyspark.sql") else asked["engine"] or "local"
-        reading = _with_tuples(given | {"engine": engine, "kind": "follow" if asked["follow"] else "copy"})
+    def of(source: Any, values: Mapping[str, Any]) -> "Reading":
+        """Return the Reading that the checked options of `mine` describe. Each field takes the option of its name."""
+        given = {field.name: values[field.name] for field in fields(Reading) if field.name in values}
+        engine = "spark" if type(source).__module__.startswith("pyspark.sql") else values["engine"] or "local"
+        reading = _with_tuples(given | {"engine": engine, "kind": "follow" if values["follow"] else "copy"})
         reading.check()
         return reading
 

@@ -1,8 +1,7 @@
 """Defines the limits on the threads, memory and time that an operation may use."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from rrsql.store.sql.session import Connection
 
@@ -17,11 +16,6 @@ class Resources:
     """A function that returns True once nobody is waiting for the answer, as when an HTTP client has left."""
     served: bool = False
     """True if this process is the HTTP service, where rrsql may change the settings of any DuckDB instance."""
-
-    @staticmethod
-    def of(asked: Mapping[str, Any]) -> "Resources":
-        """From an operation's checked options."""
-        return Resources(asked["threads"], asked["memory_limit"])
 
     def narrowed(self, time_limit: float | None, memory_limit: str | None) -> "Resources":
         """Return these limits with a question's own applied. Its time limit can only lower the current one."""
