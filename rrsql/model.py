@@ -26,6 +26,7 @@ from rrsql.questions.rule_queries import BASES, gamma
 from rrsql.runs import options as for_runs
 from rrsql.runs import schedules
 from rrsql.runs.options import not_empty, text_or_path
+from rrsql.sources.spec.reading import Overrides
 from rrsql.store.access import Store
 from rrsql.store.sql.resources import Resources
 from rrsql.store.sql.templates import script
@@ -326,13 +327,14 @@ class Model(Generic[Rows]):
         """
         given = dict(locals())
         values = checked(Model.compare, given)
-        options = typed(QuestionOptions, values, basis="findings")
+        options, overrides = typed(QuestionOptions, values, basis="findings"), typed(Overrides, values)
+        store = limited(self._store, options)
 
         from rrsql.basket_questions import compare, other_baskets
 
         compare.check_sort(options.sort)
         with calling(PythonCall.of("model.compare", Model.compare, given, values)):
-            other = other_baskets.read(limited(self._store, options), self._asker.name, source, values, as_carts=False)
+            other = other_baskets.read(store, self._asker.name, source, query, overrides, as_carts=False)
         return self._asker.ask(partial(compare.compare_findings, other), replace(options, compared_with=other.label))
 
     @declares
@@ -363,16 +365,15 @@ class Model(Generic[Rows]):
         """
         given = dict(locals())
         values = checked(Model.score, given)
-        options = typed(QuestionOptions, values)
+        options, overrides = typed(QuestionOptions, values), typed(Overrides, values)
+        store = limited(self._store, options)
 
         from rrsql.basket_questions import other_baskets, score
         from rrsql.sources.rows.table import Empty
 
         try:
             with calling(PythonCall.of("model.score", Model.score, given, values)):
-                carts = other_baskets.read(
-                    limited(self._store, options), self._asker.name, source, values, as_carts=True
-                )
+                carts = other_baskets.read(store, self._asker.name, source, query, overrides, as_carts=True)
         except Empty:
             return self._asker.ask(score.score_no_baskets, options)
         return self._asker.ask(partial(score.score_baskets, carts), replace(options, scored=carts.label))
@@ -445,7 +446,9 @@ class Model(Generic[Rows]):
         from rrsql.runs.append import append
 
         with calling(PythonCall.of("model.append", Model.append, given, values)):
-            return append(self._store, self.name, source, values.pop("idempotency_key"), **values)
+            return append(
+                self._store, self.name, source, typed(Overrides, values), values["idempotency_key"], force=force
+            )
 
     @declares
     def refresh(

@@ -1,6 +1,5 @@
 """Reads the baskets that `compare` and `score` are given, in the same way as the model's own source was read."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,25 +9,26 @@ from rrsql.mining.baskets import Baskets
 from rrsql.questions import item_names
 from rrsql.questions.limits import time_limit_for_reading
 from rrsql.sources.load import load_like
-from rrsql.sources.pipeline import OVERRIDES
 from rrsql.sources.plain_lists import completed
 from rrsql.sources.result import Loaded
-from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.reading import Overrides, Reading
 from rrsql.store.access import Store
 from rrsql.store.tables import categories, models
 
 
-def read(store: Store, name: str | None, source: Any, asked: Mapping[str, Any], *, as_carts: bool) -> Loaded[Baskets]:
+def read(
+    store: Store, name: str | None, source: Any, query: str | None, overrides: Overrides, *, as_carts: bool
+) -> Loaded[Baskets]:
     """Read a source as the model's was read. With `as_carts`, keep the ids and add no derived items, for `score`."""
-    if (source is None) == (asked["query"] is None):
+    if (source is None) == (query is None):
         raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
     with store.read(may_pass=True) as session:
         model = models.get(session, name).definition
         known = set(item_names.every_item(session, model.name))
         under = frozenset() if as_carts else categories.of(session, model.name)
-    reading, given = Reading.from_json(model.reading), {key: asked[key] for key in OVERRIDES if asked[key] is not None}
+    reading, given = Reading.from_json(model.reading), overrides.given()
     with time_limit_for_reading(store):
-        loaded = load_like(store, source, asked["query"], replace(reading, **given), lambda: known, given, as_carts)
+        loaded = load_like(store, source, query, replace(reading, **given), lambda: known, given, as_carts)
     baskets = loaded.baskets
     new = sum(
         int(count) for item, count in zip(baskets.names.to_pylist(), baskets.counts, strict=True) if item not in known

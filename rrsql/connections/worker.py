@@ -7,7 +7,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
@@ -71,10 +71,11 @@ class Worker:
         too_long = f"no answer for {seconds:g} s. To wait longer, raise the model's {option('source_timeout')}."
         return self._result(partial(work, *arguments), seconds, too_long)
 
-    def iterate(self, values: Iterator[Result]) -> Iterator[Result]:
-        """Yield an iterator's values, fetching each in the worker's thread with the timeout of one call."""
-        while (value := self.call(next, values, None)) is not None:
-            yield value
+    def iterate(self, values: Iterator[Result], failures: AbstractContextManager[None]) -> Iterator[Result]:
+        """Yield the values, fetching each by a call in the worker's thread. `failures` translates any error."""
+        with failures:
+            while (value := self.call(next, values, None)) is not None:
+                yield value
 
     def _result(self, work: Callable[[], Result], seconds: float, too_long: str) -> Result:
         self._is_stuck, done = True, self._submit(work)

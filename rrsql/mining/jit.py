@@ -1,6 +1,5 @@
 """Defines the decorators that compile the miner's functions with Numba."""
 
-import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -10,10 +9,9 @@ import numpy as np
 from numba.core import event
 
 from rrsql.errors import Error
+from rrsql.logs import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-log = logging.getLogger("rrsql")
 
 
 if numba.config.DISABLE_JIT:

@@ -1,6 +1,5 @@
 """Runs all the steps of mining in order, from the baskets to the columns of every table that a run stores."""
 
-import logging
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +8,7 @@ import numpy as np
 
 from rrsql.calls import option
 from rrsql.errors import LimitError
+from rrsql.logs import progress
 from rrsql.mining import intervals
 from rrsql.mining.baskets import Minable, numbered_under
 from rrsql.mining.bundles import find_bundles
@@ -27,8 +27,6 @@ from rrsql.mining.threads import Crew, in_background
 
 COMFORTABLE = 100_000
 """When rrsql chooses or suggests a support, it aims at a lattice with at most this many generators."""
-
-progress = logging.getLogger("rrsql.progress")
 
 
 @dataclass(frozen=True)

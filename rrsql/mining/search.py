@@ -1,12 +1,12 @@
 """Finds the frequent generators and closed sets of baskets in memory, with their closures, mxs and mns."""
 
-import logging
 import threading
 from collections.abc import Iterator
 from contextlib import closing
 
 import numpy as np
 
+from rrsql.logs import progress
 from rrsql.mining.frequent_items import Ranked
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.merge import Merger, Parts
@@ -15,8 +15,6 @@ from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
 
 ROOM = 1 << 21
 """A thread's first workspace holds this many nodes. A walk that outgrows it starts again in a larger workspace."""
-
-progress = logging.getLogger("rrsql.progress")
 
 
 class TooManyGenerators(Exception):

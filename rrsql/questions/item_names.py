@@ -1,14 +1,11 @@
 """Checks that the items a question names are in the model, and warns of items that are too rare to be in a rule."""
 
-import logging
-
 from rrsql.calls import question
 from rrsql.errors import NotFoundError, nearest
+from rrsql.logs import log
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 from rrsql.texts import respelled
-
-log = logging.getLogger("rrsql")
 
 
 def every_item(session: Session, model: str) -> list[str]:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from rrsql.calls import is_given, question
+from rrsql.logs import log
 from rrsql.question_options import FILTERS, QuestionOptions
 from rrsql.questions.limits import Rows
-
-log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)

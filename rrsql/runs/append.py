@@ -1,6 +1,5 @@
 """Implements `append`, which adds baskets to the copy that a model keeps of its source."""
 
-import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,28 +7,27 @@ from typing import Any
 
 from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError, listing
+from rrsql.logs import log
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
 from rrsql.sources.load import load_copy
 from rrsql.sources.plain_lists import completed
 from rrsql.sources.result import Loaded
-from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec.reading import Overrides, Reading
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
 from rrsql.store.tables import baskets, categories, models
 from rrsql.store.tables.baskets import Origin
 
-log = logging.getLogger("rrsql")
 
-
-def append(store: Store, name: str | None, source: Any, key: str | None, *, force: bool, **overrides: Any) -> int:
+def append(store: Store, name: str | None, source: Any, overrides: Overrides, key: str | None, *, force: bool) -> int:
     """Add baskets to a model's copy, all or none. Return their number, or 0 if they were there already."""
     with store.read() as session:
         model = models.get(session, name).definition
     reading = Reading.from_json(model.reading)
     if reading.kind != "copy":
         raise UsageError(f'"{model.name}" is mined in place from {model.source}. Add rows there, then refresh.')
-    given = {name: value for name, value in overrides.items() if value is not None}
+    given = overrides.given()
     loaded = load_copy(store, source, replace(reading, **given), partial(_items, store, model.name), given)
     loaded.warn_of_unheeded(given)
     loaded.report()

@@ -1,11 +1,11 @@
 """Warns or refuses when a source has shrunk sharply since the last run, as a half-loaded table does."""
 
-import logging
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from rrsql.calls import option, question
 from rrsql.errors import SourceError
+from rrsql.logs import log
 from rrsql.mining.baskets import Minable, Role
 from rrsql.sources.items.roles import roles_by_name
 from rrsql.sources.spec.reading import Reading
@@ -15,8 +15,6 @@ from rrsql.store.tables.models import Definition, Stored
 
 STEEP = Fraction(1, 2)
 """A source that shrinks by more than this share gets a warning, even if the model's `max_drop` allows it."""
-
-log = logging.getLogger("rrsql")
 
 
 class Fall(NamedTuple):

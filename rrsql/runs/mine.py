@@ -1,6 +1,5 @@
 """Implements `mine`, which reads a source, defines a model for it and stores the model's first run."""
 
-import logging
 import uuid
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,6 +7,7 @@ from typing import Any
 
 from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError
+from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable
 from rrsql.runs import drop_guard, engines, publish, steps
 from rrsql.sources.result import Loaded
@@ -17,8 +17,6 @@ from rrsql.store.sql.session import Session
 from rrsql.store.tables import baskets, models, publications
 from rrsql.store.tables.models import Definition
 from rrsql.thresholds import Support
-
-log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,15 @@
 """Implements `rrsql compile`, which fills Numba's cache of compiled code, as for a container image."""
 
-import logging
 import os
 
 import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import Error
+from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Role
 from rrsql.mining.cache_folders import CACHE
 from rrsql.sources.rows import text_bytes
-
-log = logging.getLogger("rrsql")
 
 
 def compile_all() -> None:

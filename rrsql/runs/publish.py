@@ -1,6 +1,5 @@
 """Implements `publish`, which sends a model's rules to a database or a file, now and after each new run."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +12,7 @@ from typing import Any
 from rrsql.calls import option, question
 from rrsql.connections.worker import Timeouts
 from rrsql.errors import BusyError, Error, UsageError, reason
+from rrsql.logs import log
 from rrsql.questions import item_names
 from rrsql.runs import drop_guard, target_ownership, targets
 from rrsql.store.access import Store
@@ -25,8 +25,6 @@ _GLANCE = Timeouts(lock=1, silence=2)
 """`status` checks a publishing target with these short timeouts, so that it answers even if the target does not."""
 
 _GLANCES_AT_ONCE = 16
-
-log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)

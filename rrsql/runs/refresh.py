@@ -1,6 +1,5 @@
 """Implements `refresh`, which reads a model's source again and mines it if it has changed."""
 
-import logging
 import threading
 import uuid
 from collections import deque
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from rrsql.calls import option, question
 from rrsql.errors import BusyError, Error, SourceError, reason
+from rrsql.logs import log
 from rrsql.mining.baskets import Minable
 from rrsql.options import typed
 from rrsql.runs import drop_guard, engines, publish, stale_copies, steps
@@ -29,8 +29,6 @@ from rrsql.thresholds import Support
 
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined
-
-log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Parses and stores each model's refresh schedule (an interval or a cron expression), and when it is next due."""
 
-import logging
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.logs import log
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
@@ -25,8 +25,6 @@ _NICKNAMES = {
     "@yearly": "0 0 1 1 *",
     "@annually": "0 0 1 1 *",
 }
-
-log = logging.getLogger("rrsql")
 
 
 @dataclass(frozen=True)

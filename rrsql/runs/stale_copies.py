@@ -1,18 +1,16 @@
 """Warns when a file has changed since a model copied its baskets, so that the model's copy is out of date."""
 
-import logging
 from contextlib import suppress
 from pathlib import Path
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, listing
+from rrsql.logs import log
 from rrsql.sources.readers.files.paths import Place
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.tables import baskets
 from rrsql.store.tables.models import Definition
-
-log = logging.getLogger("rrsql")
 
 
 def warn(store: Store, model: Definition) -> None:

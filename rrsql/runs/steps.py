@@ -1,6 +1,5 @@
 """The steps that `mine` and `refresh` share after reading: mine the baskets, then store and record the run."""
 
-import logging
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.logs import log, progress
 from rrsql.mining.baskets import Minable
 from rrsql.sources.items.roles import roles_of
 from rrsql.sources.result import Loaded
@@ -18,9 +18,6 @@ from rrsql.store.tables.models import Definition
 
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined
-
-log = logging.getLogger("rrsql")
-progress = logging.getLogger("rrsql.progress")
 
 
 @dataclass

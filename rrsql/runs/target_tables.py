@@ -4,7 +4,6 @@ The rows are deleted and inserted in one transaction. To swap the tables would b
 and under TRUNCATE a reader can find them empty.
 """
 
-import logging
 import re
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -22,6 +21,7 @@ from rrsql.calls import option
 from rrsql.connections import dialects, urls
 from rrsql.connections.worker import Timeouts, Worker
 from rrsql.errors import BusyError, DatabaseError, UsageError, listing
+from rrsql.logs import log
 from rrsql.runs import published_rows
 from rrsql.sources.readers.duckdb_table import name_parts
 from rrsql.store.access import Store
@@ -50,8 +50,6 @@ _ENGINE_WITHOUT_TRANSACTIONS = sqlalchemy.text("""
     SELECT engine FROM information_schema.tables JOIN information_schema.engines USING (engine)
     WHERE table_schema = coalesce(:schema, database()) AND table_name = :name AND transactions <> 'YES'
 """)
-
-log = logging.getLogger("rrsql")
 
 
 def address_of(url: str, folder: str) -> urls.Address:

@@ -1,7 +1,6 @@
 """Writes a model's rules to its publishing target, a file or two tables, and checks what the target holds."""
 
 import hashlib
-import logging
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,6 +13,7 @@ import duckdb
 from rrsql.calls import option
 from rrsql.connections.worker import Timeouts
 from rrsql.errors import Error, UsageError, listing
+from rrsql.logs import log
 from rrsql.options import one_of, typed
 from rrsql.outputs import export
 from rrsql.outputs.about import About
@@ -33,8 +33,6 @@ from rrsql.thresholds import share
 
 if TYPE_CHECKING:
     from rrsql.runs.target_tables import Tables
-
-log = logging.getLogger("rrsql")
 
 
 class Sent(NamedTuple):

@@ -1,12 +1,12 @@
 """Implements `rrsql watch`, the loop that refreshes each model when its schedule says so."""
 
-import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from rrsql.errors import BusyError, reason
+from rrsql.logs import log
 from rrsql.runs import schedules
 from rrsql.runs.refresh import Request, recording, refresh_alone
 from rrsql.store.access import Store
@@ -16,8 +16,6 @@ from rrsql.store.tables import models
 from rrsql.system import long_waits
 
 PAUSE_AFTER_TROUBLE = timedelta(seconds=5)
-
-log = logging.getLogger("rrsql")
 
 
 class _Stopped(BaseException):

@@ -1,7 +1,6 @@
 """Builds the FastAPI application from its routes, and turns rrsql's errors into HTTP responses."""
 
 import json
-import logging
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -17,6 +16,7 @@ from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from rrsql import errors
+from rrsql.logs import log
 from rrsql.service import api, downloads, explorer, metrics
 from rrsql.service.memory_cache import MemoryCache
 from rrsql.service.recommend_cache import Recommender
@@ -26,8 +26,6 @@ from rrsql.service.schemas import Problem
 from rrsql.store.access import Store
 
 STATIC = Path(__file__).with_name("static")
-
-log = logging.getLogger("rrsql")
 
 
 @asynccontextmanager

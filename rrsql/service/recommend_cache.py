@@ -1,6 +1,5 @@
 """Answers `recommend` from rules that are kept in memory, for as long as their run is the current one."""
 
-import logging
 import threading
 from dataclasses import replace
 from functools import partial
@@ -10,6 +9,7 @@ from starlette.requests import Request
 
 from rrsql.basket_questions.cached_offers import CachedRun, Run, current_run, hold
 from rrsql.errors import Error, LimitError
+from rrsql.logs import log
 from rrsql.model import Model
 from rrsql.question_options import QuestionOptions
 from rrsql.questions.limits import answer, limited
@@ -19,8 +19,6 @@ from rrsql.store.access import Store
 
 WAIT = 1.0
 """A request waits this many seconds for the rules to load, and is then answered by SQL."""
-
-log = logging.getLogger("rrsql")
 
 
 class Recommender:

@@ -1,11 +1,11 @@
 """Queues the refreshes that HTTP clients ask for and runs them in turn, letting others pass one that waits long."""
 
-import logging
 import threading
 import time
 from contextvars import copy_context
 
 from rrsql.errors import BusyError, reason
+from rrsql.logs import log
 from rrsql.runs.refresh import Request, refresh
 from rrsql.store.access import Store
 from rrsql.system import long_waits
@@ -14,8 +14,6 @@ MAX_WAITING = 1000
 
 PAUSE = 1.0
 """A refresh that found the database locked is tried again after this many seconds."""
-
-log = logging.getLogger("rrsql")
 
 
 class Refresher:

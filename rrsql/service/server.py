@@ -1,6 +1,5 @@
 """Runs the HTTP server: it binds the address, starts the scheduler, and serves until it is stopped."""
 
-import logging
 import os
 import socket
 import threading
@@ -12,13 +11,12 @@ from types import FrameType
 import uvicorn
 
 from rrsql.errors import BusyError, Error, UsageError
+from rrsql.logs import log
 from rrsql.runs.watch import Watcher
 from rrsql.service.app import create_app
 from rrsql.service.request_guard import Policy, is_loopback
 from rrsql.store.access import Store
 from rrsql.store.sql.session import translated
-
-log = logging.getLogger("rrsql")
 
 
 class _Server(uvicorn.Server):

@@ -17,7 +17,7 @@ from rrsql.connections.worker import Timeouts
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
-from rrsql.sources.pipeline import OVERRIDES, counted, failures, follow_plan, read, top_of
+from rrsql.sources.pipeline import counted, failures, follow_plan, read, top_of
 from rrsql.sources.readers import duckdb_table, frames
 from rrsql.sources.readers.files import paths
 from rrsql.sources.readers.files.s3 import S3Place, is_in_s3
@@ -25,9 +25,7 @@ from rrsql.sources.result import Loaded
 from rrsql.sources.review import item_warnings
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.plan import ReadPlan, Shape
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import Purpose, ReadRequest
+from rrsql.sources.spec import OVERRIDES, Purpose, Reading, ReadPlan, ReadRequest, Shape
 from rrsql.store.access import Store
 from rrsql.store.sql import user_sql
 from rrsql.store.sql.resources import Resources

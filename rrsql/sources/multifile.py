@@ -17,7 +17,7 @@ from rrsql.sources.readers.files.paths import Place
 from rrsql.sources.result import Loaded
 from rrsql.sources.rows.coded import Coded, Items
 from rrsql.sources.rows.table import Empty, no_baskets
-from rrsql.sources.spec.request import Notes, ReadRequest
+from rrsql.sources.spec import Notes, ReadRequest
 
 
 def read_files(place: Place, request: ReadRequest) -> tuple[Loaded[Baskets], dict[str, Baskets]]:

@@ -1,6 +1,5 @@
 """Runs the stages of reading in order on one source, and turns an ambiguity into an error that suggests a fix."""
 
-import logging
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -10,6 +9,7 @@ from functools import cache, partial
 import pyarrow as pa
 
 from rrsql.errors import SourceError
+from rrsql.logs import progress
 from rrsql.mining.baskets import Baskets
 from rrsql.sources.detect.planner import make_plan
 from rrsql.sources.detect.refusal import Adviser
@@ -21,18 +21,9 @@ from rrsql.sources.readers.opened import Opened, Opener
 from rrsql.sources.result import Loaded, Seen
 from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.columns import name_for
-from rrsql.sources.spec.plan import ReadPlan
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import Notes, ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity
+from rrsql.sources.spec import OVERRIDES, Ambiguity, Notes, Reading, ReadPlan, ReadRequest, name_for
 from rrsql.store.sql.session import cause, translated
 from rrsql.system import deadlines
-
-OVERRIDES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
-"""An append may give these options anew, as a later file can differ from the model's first in them."""
-
-progress = logging.getLogger("rrsql.progress")
 
 
 def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = True) -> Loaded[Baskets]:

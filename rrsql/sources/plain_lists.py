@@ -11,7 +11,7 @@ from rrsql.sources.items.lookalikes import composed
 from rrsql.sources.items.roles import categories_by_column
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.coded import Coded, Items
-from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec import Reading
 
 
 def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:

@@ -1,6 +1,5 @@
 """The result of reading a source: its baskets, and the report and `--dry-run` preview that describe the reading."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -10,17 +9,14 @@ import numpy as np
 
 from rrsql.calls import option
 from rrsql.errors import listing
+from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable, Under
 from rrsql.sources.items import lookalikes
 from rrsql.sources.readers.files.delimiters import NAMES
-from rrsql.sources.spec.plan import ReadPlan
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import Notes, ReadRequest
+from rrsql.sources.spec import Notes, Reading, ReadPlan, ReadRequest
 from rrsql.store.tables.baskets import Origin
 
 Kind = TypeVar("Kind", bound=Minable, covariant=True)
-
-log = logging.getLogger("rrsql")
 
 
 class Preview(str):

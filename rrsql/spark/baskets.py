@@ -1,6 +1,5 @@
 """Runs the driver's side of mining on Spark, which sees the items and their counts but never the baskets."""
 
-import logging
 import uuid
 from collections.abc import Callable
 from functools import partial
@@ -11,6 +10,7 @@ import pyarrow as pa
 from pyspark.sql import functions as sql
 
 from rrsql.errors import LimitError, SourceError
+from rrsql.logs import progress
 from rrsql.mining.baskets import Under
 from rrsql.mining.frequent_items import frequent_items, item_weights
 from rrsql.mining.lattice import Lattice
@@ -29,8 +29,6 @@ DIRECT_RESULTS = 8
 """With more tasks than this, their counts are summed on the cluster, so that the driver receives only the sum."""
 
 _COUNTS = "chunk int, counts binary"
-
-progress = logging.getLogger("rrsql.progress")
 
 
 class ClusterBaskets:

@@ -1,6 +1,5 @@
 """Reads a Parquet path, catalog table, query or DataFrame on Spark, and caches it there as blocks of baskets."""
 
-import logging
 import re
 import uuid
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from pyspark.sql import types
 
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError, listing
+from rrsql.logs import progress
 from rrsql.sources.readers.duckdb_table import name_parts, subquery
 from rrsql.sources.readers.files import lake_tables
 from rrsql.sources.result import Loaded
@@ -28,8 +28,6 @@ from rrsql.sources.spec.reading import Reading
 from rrsql.sources.spec.request import ReadRequest
 from rrsql.spark import blocks, sessions
 from rrsql.spark.baskets import ClusterBaskets
-
-progress = logging.getLogger("rrsql.progress")
 
 _PARTITION_TYPES = "spark.sql.sources.partitionColumnTypeInference.enabled"
 

@@ -1,6 +1,5 @@
 """Reports when a thread has long been waiting for a lock or a server, so that other work can go ahead of it."""
 
-import logging
 import math
 import threading
 import time
@@ -8,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from typing import Self
+
+from rrsql.logs import log
 
 LONG = 2.0
 """A wait is reported to the listeners once it has lasted this many seconds."""
@@ -18,8 +19,6 @@ Listener = Callable[[str | None], None]
 """A listener gets a long wait's message repeatedly, and None at its end. It may stop the wait by raising."""
 
 _LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
-
-log = logging.getLogger("rrsql")
 
 
 @contextmanager

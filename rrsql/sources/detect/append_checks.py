@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rrsql.sources.rows.batches import Row
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 from rrsql.sources.stats.cells import amount, kind_of, shown
 from rrsql.sources.stats.tables import is_matrix
 

@@ -14,10 +14,7 @@ from rrsql.sources.readers.opened import Rows
 from rrsql.sources.rows.batches import Lines, Row
 from rrsql.sources.rows.grid import Grid
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.columns import by_place, places_named
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, by_place, places_named
 from rrsql.sources.stats import tables
 from rrsql.sources.stats.cells import amount
 from rrsql.sources.stats.columns import columns_of, few, is_header

@@ -10,10 +10,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.rows.grid import TITLE_LINES, Style
-from rrsql.sources.spec.columns import folded
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict, written
+from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, folded, written
 from rrsql.sources.stats import lines, tables
 from rrsql.sources.stats.cells import amount, is_mark, kind_of, shown
 from rrsql.sources.stats.columns import Column, columns_of, few, has_gap, is_header, mixing, repeat_cells, slots

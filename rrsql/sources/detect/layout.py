@@ -14,11 +14,7 @@ from rrsql.sources.detect import layout_checks, onehot, suggestions
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.cell_text import is_json, is_list
 from rrsql.sources.rows.table import Table, check_columns, no_baskets
-from rrsql.sources.spec.columns import find_column, places_named
-from rrsql.sources.spec.plan import Shape
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Shape, Verdict, find_column, places_named
 from rrsql.sources.stats.columns import Column, columns_of
 
 

@@ -5,9 +5,7 @@ from collections import Counter
 from rrsql.sources.detect import suggestions
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.columns import places_named
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import written
+from rrsql.sources.spec import ReadRequest, places_named, written
 from rrsql.sources.stats import lines, order_lines
 from rrsql.sources.stats.cells import shown
 from rrsql.sources.stats.columns import Column, columns_of, few, slots

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from rrsql.sources.detect import header
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Row
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Fix
+from rrsql.sources.spec import Fix, ReadRequest
 from rrsql.sources.stats import lines
 from rrsql.sources.stats.cells import shown
 from rrsql.sources.stats.columns import Column, few

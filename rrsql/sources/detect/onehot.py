@@ -3,10 +3,7 @@
 import re
 
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.columns import name_for
-from rrsql.sources.spec.plan import Shape
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.spec import Ambiguity, ReadRequest, Shape, Verdict, name_for
 from rrsql.sources.stats.cells import amount, is_mark, meanings
 from rrsql.sources.stats.columns import Column, are_marks, columns_of
 

@@ -9,10 +9,7 @@ from rrsql.sources.readers.files import printed_lists
 from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.cell_text import is_list
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.columns import places_named
-from rrsql.sources.spec.plan import ReadPlan, Shape
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import Reading, ReadPlan, ReadRequest, Shape, places_named
 
 
 def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:

@@ -6,8 +6,7 @@ from typing import Any
 
 from rrsql.calls import call
 from rrsql.errors import Error
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Ambiguity
+from rrsql.sources.spec import Ambiguity, Reading
 
 MAX_TRIALS = 30
 

@@ -6,9 +6,7 @@ from itertools import pairwise
 from rrsql.errors import nearest
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.columns import name_for, places_named
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.verdicts import Fix
+from rrsql.sources.spec import Fix, Reading, name_for, places_named
 from rrsql.sources.stats import order_lines
 from rrsql.sources.stats.cells import before
 from rrsql.sources.stats.columns import Column, mixing, repeat_cells, slots

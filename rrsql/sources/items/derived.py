@@ -17,8 +17,8 @@ from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.coded import Coded, CodedBatch, Items
 from rrsql.sources.rows.prefetch import overlapped
+from rrsql.sources.spec import ReadPlan
 from rrsql.sources.spec.bins import form_of_ranges
-from rrsql.sources.spec.plan import ReadPlan
 from rrsql.sources.stats.cells import shown
 
 

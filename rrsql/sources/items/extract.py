@@ -17,8 +17,7 @@ from rrsql.sources.rows.cell_text import TEXT, cleaned, coded, is_list, is_text
 from rrsql.sources.rows.coded import Coded, Items
 from rrsql.sources.rows.table import Table
 from rrsql.sources.rows.text_bytes import in_runs
-from rrsql.sources.spec.plan import ReadPlan
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadPlan, ReadRequest
 from rrsql.sources.stats.cells import SPREADSHEET_ERRORS, shown
 
 

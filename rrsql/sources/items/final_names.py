@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from rrsql.mining.baskets import Under
 from rrsql.sources.items import lookalikes
 from rrsql.sources.rows.cell_text import TEXT
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 
 
 class FinalNames:

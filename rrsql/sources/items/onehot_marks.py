@@ -12,8 +12,7 @@ from rrsql.sources.detect import suggestions
 from rrsql.sources.rows.batches import Batch, Cells
 from rrsql.sources.rows.cell_text import TEXT, coded
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.plan import Shape
-from rrsql.sources.spec.verdicts import Ambiguity, Fix
+from rrsql.sources.spec import Ambiguity, Fix, Shape
 from rrsql.sources.stats.cells import amount, shown
 from rrsql.sources.stats.columns import columns_of
 

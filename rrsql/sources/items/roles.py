@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from rrsql.mining.baskets import Minable, Role, Under
 from rrsql.sources.items.lookalikes import composed
+from rrsql.sources.spec import Reading
 from rrsql.sources.spec.bins import NUMBER, form_of_ranges
-from rrsql.sources.spec.reading import Reading
 
 
 def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:

@@ -16,8 +16,7 @@ from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.cell_text import as_text
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import Reading, ReadRequest
 from rrsql.store.locks.database_file import held
 from rrsql.store.sql.interrupts import interruptible
 from rrsql.store.sql.session import Connection, quieten, translated

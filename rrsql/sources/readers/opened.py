@@ -8,8 +8,7 @@ from typing import Any
 from rrsql.sources.rows.batches import Lines
 from rrsql.sources.rows.grid import Grid
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.spec import ReadRequest, Verdict
 
 Rows = Table | Grid | Stream[Lines]
 """A source's rows are a Table if its columns are known, a Grid for a text file or sheet, and else a stream of lists."""

@@ -12,8 +12,7 @@ from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Columns, Lines, rows_per_batch
 from rrsql.sources.rows.python_values import field_of, lists_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity
+from rrsql.sources.spec import Ambiguity, ReadRequest
 from rrsql.sources.stats.cells import shown
 from rrsql.sources.stats.columns import Column
 from rrsql.texts import text_of

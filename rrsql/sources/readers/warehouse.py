@@ -1,7 +1,7 @@
 """Streams a table or query from another database, through ADBC for PostgreSQL and SQLAlchemy for any other."""
 
-from collections.abc import Generator, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing
+from collections.abc import Generator
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -24,8 +24,7 @@ from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.cell_text import is_json
 from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import Reading, ReadRequest
 from rrsql.store.sql.templates import quote
 
 BATCH = 50_000
@@ -143,22 +142,14 @@ def _connect(url: sqlalchemy.URL, worker: Worker, keep_zeros: bool) -> _Driver:
 
 def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resources: ExitStack) -> Opened:
     reading, worker = request.reading, resources.enter_context(Worker(address.kept, timeouts))
-    with _failures(address, request.label):
+    failures = partial(urls.failures, address, f"could not read {request.label} from {address.kept}", SourceError)
+    with failures():
         driver = _connect(address.url, worker, reading.keeps_zeros)
         source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
     places = reading.needed(names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
-    fetched = _fetched(worker.iterate(batches), address, request.label)
+    fetched = worker.iterate(batches, failures())
     return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json))
-
-
-def _fetched(batches: Iterator[pa.Table], address: urls.Address, label: str) -> Iterator[pa.Table]:
-    with _failures(address, label):
-        yield from batches
-
-
-def _failures(address: urls.Address, label: str) -> AbstractContextManager[None]:
-    return urls.failures(address, f"could not read {label} from {address.kept}", SourceError)
 
 
 def _find(driver: _Driver, reading: Reading, lock_timeout: str | None) -> tuple[Any, list[str]]:

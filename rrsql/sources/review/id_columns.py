@@ -12,7 +12,7 @@ from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Role
 from rrsql.sources.items.roles import roles_of
-from rrsql.sources.spec.reading import Reading
+from rrsql.sources.spec import Reading
 
 DIFFERENT = 0.8
 """A column is suspect if its different values, divided by the baskets that have a value, reach this share."""

@@ -16,9 +16,8 @@ from rrsql.sources.items.roles import categories_by_column
 from rrsql.sources.result import Loaded
 from rrsql.sources.review import id_columns
 from rrsql.sources.rows.cell_text import TEXT
+from rrsql.sources.spec import Reading, ReadRequest
 from rrsql.sources.spec.bins import NUMBER
-from rrsql.sources.spec.reading import Reading
-from rrsql.sources.spec.request import ReadRequest
 
 MANY_VALUES = 12
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from rrsql.sources.rows.batches import Index, Lines, Row
 from rrsql.sources.rows.table import Stream, check_columns
 from rrsql.sources.rows.text_bytes import may_be_padded
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 
 CELLS = pa.list_(pa.string())
 

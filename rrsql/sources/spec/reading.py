@@ -16,21 +16,27 @@ SOURCE_TIMEOUT = 3600.0
 ENGINES = ("local", "spark")
 LAYOUTS = ("baskets", "long", "onehot", "table")
 
-_NOT_ON_SPARK = (
-    "url",
-    "column",
-    "category",
-    "bin",
-    "ignore",
-    "split",
-    "encoding",
-    "delimiter",
-    "sheet",
-    "skip",
-    "no_header",
-    "leading_ids",
-    "trailing_ids",
-)
+_FOR_FILES = ("encoding", "delimiter", "sheet", "skip", "no_header", "leading_ids", "trailing_ids")
+_NOT_ON_SPARK = ("url", "column", "category", "bin", "ignore", "split", *_FOR_FILES)
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The options that `append`, `compare` and `score` may give anew, as a later file can differ from the first."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    skip: int | None = None
+    leading_ids: int | None = None
+    trailing_ids: int | None = None
+
+    def given(self) -> dict[str, Any]:
+        """Return those of the options that have a value, by name."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+OVERRIDES = tuple(field.name for field in fields(Overrides))
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rrsql.sources.rows.batches import Row
-from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.spec import Verdict
 from rrsql.sources.stats.cells import amount, before, kind_of, shape_of
-from rrsql.sources.stats.columns import (
-    Column,
-    columns_of,
-    counts_up,
-    has_gap,
-    mixing,
-)
+from rrsql.sources.stats.columns import Column, columns_of, counts_up, has_gap, mixing
 
 _HEADING = re.compile(
     r"(?i)(list of |order |customer )?(item|itemset|product|transaction|basket|order|t?id|artikel|produ[ik]te?)"

@@ -1,6 +1,5 @@
 """Opens, creates and recognises DuckDB files. Opening waits while another process has the file locked."""
 
-import logging
 import math
 import os
 import random
@@ -16,11 +15,9 @@ import duckdb
 
 from rrsql.calls import command, option
 from rrsql.errors import BusyError, DatabaseError, NotFoundError, UsageError
+from rrsql.logs import log, progress
 from rrsql.store.sql.session import Connection
 from rrsql.system.atomic_write import temporary_name
-
-log = logging.getLogger("rrsql")
-progress = logging.getLogger("rrsql.progress")
 
 OLDEST_CLIENT = "v1.4.0"
 """New database files use a storage format that this version of DuckDB can still open."""

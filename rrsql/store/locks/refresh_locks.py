@@ -5,7 +5,6 @@ another database keeps its model's lock and gives up its turn, until it needs th
 """
 
 import json
-import logging
 import os
 import threading
 import time
@@ -16,14 +15,13 @@ from pathlib import Path
 
 from rrsql.calls import option
 from rrsql.errors import BusyError
+from rrsql.logs import log
 from rrsql.store.locks import pending_records
 from rrsql.system import long_waits
 from rrsql.system.atomic_write import share
 
 _LONGEST_FOR_A_TURN = 3600.0
 """A refresh that is patient, or gave up its turn, waits this many seconds for one. The latter then goes on."""
-
-log = logging.getLogger("rrsql")
 
 
 class NotMyTurn(BusyError):

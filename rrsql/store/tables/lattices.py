@@ -1,6 +1,5 @@
 """Stores a run's lattice (closed sets, generators, rules), and fills in what an earlier version left out."""
 
-import logging
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rrsql.logs import log
 from rrsql.mining.baskets import Minable
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import compose, own
@@ -16,8 +16,6 @@ from rrsql.store.tables import categories
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined
     from rrsql.mining.sets import Array, Columns, Sets
-
-log = logging.getLogger("rrsql")
 
 
 def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:

@@ -8,7 +8,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.rows.batches import sparse_batches
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 from rrsql.sources.stats.cells import amount, shown
 from rrsql.sources.stats.columns import are_marks
 

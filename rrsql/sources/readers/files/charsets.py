@@ -8,8 +8,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files import codepages
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.readers.files.text import refuse_binary
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.spec import Ambiguity, ReadRequest, Verdict
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),

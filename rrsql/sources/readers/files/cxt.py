@@ -8,7 +8,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.rows.batches import sparse_batches
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 
 _HEADER = re.compile(r"\s*+B *\n(?:.*\n)? *(\d{1,9}) *\n *(\d{1,9}) *\n", re.ASCII)
 

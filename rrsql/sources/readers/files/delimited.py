@@ -8,8 +8,7 @@ from rrsql.sources.readers.files.text import Text
 from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.grid import Grid, Style
 from rrsql.sources.rows.table import no_baskets
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.spec import ReadRequest, Verdict
 
 
 def read(text: Text, request: ReadRequest) -> Opened:

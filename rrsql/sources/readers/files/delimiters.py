@@ -7,8 +7,7 @@ from contextlib import suppress
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.sources.rows.grid import is_decoration
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.spec import Ambiguity, ReadRequest, Verdict
 from rrsql.sources.stats.cells import kind_of
 
 SPACE = " "

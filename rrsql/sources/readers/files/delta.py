@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import pyarrow as pa
 
@@ -11,8 +10,7 @@ from rrsql.errors import Error, SourceError
 from rrsql.sources.readers.opened import Opened
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table, sample_rows
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.spec import ReadRequest, Verdict
 
 
 def read(
@@ -32,13 +30,8 @@ def read(
         rows = worker.call(lambda: pa.RecordBatchReader.from_stream(table.scan([names[at] for at in places])))
     kind = Verdict(f"Delta, version {table.version()}", "it has such a log")
     request.notes.tell(f"{request.label} is a Delta table, at version {table.version()}.")
-    batches = _batches(worker.iterate(rows), request.label)
+    batches = worker.iterate(rows, _failures(request.label))
     return Opened(Table(names, Stream(numbered(batches, places), sample_rows(len(names)))), {"format": kind})
-
-
-def _batches(batches: Iterator[Any], label: str) -> Iterator[Any]:
-    with _failures(label):
-        yield from batches
 
 
 @contextmanager

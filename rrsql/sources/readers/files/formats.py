@@ -10,8 +10,7 @@ from rrsql.sources.readers.files import arff, charsets, cxt, delimited, json_fil
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.readers.opened import Opened, Rows
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.spec import ReadRequest, Verdict
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -10,7 +10,7 @@ from rrsql.errors import LimitError, SourceError
 from rrsql.sources.readers import records
 from rrsql.sources.readers.files.text import MAX_LINE, Text, too_long
 from rrsql.sources.readers.opened import Rows
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 from rrsql.texts import text_of
 
 SUFFIXES = (".json", ".jsonl", ".ndjson")

@@ -12,7 +12,7 @@ from rrsql.sources.readers.files import table_body
 from rrsql.sources.rows.batches import Lines, Row
 from rrsql.sources.rows.grid import Grid
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 
 _MISSING = ("?", "~", ".", "NA", "nan")
 _TYPES = {"discrete", "continuous", "string", "time", "categorical", "numeric", "text", "datetime", "basket"}

@@ -13,8 +13,7 @@ from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.rows import text_bytes
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.table import Stream, Table, sample_rows
-from rrsql.sources.spec.columns import folded, places_named
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest, folded, places_named
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 

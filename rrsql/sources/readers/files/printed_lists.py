@@ -14,8 +14,7 @@ from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Lines
 from rrsql.sources.rows.grid import CELLS
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Verdict
+from rrsql.sources.spec import ReadRequest, Verdict
 
 Cutter = Callable[[str], list[str | None] | None]
 

@@ -11,7 +11,7 @@ from rrsql.errors import SourceError
 from rrsql.sources.readers.files.text import Text
 from rrsql.sources.rows.batches import Lines
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec.request import ReadRequest
+from rrsql.sources.spec import ReadRequest
 from rrsql.sources.stats.cells import shown
 
 _NUMBERS = r"-?[\d.]+(?:[ \t]+-?[\d.]+)*"

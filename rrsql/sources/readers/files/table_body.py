@@ -11,9 +11,7 @@ from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.rows.batches import Index, Lines, Row
 from rrsql.sources.rows.grid import CELLS, Grid, widths
-from rrsql.sources.spec.columns import places_named
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity
+from rrsql.sources.spec import Ambiguity, ReadRequest, places_named
 from rrsql.sources.stats.columns import columns_of, mixing
 from rrsql.sources.stats.totals import is_subtotal, is_total
 

@@ -16,9 +16,7 @@ from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.rows.batches import Lines, rows_per_batch
 from rrsql.sources.rows.grid import CELLS, TITLE_LINES, Grid
 from rrsql.sources.rows.table import no_baskets
-from rrsql.sources.spec.columns import folded
-from rrsql.sources.spec.request import ReadRequest
-from rrsql.sources.spec.verdicts import Ambiguity, Verdict
+from rrsql.sources.spec import Ambiguity, ReadRequest, Verdict, folded
 from rrsql.texts import text_of
 
 
