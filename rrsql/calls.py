@@ -17,7 +17,7 @@ class Caller(Protocol):
         """Return the running call with these options changed. An option that becomes None is left out."""
 
     def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
-        """Return the text of another call, on `model` or the same model. The option `db` names another database."""
+        """Return the text of a call to suggest to the user, on `model` or this model. `db` names another database."""
 
     def command(self, name: str) -> str:
         """Return the bare name of a command or method, as a message writes it."""
@@ -33,7 +33,7 @@ class PythonCall:
 
     @staticmethod
     def of(name: str, method: Callable[..., Any], given: Mapping[str, Any], values: Mapping[str, Any]) -> "PythonCall":
-        """Describe a call from the method's `locals()` and checked options. A frame or list is written as `source`."""
+        """Record a Python call's arguments, so that an error message can suggest the same call with other options."""
         options = {
             option.name: (values if option.repeats else given)[option.name]
             for option in options_of(method)
@@ -70,7 +70,7 @@ _CALLER: ContextVar[Caller | None] = ContextVar("caller", default=None)
 
 @contextmanager
 def calling(caller: Caller) -> Iterator[None]:
-    """Word messages for this caller during the block. An outer caller wins, as the command line calls Python's API."""
+    """Make messages in the block suggest options in this caller's syntax (shell or Python). An outer caller wins."""
     token = _CALLER.set(_CALLER.get() or caller)
     try:
         yield
@@ -91,6 +91,6 @@ def command(name: str) -> str:
 
 
 def call(changes: Mapping[str, Any]) -> str | None:
-    """Return the running call with these options changed, or None if there is no call, as in a scheduled refresh."""
+    """Return the text of the user's current command or call with these options changed, or None if there is none."""
     caller = _CALLER.get()
     return caller.call(changes) if caller else None

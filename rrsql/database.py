@@ -207,5 +207,5 @@ def mine(source: Any = None, **options: Any) -> Model | Any:
 
 
 def store_of(db: Database) -> Store:
-    """Return the database's Store, with which the command line and the service make Models of their own."""
+    """Return the private object that opens a Database's transactions, for the command line and the HTTP service."""
     return db._store  # noqa: SLF001

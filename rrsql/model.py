@@ -538,7 +538,7 @@ class Model(Generic[Rows]):
 def with_collector(
     store: Store, name: str | None, collector: Collector[Rows], add_notes: AddNotes[Rows] = log_notes
 ) -> Model[Rows]:
-    """Return a Model whose questions give what the collector makes of the rows, in place of a frame.
+    """Return a Model whose methods pass their rows to `collector` and return its result, in place of a DataFrame.
 
     The command line and the service ask through such a model. The name may be None if the database has only one model.
     """
@@ -548,5 +548,5 @@ def with_collector(
 
 
 def presenting(store: Store, name: str, most: int) -> Model[Presented]:
-    """Return a Model whose `findings` gives at most this many findings, with all that is needed to show them."""
+    """Return a Model whose `findings` returns the first `most`, their total and the context needed to draw them."""
     return with_collector(store, name, notebook.first_findings(most))

@@ -99,7 +99,7 @@ def checked(method: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, A
 
 
 def typed(kind: type[Typed], values: Mapping[str, Any], **others: Any) -> Typed:
-    """Return the dataclass `kind`, with each field set to the checked option of its name, or to one of the `others`."""
+    """Build the dataclass `kind` from validated option values, matched to fields by name. `others` override them."""
     names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     return kind(**{name: values[name] for name in names if name in values} | others)
 

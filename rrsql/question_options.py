@@ -56,7 +56,7 @@ class QuestionOptions:
 
     @staticmethod
     def of(method: Callable[..., Any], given: Mapping[str, Any], **others: Any) -> "QuestionOptions":
-        """Check the values that were given to a method, and return them with the `others` as QuestionOptions."""
+        """Validate a Model method's arguments, and return them, plus any `others`, as one QuestionOptions object."""
         return typed(QuestionOptions, checked(method, given), **others)
 
     def named_items(self) -> list[str]:

@@ -14,7 +14,7 @@ from rrsql.store.sql.templates import script
 from rrsql.store.tables import models
 
 MOST_ROWS = 2_000_000
-"""A run with more productive rules and generators than this is not loaded into memory."""
+"""A mining run whose candidate rules and generators number more than this is not cached for `recommend`."""
 
 
 class Run(NamedTuple):
@@ -31,7 +31,7 @@ def current_run(session: Session, model: str) -> Run:
 
 @dataclass(frozen=True)
 class CachedRun:
-    """CachedRun holds a run's recommendation rules in memory. Of a run that is too large it holds only `run`."""
+    """Holds in memory the rules that `recommend` uses for one mining run, or only the run's id if they are too many."""
 
     run: Run
     counts: support_levels.KeptRun | None = None
@@ -43,7 +43,7 @@ class CachedRun:
         return self.offers.nbytes + 200 * len(self.ranks) if self.offers else 0
 
     def recommend(self, options: QuestionOptions) -> Any:
-        """Return the offers as an Arrow table, or None if SQL has to answer, as for a basket with no known item."""
+        """Return a basket's recommendations as an Arrow table, or None if the cache cannot answer and SQL must."""
         ranks = [self.ranks[item] for item in options.item if item in self.ranks]
         if not (self.offers and self.counts and ranks):
             return None

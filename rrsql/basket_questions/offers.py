@@ -1,7 +1,7 @@
 """Holds in memory the rules that `recommend` chooses among, and finds the best of them for each basket.
 
-The rules and their order come from SQL. All that is done here is to find those whose antecedent a basket holds.
-Items are given as ranks. The min count must be one at which the run has stored all its productive rules.
+SQL supplies the rules, best first, and this module finds those whose antecedent a basket has. Items are numbered by
+rank. The min count must be one at which the run stored every productive rule (one that beats its simpler rules).
 """
 
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ MOST_CELLS = 4_000_000
 
 
 class _TooMany(Exception):
-    """The group of baskets needs too long an array, and has to be halved."""
+    """Raised when recommending for a group of baskets needs too long an array, so that the group has to be halved."""
 
 
 class _GeneratorLists(NamedTuple):
@@ -50,12 +50,12 @@ class _GeneratorLists(NamedTuple):
 
 
 class Offers:
-    """Offers indexes one run's productive rules by antecedent, to find the rules that apply to a basket."""
+    """Indexes a mining run's recommendation rules by antecedent, to find the rules that apply to a basket."""
 
     def __init__(self, session: Session, run: int, confidence: float) -> None:
         found = session.relation(script("queries/offer_rules"), run=run, confidence=confidence).to_arrow_table()
         self.rules = found.select(COLUMNS).combine_chunks()
-        """This table holds the rules, the best first."""
+        """This Arrow table holds the rules that recommendations are chosen from, the best first."""
         self.names: list[str] = session.rows("SELECT names FROM {{rrsql._lattices}} WHERE run = $run", run=run)[0][0]
         self._offered, antecedents = found["rank"].to_numpy(), found["generator_id"].to_numpy()
         self._figures = {name: self.rules[name].to_numpy() for name in ("confidence", "lift", "count")}
@@ -68,21 +68,21 @@ class Offers:
         nodes = np.flatnonzero(used[1:]) + 1
         singles = nodes[parents[nodes] == 0]
         self._alone = np.zeros(len(self.names), np.int64)
-        """This gives the generator that holds only each item, or 0 if no antecedent starts with the item."""
+        """This array maps an item to the id of its one-item generator, or to 0 if no antecedent starts with it."""
         self._alone[self._added[singles]] = singles
         self._children = _GeneratorLists.of(nodes, parents[nodes], len(tree))
         self._rules = _GeneratorLists.of(np.arange(len(found)), antecedents, len(tree))
         self.nbytes: int = found.nbytes + 40 * len(tree)
 
     def ranks(self, spellings: Mapping[str, str]) -> dict[str, int]:
-        """Return the rank of each item under each of its spellings. An infrequent item has the rank -1."""
+        """Map each spelling of an item's name to the item's number in the run, or to -1 if it is too rare to mine."""
         rank = {name: at for at, name in enumerate(self.names)}
         return {text: rank.get(item, -1) for text, item in spellings.items()}
 
     def best(self, starts: Index, ranks: Index, options: QuestionOptions) -> Any:
-        """Return the offers in order, as a table of `place`, a basket's position, and `merit`, a row number in `rules`.
+        """Return each basket's recommendations, best first: `place` is the basket's position, `merit` the rule's row.
 
-        Basket i holds `ranks[starts[i] : starts[i + 1]]`, where -1 is an item that is in no rule.
+        Basket i has the item numbers `ranks[starts[i] : starts[i + 1]]`, where -1 is an item that is in no rule.
         """
         first, size, found = 0, 16, []
         while first < len(starts) - 1:
@@ -98,7 +98,7 @@ class Offers:
         return pa.Table.from_batches(found)
 
     def for_one(self, ranks: Index, options: QuestionOptions) -> Any:
-        """Return the rules that give the best offers for one basket, whose items are given as ranks."""
+        """Return the best rule for each item to recommend to one basket, which is given as an array of item numbers."""
         return self.rules.take(self._best(np.array([len(ranks)]), ranks, options)[1])
 
     def _best(self, sizes: Index, ranks: Index, options: QuestionOptions) -> tuple[Index, Index]:

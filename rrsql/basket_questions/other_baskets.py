@@ -19,7 +19,7 @@ from rrsql.store.tables import categories, models
 def read(
     store: Store, name: str | None, source: Any, query: str | None, overrides: Overrides, *, as_carts: bool
 ) -> Loaded[Baskets]:
-    """Read a source as the model's was read. With `as_carts`, keep the ids and add no derived items, for `score`."""
+    """Read other baskets with a model's reading options. `as_carts` keeps their ids and adds no derived items."""
     if (source is None) == (query is None):
         raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
     with store.read(may_pass=True) as session:

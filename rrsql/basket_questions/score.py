@@ -42,7 +42,7 @@ def score_baskets(carts: Loaded[Baskets], session: Session, options: QuestionOpt
 
 
 def score_no_baskets(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    """Return an empty table of offers, because a source with no baskets to score is not an error."""
+    """Return an empty table of recommendations, because a source with no baskets to score is not an error."""
     notes.append(Note("There are no baskets to score."))
     sql = "SELECT '' AS basket, * FROM {{rrsql.recommend}}($model, [], $confidence) LIMIT 0"
     return session.relation(sql, **vars(options))

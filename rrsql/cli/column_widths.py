@@ -21,7 +21,7 @@ class Column:
 
     @property
     def heading(self) -> list[str]:
-        """Return the heading's lines. A long name over numbers takes two, which leaves more width for the items."""
+        """Return the lines of a column's heading. A long name over numbers takes two, to leave more width for items."""
         return self.name.split("_", 1) if self.numeric and len(self.name) > 10 else [self.name]
 
     @property
@@ -37,7 +37,7 @@ class Column:
 def fit(
     columns: list[Column], droppable: tuple[tuple[str, ...], ...], width: int, arrow: str
 ) -> tuple[list[str], list[str], list[str]] | None:
-    """Return the heading's lines, the rows' lines and the names of the dropped columns, or None if nothing fits.
+    """Fit a table to a width. Return its heading lines, row lines and dropped columns' names, or None if it cannot.
 
     The `droppable` columns go first. Then a rule gets a line of its own, above its figures. Other text is wrapped.
     """

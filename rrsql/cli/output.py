@@ -45,7 +45,7 @@ class Output:
     format: str
     path: Path | None
     draw: Callable[[table.Rows, IO[bytes]], None] = table.write
-    """This function lays out the table format. Only the plain table may be shortened for standard output."""
+    """This function prints the rows for --format table. Only the default one may cut standard output short."""
     droppable: table.Droppable = ((), ())
     question: str = "rules"
     """The question's name becomes the title of a worksheet or an HTML page."""

@@ -16,7 +16,7 @@ SHOWN = 40
 """Standard output shows at most this many rows of a table. A file gets them all."""
 
 Droppable = tuple[tuple[str, ...], ...]
-"""A narrow screen may drop these columns: the first group before a rule gets its own line, and the second after."""
+"""Names the columns that a narrow terminal may drop: one group before rules are split over lines, one after."""
 
 _ANY_WIDTH = 1 << 30
 

@@ -56,9 +56,9 @@ class About:
     options: QuestionOptions = field(default_factory=QuestionOptions)
     notes: Sequence[str] = ()
     comparisons: Sequence[Comparison] = ()
-    """Each finding that is put into a sentence has an entry here, for the baskets that it is compared with."""
+    """For each finding that is shown as a sentence, this describes the baskets that its baseline is measured on."""
     bundles: Sequence[Mapping[str, Any]] = ()
-    """These are all the model's bundles if findings are shown with the size test. Otherwise the list is empty."""
+    """These are the model's bundles, for a report of findings that allows for basket size. Otherwise it is empty."""
     allows_for_size: bool = False
     """This is true if the findings that are shown have passed the test that allows for basket size."""
 

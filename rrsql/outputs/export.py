@@ -26,7 +26,7 @@ def format_of(path: Path) -> str | None:
 
 
 def shown_in(format: str) -> range:
-    """Return the positions of the findings that a file of this format words as sentences. Only HTML words any."""
+    """Return the positions of the findings that an export in this format writes as sentences: none, except in HTML."""
     return range(MAX_PAGE_ROWS if format == "html" else 0)
 
 

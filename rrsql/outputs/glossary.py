@@ -34,7 +34,7 @@ _OF_BUNDLES = {
 }
 
 OF_MONEY = ("value", "customers")
-"""These columns are NULL if a model has no money or customers. A table for people then leaves them out."""
+"""These columns are NULL if a model was mined without amounts or customer ids. Tables for people then omit them."""
 
 
 def meanings_of(columns: Sequence[str]) -> dict[str, str]:

@@ -20,7 +20,7 @@ SENTENCES = 3
 
 
 def bundles_of(findings: Sequence[Row], about: About) -> list[Row]:
-    """Return the bundles that have two items of one of the findings, and no item that the question leaves out.
+    """Return the bundles for a report: those with two items of a listed finding, and no item that the user excluded.
 
     Each has its items in the order in which those findings bring them up, so the strongest link comes first.
     """

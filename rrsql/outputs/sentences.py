@@ -8,7 +8,7 @@ class Comparison(NamedTuple):
     """This describes the baskets that a finding is compared with to get its baseline. The default is all baskets."""
 
     against: Sequence[str] = ()
-    """These are the items that all the baskets of the comparison have."""
+    """A finding's baseline is measured on the baskets that have all of these items."""
     same_size: bool = False
     as_kit: bool = False
     """This is true if the baseline was estimated from basket size, as no other baskets of that size may exist."""

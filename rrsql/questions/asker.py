@@ -1,4 +1,4 @@
-"""Runs a question's query on one model, and hands the rows to a collector."""
+"""Runs a query on one model, and hands the rows to a function that turns them into a DataFrame, JSON or text."""
 
 import json
 from collections.abc import Callable
@@ -17,25 +17,25 @@ from rrsql.store.sql.templates import script
 from rrsql.store.tables import models
 
 Collector = Callable[[Relation], Rows]
-"""A collector fetches the rows while the database is held: as a frame, a page of JSON, or something to print."""
+"""A function that fetches a query's rows while the database is open, as a DataFrame, JSON or something to print."""
 
 AddNotes = Callable[[Rows, list[Note]], Rows]
-"""This kind of function passes a question's notes on to the user, and returns the collected rows."""
+"""A function that logs an answer's notes and warnings or attaches them to its rows, and returns the rows."""
 
 Query = str | Callable[[Session, QuestionOptions, list[Note]], Relation]
 """A query is SQL whose parameters are the question's options, or a function that returns the rows and may add notes."""
 
 Resolve = Callable[[Session, QuestionOptions, list[Note]], QuestionOptions]
-"""This kind of function returns the options as they apply to the stored run, as when a support becomes a min count."""
+"""A function that adapts a query's options to the stored mining run, as by turning a support into a min count."""
 
 
 @dataclass(frozen=True)
 class ReportCollector(Generic[Rows]):
-    """This collector gets, besides the rows, an `About` that says what was mined and what was asked."""
+    """Wraps a function that turns a query's rows into a report, and so also needs to know what was mined and asked."""
 
     collect: Callable[[Relation, About], Rows]
     shown: range = range(0)
-    """The findings at these positions are put into sentences or drawn, so their comparisons are looked up too."""
+    """A report words or draws the findings at these positions, so the baskets behind their baselines are fetched."""
 
     def __call__(self, relation: Relation, about: About | None = None) -> Rows:
         return self.collect(relation, about or About())
@@ -43,7 +43,7 @@ class ReportCollector(Generic[Rows]):
 
 @dataclass(frozen=True)
 class Asker(Generic[Rows]):
-    """An Asker runs questions on one model. The model's name may be None if the database has only one model."""
+    """Runs queries on one model and converts their rows. The model's name may be None if the database has only one."""
 
     store: Store
     name: str | None
@@ -60,7 +60,7 @@ class Asker(Generic[Rows]):
         allow_unknown: bool = False,
         **parameters: object,
     ) -> Rows:
-        """Check the items that the options name, run the query within its limits, and return the collected rows.
+        """Check that the items named in the options exist, run the query within its limits, and return its rows.
 
         A question that takes no support passes None as `resolve`. Any `parameters` go to SQL beside the options.
         """

@@ -40,13 +40,13 @@ def status(store: Store, collect: Collector[Rows], target_faults: Mapping[str, s
 
 
 def model_status(asker: Asker[Rows], target_faults: Mapping[str, str]) -> Rows:
-    """Collect the status row of the asker's model."""
+    """Return one model's status row, including failures not yet stored and faults of its published table or file."""
     outside: dict[str, Any] = _state_outside(asker.store, target_faults)
     return asker.ask(script("queries/status"), QuestionOptions(), resolve=None, **outside)
 
 
 def _state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
-    """Return what the status query needs from outside the database: unstored failures, waits and target faults."""
+    """Return the status facts that the database lacks: unsaved failures, waiting refreshes and publishing faults."""
     store.store_pending()
     waiting, failed = store.refreshers.waiting(), pending_records.Pending(store.file).records(pending_records.FAILED)
     outside = [

@@ -33,7 +33,7 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
 
 
 def _for_both_runs(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
-    """Return the options with the later run's min count, and without the size test if either run predates that test."""
+    """Return options for comparing two runs: the later's min count, and no basket-size test if either predates it."""
     runs = support_levels.kept_runs(session, options.model)[:2]
     if options.basis == "findings" and any(run.predates_size_test for run in runs):
         options = replace(options, size_test=False)
@@ -59,7 +59,7 @@ def _sql(options: QuestionOptions) -> str:
 def _changes(
     sql: str, given: QuestionOptions, session: Session, options: QuestionOptions, notes: list[Note]
 ) -> Relation:
-    """Return the changed rules and add notes on them. `given` has the user's support, which each run counts anew."""
+    """Return the rules that differ between the last two runs, with notes. Each run applies `given`'s support anew."""
     later, *others = support_levels.kept_runs(session, options.model)
     if not others:
         raise NotFoundError(

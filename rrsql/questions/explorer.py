@@ -21,5 +21,5 @@ def rule(asker: Asker[Rows], options: QuestionOptions, basis: str) -> Rows:
 
 
 def neighbours(session: Session, options: QuestionOptions, _: list[Note]) -> Relation:
-    """Return the closure of the options' items, and the closed sets next to that closure in the lattice."""
+    """Return the smallest closed set that has the given items, and the closed sets directly above and below it."""
     return session.relation(script("queries/neighbours"), **vars(options), items=options.item)

@@ -19,7 +19,7 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
 
 
 def _with_highest_min_count(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
-    """Raise the min count as far as the limit allows, which gives the same first rows with far fewer to list."""
+    """Return the options with the highest min count that still gives the first `limit` itemsets, to save work."""
     options = with_min_count(session, options, notes)
     if options.limit is not None and not options.maximal:
         for (count,) in session.rows(script("queries/count_for_limit"), **vars(options)):

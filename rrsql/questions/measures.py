@@ -6,6 +6,6 @@ FROM_COUNTS = ("leverage", "conviction", "jaccard", "kulczynski", "certainty", "
 """These measures follow from a rule's counts alone, and sql/macros/with_measures.sql computes them."""
 
 OF_PRODUCTIVE = ("baseline", "excess", "p_value")
-"""Only findings and productive rules have these columns."""
+"""Only findings and productive rules (those that beat every simpler rule) have these columns."""
 
 MEASURES = ("lift", *FROM_COUNTS, "width", "boost")

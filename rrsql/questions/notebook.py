@@ -13,7 +13,7 @@ _SHOWN = 5
 
 
 def first_findings(most: int) -> ReportCollector[Presented]:
-    """Return a collector that takes at most this many findings, with all that is needed to show them."""
+    """Return a function that fetches a query's first `most` findings, their total and the context to draw them."""
 
     def collect(findings: Relation, about: About) -> Presented:
         return Presented(len(findings), findings.limit(len(about.comparisons)).to_arrow_table().to_pylist(), about)

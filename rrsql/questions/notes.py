@@ -28,7 +28,7 @@ def filters_in(options: QuestionOptions) -> dict[str, Any]:
 
 
 def filtered_basis_warning(options: QuestionOptions, *, in_diff: bool = False) -> list[Note]:
-    """Return a warning that filters can hide covered rules if the question filters a basis, and otherwise no note."""
+    """If the user filters a basis, return a warning that matching rules may be missing because others imply them."""
     filters = filters_in(options)
     if not filters or options.basis in ("all", "productive", "findings"):
         return []

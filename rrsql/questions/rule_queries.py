@@ -93,7 +93,7 @@ def macro_call(basis: str, run: str = "min_count := $min_count", size_test: str 
 
 
 def sort_key(sort: str | None, value: str | None) -> str:
-    """Return an ORDER BY key and a comma that put the best rows first, or nothing. `value` is the column's SQL."""
+    """Return the ORDER BY term, with a trailing comma, that sorts best first by the SQL `value`, or "" for no sort."""
     if sort in COLUMNS[:2]:
         return f"list_transform({sort}, lambda name: encode(name)) ASC,"
     return f"{value} {'ASC' if sort == 'p_value' else 'DESC'} NULLS LAST," if sort else ""

@@ -1,4 +1,4 @@
-"""Has a source read by the local engine or by Spark, which holds its baskets until the `with` block ends."""
+"""Reads a source's baskets locally or with Spark, as a context manager that keeps them until its block ends."""
 
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
@@ -27,7 +27,7 @@ def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read
 
 
 def read_again(store: Store, model: str, reading: Reading, unless: str | None) -> Read:
-    """Read a model's source for a refresh, or raise Unchanged if the source still has the stamp `unless`."""
+    """Read a model's source for a refresh, or raise Unchanged if its change checksum still equals `unless`."""
     if reading.kind == "follow":
         return nullcontext(load_followed(store, reading, "refresh", unless))
     if reading.engine == "local":

@@ -18,7 +18,7 @@ def model_name(name: object, _: str) -> str:
 
 
 def not_empty(key: object, name: str) -> str:
-    """Return the key as text. Refuse an empty key, which an unset variable in a script would give to every call."""
+    """Return an idempotency key as text. Refuse an empty one, which a script's unset variable would give every call."""
     if not str(key):
         raise UsageError(f"the {name} is empty. Give one for each set of baskets, or leave it out.")
     return str(key)

@@ -87,7 +87,7 @@ def publish(store: Store, name: str, to: Destination, given: Mapping[str, Any]) 
 
 
 def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambda _: None) -> None:
-    """Publish the current run if the target lacks it, and record and raise any failure. Hold the refresh lock first."""
+    """Publish a model's current rules if its target lacks them, storing any failure. Needs the refresh lock held."""
     with store.read() as session:
         if not (publication := publications.find(session, name)):
             return
@@ -163,7 +163,7 @@ def _seems_current(store: Store, name: str, publication: Publication) -> bool:
 
 
 def _save(store: Store, name: str, to: Publication, sent: targets.Sent, when_done: Callable[[Session], object]) -> None:
-    """Record that the run has reached the target. If the database is locked, leave the record for a later command."""
+    """Record that a run's rules were published. If the database is locked, save that in a file for a later command."""
     publication = replace(
         to, settings=to.settings | {"receipt": sent.receipt, "rows": sent.rows} | target_ownership.whereabouts(store)
     )

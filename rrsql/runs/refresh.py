@@ -36,7 +36,7 @@ class _Outcome:
     """This is the result of reading a model's source again, and of mining it if that was needed."""
 
     checked: Stored
-    """This is the stored model. If its current run stays, it has the time and the source's stamp of this reading."""
+    """The model's stored record. If no new run is needed, it has this check's time and the source's change checksum."""
     mining: "tuple[Loaded[Minable], Mined] | None" = None
     """This is what was read and mined, if anything: a new run, or an old run mined again to add the size test."""
     is_new_run: bool = False
@@ -71,7 +71,7 @@ class Request:
 
 
 def refresh(store: Store, name: str, request: Request, *, queued: bool = False, one_of_many: bool = False) -> bool:
-    """Refresh a model, and return whether a new run was stored. `one_of_many` lets it wait for other models."""
+    """Refresh a model, and return whether it got a new run. With `one_of_many`, queueing behind others is not timed."""
     store = store if queued else store.for_one_job()
     with recording(store, name, queued=queued), store.sole_refresher(name, patient=one_of_many):
         with store.read() as session:

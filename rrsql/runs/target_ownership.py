@@ -30,9 +30,9 @@ _SETTINGS = "SELECT settings FROM {{rrsql._publications}} WHERE model = {{the_mo
 
 
 def mark(store: Store, model: str, target: str, before: Publication | None) -> str:
-    """Return the id that marks published tables as this model's. Once stored, it survives moving the database.
+    """Return the ownership tag that is written on published tables, to show which database and model may replace them.
 
-    A database in memory has no path, so a script that is run again finds its own mark. Two open ones differ.
+    A stored tag survives a move. An in-memory database gets the same tag each time, unless another open one uses it.
     """
     # Version 0.1 gave the mark of a database in memory to every one on a connection. No new target gets that.
     if before and (before.target == target or not store.file or before.settings["mark"] != _mark_of(None, model)):
@@ -43,7 +43,7 @@ def mark(store: Store, model: str, target: str, before: Publication | None) -> s
 
 
 def claim(store: Store, model: str, target: str) -> None:
-    """Remember that this in-memory database published the model to the target. A file needs no such note."""
+    """Remember which in-memory database published the model to this table or file. Do nothing for a database file."""
     if store.in_memory:
         _in_memory[model, target] = store.in_memory
 
@@ -77,9 +77,9 @@ def _is_hidden_from_user(file: Path) -> bool:
 
 
 def _possible_originals(store: Store, model: str, settings: Mapping[str, Any]) -> Iterator[Path]:
-    """Yield the database file that last published, then any nearby file that may be it under a new name.
+    """Yield the database file that last published the model, then any nearby file that may be it under a new name.
 
-    Version 0.1 stored neither path nor inode, but only the mark, which is a hash of the path.
+    Version 0.1 stored neither path nor inode, but only the published tables' ownership tag, a hash of the path.
     """
     home = Path(settings["home"]) if settings.get("home") else None
     if home and home.is_file():
@@ -95,7 +95,7 @@ def _possible_originals(store: Store, model: str, settings: Mapping[str, Any]) -
 
 
 def _is_the_same_database(store: Store, model: str, publication: Publication, file: Path) -> bool:
-    """Return True if the other database file has this model with the same mark, or with a run in common."""
+    """Return True if another file is this database's original: the model there shares its ownership tag or a run."""
     if os.access(file, os.R_OK) and not is_duckdb(file):
         return False
     with store.read() as session:

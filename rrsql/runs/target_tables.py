@@ -77,7 +77,7 @@ class Tables:
         self._schema, self._names = ".".join(schema) or None, (name, f"{name}_items")
 
     def replace(self, found: Any, run: int) -> tuple[list[int], int]:
-        """Replace both tables' rows with `found`. Return the new `summary`, and how many old rules or bundles went."""
+        """Replace the rows of both published tables. Return totals to verify them by, and how many old rows went."""
         rows, items = (published_rows.of_bundles if self._of_bundles else published_rows.of_rules)(found, run)
         with_nul = items["item"].filter(pc.match_substring(items["item"], "\0")).unique().to_pylist()
         if with_nul and self._backend in ("postgresql", "redshift"):
@@ -177,7 +177,7 @@ class Tables:
             raise DatabaseError(f'"{name}" has the engine {engine}, which has no transactions. Change it to InnoDB.')
 
     def _declare_table(self, name: str, rows: Any, commented: bool) -> sqlalchemy.Table:
-        """Return a target table's definition, with the model's mark in its comment or else in a constraint's name."""
+        """Define a SQLAlchemy table to publish to, with an ownership tag in its comment or a constraint's name."""
         text: Any = sqlalchemy.UnicodeText().with_variant(mysql.LONGTEXT(), *dialects.MYSQL)
         if dialects.is_redshift(self._url):
             # Its TEXT holds only 256 characters.
@@ -239,7 +239,7 @@ def _check_kind(name: str, columns: Iterable[str], rows: Any) -> None:
 
 
 def _check_ours(name: str, signs: str, mark: str, *, commented: bool = True) -> None:
-    """Refuse to overwrite a table whose comment or constraint names (`signs`) lack this model's mark."""
+    """Refuse to overwrite a table whose comment or constraint names (`signs`) lack this model's ownership tag."""
     if mark not in signs:
         marked = re.search(f"{_MARK}[0-9a-f]{{16}}", signs)
         whose = "holds the rules of another model" if marked else "was not made by rrsql, or has lost its mark"

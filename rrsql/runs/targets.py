@@ -39,7 +39,7 @@ class Sent(NamedTuple):
     run: int
     rows: int
     receipt: Any
-    """The receipt is a digest or summary that the target will match for as long as it holds these rows."""
+    """A hash of the published file, or totals of the published tables, by which to tell later if they were changed."""
     replaced: int = 0
     """This is the number of rows that the target table had before."""
 
@@ -115,7 +115,7 @@ def _ask(asker: Asker[Rows], question: Mapping[str, Any]) -> Rows:
 
 
 def holds_what_was_sent(settings: Mapping[str, Any], timeouts: Timeouts) -> bool:
-    """Return whether the target matches the stored receipt. Raise an Error if the target cannot be read."""
+    """Return whether the published file or tables still match the saved hash or totals. Raise if unreadable."""
     if "output" not in settings:
         return bool(_tables(settings, timeouts).summary() == settings["receipt"])
     path = Path(settings["output"])
@@ -143,7 +143,7 @@ def _tables(settings: Mapping[str, Any], timeouts: Timeouts) -> "Tables":
 
 
 def _reader_of(store: Store, path: Path) -> str | None:
-    """Return the name of a model that follows the file at this path or was copied from it, if there is one."""
+    """Return the name of a model whose source includes the file at this path, or None if there is no such model."""
     from rrsql.sources.readers.files.paths import Place
 
     with store.read() as session:

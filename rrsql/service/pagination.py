@@ -51,7 +51,7 @@ class Window:
     limit: int = 100
     offset: int = 0
     whole: Any = None
-    """This is the whole Arrow table that the last page was cut from."""
+    """The complete answer, as an Arrow table, from which the requested page of rows was cut."""
 
     def collect(self, relation: Relation) -> Json:
         return self.of_table(relation.to_arrow_table())

@@ -24,7 +24,7 @@ WAIT = 1.0
 class Recommender:
     def __init__(self) -> None:
         self._kept = MemoryCache[str, tuple[str | None, CachedRun]]()
-        """Each model's rules are kept with the database's stamp from when their run was last seen to be current."""
+        """Caches each model's recommendation rules, with the database's change checksum when they were last valid."""
         self._loading = threading.Lock()
 
     async def recommend(self, request: Request, model: str, given: Json, page: Window) -> Json:

@@ -47,7 +47,7 @@ class Store:
         self.remote_timeout = timeout
         """The seconds to wait for another database to connect or release a lock, whatever else was waited for."""
         self.patience = 0.0
-        """The extra seconds to wait for this process's own threads, whose questions end within a time limit."""
+        """The seconds added to the timeout when waiting for this process's own threads to release the database."""
         self._waits: list[float] | None = None
         """The seconds that each wait has taken so far, or None unless all waits share one timeout."""
         self.path: Path | None = None
@@ -148,7 +148,7 @@ class Store:
                 records.clear()
 
     def store_pending(self) -> None:
-        """Move the records that wait in side files into the database, if it can be written without waiting."""
+        """Store the refresh failures and publishing records saved in files beside the database, unless it is locked."""
         if pending_records.Pending(self.file):
             with suppress(Error), self.waiting(0).write():
                 pass
@@ -157,7 +157,7 @@ class Store:
     def sole_refresher(self, model: str, *, patient: bool = False) -> Iterator[None]:
         """Hold the refresh locks, so that nobody else refreshes or publishes the model during the block.
 
-        If it is `patient`, the wait for a turn that another thread has does not count toward the timeout.
+        With `patient`, time spent waiting for another thread's database-wide lock does not count toward the timeout.
         """
         with ExitStack() as lock:
             with translated(f"could not lock {self.name}"):

@@ -11,19 +11,19 @@ from typing import Self
 from rrsql.logs import log
 
 LONG = 2.0
-"""A wait is reported to the listeners once it has lasted this many seconds."""
+"""A wait for a lock or a server is logged and reported to callbacks once it has lasted this many seconds."""
 
 _REMINDER = 600.0
 
 Listener = Callable[[str | None], None]
-"""A listener gets a long wait's message repeatedly, and None at its end. It may stop the wait by raising."""
+"""A callback that is told repeatedly what a thread has long awaited, then None. It may raise to end the wait."""
 
 _LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    """Report this thread's long waits to the listener during the block."""
+    """During the block, call `listener` whenever this thread has been waiting long for a lock or a server."""
     token = _LISTENERS.set((*_LISTENERS.get(), listener))
     try:
         yield
@@ -51,7 +51,7 @@ class Wait:
         return time.monotonic() - self._start
 
     def go_on(self) -> None:
-        """Report this wait to the log and the listeners, if it has become long."""
+        """Log that the thread is still waiting for a lock or server, and tell the callbacks, if the wait is long."""
         if self.seconds < LONG:
             return
         since = time.localtime(time.time() - self.seconds)

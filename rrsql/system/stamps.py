@@ -16,14 +16,14 @@ _version = cache(version)
 
 
 def of(*facts: object) -> str:
-    """Return a hash of the facts and of rrsql's version, as another release may read a source differently."""
+    """Return a change checksum of these values and of rrsql's version, as releases may read a source differently."""
     return hashlib.sha256(ascii((_version("rrsql"), facts)).encode()).hexdigest()
 
 
 def of_files(paths: Sequence[Path], *, wait: bool = False) -> str | None:
-    """Return a stamp that any later write to the files will change, or None if one is missing or too fresh.
+    """Return a checksum of the files' metadata that any later write will change, or None if one is missing or too new.
 
-    With `wait`, a fresh file is given one tick to settle.
+    With `wait`, a file that was only just written is waited for, until a further write would get a later timestamp.
     """
     try:
         now, states = time.time_ns(), [path.stat() for path in paths]

@@ -14,17 +14,17 @@ FAILED, PUBLISHED = "failed", "published"
 
 
 def beside(database: Path, kind: str, model: str | None) -> Path:
-    """Return the path of a model's side file of this kind. The model's name is hashed, so any name is safe."""
+    """Return the path of a model's lock or record file beside the database. It has a hash of the model's name."""
     return Path(f"{database}.{kind}-{hashlib.sha256(repr(model).encode()).hexdigest()[:12]}")
 
 
 def all_beside(database: Path | None, kind: str) -> list[Path]:
-    """Return the side files of this kind, for all models. A database in memory has none."""
+    """Return all models' lock or record files of one kind beside the database. A database in memory has none."""
     return sorted(database.parent.glob(f"{glob.escape(database.name)}.{kind}-*")) if database else []
 
 
 def leave(database: Path, kind: str, record: Mapping[str, Any]) -> None:
-    """Append a record to the side file of its `model`. The next write to the database will store it."""
+    """Append a record of a failure or publication to a file beside the database, for the next write to store."""
     path, earlier = beside(database, kind, record["model"]), b""
     with suppress(OSError):
         earlier = path.read_bytes()
@@ -33,7 +33,7 @@ def leave(database: Path, kind: str, record: Mapping[str, Any]) -> None:
 
 
 class Pending:
-    """A snapshot of the records that wait in side files to be stored in the database."""
+    """A snapshot of the failure and publication records that were saved in files while the database was locked."""
 
     def __init__(self, database: Path | None) -> None:
         self._files: dict[tuple[str, Path], bytes] = {}
@@ -55,7 +55,7 @@ class Pending:
         return found
 
     def clear(self) -> None:
-        """Delete the side files of this snapshot, except any that has gained a record since it was read."""
+        """Delete the files of records that are now in the database, except any that has grown since it was read."""
         for (_, path), text in self._files.items():
             with suppress(OSError):
                 if not text or path.read_bytes() == text:

@@ -21,7 +21,7 @@ from rrsql.system import long_waits
 from rrsql.system.atomic_write import share
 
 _LONGEST_FOR_A_TURN = 3600.0
-"""A refresh that is patient, or gave up its turn, waits this many seconds for one. The latter then goes on."""
+"""The seconds that one of many refreshes waits for the database-wide lock. One retaking it then goes on without."""
 
 
 class NotMyTurn(BusyError):
@@ -35,12 +35,12 @@ class Refreshers:
         self._database = database
         self._in_process: dict[str | None, threading.Lock] = {}
         self._without_turn: dict[int, ExitStack] = {}
-        """For each thread whose refresh gave up its turn, the ExitStack that will hold its next turn."""
+        """Maps each thread that released the database-wide refresh lock to the ExitStack that will hold it again."""
         self._waiting: dict[str, str] = {}
 
     @contextmanager
     def alone(self, model: str, timeout: float, patient: bool) -> Iterator[float]:
-        """Hold the model's lock and the database's turn. Yield the seconds a `patient` caller waited for threads."""
+        """Hold the model's and the database's refresh locks. Yield the seconds of waiting exempt from the timeout."""
         deadline = time.monotonic() + timeout
         with self._thread_lock(model, deadline), self._file_lock(model, deadline) as descriptor, ExitStack() as turn:
             start = time.monotonic()
@@ -54,7 +54,7 @@ class Refreshers:
                 self._without_turn.pop(threading.get_ident(), None)
 
     def resume_turn(self) -> None:
-        """Wait for the database's turn again, if this thread's refresh gave it up during a long wait."""
+        """Take the database-wide refresh lock again, if this thread released it during a long wait."""
         if turn := self._without_turn.pop(threading.get_ident(), None):
             deadline = time.monotonic() + _LONGEST_FOR_A_TURN
             with suppress(NotMyTurn):
@@ -83,7 +83,7 @@ class Refreshers:
 
     @contextmanager
     def _thread_lock(self, model: str | None, deadline: float) -> Iterator[None]:
-        """Hold a model's lock (None means the turn) against the other threads of this process."""
+        """Hold a model's refresh lock, or for None the database-wide one, against this process's other threads."""
         lock = self._in_process.setdefault(model, threading.Lock())
         _wait(lambda: lock.acquire(blocking=False), deadline, model)
         try:
@@ -93,7 +93,7 @@ class Refreshers:
 
     @contextmanager
     def _file_lock(self, model: str | None, deadline: float) -> Iterator[int | None]:
-        """Hold a model's lock (None means the turn) against other processes. Yield its file's descriptor, if any."""
+        """Lock a model's (for None, the database's) refresh lock file. Yield its descriptor, or None if no file."""
         if not (database := self._database) or not database.exists():
             yield None
             return

@@ -26,7 +26,7 @@ QUICK = 2.0
 class Turn:
     write: bool
     may_pass: bool
-    """True for a question, which may jump the queue because it can be stopped and asked again."""
+    """True for a read-only query that may jump the queue for the database, as it can be stopped and run again."""
     passed: bool = False
     since: float = 0
 
@@ -75,7 +75,7 @@ class Turns:
                 self._changed.notify_all()
 
     def must_leave(self, turn: Turn) -> bool:
-        """Return True if this question jumped the queue, has had its time, and now keeps the queue waiting."""
+        """Return True if a query that jumped the queue for the database has used up its time and must now stop."""
         with self._changed:
             return time.monotonic() - turn.since > QUICK and all(holder.passed for holder in self._holders)
 

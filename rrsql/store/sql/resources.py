@@ -18,7 +18,7 @@ class Resources:
     """True if this process is the HTTP service, where rrsql may change the settings of any DuckDB instance."""
 
     def narrowed(self, time_limit: float | None, memory_limit: str | None) -> "Resources":
-        """Return these limits with a question's own applied. Its time limit can only lower the current one."""
+        """Return these resource limits with one query's memory limit, and with its time limit if that is lower."""
         least = min(filter(None, [self.time_limit, time_limit]), default=None)
         return replace(self, time_limit=least, memory_limit=memory_limit or self.memory_limit)
 

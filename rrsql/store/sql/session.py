@@ -36,7 +36,7 @@ class Session:
         self.revision: str | None = None
         """The revision of the database's rrsql schema, or None if nothing was ever mined there."""
         self.must_leave: Callable[[], bool] = bool
-        """A function that returns True when this question jumped the queue and now keeps others waiting."""
+        """A function that returns True when this query jumped the queue for the database and now must give way."""
         self.has_own_instance = False
         """True if no other connection shares this DuckDB instance, so the thread and memory limits were applied."""
 

@@ -24,7 +24,7 @@ def quote(*names: str) -> str:
 
 
 def own(name: str) -> str:
-    """Return the template hole, `{{rrsql.name}}`, that stands for a table, view or macro of rrsql's schema."""
+    """Return the SQL placeholder, `{{rrsql.name}}`, that stands for a table, view or macro of rrsql's schema."""
     return "{{rrsql." + name + "}}"
 
 
@@ -34,12 +34,12 @@ def script(name: str, /, **parts: str) -> str:
 
 
 def compose(template: str, /, **parts: str) -> str:
-    """Fill a template's holes from `parts` or from sql/parts/. The `{{rrsql.x}}` holes are left for `placed`."""
+    """Fill a SQL template's placeholders from `parts` or sql/parts/, except table names of the form `{{rrsql.x}}`."""
     return _fill(template, lambda name: parts[name] if name in parts else script(f"parts/{name}", **parts), own)
 
 
 def placed(sql: str, spell: Callable[[str], str]) -> str:
-    """Return the final SQL, in which each `{{rrsql.x}}` hole is replaced by `spell("x")`."""
+    """Return the final SQL, in which each `{{rrsql.x}}` placeholder is replaced by the name that `spell("x")` gives."""
     return _fill(sql, lambda name: placed(script(f"parts/{name}"), spell), spell)
 
 

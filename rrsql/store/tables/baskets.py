@@ -65,7 +65,7 @@ def insert(
 
 
 def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> None:
-    """Record each new or changed file that baskets came from, in a row of `_loads` that is not an append."""
+    """Add to a model's load history each new or changed file that its baskets came from, with the file's checksums."""
     known = stamps(session, model)
     rows = [
         {
@@ -85,20 +85,20 @@ def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> Non
 
 
 def stamps(session: Session, model: str) -> dict[str, str | None]:
-    """Return, by path, the stamp that each of the model's source files had when it was last loaded."""
+    """Return, by path, the change checksum that each of the model's source files had when it was last loaded."""
     latest = """SELECT path COLLATE C, arg_max(stamp, loaded_at) FROM {{rrsql._loads}}
         WHERE model = {{the_model}} AND path IS NOT NULL GROUP BY 1 ORDER BY 1 ASC"""
     return dict(session.rows(latest, model=model))
 
 
 def stamp(session: Session, model: str) -> str:
-    """Return a stamp of the model's stored baskets, which changes only when baskets are appended."""
+    """Return a checksum of the model's stored baskets, which changes only when baskets are appended."""
     appends = "SELECT count(*), sum(baskets) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND appended"
     return stamp_of(session.rows(appends, model=model))
 
 
 def last_unstamped_load(session: Session, model: str) -> datetime | None:
-    """Return the time of the model's last load by version 0.1, which recorded no file stamps, or None."""
+    """Return when rrsql 0.1, which recorded no file checksums, last loaded baskets into the model, or None."""
     last = "SELECT max(loaded_at) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND members IS NULL"
     moment: datetime | None = session.rows(last, model=model)[0][0]
     return moment

@@ -25,7 +25,7 @@ def replace(session: Session, model: str, under: Under) -> None:
 
 
 def by_rank(under: Under, frequent: list[str]) -> Any:
-    """Return an Arrow list that gives, for each frequent item, the ranks of its frequent categories."""
+    """Return an Arrow array that lists, for each item in `frequent`, the positions of its categories in that list."""
     ranks = {name: rank for rank, name in enumerate(frequent)}
     above: list[list[int]] = [[] for _ in frequent]
     for item, category in sorted(under):

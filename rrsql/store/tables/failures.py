@@ -31,7 +31,7 @@ def as_parameter(failures: Iterable[Any]) -> str:
 
 
 def record(session: Session, failures: list[Any]) -> None:
-    """Store each failure as a failed run, unless it is there already. A crash can leave its file behind."""
+    """Add failed refreshes to the run history, skipping any that are there already, as can happen after a crash."""
     if failures and session.revision:
         values = {"failures": as_parameter(failures), "last": models.last_run(session), "version": version("rrsql")}
         session.rows(script("queries/record_failures"), **values)

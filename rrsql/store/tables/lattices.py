@@ -56,7 +56,7 @@ def add_productive_rules(session: Session) -> None:
 
 
 def add_findings(session: Session) -> None:
-    """Compute and store the findings of each run that lacks them. The size test waits for a refresh."""
+    """Compute and store the findings of each run that lacks them. The next refresh adds the test for basket size."""
     lacking = """SELECT run, baskets, names, absences, above FROM {{rrsql._lattices}}
         WHERE size_test_applies IS NULL AND run NOT IN (SELECT DISTINCT run FROM {{rrsql._findings}})"""
     for run, baskets, names, absences, above in session.rows(lacking):

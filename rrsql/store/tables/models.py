@@ -45,7 +45,7 @@ class Stored:
     fingerprint: str
     checked_at: datetime
     stamp: str | None
-    """The source's stamp when it was last checked, by which a refresh can tell that nothing has changed."""
+    """The source's change checksum when it was last checked, by which a refresh can tell that nothing has changed."""
     min_count: int
     baskets: int
     predates_size_test: bool = False

@@ -47,12 +47,12 @@ def save_settings(session: Session, model: str, publication: Publication) -> Non
 
 
 def as_record(model: str, publication: Publication, run: int) -> dict[str, Any]:
-    """Return the arguments of `save` as a dict, to keep in a side file until the database can be written."""
+    """Return a dict that says which run was published where, to keep in a file until the database can be written."""
     return {"model": model, "target": publication.target, "settings": publication.settings, "run": run}
 
 
 def save_records(session: Session, records: list[Any]) -> None:
-    """Store the publications that waited in side files, except those of models that have been dropped."""
+    """Store records of which run was published where, skipping damaged ones and those of dropped models."""
     for one in records if session.revision else ():
         with suppress(KeyError, TypeError):
             if session.rows("SELECT 1 FROM {{rrsql._models}} WHERE name = {{the_model}}", model=one["model"]):
