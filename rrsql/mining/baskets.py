@@ -22,7 +22,7 @@ Under = frozenset[tuple[str, str]]
 """A taxonomy is a set of pairs, each of an item and a category that the item falls under."""
 
 _STEP = 10_000
-"""The fingerprint hashes this many baskets in one task."""
+"""When a data set is hashed to see whether it has changed, each task hashes this many baskets."""
 
 
 class Role(IntEnum):
@@ -98,7 +98,7 @@ class Baskets:
         return counts
 
     def first(self, baskets: int) -> "Baskets":
-        """Return the first so many baskets, encoded as if they had been read alone. Basket ids are not kept."""
+        """Return a data set of only the leading baskets, with items renumbered as if read alone, and no basket ids."""
         used, members, counts = np.unique(self.members[: self.starts[baskets]], return_inverse=True, return_counts=True)
         return Baskets(self.starts[: baskets + 1], members.astype(np.int32), self.names.take(used), counts, None, 0)
 

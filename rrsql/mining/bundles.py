@@ -15,9 +15,9 @@ from rrsql.thresholds import ALPHA
 
 
 def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew) -> Columns:
-    """Return the columns of the table `_bundles`, computed from the columns of the table `_findings`.
+    """Group products that are all linked by findings into bundles, and return the columns of the table `_bundles`.
 
-    `items` has the baskets' number for each rank, and `roles` the Role of each number.
+    `items` maps each item's frequency rank to its number in the baskets, and `roles` maps that number to its Role.
     """
     pairs, excess = _pair_findings(findings, items, roles)
     groups = _join_into_bundles(*pairs.T.tolist())
@@ -52,7 +52,7 @@ def _pair_findings(findings: Mapping[str, Any], items: Array, roles: Array) -> t
 
 
 def _join_into_bundles(lefts: Sequence[int], rights: Sequence[int]) -> dict[int, set[int]]:
-    """Return the bundles, keyed by their first link's index. Two groups merge only if all their items are linked."""
+    """Merge item pairs, in order, into groups whose items are all paired. Key each by its first pair's index."""
     partners: dict[int, set[int]] = defaultdict(set)
     for one, other in zip(lefts, rights, strict=True):
         partners[one].add(other)

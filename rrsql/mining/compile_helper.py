@@ -19,7 +19,7 @@ from rrsql.mining.miner import compile_later_steps
 threading.Thread(target=lambda: os.read(0, 1) or os._exit(1), daemon=True).start()
 compile_later_steps()
 """
-"""The second process runs this program. It exits when its standard input closes, so it never outlives its parent."""
+"""A second process runs this program to precompile miner code. It exits with its parent, when its input closes."""
 
 
 class CompileHelper(event.Listener):  # type: ignore[misc]

@@ -23,21 +23,21 @@ class Edges(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """This is scratch space for listing the minimal transversals of one closed set's generators, reset between sets."""
+    """This is scratch space for listing the minimal item sets that intersect every generator of one closed set."""
 
     family: Array
     """This holds the generators of the closed set that is being searched."""
     hits: Array
-    """This holds, for each generator, how many of the chosen items it has, and the sum of those items."""
+    """This holds, for each generator, how many items it shares with the hitting set being built, and their sum."""
     last_holder: Array
     holders: Array
     """This holds a linked list for each item, of the generators that have the item. A link is (generator, next)."""
     critical: Array
-    """This counts, for each chosen item, the generators hit by it alone. In a minimal transversal no count is 0."""
+    """This counts, for each item of a hitting set, the generators that only it hits. In a minimal set none is 0."""
     barred_at: Array
-    """This holds the depth at which each item was excluded, or -1, so that no transversal is listed twice."""
+    """This holds the search depth at which each item was excluded, or -1, so that no hitting set is listed twice."""
     path: Array
-    """This holds, for each depth of the search, the generator to hit and the position of its chosen item."""
+    """This holds, for each depth of the hitting-set search, the generator to hit and the index of the item chosen."""
     rest: Array
 
 
@@ -87,7 +87,7 @@ def _list_edges(
     bmns: Array,
     stop: Array,
 ) -> int:
-    """Write the edges below closed sets `first` to `last`. Return their number, or -1 if `out` is too small."""
+    """Write the maximal closed subsets of closed sets `first` to `last` to `out`. Return how many, or -1 if full."""
     written = wide(0)
     for closed in range(first, last):
         family = search.family[: _gather_family(lattice, generator_items, closed, search)]
@@ -130,7 +130,7 @@ def _transversals(
     written: int,
     stop: Array,
 ) -> int:
-    """Write an edge for each minimal transversal of the generators. Return the new end of `out`, or -1 if full."""
+    """Append a closed set's maximal closed subsets to `out`, via its generators. Return the new end, or -1 if full."""
     path, barred_at = search.path, search.barred_at
     depth, entering = 0, True
     path[0, 0] = 0
@@ -167,7 +167,7 @@ def _transversals(
 
 @step
 def _choose(search: _Search, item: int, change: int) -> bool:
-    """Add the item to the transversal (+1) or remove it (-1). Return whether every chosen item is still needed."""
+    """Add an item to a hitting set of generators (+1) or remove it (-1). Return whether all its items are needed."""
     hits, critical, minimal = search.hits, search.critical, True
     link = search.last_holder[item]
     while link >= 0:
@@ -198,7 +198,7 @@ def _without_chosen(lattice: Lattice, index: Array, closed: int, search: _Search
 
 @step
 def closure_within(closed_items: Sets, edges: Edges, closed: int, marked: Array, size: int) -> int:
-    """Return the closure of the `size` marked items, by descending from `closed`, a closed set that holds them all."""
+    """Return the smallest closed set with the `size` items flagged in `marked`, descending from superset `closed`."""
     starts = closed_items.starts
     edge, end = edges.subsets.starts[closed], edges.subsets.starts[closed + 1]
     while edge < end:

@@ -1,4 +1,4 @@
-"""Lists the candidate findings: the productive rules whose p-value is below 1, with and without the size test."""
+"""Lists the candidate findings: rules more confident than any simpler rule, with p-values and basket-size tests."""
 
 from collections.abc import Mapping
 from itertools import permutations
@@ -70,9 +70,9 @@ def _have_own_category(rules: Array, under: Array) -> Array:
 
 
 def _rivals_p_values(rules: Array, drawn: Array, p_values: Array) -> Array:
-    """Return for each rule the least p-values of its rivals, or 1. A row of `rules` is consequent, then antecedent.
+    """Return for each rule the least p-values among the preferred rules made of the same items, or 1 if none is.
 
-    A rule's rivals have the same items and are preferred to it: they are more confident, or their y sorts first.
+    A rule is preferred if it is more confident or, in a tie, its consequent (column 0 of `rules`) sorts first.
     """
     itemset = distinct_rows(np.sort(rules))[1]
     order = np.lexsort((rules[:, 0], itemset << 32 | drawn))

@@ -17,16 +17,16 @@ class Ranked(NamedTuple):
     """This holds the baskets with only their frequent items, each known by its rank (0 is the commonest)."""
 
     baskets: Sets
-    """This lists each basket's ranks. The array ends in padding, because `copy_some` reads past the last basket."""
+    """This lists each basket's items as frequency ranks. It ends in padding, as vector copies read past the end."""
     holders: Sets
-    """This lists, for each rank, the baskets that hold the item."""
+    """This lists, for each frequent item, the baskets that hold it."""
     masks: Array
-    """On dense data, masks[g, b] has a bit for each of ranks 64g to 64g + 63 in basket b. Otherwise it is empty."""
+    """On dense data, masks[g, b] has a bit for each of items 64g to 64g + 63 that basket b holds. Else it is empty."""
     counts: Array
     weights: Array
-    """This holds a random number for each rank. The hash of a set is the sum of its items' weights."""
+    """This holds a random number for each frequent item. The hash of an itemset is the sum of its items' numbers."""
     items: Array
-    """This maps each rank to the item's original number."""
+    """This maps each item's frequency rank (0 is the commonest) to its number in the original baskets."""
 
 
 def frequent_items(counts: Array, min_count: int) -> Array:
@@ -73,7 +73,7 @@ def item_weights(items: int) -> Array:
 
 @kernel
 def _count(baskets: Sets, rank: Array, first: int, last: int, counts: Array) -> None:
-    """Count each rank's occurrences in baskets `first` to `last`, at `counts[rank + 1]`."""
+    """Count each item's occurrences in baskets `first` to `last`, adding to `counts` at its frequency rank plus 1."""
     for item in baskets.members[baskets.starts[first] : baskets.starts[last]]:
         counts[np.uint32(rank[np.uint32(item)] + 1)] += 1
 

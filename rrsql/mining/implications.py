@@ -21,13 +21,13 @@ class _Found(NamedTuple):
     implications: Array
     premises: Sets
     held: Array
-    """This flags the items of the premise that is being built."""
+    """This flags the items of the antecedent that is being built for a rule of 100% confidence."""
     shared: Array
     """This flags the items of a set whose closure is about to be looked up."""
 
 
 def find_implications(lattice: Lattice, generator_items: Sets, edges: Edges, crew: Crew) -> tuple[Array, Sets]:
-    """Return a record for each implication of the Duquenne-Guigues basis, and the items of their premises."""
+    """Return the minimum basis of the rules with 100% confidence (Duquenne-Guigues): their records and antecedents."""
 
     def find(first: int, last: int) -> tuple[Array, Array]:
         room = 1024 + len(lattice.weights)
@@ -48,7 +48,7 @@ def find_implications(lattice: Lattice, generator_items: Sets, edges: Edges, cre
 def _list_premises(
     lattice: Lattice, generator_items: Sets, edges: Edges, first: int, last: int, found: _Found, stop: Array
 ) -> int:
-    """Write the implications of closed sets `first` to `last`. Return their number, or -1 if there is no room."""
+    """Write the basis of 100%-confidence rules for closed sets `first` to `last`. Return how many, or -1 if no room."""
     size, premises = wide(0), found.premises
     for closed in range(first, last):
         if lattice.closed[closed].mns > lattice.closed[closed].count:
@@ -94,7 +94,7 @@ def _add_subset_closures(lattice: Lattice, generator: int, items: Array, held: A
 
 @step
 def _saturate(lattice: Lattice, edges: Edges, closed: int, size: int, found: _Found) -> int:
-    """Grow the premise by the closure of its part in each closed set just below, until stable. Return its size."""
+    """Grow an antecedent by the closures of its overlaps with `closed`'s subsets until stable. Return its size."""
     sets, before = lattice.closed_items, -1
     while before < size < len(members_of(sets, closed)):
         before = size
@@ -111,7 +111,7 @@ def _saturate(lattice: Lattice, edges: Edges, closed: int, size: int, found: _Fo
 
 @step
 def _keep_if_minimal(lattice: Lattice, edges: Edges, closed: int, rivals: int, size: int, found: _Found) -> int:
-    """Keep the new premise unless it contains another of its closed set, and drop any premises that contain it."""
+    """Keep a new antecedent unless it contains another with the same closure, and drop those that contain it."""
     premises, items = found.premises, members_of(lattice.closed_items, closed)
     own = 0
     for item in items:

@@ -15,21 +15,21 @@ from rrsql.mining.sets import Array, Sets, mark, members_of
 from rrsql.mining.threads import Crew
 
 BUDGET = 2_000_000
-"""The default floor is the lowest hundredth at which the table has no more rows than this."""
+"""By default, rules are precomputed down to the lowest whole percent of confidence that fits in this many rows."""
 
 MAX_ROWS = 100_000_000
 
 COLUMNS = ("closed_id", "generator_id", "consequent_count", "closed_consequent_count", "hundredth")
-"""The kernel writes these columns of the interval table, in order of `hundredth` (the confidence, rounded down).
+"""These are the columns of the table of precomputed rules, sorted by `hundredth` (confidence in whole percent).
 
-`closed_consequent_count` is n(X ∖ closure of Y) on one row of each closure other than X, and else 0.
+For closed set X and generator Y, `closed_consequent_count` is n(X ∖ closure(Y)) on one row per closure ≠ X, else 0.
 """
 
 _SAMPLE = 61
 
 
 class TooManyIntervals(Exception):
-    """The confidence floor that was asked for would give the interval table more than MAX_ROWS rows."""
+    """Raised if precomputing the rules down to the requested confidence would take more than MAX_ROWS rows."""
 
 
 class _Below(NamedTuple):
@@ -47,7 +47,7 @@ class Intervals:
         self._sets = len(lattice.closed)
 
     def build(self, floor: float | None) -> tuple[float, Array]:
-        """Return the confidence floor, which is chosen here if it is None, and the interval table's COLUMNS."""
+        """Precompute the rules of confidence `floor` or more (chosen here if None). Return the floor and the rows."""
         if floor is None:
             floor, sizes = self._lowest_floor()
         else:
@@ -68,7 +68,7 @@ class Intervals:
         return floor, out
 
     def _lowest_floor(self) -> tuple[float, Array]:
-        """Return the lowest floor that fits BUDGET rows, and its row counts. A sample gives the first guess."""
+        """Return the lowest confidence whose precomputed rules fit in BUDGET rows, and the row counts per percent."""
         start = _lowest_fit(self._rows(0, self._sets, _SAMPLE, 0.0, BUDGET // _SAMPLE), BUDGET // _SAMPLE)
         drop = 1
         while True:
@@ -81,7 +81,7 @@ class Intervals:
             drop *= 3
 
     def _tally(self, floor: float, budget: int) -> Array:
-        """Return how many rows each range of closed sets gives at each hundredth of confidence."""
+        """Return how many precomputed rules each thread's range of closed sets gives at each percent of confidence."""
         rows = self._crew.over_ranges(lambda first, last: self._rows(first, last, 1, floor, budget), self._sets)
         return np.array(rows)
 
@@ -96,7 +96,7 @@ class Intervals:
 
 
 def _lowest_fit(rows: Array, budget: int) -> int:
-    """Return the lowest hundredth of confidence with at most `budget` rows at or above it, but no more than 100."""
+    """Return the lowest whole percent of confidence that has at most `budget` rules at or above it, capped at 100."""
     return min(100, int(np.count_nonzero(np.cumsum(rows[::-1]) > budget)))
 
 
@@ -129,7 +129,7 @@ def _count_rows(
     rows: Array,
     stop: Array,
 ) -> None:
-    """Count the interval table's rows by hundredth of confidence, giving up on hundredths that exceed the budget."""
+    """Count the rules to precompute at each percent of confidence, giving up on low percents once over `budget`."""
     lowest = total = 0
     for closed in range(first, last, stride):
         if stop[0]:
@@ -158,7 +158,7 @@ def _fill(
     next_row: Array,
     stop: Array,
 ) -> None:
-    """Write the interval table's rows for closed sets `first` to `last`. `marked` flags the current set's items."""
+    """Write a row for each rule from a generator to one of closed sets `first` to `last`, if confidence ≥ `floor`."""
     sets = lattice.closed_items
     for closed in range(first, last):
         if stop[0]:

@@ -9,7 +9,7 @@ from rrsql.mining.llvm_intrinsics import BLOCK, COPIED, copy_some, count_both, p
 from rrsql.mining.sets import Array, Sets, members_of
 
 BITMAP_WORDS = 1 << 24
-"""A thread has this many words for bitmaps, or a quarter on sparse data. Larger groups are counted by reading."""
+"""A thread has this many 64-bit words for basket bitmaps (a quarter if sparse). What does not fit is scanned."""
 
 PIECE = 4096
 """This many item occurrences are counted at once, so that they stay in the processor's cache."""
@@ -21,12 +21,12 @@ class Counter(NamedTuple):
     tally: Array
     target: Array
     bitmap_of: Array
-    """This holds the offset in `bits` at which each packed item's bitmap starts."""
+    """This holds, for each item, the offset in `bits` of the bitmap that shows which baskets hold it."""
     bits: Array
     tile: Array
     piece: Array
     word_of: Array
-    """This holds, for each item, the word of its bitmap that is being packed. Other items' words are never read."""
+    """This holds, for each item, the 64-bit word of its bitmap of baskets that is now being filled."""
 
 
 def new_counter(items: int, words: int | None = None, *, dense: bool = False) -> Counter:
@@ -50,7 +50,7 @@ def _fetch_ahead(baskets: Sets, rows: Array, at: int) -> None:
 
 @step
 def _gather(baskets: Sets, rows: Array, first: int, counter: Counter) -> tuple[int, int]:
-    """Copy baskets from `rows[first]` on into `piece` until it is full. Return the next row and the size copied.
+    """Copy the items of baskets `rows[first:]` into a buffer until it is full. Return the next index and items copied.
 
     A loop over each basket would end where the processor does not expect it, which costs as much as the counting.
     """
@@ -70,7 +70,7 @@ def _gather(baskets: Sets, rows: Array, first: int, counter: Counter) -> tuple[i
 def count_by_reading(
     baskets: Sets, rows: Array, min_count: int, counter: Counter, items: Array, counts: Array
 ) -> tuple[int, int]:
-    """Write the items frequent in `rows`, sorted, with their counts. Return their number and the entries read."""
+    """Write the frequent items of baskets `rows`, sorted, with counts. Return how many, and the occurrences read."""
     tally = counter.tally
     done, entries = wide(0), 0
     while done < len(rows):
@@ -93,7 +93,7 @@ def count_by_reading(
 
 @step
 def _count_few(entries: Array, min_count: int, tally: Array, items: Array, counts: Array) -> int:
-    """Count a few entries without scanning all items. Return how many items are frequent, or -1 if a scan is faster."""
+    """Count the items in a short array and write the frequent ones. Return how many, or -1 if a full scan is faster."""
     found = 0
     for item in entries:
         count = tally[np.uint32(item)] + 1
@@ -115,9 +115,9 @@ def _count_few(entries: Array, min_count: int, tally: Array, items: Array, count
 
 @step
 def deal_rows(baskets: Sets, rows: Array, target: Array, out: Array) -> None:
-    """Distribute the rows among their items: append each row to `out` at `target[item]`, if the item has a target.
+    """Group baskets by item: append each basket number in `rows` to `out` at `target[item]`, for each item it holds.
 
-    For any other item the row goes to the last place in `out`, which is quicker than a branch.
+    If an item's target is -1, the number goes to the last element of `out`, which is quicker than a branch.
     """
     for at in range(len(rows)):
         _fetch_ahead(baskets, rows, at)
@@ -134,7 +134,7 @@ def words_for(rows: int) -> int:
 
 @step
 def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Counter) -> None:
-    """Build a bitmap for each of `items` that shows which of `rows` hold it. The bitmaps start at `first_word`."""
+    """Build a bitmap for each of `items` that shows which of the baskets `rows` hold it, from offset `first_word`."""
     words, word_of = words_for(len(rows)), counter.word_of
     counter.bits[first_word : first_word + len(items) * words] = 0
     for at in range(len(items)):
@@ -151,7 +151,7 @@ def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Cou
 
 @step
 def pack_from_masks(masks: Array, rows: Array, first_word: int, counter: Counter) -> None:
-    """Build every item's bitmap over `rows`, by transposing the rows' item masks, 64 items by 512 rows at a time."""
+    """Build each item's bitmap of the baskets `rows` that hold it, by transposing the baskets' bitmasks of items."""
     words, tile = words_for(len(rows)), counter.tile
     for group in range(len(masks)):
         for word in range(0, words, BLOCK):
@@ -193,10 +193,10 @@ def count_by_bitmaps(
     items: Array,
     counts: Array,
 ) -> int:
-    """Write the candidates that are frequent in the bitmap at `cover`, with their counts. Return their number.
+    """Write the candidate items that are frequent in a search node's baskets (bitmap `cover`). Return how many.
 
-    An item that is rarer than the node's own gives it no child. If its bound cannot raise the node's mxs either, the
-    bound stands for its count. Short bitmaps are quicker to count than to decide about.
+    Their counts are written too. For an item rarer than the node's own, an upper bound stands in if it cannot raise the
+    node's highest superset count. Short bitmaps are always counted, which is quicker than deciding.
     """
     found = mxs = 0
     if words < 4 * BLOCK:

@@ -8,10 +8,10 @@ from rrsql.mining.jit import kernel, step
 from rrsql.mining.sets import Array, Sets, members_of, record
 
 GENERATOR = record(np.int32, "item parent size count mns first_child end_child closed twin")
-"""A generator is a prefix-tree node: its `parent` plus `item`. `twin` is the next with the same closure, or -1."""
+"""This record holds a generator as its `parent` generator plus `item`. `twin` is the next with its closure, or -1."""
 
 CLOSED = record(np.int32, "count mxs mns generator", hash=np.uint64)
-"""In a closed set's record, `hash` is the sum of its items' weights, and `generator` heads its list of generators."""
+"""This record holds a closed set's counts, the `hash` of its items, and the first `generator` in its linked list."""
 
 
 class Lattice(NamedTuple):

@@ -1,7 +1,7 @@
 """Finds the generators level by level, one size at a time, for baskets that are spread over many machines.
 
-Each holder of baskets counts a `Level` on its own, with `count_level`. The sums grow the `Tree`, which gives the
-next level. Closures, mxs and children follow from the counts just as they do in the depth-first walk.
+Each machine counts one size's candidates in its own baskets. The sums of those counts give each generator's closure and
+the generators of the next size, just as in the depth-first search on one machine.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record, starts_
 from rrsql.mining.walk import Workspace, add_children, new_workspace, settle
 
 MAX_COUNTS = 1 << 24
-"""A level that needs more counts than this is sent to the workers in several batches."""
+"""If the generators of one size need more counts than this, they are sent to Spark's workers in several batches."""
 
 _LINEAGE = record(np.int64, "parent closure_size")
 
@@ -29,12 +29,12 @@ class Level(NamedTuple):
     generators: Array
     """This has a row of items for each generator, rarest first. Rows with the same first item are together."""
     family: Array
-    """This holds, for each generator, the index of its set of `candidates`: the frequent extensions of its parent."""
+    """This holds, for each generator, the index in `candidates` of the list of items that might extend it."""
     candidates: Sets
     slots: Array
     """This holds the offset at which each generator's counts start, followed by the total number of counts."""
     companions: Sets
-    """This lists, for each item, all the items that can be candidates along with it."""
+    """This lists, for each item, the other items that occur with it often enough to be in a frequent set with it."""
 
 
 @kernel
@@ -80,7 +80,7 @@ class Tree:
         return int(self._work.used["nodes"][0])
 
     def levels(self) -> Iterator[Level]:
-        """Yield the levels to be counted. Pass each level's counts to `grow` before taking the next level."""
+        """Yield batches of same-size generators to count. Pass each one's counts to `grow` before taking the next."""
         first = 0
         while self._settled < self.size:
             parents = self._lineage["parent"][self._settled : self.size].copy()
@@ -94,7 +94,7 @@ class Tree:
                 yield Level(self._sets[start:end], family, candidates, own_slots, self._companions())
 
     def grow(self, level: Level, counts: Array) -> None:
-        """Work out the closures of the level's generators from their total counts, and add their children."""
+        """Given the counts for a batch of generators, find their closures and add the generators one item larger."""
         work, room = self._work, int(np.count_nonzero(counts >= self._min_count)) + 1
         cursor, used = work.frames[0], work.used[0]
         self._work = work._replace(
@@ -109,7 +109,7 @@ class Tree:
         self._settled += len(level.generators)
 
     def parts(self) -> Parts:
-        """Return all the nodes but the empty set, in the form that `Merger` takes."""
+        """Return the search tree's generators, except the empty set, in the form from which the lattice is built."""
         nodes = self._work.nodes[1 : self.size]
         for link in ("first_child", "end_child"):
             nodes[link] -= 1
@@ -123,7 +123,7 @@ class Tree:
         return Sets(ends - ends[0], self._work.items[ends[0] : ends[-1]])
 
     def _companions(self) -> Sets:
-        """Return each item's frequent extensions. Items that are in every basket come first, and have none."""
+        """Return, for each item, the items that form a frequent pair with it. Items in every basket get none."""
         singles = self._extensions(1, min(self._singles(), self._settled - 1))
         universal = np.zeros(len(self._weights) - self._singles(), np.int64)
         return Sets(np.concatenate([universal, singles.starts]), singles.members)
@@ -133,7 +133,7 @@ class Tree:
 def _grow(
     level: Level, counts: Array, min_count: int, weights: Array, work: Workspace, lineage: Array, ends: Array
 ) -> None:
-    """Close each generator of the level and add its children. Frame 0 is a cursor over all nodes; nothing is popped."""
+    """Work out the closure of each generator in a batch, and add its one-item extensions to the search tree."""
     cursor, frame = work.frames[0], work.frames[1]
     for generator in range(len(level.generators)):
         own, candidates = cursor.next_child, members_of(level.candidates, level.family[generator])

@@ -13,7 +13,7 @@ BLOCK = 8
 """Bitmaps are handled in blocks of this many words: 512 bits, which LLVM maps onto the widest vectors available."""
 
 COPIED = 16
-"""`copy_some` copies this many 32-bit numbers at once."""
+"""One vector copy moves this many 32-bit numbers at once."""
 
 _WORD = ir.IntType(64)
 _BLOCK = ir.VectorType(_WORD, BLOCK)
@@ -112,7 +112,7 @@ def load_word(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def copy_some(_: Any, source: Any, start: Any, out: Any, place: Any) -> Any:
-    """Copy COPIED 32-bit numbers from `source[start]` on to `out[place]` on. Both must have that room."""
+    """Copy 16 32-bit numbers from `source[start:]` to `out[place:]` as one vector. Both must have that room."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         some = ir.VectorType(ir.IntType(32), COPIED).as_pointer()
@@ -124,7 +124,7 @@ def copy_some(_: Any, source: Any, start: Any, out: Any, place: Any) -> Any:
 
 
 LANES = 8
-"""`keep_least` and `keep_greatest_quotient` work on vectors of this many 32-bit numbers."""
+"""The vectorised minimum and greatest-fraction operations work on this many 32-bit numbers at once."""
 
 _HALF = ir.IntType(32)
 _LANES = ir.VectorType(_HALF, LANES)

@@ -13,14 +13,14 @@ SIZES = record(np.int64, "generators closed indexed")
 
 
 class Parts(NamedTuple):
-    """This holds the nodes that one search over a range of items has found."""
+    """This holds the candidate generators, as search-tree nodes, that one search over a range of items has found."""
 
     nodes: Array
     implied: Array
     closure_items: int
-    """This is an upper bound on the total number of items in the nodes' closures."""
+    """This is an upper bound on the total number of items in the closures of the generators that a search found."""
     roots: int = 0
-    """In a level-wise search, this many nodes at the start are single items. It is 0 in a depth-first search."""
+    """This is how many leading nodes are single items, if the search went size by size. It is 0 if depth first."""
 
 
 class Merger:
@@ -73,9 +73,9 @@ def with_room(array: Array, used: int, more: int) -> Array:
 
 @kernel
 def _merge(parts: Parts, universal: int, lattice: Lattice, index: Array, sizes: Array, places: Array) -> None:
-    """Add the nodes that are generators to the lattice, each with its closure.
+    """Add to the lattice those of a search's candidate itemsets that are generators, each with its closure.
 
-    `places` holds, for each node, its generator (-1 if it is none) and that of the set without its rarest item.
+    `places` gets each candidate's generator index (-1 if it is none) and that of the set without its rarest item.
     """
     nodes, implied, generators, size = parts.nodes, parts.implied, lattice.generators, sizes[0]
     end_of_part = 0

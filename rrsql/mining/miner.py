@@ -35,11 +35,11 @@ class Mined:
 
     min_count: int
     productive_min_count: int
-    """Every productive rule with at least this count is included. Rarer rules may have been left out."""
+    """From this count up, every rule more confident than all its simpler rules is kept. Rarer ones may not be."""
     interval_floor: float
     size_test_applies: bool
     items: Array
-    """This maps each rank to the item's number in the baskets."""
+    """This maps each item's frequency rank (0 is the commonest) to its number in the baskets."""
     relations: dict[str, Columns]
 
     def sizes(self) -> dict[str, int]:
@@ -103,9 +103,9 @@ def _search_within_limit(baskets: Minable, min_count: int, max_generators: int, 
 
 
 def _workable_min_count(baskets: Minable, above: int, max_generators: int, crew: Crew) -> int:
-    """Return the lowest min count greater than `above` whose generators are within both the limit and COMFORTABLE.
+    """Return the lowest min count over `above` that gives at most `max_generators` generators, and at most 100,000.
 
-    A trial may run some way past that number, since the counts that it finds then give the answer.
+    A trial search may run some way past that number, since the counts that it finds then give the answer.
     """
     progress.info("Looking for a support that works")
     generators = min(max_generators, COMFORTABLE)
@@ -167,7 +167,7 @@ def _relations(
 
 
 def _interval_columns(lattice: Lattice, rows: Array) -> Columns:
-    """Return the columns of the interval table. Each row repeats its four counts, so that queries need no join."""
+    """Return the columns of the table of precomputed rules. Each row repeats its four counts, to spare a join."""
     columns: Columns = dict(zip(intervals.COLUMNS, rows, strict=True))
     closed, generator = rows[:2]
     return columns | {

@@ -18,15 +18,15 @@ from rrsql.mining.significance import log_factorials, log_fisher, log_searched
 from rrsql.mining.threads import Crew
 
 MAX_ROWS = 20_000_000
-"""If there are more productive rules than this, only those with the highest counts are kept."""
+"""If more rules than this are more confident than all their simpler rules, only those of highest count are kept."""
 
 RULE = record(np.int32, "generator_id item count generator_count baseline_count baseline_of", p_value=np.float64)
-"""This is a productive rule's record. `baseline_count / baseline_of` is the best confidence of a simpler rule."""
+"""This record holds a rule that beats all simpler rules, whose best confidence is `baseline_count / baseline_of`."""
 
 _NODE = record(np.int32, "item parent count closed twin first_child end_child")
 
 _MOST_SCRATCH = 30_000_000
-"""Each thread needs about 100 bytes a generator, so fewer threads work on a large lattice."""
+"""Threads × generators is capped at this when listing rules, as each thread needs about 100 bytes a generator."""
 
 
 class _Shape(NamedTuple):
@@ -48,23 +48,23 @@ class _Shape(NamedTuple):
 
 class _Scratch(NamedTuple):
     seen_in: Array
-    """This holds, for each closed set, 1 plus the number of the last pass that reached it."""
+    """This holds, for each closed set, 1 plus the number of the last batch of consequents for which it was visited."""
     path: Array
     """This holds, for each depth of the descent through the lattice, a closed set and its next edge."""
     reached: Array
-    """This lists the closed sets that the current pass has reached, each after its subsets."""
+    """This lists the closed sets visited for the current batch of consequent items, each after its subsets."""
     joint: Array
-    """This holds, for each closed set and each item of the pass, their joint count as an index into `counts`."""
+    """This holds the count of each closed set with each consequent of a batch, as an index into the distinct counts."""
     best: Array
-    """This holds, for each generator and item, the best confidence of the generator or a subset, as a fraction."""
+    """This holds, per generator and consequent, the best confidence from the generator or a subset, as a fraction."""
     tally: Array
-    """This counts the rules that have been found with each of the distinct counts."""
+    """This holds, for each distinct basket count, how many rules with that count have been found."""
 
 
 def find_productive(
     closed: Mapping[str, Any], generators: Mapping[str, Any], items: int, crew: Crew
 ) -> tuple[int, Columns]:
-    """Return the count from which the list of productive rules is complete (0 if it all is), and the rules.
+    """Return the count from which the list is complete (0 if all is), and the rules that beat all their simpler rules.
 
     `closed` and `generators` are the stored columns. `items` counts all that occur in the baskets, frequent or not.
     """
@@ -112,7 +112,7 @@ def _shape_of(closed: Mapping[str, Any], generators: Mapping[str, Any], items: i
 
 @kernel
 def _link(generators: Array, simpler: Sets, first_generator: Array) -> None:
-    """Link each generator to its children, its twins and its subsets. Children follow their parent, sorted by item."""
+    """Link each generator to its one-item extensions, its subsets one item smaller, and others of its closure."""
     for own in range(len(generators)):
         node = generators[own]
         node.twin, first_generator[node.closed] = first_generator[node.closed], own
@@ -138,7 +138,7 @@ def _list_holders(closed_items: Sets, holders: Sets, next_holder: Array) -> None
 def _list_rules(
     shape: _Shape, first: int, stride: int, levels: int, scratch: _Scratch, out: Array, stop: Array
 ) -> None:
-    """Write the rules of every `stride`th pass within the top `levels` counts. Tally any that do not fit in `out`."""
+    """Write the rules that beat all simpler ones, for every `stride`th batch of consequents. Count any overflow."""
     found, joint = wide(0), scratch.joint
     for turn in range(first, (len(shape.holders.starts) + LANES - 2) // LANES, stride):
         reached = wide(0)
@@ -161,7 +161,7 @@ def _list_rules(
 
 @step
 def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int) -> int:
-    """Append `top` and its closed subsets to this pass's list, in post-order, skipping those already reached."""
+    """Append closed set `top` and its closed subsets to the visited list, subsets first, skipping any already there."""
     depth, path, subsets, seen_in = 0, scratch.path, shape.subsets, scratch.seen_in
     path[0, 0], path[0, 1], seen_in[top] = top, subsets.starts[top], seen
     while depth >= 0:
@@ -182,7 +182,7 @@ def _descend(shape: _Shape, top: int, seen: int, scratch: _Scratch, reached: int
 
 @step
 def _judge(shape: _Shape, generator: int, first_item: int, scratch: _Scratch, out: Array, found: int) -> int:
-    """Record the generator's productive rules for this pass's items, and its best confidences. Return the new total."""
+    """Record the rules from a generator to a batch of consequents that beat all simpler rules. Return the new total."""
     node, best = shape.generators[generator], scratch.best
     for lane in range(LANES):
         best[generator, 0, lane], best[generator, 1, lane] = 0, 1

@@ -21,7 +21,7 @@ NO_ITEM = -1
 """This value pads a row of items where an itemset is shorter than the longest."""
 
 SCRATCH_BYTES = 1 << 25
-"""The baskets are counted in batches whose bitmaps and strata need about this much memory."""
+"""The baskets are counted in batches whose bitmaps and group numbers need about this much memory."""
 
 _LONGEST_STRETCH = 1 << 16
 
@@ -36,11 +36,11 @@ class Strata(Protocol):
     def divisions(self) -> int: ...
 
     def of(self, baskets: Sets) -> Array:
-        """Return each basket's stratum as int32, with a row for each division."""
+        """Return the number of the group that each basket falls in, as int32, with a row for each way of grouping."""
 
 
 class OneStratum:
-    """This puts all the baskets into a single stratum, which gives plain counts."""
+    """This puts all the baskets into a single group, so that counting by group gives plain counts."""
 
     width = divisions = 1
 
@@ -50,13 +50,13 @@ class OneStratum:
 
 @dataclass(frozen=True)
 class Recount:
-    """This is a request to count itemsets. Its answer has a row for each itemset and a column for each stratum."""
+    """This is a request to count itemsets. Its answer has a row for each itemset and a column for each basket group."""
 
     itemsets: Array
     """This has a row of item numbers for each itemset, padded with NO_ITEM."""
     strata: Strata
     division: Array | None = None
-    """This says for each itemset which division of the baskets to count it by. The default is the first."""
+    """This says for each itemset which way of grouping the baskets to count it by. The default is the first."""
     any_two: bool = False
     """If this is true, count the baskets that have at least two of an itemset's items, and not those that have all."""
 
@@ -66,7 +66,7 @@ class Recount:
         return np.flatnonzero(np.bincount(self.itemsets.ravel() - NO_ITEM)[1:])
 
     def zeros(self) -> Array:
-        """Return a table of counts that are all zero, with a row for each itemset and a column for each stratum."""
+        """Return an all-zero table of counts, with a row for each itemset and a column for each group of baskets."""
         return np.zeros((len(self.itemsets), self.strata.width), np.int32)
 
     def places(self, items: int) -> Array:
@@ -102,7 +102,7 @@ def add_counts(
 ) -> None:
     """Add to `out` how many of these baskets hold each itemset. `check` is called at times, and may raise to stop.
 
-    `places` has, for each item as the baskets number it, its place in `recount.items`, or NO_ITEM.
+    `places` has, for each item as the baskets number it, its index in `recount.items`, or NO_ITEM.
     """
     if not len(recount.itemsets):
         return
@@ -146,7 +146,7 @@ def _fill_bitmaps(baskets: Sets, places: Array, bitmaps: Array) -> None:
 def _count(
     bitmaps: Array, strata: Array, itemsets: Array, division: Array, any_two: bool, scratch: Array, out: Array
 ) -> None:
-    """Add 1 to an itemset's row of `out`, in the basket's stratum, for each basket that holds the itemset."""
+    """For each basket that holds an itemset, add 1 to `out` in the itemset's row and the basket's group's column."""
     held = scratch[0]
     for own in range(len(itemsets)):
         if any_two:

@@ -1,4 +1,4 @@
-"""Finds the frequent generators and closed sets of baskets in memory, with their closures, mxs and mns."""
+"""Finds the frequent generators and closed sets of in-memory baskets, with their nearest subset and superset counts."""
 
 import threading
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from rrsql.mining.threads import Crew
 from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
 
 ROOM = 1 << 21
-"""A thread's first workspace holds this many nodes. A walk that outgrows it starts again in a larger workspace."""
+"""A thread first allocates room for this many search-tree nodes. A search that needs more restarts with more."""
 
 
 class TooManyGenerators(Exception):

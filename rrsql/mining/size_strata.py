@@ -12,17 +12,17 @@ from rrsql.mining.sets import Array, Sets, starts_of
 
 @dataclass(frozen=True)
 class BySize:
-    """This puts baskets with equally many products into the same stratum.
+    """This groups baskets by how many products they hold, in one or more ways (divisions).
 
     The first division counts all products. Each further division leaves out the products of one category.
     """
 
     sizes: Array
-    """This holds the basket size of each stratum, in rising order. Every basket must have one of these sizes."""
+    """This holds the basket size of each group of baskets, in rising order. Every basket has one of these sizes."""
     is_product: Array | None = None
     """This says for each item number whether the item is a product. It is None if every item is a product."""
     left_out_by: Any = None
-    """This Arrow array lists, for each item number, the divisions that do not count the item."""
+    """This Arrow array lists, for each item, the groupings of baskets by size that leave it out of the size."""
     divisions: int = 1
 
     @property
@@ -43,9 +43,9 @@ class BySize:
         return np.asarray(stratum_of[products])
 
     def with_categories(self, categories: Array, under: Array) -> Self:
-        """Return these strata with a further division for each of the categories, which are rising item numbers.
+        """Return this grouping of baskets by size, plus one for each category that leaves its products out of the size.
 
-        `under` has a row for each item that falls under a category, with the numbers of the two.
+        `categories` are rising item numbers. `under` has a row of (item, category) for each item in a category.
         """
         if self.is_product is None or not len(categories):
             return self

@@ -19,38 +19,38 @@ from rrsql.mining.size_strata import BySize
 from rrsql.mining.threads import Crew
 
 MAX_COUNTS = 1 << 24
-"""Rules that need more counts than this are recounted in several batches."""
+"""If testing rules against basket size needs more counts than this, the baskets are counted in several batches."""
 
 KIT_RATIO = 10
-"""A rule is tested as a kit where y is this many times as common among the products beside x as among the others."""
+"""A rule x → y is treated as a kit (goods sold as a set) if y's share of products is this many times higher with x."""
 
 UNEVEN = 5
 """A segment, such as a store, gets the size test if its mean basket size is off by this many standard errors."""
 
 OUTCOME = record(np.float64, "p_value expected", place=np.int32, as_kit=np.bool_)
-"""The size test's result for a rule is the largest p-value of its comparisons, and their largest expected count, E.
+"""This record holds a rule's test against basket size: the largest p-value and expected count of its comparisons.
 
-`place` is the place in Y, from 1, of the x that gave that E. `as_kit` is true if the rule for kits gave it."""
+`place` is the antecedent position (from 1) behind that count. `as_kit` is true if tested as goods sold as a set."""
 
 _MOST_RULES = 1 << 17
-"""A batch has at most this many rules, which bounds the memory for listing their itemsets."""
+"""At most this many rules are tested against basket size at once, which bounds the memory for their itemsets."""
 
 
 class _Comparisons(NamedTuple):
     """This lists the size test's comparisons, one for each rule Y → y and item x of Y. P stands for Y without x."""
 
     rule: Array
-    """This holds the index of each comparison's rule in the caller's list."""
+    """This holds, for each comparison in the test against basket size, the index of the rule that it tests."""
     place: Array
-    """This holds the position of the compared item x in the antecedent, counted from 1."""
+    """This holds the position, from 1, of the antecedent item whose effect each basket-size comparison tests."""
     rows: Array
-    """This holds each comparison's four rows in the table of counts, which are for P, Y, P ∪ y and Y ∪ y."""
+    """This holds the count table's rows for testing item x of rule Y → y: those of Y ∖ x and Y, then of each plus y."""
     own_size: Array
-    """This is 1 where the compared item counts toward a basket's size and must be taken off it, and otherwise 0."""
+    """This is 1 where the antecedent item under test counts toward basket size, and so must be subtracted, else 0."""
     part_size: Array
-    """This holds the number of antecedent items other than the compared item."""
+    """This holds, for each basket-size comparison, the number of antecedent items other than the one under test."""
     may_be_kit: Array
-    """This is true where all the rule's items are products, so that the rule may be tested as a kit."""
+    """This is true where all a rule's items are products, so that they may be tested as a kit: goods sold as a set."""
 
 
 class SizeTest:
@@ -69,7 +69,7 @@ class SizeTest:
         self.applies = _sizes_vary(by_size, baskets.counts[is_product])
 
     def outcomes(self, rules: Array) -> Array:
-        """Return the size test's OUTCOME for each row of `rules`, which has the consequent and then the antecedent."""
+        """Test each rule (a row: consequent, antecedent) against basket size. Return p-values and expected counts."""
         outcomes = untested(len(rules))
         searched = log_searched(int(np.count_nonzero(self._baskets.counts)), rules.shape[1] - 1)
         compared = rules != NO_ITEM
@@ -105,7 +105,7 @@ class SizeTest:
         return np.extract((by_size[1:] @ deviations) ** 2 > UNEVEN**2 * variance, segments)
 
     def _batches(self, rules: Array, compared: Array, places: Array) -> Iterator[tuple[_Comparisons, Recount, Array]]:
-        """Yield batches of the chosen rules' comparisons, each with the counts to ask for and its strata's sizes."""
+        """Yield rules' basket-size comparisons in batches, with the itemsets to count and the sizes to count by."""
         # As copies they have one layout at any length, so the kernels are compiled once.
         row, column = map(np.copy, np.nonzero(compared[places]))
         whole, each = rules[places[row]], np.arange(len(row))
@@ -130,7 +130,7 @@ class SizeTest:
         yield comparisons, Recount(wanted[:, 1:], strata, wanted[:, 0]), strata.sizes
 
     def _compare(self, comparisons: _Comparisons, recount: Recount, sizes: Array) -> tuple[Array, Array, Array]:
-        """Return each comparison's expected count, its log p-value (Bennett's bound), and whether it is of a kit."""
+        """Return each basket-size comparison's expected count, log p-value (Bennett's bound) and sold-as-a-set flag."""
         counts = self._baskets.recount(recount, self._crew)
         totals, moments = np.empty((2, len(counts))), np.empty((2, len(comparisons.rule)))
         self._crew.over_ranges(partial(_add_up_rows, counts, sizes, totals), len(counts))
@@ -155,7 +155,7 @@ class SizeTest:
 
 
 def untested(rules: int) -> Array:
-    """Return a neutral size-test OUTCOME for each of so many rules, which changes none of their figures."""
+    """Return a blank result of the test against basket size for each rule, which changes none of the rule's figures."""
     return np.zeros(rules, OUTCOME)
 
 
@@ -169,9 +169,9 @@ def _sizes_vary(by_size: Array, counts: Array) -> bool:
 
 @kernel
 def _list_itemsets(rising: Array, consequents: Array, items: Array, out: Array) -> None:
-    """Write the four itemsets that each comparison counts (P, Y, P ∪ y and Y ∪ y) to `out`, from column 1 on.
+    """Write to `out`, from column 1, the itemsets for testing item x of rule Y → y: Y ∖ x and Y, then each plus y.
 
-    For each comparison, `rising` has all the items of its rule, `consequents` its y and `items` its x.
+    For each such test, `rising` has all the items of its rule, `consequents` its y and `items` its x.
     """
     for own in range(len(rising)):
         for kind in range(4):
@@ -184,7 +184,7 @@ def _list_itemsets(rising: Array, consequents: Array, items: Array, out: Array) 
 
 @kernel
 def _add_up_rows(counts: Array, sizes: Array, out: Array, first: int, last: int) -> None:
-    """Write the number of baskets of itemsets `first` to `last`, and the number of products in those baskets."""
+    """For itemsets `first` to `last`, sum counts by basket size into total baskets and total products in them."""
     for row in range(first, last):
         by_size, baskets, products = counts[row], 0, 0
         for at in range(len(sizes)):
@@ -197,10 +197,10 @@ def _add_up_rows(counts: Array, sizes: Array, out: Array, first: int, last: int)
 def _add_up_strata(
     comparisons: _Comparisons, counts: Array, follows: Array, out: Array, first: int, last: int, terms: Array
 ) -> None:
-    """Write the expected count and variance of comparisons `first` to `last`, summed over the basket sizes.
+    """Write the count that basket size predicts for rule comparisons `first` to `last`, and its variance.
 
-    `follows[d, s]` is 1 if stratum s - d has baskets that are d smaller than those of s. `terms` is zeroed scratch
-    space for two rows of strata. No loop has a branch, so that it compiles to vector code.
+    `follows[d, s]` is 1 if size group s - d has baskets that are d smaller than those of s. `terms` is zeroed scratch
+    space for two rows of groups. No loop has a branch, so that it compiles to vector code.
     """
     means, variances = terms[0], terms[1]
     for own in range(first, last):
@@ -233,9 +233,9 @@ def _sum(terms: Array) -> float:
 def _keep_weakest(
     outcomes: Array, comparisons: _Comparisons, expected: Array, log_p: Array, as_kit: Array, searched: Array
 ) -> None:
-    """Give each rule the largest p-value and the largest expected count among its comparisons.
+    """Give each rule the largest p-value and expected count among its basket-size tests, one per antecedent item.
 
-    `searched` has the log of the factor for the rules that could have been tried, by the size of Y.
+    `searched` has the log of the multiple-testing factor for each size of antecedent.
     """
     p_value = np.exp(np.minimum(0, log_p + searched[comparisons.part_size + 1]))
     np.maximum.at(outcomes["p_value"], comparisons.rule, p_value)

@@ -1,8 +1,8 @@
-"""Searches depth first for one part of the generators: those whose rarest item is a given item.
+"""Searches depth first for the generators whose rarest item is a given item.
 
-A set grows by ever commoner items, and children are visited commonest first. That order reaches every
-subset of a set before the set, so a candidate is tested against the nodes of its subsets, with no hashing.
-The one subset that lies in another part, the set without its rarest item, is tested by `merge`.
+A set grows by ever commoner items, and children are visited commonest first. That order reaches every subset of a set
+before the set, so a candidate is tested against the nodes of its subsets, with no hashing. The one subset that another
+item's search finds, the set without its rarest item, is tested when the results are merged.
 """
 
 from typing import Any, NamedTuple
@@ -30,14 +30,14 @@ DEPTHS = 36
 DONE, OUT_OF_ROOM, TOO_MANY, STOPPED = range(4)
 
 NODE = record(np.int32, "item count mns mxs first_child end_child first_implied end_implied", hash=np.uint64)
-"""A search node is its parent's set plus `item`. Its closure is the parent's closure plus its implied items."""
+"""This record holds a search node: its parent's itemset plus `item`, and the items that it adds to the closure."""
 
 FRAME = record(
     np.int64,
     "next_child end_child first_item end_item next_row end_row next_subset end_subset closure_size",
     hash=np.uint64,
 )
-"""A frame describes a node on the search path: its unvisited children, and its slices of the workspace's stacks."""
+"""This record tracks a node on the depth-first search path: its unvisited children and its slices of the stacks."""
 
 USED = record(np.int64, "nodes implied closure_items")
 
@@ -50,13 +50,13 @@ class Workspace(NamedTuple):
     items: Array
     """This stack holds, for each node on the search path, the frequent items that extend it outside its closure."""
     bounds: Array
-    """This holds an upper bound on the count of each entry of `items`."""
+    """This holds an upper bound on the count of each item that could extend an itemset on the search path."""
     counts: Array
-    """This holds the count of each item that extends the newest node."""
+    """This holds, for each item that could extend the itemset being searched, the number of baskets with both."""
     rows: Array
-    """This stack holds the baskets of each unvisited child, unless they are packed in bitmaps."""
+    """This stack holds the basket numbers of each search node still to be visited, unless bitmaps hold them."""
     subsets: Array
-    """This stack holds, for each unvisited child, the nodes of its subsets that are one item smaller."""
+    """This stack holds, for each search node still to be visited, the nodes of its subsets with one item fewer."""
     cursors: Array
     counter: Counter
 
@@ -103,7 +103,7 @@ def walk_parts(
 
 @step
 def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
-    """Pack an item's baskets into bitmaps and return the words in each, or else stack them as rows and return 0."""
+    """Load an item's baskets for the search as bitmaps and return the words in each, or as a list and return 0."""
     items, words = len(work.counter.tally), words_for(len(rows))
     if len(masks) and (DEPTHS + items) * words <= len(work.counter.bits):
         work.counter.bits[:words] = ~np.uint64(0)
@@ -120,7 +120,7 @@ def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
 
 @step
 def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
-    """Search one item's generators depth first, and return a status code. Below depth `packed`, baskets are bitmaps."""
+    """Search depth first for the generators that have one given item as their rarest, and return a status code."""
     baskets, used, counter = ranked.baskets, work.used[0], work.counter
     depth, packed = wide(0), -1 if words else DEPTHS
     while depth >= 0:
@@ -168,7 +168,7 @@ def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work
 
 @step
 def _bitmaps_are_quicker(node: Any, extensions: int, entries: int, nodes: Array) -> bool:
-    """Return whether bitmaps would count the node's children sooner than reading the baskets, in estimated ns."""
+    """Return whether a search node's extensions are estimated to be quicker to count on bitmaps than by scanning."""
     rows = 0
     for child in nodes[node.first_child : node.end_child]:
         rows += child.count
@@ -188,7 +188,7 @@ def _has_room(work: Workspace, parent: Any, found: int, depth: int) -> bool:
 
 @step
 def settle(node: Any, parent: Any, frame: Any, items: Array, hashed: np.uint64, weights: Array, work: Workspace) -> int:
-    """Add the items that are as frequent as the node to its closure, and set its mxs. Return how many others remain."""
+    """Add the items in all a search node's baskets to its closure. Note the rest's highest count; return how many."""
     used, counts = work.used[0], work.counts
     implied, extensions, mxs = used.implied, 0, 0
     for at in range(len(items)):
@@ -212,7 +212,7 @@ def settle(node: Any, parent: Any, frame: Any, items: Array, hashed: np.uint64, 
 
 @step
 def add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Array, work: Workspace) -> None:
-    """Add a child for each commoner item that extends the node to a set with a lower count than all its subsets."""
+    """Extend a search node's itemset by each commoner item that gives a lower count than all the new set's subsets."""
     nodes, used, cursors = work.nodes, work.used[0], work.cursors
     top = frame.next_subset = parent.end_subset
     node.first_child = frame.next_child = used.nodes
@@ -238,7 +238,7 @@ def add_children(node: Any, parent: Any, frame: Any, depth: int, extensions: Arr
 
 @step
 def _find_subsets(nodes: Array, cursors: Array, item: int, subsets: Array) -> int:
-    """Find a candidate's subsets by moving each cursor to `item`. Return their least count, or 0 if one is missing."""
+    """Find the search nodes for a candidate itemset's subsets. Return their least count, or 0 if one is missing."""
     least = INFINITY
     for side in range(len(subsets)):
         at, end = cursors[side, 0], cursors[side, 1]
@@ -254,7 +254,7 @@ def _find_subsets(nodes: Array, cursors: Array, item: int, subsets: Array) -> in
 
 @step
 def _deal_to_children(baskets: Sets, rows: Array, node: Any, parent: Any, frame: Any, work: Workspace) -> bool:
-    """Push each child's baskets on the stack of rows. Return False if the stack has no room."""
+    """Push the basket numbers of each child of a search node on a stack. Return False if the stack has no room."""
     children, target = work.nodes[node.first_child : node.end_child], work.counter.target
     top = frame.next_row = parent.end_row
     for child in children:

@@ -1,1 +1,1 @@
-"""Reads files, frames and tables into the miner's arrays, in four stages: readers, detect, items and encode."""
+"""Reads files, frames and tables as baskets: opens them, detects their layout, extracts items and numbers them."""

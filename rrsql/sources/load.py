@@ -37,14 +37,14 @@ from rrsql.system import working_folder
 
 
 class Unchanged(Exception):
-    """Raised in place of reading a source whose stamp shows that it has not changed since the last run."""
+    """Raised in place of reading a source whose change marker (such as a checksum) is the same as at the last run."""
 
     def __init__(self, seen_at: datetime) -> None:
         self.seen_at = seen_at
 
 
 def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded[Baskets]:
-    """Read the source of a new model. Text names a file if there is one, or a pattern that fits, and else a table."""
+    """Read the baskets to mine for a new model. A string names files if any match it, and otherwise a table."""
     _refuse_url(source, f"Pass it as {option('url')}, and name a table or a {option('query')}.")
     if reading.url and is_in_s3(source):
         raise UsageError(f"files in S3 need no {option('url')}. Leave that out.")
@@ -75,7 +75,7 @@ def load_like(
     overridden: Collection[str],
     with_ids: bool,
 ) -> Loaded[Baskets]:
-    """Read other baskets as a model's are read. A table or query is looked for in the database that has the model's."""
+    """Read more baskets with a model's reading options. A table or query is read from the model's source database."""
     reading = replace(model, engine="local", master=None, folder=str(working_folder.absolute("")))
     _refuse_url(source, f"Name a file, a table or a {option('query')}.")
     if query is not None or (isinstance(source, str) and not _names_files(source, followed=False)):
@@ -95,7 +95,7 @@ def load_copy(
     overridden: Collection[str] = (),
     with_ids: bool = False,
 ) -> Loaded[Baskets]:
-    """Read files, a frame or a list, of which a model keeps a copy. An append also gives the model's `known_items`."""
+    """Read files, a frame or a list as baskets for a model to store. To append, pass the model's `known_items` too."""
     is_file = isinstance(source, str | os.PathLike)
     label, read_at = os.fsdecode(source) if is_file else type(source).__name__, datetime.now(UTC)
     purpose: Purpose = "append" if known_items else "mine"
@@ -116,7 +116,7 @@ def load_copy(
 def load_followed(
     store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, *, with_ids: bool = False
 ) -> Loaded[Baskets]:
-    """Read the files that a model follows, or raise Unchanged if they still have the stamp `unless`."""
+    """Read the files that a model rereads at each refresh. Raise Unchanged if their change marker equals `unless`."""
     place, read_at = _place(store, reading.location, reading.folder or "", reading), datetime.now(UTC)
     with failures(place.label):
         stamp = place.stamp()
@@ -135,7 +135,7 @@ def load_table(
     known_items: Callable[[], set[str]] = set,
     with_ids: bool = False,
 ) -> Loaded[Baskets]:
-    """Read a table, view or query of any database, or raise Unchanged if it still has the stamp `unless`."""
+    """Read baskets from a table, view or query. Raise Unchanged if a table's change marker equals `unless`."""
     is_query = reading.kind == "query"
     label = " ".join(reading.location.split()) if is_query else reading.location
     name = "query" if is_query else duckdb_table.name_parts(reading.location)[-1]
@@ -172,7 +172,7 @@ def load_table(
 
 
 def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[Baskets]:
-    """Read a model's copy, with all that was appended, or raise Unchanged if it still has the stamp `unless`."""
+    """Read the baskets stored in a model, with all appends. Raise Unchanged if their change marker equals `unless`."""
     request = ReadRequest(model, Reading(), "refresh")
     with store.read() as session:
         read_at, stamp = datetime.now(UTC), copies.stamp(session, model)

@@ -1,4 +1,4 @@
-"""Runs the stages of reading in order on one source, and turns an ambiguity into an error that suggests a fix."""
+"""Reads one source into baskets, from opening to encoding. If it is ambiguous, the error suggests options to pass."""
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -29,7 +29,7 @@ from rrsql.system import deadlines
 def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = True) -> Loaded[Baskets]:
     """Open a source, plan how to read it, and read it into baskets.
 
-    An ambiguous source is refused. If the caller's options could mend that, `top` opens it again to try them on.
+    An ambiguous source is refused. To suggest options that would settle it, `top` reopens it to try them on a sample.
     """
     progress.info(f"Reading {request.label}")
     read_at = datetime.now(UTC)
@@ -49,7 +49,7 @@ def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = 
 
 
 def _try_on_top(opener: Opener, original: ReadRequest, reading: Reading) -> str:
-    """Read the first batches with other options, and say what baskets that gives."""
+    """Read a source's first rows with trial options, and return text giving the number of baskets and the first one."""
     request = replace(original, reading=reading, with_ids=False, notes=Notes())
     with failures(request.label), ExitStack() as resources:
         table, plan = make_plan(opener(request, resources), request)
@@ -59,7 +59,7 @@ def _try_on_top(opener: Opener, original: ReadRequest, reading: Reading) -> str:
 
 
 def top_of(opener: Opener, request: ReadRequest) -> Opener:
-    """Return an opener that runs a slow query only once, for all its columns, however many fixes are tried."""
+    """Return a function that opens a source once and reuses that sample, so trying options reruns no slow query."""
     whole = ReadRequest(request.label, replace(request.reading, basket=(), item=None, column=(), category=(), bin=()))
 
     @cache
@@ -71,7 +71,7 @@ def top_of(opener: Opener, request: ReadRequest) -> Opener:
 
 
 def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request: ReadRequest) -> Loaded[Baskets]:
-    """Take the ids and the items out of the batches as the plan says, and encode them as baskets."""
+    """Return the baskets in batches of source rows, taking ids and items from the columns that `plan` names."""
     reading, shape, label = plan.reading, plan.shape, request.label
     deriver = Deriver(Extractor(table, plan, request), plan, from_file=request.from_file)
     ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)

@@ -1,4 +1,4 @@
-"""Gives appended lists of items, which have no columns, the ranges and the categories that the model would add."""
+"""Adapts plain lists of items for appending to a model: bins their numbers and adds categories, as the model does."""
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,7 @@ from rrsql.sources.spec import Reading
 
 
 def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:
-    """Return the baskets with ranges and categories, and any warnings. Those read with columns stay as they are."""
+    """Return item lists with a model's bins and categories applied, and warnings. Baskets from columns stay as is."""
     if read_as.made_columns() or not (model.bin or (model.item and model.made_columns())):
         return baskets, []
     warnings: list[str] = []
@@ -44,7 +44,7 @@ def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) 
 
 
 def _binned(names: list[str], model: Reading, warnings: list[str]) -> list[str]:
-    """Return the names with each item such as age=25 replaced by the model's range for that number."""
+    """Return the item names, with each one such as age=25 replaced by the range that the model bins that number in."""
     for cut in model.bins():
         ranges = cut.items(title := model.title(cut.column))
         given = [name for name in names if name not in ranges and model.title_in(name) == title]

@@ -31,7 +31,7 @@ class Seen:
     """The values that were met while reading but are not in the baskets: binned numbers and ignored items."""
 
     numbers: Mapping[str, Any] = field(default_factory=dict)
-    """For each binned column whose breaks were still to be found, this has its numbers."""
+    """This maps each column to be binned to the numbers read from it, if the bins' boundaries were not yet known."""
     ignored: frozenset[str] = frozenset()
     """These items were in the source, and were left out because the option `ignore` names them."""
     ignored_under: Under = frozenset()
@@ -49,20 +49,20 @@ class Loaded(Generic[Kind]):
     baskets: Kind
     request: ReadRequest
     reading: Reading
-    """These are the options to store with the model: those of the plan, with the breaks of any bins."""
+    """These are the options with which the source was read, including any bin boundaries, to store with the model."""
     label: str
     name: str = "baskets"
-    """The model gets this name, unless the caller gives one."""
+    """This is the default name for the model that is mined from these baskets."""
     read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
-    """Reading began at this moment. A table's database was held by then, so that reads and writes are in true order."""
+    """This is when reading the source began. For a table it is taken once connected, so it sorts truly among writes."""
     origins: tuple[Origin, ...] = ()
     """These are the files that were read, if the model is to keep a copy of them."""
     stamp: str | None = None
-    """A later refresh that finds the source with this same stamp need not read it."""
+    """This is the source's change marker, such as a checksum. A refresh that finds it the same skips the reading."""
     plan: ReadPlan | None = None
-    """Baskets that are read on Spark have no plan."""
+    """This records how the source's rows were turned into baskets: layout, columns and why. It is None on Spark."""
     first: Sequence[int] = ()
-    """These are the places of the source's first few baskets that are not empty."""
+    """These are the indexes of the source's first few non-empty baskets, which messages show as examples."""
     seen: Seen = field(default_factory=Seen)
 
     @property
@@ -93,7 +93,7 @@ class Loaded(Generic[Kind]):
             log.warning(alike)
 
     def preview(self) -> Preview:
-        """Return the text that `--dry-run` shows: each verdict with its reason, and the baskets that came of them."""
+        """Return the text that `--dry-run` shows: what was detected about the source and why, and sample baskets."""
         baskets = self.baskets
         rows = [("source", self.label)]
         for what, verdict in self.plan.verdicts.items() if self.plan else ():

@@ -26,7 +26,7 @@ from rrsql.sources.rows.table import no_baskets
 from rrsql.spark import blocks
 
 DIRECT_RESULTS = 8
-"""With more tasks than this, their counts are summed on the cluster, so that the driver receives only the sum."""
+"""With more Spark tasks than this, their counts are summed on the cluster, and the driver receives only the sum."""
 
 _COUNTS = "chunk int, counts binary"
 

@@ -18,7 +18,7 @@ from rrsql.mining.threads import Crew
 BLOCK_BASKETS = 60_000
 BLOCK_ITEMS = 2_000_000
 CHUNK = 1 << 20
-"""A task returns its counts in rows of at most this many numbers."""
+"""A Spark task returns its array of itemset counts split into rows of at most this many numbers."""
 
 TOTALS = ("baskets", "digest", "empty", "skipped")
 
@@ -30,7 +30,7 @@ def schema(item_type: str) -> str:
 
 
 def cut(batches: Iterable[Any]) -> Iterator[Any]:
-    """Yield blocks of baskets packed from rows of (items, digest, skipped). A row with `skipped` > 0 is no basket."""
+    """Pack Arrow rows of one basket each into blocks for Spark to cache. Rows that tally id-less lines are summed."""
     waiting, baskets, items = [], 0, 0
     for batch in batches:
         waiting.append(batch)
@@ -63,7 +63,7 @@ def _block(rows: Any) -> Any:
 
 
 def count(frequent: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
-    """Yield one task's counts for a level of the search. The broadcasts hold the frequent items and the Level."""
+    """Yield one Spark task's counts of the items that could extend each of a broadcast list of same-size generators."""
     level, items = question.value, len(frequent.value)
     out, seen = np.zeros(level.slots[-1], np.int32), np.zeros(2, np.int64)
     scratch = np.empty((2, items + 1), np.int32)
@@ -75,7 +75,7 @@ def count(frequent: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]
 
 
 def recount(wanted: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]:
-    """Yield one task's counts of a list of itemsets. The broadcasts hold the itemsets' items and the Recount."""
+    """Yield how many of one Spark task's baskets hold each itemset of a broadcast list, as chunks of counts."""
     out, seen = question.value.zeros(), np.zeros(2, np.int64)
     with Crew(1) as crew:
         for baskets, _, places in _read_blocks(batches, wanted.value, seen):
@@ -84,7 +84,7 @@ def recount(wanted: Any, question: Any, batches: Iterable[Any]) -> Iterator[Any]
 
 
 def _read_blocks(batches: Iterable[Any], wanted: Any, seen: Array) -> Iterator[tuple[Sets, Array, Array]]:
-    """Yield each block's baskets, item counts and items' indexes in `wanted`. Add the block's totals to `seen`."""
+    """Yield each cached block's baskets, item counts and items' indexes in `wanted`. Sum sizes and hashes in `seen`."""
     for batch in batches:
         for row in range(len(batch)):
             values = batch["values"][row].values
@@ -96,7 +96,7 @@ def _read_blocks(batches: Iterable[Any], wanted: Any, seen: Array) -> Iterator[t
 
 
 def _chunks(out: Array, seen: Array) -> Iterator[Any]:
-    """Yield a task's counts in numbered chunks. Chunk -1 has the totals of the baskets that were counted.
+    """Yield a Spark task's counts in numbered chunks. Chunk -1 has the number and the checksum of the baskets counted.
 
     Counts are results, not accumulators, so Spark takes them once however often the task is tried.
     """
@@ -110,7 +110,7 @@ def chunk(number: int, counts: Array) -> Any:
 
 
 def sums(rows: Any) -> dict[int, Array]:
-    """Return the counts of all tasks added together, by chunk number."""
+    """Return the itemset counts of all Spark tasks added together, as a dict from chunk number to array."""
     totals: dict[int, Array] = {}
     for number, counts in zip(rows["chunk"].to_pylist(), rows["counts"], strict=True):
         totals[number] = totals.get(number, 0) + np.frombuffer(counts.as_buffer(), np.int64 if number < 0 else np.int32)

@@ -96,7 +96,7 @@ def _open(spark: Any, reading: Reading) -> Any:
 
 
 def _parquet(spark: Any, path: str) -> Any:
-    """Open the files with their folders' values as text, as the local engine does."""
+    """Open Parquet files on Spark, reading the values in key=value folder names as text, as a local run does."""
     children = partial(_children, spark)
     lake_tables.refuse_tables(path, [], children, path)
     inferring = spark.conf.get(_PARTITION_TYPES)
@@ -131,7 +131,7 @@ def _children(spark: Any, folder: str) -> list[str]:
 
 
 def _baskets(frame: Any, reading: Reading, label: str) -> tuple[Any, Reading]:
-    """Return a DataFrame of each basket's `items`, their `digest` and the rows `skipped`, and the options as read."""
+    """Return a Spark DataFrame of baskets (columns: item list, its hash, id-less row count), and updated options."""
     names, trim = frame.columns, reading.kind == "path"
     frame = frame.toDF(*(f"c{at}" for at in range(len(names))))
     keys = [frame.schema[find_column(names, name, "basket", label)] for name in reading.basket]

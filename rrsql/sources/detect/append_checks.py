@@ -9,7 +9,7 @@ from rrsql.sources.stats.tables import is_matrix
 
 
 def about_skipped(last: Row, rows: Sequence[Row], request: ReadRequest) -> None:
-    """Refuse the append if `last`, the last row that the model's `skip` leaves out, seems to be a basket."""
+    """Refuse to append a source if `last`, the last leading row that the `skip` option drops, seems to be a basket."""
     cells = set(filter(None, last[request.reading.leading_ids or 0 :]))
     if "skip" not in request.overridden and cells & request.known_items().union(*rows):
         cause = f"the lines that the model skips seem to be baskets in {request.label}: {shown(', '.join(last))}."

@@ -24,7 +24,7 @@ _FOR_LINES = _FOR_TABLES | {"trailing_ids"}
 
 
 class Tabulated(NamedTuple):
-    """A source as a Table, with the options to store for it, those that had an effect, and the verdict on its form."""
+    """A source as a table, with the options to store, those that had an effect, and why it is lists or a table."""
 
     table: Table
     reading: Reading
@@ -74,7 +74,7 @@ def _lines_of_items(grid: Grid, form: header.Form, request: ReadRequest) -> Tabl
 
 
 def _below_comments(grid: Grid, request: ReadRequest) -> int:
-    """Return the place of the first row of the sample that is not part of a comment at the top of the file."""
+    """Return the index of the first sampled row that is not part of a comment at the start of the file."""
     first = next((at for at, row in enumerate(grid.sample) if not re.match(r"(#|%|//) ", " ".join(row[:2]))), 0)
     if not first or {row[0] for row in grid.sample[:first]} & {cell for row in grid.sample[first:] for cell in row}:
         return 0
@@ -83,7 +83,7 @@ def _below_comments(grid: Grid, request: ReadRequest) -> int:
 
 
 def _without_header(grid: Grid, first: int, request: ReadRequest) -> Table:
-    """Return the grid as a table whose columns are named by their places, from 1."""
+    """Return the lines of a text file or sheet as a table whose columns are named by position, from 1."""
     names = [str(at + 1) for at in range(max(map(len, grid.sample[first:])))]
     skip = {"skip": grid.lines[first - 1]} if first else {}
     assumes = {} if request.reading.no_header else {**skip, "no_header": True}
@@ -156,7 +156,7 @@ def _of_lists(stream: Stream[Lines], request: ReadRequest) -> Tabulated:
 def _lists_as_rows(
     stream: Stream[Lines], rows: list[Row], request: ReadRequest, *, headed: bool, unasked: bool = False
 ) -> Tabulated:
-    """Take the lists for a table's rows. With no header, the columns are named by their places from 0, as in pandas."""
+    """Read Python or JSON lists as a table's rows. With no header, columns are numbered from 0, as in pandas."""
     reading = request.reading
     names = rows[0] if headed else [str(at) for at in range(max(map(len, rows)))]
     above = (reading.skip or 0) + headed

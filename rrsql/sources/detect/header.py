@@ -20,7 +20,7 @@ from rrsql.sources.stats.totals import is_total
 class Form(NamedTuple):
     kind: Literal["lines", "table"]
     first: int
-    """This is the place in the sample of the header, or of the first row of data if there is no header."""
+    """This is the index among the sampled rows of the header, or of the first data row if there is no header."""
     headed: bool
 
     def __str__(self) -> str:
@@ -28,7 +28,7 @@ class Form(NamedTuple):
 
 
 def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -> Verdict[Form]:
-    """Decide whether a grid is lines of items or a table, and where any header is.
+    """Decide whether a file's lines are lists of items or a table's rows, and where any header is.
 
     If the options are `trusted`, a table has a header unless they say that it has none.
     """
@@ -72,7 +72,7 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
 
 
 def _header_row(sample: list[Row], wanted: set[str]) -> int:
-    """Return the place of the first row with the named columns, or else of the first full row below any title."""
+    """Return the header's index: the first row with the named columns, or else the first full row after a caption."""
     found = [len(wanted & set(map(folded, row))) if wanted else 0 for row in sample[:TITLE_LINES]]
     if max(found):
         return found.index(max(found))
@@ -148,8 +148,8 @@ def check_appended_first_row(
 ) -> None:
     """Refuse an appended table if it has a header where the model's first file had none, or the other way round.
 
-    This is for columns that are chosen by place, where no missing name would show it. `used` has their places, and ends
-    with the item's.
+    This is for columns that are chosen by position, where no missing name would show it. `used` has their indexes, and
+    ends with the item column's.
     """
     if "skip" in request.overridden or not used or max(used) >= len(first):
         return
@@ -166,7 +166,7 @@ def check_appended_first_row(
 
 
 def titles_above_ids(rows: Sequence[Row]) -> int:
-    """Return how many lines at the top start with a word, if all the lines below start with a number or a code."""
+    """Count a file's heading lines: leading lines that start with a word, where all others start with an id."""
     words = [kind_of(next(filter(None, row), "")) == "word" or not row[0] for row in rows if row]
     titles = words.index(False) if False in words else 0
     return titles if titles <= 10 and len(words) > titles + 1 and not any(words[titles:]) else 0

@@ -29,7 +29,7 @@ def is_only_lists(table: Table, reading: Reading) -> bool:
 
 
 def _with_made(shape: Shape, table: Table, request: ReadRequest) -> Shape:
-    """Return the shape with the columns of `category` and `bin` added, and those of `column` beside an item."""
+    """Return a table's layout with the indexes of the columns that `--column`, `--category` and `--bin` name added."""
     reading = request.reading
 
     def places(names: Iterable[str]) -> list[int]:
@@ -169,7 +169,7 @@ def _one_column(table: Table, request: ReadRequest, keys: list[int], at: int) ->
 
 
 def _spell_lists(column: Column, reading: Reading) -> bool | None:
-    """Return whether cells in brackets are lists, as the model's first source settled it. None means there are none."""
+    """Return whether a column's cells such as [a, b] are lists or single items, or None if it has no such cells."""
     bracketed = [list_cells.parsed(cell) is not None for cell in column.counts]
     if reading.spelled is not None and all(bracketed):
         return reading.spelled

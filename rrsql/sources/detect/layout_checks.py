@@ -49,7 +49,7 @@ def about_cells_as_items(table: Table, request: ReadRequest, places: list[int]) 
 
 
 def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binned: list[int]) -> None:
-    """Refuse to take rows for records just because a column is binned, if they seem to be order lines or have ids."""
+    """Refuse to read each row as a basket just because `--bin` was given, if rows look like order lines or have ids."""
     columns = columns_of(few(table.sample), table.names)
     fix = next(suggestions.fixes(table, request.reading, columns), {})
     keys = [columns[places_named(table.names, name)[0]] for name in fix.get("basket", ())]
@@ -67,7 +67,7 @@ def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binn
 
 
 def follows_item(table: Table, item: int, place: int) -> bool:
-    """Return True if the item decides the value in column `place`, in nearly every row of the sample."""
+    """Return True if the item determines the value in the column at index `place`, in nearly every sampled row."""
     pairs = Counter((row[item], row[place]) for row in table.sample if row[item] and row[place])
     usual = {name: rows for (name, _), rows in reversed(pairs.most_common())}
     varies = pairs and max(Counter(row[place] for row in table.sample).values()) < 0.7 * pairs.total()

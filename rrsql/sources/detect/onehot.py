@@ -1,4 +1,4 @@
-"""Decides whether a table is one-hot, which of its columns holds ids, and what its marks mean."""
+"""Decides whether a table is one-hot, which of its columns holds ids, and which cell values mean yes or no."""
 
 import re
 
@@ -19,7 +19,7 @@ _ID_ENDING = re.compile(r"[a-z](No|Nr|Id|ID|Num|Number)$|#$")
 def judge(
     table: Table, request: ReadRequest, keys: list[int], places: list[int], *, asked_for: bool
 ) -> Verdict[Shape] | None:
-    """Return the shape of a one-hot table, or None if that layout was not asked for and the columns hold no marks."""
+    """Return a one-hot table's id and item columns, or None if it is neither declared one-hot nor of yes/no cells."""
     reading, every = request.reading, columns_of(table.sample, table.names)
     columns = [every[at] for at in places]
     ids = next((column for column in columns if column.name == reading.id_column), None)
@@ -45,7 +45,7 @@ def judge(
 
 
 def _meanings(columns: list[Column], request: ReadRequest) -> dict[str, float]:
-    """Return the marks with an unusual meaning. A later source takes those of the model, as it may not show them."""
+    """Return the one-hot cell values with an unusual meaning, such as -1 for yes. Later sources reuse the model's."""
     if request.purpose != "mine":
         return dict(request.reading.marks)
     values = {cell for column in columns for cell in set(column.cells) if isinstance(cell, str)}
@@ -55,7 +55,7 @@ def _meanings(columns: list[Column], request: ReadRequest) -> dict[str, float]:
 
 
 def _hold_marks(columns: list[Column]) -> bool:
-    """Return True if the columns hold only one-hot marks. A few strays pass, so that reading can name the cell."""
+    """Return True if the columns hold only yes/no values. A few strays pass, so that an error can later name them."""
     odd = [column for column in columns if not column.only_marks]
     strays = sum(times for column in odd for cell, times in column.counts.items() if amount(cell) is None)
     amounts = any(amount(cell) not in (None, 0, 1) for column in odd for cell in column.counts)

@@ -1,4 +1,4 @@
-"""Makes the frozen plan for reading a source, from the verdicts on its format, its header and its layout."""
+"""Makes the plan for turning a source's rows into baskets, from its detected format, header and layout."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,7 +13,7 @@ from rrsql.sources.spec import Reading, ReadPlan, ReadRequest, Shape, places_nam
 
 
 def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
-    """Return the source as a Table, and the plan for it. Raise an Ambiguity if the sample does not settle one."""
+    """Return a source as a table, and how to turn its rows into baskets. Raise Ambiguity if a sample cannot tell."""
     table, reading, heeded, its_form = form.tabulate(opened.rows, request)
     verdicts = {**opened.verdicts, **({"form": its_form} if its_form else {})}
     usual = {f"usual_{name}": verdicts[name].value for name in ("encoding", "delimiter") if name in verdicts}
@@ -32,7 +32,7 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
 
 
 def _has_plain_lists(table: Table, request: ReadRequest) -> bool:
-    """Return True if the source is only lists of items, perhaps with ids, which suit a model of any layout."""
+    """Return True if a table is just a list column named "items", perhaps with ids, which any model can accept."""
     names, head = table.names, table.stream.head
     named = request.reading.named_columns()
     as_the_model = bool(named) and all(places_named(names, name) for name in named)
@@ -41,7 +41,7 @@ def _has_plain_lists(table: Table, request: ReadRequest) -> bool:
 
 
 def _for_plain_lists(table: Table, request: ReadRequest) -> Reading:
-    """Return the options for plain lists of items, which have none of the model's columns."""
+    """Return the options for reading a table of just item lists and perhaps ids, in place of the model's options."""
     if len(table.names) > 1 and not places_named(table.names, "basket"):
         raise SourceError(f'{request.label} has lists of items, and no column "basket". Give their ids that name.')
     ids: dict[str, Any] = {"basket": ("basket",), "item": "items"} if len(table.names) > 1 else {}

@@ -17,11 +17,11 @@ class Adviser:
     trial: Callable[[Reading], str]
     """This function reads the source's first rows with other options, and describes the baskets that result."""
     allowed: Collection[str] | None = None
-    """Only these options may be changed, as the call takes no others. None allows any."""
+    """An error's suggested command may change only these options, as the command takes no others. None allows any."""
     _tried: list[Reading] = field(default_factory=list)
 
     def refusal(self, ambiguity: Ambiguity, **shown: Any) -> Error:
-        """Return the error, with a call that has the first fix that works, and the options in `shown` as given."""
+        """Return the error for an ambiguous source, suggesting a call with options that work, plus those in `shown`."""
         found = self._settle(ambiguity, {})
         causes, changes, outcome = found or ([], {}, "")
         lines = [str(ambiguity.error), *(cause[0].upper() + cause[1:] for cause in causes)]
@@ -30,9 +30,9 @@ class Adviser:
         return type(ambiguity.error)("\n".join([*lines, *filter(None, [ambiguity.otherwise])]))
 
     def _settle(self, ambiguity: Ambiguity, changes: dict[str, Any]) -> tuple[list[str], dict[str, Any], str] | None:
-        """Return the further causes, the options and the outcome of the first fix that works, or None if none does.
+        """Try suggested options until some read the source. Return further problems met, those options and the result.
 
-        One fix may bring the next ambiguity to light, as the right encoding does a header.
+        Return None if none work. One option may bring the next ambiguity to light, as the right encoding does a header.
         """
         for fix in ambiguity.fixes:
             wanted = changes | dict(fix)

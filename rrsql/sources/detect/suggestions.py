@@ -13,7 +13,7 @@ from rrsql.sources.stats.columns import Column, mixing, repeat_cells, slots
 
 
 def renamings(table: Table, reading: Reading) -> Iterator[Fix]:
-    """Yield fixes for column names that the table lacks: the nearest names, and then a fresh guess with no names."""
+    """Yield options to suggest if named columns are missing: the nearest real names, and then no names at all."""
 
     def mended(name: str) -> str:
         places = places_named(table.names, name) or places_named(table.names, "".join(nearest(name, table.names, 1)))
@@ -61,7 +61,7 @@ def fixes(table: Table, reading: Reading, columns: list[Column]) -> Iterator[Fix
 
 
 def parts_stand_alone(column: Column, mark: str) -> bool:
-    """Return True if cells without the mark recur as parts of cells with it, as items do and a name's words do not."""
+    """Return True if `mark` seems to separate items: most cells without it recur as pieces of cells with it."""
     parts = {part.strip() for cell in column.counts if mark in cell for part in cell.split(mark)}
     alone = [cell for cell in column.counts if mark not in cell]
     return bool(alone) and 2 * sum(cell in parts for cell in alone) > len(alone)
@@ -98,7 +98,7 @@ def _one_hot(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
 
 
 def _slots(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
-    """Yield the fix for a table in which any item can stand in any of several columns, such as Item 1 and Item 2."""
+    """Yield the options to suggest for a table whose items can be in any of several columns, like Item 1, Item 2."""
     named = [column for column in columns if column.place in slots(table.names, table.sample)[:500]]
     words = [column for column in columns if column.kind in ("word", "code", "blank")][:500]
     seen = [set(column.counts) for column in words]
@@ -147,7 +147,7 @@ def _after_ids(column: Column, columns: Sequence[Column]) -> bool:
 
 
 def _attributes(table: Table, columns: Sequence[Column]) -> Iterator[Fix]:
-    """Yield the fix that reads a table as column=value items, without any column that differs in every row."""
+    """Yield the options that read a table as column=value items, without any column that differs in every row."""
     ids = [column for column in columns if column.unique and (len(column.cells) >= 8 or column.kind != "word")]
     chosen = [column for column in columns if column not in ids and column.kind != "list"]
     if len(chosen) > 1 and (mixing(table.sample) is not None or len({column.kind for column in columns}) > 1):

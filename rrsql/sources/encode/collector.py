@@ -27,23 +27,23 @@ MAX_ITEM_LENGTH = 10_000
 MAX_BASKET_WIDTH = 100_000
 
 UNSETTLED = 2_000_000
-"""This many distinct values may pile up before they are looked up among those of earlier batches."""
+"""When ids or items are numbered, this many values may queue before being matched with those of earlier batches."""
 
 _NO_BASKET = 2**31 - 1
 
 
 class Numbered(NamedTuple):
-    """The numbers of one batch's values, in compact form: `places` index `numbers`, which ends in -1 for no value."""
+    """The numbers given to one batch's ids or items, stored per row, as run lengths, or as indexes into `numbers`."""
 
     places: NDArray[Any] | None
-    """This is None if `numbers` has an entry for each row, or if `repeats` is used."""
+    """This has each row's index into `numbers`. It is None if `numbers` is per row, or if run lengths are used."""
     numbers: Codes
     repeats: NDArray[Any] | None = None
     """Where equal values come in runs of rows, this has the length of each run."""
 
     @staticmethod
     def of(codes: Codes, numbers: Codes) -> "Numbered":
-        """Return a batch's numbers in whichever of the three forms takes the least memory."""
+        """Store a batch's id or item numbers in the smallest form: per row, as run lengths, or dictionary-coded."""
         if len(codes) > 2 * len(numbers) and codes[0] >= 0 and (codes[1:] >= codes[:-1]).all():
             return Numbered(None, numbers.copy(), np.bincount(codes, minlength=len(numbers)).astype(np.int32))
         kept = Numbered(codes, np.append(numbers, np.int32(-1)))
@@ -93,7 +93,7 @@ class Numbering:
             self._settle()
 
     def result(self) -> tuple[deque[Numbered], int, list[Any]]:
-        """Hand over the numbered batches, the count of distinct values, and those values in parts, and forget them."""
+        """Return and forget each batch's values as numbers, the count of distinct values, and those in chunks."""
         if self._waiting:
             self._settle()
         numbered, known, self._numbered, self._known = self._numbered, self._known, deque(), []
@@ -129,17 +129,17 @@ def _texts(parts: list[Any]) -> Any:
 
 
 class Collector:
-    """Collects coded batches into Baskets, in the order of their first rows, or in that of their ids if `with_keys`."""
+    """Builds baskets from batches of ids and items, in order of first appearance, or of id if `with_keys` is set."""
 
     def __init__(self, label: str, *, with_keys: bool = False) -> None:
         self._label, self._with_keys = label, with_keys
         self._keys, self._items = Numbering(), Numbering()
         self._batches: deque[tuple[int, list[NDArray[Any] | None]]] = deque()
-        """For each batch this has its number of rows, and the rows of each of its groups of items."""
+        """For each batch read, this has its number of rows and, for each of its arrays of items, the items' rows."""
         self._skipped = 0
         """This counts the rows that were left out because they have no basket id."""
         self.first: list[int] = []
-        """These are the places of the source's first few baskets that are not empty."""
+        """These are the indexes of the source's first few non-empty baskets, which messages show as examples."""
 
     def add(self, size: int, keys: Coded | None, items: list[Items]) -> None:
         """Add the ids and the items of a batch of `size` rows. Without keys, each of its rows is a basket."""

@@ -49,7 +49,7 @@ class _Buffer:
         self._given = self._first = self._end = 0
 
     def pieces(self, arriving: Iterable[Pairs]) -> Iterator[NDArray[np.int64]]:
-        """Yield copies of the pairs of complete baskets, in pieces that each have higher baskets than the last."""
+        """Yield arrays of (basket, item) pairs as their baskets become complete, in rising ranges of basket number."""
         done = reached = 0
         for baskets, items, lowest_to_come in arriving:
             self._add(baskets, items)

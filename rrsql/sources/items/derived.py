@@ -1,4 +1,4 @@
-"""Derives the items of `--column`, `--category` and `--bin`, and records which item falls under which category."""
+"""Derives the items of `--column`, `--category` and `--bin`, and records which item is in which category."""
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
@@ -23,20 +23,20 @@ from rrsql.sources.stats.cells import shown
 
 
 class Deriver:
-    """Adds the items of segments, categories and ranges to those that the Extractor takes from each batch."""
+    """Adds to each batch of rows the items that `--column`, `--category` and `--bin` make, such as store=North."""
 
     def __init__(self, extractor: Extractor, plan: ReadPlan, *, from_file: bool) -> None:
         self._extractor, self._plan, self._shape, self._from_file = extractor, plan, plan.shape, from_file
         self._places = list(dict.fromkeys([*plan.shape.beside, *plan.shape.categories, *plan.shape.bins]))
         self.bins = dict(plan.shape.bins)
-        """These are the plan's bins. Any that has no breaks gets them once all rows have been seen."""
+        """These say how each numeric column is split into ranges. Missing boundaries are set once all rows are read."""
         self.numbers: dict[str, Any] = {}
-        """For each column whose breaks were still to be found, this has its numbers in rising order."""
+        """This maps each column to be binned to its sorted numbers, if the bins' boundaries were not yet known."""
         self.under: set[tuple[str, str]] = set()
-        """This collects the pairs of an item, or a finer category, and a category that it falls under."""
+        """This collects pairs of an item, or a subcategory, and a category that it belongs to."""
 
     def coded_batches(self, batches: Iterable[Batch]) -> Iterator[CodedBatch]:
-        """Yield each batch's ids and items. If a bin has no breaks yet, all batches are first read to find them."""
+        """Yield each batch's basket ids and items. If bin boundaries are unknown, first read all rows to find them."""
         read: Iterable[tuple[CodedBatch, dict[int, Coded]]] = overlapped(self._read, batches)
         if unknown := [place for place, cut in self.bins.items() if not cut.breaks]:
             read = list(read)

@@ -29,7 +29,7 @@ class Extractor:
         self._names = pa.array(plan.titles, TEXT)
         self._told_of_errors = False
         self._warned_before = len(request.notes.warnings)
-        """Batches are read in a second thread. Its warning goes at this place in the list, whatever the timing."""
+        """This is the list index for the warning about error cells, so that thread timing cannot change the order."""
 
     def keys(self, batch: Batch) -> Coded | None:
         """Return each row's basket id, or None if each row is a basket. A key of several columns is a JSON array."""
@@ -48,7 +48,7 @@ class Extractor:
         return self.texts(in_runs(values), batch, None, place)
 
     def items(self, batch: Batch) -> Iterator[Items]:
-        """Yield the batch's items, apart from those of binned, segment and category columns, which the Deriver adds."""
+        """Yield the items in a batch of rows, except ranges, categories and extra facts such as store=North."""
         shape = self._shape
         unbinned = [place for place in shape.items if place not in shape.bins]
         if shape.cells:

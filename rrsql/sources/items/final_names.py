@@ -1,4 +1,4 @@
-"""Gives the items that were read their final names, and leaves out those that the option `ignore` names."""
+"""Normalises the Unicode spelling of the items that were read, and drops those that the option `ignore` names."""
 
 from collections.abc import Collection
 from typing import Any
@@ -13,13 +13,13 @@ from rrsql.sources.spec import ReadRequest
 
 
 class FinalNames:
-    """Renames the items of one source. `ignored` then has those that were found and left out."""
+    """Normalises the spelling of a source's item names, and drops ignored items, which it lists in `ignored`."""
 
     def __init__(self, request: ReadRequest) -> None:
         self._request, self.ignored = request, frozenset[str]()
 
     def without_ignored(self, names: Any) -> Any:
-        """Return the final name for each name in an Arrow array, or NULL for an item that is to be ignored."""
+        """Return the normalised spelling of each item name in an Arrow array, or NULL for an item to be ignored."""
         names, request = self._renamed(names), self._request
         unwanted = [name for item in request.reading.ignore for name in lookalikes.spellings(item, request.from_file)]
         is_ignored = pc.is_in(names, pa.array(unwanted, TEXT))
@@ -27,7 +27,7 @@ class FinalNames:
         return pc.if_else(is_ignored, pa.scalar(None, TEXT), names)
 
     def split_pairs(self, under: Collection[tuple[str, str]]) -> tuple[Under, Under]:
-        """Rename pairs of an item and its category. Return those that are kept, and those with an ignored side."""
+        """Normalise the names in (item, category) pairs. Return the pairs kept, and those with an ignored name."""
         sides = (self._renamed(pa.array(side, TEXT)).to_pylist() for side in zip(*under, strict=True))
         pairs = frozenset(zip(*sides, strict=True))
         ignored = frozenset(pair for pair in pairs if self.ignored.intersection(pair))

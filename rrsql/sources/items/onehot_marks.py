@@ -18,7 +18,7 @@ from rrsql.sources.stats.columns import columns_of
 
 
 def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) -> NDArray[np.bool_]:
-    """Return for each one-hot cell whether its item is in the basket. Refuse a cell that is no mark and no number."""
+    """Return for each one-hot cell whether its item is in the basket. Refuse one that is not yes/no or a number."""
     amounts = _amounts(cells.values, shape.marks)
     odd = np.isnan(amounts) | ((amounts != 0) & (amounts != 1) if shape.guessed else False)
     if odd.any():
@@ -35,7 +35,7 @@ def present(cells: Cells, batch: Batch, table: Table, shape: Shape, label: str) 
 
 
 def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
-    """Return the fix that leaves out a column with a bad cell, but only if most of its cells are no marks."""
+    """Return options to suggest that drop a column from a one-hot table, if most of its cells are not yes/no."""
     every = columns_of(table.sample, table.names)
     if 2 * sum(times for cell, times in every[place].counts.items() if amount(cell) is None) <= every[place].filled:
         return []
@@ -45,7 +45,7 @@ def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
 
 
 def _amounts(values: Any, marks: Mapping[str, float]) -> NDArray[np.float64]:
-    """Return each one-hot cell as a number, or as NaN where it is neither a mark nor a number."""
+    """Return each one-hot cell as a number, or as NaN where it is neither a yes/no value nor a number."""
     kind = values.type
     if not marks and (pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
         return np.nan_to_num(values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))  # type: ignore[no-any-return]

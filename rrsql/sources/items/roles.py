@@ -1,4 +1,4 @@
-"""Tells a model's products from its segments, categories and attributes, for the size test and the bundles."""
+"""Classifies a model's items as products, facts about a basket (such as its store), categories or attributes."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -15,14 +15,14 @@ from rrsql.sources.spec.bins import NUMBER, form_of_ranges
 
 
 def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:
-    """Return the Role of each item, told by its name: reading refuses a product that is named like `store=North`."""
+    """Return whether each item is a product, a category or a fact such as `store=North`, judging by its name."""
     if reading.layout == "table":
         return _in_table(baskets, grouped=bool(reading.basket))
     return roles_by_name(baskets.names, reading)
 
 
 def roles_by_name(names: Any, reading: Reading) -> NDArray[np.int8]:
-    """Return the Role of each name in an Arrow array, where any that no column made beside the items is a product."""
+    """Classify item names by their column= prefix as categories or facts about a basket. The rest are products."""
     roles = np.full(len(names), Role.PRODUCT, np.int8)
     made = {reading.title(column): Role.SEGMENT for column in reading.column if reading.item}
     made |= {reading.title(column): Role.CATEGORY for column in reading.category}
@@ -38,7 +38,7 @@ def roles_by_name(names: Any, reading: Reading) -> NDArray[np.int8]:
 
 
 def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
-    """Return the roles in the table layout. If it is `grouped`, several rows may make one basket."""
+    """Classify column=value items as products, basket facts or attributes. If `grouped`, baskets may span rows."""
     titles = pc.replace_substring_regex(baskets.names, rf"(?s)^(?:{NUMBER}<=)?([^<>=]*).*", r"\1")
     column = titles.dictionary_encode().indices.to_numpy()
     has_several = np.bincount(column, baskets.counts) > len(baskets)
@@ -52,7 +52,7 @@ def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
 
 
 def categories_by_column(under: Under, model: Reading) -> Mapping[tuple[str, str | None], set[str]]:
-    """Return the categories that each item falls under, keyed by the item and the title of the category's column."""
+    """Return the categories that each item belongs to, keyed by the item and the name of the category's column."""
     titles = {category: model.title_in(category) for category in {category for _, category in under}}
     found = defaultdict(set)
     for item, category in under:

@@ -18,7 +18,7 @@ class Checksum:
     """A table's number of rows and the sum of their hashes, found by a scan of its own or while the rows are read."""
 
     def __init__(self, values: Mapping[int, str], names: Sequence[str], kinds: Sequence[Any]) -> None:
-        """Prepare the checksum of the columns in `values`, which has the SQL that reads each, by its place."""
+        """Prepare a checksum of a table's columns. `values` maps each column's index to the SQL that reads it."""
         self.of_row = f"hash(hash({', '.join(_hashed(value, kinds[at]) for at, value in values.items())}))"
         self._facts = duckdb.__version__, list(values), list(names), list(map(str, kinds))
         self.taken: str | None = None
@@ -28,7 +28,7 @@ class Checksum:
         return self._stamp(*interruptible(connection, lambda: connection.sql(query).fetchall()[0], deadlines.check))
 
     def taken_from(self, batches: Generator[Any, None, None]) -> Generator[Any, None, None]:
-        """Yield the batches without their last column, which is `of_row`, and leave their checksum in `taken`."""
+        """Yield a table's batches without their last column, the row hashes, which are summed into a checksum."""
         rows = total = 0
         with closing(batches):
             for batch in batches:

@@ -123,7 +123,7 @@ def read(connection: Connection, sql: str, request: ReadRequest, resources: Exit
 
 
 def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
-    """Return the checksum that `read` would give for the table, by a scan alone, or None if it can have none."""
+    """Return a table's checksum, to tell whether it changed, without fetching its rows. None if it can have none."""
     checksum = _columns(connection, sql, reading)[-1]
     return checksum.scan(connection, sql) if checksum else None
 
@@ -160,7 +160,7 @@ def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
 
 
 def _collated(connection: Connection, sql: str, places: list[int]) -> set[int]:
-    """Return the places of the columns whose collation, such as NOCASE, makes different texts equal. No row is read."""
+    """Return the indexes of the columns whose collation, such as NOCASE, makes different texts equal. Read no row."""
     if not places:
         return set()
     pairs = (("'A'", "'a'"), ("'á'", "'a'"), ("'é'", "'e' || chr(769)"))

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def steady(source: Any) -> Any:
-    """Return the source in a form that can be read more than once, as trying a fix on it needs."""
+    """Return a Python source in a form that can be read more than once, so that other options can be tried on it."""
     if type(source).__module__.partition(".")[0] == "polars":
         return _from_polars(source.collect() if hasattr(source, "collect") else source)
     if hasattr(source, "iloc") or hasattr(source, "tocoo") or isinstance(source, np.ndarray | Mapping):
@@ -127,7 +127,7 @@ def _row_major(array: Any) -> Iterator[Lines]:
 
 
 def _from_scipy(matrix: Any, request: ReadRequest) -> Table:
-    """Return a sparse matrix as a one-hot table, whose items are the places of the columns, from 0."""
+    """Return a sparse matrix as a one-hot table, whose items are the column indexes, from 0."""
     if matrix.ndim != 2:
         raise SourceError(f"{request.label} does not have two dimensions. Give it a row for each basket.")
     check_columns(matrix.shape[1], request.label)

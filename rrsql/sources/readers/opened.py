@@ -1,4 +1,4 @@
-"""What a reader hands to detection: a source's rows, and what it found out about the format while opening it."""
+"""Defines an opened source: its rows, and what was learned about its format, before its layout is detected."""
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -11,12 +11,12 @@ from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import ReadRequest, Verdict
 
 Rows = Table | Grid | Stream[Lines]
-"""A source's rows are a Table if its columns are known, a Grid for a text file or sheet, and else a stream of lists."""
+"""An opened source's rows are a table with known columns, a text file's or sheet's lines, or a stream of lists."""
 
 
 @dataclass(frozen=True)
 class Opened:
-    """A source that has been opened, with the verdicts on its format, encoding, delimiter or sheet."""
+    """A source that has been opened, with its detected format, encoding, delimiter or sheet, and the reasons."""
 
     rows: Rows
     verdicts: Mapping[str, Verdict[Any]] = field(default_factory=dict)
@@ -25,4 +25,4 @@ class Opened:
 
 
 Opener = Callable[[ReadRequest, ExitStack], Opened]
-"""An opener opens one source from its start, and leaves whatever must be closed on the stack."""
+"""A function of this type opens a source from its start, and puts whatever must be closed on an ExitStack."""

@@ -46,7 +46,7 @@ def _parts(rows: Iterator[Any], size: int) -> Iterator[tuple[Any, list[Any]]]:
 
 
 def _of_records(rows: Restart, top: list[Mapping[Any, Any]], request: ReadRequest) -> Table:
-    """Return records as a Table. Unless the first ones have the named fields, all are searched for further fields."""
+    """Return dicts as a table. All are scanned for keys, unless the first 1,000 have the columns that are needed."""
     keys = list(dict.fromkeys(chain.from_iterable(top)))
     if len(top) == 1000 and len(request.reading.needed(_names(keys))) == len(keys):
         keys = list(dict.fromkeys(key for row in rows() if isinstance(row, Mapping) for key in row))

@@ -15,11 +15,11 @@ from rrsql.sources.items.roles import roles_of
 from rrsql.sources.spec import Reading
 
 DIFFERENT = 0.8
-"""A column is suspect if its different values, divided by the baskets that have a value, reach this share."""
+"""A column looks like an id if its distinct values, divided by the baskets that have a value, reach this share."""
 
 _FEWEST_VALUES = 20
 _FEWEST_PRODUCTS = 500
-"""An item column needs this many values to be suspect, as a few orders may well have no product twice."""
+"""The item column needs this many values to be warned of as an id, as a few orders may repeat no product."""
 
 _MOST_FLAGS = 30
 _AMOUNT = r"^[$€£¥₹]?-?\d*[.,]\d+ ?[$€£¥₹%]?$"
@@ -31,13 +31,13 @@ class IdColumn(NamedTuple):
     title: str
     values: int
     baskets: int
-    """This is the sum of the counts of the column's items."""
+    """This is how many times the items of an id-like column occur in all the baskets."""
     is_numeric: bool
-    """True if its values are whole numbers, which could also be amounts."""
+    """True if an id-like column's values are whole numbers, which could also be amounts."""
 
 
 def find(baskets: Baskets, titles: set[str]) -> list[IdColumn]:
-    """Return the suspects among the columns with these titles. Numbers with decimals are amounts, and no ids."""
+    """Return those of the named columns whose values nearly all differ, like ids. Decimals are amounts, not ids."""
     if not titles or len(baskets.names) < _FEWEST_VALUES:
         return []
     starts = pc.value_counts(pc.list_element(pc.split_pattern(baskets.names, "=", max_splits=1), 0))
@@ -57,7 +57,7 @@ def _mostly(values: Any, pattern: str) -> bool:
 
 
 def warnings(columns: list[IdColumn], baskets: Baskets, reading: Reading, item_columns: list[str]) -> Iterator[str]:
-    """Yield the warning about these columns, and one about the item column if that is suspect."""
+    """Yield a warning that these columns look like ids, and another if the item column does too."""
     if columns:
         named = listing(f'"{column.title}" ({column.values:,})' for column in columns)
         numeric = [column.title for column in columns if column.is_numeric]
@@ -79,7 +79,7 @@ def warnings(columns: list[IdColumn], baskets: Baskets, reading: Reading, item_c
 
 
 def _mend(columns: list[IdColumn], baskets: Baskets, reading: Reading, item_columns: list[str]) -> str:
-    """Return the advice that keeps the baskets as they are, without the items of these columns."""
+    """Return advice on which options stop id-like columns from giving items, while keeping the same baskets."""
     titles = [column.title for column in columns]
     given = [
         option(role, name)

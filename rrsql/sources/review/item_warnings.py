@@ -65,7 +65,7 @@ def _unbinned(names: Any, titles: set[str]) -> Iterator[str]:
 
 
 def _misfiled(baskets: Baskets, reading: Reading) -> Iterator[str]:
-    """Yield a warning if an item falls under several values of one category column. Binned columns are exempt."""
+    """Yield a warning if an item belongs to several categories of one category column. Binned columns are exempt."""
     binned = {reading.title(cut.column) for cut in reading.bins()}
     known = categories_by_column(baskets.under, reading).items()
     if several := [(item, sorted(of)) for (item, title), of in known if len(of) > 1 and title not in binned]:

@@ -1,4 +1,4 @@
-"""Holds batches of a source's rows as Arrow arrays, in three forms: by line, by column, or as sparse cells."""
+"""Defines three Arrow containers for a batch of source rows: a list per row, an array per column, or filled cells."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -171,7 +171,7 @@ def spans(rows: int, columns: int) -> Iterator[tuple[int, int]]:
 
 
 def numbered(tables: Iterator[Any], places: list[int]) -> Iterator[Columns]:
-    """Cut Arrow tables into batches with row numbers. `places` gives each column's index in the source."""
+    """Split Arrow tables into batches with row numbers. `places` gives each column's index in the source."""
     done = 0
     for table in tables:
         for start, end in spans(table.num_rows, len(places)):

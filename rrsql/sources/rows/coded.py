@@ -1,4 +1,4 @@
-"""Basket ids and items of one batch as small integers, which is the form in which they reach the encoding stage."""
+"""Defines dictionary-encoded containers for the basket ids and the items of one batch of source rows."""
 
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ class Coded(NamedTuple):
     distinct: Any
 
     def filled(self) -> NDArray[np.bool_]:
-        """Return for each row whether it has a value."""
+        """Return for each row of a dictionary-encoded column whether it has a value."""
         return np.append(self.distinct.is_valid().to_numpy(zero_copy_only=False), False)[self.codes]
 
 

@@ -17,16 +17,16 @@ from rrsql.sources.spec import ReadRequest
 CELLS = pa.list_(pa.string())
 
 TITLE_LINES = 50
-"""A header is looked for among this many lines at the top."""
+"""A file's header row is looked for among this many of its first lines."""
 
 Style = Literal["spaced", "plain", "csv", "workbook"]
-"""The kind of file behind a grid. In "spaced" and "plain" (.txt, .dat) ones, even equally long lines may be baskets."""
+"""The kind of file being read. In "spaced" and "plain" (.txt, .dat) ones, even equally long lines may be baskets."""
 
 _COUNT = r"(?i)\(\d+ (rows?|zeilen?|lignes?|filas?)\b.*\)|\d+ rows? (selected|in set).*"
 
 
 class Grid:
-    """A stream of lines of trimmed cells, without blank lines or a SQL client's rules and counts of rows."""
+    """A text file or sheet read as lines of trimmed cells, less blank lines and SQL clients' borders and footers."""
 
     def __init__(
         self, batches: Iterator[Lines], request: ReadRequest, style: Style, last_skipped: Row | None = None

@@ -49,7 +49,7 @@ class Table:
     bare: bool = False
     """True if the source had no columns, so that the table's one column holds each basket as a list."""
     layout: str | None = None
-    """The file's format implies this layout, unless the options name another."""
+    """This is the layout, such as one-hot, that the file's format implies. The options may name another."""
     flags: frozenset[int] = frozenset()
     """These columns give their own name as the item even in the table layout, as ARFF's yes-or-no attributes do."""
     spare: frozenset[int] = frozenset()
@@ -59,7 +59,7 @@ class Table:
     errors_are_blank: bool = False
     """True for a workbook, where a cell such as #N/A is known to be an error and counts as blank."""
     assumes: Mapping[str, Any] = field(default_factory=dict)
-    """These options, such as `no_header`, were guessed to open the table. If there are any, reading suggests them."""
+    """These options, such as `no_header`, were guessed to open the table, and so are suggested to the user."""
 
     @cached_property
     def sample(self) -> list[Row]:

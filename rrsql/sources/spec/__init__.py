@@ -1,4 +1,4 @@
-"""The frozen descriptions that the stages of reading hand on: the options, the request and the plan."""
+"""Defines the immutable records used in reading a source: the user's options, the request and the detected plan."""
 
 from rrsql.sources.spec.columns import by_place, find_column, folded, name_for, places_named
 from rrsql.sources.spec.plan import ReadPlan, Shape

@@ -25,7 +25,7 @@ class Bin:
     column: str
     ranges: int = 3
     breaks: tuple[float, ...] = ()
-    """The values at which the column is cut. Unless they were given, they are empty until a source is read."""
+    """These are the boundaries between a numeric column's ranges. Unless given, they are empty until data is read."""
 
     @staticmethod
     def of(text: str) -> "Bin":
@@ -47,7 +47,7 @@ class Bin:
         return [f"{title}<{at[0]}", *(f"{low}<={title}<{high}" for low, high in pairwise(at)), f"{title}>={at[-1]}"]
 
     def fitted(self, rising: Sequence[float]) -> "Bin":
-        """Return this binning with breaks at the quantiles of the sorted values, unless it has breaks already."""
+        """Return this column's binning with boundaries at the quantiles of the sorted values, unless it has some."""
         if self.breaks or not len(rising):
             return self
         places = (Fraction((len(rising) - 1) * step, self.ranges) for step in range(1, self.ranges))
@@ -62,7 +62,7 @@ def form_of_ranges(title: str) -> str:
 
 
 def _between(low: float, high: float, share: Fraction) -> float:
-    """Interpolate a break between two values, rounded for its item name but never so that a row changes range."""
+    """Interpolate a bin boundary between two values, rounded for display but never so that a row changes range."""
     if low == high:
         return low
     exact = float(Fraction(low) * (1 - share) + Fraction(high) * share)

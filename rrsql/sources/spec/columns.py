@@ -18,7 +18,7 @@ def folded(name: str) -> str:
 
 
 def places_named(names: Sequence[str], name: str) -> list[int]:
-    """Return the indexes of the columns with exactly this name, or else in any case, or else at a place like #2."""
+    """Return the indexes of the columns with exactly this name, or else in any case, or else at a position like #2."""
     for fold in (str, folded):
         wanted = fold(name)
         if matches := [at for at, known in enumerate(names) if fold(known) == wanted]:

@@ -1,4 +1,4 @@
-"""The plan for reading a source, which detection makes from a sample and the later stages only follow."""
+"""Defines the plan for turning a source's rows into baskets, which is decided from a sample before reading."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,21 +11,21 @@ from rrsql.sources.spec.verdicts import Verdict
 
 @dataclass(frozen=True)
 class Shape:
-    """A table's layout, with the places of the columns that identify the baskets and of those that hold the items."""
+    """A table's layout, with the indexes of the columns that identify the baskets and of those that hold the items."""
 
     layout: str
     keys: Sequence[int]
     items: Sequence[int]
     cells: Literal["single", "list", "spelled", "json", "split"] | None = None
-    """Where one column holds all the items, this says how each of its cells holds them."""
+    """If one column has all the items, this says whether a cell is one item, a list, or text to parse or split."""
     one_row_each: bool = False
-    """True if the key was taken for an id because it differs in each row of the sample, as it then must in all."""
+    """True if a column was guessed to be the basket id as it is unique in the sample, so it must be in all rows."""
     guessed: bool = False
-    """True if a one-hot table was recognised by its marks, and so may hold no quantities."""
+    """True if a table was guessed to be one-hot from its yes/no cells, and so is not allowed to hold quantities."""
     marks: Mapping[str, float] = field(default_factory=dict)
-    """These one-hot marks have an unusual meaning in this table, as a cross has beside a tick."""
+    """This maps one-hot cell values with an unusual meaning to 1 or 0, such as a cross that means no beside ticks."""
     numbers_rows: bool = False
-    """True if the key only numbers the rows, as a frame's index does, and so starts again in every file."""
+    """True if the basket id column only numbers the rows, as a frame's index does, and so restarts in every file."""
     id_column: str | None = None
     """This column of a one-hot table was found to hold ids, and gives no item."""
     spelled: bool | None = None
@@ -44,14 +44,14 @@ class ReadPlan:
     """All that was decided about a source before its rows are turned into baskets."""
 
     reading: Reading
-    """These are the options as a model stores them, with what was detected filled in."""
+    """These are the options for reading a source, with detected values filled in, as a model stores them."""
     shape: Shape
     titles: Sequence[str]
-    """These are the columns' names as items spell them, which is as the model's first source did."""
+    """These are the column names to use in column=value items, spelled as in the model's first source."""
     verdicts: Mapping[str, Verdict[Any]] = field(default_factory=dict)
-    """Each guess is listed by its subject, such as the encoding, in the order in which they were made."""
+    """This maps each thing detected about a source, such as its encoding, to the guess and its reason, in order."""
     columns: Mapping[str, list[str]] = field(default_factory=dict)
-    """The columns' names are listed by their use, such as "item columns"."""
+    """This maps each use of columns, such as "item columns", to their names, for `--dry-run` to show."""
     heeded: frozenset[str] = frozenset()
     """These options, such as `skip`, have an effect on this kind of source."""
 

@@ -42,7 +42,7 @@ OVERRIDES = tuple(field.name for field in fields(Overrides))
 @dataclass(frozen=True)
 class Reading:
     kind: Literal["copy", "follow", "table", "query", "path", "frame"] = "copy"
-    """A "copy" is kept in the database. Other kinds of source are read again in every run, the last two by Spark."""
+    """This is the kind of source. A "copy" is stored; others are reread in each run, "path" and "frame" by Spark."""
     location: str = ""
     folder: str | None = None
     """The model was mined in this folder, so relative paths start there. Version 0.1 did not store it."""
@@ -57,10 +57,10 @@ class Reading:
     column: tuple[str, ...] = ()
     category: tuple[str, ...] = ()
     bin: tuple[str, ...] = ()
-    """Each entry is written as `--bin` takes it, and has its breaks once the first source has been read."""
+    """These are the `--bin` options as text, with the ranges' boundaries filled in once a source has been read."""
     ignore: tuple[str, ...] = ()
     titles: tuple[tuple[str, str], ...] = ()
-    """Each pair has the name by which an option finds a column, and the header that its items were first named by."""
+    """These pair each column name given in an option with its header in the first source, which item names use."""
     split: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -77,19 +77,19 @@ class Reading:
     usual_delimiter: str | None = None
     """The model's first file had this encoding and delimiter, which settle any doubt about a later file."""
     marks: tuple[tuple[str, float], ...] = ()
-    """These one-hot marks had an unusual meaning in the model's first source, and keep it."""
+    """These one-hot cell values had an unusual meaning in the model's first source, such as -1 for yes, and keep it."""
     spelled: bool | None = None
     """True if cells such as {a} were lists in the model's first source, and None if it had no such cells."""
     from_rows: bool = False
     """True if the first source was lists that stand for a table's rows, so that appended lists are read as rows too."""
     keeps_ids: bool = True
-    """True if the model's copy has basket ids in any layout. Those of version 0.1 have them only in the long layout."""
+    """True if a model's stored baskets keep their ids in any layout. Version 0.1 kept them only in the long layout."""
     keeps_zeros: bool = False
     """True for a model of version 0.1, whose items keep a midnight's 00:00:00 and a decimal's .00."""
 
     @staticmethod
     def of(source: Any, values: Mapping[str, Any]) -> "Reading":
-        """Return the Reading that the checked options of `mine` describe. Each field takes the option of its name."""
+        """Build and check the options for reading a source, from the arguments of `mine` that have the same names."""
         given = {field.name: values[field.name] for field in fields(Reading) if field.name in values}
         engine = "spark" if type(source).__module__.startswith("pyspark.sql") else values["engine"] or "local"
         reading = _with_tuples(given | {"engine": engine, "kind": "follow" if values["follow"] else "copy"})
@@ -135,7 +135,7 @@ class Reading:
         return dict(self.titles).get(column, column)
 
     def title_in(self, item: str) -> str | None:
-        """Return the title of the column that a derived item such as store=North comes from, or None for a product."""
+        """Return the name of the column that an item such as store=North comes from, or None for a product."""
         binned = {self.title(cut.column) for cut in self.bins()}
         for title in sorted(map(self.title, self.made_columns()), key=len, reverse=True):
             if item.startswith(f"{title}=") or (title in binned and re.search(form_of_ranges(title), item)):
@@ -148,7 +148,7 @@ class Reading:
         return {name.strip().casefold() for name in names if by_place(name) is None}
 
     def needed(self, names: Sequence[str]) -> list[int]:
-        """Return the places of the columns to read: only the named ones if those hold all the items, and else all."""
+        """Return the indexes of the columns to read: only the named ones if those hold all the items, and else all."""
         found = [places_named(names, name) for name in self.named_columns()]
         if (self.column or (self.item and self.basket)) and all(found):
             return sorted({at for places in found for at in places})

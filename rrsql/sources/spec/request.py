@@ -12,7 +12,7 @@ Purpose = Literal["mine", "append", "refresh"]
 
 @dataclass(frozen=True)
 class Notes:
-    """The messages for the user about one source. Stages only add to them, and decide nothing by them."""
+    """The remarks and warnings collected for the user while one source is read. They never affect the reading."""
 
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -50,7 +50,7 @@ class ReadRequest:
         return not columns.isdisjoint(names)
 
     def suspect(self, cause: str, fix: Fix, escape: Fix, *, refuse: bool | None = None) -> None:
-        """Report strong evidence of a misreading. `fix` would mend it, and `escape` overrules the evidence.
+        """Report that a source seems misread. The options `fix` would correct it, and `escape` would read it anyway.
 
         Unless `refuse` says otherwise, a new model is refused, and an append or a refresh only gets a warning.
         """

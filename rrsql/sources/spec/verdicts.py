@@ -31,5 +31,5 @@ class Ambiguity(Exception):
 
 
 def written(fix: Fix) -> str:
-    """Return the options of a fix as the caller would write them, for a message."""
+    """Return suggested options as text for a message, written as the caller would type them."""
     return " and ".join(option(name, value) for name, value in fix.items())

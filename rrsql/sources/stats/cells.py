@@ -1,4 +1,4 @@
-"""Classifies the text of one cell: as a number, date, code or word, or as a yes/no mark of one-hot data."""
+"""Classifies the text of one cell: as a number, date, code or word, or as a yes/no value of one-hot data."""
 
 import re
 from functools import lru_cache
@@ -22,7 +22,7 @@ SPREADSHEET_ERRORS = ("#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", 
 
 PLAIN_MARKS = {"", "0", "1", "true", "false", "yes", "no"}
 CROSSES = {"x", "×", "✗", "✘"}
-"""These marks mean present when the other cells are blank, and absent when the other cells are ticks."""
+"""In one-hot data, these crosses mean present if the other cells are blank, and absent if they are ticks."""
 LETTER_PAIRS = ("tf", "yn", "jn", "sn", "on", "ox", "vx", "vf")
 
 _PRESENT = (
@@ -61,7 +61,7 @@ def is_mark(cell: Any) -> bool:
 
 
 def meanings(values: set[str]) -> dict[str, float]:
-    """Return the one-hot marks whose meaning differs among these values: a cross beside ticks, or -1 for true."""
+    """Return the one-hot values that have an unusual meaning here, as 1 or 0: -1 for yes, or a cross beside ticks."""
     present = {value.strip().lower() for value in values if amount(value)}
     if present in ({"-1"}, {"-1.0"}):
         return {"-1": 1, "-1.0": 1}

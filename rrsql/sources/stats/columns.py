@@ -56,7 +56,7 @@ class Column:
 
     @property
     def holds_amounts(self) -> bool:
-        """Return True if the column looks one-hot: yes/no marks, or quantities that are often zero or blank."""
+        """Return True if the column looks one-hot: yes/no values, or quantities that are often zero or blank."""
         amounts = {cell: amount(cell) for cell in self.counts}
         present = sum(times for cell, times in self.counts.items() if amounts[cell])
         return self.only_marks or (None not in amounts.values() and present <= 0.8 * len(self.cells))
@@ -134,7 +134,7 @@ def repeat_cells(rows: Sequence[Row]) -> bool:
 
 
 def are_marks(values: set[Any]) -> bool:
-    """Return True if the values could be the yes/no marks of one-hot columns. Letters like x and y may be items."""
+    """Return True if the values could be the yes/no cells of one-hot columns. Letters like x and y may be items."""
     if not all(map(is_mark, values)):
         return False
     odd = {value.lower() for value in values if kind_of(value) == "word"} - PLAIN_MARKS

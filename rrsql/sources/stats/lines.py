@@ -48,7 +48,7 @@ def heading(rows: Sequence[Row]) -> Heading:
 
 
 def marks_the_cells(rows: Sequence[Row]) -> bool:
-    """Return True if the first row is a header that the cells repeat: 0, 1, 2, or each item over its column."""
+    """Return True if a file's first row is a header of 0, 1, 2…, or of items that recur only in their own columns."""
     if len(rows) <= 8 or len(rows[0]) <= 2 or any(len(row) != len(rows[0]) for row in rows) or all(map(all, rows)):
         return False
     own_columns = all(cell in ("", name) for row in rows for cell, name in zip(row, rows[0], strict=True))

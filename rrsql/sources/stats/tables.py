@@ -12,7 +12,7 @@ from rrsql.sources.stats.lines import heading
 
 
 def is_matrix(rows: Sequence[Row]) -> bool:
-    """Return True if the rows look like one-hot data with no header: equally long, of marks or with many zeros."""
+    """Return True if the rows look like headerless one-hot data: equally long, of yes/no values or with many zeros."""
     if len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
         return False
     values = {cell for row in rows for cell in row}

@@ -26,7 +26,7 @@ class _Attribute:
     flag: bool
     numeric: bool
     omitted: str | None
-    """The attribute has this value in a sparse row that leaves it out."""
+    """An ARFF attribute has this value in a sparse row that leaves it out."""
 
 
 def starts(text: str) -> bool:
@@ -83,7 +83,7 @@ def _attributes(lines: Iterator[tuple[int, str]], label: str) -> list[_Attribute
 def _rows(
     text: Text, attributes: list[_Attribute], defaults: dict[int, str] | None = None
 ) -> Iterator[tuple[int, dict[int, str]]]:
-    """Yield each data row's line number, and its values by their attribute's place. A `?` is no value."""
+    """Yield each ARFF data row's line number, and its values by attribute index. A `?` is a missing value."""
     lines = _lines(text)
     next(line for _, line in lines if line.lower().startswith("@data"))
     for number, line in lines:

@@ -62,7 +62,7 @@ def _not_ascii(file: File) -> dict[bytes, int]:
 
 
 def _wide(data: bytes) -> str | None:
-    """Return the kind of UTF-16 that bytes with no mark are in, going by which side their zeros are on, or None."""
+    """Return the UTF-16 variant of bytes with no byte-order mark, judging by which side their zeros are on, or None."""
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) > max(10 * min(even, odd), min(len(data), 4096) // 20):
         return "utf-16-be" if even > odd else "utf-16-le"

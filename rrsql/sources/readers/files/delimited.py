@@ -12,7 +12,7 @@ from rrsql.sources.spec import ReadRequest, Verdict
 
 
 def read(text: Text, request: ReadRequest) -> Opened:
-    """Cut the text into lines of cells. Printed lists and Orange's files, which look much the same, are told here."""
+    """Open a text file as rows of delimited cells, or as lists like ['a', 'b'] or an Orange table if it is one."""
     reading, suffix = request.reading, text.file.suffix
     hint = re.match(r'"?sep=(.)"?[,;\t]*\n', text.start, re.IGNORECASE)
     skipped = text.start.split("\n", reading.skip or 0)[bool(hint) : reading.skip or 0]

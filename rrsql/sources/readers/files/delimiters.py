@@ -27,7 +27,7 @@ def parse(written: str) -> str:
 
 
 def judge(text: str, suffix: str, request: ReadRequest) -> Verdict[str]:
-    """Decide on the delimiter from the top of a file. Where several fit, that of the model's first file wins."""
+    """Choose a file's delimiter from its first lines. Where several fit, that of the model's first file wins."""
     usual = request.reading.usual_delimiter
     lines = [line.strip(" ") for line in _QUOTED.sub("\0", text).split("\n", 5000)[:5000] if line.strip()]
     if found := _by_header(text, request.reading.header_names()):
@@ -70,7 +70,7 @@ def _by_header(text: str, wanted: set[str]) -> str | None:
 
 
 def _even(lines: list[str], rivals: list[str]) -> list[str]:
-    """Return the one candidate that each line has equally often, as a table's delimiter is, or else nothing."""
+    """Return, in a list, the only candidate delimiter that occurs equally often on every line, or an empty list."""
     body = lines[1:]
     even = [mark for mark in rivals if len(body) > 1 and len({line.count(mark) for line in body} - {0}) == 1]
     even = [
@@ -86,7 +86,7 @@ def _even(lines: list[str], rivals: list[str]) -> list[str]:
 
 
 def _parts_fields(lines: list[str], mark: str) -> bool:
-    """Return True if the mark follows an id on every line, and is not the colon of a time or a label."""
+    """Return True if a candidate delimiter follows an id on every line, and is not the colon of a time or a label."""
     firsts = [line.partition(mark) for line in lines[1:]]
     timed = mark == ":" and all(re.match(r"\d\d\b(?!:)| ", rest) for _, _, rest in firsts)
     return not timed and all(_is_id(first) for first, _, _ in firsts)

@@ -31,7 +31,7 @@ class Header(NamedTuple):
 
 
 def header(grid: Grid, suffix: str) -> Header | None:
-    """Return the Orange header at the top of the grid, or None if it has none."""
+    """Return the column names, types and roles that start a file in Orange's .tab format, or None if it has none."""
     names, rows, lines = grid.sample[0], grid.sample, grid.lines
     prefixed = [_PREFIX.fullmatch(name) for name in names]
     if 2 * sum(map(bool, prefixed)) > len(names) and not set(names) & {cell for row in rows[1:] for cell in row}:

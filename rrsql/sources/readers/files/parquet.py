@@ -24,9 +24,9 @@ class _Part(NamedTuple):
     label: str
     path: Path
     columns: dict[int, str]
-    """This maps the place of each of the source's columns to the name that it has in this file."""
+    """This maps the index of each column of a multi-file Parquet source to the name that it has in this file."""
     constants: dict[int, str | None]
-    """This maps a column's place to the text that a folder such as store=007 gives it in all the file's rows."""
+    """This maps a column's index to the text that a folder such as store=007 gives it in all the file's rows."""
 
 
 def read(file: File, request: ReadRequest, resources: ExitStack) -> Table:
@@ -68,7 +68,7 @@ def _hive_values(path: Path) -> dict[str, str | None]:
 
 
 def _placed(own: list[Any], fields: list[Any]) -> list[int]:
-    """Return the place of each of a file's columns among `fields`, which gains those that are new."""
+    """Return the index of each of a Parquet file's columns in the merged schema `fields`, appending any new ones."""
     exact = {field.name: at for at, field in enumerate(fields)}
     taken = {field.name for field in own}
     loose = {folded(field.name): at for at, field in enumerate(fields) if field.name not in taken}

@@ -88,7 +88,7 @@ class Place:
         return {}
 
     def open(self, label: str, path: str, resources: ExitStack) -> File:
-        """Open one of the files or folders that `parts` lists."""
+        """Open one of the source's files, or a folder that is read as a single table."""
         return File(label, path, resources, self.files)
 
     def stamp(self) -> str | None:
@@ -96,7 +96,7 @@ class Place:
         return stamps.of_files(self.files, wait=True)
 
     def parts(self) -> dict[str, str]:
-        """Return the path of each part to read, by its label. A Parquet folder or a Delta table is one part."""
+        """Return the paths to read, keyed by their names in messages. A Parquet folder or a Delta table is one path."""
         if self.label == STANDARD_INPUT or self.is_delta:
             return {self.label: self.absolute}
         if not self._is_pattern and not Path(self.absolute).is_dir():
@@ -153,12 +153,12 @@ class Place:
         return not ours and not NO_DATA.fullmatch(path.name)
 
     def origins(self) -> list[Origin]:
-        """Return each file's path and stamp, to store with a copy. A folder or pattern comes first, with no stamp."""
+        """Return each source file's path with its time and content markers. Any folder or pattern comes first, bare."""
         files = [Origin(str(file), f"{_by_time(file)} {_by_content(file)}") for file in self.files]
         return files if Path(self.absolute).is_file() else [Origin(self.absolute, None), *files]
 
     def unseen(self, stamps: Mapping[str, str | None]) -> list[str]:
-        """Return the files that are new or changed since the stamps were taken. Deleting or touching is no change."""
+        """Return the files that are new, or differ in both time and content from the markers recorded in `stamps`."""
 
         def is_seen(file: Path) -> bool:
             by_time, _, by_content = (stamps.get(str(file)) or "").partition(" ")

@@ -24,7 +24,7 @@ _LABEL = re.compile(r"([^\W\d]{0,12} ?\d{1,20}|\[\d{1,20}\])(?:[.)] | ?[:=]|\s(?
 
 
 def cutter(top: str) -> Cutter | None:
-    """Return a function that splits a line into items if the file has printed lists, or None. Labels must differ."""
+    """Return a line splitter if a file's lines look like `['a', 'b']` or `T1 = {a, b}` (labels unique), else None."""
     lines = [line.strip().removesuffix(",") for line in top.split("\n", 200)[:-1] if line.strip()]
     if list_cells.spell_lists(lines):
         return list_cells.parsed

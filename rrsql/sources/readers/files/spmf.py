@@ -22,7 +22,7 @@ _NAME = re.compile(r"@ITEM=(-?\d+)=(.*)")
 
 
 def starts(text: str) -> bool:
-    """Return True if the text has SPMF's names, ends or utilities. Bare numbers are read as ordinary text."""
+    """Return True if text is in SPMF's format, shown by @ITEM names, -1 terminators or utilities, not numbers alone."""
     lines = [line.strip() for line in text[:200_000].split("\n")[: -1 if len(text) > 200_000 else None]]
     if any(line.startswith(("@CONVERTED_FROM", "@ITEM=")) for line in lines[:100]):
         return True

@@ -21,7 +21,7 @@ from rrsql.texts import text_of
 
 
 def read(file: File, request: ReadRequest) -> tuple[Grid, Verdict[str]]:
-    """Return the sheet that was named, or else the only one with data or with the named columns, and why it is that."""
+    """Return a workbook's named sheet, or else the only one with data or the named columns, and why it was chosen."""
     reading, label = request.reading, request.label
     with _failures(label), file.unzipped.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
