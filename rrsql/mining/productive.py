@@ -139,6 +139,7 @@ def _list_rules(
     shape: _Shape, first: int, stride: int, levels: int, scratch: _Scratch, out: Array, stop: Array
 ) -> None:
     """Write the rules that beat all simpler ones, for every `stride`th batch of consequents. Count any overflow."""
+    # Only the rules whose count is among the top `levels` counts are listed.
     found, joint = wide(0), scratch.joint
     for turn in range(first, (len(shape.holders.starts) + LANES - 2) // LANES, stride):
         reached = wide(0)

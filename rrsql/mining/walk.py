@@ -121,6 +121,7 @@ def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
 @step
 def _walk_part(ranked: Ranked, words: int, min_count: int, node_limit: int, work: Workspace, stop: Array) -> int:
     """Search depth first for the generators that have one given item as their rarest, and return a status code."""
+    # Below the depth `packed`, the baskets are bitmaps.
     baskets, used, counter = ranked.baskets, work.used[0], work.counter
     depth, packed = wide(0), -1 if words else DEPTHS
     while depth >= 0:
