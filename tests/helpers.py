@@ -1,12 +1,16 @@
 """Small data and comparisons that many tests share."""
 
 import hashlib
+import io
+import logging
 import os
 import random
 import subprocess
 import sys
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 import rrsql
 
@@ -88,13 +92,49 @@ def thresholds(reference, seed):
     return [Fraction(1), Fraction(chance.randint(1, 9), 10), *chance.sample(exact, min(2, len(exact)))]
 
 
-def run(*arguments, code=0, **options):
-    """The command line, in a process of its own."""
-    options.setdefault("env", os.environ)  # without the COLUMNS that pytest's readline exports
-    done = subprocess.run([*RRSQL, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+def slow(*values):
+    """Return one case of a parametrized test, marked to run only with `--full`."""
+    import pytest  # Scripts that import this module would pay for it otherwise.
+
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def run(*arguments, code=0, process=False, **options):
+    """Run the command line and check its exit code.
+
+    It runs in this process, unless `process` or an option of `subprocess.run` is given. Ask for a process where file
+    locks, signals, the standard streams or start-up are the subject.
+    """
+    arguments = list(map(str, arguments))
+    if process or options:
+        options.setdefault("env", os.environ)  # without the COLUMNS that pytest's readline exports
+        done = subprocess.run([*RRSQL, *arguments], capture_output=True, encoding="utf-8", **options)
+    else:
+        done = _run_in_this_process(arguments)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def _run_in_this_process(arguments):
+    """Call `main` without the parts that would change this process for good."""
+    import pandas  # noqa: F401 - The command line would otherwise make Arrow believe that there is none.
+
+    from rrsql import cli
+
+    out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8") for _ in range(2))
+    log = logging.getLogger("rrsql")
+    with ExitStack() as undo:
+        undo.callback(log.setLevel, log.level)
+        undo.enter_context(mock.patch.object(log, "propagate", False))
+        undo.enter_context(mock.patch.multiple(cli, CtrlC=mock.DEFAULT, spare_collecting=mock.DEFAULT))
+        undo.enter_context(mock.patch.multiple(sys, argv=["rrsql", *arguments], stdout=out, stderr=err))
+        try:
+            cli.main()
+        except SystemExit as end:
+            code = end.code or 0
+    out.seek(0), err.seek(0)
+    return subprocess.CompletedProcess(arguments, code, out.read(), err.read())
 
 
 HOSTILE = ["=1+1", "<script>alert(1)</script>", "a;DROP", "http://x.test/", "<r>&</r>", "{=A1}", "007", "it's é%s:x"]

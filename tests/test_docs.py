@@ -30,15 +30,15 @@ def shell(command):
     """The environment that runs the tests stands in for the one that the README's first line makes."""
     command = re.sub(r"^python3 -m venv.*?install .*?&& |\.venv/bin/", "", command)
     env = os.environ | {"COLUMNS": "90", "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(
+    return subprocess.run(
         command, shell=True, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
     )
-    return done.stdout
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_examples(page):
     Path("data").symlink_to(DATA)
     names, blocks = {}, BLOCK.findall(page.read_text("utf-8"))
@@ -54,8 +54,10 @@ def test_examples(page):
         else:
             assert len(COMMAND.findall(block)) == len(re.findall(r"(?m)^\$ ", block))
             for command, shown in COMMAND.findall(block):
-                printed = shell(command)
+                done = shell(command)
+                printed, must_fail = done.stdout, bool(re.search("(?m)^Error:", shown))
                 assert doctest.OutputChecker().check_output(steady(shown), steady(printed), doctest.ELLIPSIS), printed
+                assert (done.returncode != 0) == must_fail, f"{command} exited with {done.returncode}:\n{printed}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

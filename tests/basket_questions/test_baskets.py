@@ -6,12 +6,13 @@ import pandas as pd
 import pytest
 
 import rrsql
-from tests.helpers import baskets_of, random_baskets, rows, run
+from tests.helpers import baskets_of, random_baskets, rows, run, slow
 from tests.orders import LONG, lines, prepared
 from tests.postgres import execute
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.first(1)
 def test_a_rule_has_as_many_baskets_as_its_count(shared_db, seed):
     baskets, least = random_baskets(seed)
     model = shared_db.mine([set(basket) for basket in baskets], min_count=least)
@@ -24,7 +25,8 @@ def test_a_rule_has_as_many_baskets_as_its_count(shared_db, seed):
         assert (len(found), len(model.baskets(left, without=right))) == (count, left_count - count)
 
 
-@pytest.mark.parametrize("kind", ["copy", "table", "query", "followed", "PostgreSQL"])
+@pytest.mark.parametrize("kind", ["copy", "table", "query", "followed", slow("PostgreSQL")])
+@pytest.mark.first(1)
 def test_orders_are_listed_by_id_from_any_source(kind, request, monkeypatch, caplog):
     frame, connection = lines(4)[["id", "store", "product"]].dropna(), duckdb.connect()
     connection.execute("create table t as from frame")
@@ -87,6 +89,7 @@ def test_a_one_hot_table_gives_its_ids():
     assert list(rrsql.connect(connection).mine("t", min_count=1).baskets("a").basket) == ["c5", "c7"]
 
 
+@pytest.mark.slow
 def test_the_time_limit_holds_for_the_reading():
     connection = duckdb.connect()
     connection.execute("create view t as select 1 o, 'a' p")
@@ -106,6 +109,7 @@ def test_the_command():
     assert "--item" in run("baskets", code=2).stderr
 
 
+@pytest.mark.slow
 def test_many_baskets_of_many_items_need_little_memory():
     model = rrsql.connect("m.duckdb").mine([{"all", f"item {at}"} for at in range(30_000)], min_count=2)
     found = model.baskets("all", without="item 0", memory_limit="200MB")

@@ -59,6 +59,7 @@ def test_fishers_test_is_scipys():
 
 
 @pytest.mark.parametrize("kind", ["frame", "file", "table", "query", "lists"])
+@pytest.mark.first(1)
 def test_the_source_is_read_as_the_models_was(kind):
     connection, first, other = (
         duckdb.connect(),

@@ -42,6 +42,7 @@ def by_sql_score(db, carts, gamma, least=None):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.first(1)
 def test_each_basket_gets_what_recommend_gives(shared_db, monkeypatch, seed):
     monkeypatch.setattr(offers, "MOST_CELLS", [20, 4_000_000][seed % 3 > 0])
     baskets, least = (linked_baskets if seed % 4 == 1 else random_baskets)(seed)
@@ -54,6 +55,7 @@ def test_each_basket_gets_what_recommend_gives(shared_db, monkeypatch, seed):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("floor", [0, 1])
+@pytest.mark.first(1)
 def test_where_the_productive_rules_are_too_many_to_store(shared_db, monkeypatch, seed, floor):
     (baskets, least), carts = linked_baskets(seed), carts_for(seed)
     whole = shared_db.mine(baskets, name="baskets", min_count=least)
@@ -79,6 +81,7 @@ def test_ties_go_to_the_higher_count_then_the_shorter_antecedent(db):
 
 
 @pytest.mark.parametrize("filters", [{"limit": 2}, {"limit": 0}, {"min_lift": 1.5, "limit": 1}, {"support": "2%"}])
+@pytest.mark.first(1)
 def test_the_filters_are_for_each_basket(shop_file, filters):
     shop, carts = rrsql.connect(shop_file).model(), [["burgers", "beer"], ["pasta"], ["flour", "milk", "nothing"]]
     expected = [
@@ -145,6 +148,7 @@ def test_no_baskets_give_no_rows(db):
 
 
 @pytest.mark.parametrize("argument", ["model", "basket", "confidence", "runs_ago", "min_count"])
+@pytest.mark.slow
 def test_no_column_of_the_macro_hides_the_callers(db, argument):
     """The argument is right only if it sees the caller's column for every word of the macro and of its tables."""
     db.mine(baskets_of("ab ab ab ac ac ad ae f"), name="m", min_count=1)
@@ -159,6 +163,7 @@ def test_no_column_of_the_macro_hides_the_callers(db, argument):
 
 @pytest.mark.parametrize("macro", ["representative_rules", "bstar_rules", "productive_rules"])
 @pytest.mark.parametrize("column", ["confidence", "gamma", "bars.count", "bars.run"])
+@pytest.mark.first(1)
 def test_the_confidence_of_other_macros_may_be_a_column(db, macro, column):
     db.mine(baskets_of("ab ab ab ac ac ad ae f bc abc"), name="m", min_count=1)
     bars = f"(values (0.4)) bars({column.removeprefix('bars.')})"

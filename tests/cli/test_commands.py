@@ -16,7 +16,7 @@ from tests.helpers import DATA, RRSQL, RULE_COLUMNS, rows, run
 
 
 def test_mine_then_ask_then_drop():
-    mined = run("mine", DATA / "lemma1.txt", "--support", "7%", "--confidence", "0.7", "--format", "json")
+    mined = run("mine", DATA / "lemma1.txt", "--support", "7%", "--confidence", "0.7", "--format", "json", process=True)
     assert len(json.loads(mined.stdout)) == 5
     assert "13 baskets, 3 items" in mined.stderr
     assert len(json.loads(run("closed-sets", "--format", "json").stdout)) == 5
@@ -27,6 +27,7 @@ def test_mine_then_ask_then_drop():
     assert run("status", "--format", "json").stdout == "[]\n"
 
 
+@pytest.mark.slow
 def test_every_format_has_the_same_rules(shop_file):
     expected = rows(rrsql.connect(shop_file).model().rules(0.6))
     asked = ("rules", "--confidence", "60%")
@@ -77,6 +78,7 @@ def test_output_never_overwrites_the_database(shop_file):
     assert "overwrite" in run("status", "--db", shop_file, "--output", shop_file, code=2).stderr
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_stops_mining(shop_file):
     items = range(40)
     Path("huge.txt").write_text("".join(" ".join(str(i) for i in items if i != j) + "\n" for j in items) * 500)

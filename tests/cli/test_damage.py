@@ -65,6 +65,7 @@ def test_reading_still_works(db, sql):
 
 
 @pytest.mark.parametrize("format", ["table", "csv", "json", "parquet"])
+@pytest.mark.first(1)
 def test_a_failed_output_leaves_the_old_file(shop_file, format, monkeypatch):
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # Python would keep a cut-off .pyc, for other tests to trip on
 
@@ -82,7 +83,7 @@ def test_an_output_keeps_its_link_and_mode_and_may_be_a_stream(shop_file):
     command = ("profile", "--db", shop_file, "--format", "csv", "--output")
     run(*command, "link.csv")
     assert (Path("link.csv").is_symlink(), Path("real.csv").stat().st_mode & 0o777) == (True, 0o640)
-    assert run(*command, "/dev/stdout").stdout == Path("real.csv").read_text()
+    assert run(*command, "/dev/stdout", process=True).stdout == Path("real.csv").read_text()
 
 
 def test_a_database_in_memory_makes_no_file():
@@ -91,6 +92,7 @@ def test_a_database_in_memory_makes_no_file():
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_numba_turned_off():
     env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     assert "Mined" in run("mine", DATA / "example1.txt", "--min-count", "1", env=env).stderr
@@ -99,6 +101,7 @@ def test_numba_turned_off():
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.slow
 def test_a_cut_off_file_in_numbas_cache_is_rebuilt(ending):
     from rrsql.mining.cache_folders import CACHE
     from rrsql.mining.sets import order_members
@@ -114,6 +117,7 @@ def test_a_cut_off_file_in_numbas_cache_is_rebuilt(ending):
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+@pytest.mark.slow
 def test_a_console_that_lacks_the_signs(shop_file, encoding):
     env = os.environ | {"PYTHONIOENCODING": encoding}
     commands = ["rules --confidence 0.1 --sort antecedent", "rules --confidence 1 --measure conviction", "profile"]
@@ -134,8 +138,9 @@ def test_a_repeated_flag(shop_file):
     assert all(f"  {target} " in done.stdout for target in ("gin", "pasta"))
 
 
+@pytest.mark.slow
 def test_a_time_in_nanoseconds_is_shown_in_a_refusal():
     times = pa.array([1700000000123456789 + at for at in range(3)], pa.timestamp("ns"))
     pq.write_table(pa.table({"a": [1, 0, 1], "t": times}), "ns.parquet")
-    refusal = run("mine", "ns.parquet", "--layout=onehot", "--column=a", "--column=t", code=1).stderr
+    refusal = run("mine", "ns.parquet", "--layout=onehot", "--column=a", "--column=t", code=1, process=True).stderr
     assert "22:13:20.123456789" in refusal

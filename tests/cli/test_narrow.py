@@ -6,6 +6,7 @@ import random
 import re
 import shlex
 from collections import Counter
+from unittest import mock
 
 import pytest
 from rich.cells import cell_len
@@ -35,7 +36,8 @@ def database(tmp_path_factory):
 
 
 def shown(database, command, columns=80):
-    return run(*command.split(), "--db", database, env=os.environ | {"COLUMNS": str(columns)})
+    with mock.patch.dict(os.environ, COLUMNS=str(columns)):
+        return run(*command.split(), "--db", database)
 
 
 @pytest.mark.parametrize("columns", [80, 44])

@@ -7,10 +7,13 @@ from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 
 from rrsql.mining import compile_helper
 from rrsql.sources.rows import text_bytes
 from tests.helpers import DATA, RRSQL, run
+
+pytestmark = pytest.mark.slow
 
 
 def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_only():
@@ -58,7 +61,7 @@ def test_a_cache_that_cannot_be_made_is_refused_by_compile():
 
 def test_a_first_mine_loads_nothing_that_it_can_do_without():
     command = [sys.executable, "-X", "importtime", "-m", "rrsql", "mine", DATA / "shop.txt", "--support=1%"]
-    run("mine", DATA / "shop.txt", "--support=1%", "--db=warm.duckdb")
+    run("mine", DATA / "shop.txt", "--support=1%", "--db=warm.duckdb", process=True)
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "rrsql.mining.walk" in loaded
     assert [name for name in ("pandas.core", "alembic", "sqlalchemy", "scipy.linalg") if name in loaded] == []

@@ -21,6 +21,7 @@ def test_past_the_limit_the_lowest_workable_support_is_suggested(db, limit, work
     assert len(db.mine(ALL_BUT_ONE, min_count=workable, max_generators=limit).generators()) <= limit
 
 
+@pytest.mark.slow
 def test_a_runaway_is_refused_and_the_old_model_stays(db):
     before = db.mine([["a"], ["a", "b"]], min_count=1).rules(0.5)
     runaway = [[str(item) for item in range(60) if item != lacking] for lacking in range(60)]

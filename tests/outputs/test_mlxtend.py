@@ -3,10 +3,10 @@ import pytest
 from mlxtend.frequent_patterns import association_rules, fpgrowth
 from mlxtend.preprocessing import TransactionEncoder
 
-from tests.helpers import DATA, rows
+from tests.helpers import DATA, rows, slow
 
 
-@pytest.mark.parametrize("data", ["shop", "groceries"])
+@pytest.mark.parametrize("data", ["shop", slow("groceries")])
 def test_the_same_frame_as_mlxtend(db, request, data):
     path = DATA / "shop.txt"
     if data == "groceries":

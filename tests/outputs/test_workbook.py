@@ -42,6 +42,7 @@ def test_no_cell_is_a_formula_or_a_link():
         assert not [name for name in parts.namelist() for tag in (b"<f>", b"<hyperlink") if tag in parts.read(name)]
 
 
+@pytest.mark.slow
 def test_libreoffice_shows_the_items_as_they_are(tmp_path):
     if not shutil.which("soffice"):
         pytest.skip("LibreOffice is not installed")

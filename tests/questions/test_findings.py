@@ -94,6 +94,7 @@ def test_real_data_from_python_and_from_a_plain_client(reference_folder, place):
         assert (rules.p_value <= 0.05).sum() == case["significant"]
 
 
+@pytest.mark.slow
 def test_independent_items_seldom_give_a_finding(shared_db):
     misled = 0
     for seed in range(100):

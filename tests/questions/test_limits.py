@@ -80,6 +80,7 @@ def test_every_question_takes_the_limits(dense, command):
     [["rules", *SLOW_FLAGS], ["sql", ENDLESS_SQL], ["mine", "--query", f"select [({ENDLESS_SQL})] items"]],
     ids=lambda command: command[0],
 )
+@pytest.mark.slow
 def test_ctrl_c_ends_a_query(dense, command):
     def is_held():
         return any(link.resolve() == dense for link in Path(f"/proc/{process.pid}/fd").iterdir())
@@ -92,6 +93,7 @@ def test_ctrl_c_ends_a_query(dense, command):
     assert Path("log").read_text().strip() == "Stopped."
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_command_that_does_not_hear_it():
     deaf = """
 import pathlib, time, rrsql.cli, rrsql.questions.database as questions
@@ -121,6 +123,7 @@ def test_a_limit_gives_the_top_of_the_whole_list(shared_db, seed):
             assert rows(model.rules(0.3, **options, limit=limit)) == whole[:limit]
 
 
+@pytest.mark.slow
 def test_a_limit_saves_work(dense):
     model = rrsql.connect(dense).model()
     for basis in ("mnr", "all"):
@@ -138,6 +141,7 @@ def test_the_quick_counts_never_refuse_what_fits(shared_db, seed):
         assert rows(model.rules(gamma, "all", **filters, max_rules=max(1, len(whole)))) == whole
 
 
+@pytest.mark.slow
 def test_what_is_hopeless_is_refused_before_the_work(dense):
     """The work would not fit this memory."""
     with pytest.raises(rrsql.LimitError, match="more than 1,000,000 rules"):

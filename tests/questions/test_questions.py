@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 import rrsql
-from tests.helpers import baskets_of, random_baskets, rows, thresholds
+from tests.helpers import baskets_of, random_baskets, rows, slow, thresholds
 from tests.reference import Reference, covers, subsets
 
 
@@ -25,7 +25,7 @@ class Case:
         return self.chance.sample(self.items, min(len(self.items), self.chance.randint(least, most)))
 
 
-@pytest.fixture(scope="module", params=range(300, 324))
+@pytest.fixture(scope="module", params=[300, 301, *map(slow, range(302, 324))])
 def case(request):
     with rrsql.connect() as db:
         yield Case(db, request.param)

@@ -175,6 +175,7 @@ def test_shuffled_baskets_give_no_finding(shared_db, reference_folder, file, opt
     assert misled.max() <= trials // 20
 
 
+@pytest.mark.slow
 def test_appetites_alone_give_no_finding(shared_db, caplog):
     misled = 0
     for seed in range(20):
@@ -239,6 +240,7 @@ def test_a_kit_that_is_larger_than_any_other_basket_is_one_bundle(db):
     assert [row[:3] for row in rows(model.bundles())] == [(kit, 100, 100)]
 
 
+@pytest.mark.slow
 def test_one_huge_basket_changes_nothing_else(db):
     baskets, min_count = sized_baskets(1)
     huge = [*"abcdefgh", *(f"rare {number}" for number in range(20_000))]

@@ -15,6 +15,8 @@ import rrsql
 from tests.helpers import DATA, rows
 from tests.store.test_versions import add_revision
 
+pytestmark = pytest.mark.slow
+
 COMMANDS = {
     "first mine": ["mine", "more.txt", "--name", "shop", "--min-count", "3"],
     "mine": ["mine", "more.txt", "--name", "shop", "--min-count", "3", "--replace"],

@@ -191,6 +191,7 @@ def test_a_frames_row_numbers_are_no_ids(db):
     assert db.status().baskets[0] == 5
 
 
+@pytest.mark.slow
 def test_an_equal_sale_on_standard_input_counts_unless_it_is_a_retry():
     db = rrsql.connect("mining.duckdb")
     db.mine(file("s.txt", "a b\n"), min_count=1)

@@ -34,6 +34,7 @@ def model():
     "output",
     ["own.duckdb", "own.duckdb.wal", "own.duckdb.lock", "link", "attached.duckdb", "closed.duckdb", "target.db"],
 )
+@pytest.mark.first(1)
 def test_no_database_is_overwritten_by_a_file(output):
     plain("create table t as select 1", "closed.duckdb")
     Path("link").symlink_to("own.duckdb")
@@ -43,7 +44,7 @@ def test_no_database_is_overwritten_by_a_file(output):
         model.publish(**TOP)
         with pytest.raises(rrsql.UsageError, match=r"would overwrite (the|a) database"):
             model.publish(output=output, format="csv")
-        assert "held by" in run("status", "--db", "own.duckdb", "--timeout", "0", code=1).stderr
+        assert "held by" in run("status", "--db", "own.duckdb", "--timeout", "0", code=1, process=True).stderr
     assert plain("select count(*) from rrsql.models", "own.duckdb") == [(1,)]
     assert "would overwrite" in run("findings", "--db", "own.duckdb", "--output", output, "--format=csv", code=2).stderr
 

@@ -195,11 +195,13 @@ def test_the_models_own_database_can_be_the_target(model):
 
 def test_a_password_is_neither_stored_nor_shown(warehouse, model):
     warehouse("create schema marts")
-    said = run("publish", "--url", warehouse.direct, "--table", "marts.top").stderr
+    said = run("publish", "--url", warehouse.direct, "--table", "marts.top", process=True).stderr
     check(warehouse, model.findings(), 1, "marts.top")
     assert "password is not stored" in said
-    said += run("refresh", "--force", code=1).stderr + run("status").stdout
-    said += run("publish", "--url", warehouse.direct.replace("s3cret", "s3cret2"), "--table", "top", code=1).stderr
+    said += run("refresh", "--force", code=1, process=True).stderr + run("status", process=True).stdout
+    said += run(
+        "publish", "--url", warehouse.direct.replace("s3cret", "s3cret2"), "--table", "top", code=1, process=True
+    ).stderr
     assert "s3cret" not in said
     assert b"s3cret" not in Path("mining.duckdb").read_bytes()
 

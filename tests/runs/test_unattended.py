@@ -38,9 +38,10 @@ def failures(db):
 
 @pytest.mark.parametrize("read_only", [False, True])
 @pytest.mark.parametrize(("arguments", "failed"), [([], "abc"), (["b"], "b"), (["nope"], "")])
+@pytest.mark.first(1)
 def test_a_refresh_that_finds_the_file_held_is_recorded_later(db, arguments, failed, read_only):
     with duckdb.connect("mining.duckdb", read_only=read_only):
-        run("refresh", *arguments, "--timeout", "0.1", code=1)
+        run("refresh", *arguments, "--timeout", "0.1", code=1, process=True)
     assert "".join(db.status().dropna(subset="error").model) == failed
     assert [(model, "is held by" in error) for model, error in failures(db)] == [(model, True) for model in failed]
     assert not list(Path().glob("*.failed*"))
@@ -133,6 +134,7 @@ def test_the_waits_of_one_refresh_share_its_timeout(monkeypatch):
     assert allowed[:3] == [30, 10, 0]
 
 
+@pytest.mark.slow
 def test_the_timeout_covers_the_wait_for_another_refresh(db):
     with started("refresh", "a", command=SLOW_MINER):
         eventually(Path("mining").exists)
@@ -180,6 +182,7 @@ assert db._store.schedule_stamp() != stamp and db.model("a").refresh()
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as two users")
 @pytest.mark.parametrize("mode", [None, 0o644, 0o600])
+@pytest.mark.slow
 def test_files_that_root_made_do_not_stop_the_services_user(mode):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "mining.duckdb")
@@ -219,6 +222,7 @@ def test_cron_across_a_change_of_the_clocks(in_berlin, cron, start, ticks):
     assert [f"{(moment := Schedule(cron=cron).after(moment)).astimezone(UTC):%m-%d %H:%M}" for _ in ticks] == ticks
 
 
+@pytest.mark.slow
 def test_the_manuals_backup_is_a_whole_database():
     db = rrsql.connect("shop.duckdb")
     model = db.mine(DATA / "shop.txt", support="1%")

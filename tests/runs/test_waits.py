@@ -18,7 +18,7 @@ from rrsql.runs import engines
 from rrsql.service.app import create_app
 from rrsql.service.request_guard import Policy
 from rrsql.sources.readers import warehouse
-from tests.helpers import baskets_of, rows, run
+from tests.helpers import baskets_of, rows, run, slow
 from tests.processes import eventually, holding, started
 from tests.relay import relayed
 from tests.runs import troubles
@@ -28,14 +28,14 @@ from tests.warehouse import Warehouse
 LONG = {"basket": "o", "item": "p", "min_count": 1}
 
 
-@pytest.fixture(params=["postgresql", "postgresql without ADBC", "mariadb"])
+@pytest.fixture(params=[slow("postgresql"), slow("postgresql without ADBC"), slow("mariadb")])
 def source(request, monkeypatch):
     if "ADBC" in request.param:
         monkeypatch.setattr(warehouse, "find_spec", lambda _: None)
     return with_sales(Warehouse(request.param.split()[0], request, monkeypatch))
 
 
-@pytest.fixture(params=["postgresql", "mariadb"])
+@pytest.fixture(params=[slow("postgresql"), slow("mariadb")])
 def either(request, monkeypatch):
     return with_sales(Warehouse(request.param, request, monkeypatch))
 
@@ -138,12 +138,15 @@ def test_while_one_model_waits_the_others_go_on_and_sigterm_is_obeyed(warehouse,
             eventually(lambda: state("b", "baskets") == 2)
             assert re.match("Waiting for env:WAREHOUSE to answer, since 20", eventually(lambda: state("a", "waiting")))
             assert "Waiting for env:WAREHOUSE" in Path("log").read_text()
-            assert "Waiting for env:WAREHOUSE" in run("status").stdout
+            assert "Waiting for env:WAREHOUSE" in run("status", process=True).stdout
             other.append(baskets_of("z"))
             if command == "refresh":
-                run("refresh", "b")
+                run("refresh", "b", process=True)
             eventually(lambda: state("b", "baskets") == 3)
-            assert "another refresh is still running" in run("refresh", "a", "--timeout", "0.2", code=1).stderr
+            assert (
+                "another refresh is still running"
+                in run("refresh", "a", "--timeout", "0.2", code=1, process=True).stderr
+            )
             process.terminate()
             assert process.wait(60) == (-signal.SIGTERM if command == "refresh" else 0)
     assert state("a", "waiting") is None
@@ -205,6 +208,7 @@ def test_a_cancelled_query_is_one_models_failure(either, command):
         assert process.poll() is None
 
 
+@pytest.mark.slow
 def test_health_reflects_the_scheduler():
     script = "import rrsql.runs.watch as w, rrsql.cli as c, sys; w.Watcher.tick = lambda _: sys.exit(); c.main()"
     rrsql.connect("mining.duckdb").mine(baskets_of("x"), min_count=1)
@@ -213,6 +217,7 @@ def test_health_reflects_the_scheduler():
         assert "scheduler has stopped" in httpx.get(f"{url}/healthz").json()["detail"]
 
 
+@pytest.mark.slow
 def test_reads_go_on_while_a_write_waits_for_a_read_only_client():
     db = rrsql.connect("mining.duckdb", timeout=100)
     model = db.mine(baskets_of("xy x"), name="m", min_count=1)

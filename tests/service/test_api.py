@@ -133,8 +133,9 @@ def test_host_and_origin(client, headers, status):
     assert client.post(f"{SHOP}/refresh", headers=headers).status_code == (202 if status == 200 else status)
 
 
+@pytest.mark.slow
 def test_a_token(shop_file):
-    assert "RRSQL_TOKEN" in run("serve", "--db", shop_file, "--host", "0.0.0.0", code=2).stderr
+    assert "RRSQL_TOKEN" in run("serve", "--db", shop_file, "--host", "0.0.0.0", code=2, process=True).stderr
     with serving(shop_file, token="s3cret") as url:
         for route in (SHOP, "/metrics", "/explorer/items?model=shop"):
             sent = [{}, {"Authorization": "Bearer wrong"}, {"Authorization": "Bearer s3cret"}]
@@ -143,9 +144,13 @@ def test_a_token(shop_file):
         described = httpx.get(f"{url}/openapi.json", headers=sent[-1]).json()
         assert described["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
         assert (described["security"], described["paths"]["/healthz"]["get"]["security"]) == ([{"token": []}], [])
-        assert "could not listen" in run("serve", "--db", shop_file, "--port", url.split(":")[-1], code=1).stderr
+        assert (
+            "could not listen"
+            in run("serve", "--db", shop_file, "--port", url.split(":")[-1], code=1, process=True).stderr
+        )
 
 
+@pytest.mark.slow
 def test_posting_and_refreshing_while_reads_go_on():
     rrsql.connect("mining.duckdb").mine(baskets_of("ab a"), name="a/b", min_count=1)
     with serving("mining.duckdb", command=SLOW_MINER) as url, httpx.Client(base_url=url, timeout=60) as client:
@@ -171,6 +176,7 @@ def test_posting_and_refreshing_while_reads_go_on():
     assert min(found["rrsql_last_run_age_seconds"], found["rrsql_last_run_duration_seconds"]) > 0
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(shop_file):
     shutil.copy(shop_file, "mining.duckdb")
     # Left to itself it would hardly ever name the model, and would get nothing but 404.

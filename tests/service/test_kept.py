@@ -52,6 +52,7 @@ def test_recommend_and_score_equal_the_macro(client, monkeypatch):
     assert compared > 50
 
 
+@pytest.mark.slow
 def test_a_run_of_another_process_is_seen_at_the_next_call(client):
     def offered():
         return [row["item"] for row in client.get("m/recommend?item=a&confidence=0.6").json()["rows"]]
@@ -62,7 +63,7 @@ def test_a_run_of_another_process_is_seen_at_the_next_call(client):
     model.append(baskets_of("ac ac ac ac"))
     settle()
     assert offered() == ["b"]
-    run("refresh", "--db", "m.duckdb")
+    run("refresh", "--db", "m.duckdb", process=True)
     assert offered() == ["c"]
     model.drop()
     assert client.get("m/recommend?item=a&confidence=0.6").status_code == 404
@@ -75,6 +76,7 @@ def test_a_run_of_another_process_is_seen_at_the_next_call(client):
         assert offered() == [item]
 
 
+@pytest.mark.slow
 def test_recommend_tells_of_mistakes_when_its_rules_are_kept(client):
     rrsql.connect("m.duckdb").mine([["pasta", "7.00", "basil"]] * 2, name="m", min_count=2)
     settle()
@@ -89,6 +91,7 @@ def test_recommend_tells_of_mistakes_when_its_rules_are_kept(client):
     assert (found["total"], [row["item"] for row in found["rows"]]) == (2, ["pasta"])
 
 
+@pytest.mark.slow
 def test_later_pages_are_cut_from_the_first_until_a_write(client):
     def pages(route):
         first = client.get(f"m/{route}&limit=7").json()
@@ -106,6 +109,7 @@ def test_later_pages_are_cut_from_the_first_until_a_write(client):
         assert pages("itemsets?max_size=2") == model.itemsets(max_size=2).to_dict("records")
 
 
+@pytest.mark.slow
 def test_neither_opens_the_database_again(client):
     routes = ["m/recommend?item=a&confidence=0.5", "m/rules?confidence=0.1&basis=all&limit=1&offset=1"]
     for _ in range(3):

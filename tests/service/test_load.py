@@ -1,4 +1,8 @@
+import pytest
+
 from tests.service.load import load_run
+
+pytestmark = pytest.mark.slow
 
 
 def test_under_load_nothing_fails_or_is_lost_and_an_outside_writer_gets_in(tmp_path):

@@ -15,6 +15,8 @@ from tests.processes import eventually, holding, plain, started
 from tests.service.serving import serving
 from tests.slow import SLOW, mine_dense
 
+pytestmark = pytest.mark.slow
+
 DENSE = "/api/models/dense"
 
 
@@ -36,7 +38,7 @@ def test_quick_readers_pass_it_and_writers_outlast_it():
         slow = others.submit(httpx.get, f"{url}{DENSE}/rules", params=SLOW | {"time_limit": 999}, timeout=120)
         eventually(is_held)
         post = others.submit(httpx.post, f"{url}{DENSE}/baskets", json={"baskets": [["z"]]}, timeout=120)
-        outside = others.submit(run, "refresh", "--force")
+        outside = others.submit(run, "refresh", "--force", process=True)
         time.sleep(1)
         for route in ("/metrics", DENSE, "/api/models", f"{DENSE}/rules?confidence=1"):
             assert httpx.get(url + route, timeout=120).status_code == 200
@@ -57,7 +59,7 @@ def test_slow_readers_cannot_keep_a_writer_out_by_taking_over():
             askers.append(others.submit(ask))
             time.sleep(2)
         try:
-            run("schedule", "--every", "1d", "--timeout", "60")
+            run("schedule", "--every", "1d", "--timeout", "60", process=True)
         finally:
             Path("done").touch()
         for asker in askers:
@@ -69,7 +71,7 @@ def test_its_query_stops_when_the_client_leaves(route):
     with serving("mining.duckdb", "--time-limit", "9999") as url:
         with pytest.raises(httpx.ReadTimeout):
             httpx.get(f"{url}{DENSE}/{route}", params=SLOW, timeout=2)
-        run("refresh", "--force")
+        run("refresh", "--force", process=True)
 
 
 def test_the_server_stops_without_waiting_for_it():
@@ -77,8 +79,10 @@ def test_the_server_stops_without_waiting_for_it():
         url = eventually(lambda: Path("log").read_text().partition("at http")[2].split()[:1])[0]
         slow = others.submit(httpx.get, f"http{url[:-1]}{DENSE}/rules", params=SLOW, timeout=120)
         time.sleep(2)
+        eventually(is_held)
+        assert not slow.done()
         server.send_signal(signal.SIGINT)
-        assert (server.wait(60), slow.exception() is not None or slow.result().status_code == 503) == (0, True)
+        assert (server.wait(60), slow.result().status_code) == (0, 503)
 
 
 def test_a_posted_refresh_outlasts_a_held_file_and_its_failure_is_recorded():

@@ -1,5 +1,6 @@
+import itertools
 import random
-from contextlib import suppress
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,25 @@ def damaged(data, chance):
     )
 
 
+def check_is_clear(error, source):
+    """The error blames the file or an option, and says which file."""
+    assert isinstance(error, rrsql.SourceError | rrsql.NotFoundError | rrsql.UsageError)
+    assert source in str(error)
+
+
+def check_is_sound(baskets):
+    """Check all that the miner relies on. Its kernels do not check their indexes."""
+    names, starts, members = baskets.names.to_pylist(), baskets.starts.tolist(), baskets.members.tolist()
+    assert names == sorted(set(names))
+    assert names
+    assert all(names)
+    assert (starts[0], starts[-1], starts) == (0, len(members), sorted(starts))
+    for start, end in itertools.pairwise(starts):
+        assert members[start:end] == sorted(set(members[start:end]))
+    assert Counter(members) == Counter(dict(enumerate(baskets.counts.tolist())))
+    assert len(baskets.counts) == len(names)
+
+
 @pytest.mark.parametrize("form", FILES | LINES)
 def test_a_damaged_file_gives_baskets_or_an_error(form):
     chance = random.Random(form)
@@ -45,5 +65,9 @@ def test_a_damaged_file_gives_baskets_or_an_error(form):
     data = Path(source).read_bytes()
     for _ in range(12):
         Path(source).write_bytes(damaged(data, chance))
-        with suppress(rrsql.Error):
-            assert len(load_copy(Store("absent.duckdb", 1), source, chance.choice([reading, Reading()])).baskets) > 0
+        try:
+            baskets = load_copy(Store("absent.duckdb", 1), source, chance.choice([reading, Reading()])).baskets
+        except rrsql.Error as error:
+            check_is_clear(error, source)
+        else:
+            check_is_sound(baskets)

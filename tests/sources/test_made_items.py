@@ -13,7 +13,7 @@ from mlxtend.data import iris_data
 import rrsql
 from rrsql.sources.rows import batches
 from rrsql.sources.spec.bins import Bin
-from tests.helpers import DATA, counts, rows, run
+from tests.helpers import DATA, counts, rows, run, slow
 from tests.orders import AISLES, LONG, SHELVES, lines, prepared
 from tests.postgres import PASSWORD, execute
 from tests.reference import Reference
@@ -96,7 +96,8 @@ class Source:
 @pytest.mark.parametrize(
     ("kind", "way"),
     [
-        *itertools.product(["csv", "frame", "table", "PostgreSQL"], WAYS),
+        *itertools.product(["csv", "frame", "table"], WAYS),
+        *(slow("PostgreSQL", way) for way in WAYS),
         *((kind, "all") for kind in ("parquet", "jsonl", "xlsx", "followed")),
     ],
 )

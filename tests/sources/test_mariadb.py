@@ -9,7 +9,7 @@ from tests.warehouse import Warehouse
 
 
 @pytest.fixture
-def maria(request, monkeypatch):
+def maria(request, monkeypatch, mariadb_server):
     return Warehouse("mariadb", request, monkeypatch)
 
 
@@ -35,7 +35,7 @@ def test_bits_are_numbers(db, maria):
 
 def test_a_refusal_that_reads_only_the_top_is_clean(maria):
     query = "select seq div 2 as o, char(97 + seq % 3 using ascii) as p from seq_0_to_300000"
-    said = run("mine", "--query", query, "--url", maria.url, code=1).stderr
+    said = run("mine", "--query", query, "--url", maria.url, code=1, process=True).stderr
     assert said.startswith("Error: ")
     assert "--basket o --item p" in said
 

@@ -74,6 +74,7 @@ def test_compiled_code_finds_the_texts_that_arrow_does(monkeypatch, seed):
 
 
 @pytest.mark.parametrize("delay", [0, 0.2])
+@pytest.mark.slow
 def test_warnings_keep_their_order_if_the_second_thread_is_late(db, monkeypatch, caplog, delay):
     keys = Extractor.keys
     monkeypatch.setattr(Extractor, "keys", lambda *given: time.sleep(delay) or keys(*given))

@@ -124,7 +124,7 @@ def test_the_password_is_never_stored_or_printed(server, monkeypatch, way):
     password = server.split(":")[2].split("@")[0]
     given = {"literal": server, "option": f"{server.replace(':' + password, '')}?password={password}"}
     address = given.get(way, "env:WAREHOUSE")
-    done = run("mine", "--query", "select array['a']", "--url", address, "--min-count", "1")
+    done = run("mine", "--query", "select array['a']", "--url", address, "--min-count", "1", process=True)
     stored = str(rows(rrsql.connect("mining.duckdb").sql("select source, reading from rrsql._models")))
     assert "s3cret" not in done.stdout + done.stderr + stored
     assert ("env:WAREHOUSE" in stored) == (way == "variable")

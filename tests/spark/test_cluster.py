@@ -18,7 +18,11 @@ from tests.sources import lakes
 from tests.spark.cluster import cluster
 
 pytest.importorskip("pyspark", reason="the spark extra is not installed")
-pytestmark = [pytest.mark.xdist_group("spark"), pytest.mark.filterwarnings("ignore:PySpark does not yet")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.xdist_group("spark"),
+    pytest.mark.filterwarnings("ignore:PySpark does not yet"),
+]
 
 VIEWS = [
     "select baskets, min_count, closed_sets, generators, interval_floor from rrsql.models v",
@@ -211,9 +215,9 @@ print(sessions._addresses(None).get("spark.driver.bindAddress"), os.environ.get(
 def test_the_command_line_starts_spark_itself():
     pq.write_table(pa.table({"items": baskets_of("ab a")}), "b.parquet")
     options = "--engine spark --master local[2] --min-count 1 --confidence 0.5 --format json"
-    assert [rule["consequent"] for rule in json.loads(run("mine", "b.parquet", *options.split()).stdout)] == [
-        ["a", "b"]
-    ]
+    assert [
+        rule["consequent"] for rule in json.loads(run("mine", "b.parquet", *options.split(), process=True).stdout)
+    ] == [["a", "b"]]
 
 
 @pytest.mark.parametrize("path", ["delta", "delta/store=7", "delta/*/*.parquet", "iceberg", "iceberg/data"])

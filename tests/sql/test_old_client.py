@@ -14,6 +14,8 @@ from tests.helpers import ROOT
 from tests.sql.everything import EVERY_QUERY, QUERIES, answers, fill
 from tests.store.test_versions import unpack
 
+pytestmark = pytest.mark.slow
+
 CLIENT = """
 import json, sys, duckdb
 client = duckdb.connect(sys.argv[1], read_only=True)

@@ -47,6 +47,7 @@ def test_after_any_changes_refresh_equals_mining_from_scratch(model):
             assert rows(mined.rules(0.5)) == reference.rows(reference.rr(0.5))
 
 
+@pytest.mark.slow
 def test_others_write_and_query_while_watch_idles_and_mines(model):
     query = "select count(*) from rrsql.representative_rules('sales', 1)"
     with started("watch", command=SLOW_MINER) as watch:
@@ -54,7 +55,7 @@ def test_others_write_and_query_while_watch_idles_and_mines(model):
         for _ in range(20):
             plain("insert into sales values (3, 'c'), (3, 'd')", patient=False)
             assert plain(query, read_only=True, patient=False) == [(2,)]
-        run("schedule", "sales", "--every", "1s")
+        run("schedule", "sales", "--every", "1s", process=True)
         eventually(Path("mining").exists)
         plain("insert into sales values (4, 'e'), (4, 'f')", patient=False)
         assert plain(query, read_only=True, patient=False) == [(2,)]
@@ -66,6 +67,7 @@ def test_others_write_and_query_while_watch_idles_and_mines(model):
     assert Path("log").read_text().count('Mined "sales"') == 2
 
 
+@pytest.mark.slow
 def test_sigterm_while_mining_stops_cleanly(model):
     plain("insert into sales values (3, 'c')")
     model.schedule("1h")
@@ -76,6 +78,7 @@ def test_sigterm_while_mining_stops_cleanly(model):
     assert model.refresh()
 
 
+@pytest.mark.slow
 def test_two_watchers_mine_a_change_once(model):
     plain("insert into sales values (3, 'c')")
     model.schedule("1s")
@@ -89,10 +92,11 @@ def test_two_watchers_mine_a_change_once(model):
     assert Path("mining").read_text() == "x"
 
 
+@pytest.mark.slow
 def test_a_held_file_is_waited_for_and_then_its_holder_named(model):
     with duckdb.connect("mining.duckdb") as holder:
         for command in (["rules", "--confidence", "1"], ["refresh"], ["drop", "sales"]):
-            assert f"PID {os.getpid()}" in run(*command, "--timeout", "0.2", code=1).stderr
+            assert f"PID {os.getpid()}" in run(*command, "--timeout", "0.2", code=1, process=True).stderr
         with started("status", stdout=subprocess.PIPE) as status:
             time.sleep(1.5)
             assert status.poll() is None
@@ -100,6 +104,7 @@ def test_a_held_file_is_waited_for_and_then_its_holder_named(model):
             assert b"sales" in status.communicate()[0]
 
 
+@pytest.mark.slow
 def test_a_reader_never_sees_a_mix_of_two_runs(model):
     """Run n has n baskets of its own item, so every relation tells which run it is from."""
     writer = """
@@ -127,6 +132,7 @@ for n in range(2, 14):
     assert all(len(set(figures)) == 1 for figures in seen)
 
 
+@pytest.mark.slow
 def test_the_file_does_not_grow_with_refreshes():
     lines = "select rowid o, unnest(string_split(line, ' ')) p from lines"
     with duckdb.connect("mining.duckdb") as client:

@@ -59,7 +59,7 @@ def test_they_answer_as_before_and_after_a_refresh_as_a_fresh_mining(old, fresh,
 
 
 def test_the_command_says_once_that_the_test_was_added(release):
-    said = [run("refresh", "copy").stderr for _ in range(2)]
+    said = [run("refresh", "copy", process=True).stderr for _ in range(2)]
     assert ["now has the size test and bundles" in text for text in said] == [True, False]
     assert all("is up to date" in text for text in said)
 

@@ -90,14 +90,15 @@ def test_the_objects_that_only_mark_folders_are_no_data(db, bucket):
         db.mine(f"{bucket.url}/nothing.csv", **LONG)
 
 
+@pytest.mark.slow
 def test_followed_parquet_from_the_command_line(bucket):
     parquet("sales/store=007/0.parquet", o=[1, 1], p=["a", "b"])
     bucket.upload("sales")
     flags = ["--basket=o", "--basket=store", "--item=p", "--min-count=1"]
-    assert "1 baskets, 2 items" in run("mine", f"{bucket.url}/sales", "--follow", *flags).stderr
+    assert "1 baskets, 2 items" in run("mine", f"{bucket.url}/sales", "--follow", *flags, process=True).stderr
     parquet("sales/store=7/0.parquet", O=[1], P=["a"])
     bucket.upload("sales")
-    assert "Read 2 baskets" in run("refresh").stderr
+    assert "Read 2 baskets" in run("refresh", process=True).stderr
     assert len(rrsql.connect("mining.duckdb").model("sales").baskets("a")) == 2
     assert b"s3cret" not in Path("mining.duckdb").read_bytes()
 
@@ -154,6 +155,7 @@ def test_mistakes(db, bucket):
         assert not any(word in str(failure.value) for word in ("s3cret", "pip install"))
 
 
+@pytest.mark.slow
 def test_a_frozen_server_fails_and_lets_the_process_end(bucket, endpoint, monkeypatch):
     bucket.put("a.csv", "o,p\n1,a\n")
     with relayed(endpoint) as relay:

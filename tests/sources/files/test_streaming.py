@@ -141,6 +141,7 @@ def fuzz(seed):
 
 
 @pytest.mark.parametrize("first", range(0, 4000, 1000))
+@pytest.mark.slow
 def test_a_damaged_file_gives_baskets_or_an_error(first):
     outcomes = [fuzz(seed) for seed in range(first, first + 1000)]
     assert all(outcomes)
