@@ -60,7 +60,7 @@ def db():
         yield database
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def shared_db():
     """For tests that replace one model over and over, and need no fresh schema."""
     with rrsql.connect() as database:

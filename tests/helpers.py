@@ -1,5 +1,6 @@
 """Small data and comparisons that many tests share."""
 
+import gc
 import hashlib
 import io
 import logging
@@ -127,7 +128,8 @@ def _run_in_this_process(arguments):
     with ExitStack() as undo:
         undo.callback(log.setLevel, log.level)
         undo.enter_context(mock.patch.object(log, "propagate", False))
-        undo.enter_context(mock.patch.multiple(cli, CtrlC=mock.DEFAULT, spare_collecting=mock.DEFAULT))
+        undo.enter_context(mock.patch.multiple(gc, set_threshold=mock.DEFAULT, freeze=mock.DEFAULT))
+        undo.enter_context(mock.patch.multiple(cli, CtrlC=mock.DEFAULT, leave=mock.Mock(side_effect=KeyboardInterrupt)))
         undo.enter_context(mock.patch.multiple(sys, argv=["rrsql", *arguments], stdout=out, stderr=err))
         try:
             cli.main()

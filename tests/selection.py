@@ -30,6 +30,8 @@ def pytest_collection_modifyitems(config, items):
 def _mark_slow(items):
     seeds, cases = defaultdict(set), Counter()
     for item in items:
+        if item.get_closest_marker("slow"):
+            continue
         test, first = item.function, item.get_closest_marker("first")
         seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
         if len(seeds[test]) < SEEDS:

@@ -83,6 +83,7 @@ def test_the_source_is_read_as_the_models_was(kind):
     assert (len(model.runs()), model.status().awaiting[0]) == (1, 0)
 
 
+@pytest.mark.slow
 def test_filters_choose_the_rules_and_a_limit_changes_no_figure(shop_file, caplog):
     shop, other = rrsql.connect(shop_file).model(), [{"pasta"}, {"passata"}, {"wine", "pasta"}] * 40
     with caplog.at_level(logging.INFO, "rrsql"):

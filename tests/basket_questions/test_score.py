@@ -56,6 +56,7 @@ def test_each_basket_gets_what_recommend_gives(shared_db, monkeypatch, seed):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("floor", [0, 1])
 @pytest.mark.first(1)
+@pytest.mark.slow
 def test_where_the_productive_rules_are_too_many_to_store(shared_db, monkeypatch, seed, floor):
     (baskets, least), carts = linked_baskets(seed), carts_for(seed)
     whole = shared_db.mine(baskets, name="baskets", min_count=least)
@@ -90,6 +91,7 @@ def test_the_filters_are_for_each_basket(shop_file, filters):
     assert rows(shop.score(list(map(set, carts)), 0.1, **filters)) == expected
 
 
+@pytest.mark.slow
 def test_ids_are_kept_and_numbers_come_in_their_order(caplog):
     lines = pd.DataFrame({"order_id": [10, 9, 10, 100, 7], "product": ["filters", "pasta", "milk", "passata", "new"]})
     lines.to_csv("carts.csv", index=False)

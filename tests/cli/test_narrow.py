@@ -53,6 +53,8 @@ def shown(database, command, columns=80):
         "closed-sets",
     ],
 )
+@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_it_fits_and_no_word_or_number_is_split(database, command, columns):
     narrow, wide = shown(database, command, columns).stdout, shown(database, command, 1000).stdout
     assert max(map(cell_len, narrow.splitlines())) <= columns
@@ -63,6 +65,7 @@ def test_it_fits_and_no_word_or_number_is_split(database, command, columns):
 
 
 @pytest.mark.parametrize("command", ["findings", "rules --confidence 0.7", "diff --findings", "diff --confidence 0.7"])
+@pytest.mark.first(1)
 def test_a_rule_takes_a_few_lines(database, command):
     done = shown(database, f"{command} --limit 5 --max-size 6 --sort support")
     assert done.stdout.count("→") == 1 + 5

@@ -70,6 +70,7 @@ def sparse_baskets(items, baskets, seed):
 
 
 @pytest.mark.parametrize(("items", "baskets"), [(63, 65), (64, 64), (65, 65), (8, 511), (8, 512), (8, 1900)])
+@pytest.mark.first(2)
 def test_sizes_around_a_word_and_a_block(shared_db, items, baskets):
     data = sparse_baskets(items, baskets, items)
     reference = Reference(data, 1)
@@ -79,6 +80,7 @@ def test_sizes_around_a_word_and_a_block(shared_db, items, baskets):
 
 
 @pytest.mark.parametrize("width", [63, 64, 65, 300])
+@pytest.mark.first(2)
 def test_a_closed_set_of_any_length(shared_db, width):
     wide = sorted(f"i{number}" for number in range(width))
     model = shared_db.mine([wide, wide, ["z"]], min_count=1)

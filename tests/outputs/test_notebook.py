@@ -10,6 +10,8 @@ import rrsql
 from rrsql.mining import productive
 from rrsql.outputs import graph, sentences
 
+pytestmark = pytest.mark.first(1)
+
 ODD = ["<script>alert(1)</script>", "a & b\x01", 'say "x", y']
 
 
@@ -44,6 +46,7 @@ def test_items_stay_text(db):
     assert titles(model.plot()) == {item.replace("\x01", "\ufffd") for item in ODD}
 
 
+@pytest.mark.slow
 def test_the_plot_has_the_items_of_the_findings(shop_file):
     shop = rrsql.connect(shop_file).model()
     for asked in ({"limit": 20}, {"item": "gin"}, {"limit": None}):

@@ -11,6 +11,8 @@ import rrsql
 from tests.helpers import RULE_COLUMNS, linked_baskets, random_baskets, rows
 from tests.reference import Reference
 
+pytestmark = pytest.mark.first(1)
+
 
 def two_runs(db, baskets, min_count, seed):
     """The second has more baskets, and often another min count."""
@@ -69,6 +71,7 @@ def test_findings(shared_db, seed, size_test):
     assert list(found.columns) == ["change", *RULE_COLUMNS, "baseline", "excess", "p_value", *previous, "reason"]
 
 
+@pytest.mark.slow
 def test_filters_totals_and_a_min_count_that_moved(db, caplog):
     caplog.set_level(logging.INFO, "rrsql")
     baskets, _ = linked_baskets(11)

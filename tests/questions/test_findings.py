@@ -15,6 +15,8 @@ from tests.helpers import DATA, RULE_COLUMNS, digest, linked_baskets, random_bas
 from tests.reference import Reference
 from tests.sql.test_plain_client import CLIENT
 
+pytestmark = pytest.mark.first(1)
+
 TESTED = ["baseline", "excess", "p_value"]
 
 
@@ -60,6 +62,7 @@ def test_filters_come_before_the_choice_among_the_same_items(shared_db, seed):
         assert_same(model.findings(alpha=0.9, size_test=False, **asked), reference.findings(0.9, passes, False))
 
 
+@pytest.mark.slow
 def test_columns_sorts_and_measures(shop_file):
     shop = rrsql.connect(shop_file).model()
     found = shop.findings()
@@ -126,6 +129,7 @@ def test_no_findings_are_said_in_plain_words(db, caplog):
     assert re.search("no link that is in 31 or more baskets .* lower support", caplog.text)
 
 
+@pytest.mark.slow
 def test_a_null_filter_is_no_filter(shop_file):
     db = rrsql.connect(shop_file)
     for macro, names in {
@@ -161,6 +165,7 @@ def test_far_more_rules_than_generators(db):
     assert len(db.mine([wide, wide, ["z"]], min_count=1).rules(basis="productive")) == 300 * 299
 
 
+@pytest.mark.slow
 def test_a_filtered_basis_and_a_trivial_target_point_to_findings(shop_file, caplog):
     shop = rrsql.connect(shop_file).model()
     shop.rules(0.5), shop.rules(0.5, "all", item="gin"), shop.rules(0.5, target="milk"), shop.findings(item="gin")

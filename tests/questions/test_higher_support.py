@@ -8,6 +8,8 @@ import rrsql
 from tests.helpers import random_baskets, rows, thresholds
 from tests.reference import Reference
 
+pytestmark = pytest.mark.first(1)
+
 
 @pytest.mark.parametrize("seed", range(400, 430))
 def test_every_basis(shared_db, seed):
@@ -23,6 +25,7 @@ def test_every_basis(shared_db, seed):
 
 
 @pytest.mark.parametrize("seed", range(440, 452))
+@pytest.mark.slow
 def test_every_other_question_is_answered_as_after_a_fresh_mining(shared_db, seed):
     baskets, low = random_baskets(seed)
     least, items = min(len(baskets), low + len(baskets) // 6 + 1), sorted({*"".join(map("".join, baskets))})

@@ -6,6 +6,8 @@ import rrsql
 from tests.helpers import random_baskets, rows
 from tests.reference import Reference
 
+pytestmark = pytest.mark.first(1)
+
 
 @pytest.mark.parametrize("seed", range(500, 530))
 def test_against_brute_force(shared_db, seed):
@@ -34,6 +36,7 @@ def test_the_bound_is_exact(shared_db, seed):
         model.itemsets(max_itemsets=total - 1)
 
 
+@pytest.mark.slow
 def test_what_is_hopeless_is_refused_unless_narrowed(db):
     wide = [f"i{number:03}" for number in range(200)]
     model = db.mine([wide, ["y", "z"], ["z"]], min_count=1)

@@ -21,6 +21,7 @@ def dense(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_time_limit_stops_it_and_says_how_to_narrow_it(dense):
     db = rrsql.connect(dense)
     with pytest.raises(rrsql.LimitError, match=r"time limit of 0.3 s. Narrow it with a higher `confidence`"):
@@ -114,6 +115,7 @@ rrsql.cli.main()
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.first(1)
 def test_a_limit_gives_the_top_of_the_whole_list(shared_db, seed):
     baskets, min_count = random_baskets(seed)
     model = shared_db.mine(baskets, min_count=min_count, interval_floor=seed % 2)
@@ -131,6 +133,8 @@ def test_a_limit_saves_work(dense):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.first(1)
+@pytest.mark.slow
 def test_the_quick_counts_never_refuse_what_fits(shared_db, seed):
     baskets, min_count = random_baskets(seed)
     model = shared_db.mine([*baskets, list("abc")], min_count=min_count, interval_floor=seed % 2)

@@ -25,7 +25,7 @@ class Case:
         return self.chance.sample(self.items, min(len(self.items), self.chance.randint(least, most)))
 
 
-@pytest.fixture(scope="module", params=[300, 301, *map(slow, range(302, 324))])
+@pytest.fixture(scope="module", params=[300, *map(slow, range(301, 324))])
 def case(request):
     with rrsql.connect() as db:
         yield Case(db, request.param)
@@ -209,6 +209,7 @@ def test_unknown_and_infrequent_items_are_told_apart(db, caplog):
         "explain('baskets', ['a'], ['b'], 7)",
     ],
 )
+@pytest.mark.first(2)
 def test_macros_refuse_bad_arguments(call):
     connection = duckdb.connect()
     rrsql.connect(connection).mine([["a"], ["b"]], support=1)

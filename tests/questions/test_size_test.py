@@ -15,11 +15,13 @@ import pytest
 import rrsql
 from rrsql.mining import recount, size_test
 from rrsql.model import presenting
-from tests.helpers import ROOT, RULE_COLUMNS, digest, linked_baskets, rows, run, sized_baskets
+from tests.helpers import ROOT, RULE_COLUMNS, digest, linked_baskets, rows, run, sized_baskets, slow
 from tests.reference import Reference
 from tests.shuffling import real_baskets, shuffles
 from tests.sql.test_plain_client import CLIENT
 from tests.wording import sentences
+
+pytestmark = pytest.mark.first(1)
 
 AISLES = {"a": "x", "b": "x", "c": "x", "d": "y", "e": "y", "f": "z"}
 
@@ -52,7 +54,7 @@ def order_lines(baskets, seed):
     return pd.DataFrame(lines, columns=["order", "product", "store", "aisle"])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [slow(0), *range(1, 24)])
 def test_it_agrees_with_the_definitions(shared_db, monkeypatch, seed):
     if seed % 4 == 1:
         monkeypatch.setattr(size_test, "MAX_COUNTS", 100)
@@ -67,6 +69,7 @@ def test_it_agrees_with_the_definitions(shared_db, monkeypatch, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_it_agrees_with_the_definitions_beside_a_store_and_categories(shared_db, monkeypatch, seed):
     monkeypatch.setattr(recount, "SCRATCH_BYTES", 2000 if seed % 3 else recount.SCRATCH_BYTES)
     baskets, _ = sized_baskets(seed + 1)
@@ -79,6 +82,7 @@ def test_it_agrees_with_the_definitions_beside_a_store_and_categories(shared_db,
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_filters_and_the_note_on_what_size_explains(shared_db, caplog, seed):
     baskets, min_count = sized_baskets(seed)
     reference, model = Reference(baskets, min_count), shared_db.mine(list(map(set, baskets)), min_count=min_count)
@@ -215,6 +219,7 @@ def test_stores_that_differ_only_in_size_give_no_finding(db, sizes, made):
     assert model.bundles().empty
 
 
+@pytest.mark.slow
 def test_a_table_of_attributes_is_never_tested_and_one_of_marks_is(db):
     """Only those with a car are asked about it, so the rows' sizes vary widely."""
     chance, survey = random.Random(2), []
@@ -290,6 +295,7 @@ def test_the_arguments_of_the_macro_may_be_columns(shop_file):
     assert list(found.iloc[:, 2]) == [64, 60, len(rrsql.connect(shop_file).model().findings(alpha=1))]
 
 
+@pytest.mark.slow
 def test_diff_and_compare_take_the_flag(db, caplog):
     baskets, min_count = sized_baskets(2)
     model = db.mine(list(map(set, baskets)), min_count=min_count)

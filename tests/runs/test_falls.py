@@ -8,6 +8,8 @@ import pytest
 import rrsql
 from tests.helpers import baskets_of, run
 
+pytestmark = pytest.mark.first(1)
+
 LONG = {"basket": "o", "item": "p", "min_count": 5}
 
 HARMS = {
@@ -56,6 +58,7 @@ def test_max_drop_keeps_the_last_run_and_its_rules_until_forced(sales, harm, giv
 
 
 @pytest.mark.parametrize(("max_drop", "left"), [("50%", 500), (0, 1000), ("100%", 5), (None, 500)])
+@pytest.mark.slow
 def test_a_fall_of_just_the_limit_passes(sales, max_drop, left, caplog):
     model = rrsql.connect(sales).mine("sales", **LONG, max_drop=max_drop)
     sales.execute(f"delete from sales where o >= {left}; update sales set p = upper(p)")
@@ -71,6 +74,7 @@ def test_the_items_of_other_columns_do_not_hide_a_loss_of_products(sales):
         model.refresh()
 
 
+@pytest.mark.slow
 def test_a_target_that_becomes_empty_for_any_reason_gets_a_warning_once(sales, caplog):
     model = rrsql.connect(sales).mine("sales", **LONG)
     model.publish(output="top.csv")
@@ -79,6 +83,7 @@ def test_a_target_that_becomes_empty_for_any_reason_gets_a_warning_once(sales, c
     assert caplog.text.count("top.csv is now empty, where it had 20 rows") == 1
 
 
+@pytest.mark.slow
 def test_mining_the_same_source_anew_is_guarded_too(sales, caplog):
     db = rrsql.connect(sales)
     db.mine("sales", **LONG, max_drop="50%")
@@ -91,6 +96,7 @@ def test_mining_the_same_source_anew_is_guarded_too(sales, caplog):
     assert db.mine(query="from sales where o < 5", name="sales", **LONG, max_drop="50%").status().baskets[0] == 5
 
 
+@pytest.mark.slow
 def test_schedule_and_publish_mention_it_until_it_is_set():
     rrsql.connect("mining.duckdb").mine(baskets_of("ab"), name="m", min_count=1)
     commands = [["schedule", "--every", "1h"], ["publish", "--output", "top.csv"]]

@@ -14,6 +14,8 @@ from tests.processes import plain
 from tests.sources.forms import file
 from tests.store.test_versions import unpack
 
+pytestmark = pytest.mark.first(1)
+
 LONG = {"basket": "o", "item": "p", "min_count": 1}
 
 
@@ -58,6 +60,7 @@ def test_a_folder_or_pattern_grows_and_shrinks(db, monkeypatch, tmp_path, source
     assert "no file" in db.status().error[0]
 
 
+@pytest.mark.slow
 def test_a_followed_folder_may_hold_parquet_or_the_database():
     Path("days/day=1").mkdir(parents=True)
     pd.DataFrame({"o": [1, 1], "p": ["a", "b"]}).to_parquet("days/day=1/part.parquet")
@@ -117,6 +120,7 @@ def test_a_copy_says_what_it_has_not_seen(db, caplog, monkeypatch, tmp_path):
     assert "only appended baskets will be seen" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_first_release_warns_too(caplog):
     unpack("0001")
     with duckdb.connect("old.duckdb") as client:
@@ -137,6 +141,7 @@ def test_a_copy_of_the_first_release_warns_too(caplog):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_querys_paths_start_where_it_was_mined(monkeypatch, tmp_path, source):
     Path("sales").mkdir()
     names = [file(f"{tmp_path}/{name}", "o,p\n1,a\n") for name in ("sales.csv", "sales/1.csv")]

@@ -16,6 +16,8 @@ from rrsql.runs import target_ownership, targets
 from tests.helpers import baskets_of, rows, run
 from tests.processes import holding, plain
 
+pytestmark = pytest.mark.first(1)
+
 TOP = {"url": "sqlite:///target.db", "table": "top", "confidence": 1}
 BASKETS = baskets_of("ab ab ab ab ab ab cd e f g")
 
@@ -34,7 +36,7 @@ def model():
     "output",
     ["own.duckdb", "own.duckdb.wal", "own.duckdb.lock", "link", "attached.duckdb", "closed.duckdb", "target.db"],
 )
-@pytest.mark.first(1)
+@pytest.mark.slow
 def test_no_database_is_overwritten_by_a_file(output):
     plain("create table t as select 1", "closed.duckdb")
     Path("link").symlink_to("own.duckdb")
@@ -50,6 +52,7 @@ def test_no_database_is_overwritten_by_a_file(output):
 
 
 @pytest.mark.parametrize("names", [("one.duckdb", "two.duckdb"), (":memory:", ":memory:"), ("one.duckdb", ":memory:")])
+@pytest.mark.slow
 def test_models_of_one_name_on_two_connections_do_not_share_a_table(names):
     with duckdb.connect(names[0]) as one, duckdb.connect(names[1]) as two:
         rrsql.connect(one).mine(BASKETS, name="sales", min_count=1).publish(**TOP)
@@ -72,6 +75,7 @@ def test_a_script_that_mines_in_memory_can_be_run_again():
 
 
 @pytest.mark.parametrize("by_version_0_1", [False, True])
+@pytest.mark.slow
 def test_a_copy_does_not_publish_until_it_is_told_to(model, by_version_0_1):
     model.publish(**TOP, antecedent="c")
     if by_version_0_1:
@@ -93,6 +97,7 @@ def test_a_copy_does_not_publish_until_it_is_told_to(model, by_version_0_1):
     assert (model.refresh(), published()) == (False, (4, 1))
 
 
+@pytest.mark.slow
 def test_a_copy_knows_an_original_that_was_just_renamed(model):
     model.publish(**TOP)
     shutil.copy(shutil.move("mining.duckdb", "moved.duckdb"), "scratch.duckdb")
@@ -103,6 +108,7 @@ def test_a_copy_knows_an_original_that_was_just_renamed(model):
     assert published() == (2, 2)
 
 
+@pytest.mark.slow
 def test_a_copy_whose_user_cannot_see_the_original_does_not_publish(model, monkeypatch, caplog):
     """The tests may run as root, who is denied nothing."""
 
@@ -121,6 +127,7 @@ def test_a_copy_whose_user_cannot_see_the_original_does_not_publish(model, monke
     assert published() == (2, 2)
 
 
+@pytest.mark.slow
 def test_a_copy_that_has_published_elsewhere_cannot_come_back_to_the_originals_table(model):
     model.publish(**TOP)
     copy = rrsql.connect(shutil.copy("mining.duckdb", "scratch.duckdb")).model()
@@ -130,6 +137,7 @@ def test_a_copy_that_has_published_elsewhere_cannot_come_back_to_the_originals_t
     assert published() == (1, 4)
 
 
+@pytest.mark.slow
 def test_a_new_database_at_an_old_path_is_told_whose_rows_it_replaces(target, model, caplog):
     for _ in range(2):
         model.publish(url=target.url, table="top", confidence=1)
@@ -139,6 +147,7 @@ def test_a_new_database_at_an_old_path_is_told_whose_rows_it_replaces(target, mo
     assert "had 4 rows, published earlier from this path" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_table_that_has_lost_a_column_is_not_taken_for_current(target, model):
     model.publish(url=target.url, table="top", confidence=1)
     target("alter table top rename column run to r")
@@ -161,6 +170,7 @@ def test_a_copy_leaves_a_file_alone_too(model):
     assert Path("top.csv").read_text() == before
 
 
+@pytest.mark.slow
 def test_a_moved_file_goes_on_and_is_the_original_from_then_on(model):
     model.publish(**TOP)
     moved = rrsql.connect(shutil.move("mining.duckdb", "moved.duckdb")).model()
@@ -175,6 +185,7 @@ def test_a_moved_file_goes_on_and_is_the_original_from_then_on(model):
 @pytest.mark.parametrize(
     "later", [lambda model: model.refresh(min_count=2), "another question"], ids=["run", "question"]
 )
+@pytest.mark.slow
 def test_after_a_restore_the_target_is_looked_at(target, model, later):
     model.publish(**TOP | {"url": target.url})
     before = target("select * from top order by rule")
@@ -189,6 +200,7 @@ def test_after_a_restore_the_target_is_looked_at(target, model, later):
 
 
 @pytest.mark.parametrize("harm", ["drop table top_items", "delete from top where rule = 1", "delete from top_items"])
+@pytest.mark.slow
 def test_a_table_that_was_dropped_or_emptied_is_filled_again(target, model, harm, caplog):
     model.publish(**TOP | {"url": target.url})
     caplog.set_level("INFO")
@@ -200,6 +212,7 @@ def test_a_table_that_was_dropped_or_emptied_is_filled_again(target, model, harm
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet"])
+@pytest.mark.slow
 def test_a_file_is_looked_at_too(model, ending):
     model.publish(output=f"top.{ending}", confidence=1)
     assert "Published" not in run("refresh").stderr
@@ -208,6 +221,7 @@ def test_a_file_is_looked_at_too(model, ending):
     assert "Published 4 rules" in run("refresh").stderr
 
 
+@pytest.mark.slow
 def test_a_target_that_is_out_of_reach_is_no_failure_while_nothing_is_due(model, monkeypatch, caplog):
     monkeypatch.setenv("WAREHOUSE", TOP["url"])
     model.publish(**TOP | {"url": "env:WAREHOUSE"})
@@ -216,6 +230,7 @@ def test_a_target_that_is_out_of_reach_is_no_failure_while_nothing_is_due(model,
     assert caplog.text.count("Could not see what top at env:WAREHOUSE holds") == 2
 
 
+@pytest.mark.slow
 def test_a_publish_that_cannot_have_the_file_leaves_the_target_alone(model):
     model.publish(**TOP)
     with holding("mining.duckdb", read_only=True):
@@ -224,6 +239,7 @@ def test_a_publish_that_cannot_have_the_file_leaves_the_target_alone(model):
     assert published() == (1, 4)
 
 
+@pytest.mark.slow
 def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_then(model, monkeypatch):
     def send(*arguments, real=targets.send):
         clients.enter_context(holding("mining.duckdb", read_only=True))
@@ -240,6 +256,7 @@ def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_the
     assert (published(), list(Path().glob("*.published*"))) == ((2, 1), [])
 
 
+@pytest.mark.slow
 def test_the_mark_that_version_0_1_shared_among_connections_keeps_its_table_and_takes_no_other(model, monkeypatch):
     other = rrsql.connect("other.duckdb").mine(baskets_of("x y"), name="m", min_count=1)
     with monkeypatch.context() as patch:

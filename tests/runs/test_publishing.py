@@ -15,6 +15,8 @@ from tests.helpers import HOSTILE, hostile_model, linked_baskets, rows, run, siz
 from tests.processes import eventually, holding, started
 from tests.relay import relayed
 
+pytestmark = pytest.mark.first(1)
+
 BASKETS = [set(basket) for basket in linked_baskets(3)[0]]
 MORE = [{"x", "y"}] * 40
 
@@ -61,6 +63,7 @@ def test_each_new_run_follows_and_views_keep_working(target, model):
     assert (target("select distinct run from top"), model.status().published_to.isna()[0]) == ([(3,)], True)
 
 
+@pytest.mark.slow
 def test_items_and_names_stay_text(target):
     model = hostile_model("mining.duckdb")
     model.publish(url=target.url, table='"A;drop %s :x.y"')
@@ -69,6 +72,7 @@ def test_items_and_names_stay_text(target):
     assert {item for (item,) in target('select antecedent from "A;drop %s :x.y"')} == set(HOSTILE)
 
 
+@pytest.mark.slow
 def test_no_findings_empty_the_tables(target, model):
     model.publish(url=target.url, table="top")
     assert model.publish(url=target.url, table="top", min_lift=1000) == 0
@@ -85,6 +89,7 @@ def test_a_table_of_someone_elses_is_left_alone(target, model, theirs):
     target(f"create table {'top' if 'items' in theirs else 'top_items'} (was_not_there int)")
 
 
+@pytest.mark.slow
 def test_nor_is_another_models_table_or_one_that_was_put_in_its_place(target, model):
     model.publish(url=target.url, table="top")
     with pytest.raises(rrsql.DatabaseError, match="another model"):
@@ -99,6 +104,7 @@ def test_nor_is_another_models_table_or_one_that_was_put_in_its_place(target, mo
     check(target, model.findings(), 2)
 
 
+@pytest.mark.slow
 def test_a_model_of_that_name_in_another_database_is_another_and_a_moved_one_is_not(target, model):
     model.publish(url=target.url, table="top")
     with pytest.raises(rrsql.DatabaseError, match="another model"):
@@ -129,6 +135,7 @@ def test_keys_and_an_edited_comment(warehouse, model):
         ("**/*.csv", "in/out/new.csv", "in/new.json"),
     ],
 )
+@pytest.mark.slow
 def test_a_file_that_any_model_would_read_is_no_target(model, source, refused, allowed):
     Path("in/out").mkdir(parents=True)
     Path("in/a.csv").write_text("a,b\nb\n")
@@ -141,6 +148,7 @@ def test_a_file_that_any_model_would_read_is_no_target(model, source, refused, a
     assert Path(allowed).exists()
 
 
+@pytest.mark.slow
 def test_a_failure_leaves_the_run_shows_and_is_tried_again(model):
     Path("out").mkdir()
     run("publish", "--output", "out/top.csv")
@@ -160,6 +168,7 @@ def test_a_failure_leaves_the_run_shows_and_is_tried_again(model):
     assert "Published" not in run("refresh").stderr
 
 
+@pytest.mark.slow
 def test_a_watcher_tries_a_failure_again_before_its_next_tick(model):
     Path("out").mkdir()
     model.publish(output="out/top.csv")
@@ -178,6 +187,7 @@ def test_a_watcher_tries_a_failure_again_before_its_next_tick(model):
     assert model.status().due_at[0] == now + timedelta(days=1)
 
 
+@pytest.mark.slow
 def test_a_held_duckdb_file_is_a_failure_to_publish(model):
     model.publish(url="duckdb:///target.db", table="top")
     with holding("target.db", read_only=True):
@@ -185,6 +195,7 @@ def test_a_held_duckdb_file_is_a_failure_to_publish(model):
     assert gauges(model) == [1, 1]
 
 
+@pytest.mark.slow
 def test_the_models_own_database_can_be_the_target(model):
     model.publish(url="duckdb:///mining.duckdb", table="top")
     model.refresh(force=True)
@@ -287,6 +298,7 @@ def test_a_kill_in_mid_publish_leaves_the_old_rules(warehouse):
     assert warehouse(WHOLE) == [(2, 2, 10, 20)]
 
 
+@pytest.mark.slow
 def test_bundles_are_published_and_follow_each_run(target, model):
     def check_bundles(run):
         found = rows(model.bundles())
@@ -310,6 +322,7 @@ def test_bundles_are_published_and_follow_each_run(target, model):
 
 
 @pytest.mark.parametrize("flags", [[], ["--no-size-test"]])
+@pytest.mark.slow
 def test_the_size_test_is_published_unless_it_is_turned_off(flags):
     model = rrsql.connect("mining.duckdb").mine(list(map(set, sized_baskets(1)[0])), min_count=20)
     run("publish", "--output=found.csv", *flags)

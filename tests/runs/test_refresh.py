@@ -13,6 +13,8 @@ from tests.helpers import DATA, arrows, baskets_of, counts, rows
 from tests.reference import Reference
 from tests.sources.forms import file
 
+pytestmark = pytest.mark.first(1)
+
 LONG = {"basket": "o", "item": "p"}
 
 

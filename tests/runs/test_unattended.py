@@ -38,7 +38,7 @@ def failures(db):
 
 @pytest.mark.parametrize("read_only", [False, True])
 @pytest.mark.parametrize(("arguments", "failed"), [([], "abc"), (["b"], "b"), (["nope"], "")])
-@pytest.mark.first(1)
+@pytest.mark.slow
 def test_a_refresh_that_finds_the_file_held_is_recorded_later(db, arguments, failed, read_only):
     with duckdb.connect("mining.duckdb", read_only=read_only):
         run("refresh", *arguments, "--timeout", "0.1", code=1, process=True)
@@ -47,6 +47,7 @@ def test_a_refresh_that_finds_the_file_held_is_recorded_later(db, arguments, fai
     assert not list(Path().glob("*.failed*"))
 
 
+@pytest.mark.slow
 def test_failures_show_and_count_while_the_file_is_still_held(db):
     def counted():
         return re.findall(r'rrsql_run_failures_total{model="(.)"} (\d)', metrics.exposition(db._store).decode())
@@ -81,12 +82,15 @@ def test_metrics_have_timestamps(db):
         ("0 0 3 * * ?", "01-08 03:00:00"),
     ],
 )
+@pytest.mark.first(1)
+@pytest.mark.slow
 def test_cron_by_nickname_or_with_seconds(db, cron, tick, caplog):
     assert f"{Schedule(cron=cron).after(datetime(2026, 1, 7, 12, 30).astimezone()):%m-%d %H:%M:%S}" == tick
     db.model("a").schedule(cron=cron)
     assert ("the minute is 0 and the hour 3" in caplog.text) == ("@" not in cron)
 
 
+@pytest.mark.slow
 def test_a_watcher_records_a_held_file_and_tries_again(db):
     db.model("a").schedule("1h")
     now = datetime.now(UTC)
@@ -100,6 +104,7 @@ def test_a_watcher_records_a_held_file_and_tries_again(db):
 
 @pytest.mark.parametrize("fault", [MemoryError(), ZeroDivisionError("oops")], ids=repr)
 @pytest.mark.parametrize("watched", [False, True])
+@pytest.mark.slow
 def test_any_fault_leaves_the_others_their_turn(db, monkeypatch, fault, watched):
     def mine(model, *rest, real=steps.mine):
         if model.name == "a":
@@ -118,6 +123,7 @@ def test_any_fault_leaves_the_others_their_turn(db, monkeypatch, fault, watched)
     assert re.match("out of memory|ZeroDivisionError: oops", dict(failures(db))["a"])
 
 
+@pytest.mark.slow
 def test_the_waits_of_one_refresh_share_its_timeout(monkeypatch):
     """Each wait here takes 20 s on a clock of its own."""
     clock, allowed, held = [time.monotonic()], [], access.held
@@ -155,6 +161,7 @@ def test_the_timeout_covers_the_wait_for_another_refresh(db):
         (PermissionError(13, "Permission denied"), "win32"),
     ],
 )
+@pytest.mark.slow
 def test_what_windows_says_of_a_held_file_is_waited_out(db, monkeypatch, error, platform):
     errors = [error] * 2
 

@@ -11,6 +11,8 @@ from rrsql.sources.encode.collector import Collector
 from rrsql.system import stamps
 from tests.helpers import baskets_of, counts
 
+pytestmark = pytest.mark.first(1)
+
 
 @pytest.fixture
 def reads(monkeypatch):
@@ -121,6 +123,7 @@ def test_a_copy(db, reads):
     assert counts(db) == {"a": 4, "b": 1, "c": 1, "d": 2}
 
 
+@pytest.mark.slow
 def test_followed_files(db, reads):
     Path("in").mkdir()
     (first := Path("in/1.txt")).write_text("a b\na c\n")
@@ -140,6 +143,7 @@ def test_followed_files(db, reads):
     assert counts(db) == {"a": 1, "e": 1}
 
 
+@pytest.mark.slow
 def test_a_file_that_could_still_change_unseen_has_no_stamp(monkeypatch):
     (file := Path("file")).touch()
     monkeypatch.setattr(stamps, "TICK", 1000)

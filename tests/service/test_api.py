@@ -128,6 +128,7 @@ def test_a_held_database_is_a_503(client, path):
         ({"Host": "rules.test", "Origin": "https://rules.test"}, 200),
     ],
 )
+@pytest.mark.first(1)
 def test_host_and_origin(client, headers, status):
     assert client.get(SHOP, headers=headers).status_code == status
     assert client.post(f"{SHOP}/refresh", headers=headers).status_code == (202 if status == 200 else status)

@@ -32,6 +32,7 @@ def settle():
     time.sleep(2 * stamps.TICK)
 
 
+@pytest.mark.slow
 def test_recommend_and_score_equal_the_macro(client, monkeypatch):
     compared = 0
     for seed in range(8):

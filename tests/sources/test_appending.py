@@ -7,6 +7,8 @@ import rrsql
 from tests.helpers import counts
 from tests.sources.forms import file
 
+pytestmark = pytest.mark.first(1)
+
 
 def after(db, source, **options):
     model = db.model()

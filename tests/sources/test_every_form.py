@@ -21,6 +21,7 @@ def random_baskets(seed, least):
 
 
 @pytest.mark.parametrize("form", FILES | LINES | OTHERS)
+@pytest.mark.first(3)
 def test_every_form_gives_the_same_rules(shared_db, form):
     for seed in range(3):
         baskets = random_baskets(f"{form}{seed}", 1 if form in LINES else 0)
@@ -58,6 +59,7 @@ def check_is_sound(baskets):
 
 
 @pytest.mark.parametrize("form", FILES | LINES)
+@pytest.mark.first(3)
 def test_a_damaged_file_gives_baskets_or_an_error(form):
     chance = random.Random(form)
     source, options = (FILES | LINES)[form](random_baskets(form, 1))

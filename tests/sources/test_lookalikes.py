@@ -12,6 +12,8 @@ from tests.helpers import counts
 from tests.sources.following import read
 from tests.sources.forms import file
 
+pytestmark = pytest.mark.first(1)
+
 LOOSE = unicodedata.normalize("NFD", "crème")
 
 

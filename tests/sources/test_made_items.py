@@ -101,6 +101,7 @@ class Source:
         *((kind, "all") for kind in ("parquet", "jsonl", "xlsx", "followed")),
     ],
 )
+@pytest.mark.first(2)
 def test_each_way_in_gives_the_lattice_of_prepared_baskets(kind, way, request, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", PASSWORD)
     source, first, options = Source(kind, request), lines(len(kind + way)), WAYS[way]
@@ -121,6 +122,7 @@ def test_batches_change_nothing(db, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_findings_never_have_an_item_with_its_category(db, seed):
     frame = lines(seed, 900)
     model = db.mine(frame[:900], column="store", category=["shelf", "aisle"], **LONG | {"min_count": 20})
@@ -216,6 +218,7 @@ def test_a_table_is_binned(db, how, items):
     assert counts(db) == items | {"pet=x": 9}
 
 
+@pytest.mark.slow
 def test_a_pipe_is_binned_and_the_breaks_are_told():
     text = "o,p,n\n" + "".join(f"{at},tea,{at}\n" for at in range(8))
     done = run("mine", "-", "--basket", "o", "--item", "p", "--column", "n", "--bin", "n", "--dry-run", input=text)

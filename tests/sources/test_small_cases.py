@@ -54,6 +54,7 @@ def test_a_target(db):
 
 
 @pytest.mark.parametrize("item", ODD_ITEMS)
+@pytest.mark.first(1)
 def test_odd_items_pass_unchanged_through_every_filter(shared_db, item):
     model = shared_db.mine([[item, "z"], ["y"]], min_count=1)
     for basis in ("rr", "all"):
@@ -65,6 +66,7 @@ def test_odd_items_pass_unchanged_through_every_filter(shared_db, item):
     assert model.explain([item], ["z"], 1).covering_antecedent[0] == [item]
 
 
+@pytest.mark.slow
 def test_many_rare_items(db):
     model = db.mine((["x", f"own{number}"] for number in range(200_000)), min_count=2)
     assert model.closed_sets()["items"].tolist() == [["x"]]
@@ -104,6 +106,7 @@ def test_what_is_not_baskets(db, source):
 
 
 @pytest.mark.parametrize("basket", [["x" * (MAX_ITEM_LENGTH + 1)], range(MAX_BASKET_WIDTH + 1)])
+@pytest.mark.slow
 def test_limits(db, basket):
     with pytest.raises(rrsql.LimitError):
         db.mine([basket], min_count=1)
@@ -123,6 +126,7 @@ def test_odd_items_pass_unchanged_through_every_format():
     assert "\n'=1+1\n" in run("sql", "select item from rrsql.items", "--format", "csv").stdout
 
 
+@pytest.mark.slow
 def test_escape_codes_never_reach_the_terminal():
     done = run("mine", "-", "--name", "\x1b[2J", "--support", "1", "--confidence", "1", input="\x1b[31mred \x07\n")
     assert "\x1b" not in done.stdout + done.stderr

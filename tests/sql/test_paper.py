@@ -6,6 +6,8 @@ import pytest
 
 from tests.helpers import DATA, arrows, baskets_of, digest, rows
 
+pytestmark = pytest.mark.first(1)
+
 BOTH_ROUTES = pytest.mark.parametrize("floor", [0, 1], ids=["interval table", "walk"])
 
 

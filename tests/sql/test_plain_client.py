@@ -27,6 +27,7 @@ VIEWS = ["models", "runs", "items", "closed_sets", "generators", "edges", "inter
     ("file", "schema"),
     [("x.duckdb", "rrsql"), ("rrsql.duckdb", "rrsql.rrsql"), ('it\'s "odd" $a.db', "rrsql")],
 )
+@pytest.mark.first(1)
 def test_same_rules_and_every_view(file, schema, renamed):
     rrsql.connect("first.duckdb" if renamed else file).mine(DATA / "example1.txt", support=0.15, interval_floor=0.5)
     if renamed:
@@ -48,6 +49,7 @@ def test_same_rules_and_every_view(file, schema, renamed):
     [("nope", 0.5, "no model"), (None, 0.5, "no model")]
     + [("baskets", gamma, "confidence must") for gamma in (0, 1.5, -1, None, float("nan"))],
 )
+@pytest.mark.first(12)
 def test_bad_arguments_raise_even_where_there_are_no_rules(barren, macro, select, model, gamma, cause):
     with pytest.raises(duckdb.InvalidInputException, match=cause):
         barren.execute(f"select {select} from rrsql.{macro}(?, ?)", [model, gamma]).fetchall()

@@ -85,6 +85,7 @@ def outcome(settings):
 
 
 @pytest.mark.parametrize("settings", SETTINGS)
+@pytest.mark.slow
 def test_settings_change_nothing(settings):
     found, usual = outcome(settings), outcome("")
     assert [name for name in usual if found[name] != usual[name]] == []

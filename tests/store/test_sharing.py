@@ -28,6 +28,7 @@ def logged(text, log="log"):
     return eventually(lambda: text in Path(log).read_text())
 
 
+@pytest.mark.slow
 def test_after_any_changes_refresh_equals_mining_from_scratch(model):
     chance = random.Random(4)
     db = rrsql.connect("mining.duckdb")

@@ -33,6 +33,7 @@ def connection(request):
         lambda db: db.sql("select 'x'::int from t"),
     ],
 )
+@pytest.mark.first(3)
 def test_a_mistake_leaves_it_whole(connection, failing):
     with pytest.raises(rrsql.Error) as failure:
         failing(rrsql.connect(connection))
@@ -50,6 +51,7 @@ def test_a_mistake_leaves_it_whole(connection, failing):
         lambda db, _: db.model().compare("bad"),
     ],
 )
+@pytest.mark.first(3)
 def test_a_query_that_fails_as_it_runs_aborts_it_and_says_so(connection, failing):
     db = rrsql.connect(connection)
     with pytest.raises(rrsql.Error, match="has aborted the open transaction of your connection"):
@@ -60,6 +62,7 @@ def test_a_query_that_fails_as_it_runs_aborts_it_and_says_so(connection, failing
     assert "aborted" not in str(failure.value)
 
 
+@pytest.mark.first(1)
 def test_appending_leaves_a_result_that_the_caller_is_reading_alone(connection):
     model = rrsql.connect(connection).mine([["a"]], min_count=1)
     result = connection.execute("select [i::varchar] from range(9000) t(i)")

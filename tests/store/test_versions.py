@@ -12,6 +12,8 @@ from rrsql.store.sql import templates
 from tests.helpers import DATA, baskets_of, rows
 from tests.store.keep_version import VERSIONS, answers, schema_digest
 
+pytestmark = pytest.mark.first(1)
+
 REVISIONS = sorted(file.name[:4] for file in (templates.FILES / "migrations/versions").glob("*.py"))
 
 
@@ -41,6 +43,7 @@ def test_every_version_opens_with_its_rules_and_baskets(revision):
 
 
 @pytest.mark.parametrize("revision", REVISIONS)
+@pytest.mark.slow
 def test_every_version_lists_its_baskets_in_their_order(revision):
     unpack(revision)
     model = rrsql.connect("old.duckdb").model()
@@ -64,6 +67,7 @@ def test_a_migration_keeps_the_rules_and_the_users_own_objects(monkeypatch, tmp_
     assert db.sql("from rrsql.mine, rrsql.my_rules(), rrsql._schema_version").values.tolist() == [[7, 8, "9000"]]
 
 
+@pytest.mark.slow
 def test_a_failed_migration_changes_nothing(tmp_path):
     kept = unpack(access.REVISION)
     with pytest.MonkeyPatch.context() as patch:
@@ -84,6 +88,7 @@ def test_every_kept_run_has_the_productive_rules_of_a_fresh_mining(revision):
 
 
 @pytest.mark.parametrize("source", [DATA / "shop.txt", [["a"], ["b"]], [["a"], ["a"]]], ids=["shop", "none", "all"])
+@pytest.mark.slow
 def test_findings_are_filled_in_from_the_lattice_alone(source):
     model = rrsql.connect("old.duckdb").mine(source, min_count=100 if isinstance(source, Path) else 2)
     fresh = rows(model.findings(alpha=1, size_test=False))

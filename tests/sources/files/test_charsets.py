@@ -16,6 +16,7 @@ def baskets_in(language, items):
 
 @pytest.mark.parametrize("items", [8, 12, 16])
 @pytest.mark.parametrize("language", SHOPS)
+@pytest.mark.first(10)
 def test_every_code_page_is_read_right_or_named_in_the_refusal(language, items):
     text = delimited(baskets_in(language, items))
     assert same(followed(file("a.csv", text, SHOPS[language][0]))) == same(read(file("b.csv", text)))
@@ -32,6 +33,7 @@ def test_a_few_korean_words_are_not_taken_for_chinese(text):
     assert offered(file("a.csv", text, "cp949")) == {"encoding": "cp949"}
 
 
+@pytest.mark.slow
 def test_the_first_accent_may_come_late():
     assert read(file("a.csv", "tea,milk\ntea\n" * 400_000 + "thé\n", "cp1252"))[-1] == ["thé"]
 

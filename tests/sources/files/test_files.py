@@ -45,6 +45,7 @@ RUSSIAN = "хлеб,молоко\nмолоко\nсыр,хлеб,масло\n"
         ("a.jsonl", '["2024-01-01", "a"]', {}, {"2024-01-01": 1, "a": 1}),
     ],
 )
+@pytest.mark.first(8)
 def test_read_rightly(db, name, content, options, expected):
     db.mine(file(name, content), min_count=1, **options)
     assert counts(db) == expected
@@ -109,6 +110,7 @@ def test_sheets_merged_ids_and_numbers(db):
 
 
 @pytest.mark.parametrize("text", ["a b\na\n", "a;b\na\n", '["a", "b"]\n["a"]\n'])
+@pytest.mark.first(1)
 def test_standard_input(text):
     done = run("mine", "-", "--min-count", "1", "--confidence", "1/2", "--format", "json", input=text)
     assert [rule["consequent"] for rule in json.loads(done.stdout)] == [["a", "b"]]

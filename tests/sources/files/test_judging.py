@@ -94,6 +94,7 @@ def test_read_with_no_option(kind):
 
 @pytest.mark.parametrize("save", [lambda rows: file("a.csv", delimited(rows)), workbook], ids=["csv", "xlsx"])
 @pytest.mark.parametrize("kind", REFUSED)
+@pytest.mark.first(12)
 def test_refused_with_a_call_that_reads_it(kind, save):
     source = save(REFUSED[kind])
     assert same(read(source, **offered(source))) == same(BASKETS)

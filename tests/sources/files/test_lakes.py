@@ -96,6 +96,7 @@ def test_a_followed_folder_that_has_become_a_table_is_refused_and_a_neighbour_is
     assert db.mine("lake/plain/data", **LONG).status().baskets[0] == 1
 
 
+@pytest.mark.slow
 def test_delta_needs_its_extra_and_a_sound_log(db):
     delta_table("lake/sales")
     script = "import sys, rrsql.cli; sys.modules['deltalake'] = None; rrsql.cli.main()"

@@ -14,6 +14,8 @@ from tests.postgres import free_port
 from tests.relay import relayed
 from tests.sources.lakes import LONG, delta_table, iceberg_table, parquet
 
+pytestmark = pytest.mark.first(1)
+
 
 @pytest.fixture(scope="module")
 def endpoint():

@@ -73,6 +73,7 @@ def test_a_stray_cell_far_from_a_sheets_data():
         read("a.xlsx")
 
 
+@pytest.mark.slow
 def test_twenty_thousand_columns():
     chance, names = random.Random(0), [f"sku {number}" for number in range(20_000)]
     baskets = [set(chance.sample(names, 30)) for _ in range(50)]
