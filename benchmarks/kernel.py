@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks import datasets
 from benchmarks.measuring import better_of_pyfim, check, heading, line, medians
 from rrsql.mining.frequent_items import rank_items
+from rrsql.mining.packed_sets import Sets, starts_of
 from rrsql.mining.search import search
-from rrsql.mining.sets import Sets, starts_of
-from rrsql.mining.threads import Crew
+from rrsql.mining.thread_pool import Crew
 
 
 def ours(baskets: Sets, min_count: int, threads: int) -> int:

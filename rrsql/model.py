@@ -10,18 +10,18 @@ from rrsql.calls import PythonCall, calling, is_given, option
 from rrsql.errors import LimitError, UsageError
 from rrsql.options import Names, Option, checked, declares, names_in, one_of, options_of, typed
 from rrsql.outputs import mlxtend
-from rrsql.outputs.about import Presented
+from rrsql.outputs.answer_context import Presented
 from rrsql.outputs.export import FORMATS
 from rrsql.outputs.frames import ITEMSETS, to_frame
-from rrsql.outputs.picture import Picture
+from rrsql.outputs.svg_picture import Picture
 from rrsql.question_options import MAX_LISTED, QuestionOptions
 from rrsql.questions import bundles, diff, itemsets, notebook, rule_queries
 from rrsql.questions import options as for_questions
-from rrsql.questions.asker import AddNotes, Asker, Collector
 from rrsql.questions.database import model_status
 from rrsql.questions.limits import limited
 from rrsql.questions.notes import log_notes
 from rrsql.questions.options import check_sides, non_negative
+from rrsql.questions.query_runner import AddNotes, Asker, Collector
 from rrsql.questions.rule_queries import BASES, gamma
 from rrsql.runs import options as for_runs
 from rrsql.runs import schedules
@@ -330,11 +330,11 @@ class Model(Generic[Rows]):
         options, overrides = typed(QuestionOptions, values, basis="findings"), typed(Overrides, values)
         store = limited(self._store, options)
 
-        from rrsql.basket_questions import compare, other_baskets
+        from rrsql.basket_questions import compare, read_like_model
 
         compare.check_sort(options.sort)
         with calling(PythonCall.of("model.compare", Model.compare, given, values)):
-            other = other_baskets.read(store, self._asker.name, source, query, overrides, as_carts=False)
+            other = read_like_model.read(store, self._asker.name, source, query, overrides, as_carts=False)
         return self._asker.ask(partial(compare.compare_findings, other), replace(options, compared_with=other.label))
 
     @declares
@@ -368,12 +368,12 @@ class Model(Generic[Rows]):
         options, overrides = typed(QuestionOptions, values), typed(Overrides, values)
         store = limited(self._store, options)
 
-        from rrsql.basket_questions import other_baskets, score
+        from rrsql.basket_questions import read_like_model, score
         from rrsql.sources.rows.table import Empty
 
         try:
             with calling(PythonCall.of("model.score", Model.score, given, values)):
-                carts = other_baskets.read(store, self._asker.name, source, query, overrides, as_carts=True)
+                carts = read_like_model.read(store, self._asker.name, source, query, overrides, as_carts=True)
         except Empty:
             return self._asker.ask(score.score_no_baskets, options)
         return self._asker.ask(partial(score.score_baskets, carts), replace(options, scored=carts.label))
@@ -399,12 +399,12 @@ class Model(Generic[Rows]):
         An arrow runs from each item of an antecedent to the consequent, and is dashed where it needs other items.
         The larger the excess, the thicker it is. The items of a bundle share a colour and a band.
         """
-        from rrsql.outputs import pages
+        from rrsql.outputs import html_templates
 
         total, found, about = presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
         if total > _MOST_DRAWN:
             raise LimitError(f"{total:,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
-        return Picture(pages.item_graph(found, about.bundles))
+        return Picture(html_templates.item_graph(found, about.bundles))
 
     def to_mlxtend_itemsets(self, **options: Any) -> "pd.DataFrame":
         """Return the itemsets as mlxtend's `apriori` does with `use_colnames`. The options are those of `itemsets`."""

@@ -10,9 +10,9 @@ from fastapi import FastAPI
 from fastapi.testclient import TestClient
 
 import rrsql
-from rrsql.cli import options as flags
+from rrsql.cli import flags
 from rrsql.options import Names, Option, checked, declares, options_of
-from rrsql.service import parameters
+from rrsql.service import query_parameters
 from rrsql.thresholds import whole
 
 
@@ -51,7 +51,7 @@ def test_over_http():
     app = FastAPI()
 
     @app.get("/")
-    def route(asked: Annotated[dict, parameters.of(question)]):
+    def route(asked: Annotated[dict, query_parameters.of(question)]):
         return question(**asked)
 
     client = TestClient(app)

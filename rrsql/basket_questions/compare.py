@@ -11,8 +11,8 @@ from rrsql.basket_questions import fisher
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
-from rrsql.mining.recount import NO_ITEM, OneStratum, Recount
-from rrsql.mining.threads import Crew
+from rrsql.mining.itemset_counts import NO_ITEM, OneStratum, Recount
+from rrsql.mining.thread_pool import Crew
 from rrsql.options import one_of
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import rule_queries

@@ -11,9 +11,9 @@ from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import item_names
-from rrsql.questions.asker import Query
 from rrsql.questions.limits import time_limit_for_reading
 from rrsql.questions.notes import Note
+from rrsql.questions.query_runner import Query
 from rrsql.sources.load import load_followed, load_table
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading

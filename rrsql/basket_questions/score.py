@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rrsql.basket_questions.offers import COLUMNS, Offers
+from rrsql.basket_questions.best_recommendations import COLUMNS, Offers
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import item_names, support_levels
+from rrsql.questions import item_names, min_counts
 from rrsql.questions.notes import Note
 from rrsql.sources.result import Loaded
 from rrsql.store.sql.session import Relation, Session, registered
@@ -17,7 +17,7 @@ from rrsql.store.sql.templates import script
 
 
 def score_baskets(carts: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    baskets, run = carts.baskets, support_levels.kept_runs(session, options.model)[0]
+    baskets, run = carts.baskets, min_counts.kept_runs(session, options.model)[0]
     spelled = item_names.spellings(session, options.model)
     names = [spelled.get(name, name) for name in baskets.names.to_pylist()]
     if (options.min_count or 0) >= run.productive_min_count:

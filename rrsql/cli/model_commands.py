@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from rrsql.cli import options
+from rrsql.cli import flags
 from rrsql.cli.output import Output
 from rrsql.cli.question_commands import printing_model
 from rrsql.cli.startup import avoid_loading_pandas
@@ -13,11 +13,11 @@ from rrsql.database import Database
 from rrsql.thresholds import share
 
 
-@options.command
+@flags.command
 @click.argument("source", required=False)
-@options.of(Database.mine)
+@flags.of(Database.mine)
 @click.option("--confidence", metavar="G", help="Go on to print the rules at this confidence.")
-@options.rows
+@flags.rows
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:
     """Mine a file, table or view, and store its lattice. A SOURCE of - is standard input.
 
@@ -41,9 +41,9 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
         say(f"Nothing is written to {output.path} without --confidence. `rrsql findings` takes --output too.")
 
 
-@options.command
+@flags.command
 @click.argument("model")
-@options.database
+@flags.database
 def drop(db: Database, model: str) -> None:
     """Delete a model, its runs and its copy of the baskets.
 

@@ -11,10 +11,10 @@ from rrsql.cli import table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import export, flat_cells
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 from rrsql.outputs.glossary import OF_MONEY
-from rrsql.questions.asker import Collector, ReportCollector
 from rrsql.questions.notes import Note
+from rrsql.questions.query_runner import Collector, ReportCollector
 from rrsql.store.locks.database_file import check_not_a_database
 from rrsql.store.sql.session import Relation, translated
 from rrsql.system.atomic_write import overwriting

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rrsql.cli import options, profile_chart, table
+from rrsql.cli import flags, profile_chart, table
 from rrsql.cli.output import Output, Printer, with_notes
 from rrsql.database import Database, store_of
 from rrsql.model import Model, with_collector
@@ -18,7 +18,7 @@ def printing_model(db: Database, model: str | None, output: Output) -> Model[Pri
     return with_collector(store_of(db), model, output.collect, with_notes)
 
 
-@options.model_command(Model.findings)
+@flags.model_command(Model.findings)
 def findings(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print the rules worth reading, with no threshold to guess.
 
@@ -33,7 +33,7 @@ def findings(db: Database, model: str | None, output: Output, **given: Any) -> N
     printing_model(db, model, output.for_rules(given)).findings(**given)()
 
 
-@options.model_command(Model.bundles)
+@flags.model_command(Model.bundles)
 def bundles(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print the groups of products that go together.
 
@@ -48,7 +48,7 @@ def bundles(db: Database, model: str | None, output: Output, **given: Any) -> No
     printing_model(db, model, output).bundles(**given)()
 
 
-@options.model_command(Model.rules)
+@flags.model_command(Model.rules)
 def rules(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print a complete basis of the rules, at any confidence.
 
@@ -63,7 +63,7 @@ def rules(db: Database, model: str | None, output: Output, **given: Any) -> None
     printing_model(db, model, output.for_rules(given)).rules(**given)()
 
 
-@options.model_command(Model.diff)
+@flags.model_command(Model.diff)
 def diff(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print what the last run added, removed or changed, and why.
 
@@ -74,7 +74,7 @@ def diff(db: Database, model: str | None, output: Output, **given: Any) -> None:
     printing_model(db, model, output.for_rules(given)).diff(**given)()
 
 
-@options.model_command(Model.baskets)
+@flags.model_command(Model.baskets)
 def baskets(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """List the baskets behind a rule, or those that lack one side of it.
 
@@ -85,7 +85,7 @@ def baskets(db: Database, model: str | None, output: Output, **given: Any) -> No
     printing_model(db, model, output).baskets(**given)()
 
 
-@options.model_command(Model.compare, click.argument("model"), click.argument("source", required=False))
+@flags.model_command(Model.compare, click.argument("model"), click.argument("source", required=False))
 def compare(db: Database, model: str, output: Output, **given: Any) -> None:
     """Count the findings again on other baskets, and test which differ.
 
@@ -98,7 +98,7 @@ def compare(db: Database, model: str, output: Output, **given: Any) -> None:
     printing_model(db, model, output.for_rules(given, "p_value")).compare(**given)()
 
 
-@options.model_command(Model.score, click.argument("model"), click.argument("source", required=False))
+@flags.model_command(Model.score, click.argument("model"), click.argument("source", required=False))
 def score(db: Database, model: str, output: Output, **given: Any) -> None:
     """Print what `recommend` would, for each basket of a file or table.
 
@@ -111,7 +111,7 @@ def score(db: Database, model: str, output: Output, **given: Any) -> None:
     printing_model(db, model, output).score(**given)()
 
 
-@options.model_command(Model.explain)
+@flags.model_command(Model.explain)
 def explain(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Say whether any rule holds, and which rule covers it.
 
@@ -121,7 +121,7 @@ def explain(db: Database, model: str | None, output: Output, **given: Any) -> No
     printing_model(db, model, replace(output, draw=table.write_upright)).explain(**given)()
 
 
-@options.model_command(Model.recommend)
+@flags.model_command(Model.recommend)
 def recommend(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print the items that a basket predicts, with their rules.
 
@@ -131,13 +131,13 @@ def recommend(db: Database, model: str | None, output: Output, **given: Any) -> 
     printing_model(db, model, output).recommend(**given)()
 
 
-@options.model_command(Model.profile)
+@flags.model_command(Model.profile)
 def profile(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Chart the number of RR and B* rules at each confidence."""
     printing_model(db, model, replace(output, draw=profile_chart.write_profile)).profile(**given)()
 
 
-@options.model_command(Model.itemsets)
+@flags.model_command(Model.itemsets)
 def itemsets(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print the frequent itemsets, or the maximal ones.
 
@@ -148,22 +148,22 @@ def itemsets(db: Database, model: str | None, output: Output, **given: Any) -> N
     printing_model(db, model, output).itemsets(**given)()
 
 
-@options.model_command(Model.closed_sets)
+@flags.model_command(Model.closed_sets)
 def closed_sets(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print the frequent closed sets, with mxs, mns and bmns."""
     printing_model(db, model, output).closed_sets(**given)()
 
 
-@options.model_command(Model.generators)
+@flags.model_command(Model.generators)
 def generators(db: Database, model: str | None, output: Output, **given: Any) -> None:
     """Print the frequent generators, with their closures' ids."""
     printing_model(db, model, output).generators(**given)()
 
 
-@options.command
+@flags.command
 @click.argument("query")
-@options.of(Database.sql)
-@options.rows
+@flags.of(Database.sql)
+@flags.rows
 def sql(db: Database, query: str, output: Output, **given: Any) -> None:
     """Run one read-only query.
 
@@ -173,8 +173,8 @@ def sql(db: Database, query: str, output: Output, **given: Any) -> None:
     questions.query(limited(store_of(db), QuestionOptions.of(Database.sql, given)), query, None, output.collect)()
 
 
-@options.command
-@options.rows
+@flags.command
+@flags.rows
 def status(db: Database, output: Output) -> None:
     """List the models and their state.
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from rrsql.cli import options
+from rrsql.cli import flags
 from rrsql.cli.terminal import CtrlC, leave, log_lines, say
 from rrsql.database import Database, store_of
 from rrsql.model import Model
@@ -21,7 +21,7 @@ REQUEST_TIMEOUT = 10.0
 """The service waits this many seconds for a locked database, as a client would rather retry than wait longer."""
 
 
-@options.model_command(Model.append, click.argument("model"), click.argument("file"), prints_rows=False)
+@flags.model_command(Model.append, click.argument("model"), click.argument("file"), prints_rows=False)
 def append(db: Database, model: str, file: str, **given: Any) -> None:
     """Add a file's baskets to a model.
 
@@ -33,7 +33,7 @@ def append(db: Database, model: str, file: str, **given: Any) -> None:
     db.model(model).append(file, **given)
 
 
-@options.model_command(Model.refresh, prints_rows=False)
+@flags.model_command(Model.refresh, prints_rows=False)
 def refresh(db: Database, model: str | None, **given: Any) -> None:
     """Read the source again, and mine if it has changed. With no MODEL, do so for all.
 
@@ -47,7 +47,7 @@ def refresh(db: Database, model: str | None, **given: Any) -> None:
         Model(store_of(db), model or db.model().name).refresh(**given, **changes)
 
 
-@options.model_command(Model.schedule, prints_rows=False)
+@flags.model_command(Model.schedule, prints_rows=False)
 def schedule(db: Database, model: str | None, **given: Any) -> None:
     """Store when `rrsql watch` is to refresh a model.
 
@@ -61,7 +61,7 @@ def schedule(db: Database, model: str | None, **given: Any) -> None:
     )
 
 
-@options.model_command(Model.publish, prints_rows=False)
+@flags.model_command(Model.publish, prints_rows=False)
 def publish(db: Database, model: str | None, **given: Any) -> None:
     """Write the findings to a database or a file, now and after each new run.
 
@@ -78,9 +78,9 @@ def publish(db: Database, model: str | None, **given: Any) -> None:
     db.model(model).publish(**given)
 
 
-@options.command
-@options.of(Database.watch)
-@options.database
+@flags.command
+@flags.of(Database.watch)
+@flags.database
 def watch(db: Database, **resources: Any) -> None:
     """Refresh the models on their schedules.
 
@@ -90,13 +90,13 @@ def watch(db: Database, **resources: Any) -> None:
     _until_stopped(lambda: db.watch(**resources))
 
 
-@options.command
+@flags.command
 @click.option("--host", default="127.0.0.1", show_default=True, help="Any but loopback needs RRSQL_TOKEN.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes a free one.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="A name by which clients reach it. Repeatable.")
 @click.option("--time-limit", default=20.0, show_default=True, metavar="SECONDS", help="For each question.")
-@options.of(Database.watch)
-@options.database
+@flags.of(Database.watch)
+@flags.database
 def serve(db: Database, host: str, port: int, allow_host: tuple[str, ...], time_limit: float, **resources: Any) -> None:
     """Serve the explorer and a JSON API.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy
 
-from rrsql.connections.worker import Timeouts, Worker
+from rrsql.connections.timeout_thread import Timeouts, Worker
 
 MYSQL = ("mysql", "mariadb")
 

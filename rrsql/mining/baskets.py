@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from rrsql.mining.itemset_counts import Recount
     from rrsql.mining.lattice import Lattice
-    from rrsql.mining.recount import Recount
-    from rrsql.mining.threads import Crew
+    from rrsql.mining.thread_pool import Crew
 
 Under = frozenset[tuple[str, str]]
 """A taxonomy is a set of pairs, each of an item and a category that the item falls under."""
@@ -83,15 +83,15 @@ class Baskets:
 
     def search(self, min_count: int, max_generators: int, crew: "Crew") -> "tuple[Lattice, NDArray[Any]]":
         from rrsql.mining.frequent_items import rank_items
+        from rrsql.mining.packed_sets import Sets
         from rrsql.mining.search import search
-        from rrsql.mining.sets import Sets
 
         ranked = rank_items(Sets(self.starts, self.members), self.counts, min_count, crew)
         return search(ranked, min_count, max_generators, crew), ranked.items
 
     def recount(self, recount: "Recount", crew: "Crew", check: Callable[[], None] = lambda: None) -> NDArray[Any]:
-        from rrsql.mining.recount import add_counts
-        from rrsql.mining.sets import Sets
+        from rrsql.mining.itemset_counts import add_counts
+        from rrsql.mining.packed_sets import Sets
 
         counts = recount.zeros()
         add_counts(Sets(self.starts, self.members), recount.places(len(self.names)), recount, counts, crew, check)

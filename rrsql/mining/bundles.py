@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from rrsql.mining.baskets import Minable, Role
-from rrsql.mining.recount import OneStratum, Recount, as_rows
-from rrsql.mining.sets import Array, Columns, Sets, starts_of
-from rrsql.mining.threads import Crew
+from rrsql.mining.itemset_counts import OneStratum, Recount, as_rows
+from rrsql.mining.packed_sets import Array, Columns, Sets, starts_of
+from rrsql.mining.thread_pool import Crew
 from rrsql.thresholds import ALPHA
 
 

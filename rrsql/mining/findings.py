@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.mining.recount import NO_ITEM, as_rows, distinct_rows
-from rrsql.mining.sets import Array, Columns, Sets, starts_of
+from rrsql.mining.itemset_counts import NO_ITEM, as_rows, distinct_rows
+from rrsql.mining.packed_sets import Array, Columns, Sets, starts_of
 from rrsql.mining.size_test import SizeTest, untested
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from rrsql.mining.jit import kernel
 from rrsql.mining.llvm_intrinsics import COPIED
-from rrsql.mining.sets import Array, Sets, members_of, room_for
-from rrsql.mining.threads import Crew
+from rrsql.mining.packed_sets import Array, Sets, members_of, room_for
+from rrsql.mining.thread_pool import Crew
 
 _PIECE = 100_000
 """The baskets are split among threads only in pieces with at least this many item occurrences."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.edges import Edges, closure_within
 from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.lattice import Lattice, child_of
-from rrsql.mining.sets import Array, Sets, mark, members_of, record, starts_of
-from rrsql.mining.threads import Crew
+from rrsql.mining.lattice_edges import Edges, closure_within
+from rrsql.mining.packed_sets import Array, Sets, mark, members_of, record, starts_of
+from rrsql.mining.thread_pool import Crew
 
 IMPLICATION = record(np.int32, "closed size consequent_count")
 

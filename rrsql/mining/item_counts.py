@@ -6,7 +6,7 @@ import numpy as np
 
 from rrsql.mining.jit import step, wide
 from rrsql.mining.llvm_intrinsics import BLOCK, COPIED, copy_some, count_both, prefetch, swap_bits
-from rrsql.mining.sets import Array, Sets, members_of
+from rrsql.mining.packed_sets import Array, Sets, members_of
 
 BITMAP_WORDS = 1 << 24
 """A thread has this many 64-bit words for basket bitmaps (a quarter if sparse). What does not fit is scanned."""

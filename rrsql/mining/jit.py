@@ -26,9 +26,9 @@ def kernel(function: Function) -> Function:
     """Compile a function that is called from Python. The function releases the GIL, and its code is cached on disk."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
-        from rrsql.mining import code_cache
+        from rrsql.mining import jit_cache
 
-        code_cache.attach(compiled)
+        jit_cache.attach(compiled)
     except (AttributeError, ImportError, TypeError):
         _warn_of_no_cache()
     except RuntimeError:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsql.mining.jit import kernel, step
-from rrsql.mining.sets import Array, Sets, members_of, record
+from rrsql.mining.packed_sets import Array, Sets, members_of, record
 
 GENERATOR = record(np.int32, "item parent size count mns first_child end_child closed twin")
 """This record holds a generator as its `parent` generator plus `item`. `twin` is the next with its closure, or -1."""

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rrsql.mining.depth_first_search import Workspace, add_children, new_workspace, settle
 from rrsql.mining.frequent_items import Ranked
 from rrsql.mining.item_counts import Counter, count_by_reading, pack, words_for
 from rrsql.mining.jit import kernel
 from rrsql.mining.llvm_intrinsics import count_both, intersect
-from rrsql.mining.merge import Parts, with_room
-from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record, starts_of
-from rrsql.mining.walk import Workspace, add_children, new_workspace, settle
+from rrsql.mining.merge_searches import Parts, with_room
+from rrsql.mining.packed_sets import INFINITY, Array, Sets, members_of, record, starts_of
 
 MAX_COUNTS = 1 << 24
 """If the generators of one size need more counts than this, they are sent to Spark's workers in several batches."""

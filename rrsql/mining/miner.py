@@ -9,21 +9,21 @@ import numpy as np
 from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.logs import progress
-from rrsql.mining import intervals
+from rrsql.mining import interval_table
 from rrsql.mining.baskets import Minable, numbered_under
 from rrsql.mining.bundles import find_bundles
-from rrsql.mining.compile_helper import compile_helper
-from rrsql.mining.edges import Edges, find_edges
 from rrsql.mining.findings import RankedItems, find_findings
 from rrsql.mining.frequent_items import item_weights
 from rrsql.mining.implications import find_implications
 from rrsql.mining.lattice import Lattice, spell_generators
-from rrsql.mining.merge import Merger
-from rrsql.mining.productive import find_productive
+from rrsql.mining.lattice_edges import Edges, find_edges
+from rrsql.mining.merge_searches import Merger
+from rrsql.mining.packed_sets import INFINITY, Array, Columns, Sets, order_members, room_for
+from rrsql.mining.parallel_jit import compile_helper
+from rrsql.mining.productive_rules import find_productive
 from rrsql.mining.search import TooManyGenerators
-from rrsql.mining.sets import INFINITY, Array, Columns, Sets, order_members, room_for
 from rrsql.mining.size_test import SizeTest
-from rrsql.mining.threads import Crew, in_background
+from rrsql.mining.thread_pool import Crew, in_background
 
 COMFORTABLE = 100_000
 """When rrsql chooses or suggests a support, it aims at a lattice with at most this many generators."""
@@ -129,10 +129,10 @@ def _relations(
     generators, closed = lattice.generators, lattice.closed
     progress.info("Building the interval table")
     try:
-        floor, rows = intervals.Intervals(lattice, generator_items, edges, crew).build(floor)
-    except intervals.TooManyIntervals:
+        floor, rows = interval_table.Intervals(lattice, generator_items, edges, crew).build(floor)
+    except interval_table.TooManyIntervals:
         raise LimitError(
-            f"an interval floor of {floor:g} needs more than {intervals.MAX_ROWS:,} rows. "
+            f"an interval floor of {floor:g} needs more than {interval_table.MAX_ROWS:,} rows. "
             f"Leave {option('interval_floor')} out: the rules are the same at any floor."
         ) from None
     implications, premises = find_implications(lattice, generator_items, edges, crew)
@@ -168,7 +168,7 @@ def _relations(
 
 def _interval_columns(lattice: Lattice, rows: Array) -> Columns:
     """Return the columns of the table of precomputed rules. Each row repeats its four counts, to spare a join."""
-    columns: Columns = dict(zip(intervals.COLUMNS, rows, strict=True))
+    columns: Columns = dict(zip(interval_table.COLUMNS, rows, strict=True))
     closed, generator = rows[:2]
     return columns | {
         "count": lattice.closed["count"][closed],

@@ -7,11 +7,11 @@ from contextlib import closing
 import numpy as np
 
 from rrsql.logs import progress
+from rrsql.mining.depth_first_search import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
 from rrsql.mining.frequent_items import Ranked
 from rrsql.mining.lattice import Lattice
-from rrsql.mining.merge import Merger, Parts
-from rrsql.mining.threads import Crew
-from rrsql.mining.walk import OUT_OF_ROOM, TOO_MANY, new_workspace, walk_parts
+from rrsql.mining.merge_searches import Merger, Parts
+from rrsql.mining.thread_pool import Crew
 
 ROOM = 1 << 21
 """A thread first allocates room for this many search-tree nodes. A search that needs more restarts with more."""

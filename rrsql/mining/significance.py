@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rrsql.mining.jit import step
-from rrsql.mining.sets import Array
+from rrsql.mining.packed_sets import Array
 
 
 def log_searched(items: int, largest: int) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rrsql.mining.sets import Array, Sets, starts_of
+from rrsql.mining.packed_sets import Array, Sets, starts_of
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rrsql.mining.baskets import Minable, Role
+from rrsql.mining.itemset_counts import NO_ITEM, Recount, distinct_rows
 from rrsql.mining.jit import kernel, step
-from rrsql.mining.recount import NO_ITEM, Recount, distinct_rows
-from rrsql.mining.sets import Array, record
+from rrsql.mining.packed_sets import Array, record
 from rrsql.mining.significance import log_searched
 from rrsql.mining.size_strata import BySize
-from rrsql.mining.threads import Crew
+from rrsql.mining.thread_pool import Crew
 
 MAX_COUNTS = 1 << 24
 """If testing rules against basket size needs more counts than this, the baskets are counted in several batches."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from rrsql.errors import UsageError
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 from rrsql.store.sql.session import Relation
 from rrsql.store.sql.templates import quote
 

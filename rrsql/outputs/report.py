@@ -8,8 +8,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from rrsql.outputs import flat_cells, glossary, pages, report_bundles, sentences
-from rrsql.outputs.about import About
+from rrsql.outputs import flat_cells, glossary, html_templates, report_bundles, sentences
+from rrsql.outputs.answer_context import About
 from rrsql.store.sql.session import Relation
 
 DRAWN = 20
@@ -26,7 +26,9 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
     names, findings, graph = relation.columns, [], None
     if question == "findings":
         findings = flat_cells.bounded(relation, most, "a page").to_pylist()
-        graph = Markup(re.sub(r' xmlns="[^"]*"', "", pages.item_graph(findings[:DRAWN], about.bundles), count=1))
+        graph = Markup(
+            re.sub(r' xmlns="[^"]*"', "", html_templates.item_graph(findings[:DRAWN], about.bundles), count=1)
+        )
         names = [name for name in names if name not in _IN_THE_SENTENCE]
         values = [tuple(finding[name] for name in names) for finding in findings]
     else:
@@ -34,7 +36,7 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
     # The columns of a user's own query are not known by their names.
     rows = [list(map(_formatted, names, row) if about.status else map(_plain_text, row)) for row in values]
     bundles = report_bundles.bundles_of(findings, about)
-    return pages.render(
+    return html_templates.render(
         "report.html",
         title=about.title(question),
         about=about,

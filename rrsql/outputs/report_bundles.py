@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 
 Row = Mapping[str, Any]
 

@@ -15,7 +15,7 @@ import xlsxwriter
 
 from rrsql.errors import LimitError
 from rrsql.outputs import flat_cells, glossary
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 from rrsql.store.sql.session import Relation
 
 MAX_ROWS = 1_048_575

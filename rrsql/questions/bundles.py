@@ -5,7 +5,7 @@ from typing import Any
 from rrsql.calls import command, question
 from rrsql.errors import NotFoundError
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import support_levels
+from rrsql.questions import min_counts
 from rrsql.questions.notes import Note
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
@@ -14,7 +14,7 @@ SORTS = ("excess", "count")
 
 
 def list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    run = support_levels.kept_runs(session, options.model)[0]
+    run = min_counts.kept_runs(session, options.model)[0]
     if run.predates_size_test:
         raise NotFoundError(
             f'run {run.run} of "{options.model}" is of an earlier release, and has no bundles. '

@@ -6,8 +6,8 @@ from typing import Any
 
 from rrsql.errors import UsageError
 from rrsql.question_options import QuestionOptions
-from rrsql.questions.asker import Asker, Collector
 from rrsql.questions.limits import Rows, answer
+from rrsql.questions.query_runner import Asker, Collector
 from rrsql.store.access import Store
 from rrsql.store.locks import pending_records
 from rrsql.store.sql import user_sql

@@ -7,11 +7,11 @@ from functools import partial
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import rule_queries, support_levels
-from rrsql.questions.asker import Asker
+from rrsql.questions import min_counts, rule_queries
 from rrsql.questions.limits import Rows
+from rrsql.questions.min_counts import KeptRun
 from rrsql.questions.notes import Note, filtered_basis_warning
-from rrsql.questions.support_levels import KeptRun
+from rrsql.questions.query_runner import Asker
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
 
@@ -34,10 +34,10 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
 
 def _for_both_runs(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
     """Return options for comparing two runs: the later's min count, and no basket-size test if either predates it."""
-    runs = support_levels.kept_runs(session, options.model)[:2]
+    runs = min_counts.kept_runs(session, options.model)[:2]
     if options.basis == "findings" and any(run.predates_size_test for run in runs):
         options = replace(options, size_test=False)
-    return replace(options, min_count=support_levels.min_count_in(runs[0], options, notes))
+    return replace(options, min_count=min_counts.min_count_in(runs[0], options, notes))
 
 
 def _sql(options: QuestionOptions) -> str:
@@ -60,12 +60,12 @@ def _changes(
     sql: str, given: QuestionOptions, session: Session, options: QuestionOptions, notes: list[Note]
 ) -> Relation:
     """Return the rules that differ between the last two runs, with notes. Each run applies `given`'s support anew."""
-    later, *others = support_levels.kept_runs(session, options.model)
+    later, *others = min_counts.kept_runs(session, options.model)
     if not others:
         raise NotFoundError(
             f'"{options.model}" keeps only one run. Refresh it after a change, with {option("keep_runs")} 2 or more.'
         )
-    earlier, before = others[0], support_levels.min_count_in(others[0], given, notes)
+    earlier, before = others[0], min_counts.min_count_in(others[0], given, notes)
     changes = session.relation(
         sql,
         **vars(options),

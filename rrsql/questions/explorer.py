@@ -1,10 +1,10 @@
 """Answers the questions that only the explorer's web page asks. They are not public."""
 
 from rrsql.question_options import QuestionOptions
-from rrsql.questions.asker import Asker
 from rrsql.questions.limits import Rows
 from rrsql.questions.notes import Note
 from rrsql.questions.options import check_sides
+from rrsql.questions.query_runner import Asker
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
 

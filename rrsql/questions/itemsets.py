@@ -5,10 +5,10 @@ from functools import partial
 
 from rrsql.calls import option
 from rrsql.question_options import QuestionOptions
-from rrsql.questions.asker import Asker
 from rrsql.questions.limits import Rows
+from rrsql.questions.min_counts import with_min_count
 from rrsql.questions.notes import Note
-from rrsql.questions.support_levels import with_min_count
+from rrsql.questions.query_runner import Asker
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 

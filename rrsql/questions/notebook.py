@@ -1,10 +1,10 @@
 """Makes the HTML summary that a notebook shows for a model or a database."""
 
-from rrsql.outputs.about import About, Presented
+from rrsql.outputs.answer_context import About, Presented
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import rule_queries
-from rrsql.questions.asker import Asker, ReportCollector
 from rrsql.questions.limits import answer
+from rrsql.questions.query_runner import Asker, ReportCollector
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Relation
 from rrsql.store.tables import models
@@ -23,8 +23,8 @@ def first_findings(most: int) -> ReportCollector[Presented]:
 
 def as_html(store: Store, name: str | None = None) -> str:
     """Return the HTML summary of the named model, or of all models if no name is given."""
-    from rrsql.outputs import pages
+    from rrsql.outputs import html_templates
 
     names = [name] if name else answer(store, models.names) if store.exists() else []
     askers = [Asker(store, model, first_findings(_SHOWN), lambda found, _: found) for model in names]
-    return pages.summary([rule_queries.ask(asker, QuestionOptions(basis="findings")) for asker in askers])
+    return html_templates.summary([rule_queries.ask(asker, QuestionOptions(basis="findings")) for asker in askers])

@@ -6,11 +6,11 @@ from functools import partial
 from rrsql.calls import command, option, question
 from rrsql.errors import UsageError
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import support_levels
-from rrsql.questions.asker import Asker
+from rrsql.questions import min_counts
 from rrsql.questions.limits import Rows
 from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.notes import Note, filtered_basis_warning, filters_in
+from rrsql.questions.query_runner import Asker
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import compose, script
 from rrsql.thresholds import Share, share
@@ -129,7 +129,7 @@ def list_rules(sql: str, session: Session, options: QuestionOptions, notes: list
 
 def _notes_on_findings(session: Session, options: QuestionOptions, found: Relation) -> list[Note]:
     """Return the notes that say why there are no findings, and what the size test has left out."""
-    run, kept, explained, notes = support_levels.kept_runs(session, options.model)[0], 0, 0, []
+    run, kept, explained, notes = min_counts.kept_runs(session, options.model)[0], 0, 0, []
     if options.size_test and not run.predates_size_test:
         ((kept, every),) = session.rows(_count_findings_sql(options), **vars(options), run=run.run)
         explained = every - kept

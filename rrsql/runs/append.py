@@ -10,8 +10,8 @@ from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
+from rrsql.sources.appended_lists import completed
 from rrsql.sources.load import load_copy
-from rrsql.sources.plain_lists import completed
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Overrides, Reading
 from rrsql.store.access import Store

@@ -9,7 +9,7 @@ from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable
-from rrsql.runs import drop_guard, engines, publish, steps
+from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
@@ -36,24 +36,24 @@ class MineOptions:
 
 def mine(store: Store, source: Any, support: Support, reading: Reading, options: MineOptions) -> str:
     """Read the source, mine it, and store the run as a new model. Return the model's name."""
-    timing = steps.Timing()
+    timing = mine_and_store.Timing()
     last_run, appended = _state_before(store)
 
-    with engines.read(store, source, options.query, reading) as loaded:
+    with local_or_spark.read(store, source, options.query, reading) as loaded:
         model = _define(loaded, support, options)
         _protect_appended(appended, model.name, options.replace)
         loaded.report()
         if last_run:
             with store.read() as session:
-                drop_guard.check_successor(session, model, loaded.baskets)
-        mined = steps.mine(model, loaded.baskets, store.resources.threads, timing)
+                max_drop_check.check_successor(session, model, loaded.baskets)
+        mined = mine_and_store.mine(model, loaded.baskets, store.resources.threads, timing)
     if support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
 
     with store.write(create=True) as session:
         _protect_appended(baskets.appended(session), model.name, options.replace)
         if _is_superseded(session, model, loaded, last_run):
-            steps.record(session, model.name, "superseded", timing)
+            mine_and_store.record(session, model.name, "superseded", timing)
             log.warning(f'A run of "{model.name}" on newer data ended first, and stays.')
             return model.name
         published = publications.find(session, model.name)
@@ -61,8 +61,8 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
             baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)
             loaded = replace(loaded, stamp=baskets.stamp(session, model.name))
-        steps.keep(session, model, loaded, mined, timing)
-    log.info(steps.summary(model.name, mined, timing))
+        mine_and_store.keep(session, model, loaded, mined, timing)
+    log.info(mine_and_store.summary(model.name, mined, timing))
     if published:
         with store.sole_refresher(model.name):
             publish.follow(store, model.name)
@@ -71,7 +71,7 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
 
 def preview(store: Store, source: Any, query: str | None, reading: Reading) -> str:
     """Read the source, and return a description of how it was read. Nothing is mined or stored."""
-    with engines.read(store, source, query, reading) as loaded:
+    with local_or_spark.read(store, source, query, reading) as loaded:
         loaded.report()
         return loaded.preview()
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 from rrsql.errors import Error
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Role
-from rrsql.mining.cache_folders import CACHE
+from rrsql.mining.jit_cache_folders import CACHE
 from rrsql.sources.rows import text_bytes
 
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from rrsql.calls import option, question
-from rrsql.connections.worker import Timeouts
+from rrsql.connections.timeout_thread import Timeouts
 from rrsql.errors import BusyError, Error, UsageError, reason
 from rrsql.logs import log
 from rrsql.questions import item_names
-from rrsql.runs import drop_guard, target_ownership, targets
+from rrsql.runs import max_drop_check, publish_ownership, publish_targets
 from rrsql.store.access import Store
 from rrsql.store.locks import pending_records
 from rrsql.store.sql.session import Session
@@ -59,17 +59,17 @@ def publish(store: Store, name: str, to: Destination, given: Mapping[str, Any]) 
         with store.write() as session:
             model, before = models.get(session, name).definition, publications.find(session, name)
         wanted = (
-            targets.of_tables(to.url, to.table)
+            publish_targets.of_tables(to.url, to.table)
             if to.url and to.table
-            else targets.of_file(store, to.output or "", to.format)
+            else publish_targets.of_file(store, to.output or "", to.format)
         )
-        original = before and target_ownership.original_of(store, name, before)
+        original = before and publish_ownership.original_of(store, name, before)
         is_new = not before or before.target != wanted.target
         # A copy that publishes elsewhere gives up its original's mark, and with it the way into those tables.
-        mark = target_ownership.mark(store, name, wanted.target, None if original and is_new else before)
+        mark = publish_ownership.mark(store, name, wanted.target, None if original and is_new else before)
         wanted.settings.update(question=asking, mark=mark)
-        sent = targets.send(store, name, wanted.settings | {"url": to.url})
-        target_ownership.claim(store, name, wanted.target)
+        sent = publish_targets.send(store, name, wanted.settings | {"url": to.url})
+        publish_ownership.claim(store, name, wanted.target)
         _save(store, name, wanted, sent, lambda session: models.resolve(session, name))
     log.info(f"{_published_message(wanted, sent)} Each new run will follow.")
     if before and is_new:
@@ -82,7 +82,7 @@ def publish(store: Store, name: str, to: Destination, given: Mapping[str, Any]) 
     if original and not is_new:
         stopping = question("publish", {"off": True, "db": str(original)}, name)
         log.warning(f"{original} may publish there too, and each would undo the other. To stop it: {stopping}")
-    drop_guard.mention_limit(model)
+    max_drop_check.mention_limit(model)
     return sent.rows
 
 
@@ -96,17 +96,17 @@ def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambd
             # An item that is left out anyway may well be gone.
             known = item_names.spellings(session, name)
             asking["without"] = [item for item in asking["without"] if item in known]
-    if original := target_ownership.original_of(store, name, publication):
+    if original := publish_ownership.original_of(store, name, publication):
         log.warning(_copy_message(name, publication, original))
         return
-    if not (here := target_ownership.whereabouts(store)).items() <= publication.settings.items():
+    if not (here := publish_ownership.whereabouts(store)).items() <= publication.settings.items():
         publication.settings.update(here)
         with store.write() as session:
             publications.save_settings(session, name, publication)
     if not publication.is_due and _seems_current(store, name, publication):
         return
     try:
-        sent = targets.send(store, name, publication.settings | {"question": asking})
+        sent = publish_targets.send(store, name, publication.settings | {"question": asking})
     except BusyError:
         raise
     except Exception as error:
@@ -136,12 +136,12 @@ def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
 
 
 def _fault(store: Store, name: str, publication: Publication) -> str | None:
-    if original := target_ownership.original_of(store, name, publication):
+    if original := publish_ownership.original_of(store, name, publication):
         return _copy_message(name, publication, original)
     if publication.is_due or "receipt" not in publication.settings:
         return None
     try:
-        if not targets.holds_what_was_sent(publication.settings, _GLANCE):
+        if not publish_targets.holds_what_was_sent(publication.settings, _GLANCE):
             return f"{_outdated_message(publication)} The next refresh publishes it again."
     except Error as error:
         log.warning(_unreachable_message(publication, error))
@@ -153,7 +153,7 @@ def _seems_current(store: Store, name: str, publication: Publication) -> bool:
     if "receipt" not in publication.settings:
         return False
     try:
-        if targets.holds_what_was_sent(publication.settings, targets.timeouts_of(store, name)):
+        if publish_targets.holds_what_was_sent(publication.settings, publish_targets.timeouts_of(store, name)):
             return True
     except Error as error:
         log.warning(_unreachable_message(publication, error))
@@ -162,10 +162,12 @@ def _seems_current(store: Store, name: str, publication: Publication) -> bool:
     return False
 
 
-def _save(store: Store, name: str, to: Publication, sent: targets.Sent, when_done: Callable[[Session], object]) -> None:
+def _save(
+    store: Store, name: str, to: Publication, sent: publish_targets.Sent, when_done: Callable[[Session], object]
+) -> None:
     """Record that a run's rules were published. If the database is locked, save that in a file for a later command."""
     publication = replace(
-        to, settings=to.settings | {"receipt": sent.receipt, "rows": sent.rows} | target_ownership.whereabouts(store)
+        to, settings=to.settings | {"receipt": sent.receipt, "rows": sent.rows} | publish_ownership.whereabouts(store)
     )
     record = publications.as_record(name, publication, sent.run)
     try:
@@ -187,9 +189,11 @@ def _stop(store: Store, name: str) -> None:
 
 
 def _check_question(asking: Mapping[str, Any]) -> None:
-    if targets.kind_of(asking) == "bundles" and (others := asking.keys() - {"bundles", "item", "sort", "limit"}):
+    if publish_targets.kind_of(asking) == "bundles" and (
+        others := asking.keys() - {"bundles", "item", "sort", "limit"}
+    ):
         raise UsageError(f"{option('bundles', True)} does not go with {_option_text(min(others))}. Leave that out.")
-    if targets.kind_of(asking) == "rules" and (others := asking.keys() & {"alpha", "size_test"}):
+    if publish_targets.kind_of(asking) == "rules" and (others := asking.keys() & {"alpha", "size_test"}):
         raise UsageError(f"{_option_text(min(others))} is for findings, and {option('confidence')} publishes a basis.")
 
 
@@ -216,6 +220,6 @@ def _unreachable_message(publication: Publication, error: Error) -> str:
     return f"Could not see what {publication.target} holds: {cause}"
 
 
-def _published_message(publication: Publication, sent: targets.Sent) -> str:
-    noun = targets.kind_of(publication.settings["question"]).removesuffix("s")
+def _published_message(publication: Publication, sent: publish_targets.Sent) -> str:
+    noun = publish_targets.kind_of(publication.settings["question"]).removesuffix("s")
     return f"Published {sent.rows:,} {noun}{'s' * (sent.rows != 1)} of run {sent.run} to {publication.target}."

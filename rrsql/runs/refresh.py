@@ -14,7 +14,7 @@ from rrsql.errors import BusyError, Error, SourceError, reason
 from rrsql.logs import log
 from rrsql.mining.baskets import Minable
 from rrsql.options import typed
-from rrsql.runs import drop_guard, engines, publish, stale_copies, steps
+from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish, stale_copies
 from rrsql.sources.load import Unchanged
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
@@ -81,7 +81,7 @@ def refresh(store: Store, name: str, request: Request, *, queued: bool = False, 
 
 def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
     """Refresh and publish a model whose refresh lock the caller holds. A failure is recorded, and then raised."""
-    timing, name = steps.Timing(), stored.definition.name
+    timing, name = mine_and_store.Timing(), stored.definition.name
     try:
         mined = _run(store, stored, request, timing)
     except BusyError:
@@ -91,7 +91,7 @@ def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
             with store.write() as session:
                 if now := models.find(session, name):
                     models.save(session, replace(now, definition=request.with_limits(now.definition)))
-                    steps.record(session, name, "failed", timing, error=reason(error))
+                    mine_and_store.record(session, name, "failed", timing, error=reason(error))
                     request.when_done(session)
         except Exception:
             _record_when_possible(store, name, timing, error)
@@ -106,7 +106,7 @@ def recording(store: Store, name: str | None, *, queued: bool = False) -> Iterat
 
     A refresh that is `queued` will be tried again, so its waiting for another refresh is not recorded as a failure.
     """
-    timing = steps.Timing()
+    timing = mine_and_store.Timing()
     try:
         yield
     except BusyError as error:
@@ -115,7 +115,7 @@ def recording(store: Store, name: str | None, *, queued: bool = False) -> Iterat
         raise
 
 
-def _record_when_possible(store: Store, name: str | None, timing: steps.Timing, error: Exception) -> None:
+def _record_when_possible(store: Store, name: str | None, timing: mine_and_store.Timing, error: Exception) -> None:
     failure = failures.failure(name, timing.started_at, timing.elapsed(), reason(error))
     with suppress(Error, OSError):
         if store.path:
@@ -126,7 +126,7 @@ def _record_when_possible(store: Store, name: str | None, timing: steps.Timing, 
                 failures.record(session, [failure])
 
 
-def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> bool:
+def _run(store: Store, stored: Stored, request: Request, timing: mine_and_store.Timing) -> bool:
     model = request.applied_to(stored.definition)
     outcome = _read_and_mine(store, replace(stored, definition=model), request, timing)
     stale_copies.warn(store, model)
@@ -134,7 +134,7 @@ def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -
         now = models.find(session, model.name)
         overtaken = not now or (now.definition.id, now.run) != (stored.definition.id, stored.run)
         if overtaken and now:
-            steps.record(session, model.name, "superseded", timing)
+            mine_and_store.record(session, model.name, "superseded", timing)
         elif not overtaken:
             _store(session, outcome, timing)
         request.when_done(session)
@@ -143,48 +143,50 @@ def _run(store: Store, stored: Stored, request: Request, timing: steps.Timing) -
     elif outcome.mining and outcome.is_new_run:
         baskets, mined = outcome.mining[0].baskets, outcome.mining[1]
         skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
-        log.info(f"Read {len(baskets):,} baskets.{skipped} {steps.summary(model.name, mined, timing)}")
+        log.info(f"Read {len(baskets):,} baskets.{skipped} {mine_and_store.summary(model.name, mined, timing)}")
     else:
         added = f" Run {stored.run} now has the size test and bundles." * bool(outcome.mining)
         log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.{added}')
     return outcome.is_new_run and not overtaken
 
 
-def _store(session: Session, outcome: _Outcome, timing: steps.Timing) -> None:
+def _store(session: Session, outcome: _Outcome, timing: mine_and_store.Timing) -> None:
     if outcome.mining and outcome.is_new_run:
-        steps.keep(session, outcome.checked.definition, *outcome.mining, timing)
+        mine_and_store.keep(session, outcome.checked.definition, *outcome.mining, timing)
         return
     if outcome.mining:
-        steps.complete(session, outcome.checked, outcome.mining[0].baskets, outcome.mining[1])
+        mine_and_store.complete(session, outcome.checked, outcome.mining[0].baskets, outcome.mining[1])
     models.save(session, outcome.checked)
 
 
-def _read_and_mine(store: Store, stored: Stored, request: Request, timing: steps.Timing) -> _Outcome:
+def _read_and_mine(store: Store, stored: Stored, request: Request, timing: mine_and_store.Timing) -> _Outcome:
     """Read the source unless it is known to be unchanged, and mine it if the baskets or the min count have changed."""
     model = stored.definition
     may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
     reading = Reading.from_json(model.reading)
     unless = stored.stamp if may_stay and not stored.predates_size_test else None
     try:
-        with engines.read_again(store, model.name, reading, unless) as loaded:
+        with local_or_spark.read_again(store, model.name, reading, unless) as loaded:
             baskets = loaded.baskets
             for warning in loaded.notes.warnings:
                 log.warning(warning)
             stays = may_stay and baskets.fingerprint == stored.fingerprint
-            fall = drop_guard.NONE
+            fall = max_drop_check.NONE
             if not stays:
                 with store.read() as session:
-                    fall = drop_guard.measure(session, stored, baskets)
+                    fall = max_drop_check.measure(session, stored, baskets)
             if not request.force:
-                drop_guard.check(fall, model, f"accept it once: {question('refresh', {'force': True}, model.name)}")
+                max_drop_check.check(fall, model, f"accept it once: {question('refresh', {'force': True}, model.name)}")
             if (model.support.count or 0) > len(baskets) and not request.support:
                 advice = f"Refresh with a lower {option('min_count')}."
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
             checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.stamp) if stays else stored
             if stays and not stored.predates_size_test:
                 return _Outcome(checked)
-            drop_guard.warn(fall, model)
-            return _Outcome(checked, (loaded, steps.mine(model, baskets, store.resources.threads, timing)), not stays)
+            max_drop_check.warn(fall, model)
+            return _Outcome(
+                checked, (loaded, mine_and_store.mine(model, baskets, store.resources.threads, timing)), not stays
+            )
     except Unchanged as unchanged:
         return _Outcome(replace(stored, checked_at=unchanged.seen_at))
 

@@ -93,9 +93,9 @@ def announce(store: Store, name: str, schedule: Schedule | None) -> datetime | N
             f"To have files read again at every run, mine them with {option('follow', True)}."
         )
     # It loads Arrow's compute functions, which a question may do without.
-    from rrsql.runs import drop_guard
+    from rrsql.runs import max_drop_check
 
-    drop_guard.mention_limit(model)
+    max_drop_check.mention_limit(model)
     return due_at
 
 

@@ -10,11 +10,11 @@ from rrsql.errors import LimitError
 from rrsql.model import Model
 from rrsql.options import checked
 from rrsql.questions import database as questions
-from rrsql.questions.asker import Asker
+from rrsql.questions.query_runner import Asker
 from rrsql.runs.refresh import Request as Refresh
-from rrsql.service import parameters, schemas
+from rrsql.service import query_parameters, schemas
 from rrsql.service.pagination import Json, Paging, RequestStore, Window, cached_page, json_model
-from rrsql.service.parameters import Given
+from rrsql.service.query_parameters import Given
 from rrsql.service.schemas import Page
 
 router = APIRouter(prefix="/api/models")
@@ -23,22 +23,22 @@ _get = partial(router.get, response_model_exclude_unset=True)
 _OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
 
 # Here `limit` is the size of a page. What the server may spend or keep is not for a client to set.
-Rules = Annotated[Given, parameters.of(Model.rules, without=["limit", "max_rules", "memory_limit"])]
-Findings = Annotated[Given, parameters.of(Model.findings, without=["limit", "memory_limit"])]
-Bundles = Annotated[Given, parameters.of(Model.bundles, without=["limit", "memory_limit"])]
-Itemsets = Annotated[Given, parameters.of(Model.itemsets, without=["limit", "max_itemsets", "memory_limit"])]
-Explain = Annotated[Given, parameters.of(Model.explain, without=["memory_limit"])]
-Recommend = Annotated[Given, parameters.of(Model.recommend, without=["limit", "memory_limit"])]
-Diff = Annotated[Given, parameters.of(Model.diff, without=["limit", "memory_limit"])]
-Baskets = Annotated[Given, parameters.of(Model.baskets, without=["limit", "memory_limit"])]
-Compare = Annotated[Given, parameters.of(Model.compare, without=["limit", "memory_limit", "query", *_OF_FILES])]
-Score = Annotated[Given, parameters.of(Model.score, without=["limit", "memory_limit", "query", *_OF_FILES])]
-Profile = Annotated[Given, parameters.of(Model.profile, without=["memory_limit"])]
-Limits = Annotated[Given, parameters.of(Model.closed_sets, without=["memory_limit"])]
+Rules = Annotated[Given, query_parameters.of(Model.rules, without=["limit", "max_rules", "memory_limit"])]
+Findings = Annotated[Given, query_parameters.of(Model.findings, without=["limit", "memory_limit"])]
+Bundles = Annotated[Given, query_parameters.of(Model.bundles, without=["limit", "memory_limit"])]
+Itemsets = Annotated[Given, query_parameters.of(Model.itemsets, without=["limit", "max_itemsets", "memory_limit"])]
+Explain = Annotated[Given, query_parameters.of(Model.explain, without=["memory_limit"])]
+Recommend = Annotated[Given, query_parameters.of(Model.recommend, without=["limit", "memory_limit"])]
+Diff = Annotated[Given, query_parameters.of(Model.diff, without=["limit", "memory_limit"])]
+Baskets = Annotated[Given, query_parameters.of(Model.baskets, without=["limit", "memory_limit"])]
+Compare = Annotated[Given, query_parameters.of(Model.compare, without=["limit", "memory_limit", "query", *_OF_FILES])]
+Score = Annotated[Given, query_parameters.of(Model.score, without=["limit", "memory_limit", "query", *_OF_FILES])]
+Profile = Annotated[Given, query_parameters.of(Model.profile, without=["memory_limit"])]
+Limits = Annotated[Given, query_parameters.of(Model.closed_sets, without=["memory_limit"])]
 Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
 Each = Annotated[int | None, Query(ge=1, le=2**31 - 2, description="The most rows for each basket.")]
 RefreshOptions = Annotated[
-    Given, parameters.of(Model.refresh, without=["keep_runs", "source_timeout", "threads", "memory_limit"])
+    Given, query_parameters.of(Model.refresh, without=["keep_runs", "source_timeout", "threads", "memory_limit"])
 ]
 
 

@@ -7,8 +7,8 @@ from fastapi.responses import StreamingResponse
 
 from rrsql.model import with_collector
 from rrsql.outputs import export
-from rrsql.outputs.about import About
-from rrsql.questions.asker import ReportCollector
+from rrsql.outputs.answer_context import About
+from rrsql.questions.query_runner import ReportCollector
 from rrsql.service.api import Baskets, Bundles, Findings, Rules
 from rrsql.service.pagination import RequestStore
 from rrsql.store.sql.session import Relation

@@ -8,13 +8,13 @@ from fastapi import APIRouter, Query
 
 from rrsql.model import with_collector
 from rrsql.outputs import graph, scatter
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import explorer
-from rrsql.questions.asker import Asker, ReportCollector
+from rrsql.questions.query_runner import Asker, ReportCollector
 from rrsql.service.api import Findings, Rules
 from rrsql.service.pagination import Json, Paging, RequestStore, Window, with_notes
-from rrsql.service.parameters import Given
+from rrsql.service.query_parameters import Given
 from rrsql.store.access import Store
 
 router = APIRouter(prefix="/explorer", include_in_schema=False)

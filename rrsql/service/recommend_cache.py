@@ -7,7 +7,7 @@ from functools import partial
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 
-from rrsql.basket_questions.cached_offers import CachedRun, Run, current_run, hold
+from rrsql.basket_questions.loaded_recommender import CachedRun, Run, current_run, hold
 from rrsql.errors import Error, LimitError
 from rrsql.logs import log
 from rrsql.model import Model

@@ -13,12 +13,12 @@ from typing import Any
 import duckdb
 
 from rrsql.calls import option
-from rrsql.connections.worker import Timeouts
+from rrsql.connections.timeout_thread import Timeouts
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
 from rrsql.sources.pipeline import counted, failures, follow_plan, read, top_of
-from rrsql.sources.readers import duckdb_table, frames
+from rrsql.sources.readers import dataframes, duckdb_table
 from rrsql.sources.readers.files import paths
 from rrsql.sources.readers.files.s3 import S3Place, is_in_s3
 from rrsql.sources.result import Loaded
@@ -103,7 +103,7 @@ def load_copy(
     if not is_file:
         # Only a relation runs on the caller's connection. A needless check there would end a result being fetched.
         with store.minding_transaction() if isinstance(source, Relation) else nullcontext(), failures(label):
-            opener = partial(frames.read, frames.steady(source))
+            opener = partial(dataframes.read, dataframes.steady(source))
             return replace(read(opener, opener, request), read_at=read_at)
     with failures(label):
         place = _place(store, label, str(working_folder.absolute("")), reading)

@@ -11,11 +11,11 @@ import numpy as np
 from rrsql.errors import SourceError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import pipeline
-from rrsql.sources.encode.collector import Collector
-from rrsql.sources.readers.files import delta, formats
+from rrsql.sources.encode.basket_builder import Collector
+from rrsql.sources.readers.files import delta, detect_format
 from rrsql.sources.readers.files.paths import Place
 from rrsql.sources.result import Loaded
-from rrsql.sources.rows.coded import Coded, Items
+from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.rows.table import Empty, no_baskets
 from rrsql.sources.spec import Notes, ReadRequest
 
@@ -73,7 +73,7 @@ def _read(path: str, request: ReadRequest, place: Place, *, mendable: bool = Tru
         if place.is_delta:
             opener = partial(delta.read, path, place.storage_options, place.timeouts)
         else:
-            opener = partial(formats.read, place.open(request.label, path, copies))
+            opener = partial(detect_format.read, place.open(request.label, path, copies))
         return pipeline.read(opener, opener, request, mendable=mendable)
 
 

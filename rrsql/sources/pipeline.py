@@ -11,13 +11,13 @@ import pyarrow as pa
 from rrsql.errors import SourceError
 from rrsql.logs import progress
 from rrsql.mining.baskets import Baskets
+from rrsql.sources.detect.ambiguity_error import Adviser
 from rrsql.sources.detect.planner import make_plan
-from rrsql.sources.detect.refusal import Adviser
-from rrsql.sources.encode.collector import Collector
+from rrsql.sources.encode.basket_builder import Collector
 from rrsql.sources.items.derived import Deriver
 from rrsql.sources.items.extract import Extractor
-from rrsql.sources.items.final_names import FinalNames
-from rrsql.sources.readers.opened import Opened, Opener
+from rrsql.sources.items.rename_and_ignore import FinalNames
+from rrsql.sources.readers.opened_source import Opened, Opener
 from rrsql.sources.result import Loaded, Seen
 from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.table import Table

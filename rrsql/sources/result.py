@@ -12,7 +12,7 @@ from rrsql.errors import listing
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable, Under
 from rrsql.sources.items import lookalikes
-from rrsql.sources.readers.files.delimiters import NAMES
+from rrsql.sources.readers.files.detect_delimiter import NAMES
 from rrsql.sources.spec import Notes, Reading, ReadPlan, ReadRequest
 from rrsql.store.tables.baskets import Origin
 

@@ -13,14 +13,14 @@ from rrsql.errors import LimitError, SourceError
 from rrsql.logs import progress
 from rrsql.mining.baskets import Under
 from rrsql.mining.frequent_items import frequent_items, item_weights
+from rrsql.mining.itemset_counts import Recount
 from rrsql.mining.lattice import Lattice
 from rrsql.mining.level_search import Tree
-from rrsql.mining.merge import Merger
-from rrsql.mining.recount import Recount
+from rrsql.mining.merge_searches import Merger
+from rrsql.mining.packed_sets import INFINITY, Array
 from rrsql.mining.search import TooManyGenerators
-from rrsql.mining.sets import INFINITY, Array
-from rrsql.mining.threads import Crew, Stopped
-from rrsql.sources.encode.collector import check_lengths, check_width
+from rrsql.mining.thread_pool import Crew, Stopped
+from rrsql.sources.encode.basket_builder import check_lengths, check_width
 from rrsql.sources.rows.cell_text import TEXT, coded
 from rrsql.sources.rows.table import no_baskets
 from rrsql.spark import blocks

@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from rrsql.mining.frequent_items import rank_as
 from rrsql.mining.item_counts import new_counter
+from rrsql.mining.itemset_counts import NO_ITEM, add_counts
 from rrsql.mining.level_search import count_level
 from rrsql.mining.llvm_intrinsics import BLOCK
-from rrsql.mining.recount import NO_ITEM, add_counts
-from rrsql.mining.sets import Array, Sets
-from rrsql.mining.threads import Crew
+from rrsql.mining.packed_sets import Array, Sets
+from rrsql.mining.thread_pool import Crew
 
 BLOCK_BASKETS = 60_000
 BLOCK_ITEMS = 2_000_000

@@ -16,12 +16,12 @@ from rrsql.store import schema
 from rrsql.store.locks import pending_records
 from rrsql.store.locks.database_file import check_not_a_url, create_file, held
 from rrsql.store.locks.refresh_locks import Refreshers
-from rrsql.store.locks.thread_turns import Turn, Turns
+from rrsql.store.locks.thread_queue import Turn, Turns
 from rrsql.store.sql.resources import Resources
 from rrsql.store.sql.session import Connection, Session, pin_settings, quieten, transaction, translated
 from rrsql.store.sql.templates import quote
 from rrsql.store.tables import failures, publications
-from rrsql.system import long_waits, stamps, working_folder
+from rrsql.system import change_stamps, long_waits, working_folder
 from rrsql.system.atomic_write import replacing
 
 REVISION = "0007"
@@ -184,7 +184,7 @@ class Store:
     def stamp(self) -> str | None:
         """Return a text that changes whenever any process writes to the database, or None if that is unknown."""
         # A commit is in the log before it can be seen, so only a file with no log has a stamp.
-        return stamps.of_files([self.path]) if self.path and not Path(f"{self.path}.wal").exists() else None
+        return change_stamps.of_files([self.path]) if self.path and not Path(f"{self.path}.wal").exists() else None
 
     def source_connection(self, session: Session) -> Connection:
         """Return the connection to read source tables on: the caller's if given, which sees temporary tables."""

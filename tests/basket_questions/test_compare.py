@@ -8,7 +8,7 @@ from scipy.stats import fisher_exact
 
 import rrsql
 from rrsql.basket_questions import fisher
-from rrsql.mining import recount
+from rrsql.mining import itemset_counts
 from tests.helpers import RULE_COLUMNS, linked_baskets, rows, run
 from tests.orders import LONG, lines, prepared
 
@@ -42,7 +42,7 @@ def check(compared, findings, baskets):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_it_agrees_with_brute_force(shared_db, seed, monkeypatch):
-    monkeypatch.setattr(recount, "SCRATCH_BYTES", 100 if seed % 2 else recount.SCRATCH_BYTES)
+    monkeypatch.setattr(itemset_counts, "SCRATCH_BYTES", 100 if seed % 2 else itemset_counts.SCRATCH_BYTES)
     (baskets, least), other = linked_baskets(seed), linked_baskets(seed + 100)[0][: [5, 500][seed > 1]]
     model = shared_db.mine(list(map(set, baskets)), min_count=least)
     check(model.compare(list(map(set, other)), alpha=1), model.findings(alpha=1), other)

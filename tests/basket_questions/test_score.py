@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import rrsql
-from rrsql.basket_questions import offers
-from rrsql.mining import productive
+from rrsql.basket_questions import best_recommendations
+from rrsql.mining import productive_rules
 from rrsql.store.sql.templates import quote, script
 from tests.helpers import DATA, baskets_of, linked_baskets, random_baskets, rows, run
 
@@ -44,7 +44,7 @@ def by_sql_score(db, carts, gamma, least=None):
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.first(1)
 def test_each_basket_gets_what_recommend_gives(shared_db, monkeypatch, seed):
-    monkeypatch.setattr(offers, "MOST_CELLS", [20, 4_000_000][seed % 3 > 0])
+    monkeypatch.setattr(best_recommendations, "MOST_CELLS", [20, 4_000_000][seed % 3 > 0])
     baskets, least = (linked_baskets if seed % 4 == 1 else random_baskets)(seed)
     model, carts = shared_db.mine(baskets, name="baskets", min_count=least), carts_for(seed)
     for gamma, higher in ((0.05, None), (0.5, None), (1 / 3, least + 1), (1.0, None)):
@@ -62,7 +62,7 @@ def test_where_the_productive_rules_are_too_many_to_store(shared_db, monkeypatch
     whole = shared_db.mine(baskets, name="baskets", min_count=least)
     sets, expected = list(map(set, carts)), by_macro(shared_db, carts, 0.3)
     best, targets = rows(whole.score(sets, 0.3, limit=2, min_lift=1.1)), rows(whole.rules(0.6, target="g"))
-    monkeypatch.setattr(productive, "MAX_ROWS", 3)
+    monkeypatch.setattr(productive_rules, "MAX_ROWS", 3)
     model = shared_db.mine(baskets, name="baskets", min_count=least, interval_floor=floor)
     assert len(model.rules(basis="productive")) <= 3
     assert rows(model.score(sets, 0.3)) == by_macro(shared_db, carts, 0.3) == expected != []

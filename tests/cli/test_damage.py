@@ -103,8 +103,8 @@ def test_numba_turned_off():
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 @pytest.mark.slow
 def test_a_cut_off_file_in_numbas_cache_is_rebuilt(ending):
-    from rrsql.mining.cache_folders import CACHE
-    from rrsql.mining.sets import order_members
+    from rrsql.mining.jit_cache_folders import CACHE
+    from rrsql.mining.packed_sets import order_members
 
     expected = rows(rrsql.mine(DATA / "example1.txt", min_count=1).rules(1))
     copy = shutil.copytree(CACHE, Path("cache/rrsql", CACHE.name))

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rrsql.mining import frequent_items, intervals, item_counts, search
+from rrsql.mining import frequent_items, interval_table, item_counts, search
 from tests.helpers import random_baskets, rows, thresholds
 from tests.reference import Reference
 
@@ -123,7 +123,7 @@ def test_with_just_enough_room_for_the_rows(shared_db, monkeypatch, seed):
 
 @pytest.mark.parametrize("seed", range(200, 215))
 def test_the_interval_table_has_the_lowest_floor_that_fits(shared_db, monkeypatch, seed):
-    monkeypatch.setattr(intervals, "BUDGET", 25)
+    monkeypatch.setattr(interval_table, "BUDGET", 25)
     baskets, min_count = random_baskets(seed)
     reference = Reference(baskets, min_count)
     shared_db.mine(baskets, min_count=min_count)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from rrsql.mining import compile_helper
+from rrsql.mining import parallel_jit
 from rrsql.sources.rows import text_bytes
 from tests.helpers import DATA, RRSQL, run
 
@@ -48,7 +48,7 @@ def test_the_second_process_gives_up_once_its_input_ends():
     """As it does when the first is killed. Had it gone on to its end, its status would be 0."""
     env = os.environ | {"NUMBA_CACHE_DIR": "cache"}
     ended = subprocess.run(
-        [sys.executable, "-c", compile_helper._WORK], input="", env=env, capture_output=True, text=True
+        [sys.executable, "-c", parallel_jit._WORK], input="", env=env, capture_output=True, text=True
     )
     assert (ended.returncode, ended.stderr) == (1, "")
     assert not list(Path("cache").rglob("*_list_rules*"))
@@ -63,7 +63,7 @@ def test_a_first_mine_loads_nothing_that_it_can_do_without():
     command = [sys.executable, "-X", "importtime", "-m", "rrsql", "mine", DATA / "shop.txt", "--support=1%"]
     run("mine", DATA / "shop.txt", "--support=1%", "--db=warm.duckdb", process=True)
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "rrsql.mining.walk" in loaded
+    assert "rrsql.mining.depth_first_search" in loaded
     assert [name for name in ("pandas.core", "alembic", "sqlalchemy", "scipy.linalg") if name in loaded] == []
 
 

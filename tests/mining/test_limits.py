@@ -3,7 +3,7 @@ import re
 import pytest
 
 import rrsql
-from rrsql.mining import intervals
+from rrsql.mining import interval_table
 
 # Each basket lacks one item, so every set of up to 9 of the 10 is a generator: 1,023 in all.
 ALL_BUT_ONE = [[str(item) for item in range(10) if item != lacking] for lacking in range(10)]
@@ -31,7 +31,7 @@ def test_a_runaway_is_refused_and_the_old_model_stays(db):
 
 
 def test_an_interval_table_past_its_limit_is_refused(db, monkeypatch):
-    monkeypatch.setattr(intervals, "MAX_ROWS", 1000)
+    monkeypatch.setattr(interval_table, "MAX_ROWS", 1000)
     with pytest.raises(rrsql.LimitError, match="`interval_floor`"):
         db.mine(ALL_BUT_ONE, min_count=1, interval_floor=0)
 

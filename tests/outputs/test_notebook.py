@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import rrsql
-from rrsql.mining import productive
+from rrsql.mining import productive_rules
 from rrsql.outputs import graph, sentences
 
 pytestmark = pytest.mark.first(1)
@@ -36,7 +36,7 @@ def test_with_nothing_to_show(db):
 
 
 def test_findings_that_were_left_out_are_mentioned(db, monkeypatch):
-    monkeypatch.setattr(productive, "MAX_ROWS", 2)
+    monkeypatch.setattr(productive_rules, "MAX_ROWS", 2)
     assert "Rarer rules are left out" in db.mine([{"a", "b"}, {"a", "b"}, {"c", "d"}] * 30, min_count=1)._repr_html_()
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import rrsql
-from rrsql.mining import productive
+from rrsql.mining import productive_rules
 from tests.helpers import DATA, RULE_COLUMNS, digest, linked_baskets, random_baskets, rows
 from tests.reference import Reference
 from tests.sql.test_plain_client import CLIENT
@@ -147,7 +147,7 @@ def test_past_the_bound_the_commonest_rules_are_kept_and_it_is_said(db, monkeypa
     baskets, _ = linked_baskets(seed)
     every = Reference(baskets, 1)
     counts = sorted((every.count(rule[1]) for rule in every.productive()), reverse=True)
-    monkeypatch.setattr(productive, "MAX_ROWS", len(counts) // 2)
+    monkeypatch.setattr(productive_rules, "MAX_ROWS", len(counts) // 2)
     model, least = db.mine(baskets, min_count=1), counts[len(counts) // 2] + 1
     assert f"only from count {least} up" in caplog.text
     assert rows(model.rules(0.5)) == every.rows(every.rr(0.5))

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import rrsql
-from rrsql.mining import recount, size_test
+from rrsql.mining import itemset_counts, size_test
 from rrsql.model import presenting
 from tests.helpers import ROOT, RULE_COLUMNS, digest, linked_baskets, rows, run, sized_baskets, slow
 from tests.reference import Reference
@@ -58,7 +58,7 @@ def order_lines(baskets, seed):
 def test_it_agrees_with_the_definitions(shared_db, monkeypatch, seed):
     if seed % 4 == 1:
         monkeypatch.setattr(size_test, "MAX_COUNTS", 100)
-        monkeypatch.setattr(recount, "SCRATCH_BYTES", 500)
+        monkeypatch.setattr(itemset_counts, "SCRATCH_BYTES", 500)
     baskets, min_count = (sized_baskets if seed < 16 else linked_baskets)(seed)
     model = shared_db.mine(list(map(set, baskets)), min_count=min_count, threads=seed % 3 + 1)
     check(model, reference := Reference(baskets, min_count))
@@ -71,7 +71,7 @@ def test_it_agrees_with_the_definitions(shared_db, monkeypatch, seed):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.slow
 def test_it_agrees_with_the_definitions_beside_a_store_and_categories(shared_db, monkeypatch, seed):
-    monkeypatch.setattr(recount, "SCRATCH_BYTES", 2000 if seed % 3 else recount.SCRATCH_BYTES)
+    monkeypatch.setattr(itemset_counts, "SCRATCH_BYTES", 2000 if seed % 3 else itemset_counts.SCRATCH_BYTES)
     baskets, _ = sized_baskets(seed + 1)
     lines = order_lines([set(basket) - set("gh") for basket in baskets if seed < 4 or len(basket) < 4], seed)
     model = shared_db.mine(lines, basket="order", item="product", column="store", category="aisle", min_count=40)

@@ -12,7 +12,7 @@ import duckdb
 import pytest
 
 import rrsql
-from rrsql.runs import target_ownership, targets
+from rrsql.runs import publish_ownership, publish_targets
 from tests.helpers import baskets_of, rows, run
 from tests.processes import holding, plain
 
@@ -241,13 +241,13 @@ def test_a_publish_that_cannot_have_the_file_leaves_the_target_alone(model):
 
 @pytest.mark.slow
 def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_then(model, monkeypatch):
-    def send(*arguments, real=targets.send):
+    def send(*arguments, real=publish_targets.send):
         clients.enter_context(holding("mining.duckdb", read_only=True))
         return real(*arguments)
 
     model.publish(**TOP)
     with ExitStack() as clients, monkeypatch.context() as patch:
-        patch.setattr(targets, "send", send)
+        patch.setattr(publish_targets, "send", send)
         assert rrsql.connect("mining.duckdb", timeout=0.1).model().publish(**TOP, limit=1) == 1
         assert rrsql.connect("mining.duckdb").status().error.isna().all()
     assert len(list(Path().glob("*.published*"))) == 1
@@ -260,7 +260,7 @@ def test_one_that_has_reached_the_target_succeeds_though_the_file_is_held_by_the
 def test_the_mark_that_version_0_1_shared_among_connections_keeps_its_table_and_takes_no_other(model, monkeypatch):
     other = rrsql.connect("other.duckdb").mine(baskets_of("x y"), name="m", min_count=1)
     with monkeypatch.context() as patch:
-        patch.setattr(target_ownership, "mark", lambda _, name, *__: target_ownership._mark_of(None, name))
+        patch.setattr(publish_ownership, "mark", lambda _, name, *__: publish_ownership._mark_of(None, name))
         model.publish(**TOP), other.publish(**TOP | {"table": "theirs"})
     with pytest.raises(rrsql.DatabaseError, match="another model"):
         other.publish(**TOP)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import rrsql
-from rrsql.runs import steps
+from rrsql.runs import mine_and_store
 from rrsql.runs.watch import Watcher
 from tests.helpers import DATA, arrows, baskets_of, counts, rows
 from tests.reference import Reference
@@ -134,15 +134,15 @@ def test_appended_baskets_are_never_lost_by_accident(db, sales):
 def test_a_run_from_older_data_never_replaces_one_from_newer(sales, monkeypatch, older):
     db = rrsql.connect(sales)
     model = db.mine("sales", min_count=1, **LONG)
-    mine = steps.mine
+    mine = mine_and_store.mine
 
     def overtaken(*arguments):
-        monkeypatch.setattr(steps, "mine", mine)
+        monkeypatch.setattr(mine_and_store, "mine", mine)
         sales.execute("insert into sales values (3, 'new')")
         db.mine("sales", min_count=1, **LONG)
         return mine(*arguments)
 
-    monkeypatch.setattr(steps, "mine", overtaken)
+    monkeypatch.setattr(mine_and_store, "mine", overtaken)
     db.mine("sales", min_count=1, **LONG) if older == "mine" else model.refresh(force=True)
     assert "new" in counts(db)
     assert statuses(db) == ["succeeded", "succeeded", "superseded"]

@@ -14,7 +14,7 @@ import duckdb
 import pytest
 
 import rrsql
-from rrsql.runs import steps
+from rrsql.runs import mine_and_store
 from rrsql.runs.schedules import Schedule
 from rrsql.runs.watch import Watcher
 from rrsql.service import metrics
@@ -106,12 +106,12 @@ def test_a_watcher_records_a_held_file_and_tries_again(db):
 @pytest.mark.parametrize("watched", [False, True])
 @pytest.mark.slow
 def test_any_fault_leaves_the_others_their_turn(db, monkeypatch, fault, watched):
-    def mine(model, *rest, real=steps.mine):
+    def mine(model, *rest, real=mine_and_store.mine):
         if model.name == "a":
             raise fault
         return real(model, *rest)
 
-    monkeypatch.setattr(steps, "mine", mine)
+    monkeypatch.setattr(mine_and_store, "mine", mine)
     if watched:
         for name in "abc":
             db.model(name).schedule("1h")

@@ -7,8 +7,8 @@ import duckdb
 import pytest
 
 import rrsql
-from rrsql.sources.encode.collector import Collector
-from rrsql.system import stamps
+from rrsql.sources.encode.basket_builder import Collector
+from rrsql.system import change_stamps
 from tests.helpers import baskets_of, counts
 
 pytestmark = pytest.mark.first(1)
@@ -146,8 +146,8 @@ def test_followed_files(db, reads):
 @pytest.mark.slow
 def test_a_file_that_could_still_change_unseen_has_no_stamp(monkeypatch):
     (file := Path("file")).touch()
-    monkeypatch.setattr(stamps, "TICK", 1000)
-    assert stamps.of_files([file]) is None
+    monkeypatch.setattr(change_stamps, "TICK", 1000)
+    assert change_stamps.of_files([file]) is None
 
 
 def test_a_copy_that_is_read_again_shows_its_progress(db, caplog):

@@ -14,7 +14,7 @@ from fastapi.testclient import TestClient
 
 import rrsql
 from rrsql.database import store_of
-from rrsql.runs import engines
+from rrsql.runs import local_or_spark
 from rrsql.service.app import create_app
 from rrsql.service.request_guard import Policy
 from rrsql.sources.readers import warehouse
@@ -155,7 +155,7 @@ def test_while_one_model_waits_the_others_go_on_and_sigterm_is_obeyed(warehouse,
 def test_models_that_overlap_in_one_refresh_do_not_time_each_other_out(warehouse, monkeypatch):
     """While the first waits, the second begins. It then holds the database until the first has long had its rows."""
 
-    def read(store, model, *rest, real=engines.read_again):
+    def read(store, model, *rest, real=local_or_spark.read_again):
         if model == "b":
             with store.read():
                 eventually(lambda: not warehouse.sleepers())
@@ -165,7 +165,7 @@ def test_models_that_overlap_in_one_refresh_do_not_time_each_other_out(warehouse
     db, _ = two_models(with_sales(warehouse))
     db.mine(baskets_of("x"), name="c", min_count=1)
     warehouse("update naps set seconds = 4")
-    monkeypatch.setattr(engines, "read_again", read)
+    monkeypatch.setattr(local_or_spark, "read_again", read)
     assert rrsql.connect("mining.duckdb", timeout=0.5).refresh(force=True) == dict.fromkeys("abc", True)
 
 

@@ -10,11 +10,11 @@ from fastapi.testclient import TestClient
 
 import rrsql
 from rrsql.database import store_of
-from rrsql.mining import productive
+from rrsql.mining import productive_rules
 from rrsql.service import recommend_cache
 from rrsql.service.app import create_app
 from rrsql.service.request_guard import Policy
-from rrsql.system import stamps
+from rrsql.system import change_stamps
 from tests.basket_questions.test_score import carts_for
 from tests.helpers import baskets_of, linked_baskets, random_baskets, run
 from tests.processes import holding
@@ -29,14 +29,14 @@ def client():
 
 
 def settle():
-    time.sleep(2 * stamps.TICK)
+    time.sleep(2 * change_stamps.TICK)
 
 
 @pytest.mark.slow
 def test_recommend_and_score_equal_the_macro(client, monkeypatch):
     compared = 0
     for seed in range(8):
-        monkeypatch.setattr(productive, "MAX_ROWS", 3 if seed == 7 else 1000)
+        monkeypatch.setattr(productive_rules, "MAX_ROWS", 3 if seed == 7 else 1000)
         baskets, least = (linked_baskets if seed % 2 else random_baskets)(seed)
         model = rrsql.connect("m.duckdb").mine(baskets, name="m", min_count=least)
         known = {item for basket in baskets for item in basket}

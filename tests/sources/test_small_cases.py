@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import rrsql
-from rrsql.sources.encode.collector import MAX_BASKET_WIDTH, MAX_ITEM_LENGTH
+from rrsql.sources.encode.basket_builder import MAX_BASKET_WIDTH, MAX_ITEM_LENGTH
 from tests.helpers import arrows, baskets_of, counts, rows, run
 
 ODD_ITEMS = sorted(["x,y", "it's", '"q"', "=1+1", "<b>", "a;DROP", "[red]x[/red]", "$1", "a\\b", "é"])

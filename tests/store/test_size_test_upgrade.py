@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import rrsql
-from rrsql.runs import target_tables
+from rrsql.runs import publish_tables
 from tests.helpers import rows, run
 from tests.store.keep_linked import FIRST, fill
 from tests.store.keep_version import VERSIONS
@@ -105,7 +105,7 @@ def test_what_was_published_follows_even_after_a_failure(old, fresh, monkeypatch
     model, right = old.model("copy"), fresh.model("copy")
     model.publish(url="sqlite:///out.db", table="found")
     with monkeypatch.context() as patch, pytest.raises(rrsql.Error, match="could not publish"):  # noqa: PT012
-        patch.setattr(target_tables.Tables, "replace", lambda *_: 1 / 0)
+        patch.setattr(publish_tables.Tables, "replace", lambda *_: 1 / 0)
         model.refresh()
     assert published() == len(right.findings(size_test=False))
     assert not model.refresh()

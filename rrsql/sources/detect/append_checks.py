@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.spec import ReadRequest
-from rrsql.sources.stats.cells import amount, kind_of, shown
-from rrsql.sources.stats.tables import is_matrix
+from rrsql.sources.stats.cell_types import amount, kind_of, shown
+from rrsql.sources.stats.table_signs import is_matrix
 
 
 def about_skipped(last: Row, rows: Sequence[Row], request: ReadRequest) -> None:

@@ -9,12 +9,12 @@ from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Row
-from rrsql.sources.rows.grid import TITLE_LINES, Style
+from rrsql.sources.rows.cell_grid import TITLE_LINES, Style
 from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, folded, written
-from rrsql.sources.stats import lines, tables
-from rrsql.sources.stats.cells import amount, is_mark, kind_of, shown
+from rrsql.sources.stats import header_and_id_signs, table_signs
+from rrsql.sources.stats.cell_types import amount, is_mark, kind_of, shown
 from rrsql.sources.stats.columns import Column, columns_of, few, has_gap, is_header, mixing, repeat_cells, slots
-from rrsql.sources.stats.totals import is_total
+from rrsql.sources.stats.total_rows import is_total
 
 
 class Form(NamedTuple):
@@ -51,12 +51,14 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
         return Verdict(Form("table", first, True), "the header numbers some cells, and names others")
     if reading.layout == "baskets":
         return Verdict(Form("lines", 0, False), "the layout was named")
-    if not reading.no_header and tables.is_one_hot(names, body):
+    if not reading.no_header and table_signs.is_one_hot(names, body):
         return Verdict(Form("table", first, True), "the cells below the first line are marks or amounts")
-    if tables.is_matrix(rows):
+    if table_signs.is_matrix(rows):
         return Verdict(Form("table", first, False), "all the cells are marks or amounts")
     headed = not reading.no_header and not _is_data(names, body)
-    table = tables.is_table(names if headed else None, body if headed else rows, plain=style in ("spaced", "plain"))
+    table = table_signs.is_table(
+        names if headed else None, body if headed else rows, plain=style in ("spaced", "plain")
+    )
     if table.value or _is_packed(rows, headed):
         return Verdict(Form("table", first, headed), table.reason if table.value else "each line is one long cell")
     if style != "spaced" and headed and _has_gaps_or_is_full(names, body):
@@ -140,7 +142,7 @@ def starts_lists(rows: list[Row], request: ReadRequest) -> bool:
         return any(amount(cell) is None for cell in first[1:] or first)
     columns = columns_of(rows[1:])
     typed = any(column.kind != "word" for column in columns)
-    return (typed or lines.heading(rows).lines > 0) and len(rows) > 1 and is_header(first, columns)
+    return (typed or header_and_id_signs.heading(rows).lines > 0) and len(rows) > 1 and is_header(first, columns)
 
 
 def check_appended_first_row(
@@ -175,9 +177,13 @@ def titles_above_ids(rows: Sequence[Row]) -> int:
 def check_title(rows: Sequence[Row], numbers: Sequence[int], above_ids: int, request: ReadRequest) -> None:
     items = [row[request.reading.leading_ids or 0 :] for row in rows]
     if above_ids and (request.reading.leading_ids or (len(rows) >= 8 and are_new(items, above_ids))):
-        heading = lines.Heading(above_ids, sure=True)
+        heading = header_and_id_signs.Heading(above_ids, sure=True)
     else:
-        heading = lines.Heading(1, sure=True) if lines.marks_the_cells(items) else lines.heading(items)
+        heading = (
+            header_and_id_signs.Heading(1, sure=True)
+            if header_and_id_signs.marks_the_cells(items)
+            else header_and_id_signs.heading(items)
+        )
     gaps = [at + 1 for at, (one, other) in enumerate(pairwise(numbers)) if other > one + 1]
     set_apart = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 < len(rows) and are_new(rows, gaps[0]) else 0
     if titles := heading.lines or (set_apart if len(rows) >= 8 else 0):

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, SourceError, UsageError, listing
-from rrsql.sources.detect import layout_checks, onehot, suggestions
+from rrsql.sources.detect import layout_checks, onehot, suggest_options
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.cell_text import is_json, is_list
 from rrsql.sources.rows.table import Table, check_columns, no_baskets
@@ -127,7 +127,7 @@ def _named(table: Table, request: ReadRequest) -> tuple[list[int], list[int], in
             if not places_named(names, cut.column) and places_named(names, column):
                 forms = f"{column}, {column}:5 or {column}=18,65"
                 raise UsageError(f"{option('bin')} is written as {forms}, not as {cut.column}.") from None
-        raise Ambiguity(error, suggestions.renamings(table, reading)) from None
+        raise Ambiguity(error, suggest_options.renamings(table, reading)) from None
     if item in keys:
         raise Ambiguity(f'"{names[item or 0]}" cannot tell both the basket and the item.')
     return keys, list(dict.fromkeys(chosen)), item
@@ -193,7 +193,7 @@ def _unclear(table: Table, request: ReadRequest, why: str = "its layout is not c
             f'"{first.name}" in {request.label} seems to give each order\'s id only on its first row, and a row '
             "with no id would be skipped. Fill the ids down."
         )
-    fixes = suggestions.fixes(table, request.reading, columns)
+    fixes = suggest_options.fixes(table, request.reading, columns)
     raise Ambiguity(
         f"cannot tell the baskets of {request.label}: {why}.{names}",
         ({**table.assumes, **fix} for fix in fixes),

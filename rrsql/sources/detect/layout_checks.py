@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from rrsql.sources.detect import suggestions
+from rrsql.sources.detect import suggest_options
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import ReadRequest, places_named, written
-from rrsql.sources.stats import lines, order_lines
-from rrsql.sources.stats.cells import shown
+from rrsql.sources.stats import header_and_id_signs, order_lines
+from rrsql.sources.stats.cell_types import shown
 from rrsql.sources.stats.columns import Column, columns_of, few, slots
 
 
@@ -20,7 +20,9 @@ def about_single_items(table: Table, request: ReadRequest, keys: list[int], item
     if not mark or not (
         one_each
         or (
-            mark in ",;|" and len(item.counts) > max(20, 1.5 * len(parts)) and suggestions.parts_stand_alone(item, mark)
+            mark in ",;|"
+            and len(item.counts) > max(20, 1.5 * len(parts))
+            and suggest_options.parts_stand_alone(item, mark)
         )
     ):
         return
@@ -36,9 +38,9 @@ def about_cells_as_items(table: Table, request: ReadRequest, places: list[int]) 
     if others := [column for column in columns if numbered and column.place not in numbered and column.counts]:
         cause = f'"{others[0].name}" in {request.label} is not one of its numbered columns, and seems to hold no items.'
         request.suspect(
-            cause, suggestions.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
+            cause, suggest_options.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
         )
-    if (found := lines.leading(few(rows))).value:
+    if (found := header_and_id_signs.leading(few(rows))).value:
         cause = f'"{table.names[places[found.value - 1]]}" in {request.label} seems to be {found.reason}, and no item.'
         request.suspect(cause, {"leading_ids": places[found.value - 1] + 1}, {"leading_ids": 0})
     names = [table.names[at] for at in places]
@@ -51,7 +53,7 @@ def about_cells_as_items(table: Table, request: ReadRequest, places: list[int]) 
 def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binned: list[int]) -> None:
     """Refuse to read each row as a basket just because `--bin` was given, if rows look like order lines or have ids."""
     columns = columns_of(few(table.sample), table.names)
-    fix = next(suggestions.fixes(table, request.reading, columns), {})
+    fix = next(suggest_options.fixes(table, request.reading, columns), {})
     keys = [columns[places_named(table.names, name)[0]] for name in fix.get("basket", ())]
     if "item" in fix and keys and len(keys[0].counts) >= 10 and keys[0].place not in binned:
         request.suspect(f"the rows of {request.label} seem to be order lines.", fix, {"layout": "table"})
@@ -63,7 +65,7 @@ def about_bins_alone(table: Table, request: ReadRequest, places: list[int], binn
     ]:
         chosen = [column for column in columns if column.place in places and column not in ids]
         cause = f'"{ids[0].name}" in {request.label} seems to be an id, and no item.'
-        request.suspect(cause, suggestions.only(table, chosen, ids), {"layout": "table"})
+        request.suspect(cause, suggest_options.only(table, chosen, ids), {"layout": "table"})
 
 
 def follows_item(table: Table, item: int, place: int) -> bool:
@@ -79,7 +81,7 @@ def about_attributes(table: Table, request: ReadRequest, places: list[int]) -> N
     columns = [column for column in columns_of(few(table.sample), table.names) if column.place in places]
     if len(table.sample) < 12:
         return
-    fix = next(suggestions.fixes(table, request.reading, columns_of(few(table.sample), table.names)), {})
+    fix = next(suggest_options.fixes(table, request.reading, columns_of(few(table.sample), table.names)), {})
     if (
         len(columns) <= 3
         and "basket" in fix
@@ -88,7 +90,7 @@ def about_attributes(table: Table, request: ReadRequest, places: list[int]) -> N
     ):
         request.suspect(f"the rows of {request.label} seem to be order lines.", fix, {"layout": "table"})
     elif ids := [column for column in columns if column.unique and column.kind in ("whole", "code") and column.rising]:
-        fix = suggestions.only(table, [column for column in columns if column not in ids], ids)
+        fix = suggest_options.only(table, [column for column in columns if column not in ids], ids)
         request.suspect(
             f'"{ids[0].name}" in {request.label} seems to be an id, and no item.',
             fix,

@@ -4,7 +4,7 @@ import re
 
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import Ambiguity, ReadRequest, Shape, Verdict, name_for
-from rrsql.sources.stats.cells import amount, is_mark, meanings
+from rrsql.sources.stats.cell_types import amount, is_mark, meanings
 from rrsql.sources.stats.columns import Column, are_marks, columns_of
 
 _ID_NAME = re.compile(

@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from rrsql.errors import SourceError
-from rrsql.sources.detect import form, layout
+from rrsql.sources.detect import layout, tabulate
 from rrsql.sources.readers.files import printed_lists
-from rrsql.sources.readers.opened import Opened
+from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.cell_text import is_list
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import Reading, ReadPlan, ReadRequest, Shape, places_named
@@ -14,7 +14,7 @@ from rrsql.sources.spec import Reading, ReadPlan, ReadRequest, Shape, places_nam
 
 def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     """Return a source as a table, and how to turn its rows into baskets. Raise Ambiguity if a sample cannot tell."""
-    table, reading, heeded, its_form = form.tabulate(opened.rows, request)
+    table, reading, heeded, its_form = tabulate.tabulate(opened.rows, request)
     verdicts = {**opened.verdicts, **({"form": its_form} if its_form else {})}
     usual = {f"usual_{name}": verdicts[name].value for name in ("encoding", "delimiter") if name in verdicts}
     reading = replace(reading, **usual)

@@ -10,16 +10,16 @@ import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.items.amounts import amounts
 from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.lookalikes import composed, named
+from rrsql.sources.items.parse_numbers import amounts
 from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.cell_text import TEXT
-from rrsql.sources.rows.coded import Coded, CodedBatch, Items
+from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Items
 from rrsql.sources.rows.prefetch import overlapped
 from rrsql.sources.spec import ReadPlan
 from rrsql.sources.spec.bins import form_of_ranges
-from rrsql.sources.stats.cells import shown
+from rrsql.sources.stats.cell_types import shown
 
 
 class Deriver:

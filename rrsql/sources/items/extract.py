@@ -14,11 +14,11 @@ from rrsql.sources.items import onehot_marks
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Batch, Index, Lines
 from rrsql.sources.rows.cell_text import TEXT, cleaned, coded, is_list, is_text
-from rrsql.sources.rows.coded import Coded, Items
+from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.rows.table import Table
 from rrsql.sources.rows.text_bytes import in_runs
 from rrsql.sources.spec import ReadPlan, ReadRequest
-from rrsql.sources.stats.cells import SPREADSHEET_ERRORS, shown
+from rrsql.sources.stats.cell_types import SPREADSHEET_ERRORS, shown
 
 
 class Extractor:

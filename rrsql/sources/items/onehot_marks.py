@@ -8,12 +8,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rrsql.calls import option
-from rrsql.sources.detect import suggestions
+from rrsql.sources.detect import suggest_options
 from rrsql.sources.rows.batches import Batch, Cells
 from rrsql.sources.rows.cell_text import TEXT, coded
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import Ambiguity, Fix, Shape
-from rrsql.sources.stats.cells import amount, shown
+from rrsql.sources.stats.cell_types import amount, shown
 from rrsql.sources.stats.columns import columns_of
 
 
@@ -41,7 +41,7 @@ def _without(table: Table, shape: Shape, place: int) -> list[Fix]:
         return []
     hot = [every[at] for at in shape.items if every[at].holds_amounts]
     others = [column for column in every if column not in hot and column.place not in {*shape.keys, *table.spare}]
-    return [{"layout": "onehot", **suggestions.only(table, hot, others)}] if hot else []
+    return [{"layout": "onehot", **suggest_options.only(table, hot, others)}] if hot else []
 
 
 def _amounts(values: Any, marks: Mapping[str, float]) -> NDArray[np.float64]:

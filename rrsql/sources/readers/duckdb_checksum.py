@@ -8,7 +8,7 @@ import duckdb
 
 from rrsql.store.sql.interrupts import interruptible
 from rrsql.store.sql.session import Connection
-from rrsql.system import deadlines, stamps
+from rrsql.system import change_stamps, deadlines
 
 MOST_COLUMNS = 200
 """A wider table gets no checksum, as DuckDB would take longer to plan that than to hand over the rows."""
@@ -37,7 +37,7 @@ class Checksum:
         self.taken = self._stamp(rows, total)
 
     def _stamp(self, rows: int, total: int) -> str:
-        return stamps.of(self._facts, rows, total % 2**64)
+        return change_stamps.of(self._facts, rows, total % 2**64)
 
 
 def _hashed(value: str, kind: Any) -> str:

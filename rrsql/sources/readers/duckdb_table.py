@@ -12,7 +12,7 @@ from typing import Any
 from rrsql.calls import option
 from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
 from rrsql.sources.readers.duckdb_checksum import MOST_COLUMNS, Checksum
-from rrsql.sources.readers.opened import Opened
+from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.cell_text import as_text
 from rrsql.sources.rows.table import Stream, Table

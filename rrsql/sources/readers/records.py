@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from rrsql.errors import SourceError
-from rrsql.sources.readers.opened import Rows
+from rrsql.sources.readers.opened_source import Rows
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Columns, Lines, rows_per_batch
 from rrsql.sources.rows.python_values import field_of, lists_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
 from rrsql.sources.spec import Ambiguity, ReadRequest
-from rrsql.sources.stats.cells import shown
+from rrsql.sources.stats.cell_types import shown
 from rrsql.sources.stats.columns import Column
 from rrsql.texts import text_of
 

@@ -15,11 +15,11 @@ import sqlalchemy
 
 from rrsql.calls import option
 from rrsql.connections import dialects, urls
-from rrsql.connections.worker import Timeouts, Worker
+from rrsql.connections.timeout_thread import Timeouts, Worker
 from rrsql.errors import SourceError, listing
 from rrsql.sources.readers import warehouse_sql
 from rrsql.sources.readers.duckdb_table import name_parts, subquery
-from rrsql.sources.readers.opened import Opened
+from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.cell_text import is_json
 from rrsql.sources.rows.python_values import field_of

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Role
-from rrsql.sources.items.roles import roles_of
+from rrsql.sources.items.item_roles import roles_of
 from rrsql.sources.spec import Reading
 
 DIFFERENT = 0.8

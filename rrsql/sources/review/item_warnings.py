@@ -12,7 +12,7 @@ from rrsql.errors import SourceError, listing, nearest
 from rrsql.mining.baskets import Baskets
 from rrsql.options import as_text
 from rrsql.sources.items import lookalikes
-from rrsql.sources.items.roles import categories_by_column
+from rrsql.sources.items.item_roles import categories_by_column
 from rrsql.sources.result import Loaded
 from rrsql.sources.review import id_columns
 from rrsql.sources.rows.cell_text import TEXT

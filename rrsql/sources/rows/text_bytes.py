@@ -43,7 +43,7 @@ def _suits(values: Any) -> bool:
 
 
 def _compiled(values: Any, *, by_runs: bool) -> Any:
-    from rrsql.mining.distinct_texts import number_texts
+    from rrsql.mining.dictionary_encode import number_texts
 
     if not values.null_count:
         codes, firsts = number_texts(_bounds(values), values.buffers()[2], by_runs=by_runs)

@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from rrsql.sources.rows.batches import Row
-from rrsql.sources.stats.cells import LETTER_PAIRS, PLAIN_MARKS, Kind, amount, is_mark, kind_of, meanings, stem
+from rrsql.sources.stats.cell_types import LETTER_PAIRS, PLAIN_MARKS, Kind, amount, is_mark, kind_of, meanings, stem
 
 SEPARATORS = (",", ";", "|", "\n", "\t", "，", "、", "/", "+", " ")
 

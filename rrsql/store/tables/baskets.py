@@ -12,7 +12,7 @@ from rrsql.mining.baskets import Baskets
 from rrsql.store.sql.session import Session, registered
 from rrsql.store.sql.templates import compose, script
 from rrsql.store.tables import categories
-from rrsql.system.stamps import of as stamp_of
+from rrsql.system.change_stamps import of as stamp_of
 
 
 @dataclass(frozen=True)

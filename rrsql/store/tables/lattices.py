@@ -15,7 +15,7 @@ from rrsql.store.tables import categories
 
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined
-    from rrsql.mining.sets import Array, Columns, Sets
+    from rrsql.mining.packed_sets import Array, Columns, Sets
 
 
 def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:
@@ -42,8 +42,8 @@ def add_productive_rules(session: Session) -> None:
     """Compute and store the productive rules of each run that an earlier version stored without them."""
     lacking = "SELECT run, model FROM {{rrsql._lattices}} WHERE productive_min_count IS NULL ORDER BY run ASC"
     for run, model in session.rows(lacking):
-        from rrsql.mining.productive import find_productive
-        from rrsql.mining.threads import in_background
+        from rrsql.mining.productive_rules import find_productive
+        from rrsql.mining.thread_pool import in_background
 
         log.info(f'Adding findings to run {run} of "{model}". This happens once.')
         closed = _read_relation(session, run, "closed_sets", "count, items, subsets")
@@ -79,7 +79,7 @@ def _insert_relation(session: Session, run: int, relation: str, columns: "Column
 
 def _read_relation(session: Session, run: int, relation: str, names: str) -> "Columns":
     """Read columns of a run's lattice table back into the miner's arrays. NULL becomes -1."""
-    from rrsql.mining.sets import Sets, starts_of
+    from rrsql.mining.packed_sets import Sets, starts_of
 
     def numbers(column: Any) -> "Array":
         return np.array(column.fill_null(-1), np.int32)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files.text import Text
+from rrsql.sources.readers.files.decode_text import Text
 from rrsql.sources.rows.batches import sparse_batches
 from rrsql.sources.rows.table import Stream, Table, check_columns
 from rrsql.sources.spec import ReadRequest
-from rrsql.sources.stats.cells import amount, shown
+from rrsql.sources.stats.cell_types import amount, shown
 from rrsql.sources.stats.columns import are_marks
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""

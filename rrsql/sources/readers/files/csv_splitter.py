@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files.delimiters import SPACE
-from rrsql.sources.readers.files.text import MAX_LINE, Text
+from rrsql.sources.readers.files.decode_text import MAX_LINE, Text
+from rrsql.sources.readers.files.detect_delimiter import SPACE
 from rrsql.sources.rows.batches import Index, Lines
-from rrsql.sources.rows.grid import CELLS
+from rrsql.sources.rows.cell_grid import CELLS
 from rrsql.sources.rows.table import check_columns
 
 _QUOTED = r'"(?:[^"]++|"")*+"'

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files.text import Text
+from rrsql.sources.readers.files.decode_text import Text
 from rrsql.sources.rows.batches import sparse_batches
 from rrsql.sources.rows.table import Stream, Table, check_columns
 from rrsql.sources.spec import ReadRequest

@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from rrsql.sources.readers.files import csv_splitter, delimiters, orange, printed_lists
-from rrsql.sources.readers.files.text import Text
-from rrsql.sources.readers.opened import Opened
-from rrsql.sources.rows.grid import Grid, Style
+from rrsql.sources.readers.files import csv_splitter, detect_delimiter, orange, printed_lists
+from rrsql.sources.readers.files.decode_text import Text
+from rrsql.sources.readers.opened_source import Opened
+from rrsql.sources.rows.cell_grid import Grid, Style
 from rrsql.sources.rows.table import no_baskets
 from rrsql.sources.spec import ReadRequest, Verdict
 
@@ -21,10 +21,10 @@ def read(text: Text, request: ReadRequest) -> Opened:
     if not (reading.delimiter or reading.named_columns() or reading.split) and (cut := printed_lists.cutter(top)):
         return Opened(printed_lists.read(text, cut, request), {"format": printed_lists.VERDICT})
     if reading.delimiter or hint:
-        delimiter = Verdict(delimiters.parse(reading.delimiter or (hint[1] if hint else "")), "it was named")
+        delimiter = Verdict(detect_delimiter.parse(reading.delimiter or (hint[1] if hint else "")), "it was named")
     else:
-        delimiter = delimiters.judge(top, suffix, request)
-    spaced = delimiter.value == delimiters.SPACE
+        delimiter = detect_delimiter.judge(top, suffix, request)
+    spaced = delimiter.value == detect_delimiter.SPACE
     style: Style = "spaced" if spaced else "plain" if suffix in (".txt", ".dat") else "csv"
     last_skipped = [cell.strip(' "') for cell in skipped[-1].split(delimiter.value)] if skipped else None
     lines = csv_splitter.split(text, delimiter.value, quoting=not spaced or _quotes_words(top))

@@ -5,9 +5,9 @@ from contextlib import ExitStack, contextmanager
 
 import pyarrow as pa
 
-from rrsql.connections.worker import Timeouts, Worker
+from rrsql.connections.timeout_thread import Timeouts, Worker
 from rrsql.errors import Error, SourceError
-from rrsql.sources.readers.opened import Opened
+from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table, sample_rows
 from rrsql.sources.spec import ReadRequest, Verdict

@@ -8,8 +8,8 @@ from typing import Any
 
 from rrsql.errors import LimitError, SourceError
 from rrsql.sources.readers import records
-from rrsql.sources.readers.files.text import MAX_LINE, Text, too_long
-from rrsql.sources.readers.opened import Rows
+from rrsql.sources.readers.files.decode_text import MAX_LINE, Text, too_long
+from rrsql.sources.readers.opened_source import Rows
 from rrsql.sources.spec import ReadRequest
 from rrsql.texts import text_of
 

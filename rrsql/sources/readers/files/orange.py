@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from rrsql.sources.readers.files import table_body
 from rrsql.sources.rows.batches import Lines, Row
-from rrsql.sources.rows.grid import Grid
+from rrsql.sources.rows.cell_grid import Grid
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import ReadRequest
 

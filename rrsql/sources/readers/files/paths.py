@@ -11,12 +11,12 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 
-from rrsql.connections.worker import Timeouts
+from rrsql.connections.timeout_thread import Timeouts
 from rrsql.errors import NotFoundError, SourceError, listing
 from rrsql.sources.readers.files import lake_tables
 from rrsql.sources.readers.files.input_file import STANDARD_INPUT, File, without_gz
 from rrsql.store.tables.baskets import Origin
-from rrsql.system import stamps, working_folder
+from rrsql.system import change_stamps, working_folder
 
 HASHED = 50_000_000
 """Files of up to this many bytes are compared by content. Larger files count as changed when their times do."""
@@ -93,7 +93,7 @@ class Place:
 
     def stamp(self) -> str | None:
         """Return a text that changes whenever the source's files do, or None if that cannot be known."""
-        return stamps.of_files(self.files, wait=True)
+        return change_stamps.of_files(self.files, wait=True)
 
     def parts(self) -> dict[str, str]:
         """Return the paths to read, keyed by their names in messages. A Parquet folder or a Delta table is one path."""

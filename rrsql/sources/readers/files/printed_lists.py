@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files.text import Text
+from rrsql.sources.readers.files.decode_text import Text
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Lines
-from rrsql.sources.rows.grid import CELLS
+from rrsql.sources.rows.cell_grid import CELLS
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import ReadRequest, Verdict
 

@@ -15,13 +15,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from rrsql.connections.worker import Worker
+from rrsql.connections.timeout_thread import Worker
 from rrsql.errors import NotFoundError, SourceError, UsageError
 from rrsql.sources.readers.files import lake_tables
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.readers.files.paths import NO_DATA, Place, are_one_table
 from rrsql.store.tables.baskets import Origin
-from rrsql.system import stamps
+from rrsql.system import change_stamps
 
 _CHUNK = 1 << 23
 _ATTEMPTS = 3
@@ -84,7 +84,7 @@ class S3Place(Place):
         newest = max((one.mtime_ns for one in found), default=0)
         with self._worker() as worker:
             tags = [worker.call(self._etag, one.path) for one in found if one.mtime_ns == newest]
-        return stamps.of([(one.path, one.size, one.mtime_ns) for one in found], tags) if found else None
+        return change_stamps.of([(one.path, one.size, one.mtime_ns) for one in found], tags) if found else None
 
     def origins(self) -> list[Origin]:
         files = [

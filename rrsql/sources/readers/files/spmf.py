@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files.text import Text
+from rrsql.sources.readers.files.decode_text import Text
 from rrsql.sources.rows.batches import Lines
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import ReadRequest
-from rrsql.sources.stats.cells import shown
+from rrsql.sources.stats.cell_types import shown
 
 _NUMBERS = r"-?[\d.]+(?:[ \t]+-?[\d.]+)*"
 _ITEMS = r"\d+(?:[ \t]+\d+)*"

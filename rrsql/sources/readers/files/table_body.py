@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.rows.batches import Index, Lines, Row
-from rrsql.sources.rows.grid import CELLS, Grid, widths
+from rrsql.sources.rows.cell_grid import CELLS, Grid, widths
 from rrsql.sources.spec import Ambiguity, ReadRequest, places_named
 from rrsql.sources.stats.columns import columns_of, mixing
-from rrsql.sources.stats.totals import is_subtotal, is_total
+from rrsql.sources.stats.total_rows import is_subtotal, is_total
 
 
 def with_blank_rows(batches: Iterator[Lines], grid: Grid, header_line: int, width: int) -> Iterator[Lines]:

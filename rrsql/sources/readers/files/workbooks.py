@@ -14,7 +14,7 @@ from rrsql.errors import NotFoundError, SourceError, listing, nearest
 from rrsql.sources.readers.files import xlsx_errors
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.rows.batches import Lines, rows_per_batch
-from rrsql.sources.rows.grid import CELLS, TITLE_LINES, Grid
+from rrsql.sources.rows.cell_grid import CELLS, TITLE_LINES, Grid
 from rrsql.sources.rows.table import no_baskets
 from rrsql.sources.spec import Ambiguity, ReadRequest, Verdict, folded
 from rrsql.texts import text_of

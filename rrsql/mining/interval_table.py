@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rrsql.mining.edges import Edges, closure_within
 from rrsql.mining.jit import kernel, step
 from rrsql.mining.lattice import Lattice
-from rrsql.mining.sets import Array, Sets, mark, members_of
-from rrsql.mining.threads import Crew
+from rrsql.mining.lattice_edges import Edges, closure_within
+from rrsql.mining.packed_sets import Array, Sets, mark, members_of
+from rrsql.mining.thread_pool import Crew
 
 BUDGET = 2_000_000
 """By default, rules are precomputed down to the lowest whole percent of confidence that fits in this many rows."""

@@ -14,8 +14,8 @@ import pyarrow as pa
 
 from rrsql.mining.jit import kernel, step
 from rrsql.mining.llvm_intrinsics import lowest_bit
-from rrsql.mining.sets import Array, Sets, members_of
-from rrsql.mining.threads import Crew
+from rrsql.mining.packed_sets import Array, Sets, members_of
+from rrsql.mining.thread_pool import Crew
 
 NO_ITEM = -1
 """This value pads a row of items where an itemset is shorter than the longest."""

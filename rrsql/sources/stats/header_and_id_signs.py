@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.spec import Verdict
-from rrsql.sources.stats.cells import amount, before, kind_of, shape_of
+from rrsql.sources.stats.cell_types import amount, before, kind_of, shape_of
 from rrsql.sources.stats.columns import Column, columns_of, counts_up, has_gap, mixing
 
 _HEADING = re.compile(

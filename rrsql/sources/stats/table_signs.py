@@ -6,9 +6,9 @@ from itertools import chain, pairwise
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.spec import Verdict
 from rrsql.sources.stats import order_lines
-from rrsql.sources.stats.cells import PLAIN_MARKS, amount, before, is_mark, kind_of, shape_of
+from rrsql.sources.stats.cell_types import PLAIN_MARKS, amount, before, is_mark, kind_of, shape_of
 from rrsql.sources.stats.columns import Column, are_marks, columns_of, counts_up, has_gap, mixing, repeat_cells, slots
-from rrsql.sources.stats.lines import heading
+from rrsql.sources.stats.header_and_id_signs import heading
 
 
 def is_matrix(rows: Sequence[Row]) -> bool:

@@ -10,12 +10,12 @@ import pyarrow as pa
 from rrsql.calls import option
 from rrsql.errors import SourceError, UsageError
 from rrsql.sources.readers import records
-from rrsql.sources.readers.opened import Opened, Rows
+from rrsql.sources.readers.opened_source import Opened, Rows
 from rrsql.sources.rows.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
 from rrsql.sources.rows.python_values import column_of, field_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
 from rrsql.sources.spec import Ambiguity, ReadRequest
-from rrsql.sources.stats.cells import amount, is_mark, kind_of
+from rrsql.sources.stats.cell_types import amount, is_mark, kind_of
 from rrsql.texts import is_collection, text_of
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.sources.rows.grid import is_decoration
+from rrsql.sources.rows.cell_grid import is_decoration
 from rrsql.sources.spec import Ambiguity, ReadRequest, Verdict
-from rrsql.sources.stats.cells import kind_of
+from rrsql.sources.stats.cell_types import kind_of
 
 SPACE = " "
 """As a delimiter, this stands for any run of spaces and tabs."""

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic
 
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 from rrsql.outputs.sentences import Comparison
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import bundles, item_names, support_levels
+from rrsql.questions import bundles, item_names, min_counts
 from rrsql.questions.limits import Advice, Rows, answer, limited
 from rrsql.questions.notes import Note, log_notes
 from rrsql.store.access import Store
@@ -55,7 +55,7 @@ class Asker(Generic[Rows]):
         query: Query,
         options: QuestionOptions,
         advice: Advice = str,
-        resolve: Resolve | None = support_levels.with_min_count,
+        resolve: Resolve | None = min_counts.with_min_count,
         *,
         allow_unknown: bool = False,
         **parameters: object,
@@ -91,7 +91,7 @@ def _about(session: Session, options: QuestionOptions, notes: list[Note], rows: 
     about = About(status, reading, options, [note.text for note in notes])
     if not (shown and options.basis == "findings" and "baseline" in rows.columns):
         return about
-    run = support_levels.kept_runs(session, options.model)[0]
+    run = min_counts.kept_runs(session, options.model)[0]
     allows_for_size = options.size_test and not run.predates_size_test
     return replace(
         about,

@@ -19,7 +19,7 @@ from sqlalchemy.dialects import mysql
 
 from rrsql.calls import option
 from rrsql.connections import dialects, urls
-from rrsql.connections.worker import Timeouts, Worker
+from rrsql.connections.timeout_thread import Timeouts, Worker
 from rrsql.errors import BusyError, DatabaseError, UsageError, listing
 from rrsql.logs import log
 from rrsql.runs import published_rows

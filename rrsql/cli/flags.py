@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from rrsql.calls import calling
-from rrsql.cli.calls import CommandLine
+from rrsql.cli.command_text import CommandLine
 from rrsql.cli.output import FORMATS, Output
 from rrsql.cli.terminal import say
 from rrsql.database import TIMEOUT, Database

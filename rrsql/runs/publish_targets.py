@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import duckdb
 
 from rrsql.calls import option
-from rrsql.connections.worker import Timeouts
+from rrsql.connections.timeout_thread import Timeouts
 from rrsql.errors import Error, UsageError, listing
 from rrsql.logs import log
 from rrsql.options import one_of, typed
 from rrsql.outputs import export
-from rrsql.outputs.about import About
+from rrsql.outputs.answer_context import About
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import bundles, rule_queries
-from rrsql.questions.asker import Asker, ReportCollector
 from rrsql.questions.limits import Rows
+from rrsql.questions.query_runner import Asker, ReportCollector
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.locks.database_file import check_not_a_database
@@ -32,7 +32,7 @@ from rrsql.system.atomic_write import is_stream, overwriting
 from rrsql.thresholds import share
 
 if TYPE_CHECKING:
-    from rrsql.runs.target_tables import Tables
+    from rrsql.runs.publish_tables import Tables
 
 
 class Sent(NamedTuple):
@@ -60,9 +60,9 @@ def of_file(store: Store, output: str, format: str | None = None) -> Publication
 
 def of_tables(url: str, table: str) -> Publication:
     """Return the Publication for a table in another database, without the secrets that the URL holds."""
-    from rrsql.runs import target_tables
+    from rrsql.runs import publish_tables
 
-    address = target_tables.address_of(url, folder := str(working_folder.absolute("")))
+    address = publish_tables.address_of(url, folder := str(working_folder.absolute("")))
     if address.lost:
         log.warning(
             f"The URL's {listing(address.lost)} is not stored. For later runs to be published, "
@@ -137,7 +137,7 @@ def timeouts_of(store: Store, name: str) -> Timeouts:
 
 def _tables(settings: Mapping[str, Any], timeouts: Timeouts) -> "Tables":
     # SQLAlchemy is slow to load.
-    from rrsql.runs.target_tables import Tables
+    from rrsql.runs.publish_tables import Tables
 
     return Tables(settings, timeouts)
 

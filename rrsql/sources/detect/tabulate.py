@@ -8,15 +8,15 @@ import pyarrow as pa
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.detect import append_checks, header, line_checks
+from rrsql.sources.detect import append_checks, header, non_item_checks
 from rrsql.sources.readers.files import table_body
-from rrsql.sources.readers.opened import Rows
+from rrsql.sources.readers.opened_source import Rows
 from rrsql.sources.rows.batches import Lines, Row
-from rrsql.sources.rows.grid import Grid
+from rrsql.sources.rows.cell_grid import Grid
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, by_place, places_named
-from rrsql.sources.stats import tables
-from rrsql.sources.stats.cells import amount
+from rrsql.sources.stats import table_signs
+from rrsql.sources.stats.cell_types import amount
 from rrsql.sources.stats.columns import columns_of, few, is_header
 
 _FOR_TABLES = frozenset({"skip", "no_header", "leading_ids"})
@@ -65,7 +65,7 @@ def _lines_of_items(grid: Grid, form: header.Form, request: ReadRequest) -> Tabl
         request.notes.tell(f"Took line {grid.lines[form.first]} of {request.label} for a header.")
     first = form.first + 1 if form.headed else _below_comments(grid, request)
     rows, ids = grid.sample[first:], (request.reading.leading_ids or 0, request.reading.trailing_ids or 0)
-    line_checks.about_lines(rows, grid.lines[first:], request, below_header=form.headed)
+    non_item_checks.about_lines(rows, grid.lines[first:], request, below_header=form.headed)
     if request.purpose == "append":
         if grid.last_skipped:
             append_checks.about_skipped(grid.last_skipped, [row[ids[0] :] for row in rows], request)
@@ -133,22 +133,22 @@ def _of_lists(stream: Stream[Lines], request: ReadRequest) -> Tabulated:
     rows, named = few(sample[skip:] or sample[-1:]), [name for name in reading.named_columns() if name != "items"]
     if named or reading.layout in ("onehot", "table"):
         return _lists_as_rows(stream, rows, request, headed=header.starts_lists(rows, request))
-    if pa.types.is_boolean(stream.head[0].rows.type.value_type) and not tables.is_matrix(rows):
+    if pa.types.is_boolean(stream.head[0].rows.type.value_type) and not table_signs.is_matrix(rows):
         raise SourceError(f"the baskets of {label} hold only true and false. Pass one-hot rows as a frame, with names.")
     if request.purpose == "append":
         for last in sample[:skip][-1:]:
             append_checks.about_skipped(last, sample[skip:], request)
         append_checks.about_ids(rows, request)
     if reading.layout is None and not reading.split and request.purpose == "mine":
-        if tables.is_matrix([row[ids:] for row in rows]):
+        if table_signs.is_matrix([row[ids:] for row in rows]):
             cause = f"the rows of {label} seem to be one-hot, and would give items such as 0 and 1."
             raise Ambiguity(cause, [{"layout": "onehot"}], f"If they are baskets, add {option('layout', 'baskets')}.")
         headed = not reading.no_header and len(rows) > 2 and is_header(rows[0], columns_of(rows[1:]))
-        one_hot = headed and len({len(row) for row in rows}) == 1 and tables.is_one_hot(rows[0], rows[1:])
+        one_hot = headed and len({len(row) for row in rows}) == 1 and table_signs.is_one_hot(rows[0], rows[1:])
         body = [row[ids:] for row in rows[headed:]]
-        if one_hot or tables.is_table(rows[0][ids:] if headed else None, body, plain=True).value:
+        if one_hot or table_signs.is_table(rows[0][ids:] if headed else None, body, plain=True).value:
             return _lists_as_rows(stream, rows, request, headed=headed, unasked=True)
-        line_checks.about_lines(rows, range(skip + 1, skip + len(rows) + 1), request)
+        non_item_checks.about_lines(rows, range(skip + 1, skip + len(rows) + 1), request)
     table = Table.of_lists(batch.kept(batch.numbers > skip).without(ids, reading.trailing_ids or 0) for batch in stream)
     return Tabulated(table, replace(reading, from_rows=bool(ids or skip or reading.trailing_ids)), _FOR_LINES)
 

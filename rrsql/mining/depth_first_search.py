@@ -22,7 +22,7 @@ from rrsql.mining.item_counts import (
 )
 from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.llvm_intrinsics import BLOCK, intersect
-from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
+from rrsql.mining.packed_sets import INFINITY, Array, Sets, members_of, record
 
 DEPTHS = 36
 """The search never gets this deep, as a generator of k items comes after its 2^k subsets, and ids have 31 bits."""

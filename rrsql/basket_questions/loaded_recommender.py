@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rrsql.basket_questions.offers import Offers
+from rrsql.basket_questions.best_recommendations import Offers
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import item_names, support_levels
+from rrsql.questions import item_names, min_counts
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 from rrsql.store.tables import models
@@ -34,7 +34,7 @@ class CachedRun:
     """Holds in memory the rules that `recommend` uses for one mining run, or only the run's id if they are too many."""
 
     run: Run
-    counts: support_levels.KeptRun | None = None
+    counts: min_counts.KeptRun | None = None
     offers: Offers | None = None
     ranks: dict[str, int] = field(default_factory=dict)
 
@@ -47,7 +47,7 @@ class CachedRun:
         ranks = [self.ranks[item] for item in options.item if item in self.ranks]
         if not (self.offers and self.counts and ranks):
             return None
-        least = support_levels.min_count_in(self.counts, options, [])
+        least = min_counts.min_count_in(self.counts, options, [])
         if least < self.counts.productive_min_count:
             return None
         return self.offers.for_one(np.array(ranks), replace(options, min_count=least))
@@ -58,4 +58,4 @@ def hold(session: Session, model: str) -> CachedRun:
         return CachedRun(run)
     offers = Offers(session, run.number, 0)
     ranks = offers.ranks(item_names.spellings(session, model))
-    return CachedRun(run, support_levels.kept_runs(session, model)[0], offers, ranks)
+    return CachedRun(run, min_counts.kept_runs(session, model)[0], offers, ranks)

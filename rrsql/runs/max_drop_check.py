@@ -7,7 +7,7 @@ from rrsql.calls import option, question
 from rrsql.errors import SourceError
 from rrsql.logs import log
 from rrsql.mining.baskets import Minable, Role
-from rrsql.sources.items.roles import roles_by_name
+from rrsql.sources.items.item_roles import roles_by_name
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.sql.session import Session
 from rrsql.store.tables import models, publications

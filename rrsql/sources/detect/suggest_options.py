@@ -1,4 +1,4 @@
-"""Suggests options that might read a table whose layout is not clear, the likeliest first. `refusal` tries them."""
+"""Suggests options that might read a table whose layout is not clear, the likeliest first."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -8,7 +8,7 @@ from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import Fix, Reading, name_for, places_named
 from rrsql.sources.stats import order_lines
-from rrsql.sources.stats.cells import before
+from rrsql.sources.stats.cell_types import before
 from rrsql.sources.stats.columns import Column, mixing, repeat_cells, slots
 
 

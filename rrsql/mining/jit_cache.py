@@ -9,7 +9,7 @@ from typing import Any
 import numba
 from numba.core import caching
 
-from rrsql.mining.cache_folders import CACHE, OWN_CACHE
+from rrsql.mining.jit_cache_folders import CACHE, OWN_CACHE
 
 
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]

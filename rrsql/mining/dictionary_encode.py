@@ -11,7 +11,7 @@ import numpy as np
 
 from rrsql.mining.jit import kernel, step
 from rrsql.mining.llvm_intrinsics import load_word, prefetch
-from rrsql.mining.sets import Array, record
+from rrsql.mining.packed_sets import Array, record
 
 _SLOT = record(np.uint64, "low high", first=np.int32, code=np.int32)
 """This is a slot of the hash table of strings. A free slot has 0 in `high`."""

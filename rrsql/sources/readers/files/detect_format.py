@@ -6,10 +6,10 @@ from contextlib import ExitStack
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files import arff, charsets, cxt, delimited, json_file, parquet, spmf
+from rrsql.sources.readers.files import arff, cxt, delimited, detect_encoding, json_file, parquet, spmf
+from rrsql.sources.readers.files.decode_text import Text
 from rrsql.sources.readers.files.input_file import File
-from rrsql.sources.readers.files.text import Text
-from rrsql.sources.readers.opened import Opened, Rows
+from rrsql.sources.readers.opened_source import Opened, Rows
 from rrsql.sources.spec import ReadRequest, Verdict
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -32,7 +32,7 @@ def read(file: File, request: ReadRequest, resources: ExitStack) -> Opened:
 
         grid, sheet = workbooks.read(file, request)
         return Opened(grid, {"format": kind, "sheet": sheet})
-    encoding = charsets.judge(file, request)
+    encoding = detect_encoding.judge(file, request)
     if not encoding.value.startswith("utf") and not request.reading.encoding:
         advice = f"If names look wrong, give its {option('encoding')}."
         request.notes.tell(f"Took {file.label} for {encoding.value}. {advice}")

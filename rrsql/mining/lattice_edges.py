@@ -10,8 +10,8 @@ import numpy as np
 
 from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.lattice import Lattice, fill_index, new_index, slot_of
-from rrsql.mining.sets import INFINITY, Array, Sets, members_of, starts_of
-from rrsql.mining.threads import Crew
+from rrsql.mining.packed_sets import INFINITY, Array, Sets, members_of, starts_of
+from rrsql.mining.thread_pool import Crew
 
 
 class Edges(NamedTuple):

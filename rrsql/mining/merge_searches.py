@@ -7,7 +7,7 @@ import numpy as np
 from rrsql.mining.jit import kernel, step
 from rrsql.mining.lattice import CLOSED, GENERATOR, Lattice, child_of, fill_index, new_index, slot_of
 from rrsql.mining.llvm_intrinsics import prefetch
-from rrsql.mining.sets import INFINITY, Array, Sets, members_of, record
+from rrsql.mining.packed_sets import INFINITY, Array, Sets, members_of, record
 
 SIZES = record(np.int64, "generators closed indexed")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rrsql.sources.rows.batches import Lines
-from rrsql.sources.rows.grid import Grid
+from rrsql.sources.rows.cell_grid import Grid
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import ReadRequest, Verdict
 

@@ -19,7 +19,7 @@ from rrsql.errors import LimitError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources.encode.group_pairs import Pairs, grouped, reordered
 from rrsql.sources.rows.cell_text import TEXT, Codes, is_text
-from rrsql.sources.rows.coded import Coded, Items
+from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.rows.table import no_baskets
 from rrsql.sources.rows.text_bytes import encoded
 

@@ -8,8 +8,8 @@ from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.questions import item_names
 from rrsql.questions.limits import time_limit_for_reading
+from rrsql.sources.appended_lists import completed
 from rrsql.sources.load import load_like
-from rrsql.sources.plain_lists import completed
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Overrides, Reading
 from rrsql.store.access import Store

@@ -10,7 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from rrsql.outputs import graph, sentences
-from rrsql.outputs.about import Presented
+from rrsql.outputs.answer_context import Presented
 
 Rows = Sequence[Mapping[str, Any]]
 

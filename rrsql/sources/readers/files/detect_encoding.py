@@ -5,9 +5,9 @@ import re
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
-from rrsql.sources.readers.files import codepages
+from rrsql.sources.readers.files import legacy_encodings
+from rrsql.sources.readers.files.decode_text import refuse_binary
 from rrsql.sources.readers.files.input_file import File
-from rrsql.sources.readers.files.text import refuse_binary
 from rrsql.sources.spec import Ambiguity, ReadRequest, Verdict
 
 _MARKS = [
@@ -30,7 +30,7 @@ def judge(file: File, request: ReadRequest) -> Verdict[str]:
     if wide or (given and (request.purpose == "mine" or b"\0" in file.start)):
         return Verdict(given, "it was named") if given else Verdict(wide or "", "every other byte tends to be zero")
     lines = _not_ascii(file)
-    broken = {line: number for line, number in lines.items() if not codepages.decodes(line, "utf-8")}
+    broken = {line: number for line, number in lines.items() if not legacy_encodings.decodes(line, "utf-8")}
     # A model's encoding was named for its first file, and a later one may have been saved as UTF-8.
     if given and (broken or not lines):
         return Verdict(given, "it was named")
@@ -71,17 +71,19 @@ def _wide(data: bytes) -> str | None:
 
 def _legacy(sample: bytes, request: ReadRequest, where: str) -> Verdict[str]:
     as_utf8, usual = sample.decode("utf-8", "replace"), request.reading.usual_encoding or "utf-8"
-    if not usual.startswith("utf") and codepages.could_be(sample, usual):
+    if not usual.startswith("utf") and legacy_encodings.could_be(sample, usual):
         return Verdict(usual, "the model's first file had it")
-    likely, certain = codepages.ranked(sample)
+    likely, certain = legacy_encodings.ranked(sample)
     mostly_utf8 = len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * as_utf8.count("\ufffd")
-    if mostly_utf8 and not (likely and likely[0] in codepages.DOUBLE_BYTE and codepages.could_be(sample, likely[0])):
+    if mostly_utf8 and not (
+        likely and likely[0] in legacy_encodings.DOUBLE_BYTE and legacy_encodings.could_be(sample, likely[0])
+    ):
         advice = f"Mend it, or name an {option('encoding')}."
         raise SourceError(f"{where} has bytes that are not UTF-8, though the rest is. {advice}")
     if certain:
         return Verdict(likely[0], "it alone gives plausible words")
-    if not usual.startswith("utf") and codepages.decodes(sample, usual):
+    if not usual.startswith("utf") and legacy_encodings.decodes(sample, usual):
         return Verdict(usual, "the model's first file had it")
-    looks = ", and ".join(f"{name} gives {codepages.example(sample, name)}" for name in likely[:2])
+    looks = ", and ".join(f"{name} gives {legacy_encodings.example(sample, name)}" for name in likely[:2])
     cause = f"{where} is not UTF-8, so it needs {option('encoding')}. For example, {looks}."
     raise Ambiguity(cause, ({"encoding": name} for name in likely[:3]))

@@ -10,8 +10,8 @@ from typing import Any
 
 from numba.core import event
 
-from rrsql.mining.cache_folders import CACHE
-from rrsql.mining.threads import Crew, Stopped
+from rrsql.mining.jit_cache_folders import CACHE
+from rrsql.mining.thread_pool import Crew, Stopped
 
 _WORK = """
 import os, threading

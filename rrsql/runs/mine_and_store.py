@@ -9,7 +9,7 @@ from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.logs import log, progress
 from rrsql.mining.baskets import Minable
-from rrsql.sources.items.roles import roles_of
+from rrsql.sources.items.item_roles import roles_of
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.sql.session import Session

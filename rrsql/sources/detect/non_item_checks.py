@@ -6,8 +6,8 @@ from rrsql.sources.detect import header
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.spec import Fix, ReadRequest
-from rrsql.sources.stats import lines
-from rrsql.sources.stats.cells import shown
+from rrsql.sources.stats import header_and_id_signs
+from rrsql.sources.stats.cell_types import shown
 from rrsql.sources.stats.columns import Column, few
 
 
@@ -16,16 +16,21 @@ def about_lines(rows: list[Row], numbers: Sequence[int], request: ReadRequest, *
     reading = request.reading
     look_above = not (below_header or reading.no_header or reading.skip is not None)
     titles = header.titles_above_ids(rows) if look_above else 0
-    if reading.leading_ids is None and (found := lines.leading(few(rows[titles:]))).value:
+    if reading.leading_ids is None and (found := header_and_id_signs.leading(few(rows[titles:]))).value:
         fix: Fix = {"skip": numbers[titles - 1]} if titles else {}
         _about_ids(rows[titles:], found.value, found.reason, fix, request)
     items = [row[reading.leading_ids or 0 :] for row in rows]
-    if reading.trailing_ids is None and (found := lines.trailing(few(items[titles:]))).value:
+    if reading.trailing_ids is None and (found := header_and_id_signs.trailing(few(items[titles:]))).value:
         cause = f"each line of {request.label} seems to end with {found.reason}, which is no item."
         request.suspect(cause, {"trailing_ids": found.value}, {"trailing_ids": 0})
     if look_above:
         header.check_title(rows, numbers, titles, request)
-    if request.from_file and len(rows) < 1000 and lines.heading(items[::-1]).sure and header.are_new(items[::-1], 1):
+    if (
+        request.from_file
+        and len(rows) < 1000
+        and header_and_id_signs.heading(items[::-1]).sure
+        and header.are_new(items[::-1], 1)
+    ):
         footer = shown(", ".join(filter(None, rows[-1])))
         request.notes.warn(
             f"The last line of {request.label}, {footer}, is counted as a basket. If it is a footer, remove it."

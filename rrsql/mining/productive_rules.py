@@ -13,9 +13,9 @@ import numpy as np
 from rrsql.mining.jit import kernel, step, wide
 from rrsql.mining.lattice import child_of
 from rrsql.mining.llvm_intrinsics import LANES, keep_greatest_quotient, keep_least
-from rrsql.mining.sets import Array, Columns, Sets, members_of, record, room_for, starts_of
+from rrsql.mining.packed_sets import Array, Columns, Sets, members_of, record, room_for, starts_of
 from rrsql.mining.significance import log_factorials, log_fisher, log_searched
-from rrsql.mining.threads import Crew
+from rrsql.mining.thread_pool import Crew
 
 MAX_ROWS = 20_000_000
 """If more rules than this are more confident than all their simpler rules, only those of highest count are kept."""

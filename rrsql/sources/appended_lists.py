@@ -5,12 +5,12 @@ import pyarrow as pa
 
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Under
-from rrsql.sources.encode.collector import Collector
-from rrsql.sources.items.amounts import amounts
+from rrsql.sources.encode.basket_builder import Collector
+from rrsql.sources.items.item_roles import categories_by_column
 from rrsql.sources.items.lookalikes import composed
-from rrsql.sources.items.roles import categories_by_column
+from rrsql.sources.items.parse_numbers import amounts
 from rrsql.sources.rows.cell_text import TEXT
-from rrsql.sources.rows.coded import Coded, Items
+from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.spec import Reading
 
 
