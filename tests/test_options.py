@@ -1,6 +1,7 @@
 """An option is declared once, and the front ends take it from there."""
 
 import inspect
+from dataclasses import fields
 from typing import Annotated
 
 import click
@@ -12,7 +13,12 @@ from fastapi.testclient import TestClient
 import rrsql
 from rrsql.cli import flags
 from rrsql.options import Names, Option, checked, declares, options_of
+from rrsql.question_options import QuestionOptions
+from rrsql.runs.mine import MineOptions
+from rrsql.runs.refresh import Request
 from rrsql.service import query_parameters
+from rrsql.sources.spec.reading import Overrides, Reading
+from rrsql.store.sql.resources import Resources
 from rrsql.thresholds import whole
 
 
@@ -65,3 +71,21 @@ def test_over_http():
 def test_no_parameter_is_left_undeclared(method):
     declared = [option.name for option in options_of(method)]
     assert declared == [name for name in inspect.signature(method).parameters if name not in ("self", "source")]
+
+
+@pytest.mark.parametrize(
+    ("methods", "kinds", "used_at_once"),
+    [
+        (["mine"], [MineOptions, Reading, Resources], {"dry_run", "follow"}),
+        (["refresh"], [Request, Resources], {"min_count"}),
+        (["append"], [Overrides], {"force", "idempotency_key"}),
+        (["compare", "score"], [QuestionOptions, Overrides], set()),
+        (["findings", "bundles", "rules", "itemsets", "diff", "baskets"], [QuestionOptions], {"findings"}),
+        (["explain", "recommend", "profile", "closed_sets", "generators"], [QuestionOptions], set()),
+    ],
+)
+def test_every_declared_option_has_a_field_to_travel_in(methods, kinds, used_at_once):
+    """One that had none would be accepted and then ignored."""
+    declared = [options_of(getattr(rrsql.Model, name, rrsql.Database.mine)) for name in methods]
+    carried = {field.name for kind in kinds for field in fields(kind)}
+    assert {option.name for options in declared for option in options} - carried == used_at_once

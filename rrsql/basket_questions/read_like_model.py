@@ -8,7 +8,7 @@ from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.questions import item_names
 from rrsql.questions.limits import time_limit_for_reading
-from rrsql.sources.appended_lists import completed
+from rrsql.sources.appended_lists import with_derived_items
 from rrsql.sources.load import load_like
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Overrides, Reading
@@ -37,7 +37,7 @@ def read(
         loaded.notes.warn(
             f'Most of what is in {loaded.label} is no item of "{model.name}". Write it as that model\'s source is.'
         )
-    baskets, warnings = (baskets, []) if as_carts else completed(baskets, loaded.reading, reading, under)
+    baskets, warnings = (baskets, []) if as_carts else with_derived_items(baskets, loaded.reading, reading, under)
     loaded.notes.warn(*warnings)
     if not store.resources.served:
         # The warnings explain the figures, so they go with the answer as its notes.

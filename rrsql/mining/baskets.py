@@ -104,13 +104,13 @@ class Baskets:
 
     @cached_property
     def digest(self) -> str:
-        """Return a hash that is equal for the same baskets in the same order, with the same ids."""
+        """Return a hash that is equal for the same baskets in the same order, with the same ids and categories."""
         keys = () if self.keys is None else _lengths_and_bytes(self.keys)
         return _sha256(self.starts, self.members, *_lengths_and_bytes(self.names), *keys, self._categories)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Return a hash that is equal for the same baskets, whatever their order and their ids."""
+        """Return a hash that is equal for the same baskets and categories, whatever their order and their ids."""
         weights = _splitmix64(np.arange(1, len(self.names) + 1, dtype=np.uint64))
         firsts = self.starts[:-1][np.diff(self.starts) > 0] if self.empty else self.starts[:-1]
         sums = np.empty(len(firsts), np.uint64)

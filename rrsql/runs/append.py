@@ -10,7 +10,7 @@ from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
-from rrsql.sources.appended_lists import completed
+from rrsql.sources.appended_lists import with_derived_items
 from rrsql.sources.load import load_copy
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Overrides, Reading
@@ -41,7 +41,7 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
         if new is None:
             baskets.note_origins(session, model.name, loaded.origins)
             return 0
-        new, warnings = completed(new, loaded.reading, reading, categories.of(session, model.name))
+        new, warnings = with_derived_items(new, loaded.reading, reading, categories.of(session, model.name))
         joined = baskets.joining(session, model.name, new)
         repeats = [] if force else list(_repeats(session, model.name, loaded, files))
         # A retry is known by all that it was given.

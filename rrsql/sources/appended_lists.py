@@ -7,20 +7,20 @@ from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets, Under
 from rrsql.sources.encode.basket_builder import Collector
 from rrsql.sources.items.item_roles import categories_by_column
-from rrsql.sources.items.lookalikes import composed
+from rrsql.sources.items.lookalikes import spellings
 from rrsql.sources.items.parse_numbers import amounts
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.spec import Reading
 
 
-def completed(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:
+def with_derived_items(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:
     """Return item lists with a model's bins and categories applied, and warnings. Baskets from columns stay as is."""
     if read_as.made_columns() or not (model.bin or (model.item and model.made_columns())):
         return baskets, []
     warnings: list[str] = []
     names = _binned(baskets.names.to_pylist(), model, warnings)
-    ignored = {spelling for item in model.ignore for spelling in (item, composed(item).strip())}
+    ignored = {spelling for item in model.ignore for spelling in spellings(item, from_file=True)}
     titles = list(map(model.title_in, names))
     for title in map(model.title, model.column if model.item else ()):
         if title not in titles:

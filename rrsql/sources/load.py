@@ -180,7 +180,7 @@ def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[B
             raise Unchanged(read_at)
         rows = session.relation(script("queries/stored_baskets"), model=model)
         table = Table(["basket", "items"], Stream(numbered(duckdb_table.streamed(session.connection, rows), [0, 1])))
-        plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names)
+        plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names, keeps_keys=True)
         loaded = follow_plan(table, plan, counted(table.stream), request)
         loaded.baskets.under = categories.of(session, model)
     return replace(loaded, name=model, read_at=read_at, stamp=stamp)

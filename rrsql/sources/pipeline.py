@@ -74,9 +74,7 @@ def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request:
     """Return the baskets in batches of source rows, taking ids and items from the columns that `plan` names."""
     reading, shape, label = plan.reading, plan.shape, request.label
     deriver = Deriver(Extractor(table, plan, request), plan, from_file=request.from_file)
-    ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
-    collector = Collector(label, with_keys=request.with_ids or (reading.kind in ("copy", "follow") and ids_count))
-    rows, names = 0, FinalNames(request)
+    collector, names, rows = Collector(label, with_keys=plan.keeps_keys), FinalNames(request), 0
     for batch in deriver.coded_batches(batches):
         collector.add(*batch)
         rows += batch.size

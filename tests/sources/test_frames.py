@@ -198,3 +198,9 @@ def test_nanoseconds_in_records():
 
 def test_a_numpy_number_in_a_refused_call():
     assert offered(LONG, min_count=np.int64(2)) == {"basket": "slip", "item": "what", "min_count": 2}
+
+
+@pytest.mark.parametrize("rows", [10, 60_000])
+def test_an_uneven_row_of_a_table_is_refused_however_late_it_comes(rows):
+    with pytest.raises(rrsql.SourceError, match=f"row {rows + 2}, has 1 values where the table has 2"):
+        read([["tags", "n"], *[["a;b", "1"]] * rows, ["a;b"]], item="tags", split=";")

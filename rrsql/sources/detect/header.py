@@ -127,7 +127,7 @@ def has_row_names(names: Row, rows: list[Row]) -> bool:
     return longer and len({row[0] for row in rows}) == len(rows) and (mixing(rows) or 0) < 0.25
 
 
-def starts_lists(rows: list[Row], request: ReadRequest) -> bool:
+def first_list_is_header(rows: list[Row], request: ReadRequest) -> bool:
     """Return True if the first of some Python or JSON lists, which stand for a table's rows, is its header."""
     reading, first = request.reading, rows[0]
     if reading.no_header:
@@ -176,7 +176,7 @@ def titles_above_ids(rows: Sequence[Row]) -> int:
 
 def check_title(rows: Sequence[Row], numbers: Sequence[int], above_ids: int, request: ReadRequest) -> None:
     items = [row[request.reading.leading_ids or 0 :] for row in rows]
-    if above_ids and (request.reading.leading_ids or (len(rows) >= 8 and are_new(items, above_ids))):
+    if above_ids and (request.reading.leading_ids or (len(rows) >= 8 and top_cells_never_recur(items, above_ids))):
         heading = header_and_id_signs.Heading(above_ids, sure=True)
     else:
         heading = (
@@ -185,7 +185,7 @@ def check_title(rows: Sequence[Row], numbers: Sequence[int], above_ids: int, req
             else header_and_id_signs.heading(items)
         )
     gaps = [at + 1 for at, (one, other) in enumerate(pairwise(numbers)) if other > one + 1]
-    set_apart = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 < len(rows) and are_new(rows, gaps[0]) else 0
+    set_apart = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 < len(rows) and top_cells_never_recur(rows, gaps[0]) else 0
     if titles := heading.lines or (set_apart if len(rows) >= 8 else 0):
         start = shown(", ".join(filter(None, rows[0])))
         cause = f"line {numbers[0]} of {request.label}, {start}, seems to be a header or a title, and no basket."
@@ -196,6 +196,6 @@ def check_title(rows: Sequence[Row], numbers: Sequence[int], above_ids: int, req
         request.notes.warn(f"Line {numbers[0]} of {request.label} is counted as a basket. {advice}")
 
 
-def are_new(rows: Sequence[Row], top: int) -> bool:
+def top_cells_never_recur(rows: Sequence[Row], top: int) -> bool:
     """Return True if no cell of the first `top` rows comes again in the rows below them."""
     return not {cell for row in rows[:top] for cell in row if cell} & {cell for row in rows[top:] for cell in row}

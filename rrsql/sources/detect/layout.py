@@ -20,7 +20,7 @@ from rrsql.sources.stats.columns import Column, columns_of
 
 def judge(table: Table, request: ReadRequest) -> Verdict[Shape]:
     verdict = _layout(table, request)
-    return replace(verdict, value=_with_made(verdict.value, table, request))
+    return replace(verdict, value=_with_derived_columns(verdict.value, table, request))
 
 
 def is_only_lists(table: Table, reading: Reading) -> bool:
@@ -28,7 +28,7 @@ def is_only_lists(table: Table, reading: Reading) -> bool:
     return table.bare and not reading.named_columns() and not reading.split
 
 
-def _with_made(shape: Shape, table: Table, request: ReadRequest) -> Shape:
+def _with_derived_columns(shape: Shape, table: Table, request: ReadRequest) -> Shape:
     """Return a table's layout with the indexes of the columns that `--column`, `--category` and `--bin` name added."""
     reading = request.reading
 

@@ -29,7 +29,7 @@ def about_lines(rows: list[Row], numbers: Sequence[int], request: ReadRequest, *
         request.from_file
         and len(rows) < 1000
         and header_and_id_signs.heading(items[::-1]).sure
-        and header.are_new(items[::-1], 1)
+        and header.top_cells_never_recur(items[::-1], 1)
     ):
         footer = shown(", ".join(filter(None, rows[-1])))
         request.notes.warn(

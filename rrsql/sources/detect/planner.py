@@ -25,10 +25,12 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     heeded |= verdicts.keys() & {"encoding", "delimiter", "sheet"}
     heeded |= {"skip"} if verdicts.get("format") is printed_lists.VERDICT else set()
     heeded |= set() if layout.is_only_lists(table, reading) else {"leading_ids", "split"}
-    reading = _with_findings(reading, shape, table.names, is_first=request.purpose == "mine")
+    reading = _with_detected(reading, shape, table.names, is_first=request.purpose == "mine")
     first_names = {at: title for name, title in reading.titles for at in places_named(table.names, name)[:1]}
     titles = [first_names.get(at, name) for at, name in enumerate(table.names)]
-    return table, ReadPlan(reading, shape, titles, verdicts, _columns_by_use(table, shape), heeded)
+    ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
+    keeps_keys = request.with_ids or (reading.kind in ("copy", "follow") and ids_count)
+    return table, ReadPlan(reading, shape, titles, keeps_keys, verdicts, _columns_by_use(table, shape), heeded)
 
 
 def _has_plain_lists(table: Table, request: ReadRequest) -> bool:
@@ -48,7 +50,7 @@ def _for_plain_lists(table: Table, request: ReadRequest) -> Reading:
     return Reading(ignore=request.reading.ignore, keeps_zeros=request.reading.keeps_zeros, **ids)
 
 
-def _with_findings(reading: Reading, shape: Shape, names: list[str], *, is_first: bool) -> Reading:
+def _with_detected(reading: Reading, shape: Shape, names: list[str], *, is_first: bool) -> Reading:
     """Return the options with what detection found, so that the model's later sources are read in the same way."""
     titles = reading.titles
     if is_first and (shape.cells or shape.layout == "table"):

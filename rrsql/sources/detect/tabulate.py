@@ -132,7 +132,7 @@ def _of_lists(stream: Stream[Lines], request: ReadRequest) -> Tabulated:
     skip, ids = reading.skip or 0, reading.leading_ids or 0
     rows, named = few(sample[skip:] or sample[-1:]), [name for name in reading.named_columns() if name != "items"]
     if named or reading.layout in ("onehot", "table"):
-        return _lists_as_rows(stream, rows, request, headed=header.starts_lists(rows, request))
+        return _lists_as_rows(stream, rows, request, headed=header.first_list_is_header(rows, request))
     if pa.types.is_boolean(stream.head[0].rows.type.value_type) and not table_signs.is_matrix(rows):
         raise SourceError(f"the baskets of {label} hold only true and false. Pass one-hot rows as a frame, with names.")
     if request.purpose == "append":

@@ -1,1 +1,1 @@
-"""Looks over the items of a new model, and warns of those that would give misleading rules."""
+"""Checks the items of a new model: it warns of misleading ones, and refuses a binned column without numbers."""

@@ -41,13 +41,15 @@ class Shape:
 
 @dataclass(frozen=True)
 class ReadPlan:
-    """All that was decided about a source before its rows are turned into baskets."""
+    """The decisions on how a table's rows become baskets, which are made before the rows are read."""
 
     reading: Reading
     """These are the options for reading a source, with detected values filled in, as a model stores them."""
     shape: Shape
     titles: Sequence[str]
     """These are the column names to use in column=value items, spelled as in the model's first source."""
+    keeps_keys: bool
+    """True if the baskets are to keep their ids, so that they can be listed by id or joined by appended rows."""
     verdicts: Mapping[str, Verdict[Any]] = field(default_factory=dict)
     """This maps each thing detected about a source, such as its encoding, to the guess and its reason, in order."""
     columns: Mapping[str, list[str]] = field(default_factory=dict)
