@@ -38,6 +38,7 @@ def test_a_question_with_a_time_limit_has_no_workers_that_could_miss_the_interru
     assert rows(rrsql.connect(connection).sql(threads, time_limit=600)) == [(3,)]
 
 
+@pytest.mark.slow
 def test_a_memory_limit_stops_it(dense):
     model = rrsql.connect(dense).model()
     with pytest.raises(rrsql.LimitError, match=r"more memory than 2MB"):

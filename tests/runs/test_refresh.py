@@ -117,6 +117,7 @@ def test_force_and_idempotency_keys(db):
         model.append([["b"]], idempotency_key="k")
 
 
+@pytest.mark.slow
 def test_appended_baskets_are_never_lost_by_accident(db, sales):
     model = db.mine(baskets_of("a"), min_count=1)
     model.append(baskets_of("b"))

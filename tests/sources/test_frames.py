@@ -116,7 +116,7 @@ def test_midnight_and_its_date_are_one_id(db):
     ],
     ids=repr,
 )
-@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_a_value_has_one_text_wherever_it_is_given(db, value):
     column = pa.array([value])
     model = db.mine(pa.table({"o": [1], "p": column}), basket="o", item="p", min_count=1)

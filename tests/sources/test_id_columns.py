@@ -28,6 +28,7 @@ def visits():
 
 
 @pytest.mark.parametrize("ids", [["ref"], ["number"], ["seen=at"], ["ref", "seen=at"]])
+@pytest.mark.first(1)
 def test_the_advice_keeps_the_baskets_and_drops_the_ids(db, caplog, visits, ids):
     table = visits[["plan", *ids, "town"]]
     db.mine(table, layout="table", support=0.1)

@@ -101,7 +101,7 @@ class Source:
         *((kind, "all") for kind in ("parquet", "jsonl", "xlsx", "followed")),
     ],
 )
-@pytest.mark.first(2)
+@pytest.mark.first(1)
 def test_each_way_in_gives_the_lattice_of_prepared_baskets(kind, way, request, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", PASSWORD)
     source, first, options = Source(kind, request), lines(len(kind + way)), WAYS[way]

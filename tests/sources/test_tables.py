@@ -34,7 +34,7 @@ def check(db):
         ("temporary table scratch", "scratch"),
     ],
 )
-@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_any_name(connection, created, named):
     connection.execute("""create schema "x y"; attach ':memory:' as other""")
     connection.execute(f'create {created} as from {SALES} t("group by", "it\'s ""p""")')
@@ -58,7 +58,7 @@ def test_any_name(connection, created, named):
         "coalesce(o::varchar, ' ')",
     ],
 )
-@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_keys_of_any_type(connection, key):
     db = rrsql.connect(connection)
     db.mine(query=f"select {key} as o, p from sales; -- all", **LONG)
@@ -94,7 +94,7 @@ def test_composite_keys_are_not_glued(db):
         ("varchar collate de", ["'tea'", "'Tea'"], {"tea": 1, "Tea": 1}),
     ],
 )
-@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_items_of_any_type(connection, kind, values, expected):
     connection.execute(f"create table typed (o int, p {kind})")
     for at, value in enumerate(values):

@@ -91,6 +91,7 @@ def test_what_was_left_out_is_named_at_every_refresh(db, lite, caplog):
     assert "s3cret" not in caplog.text + str(rows(db.sql("from rrsql._models")))
 
 
+@pytest.mark.slow
 def test_a_secret_that_the_first_release_stored_is_no_longer_shown():
     unpack("0001")
     url = "trino://127.0.0.1/shop?http_headers=s3cret"

@@ -15,7 +15,7 @@ from tests.helpers import rows, run
 from tests.store.keep_linked import FIRST, fill
 from tests.store.keep_version import VERSIONS
 
-pytestmark = pytest.mark.first(1)
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(params=["0001", "0005"])
@@ -35,7 +35,6 @@ def fresh(release):
 
 
 @pytest.mark.parametrize("name", ["copy", "table"])
-@pytest.mark.slow
 def test_they_answer_as_before_and_after_a_refresh_as_a_fresh_mining(old, fresh, caplog, name):
     model, right = old.model(name), fresh.model(name)
     for asked in ({}, {"alpha": 1}, {"antecedent": right.findings().consequent[0]}):
@@ -61,14 +60,12 @@ def test_they_answer_as_before_and_after_a_refresh_as_a_fresh_mining(old, fresh,
     assert rows(model.rules(0.6)) == rows(right.rules(0.6))
 
 
-@pytest.mark.slow
 def test_the_command_says_once_that_the_test_was_added(release):
     said = [run("refresh", "copy", process=True).stderr for _ in range(2)]
     assert ["now has the size test and bundles" in text for text in said] == [True, False]
     assert all("is up to date" in text for text in said)
 
 
-@pytest.mark.slow
 def test_diff_compares_like_with_like(old, fresh, caplog):
     caplog.set_level("INFO")
     model, right = old.model("copy"), fresh.model("copy")
@@ -88,7 +85,6 @@ def test_diff_compares_like_with_like(old, fresh, caplog):
     check(size_test=True, note=[])
 
 
-@pytest.mark.slow
 def test_a_refresh_with_new_baskets_is_compared_without_the_test(old, fresh):
     for db in (old, fresh):
         db.model("copy").append(FIRST[:200])
@@ -97,7 +93,6 @@ def test_a_refresh_with_new_baskets_is_compared_without_the_test(old, fresh):
     assert old.model("copy").diff(findings=True).equals(fresh.model("copy").diff(findings=True, size_test=False))
 
 
-@pytest.mark.slow
 def test_what_was_published_follows_even_after_a_failure(old, fresh, monkeypatch):
     def published():
         return sqlite3.connect("out.db").execute("select count(*) from found").fetchone()[0]

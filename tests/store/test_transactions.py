@@ -33,7 +33,7 @@ def connection(request):
         lambda db: db.sql("select 'x'::int from t"),
     ],
 )
-@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_a_mistake_leaves_it_whole(connection, failing):
     with pytest.raises(rrsql.Error) as failure:
         failing(rrsql.connect(connection))
@@ -51,7 +51,7 @@ def test_a_mistake_leaves_it_whole(connection, failing):
         lambda db, _: db.model().compare("bad"),
     ],
 )
-@pytest.mark.first(3)
+@pytest.mark.first(1)
 def test_a_query_that_fails_as_it_runs_aborts_it_and_says_so(connection, failing):
     db = rrsql.connect(connection)
     with pytest.raises(rrsql.Error, match="has aborted the open transaction of your connection"):

@@ -78,6 +78,7 @@ def test_a_failed_migration_changes_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("revision", REVISIONS)
+@pytest.mark.slow
 def test_every_kept_run_has_the_productive_rules_of_a_fresh_mining(revision):
     unpack(revision)
     db, tested = rrsql.connect("old.duckdb"), "from rrsql.productive_rules('kept', runs_ago := ?) order by all"

@@ -232,6 +232,7 @@ def test_a_table_of_answers_is_offered_as_one():
 
 @pytest.mark.parametrize("suffix", ["txt", "dat"])
 @pytest.mark.parametrize("vocabulary", [ITEMS, "abcdef", "123456", range(100, 900, 7), [f"i{n}" for n in range(9)]])
+@pytest.mark.first(2)
 def test_small_files_of_baskets_need_no_option(suffix, vocabulary):
     chance = random.Random(f"{suffix}{vocabulary}")
     for _ in range(60):

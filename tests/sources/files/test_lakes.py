@@ -50,6 +50,7 @@ def test_the_values_of_hive_folders_are_text(db):
 @pytest.mark.parametrize(
     "options", [{}, {"partition_by": ["store"]}, {"configuration": {"delta.enableDeletionVectors": "true"}}]
 )
+@pytest.mark.first(1)
 def test_a_delta_table_is_read_at_its_current_version(db, options):
     table = delta_table("lake/sales", **options)
     assert db.mine("lake/sales", name="copy", **LONG).status().baskets[0] == 50

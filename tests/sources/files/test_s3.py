@@ -82,6 +82,7 @@ def test_a_file_a_folder_or_a_pattern(db, bucket, path, name, items, follow):
     assert not model.refresh()
 
 
+@pytest.mark.slow
 def test_the_objects_that_only_mark_folders_are_no_data(db, bucket):
     bucket.put("in/late/1.csv", "o,p\n1,a\n")
     for marker in ("in", "in/late", "in/late_$folder$", "nothing.csv"):
@@ -127,6 +128,7 @@ def test_append_and_compare(db, bucket):
     assert model.compare(f"{bucket.url}/in/1.csv").empty
 
 
+@pytest.mark.slow
 def test_tables_of_lakes(db, bucket):
     table = delta_table("lake/delta", partition_by=["store"])
     iceberg_table("lake/iceberg")

@@ -79,7 +79,7 @@ def connection():
 
 @pytest.mark.parametrize("source", SOURCES)
 @pytest.mark.parametrize(("layout", "keys"), PAIRINGS)
-@pytest.mark.first(20)
+@pytest.mark.first(8)
 def test_pairing(connection, source, layout, keys):
     connection.execute("drop table if exists t")
     check(rrsql.connect(connection), layout, keys, lambda frame: SOURCES[source](frame, connection))
