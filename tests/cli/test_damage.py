@@ -109,7 +109,7 @@ def test_a_cut_off_file_in_numbas_cache_is_rebuilt(ending):
     expected = rows(rrsql.mine(DATA / "example1.txt", min_count=1).rules(1))
     copy = shutil.copytree(CACHE, Path("cache/rrsql", CACHE.name))
     # Each install of rrsql has a folder of its own in there.
-    cut = min((copy / Path(order_members._cache.cache_path).name).glob(f"sets.*.{ending}"))
+    cut = min((copy / Path(order_members._cache.cache_path).name).glob(f"packed_sets.*.{ending}"))
     cut.write_bytes(cut.read_bytes()[: 0 if ending == "nbi" else 100])
     run("mine", DATA / "example1.txt", "--min-count", "1", env=os.environ | {"NUMBA_CACHE_DIR": "cache"})
     assert rows(rrsql.connect("mining.duckdb").model().rules(1)) == expected
