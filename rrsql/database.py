@@ -1,6 +1,7 @@
 """Defines `Database`, a DuckDB database that holds mined models, and the functions `connect` and `mine`."""
 
 import threading
+from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -14,7 +15,7 @@ from rrsql.questions import notebook
 from rrsql.questions.limits import limited
 from rrsql.questions.options import TimeLimit
 from rrsql.runs import options as for_runs
-from rrsql.runs.options import MemoryLimit, Threads, floor, model_name, separator
+from rrsql.runs.options import MemoryLimit, Threads, column_name, days, floor, model_name, separator
 from rrsql.sources.spec import bins
 from rrsql.sources.spec.reading import ENGINES, LAYOUTS, SOURCE_TIMEOUT, Reading
 from rrsql.store.access import Store, Target
@@ -69,8 +70,31 @@ class Database:
             Names, Option("The column that identifies a basket, by name or by place, as #1.", "COL")
         ] = None,
         item: Annotated[
-            str | None, Option("The column that holds an item, or a list of items.", "COL", as_text)
+            str | None,
+            Option("The column that holds an item or a list of items, or a field, as lines.product.", "COL", as_text),
         ] = None,
+        quantity: Annotated[
+            str | None,
+            Option(
+                "The column of quantities. Returns are netted off, and a credit note is no basket.", "COL", column_name
+            ),
+        ] = None,
+        price: Annotated[str | None, Option("The column with the price of a unit.", "COL", column_name)] = None,
+        value: Annotated[
+            str | None, Option("The column with the total of a line, in place of a price.", "COL", column_name)
+        ] = None,
+        customer: Annotated[
+            str | None, Option("The column that says who a basket belongs to.", "COL", column_name)
+        ] = None,
+        date: Annotated[str | None, Option("The column that says when a basket was.", "COL", column_name)] = None,
+        group: Annotated[
+            Names, Option("A column with a fact to keep about a basket, such as its store. It gives no item.", "COL")
+        ] = None,
+        window: Annotated[
+            str | timedelta | None,
+            Option("Mine only the last days or weeks, up to the newest basket: 90d or 13w.", "SPAN", days),
+        ] = None,
+        fill_down: Annotated[bool, Option("A row with no basket id belongs to the row above.")] = False,
         column: Annotated[
             Names, Option("A column to take items from. Beside an item column, it gives COL=value.", "COL")
         ] = None,
@@ -99,6 +123,8 @@ class Database:
         no_header: Annotated[bool, Option("The first line is data.")] = False,
         leading_ids: for_runs.LeadingIds = None,
         trailing_ids: for_runs.TrailingIds = None,
+        decimal: for_runs.DecimalMark = None,
+        date_format: for_runs.DateFormat = None,
         follow: Annotated[
             bool, Option("Read the file, folder or pattern in place at every run, and keep no copy.")
         ] = False,

@@ -317,6 +317,7 @@ class Model(Generic[Rows]):
         skip: for_runs.Skip = None,
         leading_ids: for_runs.LeadingIds = None,
         trailing_ids: for_runs.TrailingIds = None,
+        decimal: for_runs.DecimalMark = None,
         time_limit: for_questions.TimeLimit = None,
         memory_limit: for_questions.MemoryLimit = None,
     ) -> Rows:
@@ -356,6 +357,7 @@ class Model(Generic[Rows]):
         skip: for_runs.Skip = None,
         leading_ids: for_runs.LeadingIds = None,
         trailing_ids: for_runs.TrailingIds = None,
+        decimal: for_runs.DecimalMark = None,
         time_limit: for_questions.TimeLimit = None,
         memory_limit: for_questions.MemoryLimit = None,
     ) -> Rows:
@@ -435,6 +437,8 @@ class Model(Generic[Rows]):
         skip: for_runs.Skip = None,
         leading_ids: for_runs.LeadingIds = None,
         trailing_ids: for_runs.TrailingIds = None,
+        decimal: for_runs.DecimalMark = None,
+        date_format: for_runs.DateFormat = None,
     ) -> int:
         """Add the baskets of a file, frame or list, all or none, and return their number. `refresh` mines them.
 

@@ -2,12 +2,16 @@
 
 import numbers
 import os
+import re
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from functools import partial
 from typing import Annotated
 
 from rrsql.errors import UsageError
-from rrsql.options import Option, memory_size
+from rrsql.options import Option, as_text, memory_size
+from rrsql.texts import is_collection
 from rrsql.thresholds import Share, share, whole
 
 
@@ -48,6 +52,34 @@ def seconds_or_zero(seconds: object, name: str) -> float:
     return float(seconds)
 
 
+def days(written: object, name: str) -> int:
+    """Return the number of days in a span that is written as 90d or 13w, or given as a timedelta."""
+    if isinstance(written, timedelta) and written == timedelta(written.days):
+        written = f"{written.days}d"
+    if not (found := re.fullmatch(r"([1-9]\d{0,5}) ?([dw])", str(written))):
+        raise UsageError(f"a {name} is a number of days or weeks, written as 90d or 13w, not {written!r}.")
+    return int(found[1]) * (7 if found[2] == "w" else 1)
+
+
+def column_name(name: object, option_name: str) -> str:
+    """Return the name of one column as text. Refuse a blank, which is what an unset variable in a script gives."""
+    if is_collection(type(name)) or not as_text(name):
+        raise UsageError(f"{option_name} takes the name of one column, not {name!r}.")
+    return as_text(name)
+
+
+def date_format(written: object, _: str) -> str:
+    """Return a format of `strptime`, or refuse it if it cannot read back the day that it writes."""
+    with suppress(ValueError, TypeError, re.error):
+        moment = datetime(2001, 2, 1, tzinfo=UTC)
+        if isinstance(written, str) and datetime.strptime(moment.strftime(written), written).timetuple()[:2] == (
+            2001,
+            2,
+        ):
+            return written
+    raise UsageError(f"a date format is written as for strptime, with a year, such as %d/%m/%Y, not {written!r}.")
+
+
 def floor(confidence: Share, name: str) -> float:
     return float(share(confidence, name, zero_allowed=True))
 
@@ -78,6 +110,12 @@ LeadingIds = Annotated[
 ]
 TrailingIds = Annotated[
     int | None, Option("The last N cells of each line of items are no items.", "N", partial(whole, least=0))
+]
+DecimalMark = Annotated[
+    str | None, Option("The decimal mark, for amounts such as 1,234 that can be read in two ways.", choices=(".", ","))
+]
+DateFormat = Annotated[
+    str | None, Option("As for strptime, for dates that can be read in two ways: %d/%m/%Y.", "F", date_format)
 ]
 
 Threads = Annotated[

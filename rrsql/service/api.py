@@ -20,7 +20,7 @@ from rrsql.service.schemas import Page
 router = APIRouter(prefix="/api/models")
 _get = partial(router.get, response_model_exclude_unset=True)
 
-_OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids")
+_OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids", "decimal")
 
 # Here `limit` is the size of a page. What the server may spend or keep is not for a client to set.
 Rules = Annotated[Given, query_parameters.of(Model.rules, without=["limit", "max_rules", "memory_limit"])]

@@ -77,6 +77,7 @@ def load_like(
 ) -> Loaded[Baskets]:
     """Read more baskets with a model's reading options. A table or query is read from the model's source database."""
     reading = replace(model, engine="local", master=None, folder=str(working_folder.absolute("")))
+    reading = replace(reading, details_optional=True, window=None)
     _refuse_url(source, f"Name a file, a table or a {option('query')}.")
     if query is not None or (isinstance(source, str) and not _names_files(source, followed=False)):
         reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")

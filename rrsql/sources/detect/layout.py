@@ -14,18 +14,41 @@ from rrsql.sources.detect import layout_checks, onehot, suggest_options
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.cell_text import is_json, is_list
 from rrsql.sources.rows.table import Table, check_columns, no_baskets
-from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Shape, Verdict, find_column, places_named
+from rrsql.sources.spec import AMOUNTS, Ambiguity, Reading, ReadRequest, Shape, Verdict, find_column, places_named
 from rrsql.sources.stats.columns import Column, columns_of
 
 
 def judge(table: Table, request: ReadRequest) -> Verdict[Shape]:
     verdict = _layout(table, request)
-    return replace(verdict, value=_with_derived_columns(verdict.value, table, request))
+    shape = _with_derived_columns(verdict.value, table, request)
+    return replace(verdict, value=_with_details(shape, table, request))
 
 
 def is_only_lists(table: Table, reading: Reading) -> bool:
     """Return True if the source is just lists of items, and no option asks for columns or for splitting."""
     return table.bare and not reading.named_columns() and not reading.split
+
+
+def _detail_places(table: Table, reading: Reading) -> list[tuple[str, int]]:
+    return [(role, at) for role, name in reading.detail_columns() for at in places_named(table.names, name)[:1]]
+
+
+def _with_details(shape: Shape, table: Table, request: ReadRequest) -> Shape:
+    """Return a table's layout with the columns of quantities, money, customers, dates and groups added."""
+    details = _detail_places(table, request.reading)
+    if request.reading.details_optional:
+        details = [(role, at) for role, at in details if role == "quantity" and shape.cells == "single"]
+    for role, at in details:
+        if role in AMOUNTS and shape.cells != "single":
+            raise UsageError(
+                f"{option(role)} needs order lines, with one item in each row. Name their {option('basket')} and "
+                f"{option('item')}, or a field of a list of lines, as in {option('item', 'lines.product')}."
+            )
+        if shape.cells and at == shape.items[0] and at not in shape.bins:
+            raise UsageError(f'"{table.names[at]}" cannot be both {option("item")} and {option(role)}.')
+        if pa.types.is_nested(_type(table, at)):
+            raise SourceError(f'"{table.names[at]}" in {request.label} holds nested values. Name one of its fields.')
+    return replace(shape, details=details)
 
 
 def _with_derived_columns(shape: Shape, table: Table, request: ReadRequest) -> Shape:
@@ -73,7 +96,12 @@ def _layout(table: Table, request: ReadRequest) -> Verdict[Shape]:
         raise no_baskets(request.label)
     if table.assumes:
         _unclear(table, request, "its first line is no header")
-    left_out = {*keys, *table.spare, *range(reading.leading_ids or 0)}
+    left_out = {
+        *keys,
+        *table.spare,
+        *range(reading.leading_ids or 0),
+        *(at for _, at in _detail_places(table, reading)),
+    }
     others = chosen or [at for at in range(len(table.names)) if at not in left_out]
     layout = reading.layout or ("table" if (chosen or reading.bin) and table.layout != "onehot" else table.layout)
     if (
@@ -91,13 +119,13 @@ def _layout(table: Table, request: ReadRequest) -> Verdict[Shape]:
     for at in others if layout in ("baskets", "table") else others[:100] if layout == "onehot" else []:
         _check_flat(table, request, at, _type(table, at))
     if layout == "baskets":
-        if not reading.named_columns() and reading.leading_ids is None and request.purpose == "mine":
+        if not reading.basket_columns() and reading.leading_ids is None and request.purpose == "mine":
             layout_checks.about_cells_as_items(table, request, others)
         return Verdict(Shape(layout, keys, others), "each cell is an item")
     if layout == "table":
         if repeated := [name for name, times in Counter(table.names[at] for at in others).items() if times > 1]:
             raise SourceError(f'{request.label} has several columns named "{repeated[0]}". Give each its own name.')
-        if not (reading.layout or reading.named_columns() or reading.leading_ids):
+        if not (reading.layout or reading.basket_columns() or reading.leading_ids):
             layout_checks.about_attributes(table, request, others)
         elif not (reading.layout or reading.basket or reading.column or reading.leading_ids is not None):
             binned = [places_named(table.names, cut.column)[0] for cut in reading.bins()]
@@ -117,6 +145,8 @@ def _named(table: Table, request: ReadRequest) -> tuple[list[int], list[int], in
         for role, named in (("category", reading.category), ("bin", [cut.column for cut in reading.bins()])):
             for name in named:
                 find_column(names, name, role, request.label)
+        for role, name in () if reading.details_optional else reading.detail_columns():
+            find_column(names, name, role, request.label)
     except NotFoundError as error:
         if request.purpose != "mine":
             # The model's options cannot be given again.

@@ -23,7 +23,7 @@ def judge(
     reading, every = request.reading, columns_of(table.sample, table.names)
     columns = [every[at] for at in places]
     ids = next((column for column in columns if column.name == reading.id_column), None)
-    if not (reading.named_columns() or reading.id_column or reading.leading_ids is not None or table.layout):
+    if not (reading.basket_columns() or reading.id_column or reading.leading_ids is not None or table.layout):
         ids = _id_column(table, request, columns, asked_for)
     columns = [column for column in columns if column is not ids]
     if not columns or not (asked_for or _hold_marks(columns)):

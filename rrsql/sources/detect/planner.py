@@ -70,5 +70,7 @@ def _with_detected(reading: Reading, shape: Shape, names: list[str], *, is_first
 def _columns_by_use(table: Table, shape: Shape) -> dict[str, list[str]]:
     used = {"basket columns": shape.keys, "item columns": shape.items}
     used |= {"columns beside": shape.beside, "category columns": shape.categories}
+    for role, at in shape.details:
+        used[f"{role} column"] = [*used.get(f"{role} column", []), at]
     used["not used"] = sorted(set(range(len(table.names))).difference(*used.values()))
     return {} if table.bare else {use: [table.names[at] for at in places] for use, places in used.items()}

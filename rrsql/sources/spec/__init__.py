@@ -2,6 +2,6 @@
 
 from rrsql.sources.spec.columns import by_place, find_column, folded, name_for, places_named
 from rrsql.sources.spec.plan import ReadPlan, Shape
-from rrsql.sources.spec.reading import OVERRIDES, Reading
+from rrsql.sources.spec.reading import AMOUNTS, OVERRIDES, Reading
 from rrsql.sources.spec.request import Notes, Purpose, ReadRequest
 from rrsql.sources.spec.verdicts import Ambiguity, Fix, Verdict, written

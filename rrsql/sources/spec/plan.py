@@ -34,6 +34,8 @@ class Shape:
     """These columns give an item column=value, in addition to the row's own item."""
     categories: Sequence[int] = ()
     bins: Mapping[int, Bin] = field(default_factory=dict)
+    details: Sequence[tuple[str, int]] = ()
+    """These pair each option such as `price` or `group` with the index of its column."""
 
     def __str__(self) -> str:
         return self.layout

@@ -17,7 +17,14 @@ ENGINES = ("local", "spark")
 LAYOUTS = ("baskets", "long", "onehot", "table")
 
 _FOR_FILES = ("encoding", "delimiter", "sheet", "skip", "no_header", "leading_ids", "trailing_ids")
-_NOT_ON_SPARK = ("url", "column", "category", "bin", "ignore", "split", *_FOR_FILES)
+AMOUNTS = ("quantity", "price", "value")
+"""These options name a column that gives a number for each order line."""
+
+DETAILS = (*AMOUNTS, "customer", "date", "group")
+"""These options name a column that gives no item, and is kept beside the baskets."""
+
+_FOR_DETAILS = (*DETAILS, "window", "date_format", "decimal", "fill_down")
+_NOT_ON_SPARK = ("url", "column", "category", "bin", "ignore", "split", *_FOR_FILES, *_FOR_DETAILS)
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,8 @@ class Overrides:
     skip: int | None = None
     leading_ids: int | None = None
     trailing_ids: int | None = None
+    decimal: str | None = None
+    date_format: str | None = None
 
     def given(self) -> dict[str, Any]:
         """Return those of the options that have a value, by name."""
@@ -59,6 +68,21 @@ class Reading:
     bin: tuple[str, ...] = ()
     """These are the `--bin` options as text, with the ranges' boundaries filled in once a source has been read."""
     ignore: tuple[str, ...] = ()
+    quantity: str | None = None
+    price: str | None = None
+    value: str | None = None
+    customer: str | None = None
+    date: str | None = None
+    group: tuple[str, ...] = ()
+    window: int | None = None
+    """A basket is mined only if its day is fewer than this many days before that of the newest basket."""
+    decimal: str | None = None
+    date_format: str | None = None
+    notations: tuple[tuple[str, str], ...] = ()
+    """These pair a column with how the first source wrote its amounts or dates, which settles any later doubt."""
+    details_optional: bool = False
+    """True for baskets that are only compared or scored, which may lack the columns of the options in DETAILS."""
+    fill_down: bool = False
     titles: tuple[tuple[str, str], ...] = ()
     """These pair each column name given in an option with its header in the first source, which item names use."""
     split: str | None = None
@@ -121,9 +145,24 @@ class Reading:
             raise UsageError(f"{option('split')} parts the cells of one column. Name that with {item}.")
         if self.item and self.item in self.basket:
             raise UsageError(f'"{self.item}" cannot be both {basket} and {item}.')
+        if self.price and self.value:
+            raise UsageError(f"give {option('price')} for a unit's price or {option('value')} for a line's, not both.")
+        for name, needed in (("window", "date"), ("date_format", "date"), ("fill_down", "basket")):
+            if getattr(self, name) and not getattr(self, needed):
+                raise UsageError(f"{option(name)} needs {option(needed)}.")
 
     def named_columns(self) -> list[str]:
+        """Return the names of all the columns that the source must have."""
+        return [*self.basket_columns(), *(name for _, name in self.detail_columns() if not self.details_optional)]
+
+    def basket_columns(self) -> list[str]:
+        """Return the names of the columns that the options give for the baskets' ids and items."""
         return [*self.basket, *self.made_columns(), *filter(None, [self.item])]
+
+    def detail_columns(self) -> list[tuple[str, str]]:
+        """Return each option in DETAILS that was given, paired with the name of its column."""
+        single = [(role, getattr(self, role)) for role in DETAILS[:-1] if getattr(self, role)]
+        return [*single, *(("group", name) for name in self.group)]
 
     def made_columns(self) -> list[str]:
         return [*self.column, *self.category, *(cut.column for cut in self.bins())]
@@ -151,6 +190,7 @@ class Reading:
         """Return the indexes of the columns to read: only the named ones if those hold all the items, and else all."""
         found = [places_named(names, name) for name in self.named_columns()]
         if (self.column or (self.item and self.basket)) and all(found):
+            found += [places_named(names, name) for _, name in self.detail_columns()]
             return sorted({at for places in found for at in places})
         return list(range(len(names)))
 
