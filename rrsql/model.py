@@ -85,6 +85,7 @@ class Model(Generic[Rows]):
         without: for_questions.Without = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
+        min_customers: for_questions.MinCustomers = None,
         measure: for_questions.Measure = None,
         sort: for_questions.Sort = None,
         limit: for_questions.Limit = None,
@@ -94,7 +95,7 @@ class Model(Generic[Rows]):
         """Return the rules that beat every simpler rule by more than chance or basket size could explain.
 
         First come those with the most `excess`, the baskets that neither a simpler rule nor their size accounts for.
-        The filters are those of `rules`.
+        `value`, `excess_value` and `customers` need a model with money or customers. The filters are those of `rules`.
         """
         return rule_queries.ask(self._asker, QuestionOptions.of(Model.findings, locals(), basis="findings"))
 
@@ -111,7 +112,7 @@ class Model(Generic[Rows]):
         """Return the groups of products that go together: every two items in a group are joined by a finding.
 
         `count` is the baskets with at least two of its items, and `all_count` those with all. `excess` is that of its
-        strongest link. No item is in two bundles.
+        strongest link, and `value` what its items came to in the `count` baskets. No item is in two bundles.
         """
         return self._asker.ask(bundles.list_bundles, QuestionOptions.of(Model.bundles, locals()), resolve=None)
 
@@ -514,6 +515,7 @@ class Model(Generic[Rows]):
         without: for_questions.Without = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
+        min_customers: for_questions.MinCustomers = None,
         sort: for_questions.Sort = None,
         limit: for_questions.Limit = None,
     ) -> int | None:

@@ -39,6 +39,7 @@ class QuestionOptions:
     maximal: bool = False
     max_size: int | None = None
     min_lift: float | None = None
+    min_customers: int | None = None
     min_boost: float | None = None
     measure: list[str] = field(default_factory=list)
     sort: str | None = None

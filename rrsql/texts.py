@@ -8,7 +8,7 @@ import numbers
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from datetime import datetime, time
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -54,3 +54,13 @@ def _time_text(value: datetime | time) -> str:
         value = datetime.fromtimestamp(value.timestamp()).astimezone()
     text = re.sub(r"(\.\d*[1-9])0+(?!\d)", r"\1", str(value))
     return text.removesuffix(":00") if value.tzinfo else text.removesuffix(" 00:00:00")
+
+
+def day_in_words(day: date) -> str:
+    """Return a day such as 3 January 2019, which cannot be read in two ways."""
+    return f"{day.day} {day:%B} {day.year}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a number of things, such as "1 basket" or "2,500 baskets"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -24,7 +24,14 @@ CREATE TABLE _baskets (
     key VARCHAR,
     items VARCHAR[] NOT NULL,        -- empty where `codes` has them
     place BIGINT,                    -- from 1; NULL in rows from version 0.1, which come first
-    codes INTEGER[]                  -- places in the model's row of _codes, from 0
+    codes INTEGER[],                 -- places in the model's row of _codes, from 0
+    -- The rest is NULL unless an option named its column. Returns are not yet netted off, as an append may add more.
+    quantities DOUBLE[],             -- of each item
+    item_values DOUBLE[],
+    bought BOOLEAN,                  -- true if any line had a quantity above 0
+    sold_at TIMESTAMP,
+    customer VARCHAR,
+    group_values VARCHAR[]           -- in the order of the option `group`
 );
 CREATE TABLE _codes (model VARCHAR NOT NULL, names VARCHAR[] NOT NULL);
 CREATE TABLE _categories (model VARCHAR NOT NULL, item VARCHAR NOT NULL, category VARCHAR NOT NULL);
@@ -82,7 +89,11 @@ CREATE TABLE _lattices (
     absences INTEGER[] NOT NULL,     -- the number of baskets that lack each
     productive_min_count BIGINT,     -- the productive rules are whole from this count up
     above INTEGER[][],               -- by rank, the categories that each item falls under; NULL if none does
-    size_test_applies BOOLEAN        -- NULL in a run of an earlier release, which has no size test and no bundles
+    size_test_applies BOOLEAN,       -- NULL in a run of an earlier release, which has no size test and no bundles
+    value DOUBLE,                    -- of all its baskets. This and the rest are NULL where the model lacks them.
+    customers INTEGER,
+    first_date TIMESTAMP,
+    last_date TIMESTAMP
 );
 CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
 CREATE TABLE _closed_sets (
@@ -108,7 +119,8 @@ CREATE TABLE _productive (
     run INTEGER, generator_id INTEGER, item INTEGER,    -- the rule's two sides
     count INTEGER, generator_count INTEGER,
     baseline_count INTEGER, baseline_of INTEGER,        -- the best confidence of a simpler rule, as a quotient
-    p_value DOUBLE
+    p_value DOUBLE,
+    value DOUBLE, consequent_value DOUBLE, customers INTEGER    -- of the baskets that hold the rule
 );
 -- A productive rule whose p_value is below 1, and that has no item beside its own category. Its rivals have the same
 -- items and are preferred to it, so with no filter it is a finding for each alpha in [p_value, rival_p_value).
@@ -118,9 +130,10 @@ CREATE TABLE _findings (
     -- The same with the size test. They do not differ where it was not made.
     sized_baseline DOUBLE, sized_excess DOUBLE, sized_p_value DOUBLE, sized_rival_p_value DOUBLE,
     sized_place INTEGER,             -- of the x whose comparison gave the baseline, from 1; NULL if a simpler rule did
-    as_kit BOOLEAN                   -- that comparison was by the rule for kits
+    as_kit BOOLEAN,                  -- that comparison was by the rule for kits
+    value DOUBLE, consequent_value DOUBLE, customers INTEGER
 );
 CREATE TABLE _bundles (
     run INTEGER, place INTEGER,      -- from 1, in the order of their first links
-    items VARCHAR[], count INTEGER, all_count INTEGER, excess DOUBLE
+    items VARCHAR[], count INTEGER, all_count INTEGER, excess DOUBLE, value DOUBLE, customers INTEGER
 );

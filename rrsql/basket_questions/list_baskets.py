@@ -14,7 +14,7 @@ from rrsql.questions import item_names
 from rrsql.questions.limits import time_limit_for_reading
 from rrsql.questions.notes import Note
 from rrsql.questions.query_runner import Query
-from rrsql.sources.load import load_followed, load_table
+from rrsql.sources.load import load_followed, load_stored, load_table
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
@@ -27,28 +27,36 @@ def query(store: Store, name: str | None, items: list[str]) -> Query:
     with store.read(may_pass=True) as session:
         model = models.get(session, name).definition
         reading = Reading.from_json(model.reading)
-        if reading.kind == "copy":
+        if reading.kind == "copy" and not (reading.quantity or reading.window):
             return _from_copy
         if reading.engine == "spark":
             raise UsageError(f'the baskets of "{model.name}" stay on Spark. List them with a query there.')
         # A slip is better told before a long reading.
         item_names.check(session, model.name, items, quietly=True)
+        awaiting = _awaiting(session, model.name, [])
     with time_limit_for_reading(store):
+        if reading.kind == "copy":
+            return partial(_from_source, load_stored(store, model.name, reading, awaiting=awaiting, with_ids=True))
         load = load_followed if reading.kind == "follow" else load_table
         return partial(_from_source, load(store, reading, "refresh", with_ids=True))
 
 
-def _from_copy(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    ((awaiting,),) = session.rows(
-        "SELECT awaiting FROM {{rrsql.models}} WHERE model = {{the_model}}", model=options.model
-    )
+def _awaiting(session: Session, model: str, notes: list[Note]) -> int:
+    """Return how many baskets were appended since the model's run, and add a note if there are any."""
+    ((awaiting,),) = session.rows("SELECT awaiting FROM {{rrsql.models}} WHERE model = {{the_model}}", model=model)
     if awaiting:
         notes.append(Note(f"Left out, as the rules leave them out: {awaiting:,} appended and not yet mined."))
+    return int(awaiting)
+
+
+def _from_copy(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+    awaiting = _awaiting(session, options.model, notes)
     return session.relation(script("queries/baskets"), **vars(options), awaiting=awaiting)
 
 
 def _from_source(loaded: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
     baskets, stored = loaded.baskets, models.get(session, options.model)
+    _awaiting(session, options.model, notes)
     if baskets.fingerprint != stored.fingerprint:
         notes.append(
             Note(

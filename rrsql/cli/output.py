@@ -12,7 +12,6 @@ from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import export, flat_cells
 from rrsql.outputs.answer_context import About
-from rrsql.outputs.glossary import OF_MONEY
 from rrsql.questions.notes import Note
 from rrsql.questions.query_runner import Collector, ReportCollector
 from rrsql.store.locks.database_file import check_not_a_database
@@ -22,7 +21,7 @@ from rrsql.system.atomic_write import overwriting
 FORMATS = ("table", *export.FORMATS)
 
 _DROPPED_FIRST = ("consequent_count", "antecedent_count", "other_antecedent_count", "support", "p_value", "baseline")
-_DROPPED_LAST = ("lift", "other_lift", "previous_count", "previous_confidence")
+_DROPPED_LAST = ("excess_value", "lift", "other_lift", "previous_count", "previous_confidence")
 
 Printer = Callable[[], None]
 
@@ -71,8 +70,8 @@ class Output:
         return self._table if self.format == "table" else ReportCollector(self._exported, export.shown_in(self.format))
 
     def _table(self, relation: Relation) -> Printer:
-        if self.question == "bundles":
-            relation = flat_cells.without_blank(relation, OF_MONEY)
+        if self.question in ("findings", "bundles"):
+            relation = flat_cells.without_blank_money(relation)
         rows = table.collect(relation, self.droppable, whole=self.path is not None or self.draw is not table.write)
         return lambda: self._write(lambda out: self.draw(rows, out))
 

@@ -123,6 +123,8 @@ def _cell(column: str, value: Any, out: IO[bytes]) -> str:
             return "<1e-300"
         if column in ("excess", "previous_excess"):
             return f"{value:.1f}"
+        if column in ("value", "excess_value") and abs(value) >= 0.1:
+            return f"{value:.2f}"
         return f"{value:.3f}" if value == 0 or abs(value) >= 0.1 else f"{value:#.3g}"
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds")

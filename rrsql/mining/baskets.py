@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+
+from rrsql.mining.details import DECIMALS, Details
 
 if TYPE_CHECKING:
     from rrsql.mining.itemset_counts import Recount
@@ -23,6 +25,8 @@ Under = frozenset[tuple[str, str]]
 
 _STEP = 10_000
 """When a data set is hashed to see whether it has changed, each task hashes this many baskets."""
+
+_ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Role(IntEnum):
@@ -46,6 +50,7 @@ class Minable(Protocol):
     empty: int
     widest: int
     under: Under
+    details: Details
 
     @property
     def fingerprint(self) -> str: ...
@@ -73,6 +78,7 @@ class Baskets:
     skipped: int
     """This is the number of source rows that were skipped for having no basket id."""
     under: Under = frozenset()
+    details: Details = field(default_factory=Details)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -99,34 +105,77 @@ class Baskets:
 
     def first(self, baskets: int) -> "Baskets":
         """Return a data set of only the leading baskets, with items renumbered as if read alone, and no basket ids."""
-        used, members, counts = np.unique(self.members[: self.starts[baskets]], return_inverse=True, return_counts=True)
-        return Baskets(self.starts[: baskets + 1], members.astype(np.int32), self.names.take(used), counts, None, 0)
+        return replace(self, keys=None, under=frozenset()).only(np.arange(len(self)) < baskets)
+
+    def only(self, baskets: NDArray[np.bool_], dropped: NDArray[np.int64] | None = None) -> "Baskets":
+        """Return the baskets that the mask picks, renumbered as if read alone. `dropped` are members to leave out.
+
+        Those are given by their indexes in `members`, in rising order.
+        """
+        sizes = np.diff(self.starts)
+        kept = baskets.repeat(sizes)
+        if dropped is not None:
+            kept[dropped], sizes = False, sizes - np.diff(np.searchsorted(dropped, self.starts))
+        members, counts = self.members[kept], np.zeros(len(self.names), np.int64)
+        pieces = np.array_split(members, len(members) // max(25 * _STEP, len(counts)) + 1)
+        for piece in pieces:
+            counts += np.bincount(piece, minlength=len(counts))
+        renumbered = np.cumsum(counts > 0) - 1
+        for piece in [] if counts.all() else pieces:
+            piece[:] = renumbered[piece]
+        details = Details(
+            {name: amounts._replace(units=amounts.units[kept]) for name, amounts in self.details.amounts.items()},
+            {name: fact.of(baskets) for name, fact in self.details.facts.items()},
+        )
+        keys = None if self.keys is None else self.keys.filter(baskets)
+        starts, names = np.append(0, sizes[baskets].cumsum()), self.names.filter(counts > 0)
+        return Baskets(starts, members, names, counts[counts > 0], keys, self.skipped, self.under, details)
 
     @cached_property
     def digest(self) -> str:
-        """Return a hash that is equal for the same baskets in the same order, with the same ids and categories."""
+        """Return a hash that is equal for the same baskets in the same order, with the same ids and all else."""
         keys = () if self.keys is None else _lengths_and_bytes(self.keys)
-        return _sha256(self.starts, self.members, *_lengths_and_bytes(self.names), *keys, self._categories)
+        details = [self._hashes] if self.details else []
+        return _sha256(self.starts, self.members, *_lengths_and_bytes(self.names), *keys, *self._rest(), *details)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Return a hash that is equal for the same baskets and categories, whatever their order and their ids."""
+        """Return a hash that is equal for the same baskets, categories and details, whatever their order and ids."""
+        hashes = np.sort(self._hashes) if self.details else np.sort(self._sums()[np.diff(self.starts) > 0])
+        return _sha256(np.array([len(self)]), hashes, self.counts, *_lengths_and_bytes(self.names), *self._rest())
+
+    @cached_property
+    def _hashes(self) -> NDArray[np.uint64]:
+        """Return a hash of each basket's items, amounts and facts."""
+        hashes = self._sums()
+        for _, fact in sorted(self.details.facts.items()):
+            hashes = _splitmix64(hashes) + fact.numbers.astype(np.uint64)
+        return hashes
+
+    def _sums(self) -> NDArray[np.uint64]:
+        """Return for each basket the sum of its items' hashes, each of them mixed with the item's amounts."""
         weights = _splitmix64(np.arange(1, len(self.names) + 1, dtype=np.uint64))
-        firsts = self.starts[:-1][np.diff(self.starts) > 0] if self.empty else self.starts[:-1]
-        sums = np.empty(len(firsts), np.uint64)
+        sums = np.zeros(len(self), np.uint64)
 
         def add_up(at: int) -> None:
-            some, end = firsts[at : at + _STEP], firsts[at + _STEP] if at + _STEP < len(firsts) else None
-            sums[at : at + _STEP] = np.add.reduceat(weights.take(self.members[some[0] : end]), some - some[0])
+            starts = self.starts[at : at + _STEP + 1]
+            some, filled = slice(starts[0], starts[-1]), starts[:-1] < starts[1:]
+            terms = weights.take(self.members[some])
+            for _, (units, decimals) in sorted(self.details.amounts.items()):
+                terms ^= units[some].astype(np.int64).view(np.uint64) * np.uint64(10 ** (DECIMALS - decimals))
+                terms *= _ODD
+                terms ^= terms >> np.uint64(32)
+            sums[at : at + _STEP][filled] = np.add.reduceat(terms, starts[:-1][filled] - starts[0])
 
         with ThreadPoolExecutor(2) as threads:
-            list(threads.map(add_up, range(0, len(firsts), _STEP)))
-        sums.sort()
-        return _sha256(np.array([len(self)]), sums, self.counts, *_lengths_and_bytes(self.names), self._categories)
+            list(threads.map(add_up, range(0, len(self), _STEP)))
+        return sums
 
-    @property
-    def _categories(self) -> bytes:
-        return json.dumps(sorted(self.under)).encode() if self.under else b""
+    def _rest(self) -> list[Any]:
+        """Return the bytes of the categories, and of the names of any customers and groups."""
+        names = [fact.names for _, fact in sorted(self.details.facts.items()) if fact.names is not None]
+        categories = json.dumps(sorted(self.under)).encode() if self.under else b""
+        return [categories, *(part for some in names for part in _lengths_and_bytes(some))]
 
 
 def numbered_under(baskets: Minable) -> NDArray[np.int64]:
@@ -138,7 +187,7 @@ def numbered_under(baskets: Minable) -> NDArray[np.int64]:
 
 def _splitmix64(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """Return each number's SplitMix64 hash, which unlike a library's hash cannot change between versions."""
-    numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
+    numbers = numbers * _ODD
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         numbers = (numbers ^ (numbers >> np.uint64(shift))) * np.uint64(factor)
     return numbers

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from rrsql.mining.baskets import Minable, Role
 from rrsql.mining.itemset_counts import OneStratum, Recount, as_rows
+from rrsql.mining.itemset_values import has_worth, worth_of
 from rrsql.mining.packed_sets import Array, Columns, Sets, starts_of
 from rrsql.mining.thread_pool import Crew
 from rrsql.thresholds import ALPHA
@@ -27,13 +28,18 @@ def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, basket
     count, all_count = (
         baskets.recount(Recount(itemsets, OneStratum(), any_two=any_two), crew)[:, 0] for any_two in (True, False)
     )
-    return {
+    columns: Columns = {
         "place": np.arange(1, len(groups) + 1),
         "items": pa.LargeListArray.from_arrays(numbered.starts, baskets.names.take(members)),
         "count": count,
         "all_count": all_count,
         "excess": excess[list(groups)],
     }
+    if has_worth(baskets):
+        columns["value"], _, columns["customers"] = worth_of(
+            baskets, Recount(itemsets, OneStratum(), any_two=True), crew
+        )
+    return columns
 
 
 def _pair_findings(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Array, Array]:

@@ -42,7 +42,7 @@ def find_findings(
     by_size = outcomes["expected"] / drawn > baseline
     p_value = np.maximum(rules["p_value"], outcomes["p_value"])
     rivals = _rivals_p_values(numbered, drawn, np.column_stack([rules["p_value"], p_value]))
-    columns = {
+    columns: dict[str, Any] = {
         **{name: rules[name] for name in ("item", "count", "generator_count", "p_value")},
         "item_count": items.counts[rules["item"]],
         "baseline": baseline,
@@ -54,6 +54,7 @@ def find_findings(
         "sized_rival_p_value": rivals[:, 1],
         "sized_place": np.ma.masked_array(outcomes["place"], ~by_size),
         "as_kit": outcomes["as_kit"] & by_size,
+        **{name: rules[name] for name in ("value", "consequent_value", "customers") if name in rules},
     }
     order = np.argsort(p_value, kind="stable")
     filled = (antecedents := antecedents[order]) != NO_ITEM

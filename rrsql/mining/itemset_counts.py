@@ -75,6 +75,15 @@ class Recount:
         places[self.items] = np.arange(len(self.items))
         return places
 
+    def placed(self) -> Array:
+        """Return the itemsets with each item number replaced by its index in `self.items`."""
+        # NO_ITEM picks the last place, which no item has.
+        return np.asarray(self.places(int(self.items.max(initial=0)) + 2)[self.itemsets])
+
+    def stretch_length(self) -> int:
+        """Return how many baskets to count at a time."""
+        return min(_LONGEST_STRETCH, SCRATCH_BYTES // (len(self.items) // 8 + 4 * self.strata.divisions) + 1)
+
 
 def as_rows(sets: Sets, chosen: Array) -> Array:
     """Return the chosen sets as the rows of a matrix, padded with NO_ITEM."""
@@ -106,8 +115,7 @@ def add_counts(
     """
     if not len(recount.itemsets):
         return
-    # NO_ITEM picks the last place, which no item has.
-    itemsets = recount.places(int(recount.items.max(initial=0)) + 2)[recount.itemsets]
+    itemsets = recount.placed()
     division = np.zeros(len(itemsets), np.int32) if recount.division is None else recount.division.astype(np.int32)
 
     def prepared(stretch: Sets) -> tuple[Array, Array]:
@@ -121,8 +129,7 @@ def add_counts(
         some = slice(first, last)
         _count(bitmaps, strata, itemsets[some], division[some], recount.any_two, scratch, out[some])
 
-    bytes_a_basket = len(recount.items) // 8 + 4 * recount.strata.divisions
-    for stretch in _stretches(baskets, min(_LONGEST_STRETCH, SCRATCH_BYTES // bytes_a_basket + 1)):
+    for stretch in _stretches(baskets, recount.stretch_length()):
         crew.over_ranges(partial(count, *prepared(stretch)), len(itemsets))
         check()
 
@@ -149,10 +156,7 @@ def _count(
     """For each basket that holds an itemset, add 1 to `out` in the itemset's row and the basket's group's column."""
     held = scratch[0]
     for own in range(len(itemsets)):
-        if any_two:
-            _mark_holders_of_two(bitmaps, itemsets[own], held, scratch[1])
-        else:
-            _mark_holders(bitmaps, itemsets[own], strata.shape[1], held)
+        mark_holders(bitmaps, itemsets[own], any_two, strata.shape[1], scratch)
         stratum_of, counts = strata[division[own]], out[own]
         for word in range(len(held)):
             bits = held[word]
@@ -162,7 +166,16 @@ def _count(
 
 
 @step
-def _mark_holders(bitmaps: Array, items: Array, baskets: int, held: Array) -> None:
+def mark_holders(bitmaps: Array, items: Array, any_two: bool, baskets: int, scratch: Array) -> None:
+    """Set in `scratch[0]` the bits of the baskets that hold all the items, or any two of them."""
+    if any_two:
+        _mark_holders_of_two(bitmaps, items, scratch[0], scratch[1])
+    else:
+        _mark_holders_of_all(bitmaps, items, baskets, scratch[0])
+
+
+@step
+def _mark_holders_of_all(bitmaps: Array, items: Array, baskets: int, held: Array) -> None:
     for word in range(len(held)):
         held[word] = ~np.uint64(0)
     held[len(held) - 1] >>= np.uint64(-baskets & 63)

@@ -16,6 +16,19 @@ _READ = {
     "category": "Categories are in",
     "bin": "Ranges are cut at",
     "ignore": "Ignored items",
+    "quantity": "Quantities are in",
+    "price": "Unit prices are in",
+    "value": "Values are in",
+    "customer": "Customers are in",
+    "date": "Dates are in",
+    "group": "Groups are in",
+    "window": "Days in the window",
+}
+TOTALS = {
+    "value": "Value of all baskets",
+    "customers": "Known customers",
+    "first_date": "First basket",
+    "last_date": "Last basket",
 }
 _ASKED = {
     "compared_with": "Compared with",
@@ -30,6 +43,7 @@ _ASKED = {
     "maximal": "Only maximal itemsets",
     "max_size": "Most items",
     "min_lift": "Least lift",
+    "min_customers": "Fewest customers",
     "min_boost": "Least boost",
     "sort": "Sorted by",
     "limit": "Only the first",
@@ -61,13 +75,17 @@ class About:
     """These are the model's bundles, for a report of findings that allows for basket size. Otherwise it is empty."""
     allows_for_size: bool = False
     """This is true if the findings that are shown have passed the test that allows for basket size."""
+    totals: Mapping[str, Any] = field(default_factory=dict)
+    """These are the run's figures under the names in TOTALS, each of them None if the model lacks it."""
+    links: Sequence[Mapping[str, Any]] = ()
+    """These are the strongest links of the model's bundles, for a report of bundles."""
 
     def title(self, question: str) -> str:
         return question.capitalize().replace("Sql", "Query") + (f": {self.status['model']}" if self.status else "")
 
     def filters(self) -> list[tuple[str, Any]]:
         """Return a label and a value for each option that narrows the answer to a part of the model's rows."""
-        names = ("confidence", *FILTERS)
+        names = ("confidence", *FILTERS, "min_customers")
         least = self.options.min_count or 0
         higher = [("Min count", least)] if least > self.status.get("min_count", least) else []
         return [*_given({name: _ASKED[name] for name in names}, vars(self.options)), *higher]
@@ -78,7 +96,8 @@ class About:
         facts: list[tuple[str, Any]] = []
         if status:
             facts += [(name.capitalize(), status[name]) for name in ("model", "source", "baskets", "run")]
-            facts += [("Mined at", status["mined_at"]), *_given(_READ, self.reading)]
+            facts += [("Mined at", status["mined_at"]), *_given(TOTALS, self.totals)]
+            facts += _given(_READ, self.reading)
             least = options.min_count or status["min_count"]
             facts += [("Min count", least), ("Least support", percent(least / status["baskets"]))]
         if options.basis in _BASES:

@@ -1,11 +1,12 @@
 """Flattens an answer's rows so that each cell holds one plain value, for an Excel workbook or an HTML page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
 
 from rrsql.errors import LimitError
+from rrsql.outputs.glossary import OF_MONEY
 from rrsql.store.sql.session import Relation
 from rrsql.store.sql.templates import quote
 
@@ -23,8 +24,9 @@ def bounded(relation: Relation, most: int, what: str) -> Any:
     return table
 
 
-def without_blank(relation: Relation, names: Sequence[str]) -> Relation:
-    """Return the relation without any of the named columns that is NULL in every row."""
+def without_blank_money(relation: Relation) -> Relation:
+    """Return findings or bundles without any column of money or customers that is NULL in every row."""
+    names = [name for name in OF_MONEY if name in relation.columns]
     (filled,) = relation.aggregate(", ".join(f"count({quote(name)})" for name in names)).fetchall()
     blank = {name for name, rows in zip(names, filled, strict=True) if not rows}
     return relation.project(", ".join(quote(name) for name in relation.columns if name not in blank))

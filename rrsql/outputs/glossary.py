@@ -15,6 +15,9 @@ MEANINGS = {
     "baseline": "The confidence to beat: the best of a simpler rule, or of baskets of the same size if that is higher.",
     "excess": "The baskets with all the items, beyond those that the baseline accounts for.",
     "p_value": "How easily chance alone could give such a link, allowing for every rule that could have been tried.",
+    "value": "What its products came to, in the baskets that have all the items.",
+    "excess_value": "The excess times the consequent's mean value in those baskets. It is no forecast of extra sales.",
+    "customers": "The number of different customers who had those baskets. Unknown customers are not counted.",
     "other_count": "The count in the other baskets.",
     "other_antecedent_count": "The number of the other baskets that have the antecedent.",
     "other_confidence": "The confidence in the other baskets.",
@@ -31,10 +34,12 @@ _OF_BUNDLES = {
     "count": "The number of baskets that have at least two of them.",
     "all_count": "The number of baskets that have all of them.",
     "excess": "For its strongest pair: the baskets with both, beyond those to be expected.",
+    "value": "What its items came to, in the baskets with at least two of them. No sale counts toward two bundles.",
+    "customers": MEANINGS["customers"],
 }
 
-OF_MONEY = ("value", "customers")
-"""These columns are NULL if a model was mined without amounts or customer ids. Tables for people then omit them."""
+OF_MONEY = ("value", "excess_value", "customers")
+"""These columns of findings are NULL if a model was mined without amounts or customers. Bundles have two of them."""
 
 
 def meanings_of(columns: Sequence[str]) -> dict[str, str]:

@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from rrsql.outputs import graph, sentences
 from rrsql.outputs.answer_context import Presented
+from rrsql.texts import counted, day_in_words
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -22,7 +23,8 @@ def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     templates.filters |= {"sentence": sentences.sentence, "percent": sentences.percent, "whole": "{:z,.0f}".format}
-    templates.filters["counted"] = lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}"
+    templates.filters |= {"counted": counted, "money": "{:z,.2f}".format, "day": day_in_words}
+    templates.filters |= {"few_customers": sentences.few_customers, "to_offer": sentences.to_offer}
     templates.filters["marked_sentence"] = _marked_sentence
     return templates
 

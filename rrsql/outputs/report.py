@@ -21,9 +21,11 @@ _IN_THE_SENTENCE = ("antecedent", "consequent", "antecedent_count", "consequent_
 
 def page(relation: Relation, question: str, about: About, most: int) -> str:
     """Return the HTML page for an answer's rows. Raise LimitError if there are more than `most` rows."""
-    if question == "bundles":
-        relation = flat_cells.without_blank(relation, glossary.OF_MONEY)
-    names, findings, graph = relation.columns, [], None
+    if question in ("findings", "bundles"):
+        relation = flat_cells.without_blank_money(relation)
+    names, findings, graph, in_detail = relation.columns, [], None, []
+    if question == "bundles" and {"value", "customers"} & set(names):
+        in_detail = report_bundles.with_links(flat_cells.bounded(relation, most, "a page").to_pylist(), about)
     if question == "findings":
         findings = flat_cells.bounded(relation, most, "a page").to_pylist()
         graph = Markup(
@@ -40,7 +42,7 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         "report.html",
         title=about.title(question),
         about=about,
-        facts=[(label, _formatted("", value)) for label, value in about.facts()],
+        facts=[(label, _formatted("value" * label.startswith("Value of"), value)) for label, value in about.facts()],
         names=names,
         numeric=[any(isinstance(row[at], int | float | Decimal) for row in values) for at in range(len(names))],
         rows=rows,
@@ -49,7 +51,8 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         graph=graph,
         drawn=DRAWN,
         bundles=bundles,
-        first_bundles=report_bundles.first_page(bundles, findings),
+        bundles_in_detail=in_detail,
+        first_bundles=report_bundles.first_page(bundles, findings, about),
         first_findings=findings[: report_bundles.SENTENCES],
         meanings=glossary.meanings_of(names if about.status else []),
     )
@@ -64,7 +67,7 @@ def _plain_text(value: Any) -> str:
 def _formatted(column: str, value: Any) -> str:
     if column == "antecedent" and not value:
         return "(any basket)"
-    if isinstance(value, int) and (not column or column.endswith(("count", "baskets"))):
+    if isinstance(value, int) and (not column or column.endswith(("count", "baskets", "customers"))):
         return f"{value:,}"
     if not (isinstance(value, float) and column and math.isfinite(value)):
         return _plain_text(value)
@@ -72,6 +75,8 @@ def _formatted(column: str, value: Any) -> str:
         return sentences.percent(value)
     if column == "p_value":
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if column.endswith("value"):
+        return f"{value:z,.2f}"
     if column.endswith("excess"):
         return f"{value:z,.0f}"
     return f"{value:,.2f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+FEW_CUSTOMERS = 10
+"""A finding or a bundle with fewer customers than this may be only their habit, and its sentence says so."""
+
 
 class Comparison(NamedTuple):
     """This describes the baskets that a finding is compared with to get its baseline. The default is all baskets."""
@@ -32,5 +35,21 @@ def sentence(finding: Mapping[str, Any], comparison: Comparison) -> str:
     return (
         f"{percent(finding['confidence'])} of baskets with {_joined_with_and(finding['antecedent'])} have "
         f"{_joined_with_and(finding['consequent'])}, against {percent(finding['baseline'])} "
-        f"{'expected of' if comparison.as_kit else 'of'} {others}{having}."
+        f"{'expected of' if comparison.as_kit else 'of'} {others}{having}. {few_customers(finding)}"
+    ).rstrip()
+
+
+def few_customers(row: Mapping[str, Any]) -> str:
+    """Return a sentence that warns of a finding or a bundle with few customers, or "" if it needs none."""
+    if (customers := row.get("customers")) is None or customers >= FEW_CUSTOMERS:
+        return ""
+    who = {0: "No known customer is", 1: "Only 1 known customer is"}.get(
+        customers, f"Only {customers} known customers are"
     )
+    return f"{who} behind it."
+
+
+def to_offer(link: Mapping[str, Any]) -> str:
+    """Return a sentence, with a space before it, on the baskets that have a link's first item and lack its second."""
+    lacking = link["antecedent_count"] - link["count"]
+    return f" The other {lacking:,} could be offered it." if lacking > 1 else ""

@@ -30,9 +30,11 @@ _NUMBERS = {
     "lift": "0.00",
     "excess": "#,##0.0",
     "count": "#,##0",
-    "value": "0.00E+00",
+    "customers": "#,##0",
+    "value": "#,##0.00",
+    "p_value": "0.00E+00",
 }
-"""This gives the Excel number format of a column, by the last word of the column's name."""
+"""This gives the Excel number format of a column, by its name or else by the last word of that."""
 
 
 def export(relation: Relation, question: str, about: About) -> Iterator[bytes]:
@@ -105,7 +107,7 @@ def _write_rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     forms = [sheet.book.add_format({"num_format": _number_format(name)}) for name in names]
     for at, (name, column) in enumerate(zip(names, table.columns, strict=True)):
         top = [len(str(value)) for value in flat_cells.values_of(column[:1000]) if isinstance(value, str | date)]
-        sheet.cells.set_column(at, at, min(60, max(len(name) + 4, 9, *top) + 2))
+        sheet.cells.set_column(at, at, min(60, max(len(name) + 4, 14 if name == "value" else 9, *top) + 2))
         # The indent leaves room for the filter's button.
         sheet.text(0, at, name, sheet.book.add_format(heading if top else heading | {"align": "right", "indent": 2}))
     for row, values in enumerate(flat_cells.rows_of(table), 1):
@@ -117,7 +119,8 @@ def _write_rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
 
 
 def _number_format(column: str) -> str:
-    return _NUMBERS.get(column.rpartition("_")[2], "General") if glossary.meanings_of([column]) else "General"
+    by_ending = _NUMBERS.get(column.rpartition("_")[2], "General")
+    return _NUMBERS.get(column, by_ending) if glossary.meanings_of([column]) else "General"
 
 
 def _write_about_sheet(sheet: _Sheet, names: Sequence[str], about: About) -> None:

@@ -5,12 +5,13 @@ from typing import Any
 from rrsql.calls import command, question
 from rrsql.errors import NotFoundError
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import min_counts
+from rrsql.questions import min_counts, money
 from rrsql.questions.notes import Note
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
+from rrsql.thresholds import ALPHA
 
-SORTS = ("excess", "count")
+SORTS = ("excess", "count", "value")
 
 
 def list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
@@ -20,6 +21,7 @@ def list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) 
             f'run {run.run} of "{options.model}" is of an earlier release, and has no bundles. '
             f"{command('refresh')} adds them."
         )
+    money.check(run, options)
     if run.productive_min_count > run.min_count:
         notes.append(
             Note(f"Rarer links are left out: run {run.run} keeps those of count {run.productive_min_count:,} up.")
@@ -27,6 +29,7 @@ def list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) 
     found = session.relation(script("queries/bundles"), **vars(options), run=run.run)
     if options.limit != 0 and not len(found):
         notes.append(_why_no_bundles(options.item, run.productive_min_count))
+    notes += money.notes_on(found, run, options)
     return found
 
 
@@ -34,6 +37,11 @@ def of_run(session: Session, run: int) -> list[dict[str, Any]]:
     """Return all the bundles of a run, the one with the strongest link first."""
     found = session.relation(script("queries/bundles"), run=run, item=[], sort=None, limit=None)
     return list(found.to_arrow_table().to_pylist())
+
+
+def links_of(session: Session, run: int) -> list[dict[str, Any]]:
+    """Return the strongest link of each bundle of a run, in no order."""
+    return list(session.relation(script("queries/bundle_links"), run=run, alpha=ALPHA).to_arrow_table().to_pylist())
 
 
 def _why_no_bundles(items: list[str], min_count: int) -> Note:

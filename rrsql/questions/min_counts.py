@@ -1,6 +1,7 @@
 """Works out the min count at which a question is answered, which is the mined min count or any higher one."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple
 
 from rrsql.calls import option, question
@@ -19,6 +20,11 @@ class KeptRun(NamedTuple):
     productive_min_count: int
     size_test_applies: bool | None
     """This says whether basket sizes vary enough to need the size test. It is None for a run of an earlier release."""
+    value: float | None
+    """This is the value of all its baskets. It and the fields below are None if the model lacks their columns."""
+    customers: int | None
+    first_date: datetime | None
+    last_date: datetime | None
 
     @property
     def predates_size_test(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Annotated
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.options import Names, Option, memory_size, one_of
+from rrsql.outputs.glossary import OF_MONEY
 from rrsql.questions.measures import COLUMNS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.rule_queries import BASES, gamma
 from rrsql.thresholds import Share, share, whole
@@ -42,7 +43,7 @@ def check_measures(names: list[str], _: str) -> list[str]:
 
 
 def check_sort(column: str, name: str) -> str:
-    return str(one_of(column, (*COLUMNS, *MEASURES[1:], *OF_PRODUCTIVE), name))
+    return str(one_of(column, (*COLUMNS, *MEASURES[1:], *OF_PRODUCTIVE, *OF_MONEY), name))
 
 
 def check_sides(antecedent: list[str], consequent: list[str]) -> None:
@@ -66,6 +67,7 @@ Item = Annotated[Names, Option("An item that is on either side.", "ITEM")]
 Without = Annotated[Names, Option("An item that is on neither side.", "ITEM")]
 MaxSize = Annotated[int | None, Option("The most items on both sides together.", "N", whole)]
 MinLift = Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", non_negative)]
+MinCustomers = Annotated[int | None, Option("The fewest different customers behind a finding.", "N", whole)]
 Likelier = Annotated[float | None, Option("Above 1, the basket makes the item likelier.", "X", non_negative)]
 Measure = Annotated[
     Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", check_measures, example="all")

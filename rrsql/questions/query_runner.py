@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic
 
-from rrsql.outputs.answer_context import About
+from rrsql.outputs.answer_context import TOTALS, About
 from rrsql.outputs.sentences import Comparison
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import bundles, item_names, min_counts
@@ -88,10 +88,13 @@ def _about(session: Session, options: QuestionOptions, notes: list[Note], rows: 
     found = session.relation("FROM {{rrsql.models}} WHERE model = {{the_model}}", model=options.model)
     (status,) = found.to_arrow_table().to_pylist()
     reading = json.loads(models.get(session, options.model).definition.reading)
-    about = About(status, reading, options, [note.text for note in notes])
+    run = min_counts.kept_runs(session, options.model)[0]
+    totals = {name: getattr(run, name) for name in TOTALS}
+    about = About(status, reading, options, [note.text for note in notes], totals=totals)
+    if shown and "all_count" in rows.columns:
+        return replace(about, links=bundles.links_of(session, run.run))
     if not (shown and options.basis == "findings" and "baseline" in rows.columns):
         return about
-    run = min_counts.kept_runs(session, options.model)[0]
     allows_for_size = options.size_test and not run.predates_size_test
     return replace(
         about,

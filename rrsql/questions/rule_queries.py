@@ -5,8 +5,9 @@ from functools import partial
 
 from rrsql.calls import command, option, question
 from rrsql.errors import UsageError
+from rrsql.outputs.glossary import OF_MONEY
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import min_counts
+from rrsql.questions import min_counts, money
 from rrsql.questions.limits import Rows
 from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.notes import Note, filtered_basis_warning, filters_in
@@ -28,7 +29,8 @@ BASES = {
 
 _FINDINGS = (
     "(FROM {{rrsql.findings}}($model, $alpha, {{run}}, antecedent_has := $antecedent, consequent_has := $consequent, "
-    "min_lift := $min_lift, size_test := {{size_test}}) WHERE confidence >= coalesce($confidence::DOUBLE, 0))"
+    "min_lift := $min_lift, size_test := {{size_test}}) "
+    "WHERE confidence >= coalesce($confidence::DOUBLE, 0) AND {{enough_customers}})"
 )
 """This SQL lists the findings, which the queries treat as one more basis under the name "findings"."""
 
@@ -66,7 +68,10 @@ def rules_sql(options: QuestionOptions) -> str:
             f"Try {option('consequent')}."
         )
     measures = [*options.measure, *OF_PRODUCTIVE * (basis == "productive" and set(MEASURES) <= set(options.measure))]
-    columns = dict.fromkeys([*columns_of(basis), *measures, *filter(None, [sort]), *["boost"] * by_boost])
+    if sort in OF_MONEY and basis != "findings":
+        raise UsageError(f"only findings have {sort}.")
+    asked = [*measures, *filter(None, [sort] * (sort not in OF_MONEY)), *["boost"] * by_boost]
+    columns = dict.fromkeys([*columns_of(basis), *asked, *OF_MONEY * (basis == "findings")])
     if basis not in ("productive", "findings") and (foreign := [name for name in OF_PRODUCTIVE if name in columns]):
         raise UsageError(f"only findings and the rules of {option('basis', 'productive')} have {foreign[0]}.")
     limit_first = options.limit is not None and not by_boost and sort not in _SLOW_MEASURES
@@ -128,8 +133,10 @@ def list_rules(sql: str, session: Session, options: QuestionOptions, notes: list
 
 
 def _notes_on_findings(session: Session, options: QuestionOptions, found: Relation) -> list[Note]:
-    """Return the notes that say why there are no findings, and what the size test has left out."""
-    run, kept, explained, notes = min_counts.kept_runs(session, options.model)[0], 0, 0, []
+    """Return the notes on why there are no findings, on what the size test has left out, and on few customers."""
+    run, kept, explained = min_counts.kept_runs(session, options.model)[0], 0, 0
+    money.check(run, options)
+    notes = money.notes_on(found, run, options)
     if options.size_test and not run.predates_size_test:
         ((kept, every),) = session.rows(_count_findings_sql(options), **vars(options), run=run.run)
         explained = every - kept

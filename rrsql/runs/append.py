@@ -13,6 +13,7 @@ from rrsql.sources import multifile
 from rrsql.sources.appended_lists import with_derived_items
 from rrsql.sources.load import load_copy
 from rrsql.sources.result import Loaded
+from rrsql.sources.review.to_mine import warn_of_blanks
 from rrsql.sources.spec.reading import Overrides, Reading
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
@@ -30,6 +31,7 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
     given = overrides.given()
     loaded = load_copy(store, source, replace(reading, **given), partial(_items, store, model.name), given)
     loaded.warn_of_unheeded(given)
+    _check_details(loaded, reading, model.name)
     loaded.report()
     with store.write() as session:
         if models.get(session, model.name).definition.reading != model.reading:
@@ -68,6 +70,18 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
             f'Version 0.1 kept no ids for "{model.name}", so a repeated one is a new basket. Mine anew to join them.'
         )
     return len(new)
+
+
+def _check_details(loaded: Loaded[Baskets], model: Reading, name: str) -> None:
+    """Warn of the details that the new baskets lack. Refuse plain lists if they would fall outside the window."""
+    warn_of_blanks(loaded)
+    if loaded.baskets.details or not (columns := listing(column for _, column in model.detail_columns())):
+        return
+    advice = "Append rows that have the model's columns."
+    if model.window:
+        raise UsageError(f'plain lists have no date, so the window of "{name}" would leave them out. {advice}')
+    worth = " Their items are worth nothing." * bool(model.price or model.value)
+    loaded.notes.warn(f'Plain lists lack what "{name}" reads from {columns}.{worth} {advice}')
 
 
 def _not_yet_loaded(session: Session, model: str, loaded: Loaded[Baskets]) -> tuple[Baskets | None, list[Origin]]:

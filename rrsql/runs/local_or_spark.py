@@ -32,7 +32,7 @@ def read_again(store: Store, model: str, reading: Reading, unless: str | None) -
         return nullcontext(load_followed(store, reading, "refresh", unless))
     if reading.engine == "local":
         return nullcontext(
-            load_stored(store, model, unless)
+            load_stored(store, model, reading, unless)
             if reading.kind == "copy"
             else load_table(store, reading, "refresh", unless)
         )

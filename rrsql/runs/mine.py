@@ -59,7 +59,7 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
         published = publications.find(session, model.name)
         models.forget_baskets(session, model.name)
         if loaded.reading.kind == "copy" and isinstance(loaded.baskets, Baskets):
-            baskets.insert(session, model.name, loaded.baskets, loaded.origins, appended=False)
+            baskets.insert(session, model.name, loaded.as_read or loaded.baskets, loaded.origins, appended=False)
             loaded = replace(loaded, stamp=baskets.stamp(session, model.name))
         mine_and_store.keep(session, model, loaded, mined, timing)
     log.info(mine_and_store.summary(model.name, mined, timing))

@@ -8,6 +8,7 @@ import pyarrow as pa
 from rrsql.errors import Error
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Role
+from rrsql.mining.details import Amounts, Details, Fact
 from rrsql.mining.jit_cache_folders import CACHE
 from rrsql.sources.rows import text_bytes
 
@@ -15,6 +16,7 @@ from rrsql.sources.rows import text_bytes
 def compile_all() -> None:
     """Compile and cache all the Numba code, by mining made-up baskets that are large enough to use it all."""
     from rrsql.mining import miner
+    from rrsql.mining.find_members import places_of
 
     for folder in (CACHE, *CACHE.glob("*/")):
         if not os.access(folder, os.W_OK):
@@ -23,6 +25,9 @@ def compile_all() -> None:
     members = np.tile(np.array([0, 1, 2, 0], np.int32), size)
     starts = np.append(0, np.tile([3, 1], size).cumsum())
     baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
+    customers = Fact(np.zeros(len(baskets), np.int32), pa.array(["one"]))
+    baskets.details = Details({"value": Amounts.of(members)}, {"customer": customers})
+    places_of(starts, members, members[:1], members[:1])
     miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
     text_bytes.encoded(baskets.names.take(members))
     if not any(CACHE.glob("*/*")):

@@ -193,7 +193,9 @@ def _check_question(asking: Mapping[str, Any]) -> None:
         others := asking.keys() - {"bundles", "item", "sort", "limit"}
     ):
         raise UsageError(f"{option('bundles', True)} does not go with {_option_text(min(others))}. Leave that out.")
-    if publish_targets.kind_of(asking) == "rules" and (others := asking.keys() & {"alpha", "size_test"}):
+    if publish_targets.kind_of(asking) == "rules" and (
+        others := asking.keys() & {"alpha", "size_test", "min_customers"}
+    ):
         raise UsageError(f"{_option_text(min(others))} is for findings, and {option('confidence')} publishes a basis.")
 
 

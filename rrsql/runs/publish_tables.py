@@ -154,6 +154,8 @@ class Tables:
         missing = [table for table in declared if not inspector.has_table(table.name, self._schema)]
         for table in (table for table in declared if table not in missing):
             self._check_table(connection, table.name, declared[table])
+        for table in (table for table in declared if table not in missing):
+            declared[table] = self._widen(connection, table, declared[table])
         for table in declared:
             if table in missing:
                 table.create(connection)
@@ -175,6 +177,16 @@ class Tables:
             engine := connection.scalar(_ENGINE_WITHOUT_TRANSACTIONS, {"schema": self._schema, "name": name})
         ):
             raise DatabaseError(f'"{name}" has the engine {engine}, which has no transactions. Change it to InnoDB.')
+
+    def _widen(self, connection: sqlalchemy.Connection, table: sqlalchemy.Table, rows: Any) -> Any:
+        """Add to a table the columns of money that it lacks and the rows need. Return the rows to insert."""
+        columns = sqlalchemy.inspect(connection).get_columns(table.name, self._schema)
+        rows, lacking = published_rows.fitted_to((one["name"] for one in columns), rows)
+        for name in lacking:
+            column = sqlalchemy.schema.CreateColumn(table.c[name]).compile(connection)
+            quoted = connection.dialect.identifier_preparer.format_table(table)
+            connection.exec_driver_sql(f"ALTER TABLE {quoted} ADD {column}", ())
+        return rows
 
     def _declare_table(self, name: str, rows: Any, commented: bool) -> sqlalchemy.Table:
         """Define a SQLAlchemy table to publish to, with an ownership tag in its comment or a constraint's name."""
@@ -202,13 +214,18 @@ class Tables:
             create_file(path)
         with self._duckdb_session(path, Store.write) as session:
             run = session.connection.execute
-            for name, rows in tables.items():
-                table = quote(session.catalog, schema, name)
+            for name, every in tables.items():
+                table, rows = quote(session.catalog, schema, name), every
+                if found := run(_IN_DUCKDB, [schema, name]).fetchall():
+                    _check_ours(name, found[0][0], self._mark)
+                    _check_kind(name, columns := session.connection.sql(f"FROM {table}").columns, rows)
+                    rows, lacking = published_rows.fitted_to(columns, rows)
+                    for column in lacking:
+                        run(
+                            f"ALTER TABLE {table} ADD {quote(column)} {'BIGINT' if column == 'customers' else 'DOUBLE'}"
+                        )
                 with registered(session.connection, rows) as view:
-                    if found := run(_IN_DUCKDB, [schema, name]).fetchall():
-                        _check_ours(name, found[0][0], self._mark)
-                        _check_kind(name, session.connection.sql(f"FROM {table}").columns, rows)
-                    else:
+                    if not found:
                         run(f"CREATE TABLE {table} AS FROM {view} LIMIT 0")
                         run(f"COMMENT ON TABLE {table} IS '{_COMMENT}{self._mark}'")
                     deleted += run(f"DELETE FROM {table}").fetchall()[0]

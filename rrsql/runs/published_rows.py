@@ -1,11 +1,13 @@
 """Lays out rules or bundles as the rows of the two tables that `publish` fills."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rrsql.outputs.glossary import OF_MONEY
 from rrsql.questions.measures import COLUMNS, OF_PRODUCTIVE
 
 _SIDES = COLUMNS[:2]
@@ -19,8 +21,9 @@ def of_rules(rules: Any, run: int) -> tuple[Any, Any]:
     numbers, sides = np.arange(1, len(rules) + 1), [rules[side].combine_chunks() for side in _SIDES]
     columns = {"rule": numbers, "run": np.full(len(rules), run, np.int64)}
     columns |= {side: pc.binary_join(items, ", ") for side, items in zip(_SIDES, sides, strict=True)}
-    for name in (*COLUMNS[2:], *OF_PRODUCTIVE):
-        columns[name] = rules[name] if name in rules.column_names else pa.nulls(len(rules), pa.float64())
+    for name in (*COLUMNS[2:], *OF_PRODUCTIVE, *OF_MONEY):
+        kind = pa.int64() if name == "customers" else pa.float64()
+        columns[name] = rules[name] if name in rules.column_names else pa.nulls(len(rules), kind)
     members = [
         pa.table(
             {
@@ -40,6 +43,18 @@ def of_bundles(bundles: Any, run: int) -> tuple[Any, Any]:
     columns = {"bundle": numbers, "run": np.full(len(bundles), run, np.int64), "items": pc.binary_join(items, ", ")}
     members = {"bundle": numbers[pc.list_parent_indices(items).to_numpy()], "item": items.flatten()}
     return pa.table(columns | {name: bundles[name] for name in bundles.column_names[1:]}), pa.table(members)
+
+
+def fitted_to(columns: Iterable[str], rows: Any) -> tuple[Any, list[str]]:
+    """Return the rows to write to a table with these columns, and the columns of money that it must gain for them.
+
+    A table that an earlier release made lacks those columns. It stays as it is until there is something to put in them.
+    """
+    lacking = sorted(
+        set(OF_MONEY).intersection(rows.column_names).difference(map(str.lower, columns)), key=OF_MONEY.index
+    )
+    is_blank = all(rows[name].null_count == len(rows) for name in lacking)
+    return (rows.drop_columns(lacking), []) if is_blank else (rows, lacking)
 
 
 def without_nul(rows: Any) -> Any:

@@ -143,7 +143,8 @@ def _run(store: Store, stored: Stored, request: Request, timing: mine_and_store.
     elif outcome.mining and outcome.is_new_run:
         baskets, mined = outcome.mining[0].baskets, outcome.mining[1]
         skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
-        log.info(f"Read {len(baskets):,} baskets.{skipped} {mine_and_store.summary(model.name, mined, timing)}")
+        read = f"Read {len(baskets):,} baskets.{skipped} {outcome.mining[0].summary}".rstrip()
+        log.info(f"{read} {mine_and_store.summary(model.name, mined, timing)}")
     else:
         added = f" Run {stored.run} now has the size test and bundles." * bool(outcome.mining)
         log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.{added}')

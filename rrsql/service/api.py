@@ -133,12 +133,13 @@ def score(
 def append(
     store: RequestStore,
     model: str,
-    body: schemas.NewBaskets,
+    body: schemas.NewBaskets | schemas.NewRows,
     idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
 ) -> Json:
     """Appends the baskets, and answers once they are committed. A retry with the same Idempotency-Key adds nothing."""
     # As sets they are baskets for certain, and never the rows of a table.
-    return {"appended": Model(store, model).append(map(set, body.baskets), idempotency_key=idempotency_key)}
+    source = body.rows if isinstance(body, schemas.NewRows) else map(set, body.baskets)
+    return {"appended": Model(store, model).append(source, idempotency_key=idempotency_key)}
 
 
 @router.post("/{model:path}/refresh", status_code=202)

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictInt, StrictStr
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, StrictFloat, StrictInt, StrictStr
 
 Row = TypeVar("Row")
 
@@ -40,6 +40,9 @@ class Finding(Rule):
     baseline: float
     excess: float
     p_value: float
+    value: float | None
+    excess_value: float | None
+    customers: int | None
 
 
 class Bundle(BaseModel):
@@ -164,6 +167,14 @@ class NewBaskets(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     baskets: list[list[StrictStr | StrictInt | StrictFloat]] = Field(examples=[[["bread", "milk"]]])
+
+
+class NewRows(BaseModel):
+    """These are rows with the columns of the model's source, such as order lines with their prices and dates."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    rows: list[dict[str, JsonValue]] = Field(examples=[[{"order": 7, "product": "milk", "quantity": 2, "price": 1.2}]])
 
 
 class Appended(BaseModel):

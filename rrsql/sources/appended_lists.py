@@ -1,5 +1,7 @@
 """Adapts plain lists of items for appending to a model: bins their numbers and adds categories, as the model does."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 
@@ -8,15 +10,16 @@ from rrsql.mining.baskets import Baskets, Under
 from rrsql.sources.encode.basket_builder import Collector
 from rrsql.sources.items.item_roles import categories_by_column
 from rrsql.sources.items.lookalikes import spellings
-from rrsql.sources.items.parse_numbers import amounts
+from rrsql.sources.items.parse_amounts import amounts
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.spec import Reading
+from rrsql.sources.spec.bins import NUMBER
 
 
 def with_derived_items(baskets: Baskets, read_as: Reading, model: Reading, under: Under) -> tuple[Baskets, list[str]]:
     """Return item lists with a model's bins and categories applied, and warnings. Baskets from columns stay as is."""
-    if read_as.made_columns() or not (model.bin or (model.item and model.made_columns())):
+    if read_as.made_columns() or baskets.details or not (model.bin or (model.item and model.made_columns())):
         return baskets, []
     warnings: list[str] = []
     names = _binned(baskets.names.to_pylist(), model, warnings)
@@ -48,7 +51,12 @@ def _binned(names: list[str], model: Reading, warnings: list[str]) -> list[str]:
     for cut in model.bins():
         ranges = cut.items(title := model.title(cut.column))
         given = [name for name in names if name not in ranges and model.title_in(name) == title]
-        found, _ = amounts(pa.array([name.removeprefix(f"{title}=") for name in given], TEXT), decimal_comma=False)
+        texts = [name.removeprefix(f"{title}=") for name in given]
+        with_point, with_comma = amounts(pa.array(texts, TEXT)).values()
+        # Each item is judged alone. One such as 1,234, which can be read in two ways, is not placed.
+        is_plain = np.array([bool(re.fullmatch(NUMBER, text)) for text in texts], np.bool_)
+        found = np.where(is_plain | np.isinf(with_comma), with_point, with_comma)
+        found[~is_plain & np.isfinite(with_point) & (with_point != found)] = np.nan
         places = np.searchsorted(cut.breaks, found, "right")
         placed = {name: ranges[at] for name, at, value in zip(given, places, found, strict=True) if np.isfinite(value)}
         if odd := [name for name in given if name not in placed]:

@@ -16,13 +16,14 @@ from rrsql.calls import option
 from rrsql.connections.timeout_thread import Timeouts
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.mining.baskets import Baskets
-from rrsql.sources import multifile
+from rrsql.sources import multifile, stored_details
 from rrsql.sources.pipeline import counted, failures, follow_plan, read, top_of
 from rrsql.sources.readers import dataframes, duckdb_table
 from rrsql.sources.readers.files import paths
 from rrsql.sources.readers.files.s3 import S3Place, is_in_s3
 from rrsql.sources.result import Loaded
 from rrsql.sources.review import item_warnings
+from rrsql.sources.review.to_mine import finished
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import OVERRIDES, Purpose, Reading, ReadPlan, ReadRequest, Shape
@@ -60,7 +61,7 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
             raise UsageError(f"{option('follow')} needs a file, a folder or a pattern, which can be read again.")
         loaded = load_followed(store, replace(in_place, location=label))
     else:
-        loaded = load_copy(store, source, reading)
+        loaded = finished(load_copy(store, source, reading), to_store=True)
     loaded.warn_of_unheeded({name: getattr(reading, name) for name in (*OVERRIDES, "no_header", "split")})
     item_warnings.add(loaded)
     return loaded
@@ -83,7 +84,8 @@ def load_like(
         reading = replace(reading, kind="table" if query is None else "query", location=source or query or "")
         loaded = load_table(store, reading, "append", known_items=known_items, with_ids=with_ids)
     else:
-        loaded = load_copy(store, source, replace(reading, kind="copy", url=None), known_items, overridden, with_ids)
+        copy = replace(reading, kind="copy", url=None)
+        loaded = finished(load_copy(store, source, copy, known_items, overridden, with_ids))
     loaded.warn_of_unheeded({name: getattr(reading, name) for name in overridden})
     return loaded
 
@@ -124,7 +126,7 @@ def load_followed(
         if unless and stamp == unless:
             raise Unchanged(read_at)
         loaded, _ = multifile.read_files(place, ReadRequest(place.label, reading, purpose, True, with_ids=with_ids))
-    return replace(loaded, label=place.absolute, name=place.name, read_at=read_at, stamp=stamp)
+    return finished(replace(loaded, label=place.absolute, name=place.name, read_at=read_at, stamp=stamp))
 
 
 def load_table(
@@ -149,7 +151,7 @@ def load_table(
         request, label = warehouse.without_secrets(address, request), f"{label} at {address.kept}"
         if not address.duckdb_file:
             opener = partial(warehouse.read, address, _timeouts(store, reading))
-            return replace(read(opener, top_of(opener, request), request), label=label, name=name)
+            return finished(replace(read(opener, top_of(opener, request), request), label=label, name=name))
         opened = duckdb_table.other_file(address.duckdb_file, store.time_left)
     elif store.exists() or is_query:
         opened = _connection(store)
@@ -169,22 +171,33 @@ def load_table(
         elif unless and duckdb_table.stamp(connection, sql, reading) == unless:
             raise Unchanged(read_at)
         opener = partial(duckdb_table.read, connection, sql)
-        return replace(read(opener, top_of(opener, request), request), label=label, name=name, read_at=read_at)
+        loaded = read(opener, top_of(opener, request), request)
+    return finished(replace(loaded, label=label, name=name, read_at=read_at))
 
 
-def load_stored(store: Store, model: str, unless: str | None = None) -> Loaded[Baskets]:
-    """Read the baskets stored in a model, with all appends. Raise Unchanged if their change marker equals `unless`."""
-    request = ReadRequest(model, Reading(), "refresh")
+def load_stored(
+    store: Store, model: str, reading: Reading, unless: str | None = None, *, awaiting: int = 0, with_ids: bool = False
+) -> Loaded[Baskets]:
+    """Read the baskets stored in a model, but for the last `awaiting`. Raise Unchanged if their marker is `unless`."""
+    has_details = bool(reading.detail_columns())
+    request = ReadRequest(model, reading if has_details else Reading(), "refresh", with_ids=with_ids)
     with store.read() as session:
         read_at, stamp = datetime.now(UTC), copies.stamp(session, model)
         if stamp == unless:
             raise Unchanged(read_at)
-        rows = session.relation(script("queries/stored_baskets"), model=model)
-        table = Table(["basket", "items"], Stream(numbered(duckdb_table.streamed(session.connection, rows), [0, 1])))
-        plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names, keeps_keys=True)
-        loaded = follow_plan(table, plan, counted(table.stream), request)
+        sql = script("queries/stored_baskets", details=script("parts/stored_details") * has_details)
+        rows = session.relation(sql, model=model, awaiting=awaiting, with_ids=with_ids)
+        batches = duckdb_table.streamed(session.connection, rows)
+        if has_details:
+            loaded = Loaded(
+                stored_details.baskets_of(batches, reading, model, with_ids=with_ids), request, reading, model
+            )
+        else:
+            table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
+            plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names, keeps_keys=True)
+            loaded = follow_plan(table, plan, counted(table.stream), request)
         loaded.baskets.under = categories.of(session, model)
-    return replace(loaded, name=model, read_at=read_at, stamp=stamp)
+    return finished(replace(loaded, name=model, read_at=read_at, stamp=stamp))
 
 
 def _refuse_url(source: Any, advice: str) -> None:

@@ -20,7 +20,7 @@ from rrsql.sources.items.rename_and_ignore import FinalNames
 from rrsql.sources.readers.opened_source import Opened, Opener
 from rrsql.sources.result import Loaded, Seen
 from rrsql.sources.rows.batches import Batch
-from rrsql.sources.rows.table import Table
+from rrsql.sources.rows.table import SAMPLE_ROWS, Table
 from rrsql.sources.spec import OVERRIDES, Ambiguity, Notes, Reading, ReadPlan, ReadRequest, name_for
 from rrsql.store.sql.session import cause, translated
 from rrsql.system import deadlines
@@ -53,7 +53,8 @@ def _try_on_top(opener: Opener, original: ReadRequest, reading: Reading) -> str:
     request = replace(original, reading=reading, with_ids=False, notes=Notes())
     with failures(request.label), ExitStack() as resources:
         table, plan = make_plan(opener(request, resources), request)
-        loaded = follow_plan(table, plan, table.stream.head, request)
+        is_sample = sum(map(len, table.stream.head)) >= SAMPLE_ROWS
+        loaded = follow_plan(table, plan, table.stream.head, replace(request, is_sample=is_sample))
     first = "".join(f", the first being {basket}" for basket in loaded.first_baskets(1))
     return f"{len(loaded.baskets):,} basket{'s' * (len(loaded.baskets) > 1)}{first}"
 
@@ -73,7 +74,7 @@ def top_of(opener: Opener, request: ReadRequest) -> Opener:
 def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request: ReadRequest) -> Loaded[Baskets]:
     """Return the baskets in batches of source rows, taking ids and items from the columns that `plan` names."""
     reading, shape, label = plan.reading, plan.shape, request.label
-    deriver = Deriver(Extractor(table, plan, request), plan, from_file=request.from_file)
+    deriver = Deriver(Extractor(table, plan, request), plan, request)
     collector, names, rows = Collector(label, with_keys=plan.keeps_keys), FinalNames(request), 0
     for batch in deriver.coded_batches(batches):
         collector.add(*batch)
@@ -85,7 +86,10 @@ def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request:
         raise Ambiguity(cause, [{"basket": (name_for(table.names, shape.keys[0]),)}])
     if deriver.numbers:
         reading = replace(reading, bin=tuple(map(str, deriver.bins.values())))
-    seen = Seen(deriver.numbers, names.ignored, ignored_under)
+    reading = replace(reading, notations=tuple((dict(reading.notations) | deriver.notations()).items()))
+    seen = Seen(
+        deriver.numbers, names.ignored, ignored_under, deriver.details.blanks, frozenset(deriver.details.currencies)
+    )
     return Loaded(baskets, request, reading, label, plan=plan, first=collector.first, seen=seen)
 
 

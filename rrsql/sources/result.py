@@ -1,5 +1,6 @@
 """The result of reading a source: its baskets, and the report and `--dry-run` preview that describe the reading."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -28,7 +29,7 @@ class Preview(str):
 
 @dataclass(frozen=True)
 class Seen:
-    """The values that were met while reading but are not in the baskets: binned numbers and ignored items."""
+    """The values that were met while reading but are not in the baskets: binned numbers, ignored items, blanks."""
 
     numbers: Mapping[str, Any] = field(default_factory=dict)
     """This maps each column to be binned to the numbers read from it, if the bins' boundaries were not yet known."""
@@ -36,10 +37,14 @@ class Seen:
     """These items were in the source, and were left out because the option `ignore` names them."""
     ignored_under: Under = frozenset()
     """These pairs of an item and its category were left out, as one of the two is ignored."""
+    blanks: Counter[str] = field(default_factory=Counter)
+    """This counts the order lines that lack a quantity, a price or a value, by the option's name."""
+    currencies: frozenset[str] = frozenset()
 
     def __or__(self, other: "Seen") -> "Seen":
         numbers = {name: np.append(self.numbers.get(name, []), more) for name, more in other.numbers.items()}
-        return Seen(numbers, self.ignored | other.ignored, self.ignored_under | other.ignored_under)
+        ignored = self.ignored | other.ignored, self.ignored_under | other.ignored_under
+        return Seen(numbers, *ignored, self.blanks + other.blanks, self.currencies | other.currencies)
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,10 @@ class Loaded(Generic[Kind]):
     first: Sequence[int] = ()
     """These are the indexes of the source's first few non-empty baskets, which messages show as examples."""
     seen: Seen = field(default_factory=Seen)
+    as_read: Baskets | None = None
+    """These are the baskets before returns were netted off and the window applied, if the model is to store them."""
+    summary: str = ""
+    """These sentences tell of the baskets' dates, money and customers, and of the baskets that were left out."""
 
     @property
     def notes(self) -> Notes:
@@ -82,6 +91,8 @@ class Loaded(Generic[Kind]):
         ids = f', with "{reading.id_column}" as ids' if reading.id_column else ""
         first = "".join(f" The first is {basket}." for basket in self.first_baskets(1))
         log.info(f"Read {self.label} in the {reading.layout} layout{ids}: {_sizes(baskets)}.{first}")
+        if self.summary:
+            log.info(self.summary)
         for warning in self.notes.warnings if with_warnings else ():
             log.warning(warning)
         if baskets.skipped:

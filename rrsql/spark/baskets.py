@@ -12,6 +12,7 @@ from pyspark.sql import functions as sql
 from rrsql.errors import LimitError, SourceError
 from rrsql.logs import progress
 from rrsql.mining.baskets import Under
+from rrsql.mining.details import Details
 from rrsql.mining.frequent_items import frequent_items, item_weights
 from rrsql.mining.itemset_counts import Recount
 from rrsql.mining.lattice import Lattice
@@ -35,6 +36,7 @@ class ClusterBaskets:
     """These are baskets cached on Spark. Entering reads the source; leaving cancels jobs and frees the cache."""
 
     under: Under = frozenset()
+    details = Details()
 
     def __init__(self, cut: Any, label: str, keep_zeros: bool) -> None:
         self._blocks, self._label, self._keep_zeros = cut, label, keep_zeros

@@ -27,11 +27,14 @@ possible AS (
         CASE WHEN size_test::BOOLEAN IS FALSE THEN baseline ELSE sized_baseline END AS baseline,
         CASE WHEN size_test::BOOLEAN IS FALSE THEN excess ELSE sized_excess END AS excess,
         CASE WHEN size_test::BOOLEAN IS FALSE THEN p_value ELSE sized_p_value END AS p_value,
-        CASE WHEN size_test::BOOLEAN IS FALSE THEN rival_p_value ELSE sized_rival_p_value END AS rival_p_value
+        CASE WHEN size_test::BOOLEAN IS FALSE THEN rival_p_value ELSE sized_rival_p_value END AS rival_p_value,
+        value, consequent_value, customers
     FROM {{rrsql._findings}} WHERE run = (SELECT run FROM whole_run) AND count >= {{least}}
     UNION ALL
     -- Only an alpha of 1 takes the rules whose p_value is 1, which are not stored a second time.
-    SELECT antecedent, consequent[1], count, antecedent_count, consequent_count, baseline, excess, p_value, NULL
+    SELECT
+        antecedent, consequent[1], count, antecedent_count, consequent_count, baseline, excess, p_value, NULL,
+        value, consequent_value, customers
     FROM productive WHERE alpha::DOUBLE >= 1 AND p_value >= 1 AND CASE
         WHEN (SELECT above IS NULL FROM lattice) THEN true
         ELSE NOT list_has_any(
@@ -46,7 +49,8 @@ significant AS (
         count::BIGINT AS count, generator_count::BIGINT AS antecedent_count, item_count::BIGINT AS consequent_count,
         count::DOUBLE / baskets AS support, count::DOUBLE / generator_count AS confidence,
         (count * baskets)::DOUBLE / (generator_count::BIGINT * item_count) AS lift,
-        baseline, excess, p_value, rival_p_value, y || [item] AS together
+        baseline, excess, p_value, possible.value, excess * consequent_value / count AS excess_value,
+        possible.customers::BIGINT AS customers, rival_p_value, y || [item] AS together
     FROM possible, lattice WHERE p_value <= alpha::DOUBLE
 )
 SELECT * EXCLUDE (rival_p_value, together)

@@ -14,7 +14,7 @@ productive AS (
         (SELECT baskets FROM lattice) - (SELECT absences FROM lattice)[p.item + 1] AS consequent_count,
         p.baseline_count::DOUBLE / p.baseline_of AS baseline,
         (p.count::BIGINT * p.baseline_of - p.generator_count::BIGINT * p.baseline_count)::DOUBLE / p.baseline_of AS excess,
-        p.p_value
+        p.p_value, p.value, p.consequent_value, p.customers
     FROM {{rrsql._productive}} AS p
     JOIN {{rrsql._generators}} AS y ON y.id = p.generator_id AND y.run = (SELECT run FROM lattice)
     WHERE p.run = (SELECT run FROM whole_run) AND p.count >= {{least}}

@@ -2,5 +2,5 @@
 SELECT {{bundle_columns}} FROM {{rrsql._bundles}}
 WHERE run = $run
     AND list_has_all(list_transform(items, lambda name: encode(name)), list_transform($item::VARCHAR[], lambda name: encode(name)))
-ORDER BY CASE WHEN $sort::VARCHAR = 'count' THEN count ELSE 0 END DESC, place ASC
+ORDER BY CASE $sort::VARCHAR WHEN 'count' THEN count WHEN 'value' THEN value ELSE 0 END DESC, place ASC
 LIMIT $limit

@@ -4,3 +4,4 @@ SELECT
     count(*) FILTER (p_value <= $alpha::DOUBLE AND rival_p_value > $alpha::DOUBLE)
 FROM {{rrsql._findings}}
 WHERE run = $run AND count >= $min_count::BIGINT AND count::DOUBLE / generator_count >= coalesce($confidence::DOUBLE, 0)
+    AND {{enough_customers}}

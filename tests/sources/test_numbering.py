@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 from rrsql.mining import baskets as minable
-from rrsql.sources.encode import basket_builder, group_pairs
+from rrsql.sources.encode import group_pairs, numbering
 from rrsql.sources.items.extract import Extractor
 from rrsql.sources.load import load_like
 from rrsql.sources.rows import batches, text_bytes
@@ -25,7 +25,7 @@ def test_against_a_dictionary(monkeypatch, seed):
     in_a_batch = chance.choice([1, 7, 50])
     monkeypatch.setattr(batches, "rows_per_batch", lambda _: in_a_batch)
     monkeypatch.setattr(text_bytes, "MANY", chance.choice([1, 1000]))
-    monkeypatch.setattr(basket_builder, "UNSETTLED", chance.choice([5, 1000]))
+    monkeypatch.setattr(numbering, "UNSETTLED", chance.choice([5, 1000]))
     monkeypatch.setattr(group_pairs, "STEP", chance.choice([1, 11, 1000]))
     spell, sizes = IDS[seed % 5], [chance.choice([1, 2, 9]) for _ in range(chance.choice([1, 40, 120]))]
     lines = [(spell(at), chance.choice([*"abcdef", None])) for at, size in enumerate(sizes) for _ in range(size)]

@@ -15,9 +15,14 @@ function together(items, side) {
   return html("span", { class: side }, items.map((item, at) => [before(at), html("span", { class: "item" }, item)]));
 }
 
-export function sentence({ antecedent, consequent, confidence, baseline, against, same_size: sameSize, as_kit: asKit }) {
+function fewCustomers(customers) {
+  const who = ["No known customer is", "Only 1 known customer is"][customers] ?? `Only ${customers} known customers are`;
+  return (customers ?? 10) < 10 && ` ${who} behind it.`;
+}
+
+export function sentence({ antecedent, consequent, confidence, baseline, against, same_size: sameSize, as_kit: asKit, customers }) {
   return html("span", { class: "sentence" },
     html("b", {}, roughly(confidence)), " of baskets with ", together(antecedent, "if"), " have ", together(consequent, "then"),
     `, against ${roughly(baseline)} ${asKit ? "expected of" : "of"} ${sameSize ? "baskets of the same size" : "all baskets"}`,
-    against.length > 0 && [" with ", together(against, "against")], ".");
+    against.length > 0 && [" with ", together(against, "against")], ".", fewCustomers(customers));
 }

@@ -1,8 +1,10 @@
 """Derives the items of `--column`, `--category` and `--bin`, and records which item is in which category."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,22 +14,37 @@ from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.lookalikes import composed, named
-from rrsql.sources.items.parse_numbers import amounts
+from rrsql.sources.items.notations import AmountNotation, Parsed
+from rrsql.sources.items.read_details import Cells, DetailReader, for_segments
 from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Items
 from rrsql.sources.rows.prefetch import overlapped
-from rrsql.sources.spec import ReadPlan
+from rrsql.sources.spec import ReadPlan, ReadRequest, folded
 from rrsql.sources.spec.bins import form_of_ranges
 from rrsql.sources.stats.cell_types import shown
 
 
-class Deriver:
-    """Adds to each batch of rows the items that `--column`, `--category` and `--bin` make, such as store=North."""
+class _Read(NamedTuple):
+    """One batch as it was read, before it is certain how its amounts and dates are written and where its bins break."""
 
-    def __init__(self, extractor: Extractor, plan: ReadPlan, *, from_file: bool) -> None:
-        self._extractor, self._plan, self._shape, self._from_file = extractor, plan, plan.shape, from_file
+    part: CodedBatch
+    cells: dict[int, Coded]
+    binned: dict[int, Parsed]
+    details: Cells
+
+    def is_decided(self) -> bool:
+        return all(parsed.is_decided() for parsed in (*self.binned.values(), *self.details.parsed.values()))
+
+
+class Deriver:
+    """Adds to each batch of rows its details, and the items that `--column`, `--category` and `--bin` make."""
+
+    def __init__(self, extractor: Extractor, plan: ReadPlan, request: ReadRequest) -> None:
+        self._extractor, self._plan, self._shape, self._from_file = extractor, plan, plan.shape, request.from_file
         self._places = list(dict.fromkeys([*plan.shape.beside, *plan.shape.categories, *plan.shape.bins]))
+        self._notations = {at: AmountNotation(plan.titles[at], plan, request, is_binned=True) for at in plan.shape.bins}
+        self.details = DetailReader(extractor, plan, request)
         self.bins = dict(plan.shape.bins)
         """These say how each numeric column is split into ranges. Missing boundaries are set once all rows are read."""
         self.numbers: dict[str, Any] = {}
@@ -35,50 +52,60 @@ class Deriver:
         self.under: set[tuple[str, str]] = set()
         """This collects pairs of an item, or a subcategory, and a category that it belongs to."""
 
+    def notations(self) -> dict[str, str]:
+        """Return how the amounts or dates of each column are written, for those whose cells have shown it."""
+        every = (*self._notations.values(), *self.details.notations.values())
+        return {folded(one.title): one.possible[0] for one in every if len(one.possible) == 1}
+
     def coded_batches(self, batches: Iterable[Batch]) -> Iterator[CodedBatch]:
         """Yield each batch's basket ids and items. If bin boundaries are unknown, first read all rows to find them."""
-        read: Iterable[tuple[CodedBatch, dict[int, Coded]]] = overlapped(self._read, batches)
+        every: Iterable[_Read] = _once_decided(overlapped(self._read, batches))
         if unknown := [place for place, cut in self.bins.items() if not cut.breaks]:
-            read = list(read)
+            every = list(every)
             for place in unknown:
-                values = [_of_rows(cells[place])[part.in_a_basket()] for part, cells in read]
+                values = [read.binned[place].of_rows()[read.part.in_a_basket()] for read in every]
                 rising = np.sort(np.concatenate([np.zeros(0), *(some[~np.isnan(some)] for some in values)]))
                 self.numbers[self.bins[place].column] = rising
                 self.bins[place] = self.bins[place].fitted(rising)  # type: ignore[arg-type]
-        for part, cells in read:
-            made = {place: self._made(place, values) for place, values in cells.items()}
+        for part, cells, binned, details in every:
+            made = {place: self._named(place, values) for place, values in cells.items()}
+            made |= {place: self._ranges(place, values) for place, values in binned.items()}
             if self._shape.categories:
                 self._note_categories(part, made)
-            yield CodedBatch(part.size, part.keys, [*part.items, *made.values()])
+            part = part._replace(items=[*part.items, *made.values()])
+            yield self._with_details(part, list(made), details) if self._shape.details else part
 
-    def _read(self, batch: Batch) -> tuple[CodedBatch, dict[int, Coded]]:
+    def _with_details(self, part: CodedBatch, made_of: list[int], cells: Cells) -> CodedBatch:
+        """Return a batch with its facts and amounts. Its last arrays of items are made of the columns `made_of`."""
+        own = self._shape.items[0]
+        places = [own] * (len(part.items) - len(made_of)) + made_of
+        amounts, facts = self.details.finish(part, cells, part.items[places.index(own)].coded)
+        items = [
+            some._replace(amounts=for_segments(amounts) if place in self._shape.beside else amounts)
+            for some, place in zip(part.items, places, strict=True)
+        ]
+        return part._replace(items=items, facts=facts)
+
+    def _read(self, batch: Batch) -> _Read:
         part = CodedBatch(len(batch), self._extractor.keys(batch), list(self._extractor.items(batch)))
         for items in part.items if self._shape.cells and self._places else []:
             self._check_apart(items, batch)
-        return part, {place: self._cells(batch, place) for place in self._places}
+        cells = {place: self._extractor.texts(batch.column(place), batch, None, place) for place in self._places}
+        binned = {
+            place: notation.parse(cells.pop(place), partial(self._extractor.cell, batch, place=place))
+            for place, notation in self._notations.items()
+        }
+        return _Read(part, cells, binned, self.details.read(batch, part.keys))
 
-    def _cells(self, batch: Batch, place: int) -> Coded:
-        cells = self._extractor.texts(batch.column(place), batch, None, place)
-        if place not in self.bins:
-            return cells
-        found, odd = amounts(cells.distinct, decimal_comma=self._plan.has_decimal_commas)
-        if (rows := np.append(odd, False)[cells.codes]).any():
-            row = int(rows.argmax())
-            raise SourceError(
-                f"{self._extractor.cell(batch, row, place)} holds {shown(str(cells.distinct[cells.codes[row]]))}, "
-                f"which is no plain number, so {option('bin')} cannot place it. Mend it, or use a {option('query')}."
-            )
-        return Coded(cells.codes, found)
+    def _named(self, place: int, cells: Coded) -> Items:
+        parts = pa.scalar(self._plan.titles[place], TEXT), cells.distinct.cast(TEXT), pa.scalar("=", TEXT)
+        return Items(None, Coded(cells.codes, pc.binary_join_element_wise(*parts)))
 
-    def _made(self, place: int, cells: Coded) -> Items:
-        title = self._plan.titles[place]
-        if place not in self.bins:
-            parts = pa.scalar(title, TEXT), cells.distinct.cast(TEXT), pa.scalar("=", TEXT)
-            return Items(None, Coded(cells.codes, pc.binary_join_element_wise(*parts)))
-        cut = self.bins[place]
-        ranges = np.where(np.isnan(cells.distinct), -1, np.searchsorted(cut.breaks, cells.distinct, "right"))
-        names = pa.array(cut.items(title) if cut.breaks else [], TEXT)
-        return Items(None, Coded(np.append(ranges * bool(cut.breaks) - (not cut.breaks), -1)[cells.codes], names))
+    def _ranges(self, place: int, cells: Parsed) -> Items:
+        cut, numbers = self.bins[place], cells.distinct()
+        ranges = np.where(np.isnan(numbers) | (not cut.breaks), -1, np.searchsorted(cut.breaks, numbers, "right"))
+        names = pa.array(cut.items(self._plan.titles[place]) if cut.breaks else [], TEXT)
+        return Items(None, Coded(np.append(ranges, -1)[cells.codes], names))
 
     def _check_apart(self, items: Items, batch: Batch) -> None:
         """Refuse a product that is spelled like a derived item, such as store=North, as the two would merge."""
@@ -102,7 +129,7 @@ class Deriver:
     def _note_categories(self, part: CodedBatch, made: dict[int, Items]) -> None:
         own = made.get(self._shape.items[0]) or part.items[0]
         counted = part.in_a_basket()
-        for (rows, lower), (_, upper) in combinations([own, *map(made.__getitem__, self._shape.categories)], 2):
+        for (rows, lower, _), (_, upper, _) in combinations([own, *map(made.__getitem__, self._shape.categories)], 2):
             of_row = slice(None) if rows is None else rows
             above = Coded(upper.codes[of_row], upper.distinct)
             both = counted[of_row] & lower.filled() & above.filled()
@@ -111,5 +138,12 @@ class Deriver:
             self.under.update(zip(items.to_pylist(), categories.to_pylist(), strict=True))
 
 
-def _of_rows(numbers: Coded) -> Any:
-    return np.append(numbers.distinct, np.nan)[numbers.codes]
+def _once_decided(batches: Iterable[_Read]) -> Iterator[_Read]:
+    """Yield the batches in order, each as soon as its amounts and dates have one reading, and the rest at the end."""
+    waiting: deque[_Read] = deque()
+    for batch in batches:
+        waiting.append(batch)
+        while waiting and waiting[0].is_decided():
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()

@@ -1,6 +1,6 @@
 """Checksums a DuckDB table, so that a refresh can tell by one quick scan that the table has not changed."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -17,9 +17,12 @@ MOST_COLUMNS = 200
 class Checksum:
     """A table's number of rows and the sum of their hashes, found by a scan of its own or while the rows are read."""
 
-    def __init__(self, values: Mapping[int, str], names: Sequence[str], kinds: Sequence[Any]) -> None:
-        """Prepare a checksum of a table's columns. `values` maps each column's index to the SQL that reads it."""
-        self.of_row = f"hash(hash({', '.join(_hashed(value, kinds[at]) for at, value in values.items())}))"
+    def __init__(
+        self, values: Mapping[int, str], names: Sequence[str], kinds: Sequence[Any], typed: Collection[int]
+    ) -> None:
+        """Prepare a checksum. `values` maps each column's index to its SQL, which for those in `typed` is no text."""
+        hashed = (value if at in typed else _hashed(value, kinds[at]) for at, value in values.items())
+        self.of_row = f"hash(hash({', '.join(hashed)}))"
         self._facts = duckdb.__version__, list(values), list(names), list(map(str, kinds))
         self.taken: str | None = None
 

@@ -16,7 +16,7 @@ from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.cell_text import as_text
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec import Reading, ReadRequest
+from rrsql.sources.spec import AMOUNTS, Reading, ReadRequest
 from rrsql.store.locks.database_file import held
 from rrsql.store.sql.interrupts import interruptible
 from rrsql.store.sql.session import Connection, quieten, translated
@@ -28,6 +28,8 @@ _INTEGERS = {f"{sign}{size}" for sign in ("", "u") for size in ("tinyint", "smal
 _AS_THEY_ARE = _INTEGERS | {"boolean", "float", "double", "struct", "map"}
 _ZONED = "timestamp with time zone"
 """DuckDB is not asked to turn this type into text, as it would use the connection's own zone and calendar."""
+
+_MOMENTS = ("date", "timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns", _ZONED)
 
 _PART = r'"(?:[^"]|"")+"|[^."]+'
 
@@ -142,7 +144,12 @@ def _columns(
         else _plain(f"#{at + 1}", kinds[at], reading.keeps_zeros)
         for at in places
     }
-    return names, kinds, values, None if collated or len(places) > MOST_COLUMNS else Checksum(values, names, kinds)
+    # Writing these as text, and reading that again, would take longer than all the rest.
+    typed = {at: f"#{at + 1}" for at in reading.only_for(["date"], names) if kinds[at].id in _MOMENTS}
+    typed |= {at: f"#{at + 1}::DOUBLE" for at in reading.only_for(AMOUNTS, names) if kinds[at].id == "decimal"}
+    values |= typed
+    checksum = None if collated or len(places) > MOST_COLUMNS else Checksum(values, names, kinds, typed)
+    return names, kinds, values, checksum
 
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:

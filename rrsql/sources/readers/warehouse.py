@@ -24,7 +24,7 @@ from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.cell_text import is_json
 from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec import Reading, ReadRequest
+from rrsql.sources.spec import AMOUNTS, Reading, ReadRequest
 from rrsql.store.sql.templates import quote
 
 BATCH = 50_000
@@ -41,6 +41,8 @@ class _Driver:
     def __init__(self, connection: Any, url: sqlalchemy.URL, keep_zeros: bool) -> None:
         self.connection, self.url, self.keep_zeros = connection, url, keep_zeros
         self.json: frozenset[int] = frozenset()
+        self.amounts: set[int] = set()
+        """These columns are used only as quantities or money, and so need not come as exact text."""
         self._running: Any = None
 
     def execute(self, statement: str) -> None:
@@ -99,7 +101,13 @@ class _PostgreSQL(_Driver):
 
     def batches(self, source: str, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
         schema = self._schema(source)
-        columns = ", ".join(_plain(quote(names[at]), schema.field(at).type, self.keep_zeros) for at in places)
+        numeric = {at for at in self.amounts if getattr(schema.field(at).type, "type_name", None) == "numeric"}
+        columns = ", ".join(
+            f"{quote(names[at])}::float8"
+            if at in numeric
+            else _plain(quote(names[at]), schema.field(at).type, self.keep_zeros)
+            for at in places
+        )
         with self.connection.cursor() as cursor:
             cursor.execute(f"SELECT {columns} FROM {source}")
             for batch in cursor.fetch_record_batch():
@@ -146,7 +154,7 @@ def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resour
     with failures():
         driver = _connect(address.url, worker, reading.keeps_zeros)
         source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
-    places = reading.needed(names)
+    places, driver.amounts = reading.needed(names), reading.only_for(AMOUNTS, names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
     fetched = worker.iterate(batches, failures())
     return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json))

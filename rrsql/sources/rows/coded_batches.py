@@ -1,10 +1,13 @@
 """Defines dictionary-encoded containers for the basket ids and the items of one batch of source rows."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rrsql.mining.details import Amounts
 from rrsql.sources.rows.cell_text import Codes
 
 
@@ -24,6 +27,16 @@ class Items(NamedTuple):
 
     rows: NDArray[Any] | None
     coded: Coded
+    amounts: Mapping[str, Amounts] = MappingProxyType({})
+    """This may have a "quantity" and a "value" for each of the items."""
+
+
+class Statements(NamedTuple):
+    """What some rows of one batch say of their baskets, such as the customer. `rows` is None for all the rows."""
+
+    rows: NDArray[Any] | None
+    values: Coded | NDArray[Any]
+    """These are texts, or else whole numbers with BLANK for none."""
 
 
 class CodedBatch(NamedTuple):
@@ -32,6 +45,8 @@ class CodedBatch(NamedTuple):
     size: int
     keys: Coded | None
     items: list[Items]
+    facts: Mapping[str, Statements] = MappingProxyType({})
+    """This has the rows' dates, customers and groups, under the keys of `Details.facts`."""
 
     def in_a_basket(self) -> NDArray[np.bool_]:
         """Return for each row whether it belongs to a basket, as a row that lacks its id does not."""

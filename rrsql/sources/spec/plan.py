@@ -58,8 +58,3 @@ class ReadPlan:
     """This maps each use of columns, such as "item columns", to their names, for `--dry-run` to show."""
     heeded: frozenset[str] = frozenset()
     """These options, such as `skip`, have an effect on this kind of source."""
-
-    @property
-    def has_decimal_commas(self) -> bool:
-        """True for a file with semicolons between its cells, where 1,234 is a little over one."""
-        return "delimiter" in self.verdicts and self.verdicts["delimiter"].value == ";"

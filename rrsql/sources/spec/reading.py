@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal
 
@@ -193,6 +193,14 @@ class Reading:
             found += [places_named(names, name) for _, name in self.detail_columns()]
             return sorted({at for places in found for at in places})
         return list(range(len(names)))
+
+    def only_for(self, roles: Collection[str], names: Sequence[str]) -> set[int]:
+        """Return the indexes of the columns that these options in DETAILS name, and that have no other use."""
+        own = [name for role, name in self.detail_columns() if role in roles]
+        others = [*self.basket_columns(), *(name for role, name in self.detail_columns() if role not in roles)]
+        return {at for name in own for at in places_named(names, name)}.difference(
+            *(places_named(names, name) for name in others)
+        )
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -41,6 +41,8 @@ class ReadRequest:
     """True if the caller wants the baskets' ids, even where the model has no use for them."""
     url_is_cut: bool = False
     """True if secrets that the caller gave have been removed from the URL in `reading`."""
+    is_sample: bool = False
+    """True if only the top of a longer source is read, to try options on it. The rest may settle a doubt."""
     notes: Notes = field(default_factory=Notes)
 
     def names_a_model_column(self, names: Iterable[str]) -> bool:

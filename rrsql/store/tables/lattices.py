@@ -32,6 +32,7 @@ def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Min
         productive_min_count=mined.productive_min_count,
         interval_floor=mined.interval_floor,
         size_test_applies=mined.size_test_applies,
+        **baskets.details.totals._asdict(),
     )
     session.insert_all("_items", pa.table({"item": baskets.names, "count": baskets.counts}), run=run)
     for relation, columns in mined.relations.items():
@@ -62,7 +63,8 @@ def add_findings(session: Session) -> None:
     for run, baskets, names, absences, above in session.rows(lacking):
         from rrsql.mining.findings import RankedItems, find_findings
 
-        possible = "SELECT * EXCLUDE (run) FROM {{rrsql._productive}} WHERE run = $run AND p_value < 1"
+        possible = """SELECT * EXCLUDE (run, value, consequent_value, customers)
+            FROM {{rrsql._productive}} WHERE run = $run AND p_value < 1"""
         rows = session.relation(possible, run=run).to_arrow_table()
         rules = {name: rows[name].to_numpy() for name in rows.column_names}
         generator_items: Any = _read_relation(session, run, "generators", "items")["items"]

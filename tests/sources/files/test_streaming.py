@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import rrsql
-from rrsql.sources.encode import basket_builder
+from rrsql.sources.encode import numbering
 from rrsql.sources.readers.files import input_file, json_file
 from rrsql.sources.readers.files.decode_text import MAX_LINE
 from rrsql.sources.rows.table import MAX_COLUMNS
@@ -26,7 +26,7 @@ AWKWARD = ["a,b", 'say "hi"', "two\nlines", "é€", "😀", "plain", "x\n\n,y"]
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_where_a_piece_ends_changes_nothing(monkeypatch, chunk, encoding):
     monkeypatch.setattr(input_file, "CHUNK", chunk)
-    monkeypatch.setattr(basket_builder, "UNSETTLED", 20)
+    monkeypatch.setattr(numbering, "UNSETTLED", 20)
     monkeypatch.setattr(json_file, "MAX_LINE", 300)
     chance = random.Random(chunk)
     baskets = [chance.sample(AWKWARD, chance.randint(1, 4)) for _ in range(100)]

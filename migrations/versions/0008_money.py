@@ -1,0 +1,23 @@
+"""The money, customers, dates and groups of stored baskets, and the money and customers of what a run found."""
+
+from alembic import op
+
+revision = "0008"
+down_revision = "0007"
+
+COLUMNS = {
+    "_baskets": [
+        *("quantities DOUBLE[]", "item_values DOUBLE[]", "bought BOOLEAN"),
+        *("sold_at TIMESTAMP", "customer VARCHAR", "group_values VARCHAR[]"),
+    ],
+    "_lattices": ["value DOUBLE", "customers INTEGER", "first_date TIMESTAMP", "last_date TIMESTAMP"],
+    "_productive": ["value DOUBLE", "consequent_value DOUBLE", "customers INTEGER"],
+    "_findings": ["value DOUBLE", "consequent_value DOUBLE", "customers INTEGER"],
+    "_bundles": ["value DOUBLE", "customers INTEGER"],
+}
+
+
+def upgrade() -> None:
+    for table, columns in COLUMNS.items():
+        for column in columns:
+            op.get_bind().exec_driver_sql(f"ALTER TABLE {table} ADD {column}")

@@ -1,0 +1,140 @@
+"""Reads the columns of `--quantity`, `--price`, `--value`, `--customer`, `--date` and `--group` from each batch."""
+
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from rrsql.errors import SourceError
+from rrsql.mining.details import BLANK, Amounts, group_key
+from rrsql.sources.items import parse_amounts, parse_dates
+from rrsql.sources.items.extract import Extractor
+from rrsql.sources.items.notations import AmountNotation, DateNotation, Notation, Parsed, is_number
+from rrsql.sources.rows.batches import Batch, Index
+from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Statements
+from rrsql.sources.spec import AMOUNTS, ReadPlan, ReadRequest
+
+LARGEST = 1e15
+"""A quantity, price or value of this size or more is refused, as it could not be added up exactly."""
+
+
+class Cells(NamedTuple):
+    """One batch's details, whose amounts and dates may still wait for their notation to be decided."""
+
+    parsed: dict[str, Parsed]
+    dated_rows: Index | None
+    texts: dict[str, Statements]
+
+
+class DetailReader:
+    """Turns the details of each batch into the amounts of its lines, and what they say about their baskets."""
+
+    def __init__(self, extractor: Extractor, plan: ReadPlan, request: ReadRequest) -> None:
+        self._extractor, self._in_utc = extractor, request.reading.kind in ("table", "query")
+        groups = [at for role, at in plan.shape.details if role == "group"]
+        self._places = {role: at for role, at in plan.shape.details if role != "group"}
+        self._places |= {group_key(place): at for place, at in enumerate(groups)}
+        self.notations: dict[str, Notation] = {
+            role: (DateNotation if role == "date" else AmountNotation)(plan.titles[at], plan, request)
+            for role, at in self._places.items()
+            if role in (*AMOUNTS, "date")
+        }
+        self.blanks = Counter[str]()
+        """This counts the order lines that lack a quantity, a price or a value, by the option's name."""
+        self.currencies: set[str] = set()
+
+    def read(self, batch: Batch, keys: Coded | None) -> Cells:
+        """Return a batch's details. A fact is taken only from the rows that do not repeat the row above."""
+        parsed = {role: self._amounts(batch, role) for role in AMOUNTS if role in self._places}
+        dated_rows, texts = None, {}
+        for role, place in self._places.items():
+            if role not in AMOUNTS:
+                rows = _changes(column := batch.column(place), keys)
+                values = column if rows is None else column.take(rows)
+                if role == "date":
+                    parsed[role], dated_rows = self._dates(values, batch, rows), rows
+                else:
+                    texts[role] = Statements(rows, self._extractor.texts(values, batch, rows, place))
+        return Cells(parsed, dated_rows, texts)
+
+    def finish(
+        self, part: CodedBatch, cells: Cells, products: Coded
+    ) -> tuple[dict[str, Amounts], dict[str, Statements]]:
+        """Return the quantity and the value of each line, and the facts. `products` has each line's item.
+
+        A product with no quantity counts once, and one with no price or value is worth nothing.
+        """
+        numbers, facts = {role: parsed.of_rows() for role, parsed in cells.parsed.items()}, dict(cells.texts)
+        for role in (role for role in AMOUNTS if role in numbers and numbers[role].dtype.kind == "f"):
+            if (blank := np.isnan(numbers[role])).any():
+                is_line = products.filled() & part.in_a_basket()
+                self.blanks[role] += int(np.count_nonzero(blank & is_line))
+                numbers[role] = np.where(blank, is_line & (role == "quantity"), numbers[role])
+        if "date" in numbers:
+            facts["date"] = Statements(cells.dated_rows, np.nan_to_num(numbers.pop("date"), nan=BLANK).astype(np.int64))
+        if "price" in numbers:
+            numbers["value"] = np.multiply(numbers.pop("price"), numbers.get("quantity", 1), dtype=np.float64)
+        if "quantity" in numbers:
+            bought = np.where(numbers["quantity"] > 0, np.int8(0), np.int8(BLANK))
+            rows = _changes(pa.array(bought), part.keys)
+            facts["bought"] = Statements(rows, bought if rows is None else bought[rows])
+        return {role: Amounts.of(some) for role, some in numbers.items()}, facts
+
+    def _amounts(self, batch: Batch, role: str) -> Parsed:
+        values = batch.column(place := self._places[role])
+        if not is_number(values.type):
+            cells = self._extractor.texts(values, batch, None, place)
+            self.currencies |= parse_amounts.currencies(cells.distinct) if role != "quantity" else set()
+            parsed = self.notations[role].parse(cells, lambda row: self._extractor.cell(batch, row, place))
+        elif pa.types.is_float32(values.type):
+            # As a double, 19.99 would be 19.9899998.
+            parsed = Parsed.certain(values.cast(pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False))
+        else:
+            plain = values.cast(pa.float64()) if pa.types.is_decimal(values.type) else values
+            parsed = Parsed.certain(plain.to_numpy(zero_copy_only=False))
+        for numbers in parsed.readings.values():
+            too_large = np.abs(numbers) >= np.float64(LARGEST)
+            self._refuse(
+                too_large if parsed.codes is None or not too_large.any() else too_large[parsed.codes], batch, role
+            )
+        return parsed
+
+    def _dates(self, values: Any, batch: Batch, rows: Index | None) -> Parsed:
+        place = self._places["date"]
+        if pa.types.is_date(values.type) or pa.types.is_timestamp(values.type):
+            seconds = parse_dates.typed(values, in_utc=self._in_utc)
+            self._refuse(np.isinf(seconds), batch, "date", rows)
+            return Parsed.certain(seconds)
+        cells = self._extractor.texts(values, batch, rows, place)
+        return self.notations["date"].parse(
+            cells, lambda at: self._extractor.cell(batch, at if rows is None else rows[at], place)
+        )
+
+    def _refuse(self, out_of_range: NDArray[np.bool_], batch: Batch, role: str, rows: Index | None = None) -> None:
+        if out_of_range.any():
+            at = int(out_of_range.argmax())
+            where = self._extractor.cell(batch, at if rows is None else rows[at], self._places[role])
+            raise SourceError(f"{where} holds a {role} that is out of range. Mend it, or make it blank.")
+
+
+def _changes(values: Any, keys: Coded | None) -> Index | None:
+    """Return the rows that have a value, and another value or basket id than the row above. None means all rows."""
+    changed = np.ones(len(values), np.bool_)
+    plain = values.indices if pa.types.is_dictionary(values.type) else getattr(values, "storage", values)
+    with suppress(pa.ArrowNotImplementedError):
+        if keys:
+            differs = pc.not_equal(plain[1:], plain[:-1]).fill_null(True).to_numpy(zero_copy_only=False)
+            changed[1:] = differs | (keys.codes[1:] != keys.codes[:-1])
+    if values.null_count:
+        changed &= values.is_valid().to_numpy(zero_copy_only=False)
+    return None if 2 * np.count_nonzero(changed) > len(changed) else np.flatnonzero(changed).astype(np.int32)
+
+
+def for_segments(amounts: Mapping[str, Amounts]) -> dict[str, Amounts]:
+    """Return the amounts for an item such as store=North, which has no value and is added by any line but a return."""
+    return {name: Amounts((some.units >= 0).view(np.int8), 0) for name, some in amounts.items() if name == "quantity"}

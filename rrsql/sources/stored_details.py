@@ -1,0 +1,48 @@
+"""Reads back a model's stored copy of baskets that have quantities, money, customers, dates or groups."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rrsql.mining.baskets import Baskets
+from rrsql.mining.details import BLANK, Amounts, group_key
+from rrsql.sources.encode.basket_builder import Collector
+from rrsql.sources.items import parse_dates
+from rrsql.sources.rows.cell_text import coded
+from rrsql.sources.rows.coded_batches import Coded, Items, Statements
+from rrsql.sources.spec import Reading
+from rrsql.system import deadlines
+
+
+def baskets_of(batches: Iterable[Any], reading: Reading, label: str, *, with_ids: bool) -> Baskets:
+    """Return the baskets in Arrow batches of queries/stored_baskets.sql. Rows with one id have their amounts added."""
+    collector = Collector(label)
+    has = {"quantity": reading.quantity, "value": reading.price or reading.value}
+    for batch in batches:
+        owners = np.arange(len(batch), dtype=np.int32).repeat(pc.list_value_length(batch["items"]).to_numpy())
+        amounts = {name: Amounts.of(batch[name].flatten().to_numpy()) for name, column in has.items() if column}
+        items = Items(owners, Coded(*coded(batch["items"].flatten())), amounts)
+        collector.add(len(batch), Coded(*coded(batch["basket"])), [items], _facts(batch, reading, with_ids))
+        deadlines.check()
+    baskets = collector.baskets(lambda names: names)
+    facts = dict(baskets.details.facts)
+    ids = facts.pop("id", None)
+    keys = None if ids is None else ids.names.take(ids.numbers)
+    return replace(baskets, keys=keys, details=replace(baskets.details, facts=facts))
+
+
+def _facts(batch: Any, reading: Reading, with_ids: bool) -> dict[str, Statements]:
+    texts = {group_key(at): pc.list_element(batch["group_values"], pa.scalar(at)) for at in range(len(reading.group))}
+    texts |= {name: batch[name] for name, wanted in (("customer", reading.customer), ("id", with_ids)) if wanted}
+    facts = {name: Statements(None, Coded(*coded(values))) for name, values in texts.items()}
+    if reading.date:
+        seconds = parse_dates.typed(batch["date"], in_utc=False)
+        facts["date"] = Statements(None, np.nan_to_num(seconds, nan=BLANK).astype(np.int64))
+    if reading.quantity:
+        bought = batch["bought"].to_numpy(zero_copy_only=False)
+        facts["bought"] = Statements(None, np.where(bought, np.int8(0), np.int8(BLANK)))
+    return facts
