@@ -11,10 +11,14 @@ from typing import Any
 from rrsql.errors import SourceError
 from rrsql.sources.rows.python_values import item_text
 
-_BRACKETS = re.compile(r"(?s)(?:frozenset\()?(?:\[(.*)\]|\{(.*)\}|c?\((.*)\))\)?")
+_BRACKETS = re.compile(r"(?s)(?:(?:frozen)?set\()?(?:\[(.*)\]|\{(.*)\}|c?\((.*)\))\)?")
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
-_ELEMENT = re.compile(rf"""(?s)\s*+(?:({_QUOTED})\s*+(?!:),?|([^,'"\[\]{{}}][^,\[\]{{}}]*+)(?:,|\Z))""")
-_PLAIN = re.compile(r"""\[\s*(?:["'].*|[\d\s,.-]*|(?:null|None|nan)\b.*)\]|null""", re.DOTALL)
+_ELEMENT = re.compile(
+    rf"""(?s)\s*+(?:([ub]?(?:{_QUOTED}))\s*+(?!:),?|(?![ub](?:{_QUOTED})\s*:)([^,'"\[\]{{}}][^,\[\]{{}}]*+)(?:,|\Z))"""
+)
+_PLAIN = re.compile(
+    r"""\[\s*(?:[ub]?["'].*|[\d\s,.-]*|(?:null|None|nan)\b.*)\]|null|(?:frozen)?set\(\[.*\]\)|[({][ub]'.*""", re.DOTALL
+)
 _NUMPY = re.compile(r"""np\.\w{3,9}\(('[^']*+'|"[^"]*+"|[\d.]++)\)""")
 _NOTHING = {"None", "null", "NULL", "nan", "NaN"}
 
@@ -51,8 +55,12 @@ def parsed(text: str) -> list[str | None] | None:
 def _unquoted(quoted: str) -> str:
     if "\\" in quoted:
         with suppress(ValueError, SyntaxError), warnings.catch_warnings(action="ignore"):
-            return str(ast.literal_eval(quoted))
-    return quoted[1:-1]
+            value = ast.literal_eval(quoted)
+            if isinstance(value, bytes):
+                return item_text(value) or ""
+            # Python 2 could write one character, such as an emoji, as a pair of surrogates.
+            return str(value).encode("utf-16", "surrogatepass").decode("utf-16")
+    return quoted.lstrip("ub")[1:-1]
 
 
 def spell_lists(cells: Sequence[Any]) -> bool:
