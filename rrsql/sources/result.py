@@ -85,7 +85,9 @@ class Loaded(Generic[Kind]):
         for warning in self.notes.warnings if with_warnings else ():
             log.warning(warning)
         if baskets.skipped:
-            log.warning(f"Skipped {baskets.skipped:,} row{'s' * (baskets.skipped > 1)} with no basket id.")
+            advice = f" If such a row belongs to the row above, mine with {option('fill_down', True)}."
+            advice *= not reading.fill_down and reading.engine != "spark"
+            log.warning(f"Skipped {baskets.skipped:,} row{'s' * (baskets.skipped > 1)} with no basket id.{advice}")
         if singles_are_odd and baskets.widest <= 1 and len(baskets) >= 10:
             options = f"{option('basket')}, {option('item')} and {option('delimiter')}"
             log.warning(f"No basket has two items. If that is wrong, check {options}.")

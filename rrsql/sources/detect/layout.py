@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, SourceError, UsageError, listing
-from rrsql.sources.detect import layout_checks, onehot, suggest_options
+from rrsql.sources.detect import fill_down, layout_checks, onehot, suggest_options
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.cell_text import is_json, is_list
 from rrsql.sources.rows.table import Table, check_columns, no_baskets
@@ -217,12 +217,7 @@ def _check_flat(table: Table, request: ReadRequest, at: int, kind: pa.DataType) 
 def _unclear(table: Table, request: ReadRequest, why: str = "its layout is not clear") -> NoReturn:
     names = "" if table.assumes else f" Its columns are {listing(filter(None, table.names))}."
     columns = columns_of(table.sample, table.names)
-    first = columns[0]
-    if len(first.counts) == first.filled > 4 and not first.full and first.cells[0] and first.kind in ("whole", "code"):
-        raise Ambiguity(
-            f'"{first.name}" in {request.label} seems to give each order\'s id only on its first row, and a row '
-            "with no id would be skipped. Fill the ids down."
-        )
+    fill_down.refuse_unnamed_ids(table, request, columns)
     fixes = suggest_options.fixes(table, request.reading, columns)
     raise Ambiguity(
         f"cannot tell the baskets of {request.label}: {why}.{names}",

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from rrsql.errors import SourceError
-from rrsql.sources.detect import layout, tabulate
+from rrsql.sources.detect import fill_down, layout, tabulate
 from rrsql.sources.readers.files import printed_lists
 from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.cell_text import is_list
@@ -20,8 +20,10 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     reading = replace(reading, **usual)
     if request.purpose == "append" and _has_plain_lists(table, request):
         reading = _for_plain_lists(table, request)
+    table = fill_down.filled(table, reading) if reading.fill_down else table
     verdicts["layout"] = layout.judge(table, replace(request, reading=reading))
     shape: Shape = verdicts["layout"].value
+    fill_down.check_ids(table, shape, replace(request, reading=reading))
     heeded |= verdicts.keys() & {"encoding", "delimiter", "sheet"}
     heeded |= {"skip"} if verdicts.get("format") is printed_lists.VERDICT else set()
     heeded |= set() if layout.is_only_lists(table, reading) else {"leading_ids", "split"}

@@ -12,7 +12,7 @@ from rrsql.calls import option
 from rrsql.errors import SourceError
 from rrsql.sources.items import onehot_marks
 from rrsql.sources.rows import list_cells
-from rrsql.sources.rows.batches import Batch, Index, Lines
+from rrsql.sources.rows.batches import Batch, Index, Lines, Patched
 from rrsql.sources.rows.cell_text import TEXT, cleaned, coded, is_list, is_text
 from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.rows.table import Table
@@ -57,7 +57,8 @@ class Extractor:
             yield from self._marked(batch, shape.items)
         elif shape.layout == "baskets":
             # With no header, a line may be longer than any in the sample.
-            beyond = range(len(self._names), int(batch.lengths.max())) if isinstance(batch, Lines) else []
+            lines = batch.original if isinstance(batch, Patched) else batch
+            beyond = range(len(self._names), int(lines.lengths.max())) if isinstance(lines, Lines) else []
             for cells in batch.cells([*shape.items, *(() if self._reading.column else beyond)]):
                 yield Items(cells.rows, self.texts(cells.values, batch, cells.rows, cells.places))
         else:

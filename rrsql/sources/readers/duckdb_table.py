@@ -116,7 +116,10 @@ def read(connection: Connection, sql: str, request: ReadRequest, resources: Exit
         hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
         batches = checksum.taken_from(streamed(connection, hashed))
     else:
-        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
+        # A collation's window reorders the rows, and so may a connection that does not preserve their order.
+        in_order = f"(SELECT *, row_number() OVER () FROM {sql}) ORDER BY #{len(names) + 1} + 0 ASC"
+        rows = in_order if request.reading.fill_down else sql
+        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {rows}"))
     json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
     table = Table(names, Stream(numbered(resources.enter_context(closing(batches)), places)), json=json)
     return Opened(table, stamp=lambda: checksum.taken if checksum else None)
@@ -142,7 +145,9 @@ def _columns(
         else _plain(f"#{at + 1}", kinds[at], reading.keeps_zeros)
         for at in places
     }
-    return names, kinds, values, None if collated or len(places) > MOST_COLUMNS else Checksum(values, names, kinds)
+    # The checksum is blind to the order of the rows, on which filling down depends.
+    unfit = collated or len(places) > MOST_COLUMNS or reading.fill_down
+    return names, kinds, values, None if unfit else Checksum(values, names, kinds)
 
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:

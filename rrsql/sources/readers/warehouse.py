@@ -146,6 +146,13 @@ def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resour
     with failures():
         driver = _connect(address.url, worker, reading.keeps_zeros)
         source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
+    # MySQL and MariaDB ignore the ORDER BY of a subquery that has no LIMIT.
+    is_mysql = address.url.get_backend_name() in dialects.MYSQL
+    if reading.fill_down and request.purpose == "mine" and (reading.kind == "table" or is_mysql):
+        request.notes.warn(
+            f"{option('fill_down')} depends on the order of the rows, and the database may give its rows in any "
+            f"order, unless a {option('query')} has an ORDER BY{' and a LIMIT' * is_mysql}."
+        )
     places = reading.needed(names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
     fetched = worker.iterate(batches, failures())

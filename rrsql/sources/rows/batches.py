@@ -1,4 +1,4 @@
-"""Defines three Arrow containers for a batch of source rows: a list per row, an array per column, or filled cells."""
+"""Defines the Arrow containers for a batch of source rows: a list per row, an array per column, or filled cells."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -143,6 +143,28 @@ class Sparse(Batch):
 
     def top(self, rows: int, width: int) -> list[Row]:
         return _spread(iter([_only(self.filled, self.filled.rows < rows)]), min(rows, len(self)), width)
+
+
+@dataclass(frozen=True)
+class Patched(Batch):
+    """A batch of rows that is another batch with some of its columns replaced."""
+
+    original: Batch
+    arrays: dict[int, Any]
+
+    def column(self, place: int) -> Any:
+        return self.arrays[place] if place in self.arrays else self.original.column(place)
+
+    def cells(self, places: Collection[int]) -> Iterator[Cells]:
+        yield from self.original.cells([place for place in places if place not in self.arrays])
+        yield from Columns(self.numbers, self.unit, self.arrays).cells([at for at in self.arrays if at in places])
+
+    def top(self, rows: int, width: int) -> list[Row]:
+        table = self.original.top(rows, width)
+        for place, array in self.arrays.items():
+            for row, value in zip(table, as_python(plain(array[:rows])), strict=True):
+                row[place] = value
+        return table
 
 
 def _at(cells: Cells, places: Collection[int]) -> Cells:

@@ -1,7 +1,7 @@
 """The Table that every source becomes: column names, a stream of batches, and a sample of rows for detection."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, Generic, TypeVar
@@ -65,6 +65,10 @@ class Table:
     def sample(self) -> list[Row]:
         width = len(self.names)
         return [row[:width] for row in self.stream.top(width, width)]
+
+    def with_batches(self, batches: Iterator[Batch]) -> "Table":
+        """Return the table with other batches, made from its own, of which as many rows are kept to look at."""
+        return replace(self, stream=Stream(batches, sum(map(len, self.stream.head))))
 
     @staticmethod
     def of_lists(lines: Iterator[Lines]) -> "Table":
