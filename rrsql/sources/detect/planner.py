@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
+
 from rrsql.errors import SourceError
-from rrsql.sources.detect import fill_down, layout, tabulate
+from rrsql.sources.detect import fill_down, flatten, layout, suggest_fields, tabulate
 from rrsql.sources.readers.files import printed_lists
 from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.cell_text import is_list
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec import Reading, ReadPlan, ReadRequest, Shape, places_named
+from rrsql.sources.spec import Ambiguity, Reading, ReadPlan, ReadRequest, Shape, Verdict, first_step, places_named
 
 
 def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
@@ -20,10 +22,14 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     reading = replace(reading, **usual)
     if request.purpose == "append" and _has_plain_lists(table, request):
         reading = _for_plain_lists(table, request)
+    request, records = replace(request, reading=reading), None
+    if isinstance(opened.rows, Table):
+        table, records = flatten.flattened(table, request)
+        suggest_fields.refuse_objects(table, request)
     table = fill_down.filled(table, reading) if reading.fill_down else table
-    verdicts["layout"] = layout.judge(table, replace(request, reading=reading))
+    verdicts["layout"] = layout.judge(table, request) if records is None else _by_record(table, request, records)
     shape: Shape = verdicts["layout"].value
-    fill_down.check_ids(table, shape, replace(request, reading=reading))
+    fill_down.check_ids(table, shape, request)
     heeded |= verdicts.keys() & {"encoding", "delimiter", "sheet"}
     heeded |= {"skip"} if verdicts.get("format") is printed_lists.VERDICT else set()
     heeded |= set() if layout.is_only_lists(table, reading) else {"leading_ids", "split"}
@@ -32,7 +38,22 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     titles = [first_names.get(at, name) for at, name in enumerate(table.names)]
     ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
     keeps_keys = request.with_ids or (reading.kind in ("copy", "follow") and ids_count)
-    return table, ReadPlan(reading, shape, titles, keeps_keys, verdicts, _columns_by_use(table, shape), heeded)
+    # The numbers of records start again in every file, so they must join no baskets.
+    keeps_keys &= records is None
+    return table, ReadPlan(reading, shape, titles, keeps_keys, verdicts, _columns_by_use(table, shape, records), heeded)
+
+
+def _by_record(table: Table, request: ReadRequest, records: int) -> Verdict[Shape]:
+    """Return the layout of a flattened table whose baskets are its records, which the column `records` numbers."""
+    reading = request.reading
+    keyed = replace(reading, basket=(f"#{records + 1}",), layout="long" if reading.item else reading.layout)
+    try:
+        verdict = layout.judge(table, replace(request, reading=keyed))
+    except Ambiguity as ambiguity:
+        ambiguity.fixes = [{**fix, "basket": ()} for fix in ambiguity.fixes]
+        raise
+    shape = replace(verdict.value, numbers_rows=True, layout="baskets" if reading.item else verdict.value.layout)
+    return Verdict(shape, "each record is a basket")
 
 
 def _has_plain_lists(table: Table, request: ReadRequest) -> bool:
@@ -41,7 +62,11 @@ def _has_plain_lists(table: Table, request: ReadRequest) -> bool:
     named = request.reading.named_columns()
     as_the_model = bool(named) and all(places_named(names, name) for name in named)
     found = places_named(names, "items") if names == ["items"] or (request.with_ids and not as_the_model) else []
-    return bool(found and head and is_list(head[0].column(found[0]).type))
+    if not (found and head and is_list(kind := head[0].column(found[0]).type)):
+        return False
+    # Lists that are all empty could as well be lists of objects.
+    may_be_objects = pa.types.is_null(kind.value_type) and all(first_step(names, name) for name in named)
+    return not (pa.types.is_nested(kind.value_type) or (named and may_be_objects))
 
 
 def _for_plain_lists(table: Table, request: ReadRequest) -> Reading:
@@ -69,10 +94,11 @@ def _with_detected(reading: Reading, shape: Shape, names: list[str], *, is_first
     )
 
 
-def _columns_by_use(table: Table, shape: Shape) -> dict[str, list[str]]:
+def _columns_by_use(table: Table, shape: Shape, records: int | None) -> dict[str, list[str]]:
     used = {"basket columns": shape.keys, "item columns": shape.items}
     used |= {"columns beside": shape.beside, "category columns": shape.categories}
     for role, at in shape.details:
         used[f"{role} column"] = [*used.get(f"{role} column", []), at]
     used["not used"] = sorted(set(range(len(table.names))).difference(*used.values()))
-    return {} if table.bare else {use: [table.names[at] for at in places] for use, places in used.items()}
+    names = {use: [table.names[at] for at in places if at != records] for use, places in used.items()}
+    return {} if table.bare else names

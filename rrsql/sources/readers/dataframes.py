@@ -12,9 +12,9 @@ from rrsql.errors import SourceError, UsageError
 from rrsql.sources.readers import records
 from rrsql.sources.readers.opened_source import Opened, Rows
 from rrsql.sources.rows.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
-from rrsql.sources.rows.python_values import column_of, field_of
+from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
-from rrsql.sources.spec import Ambiguity, ReadRequest
+from rrsql.sources.spec import Ambiguity, ReadRequest, first_step
 from rrsql.sources.stats.cell_types import amount, is_mark, kind_of
 from rrsql.texts import is_collection, text_of
 
@@ -52,8 +52,9 @@ def _rows(source: Any, request: ReadRequest) -> Rows:
         if not _holds_columns(source, request):
             return records.read(lambda: iter(source.values()), request)
         zeros = request.reading.keeps_zeros
-        columns = [column_of(list(values), zeros) for values in source.values()]
-        source = pa.Table.from_arrays(columns, _labels(source, zeros))
+        paths = request.reading.paths(names := _labels(source, zeros))
+        columns = [field_of(list(values), zeros, paths[at]) for at, values in enumerate(source.values())]
+        source = pa.Table.from_arrays(columns, names)
     if isinstance(source, list):
         return records.read(lambda: iter(source), request)
     places = request.reading.needed(source.column_names)
@@ -75,7 +76,7 @@ def _holds_columns(source: Mapping[Any, Any], request: ReadRequest) -> bool:
         return False
     lengths, reading, names = {len(values) for values in source.values()}, request.reading, _labels(source)
     appending = request.purpose == "append"
-    if appending and not reading.header_names() <= {name.casefold() for name in names}:
+    if appending and not all(first_step(names, name) for name in reading.header_names()):
         return False
     if reading.named_columns() or (
         reading.layout in ("onehot", "table") and (not appending or request.names_a_model_column(names))
@@ -166,7 +167,8 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
         return Table(names, Stream(_row_major(frame)))
     names += _labels(frame.index.names[at] for at in levels)
     series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
-    arrays = {at: _column(series[at], zeros) for at in request.reading.needed(names)}
+    paths = request.reading.paths(names)
+    arrays = {at: _column(series[at], zeros, paths[at]) for at in request.reading.needed(names)}
     batches = (
         Columns(np.arange(start, end) + 1, "row", {at: plain(array[start:end]) for at, array in arrays.items()})
         for start, end in spans(len(frame) if arrays else 0, len(arrays))
@@ -175,7 +177,7 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
     return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare)
 
 
-def _column(series: Any, keep_zeros: bool) -> Any:
+def _column(series: Any, keep_zeros: bool, paths: list[str]) -> Any:
     if hasattr(series, "sparse"):
         series = series.sparse.to_dense()
     if series.dtype != object:
@@ -184,7 +186,7 @@ def _column(series: Any, keep_zeros: bool) -> Any:
             column = pa.array(series, from_pandas=True)
             if "extension" not in str(column.type):
                 return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    return field_of(series.astype(object).tolist(), keep_zeros)
+    return field_of(series.astype(object).tolist(), keep_zeros, paths)
 
 
 def _sparse_cells(frame: "pd.DataFrame") -> Cells | None:

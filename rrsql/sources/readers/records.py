@@ -51,18 +51,22 @@ def _of_records(rows: Restart, top: list[Mapping[Any, Any]], request: ReadReques
     if len(top) == 1000 and len(request.reading.needed(_names(keys))) == len(keys):
         keys = list(dict.fromkeys(key for row in rows() if isinstance(row, Mapping) for key in row))
     check_columns(len(keys), request.label)
-    places = request.reading.needed(_names(keys))
+    paths = request.reading.paths(_names(keys))
+    needed = {at: paths[at] for at in request.reading.needed(_names(keys))}
     parts = _parts(rows(), rows_per_batch(len(keys)) // 4)
-    return Table(_names(keys), Stream(_fields(numbers, some, keys, places, request) for numbers, some in parts))
+    return Table(_names(keys), Stream(_fields(numbers, some, keys, needed, request) for numbers, some in parts))
 
 
 def _names(keys: Sequence[Any]) -> list[str]:
     return [text_of(key) or "" for key in keys]
 
 
-def _fields(numbers: Any, rows: list[Any], keys: list[Any], places: list[int], request: ReadRequest) -> Columns:
+def _fields(
+    numbers: Any, rows: list[Any], keys: list[Any], needed: dict[int, list[str]], request: ReadRequest
+) -> Columns:
     for number, row in zip(numbers, rows, strict=True):
         if not isinstance(row, Mapping):
             raise SourceError(f"{request.label}, row {number}, is no record, as the rows above it are. Mend that row.")
     zeros = request.reading.keeps_zeros
-    return Columns(numbers, "row", {at: field_of([row.get(keys[at]) for row in rows], zeros) for at in places})
+    arrays = {at: field_of([row.get(keys[at]) for row in rows], zeros, paths) for at, paths in needed.items()}
+    return Columns(numbers, "row", arrays)

@@ -41,6 +41,8 @@ class _Driver:
     def __init__(self, connection: Any, url: sqlalchemy.URL, keep_zeros: bool) -> None:
         self.connection, self.url, self.keep_zeros = connection, url, keep_zeros
         self.json: frozenset[int] = frozenset()
+        self.paths: list[list[str]] = []
+        """This has for each column the paths of the nested fields to read from it."""
         self._running: Any = None
 
     def execute(self, statement: str) -> None:
@@ -72,7 +74,10 @@ class _Driver:
             for at in (at for at, kind in enumerate(kinds) if kind == _MYSQL_BIT):
                 fetched[at] = [int.from_bytes(bits) if isinstance(bits, bytes) else bits for bits in fetched[at]]
             chosen = [fetched[at] for at in places] if self._running else fetched
-            yield pa.Table.from_arrays([field_of(list(values), self.keep_zeros) for values in chosen], wanted)
+            pairs = zip(places, chosen, strict=True)
+            yield pa.Table.from_arrays(
+                [field_of(list(of), self.keep_zeros, self.paths[at]) for at, of in pairs], wanted
+            )
 
     def _run(self, statement: Any, **options: bool) -> Any:
         # Oracle and Snowflake give names in capitals, which SQLAlchemy would otherwise fold to small letters.
@@ -153,7 +158,7 @@ def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resour
             f"{option('fill_down')} depends on the order of the rows, and the database may give its rows in any "
             f"order, unless a {option('query')} has an ORDER BY{' and a LIMIT' * is_mysql}."
         )
-    places = reading.needed(names)
+    places, driver.paths = reading.needed(names), reading.paths(names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
     fetched = worker.iterate(batches, failures())
     return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json))

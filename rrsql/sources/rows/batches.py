@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rrsql.sources.rows.cell_text import TEXT, as_python
+from rrsql.sources.rows.cell_text import TEXT, as_python, is_list
 
 BATCH_CELLS = 2_000_000
 
@@ -147,20 +147,27 @@ class Sparse(Batch):
 
 @dataclass(frozen=True)
 class Patched(Batch):
-    """A batch of rows that is another batch with some of its columns replaced."""
+    """A batch of rows that is another batch with some columns replaced or added, and perhaps with rows repeated."""
 
     original: Batch
     arrays: dict[int, Any]
+    rows: Index | None = None
+    """This has the rising index of each row in the original batch. It is None if no row is repeated."""
 
     def column(self, place: int) -> Any:
-        return self.arrays[place] if place in self.arrays else self.original.column(place)
+        if place in self.arrays:
+            return self.arrays[place]
+        return self.original.column(place) if self.rows is None else taken(self.original.column(place), self.rows)
 
     def cells(self, places: Collection[int]) -> Iterator[Cells]:
-        yield from self.original.cells([place for place in places if place not in self.arrays])
-        yield from Columns(self.numbers, self.unit, self.arrays).cells([at for at in self.arrays if at in places])
+        own = {at: self.column(at) for at in places if at in self.arrays or self.rows is not None}
+        yield from self.original.cells([at for at in places if at not in own])
+        yield from Columns(self.numbers, self.unit, own).cells(own)
 
     def top(self, rows: int, width: int) -> list[Row]:
-        table = self.original.top(rows, width)
+        sources = range(min(rows, len(self))) if self.rows is None else self.rows[:rows].tolist()
+        originals = self.original.top(sources[-1] + 1 if sources else 0, max(width, max(self.arrays, default=0) + 1))
+        table = [originals[at].copy() for at in sources]
         for place, array in self.arrays.items():
             for row, value in zip(table, as_python(plain(array[:rows])), strict=True):
                 row[place] = value
@@ -219,6 +226,21 @@ def plain(column: Any) -> Any:
         column = _joined(column.chunks)
     column = pc.run_end_decode(column) if pa.types.is_run_end_encoded(column.type) else column
     return _only_used(column) if pa.types.is_dictionary(column.type) else column
+
+
+def taken(column: Any, rows: Any) -> Any:
+    """Return the values at these indexes. Arrow cannot take from its view types, so those are cast first."""
+    return column.cast(_without_views(column.type)).take(rows)
+
+
+def _without_views(kind: Any) -> Any:
+    if "_view" not in str(kind):
+        return kind
+    if pa.types.is_struct(kind):
+        return pa.struct([field.with_type(_without_views(field.type)) for field in kind])
+    if pa.types.is_map(kind):
+        return pa.map_(_without_views(kind.key_type), _without_views(kind.item_type))
+    return pa.large_list(_without_views(kind.value_type)) if is_list(kind) else _HANDIER.get(kind.id, kind)
 
 
 def _joined(arrays: list[Any]) -> Any:

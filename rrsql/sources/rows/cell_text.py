@@ -99,6 +99,9 @@ def cleaned(texts: Any, trim: bool) -> Any:
 
 def as_python(values: Any) -> list[Any]:
     """Return an Arrow column as Python texts for layout detection: "" for NULL, and a tuple for a list."""
+    if is_list(values.type) and pa.types.is_nested(values.type.value_type):
+        # A list of objects holds no items until one of their fields is named.
+        return [""] * len(values)
     if is_list(values.type):
         items = iter(as_python(values.flatten()))
         lengths = pc.list_value_length(values).fill_null(0).to_pylist()

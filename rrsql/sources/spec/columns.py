@@ -1,8 +1,8 @@
-"""Finds the column that an option names, by its name or by its position (such as #2)."""
+"""Finds the column that an option names, by its name, its position (such as #2) or a field within it."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rrsql.calls import option
 from rrsql.errors import NotFoundError, listing, nearest
@@ -25,6 +25,30 @@ def places_named(names: Sequence[str], name: str) -> list[int]:
             return matches
     place = by_place(name)
     return [place] if place is not None and place < len(names) else []
+
+
+def first_step(names: Sequence[str], path: str) -> tuple[int, str] | None:
+    """Return the index of the column that a path such as lines.product starts at, and the rest of the path.
+
+    The longest name wins, so the rest is "" if a column has the whole path as its name. None means that none fits.
+    """
+    for end in (len(path), *(at for at in range(len(path) - 2, 0, -1) if path[at] == ".")):
+        if places := places_named(names, path[:end]):
+            return places[0], path[end + 1 :]
+    return None
+
+
+def places_holding(names: Sequence[str], path: str) -> list[int]:
+    """Return the indexes of the columns with this name, or else that of the column which it names a field of."""
+    return places_named(names, path) or [step[0] for step in [first_step(names, path)] if step]
+
+
+def paths_by_place(names: Sequence[str], paths: Iterable[str]) -> dict[int, list[str]]:
+    """Map the index of each column that some of these paths start at to the rests of those paths."""
+    found: dict[int, list[str]] = {}
+    for at, rest in filter(None, (first_step(names, path) for path in paths)):
+        found.setdefault(at, []).append(rest)
+    return found
 
 
 def find_column(names: Sequence[str], name: str, role: str, label: str) -> int:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.sources.spec.bins import Bin, form_of_ranges
-from rrsql.sources.spec.columns import by_place, places_named
+from rrsql.sources.spec.columns import by_place, paths_by_place, places_holding
 
 SOURCE_TIMEOUT = 3600.0
 
@@ -188,11 +188,16 @@ class Reading:
 
     def needed(self, names: Sequence[str]) -> list[int]:
         """Return the indexes of the columns to read: only the named ones if those hold all the items, and else all."""
-        found = [places_named(names, name) for name in self.named_columns()]
+        found = [places_holding(names, name) for name in self.named_columns()]
         if (self.column or (self.item and self.basket)) and all(found):
-            found += [places_named(names, name) for _, name in self.detail_columns()]
+            found += [places_holding(names, name) for _, name in self.detail_columns()]
             return sorted({at for places in found for at in places})
         return list(range(len(names)))
+
+    def paths(self, names: Sequence[str]) -> list[list[str]]:
+        """Return for each column the paths of the nested fields to read from it, where "" stands for any field."""
+        named = paths_by_place(names, [*self.basket_columns(), *(name for _, name in self.detail_columns())])
+        return [named.get(at, [] if self.item or self.column else [""]) for at in range(len(names))]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

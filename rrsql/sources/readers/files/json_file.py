@@ -10,8 +10,7 @@ from rrsql.errors import LimitError, SourceError
 from rrsql.sources.readers import records
 from rrsql.sources.readers.files.decode_text import MAX_LINE, Text, too_long
 from rrsql.sources.readers.opened_source import Rows
-from rrsql.sources.spec import ReadRequest
-from rrsql.texts import text_of
+from rrsql.sources.spec import ReadRequest, first_step, places_named
 
 SUFFIXES = (".json", ".jsonl", ".ndjson")
 
@@ -23,7 +22,7 @@ def starts(text: str) -> bool:
 
 
 def read(text: Text, request: ReadRequest) -> Rows:
-    return records.read(partial(_rows, text), request)
+    return records.read(partial(_rows, text, request.reading.item), request)
 
 
 class _Scanner:
@@ -32,9 +31,7 @@ class _Scanner:
     def __init__(self, text: Text) -> None:
         self._pieces, self._label = text.pieces(), text.file.label
         self._text, self._at, self._line = "", 0, 1
-        self._decoder = json.JSONDecoder(
-            parse_float=lambda text: text_of(float(text)), object_pairs_hook=_distinct_keys
-        )
+        self._decoder = json.JSONDecoder(object_pairs_hook=_distinct_keys)
 
     def peek(self) -> str:
         """Return the next character that is not blank, without moving past it, or "" at the end of the text."""
@@ -87,18 +84,18 @@ class _Scanner:
         return piece is not None
 
 
-def _rows(text: Text) -> Iterator[Any]:
+def _rows(text: Text, item: str | None) -> Iterator[Any]:
     """Yield the baskets or records of a file that is one JSON document, or has one on each line."""
     scanner = _Scanner(text)
     if scanner.holds_rows():
         yield from scanner.elements()
     elif scanner.peek():
-        yield from _documents(scanner, text.file.label)
+        yield from _documents(scanner, text.file.label, item)
     if scanner.peek():
         raise scanner.invalid("Extra data")
 
 
-def _documents(scanner: _Scanner, label: str) -> Iterator[Any]:
+def _documents(scanner: _Scanner, label: str, item: str | None) -> Iterator[Any]:
     is_object = scanner.peek() == "{"
     try:
         first = scanner.value()
@@ -107,9 +104,18 @@ def _documents(scanner: _Scanner, label: str) -> Iterator[Any]:
             raise
         yield from _within_large_object(scanner, label)
         return
-    yield from [first] if scanner.peek() else _within(first, label)
+    yield from [first] if scanner.peek() or _is_record(first, item) else _within(first, label)
     while scanner.peek():
         yield scanner.value()
+
+
+def _is_record(document: Any, item: str | None) -> bool:
+    """Return True if a document is itself one record, as it has the list or object that `item` names a field of."""
+    if not (item and isinstance(document, dict) and (step := first_step(list(document), item)) and step[1]):
+        return False
+    inner = list(document.values())[step[0]]
+    first = inner[0] if isinstance(inner, list) and inner else None
+    return not (isinstance(first, dict) and places_named(list(first), item))
 
 
 def _within(document: Any, label: str) -> list[Any]:

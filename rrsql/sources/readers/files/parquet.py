@@ -13,7 +13,7 @@ from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.rows import text_bytes
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.table import Stream, Table, sample_rows
-from rrsql.sources.spec import ReadRequest, folded, places_named
+from rrsql.sources.spec import ReadRequest, folded, places_holding
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -83,7 +83,7 @@ def _placed(own: list[Any], fields: list[Any]) -> list[int]:
 def _check_columns(parts: list[_Part], names: list[str], places: list[int], request: ReadRequest) -> None:
     """Refuse a file that lacks the ids or the items, and warn of any that lacks another column in use."""
     reading = request.reading
-    vital = {at for name in filter(None, (*reading.basket, reading.item)) for at in places_named(names, name)}
+    vital = {at for name in filter(None, (*reading.basket, reading.item)) for at in places_holding(names, name)}
     blank: dict[str, str] = {}
     for part in parts:
         lacking = [at for at in places if at not in part.columns and at not in part.constants]
