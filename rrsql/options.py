@@ -107,8 +107,29 @@ def typed(kind: type[Typed], values: Mapping[str, Any], **others: Any) -> Typed:
 def names_in(given: Names) -> list[str]:
     if given is None:
         return []
+    if isinstance(given, Mapping) or _is_row_of_flags(given):
+        return _flagged(given)
     names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return [as_text(name) for name in names]
+
+
+def _is_row_of_flags(given: Any) -> bool:
+    """Return True for a pandas Series that is a row of a one-hot frame, and so not a list of names."""
+    if not hasattr(given, "iloc") or given.ndim != 1 or not len(given):
+        return False
+    texts = set(map(text_of, given)) - {None}
+    labelled = all(isinstance(label, str) for label in given.index)
+    return texts <= {"true", "false"} or (texts <= {"0", "1"} and (labelled or len(given) > 2))
+
+
+def _flagged(flags: Any) -> list[str]:
+    """Return the keys of a dict such as {"tea": True, "jam": False} whose values are true or above 0."""
+    names = []
+    for name, flag in flags.items():
+        if not re.fullmatch(r"true|false|-?[\d.]+(e[-+]?\d+)?", text := text_of(flag) or "0"):
+            raise UsageError(f"a dict of names needs true, false or a number for each, not {flag!r}. Give a list.")
+        names += [as_text(name)] * (text == "true" or (text != "false" and float(text) > 0))
+    return names
 
 
 def as_given(value: Any, _: str) -> Any:

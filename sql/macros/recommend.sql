@@ -5,8 +5,10 @@ WITH
 {{productive_threshold}},
 {{ranked}},
 held_items AS (
-    SELECT 0 AS cart_id, coalesce(list(ranked.item), []) AS held
-    FROM (SELECT DISTINCT encode(unnest(basket::VARCHAR[]))) AS given(name) JOIN ranked ON encode(ranked.name) = given.name
+    SELECT 0 AS cart_id, list_distinct(coalesce(list(coalesce(plain.item, ranked.item)), [])) AS held
+    FROM (SELECT unnest(basket::VARCHAR[]), typeof(basket)) AS given(spelled, kind)
+    LEFT JOIN ranked AS plain ON encode(plain.name) = encode({{plain_name}})
+    LEFT JOIN ranked ON encode(ranked.name) = encode(spelled)
 ),
 {{offers}}
 SELECT {{offer_columns}} FROM best

@@ -2,14 +2,20 @@
 CREATE MACRO score(model, carts, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
 -- It comes first, so that none of the names below can hide the caller's.
-given AS MATERIALIZED (SELECT row_number() OVER () AS cart_id, basket, items::VARCHAR[] AS names FROM query_table(carts)),
+given AS MATERIALIZED (
+    SELECT row_number() OVER () AS cart_id, basket, list_transform(
+        items::VARCHAR[], lambda spelled: (spelled, {{plain_name}})::STRUCT(spelled VARCHAR, plain VARCHAR)
+    ) AS names
+    FROM (SELECT basket, items, typeof(items) AS kind FROM query_table(carts))
+),
 {{lattice}},
 {{productive_threshold}},
 {{ranked}},
 held_items AS MATERIALIZED (
-    SELECT member.cart_id, coalesce(list(ranked.item) FILTER (ranked.item IS NOT NULL), []) AS held
-    FROM (SELECT DISTINCT cart_id, encode(unnest(list_append(coalesce(names, []), NULL))) AS name FROM given) AS member
-    LEFT JOIN ranked ON encode(ranked.name) = member.name
+    SELECT member.cart_id, list_distinct(list(coalesce(plain.item, ranked.item))) AS held
+    FROM (SELECT cart_id, unnest(list_append(coalesce(names, []), NULL)) AS name FROM given) AS member
+    LEFT JOIN ranked AS plain ON encode(plain.name) = encode(member.name.plain)
+    LEFT JOIN ranked ON encode(ranked.name) = encode(member.name.spelled)
     GROUP BY member.cart_id
 ),
 {{offers}},
