@@ -105,8 +105,10 @@ def test_items_of_any_type(connection, kind, values, expected):
 
 
 def test_a_json_object_is_no_list(db):
-    with pytest.raises(rrsql.SourceError, match="which is no list"):
+    with pytest.raises(rrsql.SourceError, match=r"must name one of their fields: p\.sku, p\.n"):
         db.mine(query="""select 1 o, '{"sku": "a", "n": 2}'::json p""", **LONG)
+    with pytest.raises(rrsql.SourceError, match=r"row 2, .* which is no list"):
+        db.mine(query="""select 1 o, unnest(['"b"', '{"sku": "a"}'])::json p""", **LONG)
 
 
 def test_a_query_is_read_once(db):

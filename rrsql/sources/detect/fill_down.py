@@ -70,7 +70,7 @@ def _only_on_first_rows(ids: Sequence[Any], *, one_item_each: bool) -> bool:
         # An id that stands on several rows in turn is given wherever it is known, as a member's number is.
         return 4 * sum(bool(one) and one == other for one, other in pairwise(ids)) <= len(given)
     # The top of a long table in no order may repeat few ids too, so a rare blank is no sign.
-    return one_item_each and len(set(given)) >= 0.95 * len(given) and len(ids) - len(given) > len(ids) // 100
+    return one_item_each and len(set(given)) >= 0.95 * len(given) > 2 and len(ids) - len(given) > len(ids) // 100
 
 
 def refuse_unnamed_ids(table: Table, request: ReadRequest, columns: Sequence[Column]) -> None:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.sources.detect.flatten import readable
+from rrsql.sources.rows.batches import Columns, Patched
 from rrsql.sources.rows.cell_text import TEXT, as_python, is_json, is_list, is_text
 from rrsql.sources.rows.python_values import DEEPEST, NO_OBJECT
 from rrsql.sources.rows.table import Table
@@ -46,7 +47,11 @@ class _Field(NamedTuple):
 def refuse_objects(table: Table, request: ReadRequest) -> None:
     """Refuse a new model if `item` names a column of objects, or if no items are named and seem to be in objects."""
     reading = request.reading
-    if request.purpose != "mine" or not table.stream.head or table.bare:
+    if (
+        request.purpose != "mine"
+        or table.bare
+        or not any(isinstance(top, Columns | Patched) for top in table.stream.head)
+    ):
         return
     if reading.item:
         places = places_named(table.names, reading.item)[:1]
@@ -54,7 +59,9 @@ def refuse_objects(table: Table, request: ReadRequest) -> None:
         return
     else:
         places = list(range(min(100, len(table.names))))
-    fields = [field for at in places for field in _of_column(table, at) if reading.item or field.in_list]
+    fields = [
+        field for at in places for field in _of_column(table, at, reading.layout) if reading.item or field.in_list
+    ]
     fields.sort(key=_Field.rank, reverse=True)
     if not fields or not (reading.item or fields[0].is_in_lines() or _has_no_other_items(table)):
         return
@@ -65,10 +72,11 @@ def refuse_objects(table: Table, request: ReadRequest) -> None:
     )
 
 
-def _of_column(table: Table, at: int) -> Iterator[_Field]:
+def _of_column(table: Table, at: int, layout: str | None) -> Iterator[_Field]:
     values = table.stream.head[0].column(at)[:1000]
     spelled = is_text(values.type) and pc.match_substring_regex(values.cast(TEXT), _JSON_OBJECT).true_count
-    if spelled or pa.types.is_nested(values.type) or is_json(values.type):
+    # With a layout, texts that spell objects are taken for items as they stand.
+    if (spelled and not layout) or pa.types.is_nested(values.type) or is_json(values.type):
         yield from _fields(values, name_for(table.names, at), "", 0)
 
 
@@ -80,8 +88,8 @@ def _fields(values: Any, path: str, in_list: str, depth: int) -> Iterator[_Field
             values.flatten(), path, path if pa.types.is_nested(values.type.value_type) else in_list, depth
         )
     elif pa.types.is_struct(values.type):
-        for at, name in enumerate(values.type.names[:100] if depth < DEEPEST else []):
-            if name != NO_OBJECT:
+        for at, name in enumerate(values.type.names[:100]):
+            if depth < DEEPEST and NO_OBJECT not in values.type.names:
                 yield from _fields(pc.struct_field(values, at), f"{path}.{name}", in_list, depth + 1)
     elif depth and values.null_count < len(values):
         yield _Field(Column(0, as_python(values[:5000]), path), in_list)
