@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from rrsql.errors import SourceError
-from rrsql.sources.detect import fill_down, flatten, layout, suggest_fields, tabulate
+from rrsql.sources.detect import drop_margins, fill_down, flatten, layout, suggest_fields, tabulate
 from rrsql.sources.readers.files import printed_lists
 from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.cell_text import is_list
@@ -26,6 +26,7 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     if isinstance(opened.rows, Table):
         table, records = flatten.flattened(table, request)
         suggest_fields.refuse_objects(table, request)
+    table = drop_margins.without_margins(table, request)
     table = fill_down.filled(table, reading) if reading.fill_down else table
     verdicts["layout"] = layout.judge(table, request) if records is None else _by_record(table, request, records)
     shape: Shape = verdicts["layout"].value

@@ -16,6 +16,7 @@ from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
 from rrsql.sources.spec import Ambiguity, ReadRequest, first_step
 from rrsql.sources.stats.cell_types import amount, is_mark, kind_of
+from rrsql.sources.stats.margins import names_a_total
 from rrsql.texts import is_collection, text_of
 
 if TYPE_CHECKING:
@@ -147,6 +148,10 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
     if labels.nlevels > 1 and len(varying) == 1 and not zeros:
         # pivot_table puts the name of its values above every item.
         labels = labels.get_level_values(varying[0])
+    if not request.reading.item and request.reading.layout in (None, "onehot") and _ends_in_totals(frame, labels):
+        request.notes.warn(f'Skipped the totals of {request.label}, which are labelled "{_last_label(frame.index)}".')
+        both = _last_label(frame.index) == _last_label(labels)
+        frame, labels = frame.iloc[:-1, : len(labels) - both], labels[: len(labels) - both]
     names, kinds = _labels(labels, zeros), set(frame.dtypes)
     taken = {name.casefold() for name in names}
     levels = [at for at, name in enumerate(frame.index.names) if name is not None and str(name).casefold() not in taken]
@@ -175,6 +180,22 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
     )
     only_flags = bool(kinds) and kinds == {np.dtype(bool)} and not named
     return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare)
+
+
+def _ends_in_totals(frame: "pd.DataFrame", labels: Any) -> bool:
+    """Return True if a frame's last row is a margin, as `crosstab` and `pivot_table` add. `labels` are its columns'."""
+    if len(frame) < 2 or len(labels) < 2 or not isinstance(label := _last_label(frame.index), str):
+        return False
+    # A table of items by items also ends its rows and its columns with one label.
+    as_a_column = label == _last_label(labels) and not labels[:-1].isin(frame.index).any()
+    if not (names_a_total(label) or as_a_column) or not all(kind.kind in "biuf" for kind in frame.dtypes):
+        return False
+    present = frame.gt(0).fillna(False)
+    return bool((present.iloc[-1].to_numpy() == present.any().to_numpy()).all())
+
+
+def _last_label(labels: Any) -> Any:
+    return labels[-1][0] if isinstance(labels[-1], tuple) else labels[-1]
 
 
 def _column(series: Any, keep_zeros: bool, paths: list[str]) -> Any:
