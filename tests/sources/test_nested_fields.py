@@ -41,10 +41,16 @@ def as_parquet(table=ARROW, name="a.parquet"):
     return name
 
 
+def as_csv(spell, **options):
+    return saved(pd.DataFrame(ORDERS).map(spell).to_csv(index=False, **options), "a.csv")
+
+
 SOURCES = {
     "json": lambda: saved(json.dumps({"orders": ORDERS})),
     "json lines": lambda: saved("\n".join(map(json.dumps, ORDERS)), "a.jsonl"),
     "parquet": as_parquet,
+    "csv of json": lambda: as_csv(json.dumps),
+    "csv of python": lambda: as_csv(repr, sep=";"),
     "records": lambda: ORDERS,
     "pandas": lambda: pd.DataFrame(ORDERS),
     "pandas from arrow": ARROW.to_pandas,
@@ -177,6 +183,17 @@ def test_objects_beside_the_items_change_no_suggestion():
     assert offered(rows) == {"item": "what"}
     lines = [{**row, "what": item} for row in rows for item in row["what"]]
     assert offered(lines) == {"basket": "id", "item": "what"}
+
+
+def test_a_misspelt_field_is_mended_in_any_option():
+    assert offered(ORDERS, **ITEM, category="lines.makr") == {**ITEM, "category": "lines.maker"}
+
+
+def test_a_key_of_an_object_is_not_offered_unless_it_is_named_as_an_item():
+    with pytest.raises(rrsql.Error, match="must name one of their fields"):
+        offered([{"items": dict.fromkeys(basket, 1)} for basket in BASKETS], item="items")
+    lines = [{"order": at, "what": {"name": item}} for at, basket in enumerate(BASKETS) for item in basket]
+    assert offered(lines, basket="order", item="what") == {"basket": "order", "item": "what.name"}
 
 
 def test_records_of_different_files_stay_apart(db):

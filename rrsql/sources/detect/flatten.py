@@ -1,9 +1,12 @@
 """Gives a column to each nested field that an option names, such as lines.product, and a row to each list element."""
 
+import ast
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
+from warnings import catch_warnings
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +18,7 @@ from rrsql.sources.rows.batches import Batch, Index, Patched, plain, taken
 from rrsql.sources.rows.cell_text import is_json, is_list, is_text
 from rrsql.sources.rows.python_values import NO_OBJECT, field_of
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec import AMOUNTS, Ambiguity, ReadRequest, first_step
+from rrsql.sources.spec import AMOUNTS, Ambiguity, Fix, Reading, ReadRequest, first_step
 from rrsql.sources.stats.cell_types import shown
 
 
@@ -47,8 +50,9 @@ def flattened(table: Table, request: ReadRequest) -> tuple[Table, int | None]:
     # A few later records may happen to have a single object in place of each list.
     is_later = request.purpose != "mine" and reading.item in steps
     by_record = not reading.basket and (is_later or any(flattener.in_list.values()))
-    spare = table.spare | {at for at, _ in steps.values()} | {len(names)}
-    return replace(flat, names=names + [""] * by_record, spare=spare), len(names) if by_record else None
+    roots = frozenset(at for at, _ in steps.values())
+    flat = replace(flat, names=names + [""] * by_record, spare=table.spare | roots | {len(names)}, flattened=roots)
+    return flat, len(names) if by_record else None
 
 
 def readable(values: Any, paths: Sequence[str] = ("",), keep_zeros: bool = False) -> Any:
@@ -58,17 +62,21 @@ def readable(values: Any, paths: Sequence[str] = ("",), keep_zeros: bool = False
     if pa.types.is_map(values.type):
         objects = [None if pairs is None else dict(pairs) for pairs in values.to_pylist()]
     elif is_text(values.type):
-        objects = list(map(_from_json, values.to_pylist()))
+        objects = list(map(_parsed, values.to_pylist()))
     else:
         return values
     return field_of(objects, keep_zeros, paths)
 
 
-def _from_json(text: str | None) -> Any:
-    try:
-        return json.loads(text) if text and text.strip() else None
-    except (ValueError, RecursionError):
-        return text
+def _parsed(text: str | None) -> Any:
+    """Return the value that a text spells as JSON or as Python prints it, or else the text itself."""
+    if not text or not text.strip():
+        return None
+    with suppress(ValueError, RecursionError):
+        return json.loads(text)
+    with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError), catch_warnings(action="ignore"):
+        return ast.literal_eval(text.strip())
+    return text
 
 
 class _Flattener:
@@ -169,9 +177,18 @@ class _Flattener:
             walk, fields = self._lacking[name]
             cause = f'no field "{walk.rest}" in "{walk.done}" of {self._request.label}; it has {listing(fields)}.'
             closest = [f"{walk.done}.{field}" for field in nearest(walk.rest, fields, 1)]
-            roles = [role for role, given in [("item", reading.item), *reading.detail_columns()] if given == name]
-            fixes = [{role: close} for role in roles if role != "group" for close in closest]
-            raise Ambiguity(NotFoundError(cause), fixes)
+            raise Ambiguity(NotFoundError(cause), [_renamed(reading, name, close) for close in closest])
+
+
+def _renamed(reading: Reading, name: str, other: str) -> Fix:
+    """Return the options that name a column, with another name in its place."""
+    fix: dict[str, Any] = {}
+    for role in ("basket", "item", "column", "category", *dict(reading.detail_columns())):
+        if (given := getattr(reading, role)) == name:
+            fix[role] = other
+        elif isinstance(given, tuple) and name in given:
+            fix[role] = tuple(other if one == name else one for one in given)
+    return fix
 
 
 def _elements(lists: Any) -> tuple[Any, Index]:

@@ -22,10 +22,9 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     reading = replace(reading, **usual)
     if request.purpose == "append" and _has_plain_lists(table, request):
         reading = _for_plain_lists(table, request)
-    request, records = replace(request, reading=reading), None
-    if isinstance(opened.rows, Table):
-        table, records = flatten.flattened(table, request)
-        suggest_fields.refuse_objects(table, request)
+    request = replace(request, reading=reading)
+    table, records = flatten.flattened(table, request)
+    suggest_fields.refuse_objects(table, request)
     table = drop_margins.without_margins(table, request)
     table = fill_down.filled(table, reading) if reading.fill_down else table
     verdicts["layout"] = layout.judge(table, request) if records is None else _by_record(table, request, records)
@@ -100,6 +99,6 @@ def _columns_by_use(table: Table, shape: Shape, records: int | None) -> dict[str
     used |= {"columns beside": shape.beside, "category columns": shape.categories}
     for role, at in shape.details:
         used[f"{role} column"] = [*used.get(f"{role} column", []), at]
-    used["not used"] = sorted(set(range(len(table.names))).difference(*used.values()))
+    used["not used"] = sorted(set(range(len(table.names))).difference(*used.values(), table.flattened))
     names = {use: [table.names[at] for at in places if at != records] for use, places in used.items()}
     return {} if table.bare else names

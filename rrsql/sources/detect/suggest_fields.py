@@ -10,15 +10,15 @@ import pyarrow.compute as pc
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.sources.detect.flatten import readable
-from rrsql.sources.rows.batches import Columns, Patched
-from rrsql.sources.rows.cell_text import TEXT, as_python, is_json, is_list, is_text
+from rrsql.sources.rows.batches import Columns
+from rrsql.sources.rows.cell_text import as_python, is_list
 from rrsql.sources.rows.python_values import DEEPEST, NO_OBJECT
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec import Ambiguity, ReadRequest, name_for, places_named
+from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, name_for, places_named
 from rrsql.sources.stats import order_lines
 from rrsql.sources.stats.columns import Column, columns_of, few
 
-_JSON_OBJECT = r'^(\[\s*)?\{\s*"[^"]*"\s*:'
+_SPELLED_OBJECT = re.compile(r"""(\[\s*)?\{\s*u?("[^"]*"|'[^']*')\s*:""")
 _LINES = re.compile(r"(?i)line|item|produ[ck]|arti[ck]|goods|position|cart|basket|purchase")
 _BESIDE_LINES = re.compile(r"(?i)tax|discount|shipping|payment|refund|fee|coupon|fulfil|propert|meta|modifier|option")
 _ITEM = re.compile(r"(?i)(product|item|article)?[ _]?(name|title|description)?")
@@ -35,23 +35,27 @@ class _Field(NamedTuple):
     def is_in_lines(self) -> bool:
         return bool(self.in_list and _LINES.search(self.column.name) and not _BESIDE_LINES.search(self.column.name))
 
+    def is_named_as_item(self) -> int:
+        """Return 2 if the field is named as a product's name is, 1 if as its code is, and otherwise 0."""
+        path = self.column.name
+        own = path.removeprefix(f"{self.in_list}.") if self.in_list else path.partition(".")[2]
+        return 2 * all(map(_ITEM.fullmatch, own.split("."))) or bool(_CODE.search(own))
+
+    def may_be_item(self) -> bool:
+        """Return False for an amount, and for a field of a single object unless its name speaks for it."""
+        is_amount = self.column.kind in ("number", "date") or _AMOUNT.search(self.column.name.rpartition(".")[2])
+        return not is_amount and bool(self.in_list or self.is_named_as_item())
+
     def rank(self) -> tuple[Any, ...]:
         """Return a key that is highest for the likeliest field of items: a product's name, in a list of lines."""
-        path, kind = self.column.name, self.column.kind
-        own = path.removeprefix(self.in_list).removeprefix(".") if self.in_list else path.partition(".")[2]
-        named = 2 * all(map(_ITEM.fullmatch, own.split("."))) or bool(_CODE.search(own))
-        usable = kind in ("word", "code", "whole") and not _AMOUNT.search(own.rpartition(".")[2])
-        return usable, self.is_in_lines(), named, kind == "word", not self.column.unique, len(self.column.counts)
+        named, column = (self.is_in_lines(), self.is_named_as_item()), self.column
+        return self.may_be_item(), *named, column.kind == "word", not column.unique, len(column.counts)
 
 
 def refuse_objects(table: Table, request: ReadRequest) -> None:
     """Refuse a new model if `item` names a column of objects, or if no items are named and seem to be in objects."""
     reading = request.reading
-    if (
-        request.purpose != "mine"
-        or table.bare
-        or not any(isinstance(top, Columns | Patched) for top in table.stream.head)
-    ):
+    if request.purpose != "mine" or table.bare or not table.stream.head:
         return
     if reading.item:
         places = places_named(table.names, reading.item)[:1]
@@ -60,24 +64,29 @@ def refuse_objects(table: Table, request: ReadRequest) -> None:
     else:
         places = list(range(min(100, len(table.names))))
     fields = [
-        field for at in places for field in _of_column(table, at, reading.layout) if reading.item or field.in_list
+        field
+        for at in places
+        if _holds_objects(table, at, reading)
+        for field in _fields(table.stream.head[0].column(at)[:1000], name_for(table.names, at), "", 0)
+        if reading.item or field.in_list
     ]
     fields.sort(key=_Field.rank, reverse=True)
-    if not fields or not (reading.item or fields[0].is_in_lines() or _has_no_other_items(table)):
+    if not fields or not (reading.item or fields[0].is_in_lines() or _has_no_other_items(table, reading)):
         return
     paths = [field.column.name for field in fields]
     raise Ambiguity(
         f"{request.label} holds nested objects, so {option('item')} must name one of their fields: {listing(paths)}.",
-        [{"item": field.column.name} for field in fields[:3] if field.rank()[0]],
+        [{"item": field.column.name} for field in fields[:3] if field.may_be_item()],
     )
 
 
-def _of_column(table: Table, at: int, layout: str | None) -> Iterator[_Field]:
-    values = table.stream.head[0].column(at)[:1000]
-    spelled = is_text(values.type) and pc.match_substring_regex(values.cast(TEXT), _JSON_OBJECT).true_count
-    # With a layout, texts that spell objects are taken for items as they stand.
-    if (spelled and not layout) or pa.types.is_nested(values.type) or is_json(values.type):
-        yield from _fields(values, name_for(table.names, at), "", 0)
+def _holds_objects(table: Table, at: int, reading: Reading) -> bool:
+    """Return True for a nested column, and for texts that spell objects unless an option says how to read those."""
+    top = table.stream.head[0]
+    if isinstance(top, Columns) and pa.types.is_nested(top.column(at).type):
+        return True
+    cells = () if reading.layout or reading.split else (row[at] for row in table.sample[:50])
+    return any(isinstance(cell, str) and _SPELLED_OBJECT.match(cell) for cell in cells)
 
 
 def _fields(values: Any, path: str, in_list: str, depth: int) -> Iterator[_Field]:
@@ -95,10 +104,10 @@ def _fields(values: Any, path: str, in_list: str, depth: int) -> Iterator[_Field
         yield _Field(Column(0, as_python(values[:5000]), path), in_list)
 
 
-def _has_no_other_items(table: Table) -> bool:
+def _has_no_other_items(table: Table, reading: Reading) -> bool:
     """Return True unless a column holds plain lists, or the rows seem to be order lines themselves."""
     kinds = [table.stream.head[0].column(at).type for at in range(min(60, len(table.names)))]
     if any(is_list(kind) and not pa.types.is_nested(kind.value_type) for kind in kinds):
         return False
     columns = columns_of(few(table.sample), table.names)
-    return not order_lines.in_runs([columns[at] for at, kind in enumerate(kinds) if not pa.types.is_nested(kind)])
+    return not order_lines.in_runs([columns[at] for at in range(len(kinds)) if not _holds_objects(table, at, reading)])

@@ -14,7 +14,7 @@ from rrsql.sources.readers.opened_source import Rows
 from rrsql.sources.rows.batches import Lines, Row
 from rrsql.sources.rows.cell_grid import Grid
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, by_place, places_named
+from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, by_place, places_holding
 from rrsql.sources.stats import table_signs
 from rrsql.sources.stats.cell_types import amount
 from rrsql.sources.stats.columns import columns_of, few, is_header
@@ -106,7 +106,7 @@ def _with_header(grid: Grid, first: int, request: ReadRequest) -> Table:
         notes.warn(
             f"Skipped line {last_line} of {label}, as a second line of header. If it is data, give {option('skip', 0)}."
         )
-    if not all(places_named(names, name) for name in reading.named_columns()):
+    if not all(places_holding(names, name) for name in reading.named_columns()):
         # The message about the missing column needs only the names.
         return Table(names, Stream(iter([])))
     filled = {at for row in rows for at, cell in enumerate(row) if cell}

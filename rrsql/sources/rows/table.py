@@ -54,6 +54,8 @@ class Table:
     """These columns give their own name as the item even in the table layout, as ARFF's yes-or-no attributes do."""
     spare: frozenset[int] = frozenset()
     """These columns, such as a frame's index, are used only if an option names them."""
+    flattened: frozenset[int] = frozenset()
+    """These columns hold objects, some of whose fields have been given columns of their own."""
     json: frozenset[int] = frozenset()
     """These columns have the type JSON, so each of their cells may be one item or a list of items."""
     errors_are_blank: bool = False
