@@ -183,6 +183,10 @@ def test_objects_beside_the_items_change_no_suggestion():
     assert offered(rows) == {"item": "what"}
     lines = [{**row, "what": item} for row in rows for item in row["what"]]
     assert offered(lines) == {"basket": "id", "item": "what"}
+    by_item = [{"order": 100 + line["id"], "product": line["what"], "taxes": line["taxes"]} for line in lines]
+    assert (
+        offered(sorted(by_item, key=lambda line: line["order"] * 37 % 11 + len(line["product"])))["item"] == "product"
+    )
 
 
 def test_a_misspelt_field_is_mended_in_any_option():

@@ -68,7 +68,7 @@ def refuse_objects(table: Table, request: ReadRequest) -> None:
         for at in places
         if _holds_objects(table, at, reading)
         for field in _fields(table.stream.head[0].column(at)[:1000], name_for(table.names, at), "", 0)
-        if reading.item or field.in_list
+        if reading.item or (field.in_list and not _BESIDE_LINES.search(field.column.name))
     ]
     fields.sort(key=_Field.rank, reverse=True)
     if not fields or not (reading.item or fields[0].is_in_lines() or _has_no_other_items(table, reading)):
