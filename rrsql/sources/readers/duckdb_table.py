@@ -118,7 +118,10 @@ def read(connection: Connection, sql: str, request: ReadRequest, resources: Exit
         hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
         batches = checksum.taken_from(streamed(connection, hashed))
     else:
-        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
+        # A collation's window reorders the rows, and so may a connection that does not preserve their order.
+        in_order = f"(SELECT *, row_number() OVER () FROM {sql}) ORDER BY #{len(names) + 1} + 0 ASC"
+        rows = in_order if request.reading.fill_down else sql
+        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {rows}"))
     json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
     table = Table(names, Stream(numbered(resources.enter_context(closing(batches)), places)), json=json)
     return Opened(table, stamp=lambda: checksum.taken if checksum else None)
@@ -148,8 +151,9 @@ def _columns(
     typed = {at: f"#{at + 1}" for at in reading.only_for(["date"], names) if kinds[at].id in _MOMENTS}
     typed |= {at: f"#{at + 1}::DOUBLE" for at in reading.only_for(AMOUNTS, names) if kinds[at].id == "decimal"}
     values |= typed
-    checksum = None if collated or len(places) > MOST_COLUMNS else Checksum(values, names, kinds, typed)
-    return names, kinds, values, checksum
+    # The checksum is blind to the order of the rows, on which filling down depends.
+    unfit = collated or len(places) > MOST_COLUMNS or reading.fill_down
+    return names, kinds, values, None if unfit else Checksum(values, names, kinds, typed)
 
 
 def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:

@@ -43,6 +43,8 @@ class _Driver:
         self.json: frozenset[int] = frozenset()
         self.amounts: set[int] = set()
         """These columns are used only as quantities or money, and so need not come as exact text."""
+        self.paths: list[list[str]] = []
+        """This has for each column the paths of the nested fields to read from it."""
         self._running: Any = None
 
     def execute(self, statement: str) -> None:
@@ -74,7 +76,10 @@ class _Driver:
             for at in (at for at, kind in enumerate(kinds) if kind == _MYSQL_BIT):
                 fetched[at] = [int.from_bytes(bits) if isinstance(bits, bytes) else bits for bits in fetched[at]]
             chosen = [fetched[at] for at in places] if self._running else fetched
-            yield pa.Table.from_arrays([field_of(list(values), self.keep_zeros) for values in chosen], wanted)
+            pairs = zip(places, chosen, strict=True)
+            yield pa.Table.from_arrays(
+                [field_of(list(of), self.keep_zeros, self.paths[at]) for at, of in pairs], wanted
+            )
 
     def _run(self, statement: Any, **options: bool) -> Any:
         # Oracle and Snowflake give names in capitals, which SQLAlchemy would otherwise fold to small letters.
@@ -154,7 +159,15 @@ def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resour
     with failures():
         driver = _connect(address.url, worker, reading.keeps_zeros)
         source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
-    places, driver.amounts = reading.needed(names), reading.only_for(AMOUNTS, names)
+    # MySQL and MariaDB ignore the ORDER BY of a subquery that has no LIMIT.
+    is_mysql = address.url.get_backend_name() in dialects.MYSQL
+    if reading.fill_down and request.purpose == "mine" and (reading.kind == "table" or is_mysql):
+        request.notes.warn(
+            f"{option('fill_down')} depends on the order of the rows, and the database may give its rows in any "
+            f"order, unless a {option('query')} has an ORDER BY{' and a LIMIT' * is_mysql}."
+        )
+    places = reading.needed(names)
+    driver.paths, driver.amounts = reading.paths(names), reading.only_for(AMOUNTS, names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
     fetched = worker.iterate(batches, failures())
     return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json))
