@@ -52,4 +52,4 @@ def few_customers(row: Mapping[str, Any]) -> str:
 def to_offer(link: Mapping[str, Any]) -> str:
     """Return a sentence, with a space before it, on the baskets that have a link's first item and lack its second."""
     lacking = link["antecedent_count"] - link["count"]
-    return f" The other {lacking:,} could be offered it." if lacking > 1 else ""
+    return f" The other {lacking:,} could be offered it." if lacking > 1 and not few_customers(link) else ""

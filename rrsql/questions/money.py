@@ -27,7 +27,7 @@ def notes_on(found: Relation, run: KeptRun, options: QuestionOptions) -> list[No
     ((rows, few, lacking),) = found.aggregate(sums).fetchall()
     notes, noun = [], "finding" if options.basis else "bundle"
     if few:
-        which = f"this {noun}" if rows == 1 else f"{few:,} of these {rows:,} {noun}s"
+        which = f"this {noun}" if rows == 1 else f"{'each' if few == rows else f'{few:,}'} of these {rows:,} {noun}s"
         advice = f" Asking with {option('min_customers', FEW_CUSTOMERS)} leaves out such findings." * bool(
             options.basis
         )

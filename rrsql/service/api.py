@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request
 
-from rrsql.errors import LimitError
+from rrsql.errors import LimitError, NotFoundError, UsageError
 from rrsql.model import Model
 from rrsql.options import checked
 from rrsql.questions import database as questions
@@ -139,7 +139,12 @@ def append(
     """Appends the baskets, and answers once they are committed. A retry with the same Idempotency-Key adds nothing."""
     # As sets they are baskets for certain, and never the rows of a table.
     source = body.rows if isinstance(body, schemas.NewRows) else map(set, body.baskets)
-    return {"appended": Model(store, model).append(source, idempotency_key=idempotency_key)}
+    found = Model(store, questions.model_name(store, model))
+    try:
+        return {"appended": found.append(source, idempotency_key=idempotency_key)}
+    except NotFoundError as error:
+        # A column that the rows lack is a fault of the request, where 404 would say that the model is gone.
+        raise UsageError(str(error)) from None
 
 
 @router.post("/{model:path}/refresh", status_code=202)

@@ -7,7 +7,7 @@ WITH links AS (
 SELECT
     [one] AS antecedent, [other] AS consequent, links.count, generator_count AS antecedent_count,
     links.count::DOUBLE / generator_count AS confidence, sized_baseline AS baseline,
-    sized_place IS NOT NULL AS same_size, as_kit
+    sized_place IS NOT NULL AS same_size, as_kit, links.customers
 FROM {{rrsql._bundles}} AS bundles JOIN links ON links.sized_excess = bundles.excess
 WHERE bundles.run = $run AND list_has_all(list_transform(items, lambda name: encode(name)), [encode(one), encode(other)])
 QUALIFY row_number() OVER (PARTITION BY place ORDER BY confidence DESC, encode(one) ASC, encode(other) ASC) = 1

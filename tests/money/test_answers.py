@@ -91,7 +91,7 @@ def test_the_page_of_bundles_has_their_money_and_strongest_links():
     text = text_of("page.html")
     assert "came to 8,400.00, which is 98% of the 8,610.00 in all baskets" in text
     assert re.search(r"jam \+ tea100% of baskets with jam have tea, against \d+%", text)
-    assert "Only 3 known customers are behind it.8,000.0093%100.0080803" in text
+    assert "Only 3 known customers are behind this bundle.8,000.0093%100.0080803" in text
 
 
 def test_a_workbook_writes_money_as_money():
@@ -129,7 +129,8 @@ def test_posted_rows_return_an_earlier_purchase():
     with serving("mining.duckdb") as url, httpx.Client(base_url=f"{url}/api/models/shop", timeout=60) as client:
         added = [client.post("/baskets", json=body, headers={"Idempotency-Key": "k"}).json() for _ in range(2)]
         assert added == [{"appended": len({line.bill for line in later})}, {"appended": 0}]
-        assert 'no column "units"' in client.post("/baskets", json={"rows": [{"bill": 1, "product": "a"}]}).text
+        refused = client.post("/baskets", json={"rows": [{"bill": 1, "product": "a"}]})
+        assert (refused.status_code, 'no column "units"' in refused.json()["detail"]) == (400, True)
         assert model.refresh()
         (first,) = client.get("/findings?sort=value&min_customers=2&limit=1").json()["rows"]
     till.check(model, till.recount(lines + later))

@@ -147,7 +147,7 @@ def test_files_that_disagree_settle_nothing(db):
     Path("days").mkdir()
     for name, cell in {"a": "02/01/2019", "b": "13/01/2019", "c": "01/13/2019"}.items():
         written([cell], f"days/{name}.csv")
-    with pytest.raises(rrsql.Error, match="a.csv can be read in two ways"):
+    with pytest.raises(rrsql.Error, match=r"a\.csv can be read in two ways"):
         read(db, "days/", "date")
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.sources.spec.bins import Bin, form_of_ranges
-from rrsql.sources.spec.columns import by_place, paths_by_place, places_holding
+from rrsql.sources.spec.columns import by_place, paths_by_place, places_holding, places_named
 
 SOURCE_TIMEOUT = 3600.0
 
