@@ -50,3 +50,39 @@ def test_a_file_in_utf_8_can_be_appended_to_a_model_of_a_code_page(db):
     model.append(file("c.csv", "řepa\n", "cp1250"))
     model.refresh()
     assert db.sql("select item, count from rrsql.items order by all").values.tolist() == [["čaj", 3], ["řepa", 2]]
+
+
+CAPITALS = [
+    ["MĘŻCZYZNA BUTY", "KURTKA", "PIŁKA"],
+    ["MĘŻCZYZNA BUTY", "PASEK MĘŻCZYZNA", "GRZEBIEŃ"],
+    ["MĘŻCZYZNA BUTY", "KURTKA", "TORBA"],
+    ["PÓŁKA", "KÓŁKO", "WĘŻYK"],
+    ["PÓŁKA", "KÓŁKO", "STÓŁ", "NÓŻ", "MASŁO"],
+    ["CZĘŚCI", "MIĘŚNIE", "KSIĄŻKA"],
+    ["książka", "krążek", "torba"],
+    ["RÝŽE", "LÍŠKA", "KÁVA"],
+    ["RŮŽE", "KŮŽE", "VODA"],
+]
+
+
+@pytest.mark.parametrize("items", CAPITALS, ids=range(len(CAPITALS)))
+def test_pairs_of_accents_are_taken_neither_for_chinese_nor_for_utf_8(items):
+    baskets = [items, items[:1], items[1:]]
+    assert same(followed(file("a.csv", delimited(baskets), "cp1250"))) == same(baskets)
+
+
+@pytest.mark.parametrize("item", ["500μG", "10KΩ", "OʻZBEK", "DʼOR", "СOLA", "ƏTİR", "MəN", "ÅL", "PEȘTE", "AɛB"])
+def test_rare_letters_in_utf_8_need_no_option(item):
+    assert same(read(file("a.csv", f"{item},tea\ntea\n"))) == same([[item, "tea"], ["tea"]])
+
+
+def test_chinese_names_with_latin_letters_need_no_option():
+    baskets = [["T恤", "维生素C", "U盘"], ["iPhone手机壳", "牛奶"], ["牛奶"]]
+    assert same(read(file("a.csv", delimited(baskets), "gbk"))) == same(baskets)
+
+
+def test_an_appended_file_that_is_utf_8_by_chance_has_the_models_code_page(db):
+    model = db.mine(file("a.csv", "WĘŻYK,PIŁKA\nWĘŻYK\n", "cp1250"), encoding="cp1250", min_count=1)
+    model.append(file("b.csv", "WĘŻYK\n", "cp1250"))
+    model.refresh()
+    assert db.sql("select item, count from rrsql.items order by all").values.tolist() == [["PIŁKA", 1], ["WĘŻYK", 3]]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
@@ -21,6 +22,12 @@ _MARKS = [
 ENOUGH = 200_000
 """A file is searched until this many bytes of non-ASCII lines are found, as the first such line may come late."""
 
+_AS_THE_FIRST = "the model's first file had it"
+
+_RARE = "[\u0250-\u0385\u0460-\u07ff]"
+_BY_CHANCE = re.compile(f"(?<=[A-Z]){_RARE}|{_RARE}(?=[A-Z])")
+"""This matches a rare or foreign letter beside a Latin capital, which is what UTF-8 makes of a pair such as ĘŻ."""
+
 
 def judge(file: File, request: ReadRequest) -> Verdict[str]:
     given = request.reading.encoding
@@ -31,6 +38,11 @@ def judge(file: File, request: ReadRequest) -> Verdict[str]:
         return Verdict(given, "it was named") if given else Verdict(wide or "", "every other byte tends to be zero")
     lines = _not_ascii(file)
     broken = {line: number for line, number in lines.items() if not legacy_encodings.decodes(line, "utf-8")}
+    if not broken and _is_utf8_by_chance(sample := b"\n".join(lines)):
+        if given or request.reading.usual_encoding == legacy_encodings.CENTRAL:
+            return Verdict(given or legacy_encodings.CENTRAL, "it was named" if given else _AS_THE_FIRST)
+        cause = f"{request.label}, line {min(lines.values())}, seems to be UTF-8 only by chance"
+        raise _needs_encoding(cause, sample, [legacy_encodings.CENTRAL, "utf-8"])
     # A model's encoding was named for its first file, and a later one may have been saved as UTF-8.
     if given and (broken or not lines):
         return Verdict(given, "it was named")
@@ -69,12 +81,25 @@ def _wide(data: bytes) -> str | None:
     return None
 
 
+def _true_utf8_letters(text: str) -> int:
+    """Count the characters beyond ASCII in text decoded as UTF-8, without those that are broken or there by chance."""
+    return len(re.findall(r"[^\0-\x7f\ufffd]", _BY_CHANCE.sub("", unicodedata.normalize("NFC", text))))
+
+
+def _is_utf8_by_chance(sample: bytes) -> bool:
+    """Return True if all that is not ASCII in valid UTF-8 reads better as pairs of Central European capitals."""
+    page, text = legacy_encodings.CENTRAL, sample.decode()
+    if not _BY_CHANCE.search(text) or _true_utf8_letters(text) or not legacy_encodings.could_be(sample, page):
+        return False
+    return all(letter.isascii() or letter.isupper() for letter in sample.decode(page))
+
+
 def _legacy(sample: bytes, request: ReadRequest, where: str) -> Verdict[str]:
     as_utf8, usual = sample.decode("utf-8", "replace"), request.reading.usual_encoding or "utf-8"
     if not usual.startswith("utf") and legacy_encodings.could_be(sample, usual):
-        return Verdict(usual, "the model's first file had it")
+        return Verdict(usual, _AS_THE_FIRST)
     likely, certain = legacy_encodings.ranked(sample)
-    mostly_utf8 = len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * as_utf8.count("\ufffd")
+    mostly_utf8 = _true_utf8_letters(as_utf8) >= as_utf8.count("\ufffd")
     if mostly_utf8 and not (
         likely and likely[0] in legacy_encodings.DOUBLE_BYTE and legacy_encodings.could_be(sample, likely[0])
     ):
@@ -83,7 +108,11 @@ def _legacy(sample: bytes, request: ReadRequest, where: str) -> Verdict[str]:
     if certain:
         return Verdict(likely[0], "it alone gives plausible words")
     if not usual.startswith("utf") and legacy_encodings.decodes(sample, usual):
-        return Verdict(usual, "the model's first file had it")
+        return Verdict(usual, _AS_THE_FIRST)
+    raise _needs_encoding(f"{where} is not UTF-8", sample, likely)
+
+
+def _needs_encoding(cause: str, sample: bytes, likely: list[str]) -> Ambiguity:
     looks = ", and ".join(f"{name} gives {legacy_encodings.example(sample, name)}" for name in likely[:2])
-    cause = f"{where} is not UTF-8, so it needs {option('encoding')}. For example, {looks}."
-    raise Ambiguity(cause, ({"encoding": name} for name in likely[:3]))
+    fixes = ({"encoding": name} for name in likely[:3])
+    return Ambiguity(f"{cause}, so it needs {option('encoding')}. For example, {looks}.", fixes)

@@ -8,7 +8,7 @@ import math
 import re
 import warnings
 
-WESTERN, CHINESE, KOREAN = "windows-1252", "gb18030", "cp949"
+WESTERN, CENTRAL, CHINESE, KOREAN = "windows-1252", "windows-1250", "gb18030", "cp949"
 
 _LOWER, _UPPER = "a-zß-öø-ÿœšž", "A-ZÀ-ÖØ-ÞŒŠŽŸ"
 _NOT_WESTERN = re.compile(
@@ -128,7 +128,9 @@ def ranked(sample: bytes) -> tuple[list[str], bool]:
     scores = _scores(sample, list(flaws))
     if western and not chinese and strange <= 0.05 and all(scores[page] <= 1.3 * scores[WESTERN] for page in rivals):
         return [WESTERN], True
-    if chinese and (strange or not western) and all(page in _COMMON or scores[page] < 0.06 for page in rivals):
+    accents = _stand_in_latin_words(sample) and any(page not in _COMMON for page in rivals)
+    unrivalled = not accents and all(page in _COMMON or scores[page] < 0.06 for page in rivals)
+    if chinese and (strange or not western) and unrivalled:
         return [CHINESE], True
     if WESTERN in flaws:
         flaws[WESTERN] += strange
@@ -137,10 +139,18 @@ def ranked(sample: bytes) -> tuple[list[str], bool]:
         scores[page] *= 0.7
     for page in flaws.keys() & _COMMON:
         scores[page] += 0.1 * (flaws[page] <= 0.2)
+        flaws[page] += 0.3 * accents
     if CHINESE in flaws and not chinese:
         flaws[CHINESE] += 0.2
     order = sorted(flaws, key=lambda page: (max(0.1, round(flaws[page], 1)), -scores[page]))
     return _distinct(order, texts), False
+
+
+def _stand_in_latin_words(sample: bytes) -> bool:
+    """Return True if the bytes beyond ASCII are mostly the smaller part of a word of Latin letters, as accents are."""
+    words = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()}
+    latin = sum(2 * len(re.findall(rb"[A-Za-z]", word)) >= len(word) for word in words)
+    return 2 * latin > len(words)
 
 
 def _distinct(pages: list[str], texts: dict[str, str]) -> list[str]:

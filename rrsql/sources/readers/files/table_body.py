@@ -48,6 +48,7 @@ def data_rows(
         0 if reading.layout == "baskets" or _often_short(sample, len(names), request) else max(needed, default=0) + 1
     )
     most = None if reading.layout == "baskets" and not headed else len(names)
+    telling = needed if reading.item else _telling_repeats(sample, names, needed)
     for batch, following in pairwise(chain(grid.below(after_line), [None])):
         assert batch is not None
         _check_lengths(batch, least, most, names, request)
@@ -60,10 +61,10 @@ def data_rows(
         for item in places_named(names, reading.item)[:1] if reading.item and reading.basket else []:
             sums = _subtotals(batch, item)
             batch, subtotals = batch.kept(~sums), subtotals + int(sums.sum())
-        if headed and len(needed) > 1:
-            again = pc.indices_nonzero(pc.equal(batch.column(needed[-1]), names[needed[-1]])).to_numpy()
+        if headed and len(telling) > 1:
+            again = pc.indices_nonzero(pc.equal(batch.column(telling[-1]), names[telling[-1]])).to_numpy()
             kept = np.ones(len(batch), np.bool_)
-            kept[again] = [not _is_repeat(row, names, needed) for row in batch.rows.take(again).to_pylist()]
+            kept[again] = [not _is_repeat(row, names, telling) for row in batch.rows.take(again).to_pylist()]
             batch, repeats = batch.kept(kept), repeats + int(np.count_nonzero(~kept))
         yield batch
     if repeats:
@@ -77,6 +78,24 @@ def _subtotals(batch: Lines, item: int) -> Index:
     blank = np.flatnonzero(pc.binary_length(batch.column(item)).fill_null(0).to_numpy() == 0)
     found[blank] = [is_subtotal(row) for row in batch.rows.take(blank).to_pylist()]
     return found
+
+
+def _telling_repeats(sample: list[Row], names: Row, needed: list[int]) -> list[int]:
+    """Return the indexes of the columns in which a row must match the header to be a repeat of it.
+
+    A survey may tick an option by writing its column's name. If all the needed columns are of that kind, then only
+    another column tells a repeat from a reply that ticks them all. With no other column, no row is a repeat.
+    """
+    rows = [row for row in sample if not _is_repeat(row, names, needed)]
+
+    def has_own_values(rows: list[Row], at: int) -> bool:
+        return any(row[at] not in ("", names[at]) for row in rows if at < len(row))
+
+    if any(has_own_values(rows, at) and not any(_is_repeat(row, names, [at]) for row in rows) for at in needed):
+        return needed
+    others = sorted(set(range(len(names))) - set(needed))
+    witness = next((at for at in reversed(others) if names[at] and has_own_values(sample, at)), None)
+    return [] if witness is None else [*needed, witness]
 
 
 def _is_repeat(row: Row, names: Row, needed: list[int]) -> bool:
