@@ -14,6 +14,7 @@ _LOWER, _UPPER = "a-zß-öø-ÿœšž", "A-ZÀ-ÖØ-ÞŒŠŽŸ"
 _NOT_WESTERN = re.compile(
     rf"[{_LOWER}][À-ÖØ-ÞŒŠŽŸ]"  # a capital inside a word
     rf"|[{_LOWER}{_UPPER}][^\0-\x7f{_LOWER}{_UPPER}\xa0\xad’‘´–—…·×®™°][{_LOWER}]"  # a sign inside a word
+    rf"|[{_UPPER}][£¥ª¡©«»][{_UPPER}]"  # or among capitals
     r"|[^\0-\x7f\xa0]{4}"
     r"|[ƒ†‡ˆ‰˜¤¦¨¬¯¶¸]"
 )
@@ -171,6 +172,8 @@ def _flaws(sample: bytes, page: str) -> float:
     words = _words(sample.decode(page))
     if page not in _LANGUAGES:
         return sum(bool(_NOT_WESTERN.search(word)) for word in words) / max(1, len(words))
+    # A quotation mark or a currency sign inside a word is no break between two words.
+    words = [re.sub(r"(?<=[^\W\d])[“”„«»€£№]+(?=[^\W\d])", "\ufffd", word) for word in words]
     parts = [
         part for word in words for part in re.split(r"[\0-@\[-`{-\x7f’‘“”„«»–—…®™°€£№،]+", word) if not part.isascii()
     ]
