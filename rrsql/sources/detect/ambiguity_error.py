@@ -24,7 +24,8 @@ class Adviser:
         """Return the error for an ambiguous source, suggesting a call with options that work, plus those in `shown`."""
         found = self._settle(ambiguity, {})
         causes, changes, outcome = found or ([], {}, "")
-        lines = [str(ambiguity.error), *(cause[0].upper() + cause[1:] for cause in causes)]
+        first = str(ambiguity.error) if found or not ambiguity.unsure else ambiguity.unsure
+        lines = [first, *(cause[0].upper() + cause[1:] for cause in causes)]
         if found and (command := call(changes | shown)):
             lines += [f"Tried on its top, this gives {outcome}:", f"  {command}"]
         return type(ambiguity.error)("\n".join([*lines, *filter(None, [ambiguity.otherwise])]))

@@ -11,9 +11,10 @@ from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.rows.cell_grid import TITLE_LINES, Style
 from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, folded, written
-from rrsql.sources.stats import header_and_id_signs, table_signs
+from rrsql.sources.stats import header_and_id_signs, known_exports, table_signs
 from rrsql.sources.stats.cell_types import amount, is_mark, kind_of, shown
-from rrsql.sources.stats.columns import Column, columns_of, few, has_gap, is_header, mixing, repeat_cells, slots
+from rrsql.sources.stats.column_names import names_contact
+from rrsql.sources.stats.columns import Column, columns_of, few, has_gap, is_header, mixing, repeat_cells, slots, ticks
 from rrsql.sources.stats.total_rows import is_total
 
 
@@ -44,6 +45,8 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
             or not _is_data(names, body, surely=not (reading.named_columns() or reading.split))
         )
         return Verdict(Form("table", first, bool(sure) and not reading.no_header), "the options need columns")
+    if not reading.no_header and (reason := _sure_header(sample[first], few(sample[first + 1 :]))):
+        return Verdict(Form("table", first, True), reason)
     numbered = slots(names, body) if not reading.no_header else []
     if numbered and len(numbered) == sum(map(bool, names)):
         return Verdict(Form("lines", first, True), "the header only numbers the cells")
@@ -63,6 +66,8 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
         return Verdict(Form("table", first, headed), table.reason if table.value else "each line is one long cell")
     if style != "spaced" and headed and _has_gaps_or_is_full(names, body):
         return Verdict(Form("table", first, True), "the lines are as full as the first, whose cells do not come again")
+    if style != "spaced" and headed and _heads_figures(names, body):
+        return Verdict(Form("table", first, True), "a header of words stands over a column of numbers or addresses")
     uneven = len({max(at for at, cell in enumerate(row) if cell) for row in sample}) > 1
     if (
         style in ("spaced", "plain")
@@ -71,6 +76,25 @@ def judge(sample: list[Row], reading: Reading, style: Style, *, trusted: bool) -
     ):
         return Verdict(Form("lines", 0, False), table.reason)
     return Verdict(Form("table", first, headed or len(body) < 3), "all the lines are of one length")
+
+
+def _sure_header(names: Row, body: Sequence[Row]) -> str | None:
+    """Return why the names are surely a table's header, though the lines below may look like baskets, or else None."""
+    if export := known_exports.recognise(names):
+        return f"the header is that of an export of {export.system}"
+    return "some columns are ticked with their own names" if ticks(names, body) else None
+
+
+def _heads_figures(names: Row, body: Sequence[Row]) -> bool:
+    """Return True if words head full lines with a column of numbers or addresses, even if columns share values."""
+    if len(body) < 12 or not all(names[1:]) or any(len(row) != len(names) for row in body):
+        return False
+    columns = columns_of(body, names)
+    if any(kind_of(column.name) in ("whole", "number") or column.name in column.counts for column in columns):
+        return False
+    is_padded = not columns[-1].full and not any(map(has_gap, body))
+    has_numbers = not is_padded and any(column.kind in ("whole", "number") for column in columns)
+    return has_numbers or any(names_contact(column.name) and column.holds_contacts for column in columns)
 
 
 def _header_row(sample: list[Row], wanted: set[str]) -> int:

@@ -9,8 +9,8 @@ from typing import NoReturn
 import pyarrow as pa
 
 from rrsql.calls import option
-from rrsql.errors import NotFoundError, SourceError, UsageError, listing
-from rrsql.sources.detect import layout_checks, onehot, suggest_options
+from rrsql.errors import NotFoundError, SourceError, UsageError
+from rrsql.sources.detect import layout_checks, onehot, suggest_options, unclear_layout, unused_notes
 from rrsql.sources.rows import list_cells
 from rrsql.sources.rows.cell_text import is_json, is_list
 from rrsql.sources.rows.table import Table, check_columns, no_baskets
@@ -21,6 +21,8 @@ from rrsql.sources.stats.columns import Column, columns_of
 def judge(table: Table, request: ReadRequest) -> Verdict[Shape]:
     verdict = _layout(table, request)
     shape = _with_derived_columns(verdict.value, table, request)
+    if shape.cells == "single" and request.purpose == "mine":
+        unused_notes.add(table, request)
     return replace(verdict, value=_with_details(shape, table, request))
 
 
@@ -215,7 +217,7 @@ def _check_flat(table: Table, request: ReadRequest, at: int, kind: pa.DataType) 
 
 
 def _unclear(table: Table, request: ReadRequest, why: str = "its layout is not clear") -> NoReturn:
-    names = "" if table.assumes else f" Its columns are {listing(filter(None, table.names))}."
+    unclear_layout.refuse_known_export(table, request)
     columns = columns_of(table.sample, table.names)
     first = columns[0]
     if len(first.counts) == first.filled > 4 and not first.full and first.cells[0] and first.kind in ("whole", "code"):
@@ -223,9 +225,4 @@ def _unclear(table: Table, request: ReadRequest, why: str = "its layout is not c
             f'"{first.name}" in {request.label} seems to give each order\'s id only on its first row, and a row '
             "with no id would be skipped. Fill the ids down."
         )
-    fixes = suggest_options.fixes(table, request.reading, columns)
-    raise Ambiguity(
-        f"cannot tell the baskets of {request.label}: {why}.{names}",
-        ({**table.assumes, **fix} for fix in fixes),
-        f"{option('layout', 'baskets')} takes each cell for an item, onehot each column, and table each column=value.",
-    )
+    raise unclear_layout.ambiguity(table, request, columns, why)

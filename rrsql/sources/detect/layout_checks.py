@@ -8,7 +8,7 @@ from rrsql.sources.rows.table import Table
 from rrsql.sources.spec import ReadRequest, places_named, written
 from rrsql.sources.stats import header_and_id_signs, order_lines
 from rrsql.sources.stats.cell_types import shown
-from rrsql.sources.stats.columns import Column, columns_of, few, slots
+from rrsql.sources.stats.columns import Column, columns_of, few, slots, ticks
 
 
 def about_single_items(table: Table, request: ReadRequest, keys: list[int], item: Column) -> None:
@@ -34,9 +34,11 @@ def about_single_items(table: Table, request: ReadRequest, keys: list[int], item
 def about_cells_as_items(table: Table, request: ReadRequest, places: list[int]) -> None:
     rows = [[row[at] for at in places] for row in table.sample]
     columns = [column for column in columns_of(table.sample, table.names) if column.place in places]
-    numbered = slots(table.names, table.sample)
+    ticked = ticks(table.names, table.sample)
+    numbered = ticked or slots(table.names, table.sample)
     if others := [column for column in columns if numbered and column.place not in numbered and column.counts]:
-        cause = f'"{others[0].name}" in {request.label} is not one of its numbered columns, and seems to hold no items.'
+        kind = "ticked" if ticked else "numbered"
+        cause = f'"{others[0].name}" in {request.label} is not one of its {kind} columns, and seems to hold no items.'
         request.suspect(
             cause, suggest_options.only(table, [c for c in columns if c not in others], others), {"leading_ids": 0}
         )
@@ -84,7 +86,7 @@ def about_attributes(table: Table, request: ReadRequest, places: list[int]) -> N
     fix = next(suggest_options.fixes(table, request.reading, columns_of(few(table.sample), table.names)), {})
     if (
         len(columns) <= 3
-        and "basket" in fix
+        and {"basket", "item"} <= fix.keys()
         and (found := order_lines.in_runs(columns))
         and len(found.keys[0].counts) >= 5
     ):

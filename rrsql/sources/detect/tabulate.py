@@ -15,7 +15,7 @@ from rrsql.sources.rows.batches import Lines, Row
 from rrsql.sources.rows.cell_grid import Grid
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import Ambiguity, Reading, ReadRequest, Verdict, by_place, places_named
-from rrsql.sources.stats import table_signs
+from rrsql.sources.stats import table_signs, unused_columns
 from rrsql.sources.stats.cell_types import amount
 from rrsql.sources.stats.columns import columns_of, few, is_header
 
@@ -116,7 +116,9 @@ def _with_header(grid: Grid, first: int, request: ReadRequest) -> Table:
     values = {cell for row in few(rows) for cell in row}
     if reading.layout in (None, "onehot") and all(amount(cell) or not cell for cell in values):
         batches = table_body.with_blank_rows(batches, grid, last_line, len(names))
-    return Table([name or f"column {at + 1}" for at, name in enumerate(names)], Stream(batches), spare=margins)
+    titles = [name or f"column {at + 1}" for at, name in enumerate(names)]
+    glimpse = unused_columns.glimpse(titles, request, lambda at: [row[at] for row in rows if at < len(row)])
+    return Table(titles, Stream(batches), spare=margins, glimpse=glimpse)
 
 
 def _of_lists(stream: Stream[Lines], request: ReadRequest) -> Tabulated:

@@ -13,8 +13,9 @@ from rrsql.sources.readers import records
 from rrsql.sources.readers.opened_source import Opened, Rows
 from rrsql.sources.rows.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
 from rrsql.sources.rows.python_values import column_of, field_of
-from rrsql.sources.rows.table import Stream, Table, check_columns
+from rrsql.sources.rows.table import SAMPLE_ROWS, Stream, Table, check_columns
 from rrsql.sources.spec import Ambiguity, ReadRequest
+from rrsql.sources.stats import unused_columns
 from rrsql.sources.stats.cell_types import amount, is_mark, kind_of
 from rrsql.texts import is_collection, text_of
 
@@ -57,7 +58,8 @@ def _rows(source: Any, request: ReadRequest) -> Rows:
     if isinstance(source, list):
         return records.read(lambda: iter(source), request)
     places = request.reading.needed(source.column_names)
-    return Table(source.column_names, Stream(numbered(iter([source.select(places)]), places)))
+    glimpse = unused_columns.glimpse(source.column_names, request, lambda at: source.column(at)[:SAMPLE_ROWS])
+    return Table(source.column_names, Stream(numbered(iter([source.select(places)]), places)), glimpse=glimpse)
 
 
 def _labels(labels: Any, keep_zeros: bool = False) -> list[str]:
@@ -165,14 +167,16 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
     ):
         return Table(names, Stream(_row_major(frame)))
     names += _labels(frame.index.names[at] for at in levels)
-    series = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
+    series: list[Any] = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
     arrays = {at: _column(series[at], zeros) for at in request.reading.needed(names)}
     batches = (
         Columns(np.arange(start, end) + 1, "row", {at: plain(array[start:end]) for at, array in arrays.items()})
         for start, end in spans(len(frame) if arrays else 0, len(arrays))
     )
     only_flags = bool(kinds) and kinds == {np.dtype(bool)} and not named
-    return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare)
+    top = np.arange(min(len(frame), SAMPLE_ROWS))
+    glimpse = unused_columns.glimpse(names, request, lambda at: _column(series[at].take(top), zeros))
+    return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare, glimpse=glimpse)
 
 
 def _column(series: Any, keep_zeros: bool) -> Any:

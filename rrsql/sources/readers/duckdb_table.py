@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ from rrsql.sources.readers.duckdb_checksum import MOST_COLUMNS, Checksum
 from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.cell_text import as_text
-from rrsql.sources.rows.table import Stream, Table
+from rrsql.sources.rows.table import SAMPLE_ROWS, Stream, Table
 from rrsql.sources.spec import Reading, ReadRequest
+from rrsql.sources.stats import unused_columns
 from rrsql.store.locks.database_file import held
 from rrsql.store.sql.interrupts import interruptible
 from rrsql.store.sql.session import Connection, quieten, translated
@@ -112,6 +114,7 @@ def read(connection: Connection, sql: str, request: ReadRequest, resources: Exit
     """Open anything that DuckDB can select from. A model's own table is checksummed in the same pass."""
     names, kinds, values, checksum = _columns(connection, sql, request.reading)
     places, selected = list(values), ", ".join(f"{value} AS c{at}" for at, value in values.items())
+    glimpse = _glimpse(connection, sql, names, request)
     if checksum and request.reading.kind == "table" and request.purpose != "append" and not request.with_ids:
         hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
         batches = checksum.taken_from(streamed(connection, hashed))
@@ -119,7 +122,20 @@ def read(connection: Connection, sql: str, request: ReadRequest, resources: Exit
         batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql}"))
     json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
     table = Table(names, Stream(numbered(resources.enter_context(closing(batches)), places)), json=json)
-    return Opened(table, stamp=lambda: checksum.taken if checksum else None)
+    return Opened(replace(table, glimpse=glimpse), stamp=lambda: checksum.taken if checksum else None)
+
+
+def _glimpse(connection: Connection, sql: str, names: list[str], request: ReadRequest) -> unused_columns.Glimpse:
+    """Return values of a table's unused columns. A view or a query gives none, as it would have to be run again."""
+
+    def top(at: int) -> list[Any]:
+        rows = connection.execute(f"SELECT TRY(#{at + 1}::VARCHAR) FROM {sql} LIMIT {SAMPLE_ROWS}").fetchall()
+        return [value for (value,) in rows]
+
+    if request.reading.kind != "table" or request.purpose != "mine":
+        return {}
+    tables = connection.execute("SELECT database_name, schema_name, table_name FROM duckdb_tables()").fetchall()
+    return unused_columns.glimpse(names, request, top) if sql in (quote(*table) for table in tables) else {}
 
 
 def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:

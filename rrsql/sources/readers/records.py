@@ -13,6 +13,7 @@ from rrsql.sources.rows.batches import Columns, Lines, rows_per_batch
 from rrsql.sources.rows.python_values import field_of, lists_of
 from rrsql.sources.rows.table import Stream, Table, check_columns
 from rrsql.sources.spec import Ambiguity, ReadRequest
+from rrsql.sources.stats import unused_columns
 from rrsql.sources.stats.cell_types import shown
 from rrsql.sources.stats.columns import Column
 from rrsql.texts import text_of
@@ -53,7 +54,9 @@ def _of_records(rows: Restart, top: list[Mapping[Any, Any]], request: ReadReques
     check_columns(len(keys), request.label)
     places = request.reading.needed(_names(keys))
     parts = _parts(rows(), rows_per_batch(len(keys)) // 4)
-    return Table(_names(keys), Stream(_fields(numbers, some, keys, places, request) for numbers, some in parts))
+    batches = (_fields(numbers, some, keys, places, request) for numbers, some in parts)
+    glimpse = unused_columns.glimpse(_names(keys), request, lambda at: [row.get(keys[at]) for row in top])
+    return Table(_names(keys), Stream(batches), glimpse=glimpse)
 
 
 def _names(keys: Sequence[Any]) -> list[str]:

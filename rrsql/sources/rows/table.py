@@ -1,6 +1,6 @@
 """The Table that every source becomes: column names, a stream of batches, and a sample of rows for detection."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -60,6 +60,8 @@ class Table:
     """True for a workbook, where a cell such as #N/A is known to be an error and counts as blank."""
     assumes: Mapping[str, Any] = field(default_factory=dict)
     """These options, such as `no_header`, were guessed to open the table, and so are suggested to the user."""
+    glimpse: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """This has a few values of the unused columns that may hold quantities, prices, customers or dates, by index."""
 
     @cached_property
     def sample(self) -> list[Row]:

@@ -22,11 +22,14 @@ class Verdict(Generic[Value]):
 
 
 class Ambiguity(Exception):
-    """The source cannot be read with certainty. `fixes` are the options that might settle it, the likeliest first."""
+    """The source cannot be read with certainty. `fixes` are the options that might settle it, the likeliest first.
 
-    def __init__(self, cause: str | Error, fixes: Iterable[Fix] = (), otherwise: str = "") -> None:
+    If none of them does, the text `unsure` takes the place of the cause.
+    """
+
+    def __init__(self, cause: str | Error, fixes: Iterable[Fix] = (), otherwise: str = "", unsure: str = "") -> None:
         self.error = SourceError(cause) if isinstance(cause, str) else cause
-        self.fixes, self.otherwise = list(fixes), otherwise
+        self.fixes, self.otherwise, self.unsure = list(fixes), otherwise, unsure
         super().__init__(str(self.error))
 
 

@@ -36,6 +36,7 @@ _ABSENT = (
 )
 _MARKS = {"": 0.0} | dict.fromkeys(_PRESENT.split(), 1.0) | dict.fromkeys(_ABSENT.split(), 0.0)
 _AMOUNT = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.ASCII)
+_WITH_UNIT = re.compile(r"[-−(]?(\D{1,3}[.$]? ?)?-?\d[\d.,' \xa0]*(\D{1,4})?")
 
 
 @lru_cache(maxsize=1 << 16)
@@ -54,6 +55,11 @@ def amount(cell: Any) -> float | None:
         return None
     text = cell.strip().lower()
     return _MARKS[text] if text in _MARKS else float(text.replace(",", ".")) if _AMOUNT.fullmatch(text) else None
+
+
+def is_amount(cell: str) -> bool:
+    """Return True if a cell is a number, perhaps with a currency or a unit, as in `(4.00)` or `8,50 zł`."""
+    return kind_of(cell) in ("whole", "number") or bool(_WITH_UNIT.fullmatch(cell))
 
 
 def is_mark(cell: Any) -> bool:

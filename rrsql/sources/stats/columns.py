@@ -4,15 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
 from rrsql.sources.rows.batches import Row
 from rrsql.sources.stats.cell_types import LETTER_PAIRS, PLAIN_MARKS, Kind, amount, is_mark, kind_of, meanings, stem
+from rrsql.sources.stats.column_names import names_contact
 
 SEPARATORS = (",", ";", "|", "\n", "\t", "，", "、", "/", "+", " ")
 
 _SLOT_NAMES = {"item", "product", "article", "col", "column", "field", "unnamed:"}
+_CONTACT = re.compile(r"[^@\s]+@[^@\s]+\.\w+|'?(\+\d|\(\d{3}\))[\d ()-]{7,}|\d{3}-\d{3}-\d{4}")
 
 
 class Column:
@@ -62,6 +64,18 @@ class Column:
         return self.only_marks or (None not in amounts.values() and present <= 0.8 * len(self.cells))
 
     @cached_property
+    def holds_contacts(self) -> bool:
+        """Return True if the column has phone numbers or addresses, by the form of its cells or by its name."""
+        cells = [cell for cell in islice(self.counts, 50) if isinstance(cell, str)]
+        if 2 * sum(bool(_CONTACT.fullmatch(cell)) for cell in cells) > len(cells):
+            return True
+        # A column named "phone" may as well count a product, or hold the answer "No phone service".
+        telling = any(
+            len(cell) >= 5 and re.search(r"[\d@]", cell) and not re.fullmatch(r"\d{1,4}[.,]\d+", cell) for cell in cells
+        )
+        return (telling or (len(cells) > 12 and self.kind == "word")) and names_contact(self.name)
+
+    @cached_property
     def rising(self) -> bool:
         """Return True if every filled cell has a number in it, and these numbers never fall down the column."""
         numbers = [list(map(int, re.findall(r"\d{1,30}", str(cell)))) for cell in self.cells if cell]
@@ -71,7 +85,7 @@ class Column:
     def separator(self) -> str | None:
         """Return the character that splits the cells into several recurring items, or None if there is none.
 
-        The parts of `Shirt, red` recur too, but each in its own position. Items turn up in any.
+        The parts of `Shirt, red` recur too, but each in its own position. Items turn up in any. Codes need not recur.
         """
         cells = [cell for cell in self.cells if cell and isinstance(cell, str)]
         for mark in SEPARATORS:
@@ -85,6 +99,8 @@ class Column:
             recurring = sum(times for times in uses.values() if times > 1) >= (0.3 if few else 0.5) * uses.total()
             if uses and recurring and (few or (mixing(parts) or 0) >= 0.1):
                 return mark
+            if mark not in "/+" and _are_lists_of_codes(parts):
+                return mark
         return None
 
     def holds_parts_of(self, text: str) -> bool:
@@ -93,6 +109,14 @@ class Column:
             return False
         parts = {part.strip() for cell in self.counts for part in str(cell).split(mark)}
         return any(part.strip() in parts for part in text.split(mark) if part.strip())
+
+
+def _are_lists_of_codes(cells: Sequence[Sequence[str]]) -> bool:
+    """Return True if split cells vary in length, and nearly all their parts are codes. Those of 1,000,000 are not."""
+    if len(cells) < 8 or len(set(map(len, cells))) < 3:
+        return False
+    codes = [len(part) > 3 and kind_of(part) in ("code", "whole") for cell in cells[:200] for part in cell]
+    return sum(codes) >= 0.9 * len(codes)
 
 
 def few(rows: list[Row]) -> list[Row]:
@@ -166,11 +190,32 @@ def counts_up(names: Sequence[str]) -> bool:
     return len(names) > 1 and list(names) in ([str(at + start) for at in range(len(names))] for start in (0, 1))
 
 
+def ticks(names: Row, below: Sequence[Row]) -> list[int]:
+    """Return the indexes of a survey's options, each ticked by writing its name, if the table has other columns too."""
+    if len(below) < 4 or not all(isinstance(name, str) for name in names) or not any(map(has_gap, below)):
+        return []
+    columns = columns_of([row[: len(names)] for row in few(list(below))], names)
+    values = {column: next(iter(column.counts)) for column in columns if len(column.counts) == 1}
+    ticked = [
+        of.place for of, value in values.items() if isinstance(value, str) and not is_mark(value) and value in of.name
+    ]
+    others = [column for column in columns if column.counts and column.place not in ticked]
+    # A reply taken for the header would leave some options unnamed, and its other cells would recur.
+    if len(ticked) < 2 or not others or any(not column.name and column.place for column in others):
+        return []
+    if any(column.name in column.counts for column in others if column.full):
+        return []
+    # An option that nobody in the sample has ticked may be ticked further down.
+    return [at for at in range(ticked[0], ticked[-1] + 1) if at in ticked or not columns[at].counts]
+
+
 def slots(names: Row, below: Sequence[Row]) -> list[int]:
     """Return the indexes of the numbered columns, such as `Item 1, Item 2` or `0, 1, 2`, whose cells hold items."""
     stems = {at: stem(name) for at, name in enumerate(names) if isinstance(name, str)}
     uses = Counter(found for found in stems.values() if found is not None)
-    common = max(uses, key=uses.__getitem__, default=None)
+    common = max(
+        (found for found, _ in uses.most_common(9) if not names_contact(found)), key=uses.__getitem__, default=None
+    )
     places = [at for at, found in stems.items() if found == common and common is not None]
     cells = {row[at] for row in below for at in places if at < len(row) and row[at]}
     if len(places) < 2 or not cells or all(map(is_mark, cells)):

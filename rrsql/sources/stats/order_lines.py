@@ -3,19 +3,30 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 from typing import Any, NamedTuple
 
+from rrsql.sources.stats.cell_types import is_amount
+from rrsql.sources.stats.column_names import words
 from rrsql.sources.stats.columns import Column
 
 _BASKET = re.compile(
     "order|invoice|transaction|basket|receipt|bill|ticket|tid|session|visit|cart|bon|beleg|bestell|rechnung|"
-    "commande|factur|pedido|ordine|заказ|чек|订单|注文|주문",
+    "commande|(?<!manu)factur|pedido|ordine|заказ|чек|订单|注文|주문",
     re.IGNORECASE,
 )
 _BUYER = re.compile("member|customer|client|user|kunde", re.IGNORECASE)
-_ITEM = re.compile("item|produ[ck]|descr|goods|sku|arti[ck]|ware|товар|商品|상품", re.IGNORECASE)
+_ITEM = re.compile("(?<!wh)item|produ[ck]|descr|goods|sku|arti[ck]|ware|товар|商品|상품", re.IGNORECASE)
 _MEASURE = re.compile(r"qty|quant|price|amount|total|cost|menge|preis|\bage\b|line|group|categ", re.IGNORECASE)
+_AMOUNT = re.compile(
+    r"qty|quantit|price|amount|total|preis|menge|\b(age|costs?|tax|vat|discount|sales|revenue|weight|count|num of)\b"
+)
+_ASPECT = re.compile(
+    r"group|categ|\b(choices?|options?|modifiers?|variants?|variations?|toppings?|extras?|add ?ons?|notes?|comments?"
+    r"|size|colou?r|status|type|class|brand|vendor|department|dept|aisle)\b"
+)
+_PERIOD = re.compile("year|quarter|month|season", re.IGNORECASE)
+_CODE = re.compile(r"\b(id|no|nr|code|sku|ean|upc|plu|barcode)$")
 
 
 class Orders(NamedTuple):
@@ -71,18 +82,86 @@ def shuffled(columns: Sequence[Column], item: Column | None = None) -> Orders | 
 
 
 def best_item(keys: Sequence[Column], columns: Sequence[Column]) -> Column | None:
-    """Return the likeliest item column: it varies within a basket and recurs in others. Words beat numbers."""
+    """Return the likeliest item column: it varies within a basket and recurs in others. Names beat numbers."""
     rows = len(keys[0].cells)
     fit = {
         column: _distinct([*keys, column]) / rows
         for column in columns
         if column not in keys and column.kind in ("word", "code", "whole") and 2 * column.filled > rows
+        if not column.holds_contacts
     }
     varied = [column for column in fit if fit[column] > _distinct(keys) / rows] or list(fit)
     varied = [column for column in varied if not column.only_marks and not _counts_lines(keys, column)] or varied
     varied = [column for column in varied if len(column.counts) < 0.98 * rows or _ITEM.search(column.name)] or varied
+    # An amount or a dish's options may well vary more than a short menu does.
+    enough = 0.7 * max((fit[column] for column in varied), default=0)
+    plain = [column for column in varied if fit[column] >= enough and not _describes_item(column)]
+    if any(column.kind == "word" and len(column.counts) > 2 for column in plain):
+        plain = [column for column in plain if column.kind != "whole" or _is_named_as_code(column)]
+    varied = [column for column in plain if _names_item(column)] or plain or varied
     best = max((fit[column] for column in varied), default=0)
     return max((column for column in varied if fit[column] >= best - 0.05), key=_item_rank, default=None)
+
+
+def is_clearly_named(found: Orders) -> bool:
+    """Return True if the item column is named as one, and the id is a number or code, or is named as an order's."""
+    key = found.keys[0]
+    is_id = _named_as_id(key) == 2 or (key.kind in ("whole", "code") and _named_as_id(key) == 0)
+    return is_id and _names_item(found.item) and found.item.kind == "word" and found.item.separator in (None, " ")
+
+
+def is_convincing(found: Orders, columns: Sequence[Column]) -> bool:
+    """Return True unless the guess is one that a plain table gives by chance, as any has some columns that repeat."""
+    (key, *_), item = found
+    rows, baskets, key_named = len(item.cells), _distinct(found.keys), _named_as_id(key) > 0
+    if rows < 12 or len(columns) == 2:
+        return True
+    is_period = len(found.keys) == 1 and _PERIOD.fullmatch(key.name)
+    if key.only_marks or is_period or item.only_marks or _is_amount(item):
+        return False
+    if key_named and _names_item(item):
+        return True
+    # A table with a row for each customer has no order lines.
+    if any(column.unique and _BUYER.search(column.name) for column in columns):
+        return False
+    is_odd = baskets < 4 or rows > 50 * baskets or len(item.counts) >= 0.98 * rows
+    if is_odd and (key.kind == "word" or not key_named):
+        return False
+    is_narrow = sum(not column.unique for column in columns) <= 3
+    if _together(_joined(found.keys)):
+        return item.kind != "whole" or _names_item(item) or key_named or (is_narrow and key.kind != "word")
+    is_id = key_named or key.kind == "code" or len(set(map(len, key.counts))) == 1
+    is_item = _names_item(item) or (item.kind != "whole" and len(item.counts) >= 5 and not _describes_item(item))
+    has_row_ids = any(column.unique and column.kind != "number" for column in columns)
+    sure_of_one = key_named or _names_item(item) or not has_row_ids
+    return is_narrow or (is_id and is_item and sure_of_one and rows >= 1.5 * baskets)
+
+
+def has_order_names(columns: Sequence[Column]) -> bool:
+    """Return True if one column is named as an item, and another that repeats its values as an order's id."""
+    ids = (column for column in columns if _named_as_id(column) == 2 and column.kind in ("whole", "code"))
+    return any(map(_names_item, columns)) and any(not column.unique and not column.only_marks for column in ids)
+
+
+def _is_amount(column: Column) -> bool:
+    """Return True if a column is named as an amount and has digits, or if its cells are such as `8,50 zł`."""
+    cells = [cell for cell in islice(column.counts, 50) if isinstance(cell, str)]
+    has_cents = all(re.search(r"\d[.,]\d\d", cell) for cell in cells)
+    return 2 * sum(map(is_amount, cells)) > len(cells) and (has_cents or bool(_AMOUNT.search(words(column.name))))
+
+
+def _describes_item(column: Column) -> bool:
+    """Return True if a column seems to say something about an item, such as its price, its category or its options."""
+    lists = sum(str(cell).startswith("[") and str(cell).endswith("]") for cell in column.counts)
+    return 2 * lists > len(column.counts) or _is_amount(column) or bool(_ASPECT.search(words(column.name)))
+
+
+def _names_item(column: Column) -> bool:
+    return bool(_ITEM.search(column.name)) and not _describes_item(column)
+
+
+def _is_named_as_code(column: Column) -> bool:
+    return _names_item(column) or _named_as_id(column) > 0 or bool(_CODE.search(words(column.name)))
 
 
 def _with_item(keys: list[Column], columns: Sequence[Column], item: Column | None) -> Orders | None:
@@ -115,7 +194,8 @@ def _may_be_id(column: Column) -> bool:
 
 def _looks_like_id(column: Column, columns: Sequence[Column]) -> bool:
     if column.kind == "date" or _named_as_id(column):
-        return column.kind != "date" and _named_as_id(column) > 0
+        answers = column.kind == "word" and len(column.counts) < min(8, len(column.cells) / 10)
+        return column.kind != "date" and _named_as_id(column) > 0 and not answers
     if column.kind == "word" or column.only_marks:
         return False
     long = min(map(len, column.counts)) >= 3 or sum(not other.unique for other in columns) == 2

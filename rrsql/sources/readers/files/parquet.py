@@ -1,7 +1,9 @@
 """Reads a Parquet file, or a folder of them as one table. The files of a folder may differ in their columns."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -12,8 +14,9 @@ from rrsql.errors import SourceError, listing
 from rrsql.sources.readers.files.input_file import File
 from rrsql.sources.rows import text_bytes
 from rrsql.sources.rows.batches import numbered, rows_per_batch
-from rrsql.sources.rows.table import Stream, Table, sample_rows
+from rrsql.sources.rows.table import SAMPLE_ROWS, Stream, Table, sample_rows
 from rrsql.sources.spec import ReadRequest, folded, places_named
+from rrsql.sources.stats import unused_columns
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -36,8 +39,25 @@ def read(file: File, request: ReadRequest, resources: ExitStack) -> Table:
     _check_columns(parts, names, places, request)
     batches = (batch for part in parts for batch in _batches(part, fields, places))
     resources.callback(batches.close)
+    glimpse = unused_columns.glimpse(names, request, partial(_some_values, parts[0]))
     # A batch may end with a short row group or file.
-    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))))
+    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))), glimpse=glimpse)
+
+
+def _some_values(part: _Part, place: int) -> list[str]:
+    """Return a column's first values as text, and then the least number that the statistics give for each row group."""
+    import pyarrow.parquet as pq
+
+    name, found = part.columns.get(place), [part.constants.get(place) or ""]
+    # A column that is not in use must not stop the reading, whatever is wrong with it.
+    with suppress(pa.ArrowException, OSError, ValueError), pq.ParquetFile(part.path, buffer_size=1 << 16) as source:
+        for batch in islice(source.iter_batches(SAMPLE_ROWS, columns=[name], use_threads=False), 1) if name else ():
+            found = batch.column(0).cast(pa.large_string()).to_pylist()
+            if pa.types.is_integer(batch.column(0).type) or pa.types.is_floating(batch.column(0).type):
+                leaf = [column.path for column in source.schema].index(name)
+                groups = (source.metadata.row_group(at).column(leaf).statistics for at in range(source.num_row_groups))
+                found += [str(group.min) for group in groups if group and group.has_min_max]
+    return found
 
 
 def _survey(file: File) -> tuple[list[Any], list[_Part]]:
