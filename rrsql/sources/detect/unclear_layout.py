@@ -32,9 +32,12 @@ def refuse_known_export(table: Table, request: ReadRequest) -> None:
     elif not reading.item:
         needed = {"item": name_for(names, best("item").place)}
     if not reading.basket:
-        needed = {"basket": (name_for(names, best("basket").place),), **needed}
-        lines = best("column" if "column" in export.places else "item").cells
-        if any(item and not key for key, item in zip(best("basket").cells, lines, strict=True)):
+        ids, items = best("basket"), best("column" if "column" in export.places else "item")
+        needed = {"basket": (name_for(names, ids.place),), **needed}
+        # Where ids repeat, a blank one is missing, and does not stand for the one above.
+        if len(ids.counts) == ids.filled and any(
+            item and not key for key, item in zip(ids.cells, items.cells, strict=True)
+        ):
             needed["fill_down"] = True
     seen = {column.place: list(filter(None, column.cells)) for column in columns if column.kind != "list"}
     details = {role: name_for(names, at) for role, at in unused_columns.find(names, reading, seen).items()}

@@ -195,18 +195,25 @@ def ticks(names: Row, below: Sequence[Row]) -> list[int]:
     if len(below) < 4 or not all(isinstance(name, str) for name in names) or not any(map(has_gap, below)):
         return []
     columns = columns_of([row[: len(names)] for row in few(list(below))], names)
-    values = {column: next(iter(column.counts)) for column in columns if len(column.counts) == 1}
-    ticked = [
-        of.place for of, value in values.items() if isinstance(value, str) and not is_mark(value) and value in of.name
-    ]
+    ticked = [column.place for column in columns if _is_ticked(column)]
     others = [column for column in columns if column.counts and column.place not in ticked]
     # A reply taken for the header would leave some options unnamed, and its other cells would recur.
     if len(ticked) < 2 or not others or any(not column.name and column.place for column in others):
         return []
     if any(column.name in column.counts for column in others if column.full):
         return []
-    # An option that nobody in the sample has ticked may be ticked further down.
-    return [at for at in range(ticked[0], ticked[-1] + 1) if at in ticked or not columns[at].counts]
+    # An option among them may have no tick in the sample, or be ticked with other words than its name.
+    near = columns[max(0, ticked[0] - 1) : ticked[-1] + 2]
+    inside = range(ticked[0], ticked[-1])
+    odd = [of for of in near if not of.full and len(of.counts) <= 1 and (of.counts or of.place in inside)]
+    return sorted({*ticked, *(column.place for column in odd if not (column.counts and column.only_marks))})
+
+
+def _is_ticked(column: Column) -> bool:
+    """Return True if nearly all of a column's filled cells repeat its name, or a part of it."""
+    value, times = next(iter(column.counts.most_common(1)), ("", 0))
+    is_own = isinstance(value, str) and not is_mark(value) and value.casefold() in column.name.casefold()
+    return is_own and times >= 0.8 * column.filled
 
 
 def slots(names: Row, below: Sequence[Row]) -> list[int]:

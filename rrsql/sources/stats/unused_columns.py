@@ -5,6 +5,7 @@ Readers fetch a few values of just these columns, as they read no more of a sour
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import pyarrow as pa
@@ -25,7 +26,7 @@ def glimpse(names: Sequence[str], request: ReadRequest, top: Callable[[int], Any
     reading = request.reading
     if request.purpose != "mine" or not (reading.basket and reading.item):
         return {}
-    return {at: _texts(top(at)) for places in _by_name(names, reading).values() for at in places}
+    return {at: _texts(top(at)) for at in set(chain(*_by_name(names, reading).values()))}
 
 
 def _texts(values: Any) -> list[str]:

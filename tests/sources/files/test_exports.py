@@ -201,6 +201,8 @@ SURVEYS = {
         *numbered([["ns"[at % 2], *row] for at, row in enumerate(TICKS)]),
     ],
     "before a time": [["#", *ITEMS, "Sent"], *numbered([[*row, "2025-05-01 10:00"] for row in TICKS])],
+    "under capitals": [["#", *map(str.upper, ITEMS)], *numbered(TICKS)],
+    "with one option named otherwise": [["#", *ITEMS[:-1], "Postage"], *numbered(TICKS)],
     "under a question": [["#", *(f"Which do you use? {item}" for item in ITEMS)], *numbered(TICKS)],
 }
 
@@ -233,3 +235,9 @@ def test_measures_beside_marks_are_no_items(zeros):
         measures = [round(chance.random() * top, 3) * (chance.random() >= zeros) for top in (1, 100)]
         rows.append([f"Set {ITEMS[at % 10]} {ITEMS[at // 10]}", *(int(item in basket) for item in ITEMS), *measures])
     assert same(followed(saved(rows))) == same(BASKETS)
+
+
+def test_one_missing_id_is_no_reason_to_fill_down():
+    rows = export(SQUARE)
+    rows[9][rows[0].index("Transaction ID")] = ""
+    assert "fill_down" not in offered(saved(rows))
