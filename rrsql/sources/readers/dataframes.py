@@ -12,11 +12,12 @@ from rrsql.errors import SourceError, UsageError
 from rrsql.sources.readers import records
 from rrsql.sources.readers.opened_source import Opened, Rows
 from rrsql.sources.rows.batches import Batch, Cells, Columns, Lines, Sparse, numbered, plain, spans
-from rrsql.sources.rows.python_values import column_of, field_of
+from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import SAMPLE_ROWS, Stream, Table, check_columns
-from rrsql.sources.spec import Ambiguity, ReadRequest
+from rrsql.sources.spec import Ambiguity, ReadRequest, first_step
 from rrsql.sources.stats import unused_columns
 from rrsql.sources.stats.cell_types import amount, is_mark, kind_of
+from rrsql.sources.stats.margins import names_a_total
 from rrsql.texts import is_collection, text_of
 
 if TYPE_CHECKING:
@@ -53,8 +54,9 @@ def _rows(source: Any, request: ReadRequest) -> Rows:
         if not _holds_columns(source, request):
             return records.read(lambda: iter(source.values()), request)
         zeros = request.reading.keeps_zeros
-        columns = [column_of(list(values), zeros) for values in source.values()]
-        source = pa.Table.from_arrays(columns, _labels(source, zeros))
+        paths = request.reading.paths(names := _labels(source, zeros))
+        columns = [field_of(list(values), zeros, paths[at]) for at, values in enumerate(source.values())]
+        source = pa.Table.from_arrays(columns, names)
     if isinstance(source, list):
         return records.read(lambda: iter(source), request)
     places = request.reading.needed(source.column_names)
@@ -77,7 +79,7 @@ def _holds_columns(source: Mapping[Any, Any], request: ReadRequest) -> bool:
         return False
     lengths, reading, names = {len(values) for values in source.values()}, request.reading, _labels(source)
     appending = request.purpose == "append"
-    if appending and not reading.header_names() <= {name.casefold() for name in names}:
+    if appending and not all(first_step(names, name) for name in reading.header_names()):
         return False
     if reading.named_columns() or (
         reading.layout in ("onehot", "table") and (not appending or request.names_a_model_column(names))
@@ -148,6 +150,10 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
     if labels.nlevels > 1 and len(varying) == 1 and not zeros:
         # pivot_table puts the name of its values above every item.
         labels = labels.get_level_values(varying[0])
+    if not request.reading.item and request.reading.layout in (None, "onehot") and _ends_in_totals(frame, labels):
+        request.notes.warn(f'Skipped the totals of {request.label}, which are labelled "{_last_label(frame.index)}".')
+        both = _last_label(frame.index) == _last_label(labels)
+        frame, labels = frame.iloc[:-1, : len(labels) - both], labels[: len(labels) - both]
     names, kinds = _labels(labels, zeros), set(frame.dtypes)
     taken = {name.casefold() for name in names}
     levels = [at for at, name in enumerate(frame.index.names) if name is not None and str(name).casefold() not in taken]
@@ -168,18 +174,35 @@ def _from_pandas(frame: "pd.DataFrame", request: ReadRequest) -> Table:
         return Table(names, Stream(_row_major(frame)))
     names += _labels(frame.index.names[at] for at in levels)
     series: list[Any] = [*(column for _, column in frame.items()), *(frame.index.get_level_values(at) for at in levels)]
-    arrays = {at: _column(series[at], zeros) for at in request.reading.needed(names)}
+    paths = request.reading.paths(names)
+    arrays = {at: _column(series[at], zeros, paths[at]) for at in request.reading.needed(names)}
     batches = (
         Columns(np.arange(start, end) + 1, "row", {at: plain(array[start:end]) for at, array in arrays.items()})
         for start, end in spans(len(frame) if arrays else 0, len(arrays))
     )
     only_flags = bool(kinds) and kinds == {np.dtype(bool)} and not named
     top = np.arange(min(len(frame), SAMPLE_ROWS))
-    glimpse = unused_columns.glimpse(names, request, lambda at: _column(series[at].take(top), zeros))
+    glimpse = unused_columns.glimpse(names, request, lambda at: _column(series[at].take(top), zeros, []))
     return Table(names, Stream(batches), layout="onehot" if only_flags else None, spare=spare, glimpse=glimpse)
 
 
-def _column(series: Any, keep_zeros: bool) -> Any:
+def _ends_in_totals(frame: "pd.DataFrame", labels: Any) -> bool:
+    """Return True if a frame's last row is a margin, as `crosstab` and `pivot_table` add. `labels` are its columns'."""
+    if len(frame) < 2 or len(labels) < 2 or not isinstance(label := _last_label(frame.index), str):
+        return False
+    # A table of items by items also ends its rows and its columns with one label.
+    as_a_column = label == _last_label(labels) and not labels[:-1].isin(frame.index).any()
+    if not (names_a_total(label) or as_a_column) or not all(kind.kind in "biuf" for kind in frame.dtypes):
+        return False
+    present = frame.gt(0).fillna(False)
+    return bool((present.iloc[-1].to_numpy() == present.any().to_numpy()).all())
+
+
+def _last_label(labels: Any) -> Any:
+    return labels[-1][0] if isinstance(labels[-1], tuple) else labels[-1]
+
+
+def _column(series: Any, keep_zeros: bool, paths: list[str]) -> Any:
     if hasattr(series, "sparse"):
         series = series.sparse.to_dense()
     if series.dtype != object:
@@ -188,7 +211,7 @@ def _column(series: Any, keep_zeros: bool) -> Any:
             column = pa.array(series, from_pandas=True)
             if "extension" not in str(column.type):
                 return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    return field_of(series.astype(object).tolist(), keep_zeros)
+    return field_of(series.astype(object).tolist(), keep_zeros, paths)
 
 
 def _sparse_cells(frame: "pd.DataFrame") -> Cells | None:

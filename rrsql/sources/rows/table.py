@@ -1,7 +1,7 @@
 """The Table that every source becomes: column names, a stream of batches, and a sample of rows for detection."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, Generic, TypeVar
@@ -54,6 +54,8 @@ class Table:
     """These columns give their own name as the item even in the table layout, as ARFF's yes-or-no attributes do."""
     spare: frozenset[int] = frozenset()
     """These columns, such as a frame's index, are used only if an option names them."""
+    flattened: frozenset[int] = frozenset()
+    """These columns hold objects, some of whose fields have been given columns of their own."""
     json: frozenset[int] = frozenset()
     """These columns have the type JSON, so each of their cells may be one item or a list of items."""
     errors_are_blank: bool = False
@@ -67,6 +69,10 @@ class Table:
     def sample(self) -> list[Row]:
         width = len(self.names)
         return [row[:width] for row in self.stream.top(width, width)]
+
+    def with_batches(self, batches: Iterator[Batch]) -> "Table":
+        """Return the table with other batches, made from its own, of which as many rows are kept to look at."""
+        return replace(self, stream=Stream(batches, sum(map(len, self.stream.head))))
 
     @staticmethod
     def of_lists(lines: Iterator[Lines]) -> "Table":
