@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
@@ -105,31 +105,14 @@ class Baskets:
 
     def first(self, baskets: int) -> "Baskets":
         """Return a data set of only the leading baskets, with items renumbered as if read alone, and no basket ids."""
-        return replace(self, keys=None, under=frozenset()).only(np.arange(len(self)) < baskets)
-
-    def only(self, baskets: NDArray[np.bool_], dropped: NDArray[np.int64] | None = None) -> "Baskets":
-        """Return the baskets that the mask picks, renumbered as if read alone. `dropped` are members to leave out.
-
-        Those are given by their indexes in `members`, in rising order.
-        """
-        sizes = np.diff(self.starts)
-        kept = baskets.repeat(sizes)
-        if dropped is not None:
-            kept[dropped], sizes = False, sizes - np.diff(np.searchsorted(dropped, self.starts))
-        members, counts = self.members[kept], np.zeros(len(self.names), np.int64)
-        pieces = np.array_split(members, len(members) // max(25 * _STEP, len(counts)) + 1)
-        for piece in pieces:
-            counts += np.bincount(piece, minlength=len(counts))
-        renumbered = np.cumsum(counts > 0) - 1
-        for piece in [] if counts.all() else pieces:
-            piece[:] = renumbered[piece]
+        end = self.starts[baskets]
+        used, members, counts = np.unique(self.members[:end], return_inverse=True, return_counts=True)
         details = Details(
-            {name: amounts._replace(units=amounts.units[kept]) for name, amounts in self.details.amounts.items()},
-            {name: fact.of(baskets) for name, fact in self.details.facts.items()},
+            {name: amounts._replace(units=amounts.units[:end]) for name, amounts in self.details.amounts.items()},
+            {name: fact.of(slice(baskets)) for name, fact in self.details.facts.items()},
         )
-        keys = None if self.keys is None else self.keys.filter(baskets)
-        starts, names = np.append(0, sizes[baskets].cumsum()), self.names.filter(counts > 0)
-        return Baskets(starts, members, names, counts[counts > 0], keys, self.skipped, self.under, details)
+        starts, names = self.starts[: baskets + 1], self.names.take(used)
+        return Baskets(starts, members.astype(np.int32), names, counts, None, 0, details=details)
 
     @cached_property
     def digest(self) -> str:
@@ -148,8 +131,9 @@ class Baskets:
     def _hashes(self) -> NDArray[np.uint64]:
         """Return a hash of each basket's items, amounts and facts."""
         hashes = self._sums()
-        for _, fact in sorted(self.details.facts.items()):
-            hashes = _splitmix64(hashes) + fact.numbers.astype(np.uint64)
+        for some in (slice(at, at + _STEP) for at in range(0, len(self), _STEP)):
+            for _, fact in sorted(self.details.facts.items()):
+                hashes[some] = _splitmix64(hashes[some]) + fact.numbers[some].astype(np.uint64)
         return hashes
 
     def _sums(self) -> NDArray[np.uint64]:
@@ -162,9 +146,9 @@ class Baskets:
             some, filled = slice(starts[0], starts[-1]), starts[:-1] < starts[1:]
             terms = weights.take(self.members[some])
             for _, (units, decimals) in sorted(self.details.amounts.items()):
-                terms ^= units[some].astype(np.int64).view(np.uint64) * np.uint64(10 ** (DECIMALS - decimals))
-                terms *= _ODD
-                terms ^= terms >> np.uint64(32)
+                from rrsql.mining.order_lines import mix_in
+
+                mix_in(terms, units[some], 10 ** (DECIMALS - decimals))
             sums[at : at + _STEP][filled] = np.add.reduceat(terms, starts[:-1][filled] - starts[0])
 
         with ThreadPoolExecutor(2) as threads:

@@ -28,13 +28,17 @@ class Amounts(NamedTuple):
     @staticmethod
     def of(numbers: NDArray[Any]) -> "Amounts":
         """Round finite numbers to DECIMALS places, and hold them in as few bytes as they need."""
-        decimals, units = 0, numbers
-        if numbers.dtype.kind == "f":
-            decimals = next(
-                places for places in range(DECIMALS + 1) if _fit(numbers[:100], places) and _fit(numbers, places)
-            )
-            units = np.rint(numbers * 10.0**decimals)
-        return Amounts(units.astype(smallest_type(_largest(units))), decimals)
+        from rrsql.mining.order_lines import round_to
+
+        if numbers.dtype.kind != "f":
+            return Amounts(numbers.astype(smallest_type(_largest(numbers))), 0)
+        units, decimals = np.empty(len(numbers), np.int32), 0
+        while (largest := round_to(numbers, decimals, units)) < 0:
+            decimals += 1
+        kind = smallest_type(largest)
+        return Amounts(
+            np.rint(numbers * 10.0**decimals) if kind is np.float64 else units.astype(kind, copy=False), decimals
+        )
 
     def largest(self, decimals: int) -> float:
         """Return the size of the largest number, in units of this many decimal places."""
@@ -44,20 +48,13 @@ class Amounts(NamedTuple):
         return np.asarray(self.units[some] / 10.0**self.decimals)
 
 
-def smallest_type(largest: float) -> Any:
-    """Return the smallest NumPy type that holds whole numbers of this size. A float is exact up to 9e15."""
-    return next((kind for kind in (np.int8, np.int16, np.int32) if largest < np.iinfo(kind).max), np.float64)
+def smallest_type(largest: float, kinds: tuple[Any, ...] = (np.int8, np.int16, np.int32)) -> Any:
+    """Return the first of these types that holds whole numbers of this size, or a float, which is exact up to 9e15."""
+    return next((kind for kind in kinds if largest < np.iinfo(kind).max), np.float64)
 
 
 def _largest(units: NDArray[Any]) -> float:
     return max(float(units.max(initial=0)), -float(units.min(initial=0)))
-
-
-def _fit(numbers: NDArray[Any], decimals: int) -> bool:
-    """Return True if rounding the numbers to this many places gives what rounding them to DECIMALS places does."""
-    scaled = numbers * 10.0**decimals
-    scaled -= np.rint(scaled)
-    return decimals == DECIMALS or _largest(scaled) < 0.5 * 10.0 ** (decimals - DECIMALS)
 
 
 class Fact(NamedTuple):
@@ -69,13 +66,15 @@ class Fact(NamedTuple):
     disputed: int = 0
     """This many baskets have lines that disagree on the fact. Each of those has the value that sorts first."""
 
-    def of(self, baskets: NDArray[np.bool_]) -> "Fact":
-        """Return the fact for the baskets that the mask picks, without the names that only others have."""
+    def of(self, baskets: NDArray[np.int64] | slice) -> "Fact":
+        """Return the fact for the baskets at these indexes, without the names that only others have."""
         numbers = self.numbers[baskets]
         if self.names is None:
             return self._replace(numbers=numbers)
         used = np.zeros(len(self.names) + 1, np.bool_)
         used[numbers] = True
+        if used[:-1].all():
+            return self._replace(numbers=numbers)
         renumbered = np.append(used[:-1].cumsum() - 1, BLANK).astype(numbers.dtype)
         return self._replace(numbers=renumbered[numbers], names=self.names.filter(used[:-1]))
 

@@ -119,10 +119,7 @@ def add_counts(
     division = np.zeros(len(itemsets), np.int32) if recount.division is None else recount.division.astype(np.int32)
 
     def prepared(stretch: Sets) -> tuple[Array, Array]:
-        bitmaps = np.zeros((len(recount.items), -(-(len(stretch.starts) - 1) // 64)), np.uint64)
-        if len(bitmaps):
-            _fill_bitmaps(stretch, places, bitmaps)
-        return bitmaps, recount.strata.of(stretch)
+        return bitmaps_of(stretch, places, len(recount.items)), recount.strata.of(stretch)
 
     def count(bitmaps: Array, strata: Array, first: int, last: int) -> None:
         scratch = np.empty((2, bitmaps.shape[1]), np.uint64)
@@ -132,6 +129,14 @@ def add_counts(
     for stretch in _stretches(baskets, recount.stretch_length()):
         crew.over_ranges(partial(count, *prepared(stretch)), len(itemsets))
         check()
+
+
+def bitmaps_of(baskets: Sets, places: Array, items: int) -> Array:
+    """Return a row of bits for each of the items that `places` numbers, with a bit set for each basket that has it."""
+    bitmaps = np.zeros((items, -(-(len(baskets.starts) - 1) // 64)), np.uint64)
+    if items:
+        _fill_bitmaps(baskets, places, bitmaps)
+    return bitmaps
 
 
 def _stretches(baskets: Sets, length: int) -> Iterator[Sets]:

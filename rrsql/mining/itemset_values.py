@@ -1,7 +1,7 @@
 """Goes through the baskets again to add up the money of a list of itemsets, and to count their customers.
 
-It picks the baskets that hold an itemset by the bitmaps of `itemset_counts`. The baskets are taken customer by
-customer, so that each change of customer is a new one, and no set of those already seen is needed.
+It picks the baskets that hold an itemset by the bitmaps of `itemset_counts`. Each customer's baskets must stand
+together, so that each change of customer is a new one, and no set of those already seen is needed.
 """
 
 from collections.abc import Mapping
@@ -12,13 +12,13 @@ import numpy as np
 
 from rrsql.mining.baskets import Baskets, Minable, Role
 from rrsql.mining.details import BLANK
-from rrsql.mining.itemset_counts import NO_ITEM, OneStratum, Recount, as_rows, distinct_rows, mark_holders
+from rrsql.mining.itemset_counts import NO_ITEM, OneStratum, Recount, as_rows, bitmaps_of, distinct_rows, mark_holders
 from rrsql.mining.jit import kernel
 from rrsql.mining.llvm_intrinsics import lowest_bit, popcount
-from rrsql.mining.packed_sets import Array, Columns, Sets, members_of
+from rrsql.mining.packed_sets import Array, Columns, Sets
 from rrsql.mining.thread_pool import Crew
 
-STEPS_FOR_CHANCE = 200_000_000
+STEPS_FOR_CHANCE = 50_000_000
 """Rules whose p-value is 1, which only an alpha of 1 lists, get their figures if that takes no more steps than this."""
 
 
@@ -74,20 +74,20 @@ def worth_of_rules(
 def worth_of(baskets: Baskets, recount: Recount, crew: Crew) -> Worth:
     """Return the money and the number of customers of the baskets that `recount` counts for each of its itemsets."""
     money, owners = baskets.details.amounts.get("value"), baskets.details.facts.get("customer")
-    order = np.arange(len(baskets)) if owners is None else _by_customer(owners.numbers, len(owners.names))
-    sets, places, itemsets = Sets(baskets.starts, baskets.members), recount.places(len(baskets.names)), recount.placed()
+    places, itemsets = recount.places(len(baskets.names)), recount.placed()
     sums, customers = np.zeros(itemsets.shape), np.zeros(len(itemsets), np.int32)
     last_seen = np.full(len(itemsets), BLANK, np.int32)
 
-    def laid_out(some: Array) -> _Stretch:
-        bitmaps = np.zeros((len(recount.items), -(-len(some) // 64)), np.uint64)
-        _fill_bitmaps(sets, some, places, bitmaps)
+    def laid_out(first: int) -> _Stretch:
+        starts = baskets.starts[first : first + length + 1]
+        some, sets = slice(starts[0], starts[-1]), Sets(starts - starts[0], baskets.members[starts[0] : starts[-1]])
+        bitmaps = bitmaps_of(sets, places, len(recount.items))
         ends = np.bitwise_count(bitmaps).cumsum(dtype=np.int32)
         before, values = np.append(np.int32(0), ends[:-1]).reshape(bitmaps.shape), np.empty(0)
         if money is not None:
-            _list_by_item(sets, some, places, before[:, 0].copy(), found := np.empty(ends[-1], np.int64))
-            values = money.units[found].astype(np.float64)
-        of_baskets = np.full(len(some), BLANK) if owners is None else owners.numbers[some]
+            next_place, values = np.append(before[:, 0], ends[-1]), np.empty(ends[-1] + 1)
+            _list_by_item(sets.members, money.units[some].astype(np.float64), places, next_place, values)
+        of_baskets = np.full(len(starts) - 1, BLANK) if owners is None else owners.numbers[first : first + length]
         return _Stretch(bitmaps, before, values, of_baskets.astype(np.int32))
 
     def add_up(stretch: _Stretch, first: int, last: int) -> None:
@@ -96,48 +96,20 @@ def worth_of(baskets: Baskets, recount: Recount, crew: Crew) -> Worth:
 
     # Shorter stretches than a count takes, as several are laid out ahead.
     length = recount.stretch_length() // 4 + 1
-    stretches = (order[first : first + length] for first in range(0, len(order) * bool(len(itemsets)), length))
-    for stretch in crew.in_order(laid_out, stretches):
+    for stretch in crew.in_order(laid_out, range(0, len(baskets) * bool(len(itemsets)), length)):
         crew.over_ranges(partial(add_up, stretch), len(itemsets))
     unit = 1 if money is None else 10.0**money.decimals
     values = (np.ma.masked_array(some / unit, money is None) for some in (sums.sum(axis=1), sums))
     return Worth(next(values), next(values), np.ma.masked_array(customers, owners is None))
 
 
-def _by_customer(customers: Array, distinct: int) -> Array:
-    """Return the baskets' indexes with those of each customer together, and first those that have none."""
-    sizes = np.bincount(customers - BLANK, minlength=distinct + 1)
-    _place_in_order(
-        customers.astype(np.int32) - BLANK, sizes.cumsum() - sizes, order := np.empty(len(customers), np.int64)
-    )
-    return order
-
-
 @kernel
-def _place_in_order(keys: Array, next_place: Array, order: Array) -> None:
-    for basket in range(len(keys)):
-        order[next_place[keys[basket]]] = basket
-        next_place[keys[basket]] += 1
-
-
-@kernel
-def _fill_bitmaps(baskets: Sets, some: Array, places: Array, bitmaps: Array) -> None:
-    for at in range(len(some)):
-        bit = np.uint64(1) << np.uint64(at & 63)
-        for item in members_of(baskets, some[at]):
-            if places[np.uint32(item)] >= 0:
-                bitmaps[np.uint32(places[np.uint32(item)]), np.uint32(at >> 6)] |= bit
-
-
-@kernel
-def _list_by_item(baskets: Sets, some: Array, places: Array, next_place: Array, out: Array) -> None:
-    """Write to `out` where in the baskets' members each wanted item stands, item by item and in the order of `some`."""
-    for basket in some:
-        for member in range(baskets.starts[basket], baskets.starts[basket + 1]):
-            place = places[np.uint32(baskets.members[member])]
-            if place >= 0:
-                out[next_place[place]] = member
-                next_place[place] += 1
+def _list_by_item(members: Array, values: Array, places: Array, next_place: Array, out: Array) -> None:
+    """Write the values of the wanted items to `out`, item by item. Those of any other item go to its last place."""
+    for member in range(len(members)):
+        place = places[np.uint32(members[member])]
+        out[np.uint32(next_place[place])] = values[member]
+        next_place[place] += place >= 0
 
 
 @kernel

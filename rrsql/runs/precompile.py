@@ -15,8 +15,7 @@ from rrsql.sources.rows import text_bytes
 
 def compile_all() -> None:
     """Compile and cache all the Numba code, by mining made-up baskets that are large enough to use it all."""
-    from rrsql.mining import miner
-    from rrsql.mining.find_members import places_of
+    from rrsql.mining import miner, order_lines
 
     for folder in (CACHE, *CACHE.glob("*/")):
         if not os.access(folder, os.W_OK):
@@ -26,8 +25,13 @@ def compile_all() -> None:
     starts = np.append(0, np.tile([3, 1], size).cumsum())
     baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
     customers = Fact(np.zeros(len(baskets), np.int32), pa.array(["one"]))
-    baskets.details = Details({"value": Amounts.of(members)}, {"customer": customers})
-    places_of(starts, members, members[:1], members[:1])
+    baskets.details = Details({"value": Amounts.of(members / 2)}, {"customer": customers})
+    first = order_lines.grouped_by(customers.numbers, order_lines.places_of(starts, members, members[:1], members[:1]))
+    order_lines.count_into(np.zeros(3, np.int64), members)
+    for kind in (np.int16, np.int32, np.float64):
+        order_lines.add_at(amounts := np.zeros(3, kind), first, members[:1])
+        order_lines.mix_in(np.zeros(3, np.uint64), amounts, 1)
+        order_lines.gather(amounts, starts, first, np.ones(3, np.bool_), np.zeros(4, kind))
     miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
     text_bytes.encoded(baskets.names.take(members))
     if not any(CACHE.glob("*/*")):

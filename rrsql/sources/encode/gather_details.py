@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -14,6 +15,7 @@ from rrsql.sources.encode.numbering import Numbered, Numbering, as_texts
 from rrsql.sources.rows.batches import Index
 from rrsql.sources.rows.cell_text import Codes
 from rrsql.sources.rows.coded_batches import Coded, Items, Statements
+from rrsql.sources.rows.prefetch import overlapped
 
 
 class _Batch(NamedTuple):
@@ -70,20 +72,29 @@ class DetailCollector:
     def _amounts(self, starts: Index, members: Codes, ranks: Codes, places: Codes | None) -> dict[str, Amounts]:
         if not (totals := self._zeros(len(starts) - 1, len(members))):
             return {}
-        from rrsql.mining.find_members import places_of
+        from rrsql.mining.order_lines import add_at, places_of
 
-        for batch, baskets in self._each(places):
-            while batch.amounts:
-                rows, amounts = batch.amounts.pop(0)
-                found = places_of(starts, members, _at(baskets, rows), self._items.popleft().of_rows(ranks))
+        def placed(batch: _Batch, baskets: Numbered) -> list[tuple[Index, Mapping[str, Amounts]]]:
+            owners, lines = baskets.of_rows(places), [batch.amounts.pop(0) for _ in range(len(batch.amounts))]
+            return [
+                (places_of(starts, members, _at(owners, rows), self._items.popleft().of_rows(ranks)), amounts)
+                for rows, amounts in lines
+            ]
+
+        for at, lines in enumerate(
+            overlapped(lambda pair: placed(*pair), zip(self._batches, self._baskets, strict=True))
+        ):
+            for found, amounts in lines:
                 for name, (units, decimals) in amounts.items():
-                    total = totals[name].units
-                    scale = 10 ** (totals[name].decimals - decimals) * bool(units.any())
-                    np.add.at(total, found, units.astype(total.dtype) * total.dtype.type(scale))
-        return {name: total._replace(units=total.units[:-1]) for name, total in totals.items()}
+                    scale = 10 ** (totals[name].decimals - decimals)
+                    add_at(totals[name].units, found, units if scale == 1 else units * float(scale))
+            if at % 8 == 0:
+                # The totals fill up as the batches are let go, but the C library would keep their memory.
+                pa.system_memory_pool().release_unused()
+        return totals
 
     def _zeros(self, baskets: int, members: int) -> dict[str, Amounts]:
-        """Return zeros of a type that any sum fits, for each member and then for the lines that belong to none."""
+        """Return zeros of a type that any sum fits for each member."""
         by_name = defaultdict(list)
         for batch in self._batches:
             for name, some in (pair for _, amounts in batch.amounts for pair in amounts.items()):
@@ -96,8 +107,8 @@ class DetailCollector:
         longest, zeros = 2 * int(rows[:-1].max()), {}
         for name, parts in by_name.items():
             decimals = max(some.decimals for some in parts)
-            kind = smallest_type(longest * max(some.largest(decimals) for some in parts))
-            zeros[name] = Amounts(np.zeros(members + 1, kind), decimals)
+            kind = smallest_type(longest * max(some.largest(decimals) for some in parts), (np.int16, np.int32))
+            zeros[name] = Amounts(np.zeros(members, kind), decimals)
         return zeros
 
     def _facts(self, count: int, places: Codes | None) -> dict[str, Fact]:
@@ -120,12 +131,12 @@ class DetailCollector:
         facts = {name: Fact(numbers[:-1]) for name, numbers in least.items()}
         for name, (names, _) in texts.items():
             disputed = int(np.count_nonzero((least[name] != greatest[name])[:-1]))
-            facts[name] = Fact(least[name][:-1], names, disputed).of(np.ones(count, np.bool_))
+            facts[name] = Fact(least[name][:-1], names, disputed).of(slice(None))
         return facts
 
 
 def _at(baskets: Codes, rows: Index | None) -> Codes:
-    return baskets if rows is None else baskets[rows]
+    return baskets if rows is None else baskets.take(rows)
 
 
 def _sorted(numbering: Numbering) -> tuple[Any, Iterator[Codes]]:

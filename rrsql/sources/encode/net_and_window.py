@@ -3,14 +3,15 @@
 This comes after all files and appends have been joined, as a later line can return an earlier purchase.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rrsql.mining.baskets import Baskets, Role, numbered_under
 from rrsql.mining.details import BLANK, DAY, Amounts, Details, Totals, as_moments
+from rrsql.sources.encode.group_pairs import STEP
 
 
 class Choice(NamedTuple):
@@ -34,15 +35,45 @@ def choose(read: Baskets, window: int | None) -> Choice:
     return Choice(recent, *(-np.diff([len(read), *map(np.count_nonzero, (bought, dated, recent))])).tolist())
 
 
-def netted(read: Baskets, kept: NDArray[np.bool_], roles: NDArray[np.int8]) -> Baskets:
-    """Return the baskets that the mask picks, with only the items whose quantities add up to more than 0."""
-    amounts, returned = dict(read.details.amounts), None
+def order_of(read: Baskets, kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Return the indexes of the baskets that the mask picks, with those of each customer together."""
+    from rrsql.mining.order_lines import grouped_by
+
+    customers = read.details.facts.get("customer")
+    return np.flatnonzero(kept) if customers is None else grouped_by(customers.numbers, np.flatnonzero(kept))
+
+
+def netted(read: Baskets, order: NDArray[np.int64], roles: NDArray[np.int8]) -> Baskets:
+    """Return the baskets at these indexes as if read alone, with only the items whose quantities add up to above 0."""
+    from rrsql.mining.order_lines import count_into, gather
+
+    amounts, kept = dict(read.details.amounts), np.ones(len(read.members), np.bool_)
     if "quantity" in amounts:
         amounts = _without_returned_products(read, roles)
-        returned = np.flatnonzero(amounts.pop("quantity").units <= 0)
-    details = Details(amounts, {name: fact for name, fact in read.details.facts.items() if name != "bought"})
-    baskets = replace(read, details=details)
-    return baskets if kept.all() and (returned is None or not len(returned)) else baskets.only(kept, returned)
+        np.greater(amounts.pop("quantity").units, 0, out=kept)
+    returned = np.flatnonzero(~kept)
+    sizes = np.diff(read.starts) - np.bincount(np.searchsorted(read.starts, returned, "right") - 1, minlength=len(read))
+    starts = np.append(0, sizes.take(order).cumsum())
+
+    def gathered(source: NDArray[Any]) -> NDArray[Any]:
+        return gather(source, read.starts, order, kept, np.empty(starts[-1] + 1, source.dtype))
+
+    def details() -> Details:
+        return Details(
+            {name: some._replace(units=gathered(some.units)) for name, some in amounts.items()},
+            {name: fact.of(order) for name, fact in read.details.facts.items() if name != "bought"},
+        )
+
+    with ThreadPoolExecutor(1) as beside:
+        found = beside.submit(details)
+        members, counts = gathered(read.members), np.zeros(len(read.names), np.int64)
+        count_into(counts, members)
+        if not counts.all():
+            renumbered = (np.cumsum(counts > 0) - 1).astype(np.int32)
+            for piece in np.array_split(members, len(members) // STEP + 1):
+                piece[:] = renumbered.take(piece)
+    keys, names = None if read.keys is None else read.keys.take(order), read.names.filter(counts > 0)
+    return Baskets(starts, members, names, counts[counts > 0], keys, read.skipped, read.under, found.result())
 
 
 def totals_of(baskets: Baskets, roles: NDArray[np.int8]) -> Totals:
@@ -64,7 +95,7 @@ def _without_returned_products(read: Baskets, roles: NDArray[np.int8]) -> dict[s
     under, amounts = numbered_under(read), read.details.amounts
     if not len(under := under[roles[under[:, 0]] == Role.PRODUCT]):
         return dict(amounts)
-    from rrsql.mining.find_members import places_of
+    from rrsql.mining.order_lines import places_of
 
     products, categories = under[np.argsort(under[:, 0])].T
     returned = np.flatnonzero(amounts["quantity"].units <= 0)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rrsql.errors import SourceError
@@ -17,10 +16,36 @@ from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.notations import AmountNotation, DateNotation, Notation, Parsed, is_number
 from rrsql.sources.rows.batches import Batch, Index
 from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Statements
+from rrsql.sources.rows.text_bytes import changes
 from rrsql.sources.spec import AMOUNTS, ReadPlan, ReadRequest
 
 LARGEST = 1e15
 """A quantity, price or value of this size or more is refused, as it could not be added up exactly."""
+
+
+class _Runs:
+    """The runs of rows with one basket id in a batch. A fact need be read only where a run starts or it changes."""
+
+    def __init__(self, size: int, keys: Coded | None) -> None:
+        self._is_first = np.ones(size, np.bool_)
+        if keys:
+            np.not_equal(keys.codes[1:], keys.codes[:-1], out=self._is_first[1:])
+        self._firsts = self._listed(self._is_first)
+
+    def rows_for(self, values: Any) -> Index | None:
+        """Return the rows that have another value or another basket id than the row above. None means all rows."""
+        plain = values.indices if pa.types.is_dictionary(values.type) else getattr(values, "storage", values)
+        with suppress(pa.ArrowNotImplementedError):
+            if self._firsts is None or self._is_first.take(changed := changes(plain)).all():
+                return self._firsts
+            wanted = self._is_first.copy()
+            wanted[changed] = True
+            return self._listed(wanted)
+        return None
+
+    @staticmethod
+    def _listed(mask: NDArray[np.bool_]) -> Index | None:
+        return None if 2 * np.count_nonzero(mask) > len(mask) else np.flatnonzero(mask).astype(np.int32)
 
 
 class Cells(NamedTuple):
@@ -29,6 +54,7 @@ class Cells(NamedTuple):
     parsed: dict[str, Parsed]
     dated_rows: Index | None
     texts: dict[str, Statements]
+    runs: _Runs
 
 
 class DetailReader:
@@ -51,16 +77,16 @@ class DetailReader:
     def read(self, batch: Batch, keys: Coded | None) -> Cells:
         """Return a batch's details. A fact is taken only from the rows that do not repeat the row above."""
         parsed = {role: self._amounts(batch, role) for role in AMOUNTS if role in self._places}
-        dated_rows, texts = None, {}
+        dated_rows, texts, runs = None, {}, _Runs(len(batch) * bool(self._places), keys if self._places else None)
         for role, place in self._places.items():
             if role not in AMOUNTS:
-                rows = _changes(column := batch.column(place), keys)
+                rows = runs.rows_for(column := batch.column(place))
                 values = column if rows is None else column.take(rows)
                 if role == "date":
                     parsed[role], dated_rows = self._dates(values, batch, rows), rows
                 else:
                     texts[role] = Statements(rows, self._extractor.texts(values, batch, rows, place))
-        return Cells(parsed, dated_rows, texts)
+        return Cells(parsed, dated_rows, texts, runs)
 
     def finish(
         self, part: CodedBatch, cells: Cells, products: Coded
@@ -80,9 +106,9 @@ class DetailReader:
         if "price" in numbers:
             numbers["value"] = np.multiply(numbers.pop("price"), numbers.get("quantity", 1), dtype=np.float64)
         if "quantity" in numbers:
-            bought = np.where(numbers["quantity"] > 0, np.int8(0), np.int8(BLANK))
-            rows = _changes(pa.array(bought), part.keys)
-            facts["bought"] = Statements(rows, bought if rows is None else bought[rows])
+            bought = (numbers["quantity"] > 0).view(np.int8) + np.int8(BLANK)
+            rows = cells.runs.rows_for(pa.array(bought))
+            facts["bought"] = Statements(rows, bought if rows is None else bought.take(rows))
         return {role: Amounts.of(some) for role, some in numbers.items()}, facts
 
     def _amounts(self, batch: Batch, role: str) -> Parsed:
@@ -98,10 +124,11 @@ class DetailReader:
             plain = values.cast(pa.float64()) if pa.types.is_decimal(values.type) else values
             parsed = Parsed.certain(plain.to_numpy(zero_copy_only=False))
         for numbers in parsed.readings.values():
-            too_large = np.abs(numbers) >= np.float64(LARGEST)
-            self._refuse(
-                too_large if parsed.codes is None or not too_large.any() else too_large[parsed.codes], batch, role
-            )
+            if max(np.fmax.reduce(numbers, initial=0), -float(np.fmin.reduce(numbers, initial=0))) >= LARGEST:
+                too_large = np.abs(numbers) >= np.float64(LARGEST)
+                self._refuse(
+                    too_large if parsed.codes is None else np.append(too_large, False)[parsed.codes], batch, role
+                )
         return parsed
 
     def _dates(self, values: Any, batch: Batch, rows: Index | None) -> Parsed:
@@ -120,19 +147,6 @@ class DetailReader:
             at = int(out_of_range.argmax())
             where = self._extractor.cell(batch, at if rows is None else rows[at], self._places[role])
             raise SourceError(f"{where} holds a {role} that is out of range. Mend it, or make it blank.")
-
-
-def _changes(values: Any, keys: Coded | None) -> Index | None:
-    """Return the rows that have a value, and another value or basket id than the row above. None means all rows."""
-    changed = np.ones(len(values), np.bool_)
-    plain = values.indices if pa.types.is_dictionary(values.type) else getattr(values, "storage", values)
-    with suppress(pa.ArrowNotImplementedError):
-        if keys:
-            differs = pc.not_equal(plain[1:], plain[:-1]).fill_null(True).to_numpy(zero_copy_only=False)
-            changed[1:] = differs | (keys.codes[1:] != keys.codes[:-1])
-    if values.null_count:
-        changed &= values.is_valid().to_numpy(zero_copy_only=False)
-    return None if 2 * np.count_nonzero(changed) > len(changed) else np.flatnonzero(changed).astype(np.int32)
 
 
 def for_segments(amounts: Mapping[str, Amounts]) -> dict[str, Amounts]:

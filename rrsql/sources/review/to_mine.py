@@ -11,7 +11,7 @@ from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import BLANK, group_key
-from rrsql.sources.encode.net_and_window import Choice, choose, netted, totals_of
+from rrsql.sources.encode.net_and_window import Choice, choose, netted, order_of, totals_of
 from rrsql.sources.items.item_roles import roles_by_name
 from rrsql.sources.result import Loaded
 from rrsql.sources.rows.cell_text import TEXT
@@ -32,14 +32,14 @@ def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baske
     with ThreadPoolExecutor(1) as beside:
         # Any change in what was read is a change of the source, even if it leaves the baskets to mine as they were.
         fingerprint = beside.submit(getattr, read, "fingerprint")
-        with_ids = read if loaded.request.with_ids else replace(read, keys=None)
-        if loaded.request.with_ids and read.keys is None and not choice.kept.all():
-            # A basket with no id goes by its place in the source, which the baskets left out must not change.
-            with_ids = replace(read, keys=pa.array(np.arange(1, len(read) + 1)).cast(TEXT))
-        baskets = netted(with_ids, choice.kept, roles_by_name(read.names, reading))
+        keys, order = read.keys if loaded.request.with_ids else None, order_of(read, choice.kept)
+        if loaded.request.with_ids and keys is None:
+            # A basket with no id goes by its place in the source, whichever baskets are left out.
+            keys = pa.array(np.arange(1, len(read) + 1)).cast(TEXT)
+        baskets = netted(replace(read, keys=keys), order, roles_by_name(read.names, reading))
         baskets.details = replace(baskets.details, totals=totals_of(baskets, roles_by_name(baskets.names, reading)))
         vars(baskets)["fingerprint"] = fingerprint.result()
-    first = [int(np.count_nonzero(choice.kept[:at])) for at in loaded.first if choice.kept[at]]
+    first = [int((order == at).argmax()) for at in loaded.first if choice.kept[at]]
     first = [at for at in first or range(min(5, len(baskets))) if baskets.starts[at] < baskets.starts[at + 1]]
     summary = " ".join(_summary(baskets, choice, reading))
     loaded = replace(loaded, baskets=baskets, first=first, as_read=read if to_store else None, summary=summary)

@@ -1,14 +1,16 @@
 """Encodes and inspects Arrow text columns through their raw bytes, where Arrow's own functions are slow."""
 
 import os
+import sys
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 MANY = 100_000
-"""A column with fewer values than this is left to Arrow, as loading the compiled code would cost more."""
+"""A column with fewer values than this is left to Arrow, unless the compiled code is loaded already."""
 
 
 def encoded(values: Any) -> Any:
@@ -28,6 +30,22 @@ def in_runs(values: Any) -> Any:
     return pa.DictionaryArray.from_arrays(codes, values.take(firsts), safe=False)
 
 
+def changes(values: Any) -> NDArray[Any]:
+    """Return, in no order, the rows whose cell differs from the one above, and perhaps some others."""
+    if _suits(values):
+        from rrsql.mining.dictionary_encode import number_texts
+
+        rows = number_texts(_bounds(values), values.buffers()[2], by_runs=True)[1]
+    else:
+        rows = _after(pc.not_equal(values[1:], values[:-1]).fill_null(False))
+    is_null = values.is_null() if values.null_count else None
+    return rows if is_null is None else np.append(rows, _after(pc.xor(is_null[1:], is_null[:-1])))
+
+
+def _after(flags: Any) -> NDArray[np.int64]:
+    return np.asarray(pc.indices_nonzero(flags).to_numpy().view(np.int64) + 1)
+
+
 def may_be_padded(texts: Any) -> bool:
     """Return True if any text might need trimming, by a quick look at each text's first and last byte."""
     if not len(texts) or not (data := texts.buffers()[2]):
@@ -39,7 +57,8 @@ def may_be_padded(texts: Any) -> bool:
 
 def _suits(values: Any) -> bool:
     is_plain = values.type in (pa.string(), pa.large_string())
-    return len(values) >= MANY and is_plain and bool(values.buffers()[2]) and "NUMBA_DISABLE_JIT" not in os.environ
+    is_long = len(values) >= MANY or (len(values) >= MANY // 20 and "rrsql.mining.dictionary_encode" in sys.modules)
+    return is_long and is_plain and bool(values.buffers()[2]) and "NUMBA_DISABLE_JIT" not in os.environ
 
 
 def _compiled(values: Any, *, by_runs: bool) -> Any:
