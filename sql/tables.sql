@@ -24,13 +24,19 @@ CREATE TABLE _baskets (
     key VARCHAR,
     items VARCHAR[] NOT NULL,        -- empty where `codes` has them
     place BIGINT,                    -- from 1; NULL in rows from version 0.1, which come first
-    codes INTEGER[],                 -- places in the model's row of _codes, from 0
-    -- The rest is NULL unless an option named its column. Returns are not yet netted off, as an append may add more.
-    quantities DOUBLE[],             -- of each item
-    item_values DOUBLE[],
+    codes INTEGER[]                  -- places in the model's row of _codes, from 0
+);
+-- A column is NULL unless an option named its source. Returns are not netted off here, as an append may add more.
+CREATE TABLE _basket_details (
+    model VARCHAR NOT NULL,
+    place BIGINT NOT NULL,           -- of its row in _baskets
+    quantities BLOB USING COMPRESSION uncompressed,    -- a whole number for each item, as int16, int32 or float64
+    quantity_decimals TINYINT,       -- the places by which those numbers are shifted
+    item_values BLOB USING COMPRESSION uncompressed,
+    value_decimals TINYINT,
     bought BOOLEAN,                  -- true if any line had a quantity above 0
     sold_at TIMESTAMP,
-    customer VARCHAR,
+    customer VARCHAR USING COMPRESSION uncompressed,
     group_values VARCHAR[]           -- in the order of the option `group`
 );
 CREATE TABLE _codes (model VARCHAR NOT NULL, names VARCHAR[] NOT NULL);

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rrsql.mining.details import DECIMALS, Details
+from rrsql.system import free_memory
 
 if TYPE_CHECKING:
     from rrsql.mining.itemset_counts import Recount
@@ -102,6 +103,11 @@ class Baskets:
         counts = recount.zeros()
         add_counts(Sets(self.starts, self.members), recount.places(len(self.names)), recount, counts, crew, check)
         return counts
+
+    def let_go(self) -> None:
+        """Free the items and details of baskets that have been mined and hashed. Their counts and totals stay."""
+        self.members, self.details = self.members[:0].copy(), Details(totals=self.details.totals)
+        free_memory.release()
 
     def first(self, baskets: int) -> "Baskets":
         """Return a data set of only the leading baskets, with items renumbered as if read alone, and no basket ids."""

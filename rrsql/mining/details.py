@@ -44,9 +44,6 @@ class Amounts(NamedTuple):
         """Return the size of the largest number, in units of this many decimal places."""
         return _largest(self.units) * 10.0 ** (decimals - self.decimals)
 
-    def as_floats(self, some: Any = slice(None)) -> NDArray[np.float64]:
-        return np.asarray(self.units[some] / 10.0**self.decimals)
-
 
 def smallest_type(largest: float, kinds: tuple[Any, ...] = (np.int8, np.int16, np.int32)) -> Any:
     """Return the first of these types that holds whole numbers of this size, or a float, which is exact up to 9e15."""

@@ -47,6 +47,8 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
             with store.read() as session:
                 max_drop_check.check_successor(session, model, loaded.baskets)
         mined = mine_and_store.mine(model, loaded.baskets, store.resources.threads, timing)
+    if loaded.as_read and isinstance(loaded.baskets, Baskets):
+        loaded.baskets.let_go()
     if support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
 

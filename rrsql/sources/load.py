@@ -185,7 +185,7 @@ def load_stored(
         read_at, stamp = datetime.now(UTC), copies.stamp(session, model)
         if stamp == unless:
             raise Unchanged(read_at)
-        sql = script("queries/stored_baskets", details=script("parts/stored_details") * has_details)
+        sql = script("queries/stored_details" if has_details else "queries/stored_baskets")
         rows = session.relation(sql, model=model, awaiting=awaiting, with_ids=with_ids)
         batches = duckdb_table.streamed(session.connection, rows)
         if has_details:

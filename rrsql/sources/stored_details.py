@@ -9,22 +9,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rrsql.mining.baskets import Baskets
-from rrsql.mining.details import BLANK, Amounts, group_key
+from rrsql.mining.details import BLANK, group_key
 from rrsql.sources.encode.basket_builder import Collector
 from rrsql.sources.items import parse_dates
 from rrsql.sources.rows.cell_text import coded
 from rrsql.sources.rows.coded_batches import Coded, Items, Statements
 from rrsql.sources.spec import Reading
+from rrsql.store.tables.basket_details import amounts_in
 from rrsql.system import deadlines
 
 
 def baskets_of(batches: Iterable[Any], reading: Reading, label: str, *, with_ids: bool) -> Baskets:
-    """Return the baskets in Arrow batches of queries/stored_baskets.sql. Rows with one id have their amounts added."""
+    """Return the baskets in Arrow batches of queries/stored_details.sql. Rows with one id have their amounts added."""
     collector = Collector(label)
     has = {"quantity": reading.quantity, "value": reading.price or reading.value}
     for batch in batches:
-        owners = np.arange(len(batch), dtype=np.int32).repeat(pc.list_value_length(batch["items"]).to_numpy())
-        amounts = {name: Amounts.of(batch[name].flatten().to_numpy()) for name, column in has.items() if column}
+        sizes = pc.list_value_length(batch["items"]).to_numpy()
+        owners = np.arange(len(batch), dtype=np.int32).repeat(sizes)
+        amounts = {name: amounts_in(batch, name, sizes) for name, column in has.items() if column}
         items = Items(owners, Coded(*coded(batch["items"].flatten())), amounts)
         collector.add(len(batch), Coded(*coded(batch["basket"])), [items], _facts(batch, reading, with_ids))
         deadlines.check()

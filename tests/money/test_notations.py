@@ -5,13 +5,15 @@ from datetime import UTC, date, datetime, timedelta, timezone
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
 
 import rrsql
 from rrsql.sources.rows import batches
-from tests.helpers import counts, rows, run
+from rrsql.store.tables.basket_details import amounts_in
+from tests.helpers import counts, run
 
 
 def written(cells, name="sales.csv", delimiter=","):
@@ -27,11 +29,11 @@ def read(db, source, role, **options):
 
 
 def stored(db, role):
-    column = "sold_at::VARCHAR" if role == "date" else "item_values[1]"
-    return [
-        None if pd.isna(cell) else cell
-        for (cell,) in rows(db.sql(f"SELECT {column} FROM rrsql._baskets ORDER BY place"))
-    ]
+    table = pa.Table.from_pandas(db.sql("SELECT *, sold_at::VARCHAR AS day FROM rrsql._basket_details ORDER BY place"))
+    if role == "date":
+        return table["day"].to_pylist()
+    units, decimals = amounts_in(table.combine_chunks().to_batches()[0], "value", np.ones(len(table), np.int32))
+    return list(units / 10**decimals)
 
 
 @pytest.mark.parametrize(

@@ -76,8 +76,6 @@ class Collector:
         ranks = np.append(np.argsort(by_name), -1).astype(np.int32)[np.append(renamed.indices.fill_null(-1), -1)]
         self._details.keep_numbers(of_rows, items)
         pa.default_memory_pool().release_unused()
-        if self._details:
-            pa.system_memory_pool().release_unused()
         with ThreadPoolExecutor(1) as beside:
             by_id = None if keys is None else beside.submit(pc.sort_indices, keys)
             rows = sum(batch.size() for batch in items)

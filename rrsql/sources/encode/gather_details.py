@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -16,6 +15,7 @@ from rrsql.sources.rows.batches import Index
 from rrsql.sources.rows.cell_text import Codes
 from rrsql.sources.rows.coded_batches import Coded, Items, Statements
 from rrsql.sources.rows.prefetch import overlapped
+from rrsql.system import free_memory
 
 
 class _Batch(NamedTuple):
@@ -55,6 +55,7 @@ class DetailCollector:
 
     def result(self, starts: Index, members: Codes, ranks: Codes, order: Index | None) -> Details:
         """Return the details of the finished baskets, which were put in `order`. `ranks` maps items to `members`."""
+        free_memory.release()
         places = None
         if order is not None:
             places = np.full(len(order) + 1, -1, np.int32)
@@ -88,9 +89,9 @@ class DetailCollector:
                 for name, (units, decimals) in amounts.items():
                     scale = 10 ** (totals[name].decimals - decimals)
                     add_at(totals[name].units, found, units if scale == 1 else units * float(scale))
-            if at % 8 == 0:
-                # The totals fill up as the batches are let go, but the C library would keep their memory.
-                pa.system_memory_pool().release_unused()
+            if at % 24 == 23:
+                # The totals fill up as the batches are let go.
+                free_memory.release()
         return totals
 
     def _zeros(self, baskets: int, members: int) -> dict[str, Amounts]:

@@ -67,13 +67,15 @@ class Deriver:
                 rising = np.sort(np.concatenate([np.zeros(0), *(some[~np.isnan(some)] for some in values)]))
                 self.numbers[self.bins[place].column] = rising
                 self.bins[place] = self.bins[place].fitted(rising)  # type: ignore[arg-type]
-        for part, cells, binned, details in every:
-            made = {place: self._named(place, values) for place, values in cells.items()}
-            made |= {place: self._ranges(place, values) for place, values in binned.items()}
-            if self._shape.categories:
-                self._note_categories(part, made)
-            part = part._replace(items=[*part.items, *made.values()])
-            yield self._with_details(part, list(made), details) if self._shape.details else part
+        yield from overlapped(self._derive, every) if self._shape.details else map(self._derive, every)
+
+    def _derive(self, read: _Read) -> CodedBatch:
+        made = {place: self._named(place, values) for place, values in read.cells.items()}
+        made |= {place: self._ranges(place, values) for place, values in read.binned.items()}
+        if self._shape.categories:
+            self._note_categories(read.part, made)
+        part = read.part._replace(items=[*read.part.items, *made.values()])
+        return self._with_details(part, list(made), read.details) if self._shape.details else part
 
     def _with_details(self, part: CodedBatch, made_of: list[int], cells: Cells) -> CodedBatch:
         """Return a batch with its facts and amounts. Its last arrays of items are made of the columns `made_of`."""

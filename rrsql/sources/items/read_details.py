@@ -120,6 +120,12 @@ class DetailReader:
         elif pa.types.is_float32(values.type):
             # As a double, 19.99 would be 19.9899998.
             parsed = Parsed.certain(values.cast(pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False))
+        elif pa.types.is_decimal128(values.type) and values.type.precision <= 15 and not values.null_count:
+            # The low half of each holds all its digits. Arrow's own cast takes ten times as long.
+            digits = np.frombuffer(values.buffers()[1], "<i8", 2 * (values.offset + len(values)))[
+                2 * values.offset :: 2
+            ]
+            parsed = Parsed.certain(digits / 10.0**values.type.scale)
         else:
             plain = values.cast(pa.float64()) if pa.types.is_decimal(values.type) else values
             parsed = Parsed.certain(plain.to_numpy(zero_copy_only=False))

@@ -17,6 +17,7 @@ from rrsql.sources.result import Loaded
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.table import Empty
 from rrsql.sources.spec import Reading
+from rrsql.system import free_memory
 from rrsql.texts import counted, day_in_words
 
 
@@ -25,6 +26,7 @@ def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baske
     read, reading = loaded.baskets, loaded.reading
     if not read.details:
         return loaded
+    free_memory.release()
     choice = choose(read, reading.window)
     if not choice.kept.any():
         lacking = f'a date in "{reading.date}"' if choice.undated else f'a quantity above 0 in "{reading.quantity}"'

@@ -255,7 +255,7 @@ def _only_used(column: Any) -> Any:
     places, entries = column.indices, column.dictionary
     entries = entries.cast(_HANDIER[entries.type.id]) if entries.type.id in _HANDIER else entries
     used = np.zeros(len(entries), np.bool_)
-    used[places.drop_null().to_numpy()] = True
+    used[places.drop_null().to_numpy().astype(np.intp)] = True
     if not used.all():
         places, entries = pa.array((used.cumsum() - 1).clip(0), places.type).take(places), entries.filter(used)
     return pa.DictionaryArray.from_arrays(places, entries, safe=False)

@@ -36,14 +36,16 @@ def changes(values: Any) -> NDArray[Any]:
         from rrsql.mining.dictionary_encode import number_texts
 
         rows = number_texts(_bounds(values), values.buffers()[2], by_runs=True)[1]
+    elif pa.types.is_integer(values.type) or pa.types.is_timestamp(values.type) or pa.types.is_floating(values.type):
+        end = values.offset + len(values)
+        rows = _unlike_last(np.frombuffer(values.buffers()[1], f"u{values.type.byte_width}", end)[values.offset :])
     else:
-        rows = _after(pc.not_equal(values[1:], values[:-1]).fill_null(False))
-    is_null = values.is_null() if values.null_count else None
-    return rows if is_null is None else np.append(rows, _after(pc.xor(is_null[1:], is_null[:-1])))
+        rows = 1 + np.flatnonzero(pc.not_equal(values[1:], values[:-1]).fill_null(False).to_numpy(zero_copy_only=False))
+    return np.append(rows, _unlike_last(values.is_null().to_numpy(zero_copy_only=False))) if values.null_count else rows
 
 
-def _after(flags: Any) -> NDArray[np.int64]:
-    return np.asarray(pc.indices_nonzero(flags).to_numpy().view(np.int64) + 1)
+def _unlike_last(numbers: NDArray[Any]) -> NDArray[np.int64]:
+    return 1 + np.flatnonzero(numbers[1:] != numbers[:-1])
 
 
 def may_be_padded(texts: Any) -> bool:

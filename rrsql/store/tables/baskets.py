@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
-from rrsql.mining.details import BLANK, as_moments, group_key
 from rrsql.store.sql.session import Session, registered
 from rrsql.store.sql.templates import compose, script
-from rrsql.store.tables import categories
+from rrsql.store.tables import basket_details, categories
 from rrsql.system.change_stamps import of as stamp_of
 
 
@@ -51,7 +49,9 @@ def insert(
         session.insert_all("_codes", pa.table({"names": names}), model=model)
     if baskets.keys is not None:
         columns["key"] = baskets.keys
-    session.insert_all("_baskets", pa.table(columns | _details(baskets)), model=model)
+    session.insert_all("_baskets", pa.table(columns), model=model)
+    if baskets.details:
+        basket_details.insert(session, model, baskets, places)
     categories.add(session, model, baskets.under)
     session.insert(
         "_loads",
@@ -64,30 +64,6 @@ def insert(
         members=len(baskets.members),
     )
     note_origins(session, model, origins)
-
-
-def _details(baskets: Baskets) -> dict[str, Any]:
-    """Return the columns of `_baskets` for whatever the baskets carry beside their items."""
-    columns, facts = dict[str, Any](), baskets.details.facts
-    for name, amounts in baskets.details.amounts.items():
-        column = {"quantity": "quantities", "value": "item_values"}[name]
-        columns[column] = pa.LargeListArray.from_arrays(baskets.starts, amounts.as_floats())
-    texts = {
-        name: names.take(pa.array(numbers, mask=numbers == BLANK))
-        for name, (numbers, names, _) in facts.items()
-        if names is not None
-    }
-    if "bought" in facts:
-        columns["bought"] = facts["bought"].numbers != BLANK
-    if "date" in facts:
-        columns["sold_at"] = pa.array(as_moments(facts["date"].numbers), mask=facts["date"].numbers == BLANK)
-    if "customer" in texts:
-        columns["customer"] = texts.pop("customer")
-    if texts:
-        by_group = pa.concat_arrays([texts[group_key(at)] for at in range(len(texts))])
-        by_basket = by_group.take(np.arange(len(by_group)).reshape(len(texts), -1).T.ravel())
-        columns["group_values"] = pa.LargeListArray.from_arrays(np.arange(len(baskets) + 1) * len(texts), by_basket)
-    return columns
 
 
 def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> None:

@@ -145,7 +145,7 @@ def delete_lattice(session: Session, run: int) -> None:
 
 
 def forget_baskets(session: Session, name: str) -> None:
-    for table in ("_baskets", "_codes", "_loads", "_categories"):
+    for table in ("_baskets", "_basket_details", "_codes", "_loads", "_categories"):
         session.rows(compose("DELETE FROM {{table}} WHERE model = {{the_model}}", table=own(table)), model=name)
 
 
