@@ -27,6 +27,7 @@ def mine(db: Database, output: Output, confidence: str | None, **settings: Any) 
       rrsql mine orders.csv --dry-run
       rrsql mine baskets.txt --support 1% --confidence 0.8
       rrsql mine sales --db shop.duckdb --basket order_id --item product --min-count 50
+      rrsql mine orders.csv --basket order_id --item product --quantity units --price price --customer email
       rrsql mine public.sales --url env:WAREHOUSE --basket order_id --item product --support 0.1%
     """
     if confidence is not None:

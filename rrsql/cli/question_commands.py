@@ -28,6 +28,7 @@ def findings(db: Database, model: str | None, output: Output, **given: Any) -> N
     \b
       rrsql findings --limit 20
       rrsql findings groceries --item 'whole milk'
+      rrsql findings orders --sort excess_value --min-customers 10
       rrsql findings customers --then churned=yes --output churn.csv
     """
     printing_model(db, model, output.for_rules(given)).findings(**given)()
@@ -44,6 +45,7 @@ def bundles(db: Database, model: str | None, output: Output, **given: Any) -> No
       rrsql bundles --limit 20
       rrsql bundles groceries --item ham
       rrsql bundles --sort count --output bundles.xlsx
+      rrsql bundles orders --sort value --output page.html
     """
     printing_model(db, model, output).bundles(**given)()
 
