@@ -30,7 +30,7 @@ CREATE TABLE _baskets (
 CREATE TABLE _basket_details (
     model VARCHAR NOT NULL,
     place BIGINT NOT NULL,           -- of its row in _baskets
-    quantities BLOB USING COMPRESSION uncompressed,    -- a whole number for each item, as int16, int32 or float64
+    quantities BLOB USING COMPRESSION uncompressed,    -- a whole number for each item, as an integer or a float
     quantity_decimals TINYINT,       -- the places by which those numbers are shifted
     item_values BLOB USING COMPRESSION uncompressed,
     value_decimals TINYINT,

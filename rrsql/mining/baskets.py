@@ -104,9 +104,11 @@ class Baskets:
         add_counts(Sets(self.starts, self.members), recount.places(len(self.names)), recount, counts, crew, check)
         return counts
 
-    def let_go(self) -> None:
-        """Free the items and details of baskets that have been mined and hashed. Their counts and totals stay."""
-        self.members, self.details = self.members[:0].copy(), Details(totals=self.details.totals)
+    def let_go(self, *, members: bool) -> None:
+        """Free the details, and the members too if asked. The counts, the totals and any hash already taken stay."""
+        vars(self).pop("_hashes", None)
+        self.details = Details(totals=self.details.totals)
+        self.members = self.members[:0].copy() if members else self.members
         free_memory.release()
 
     def first(self, baskets: int) -> "Baskets":

@@ -10,6 +10,9 @@ from rrsql.mining.packed_sets import Array, Sets
 _AHEAD = 12
 """Where baskets are visited out of order, their memory is fetched this many steps early."""
 
+_SHORT = 256
+"""A basket of more items than this is always searched by halves."""
+
 
 def round_to(numbers: Array, decimals: int, units: Array) -> float:
     """Write the numbers to `units` as multiples of 10 to the power of `-decimals`, and return the largest's size.
@@ -25,14 +28,17 @@ def mix_in(hashes: Array, units: Array, scale: int) -> None:
     _mix_in(hashes, units, np.uint64(scale))
 
 
-def places_of(starts: Array, members: Array, baskets: Array, items: Array) -> Array:
-    """Return for each pair of a basket and an item its index in `members`, or -1 if the basket lacks the item.
+class Finder:
+    """Finds where items stand among the members of baskets, whose items are numbered from 0 and in rising order."""
 
-    Basket `i` holds `members[starts[i] : starts[i + 1]]`, in rising order. A basket or an item of -1 stands for none.
-    """
-    places = np.empty(len(items), np.int64)
-    _search(Sets(starts, members), *(np.require(some, np.int32, "CW") for some in (baskets, items)), places)
-    return places
+    def __init__(self, starts: Array, members: Array, items: int) -> None:
+        self._sets, self._place_of = Sets(starts, members), np.full(items, -1, np.int64)
+
+    def places(self, baskets: Array, items: Array) -> Array:
+        """Return the index in `members` of each pair of a basket and an item, or -1 if there is no such pair."""
+        places = np.empty(len(items), np.int64)
+        _search(self._sets, *(np.require(some, np.int32, "CW") for some in (baskets, items)), self._place_of, places)
+        return places
 
 
 def add_at(totals: Array, places: Array, amounts: Array) -> None:
@@ -84,14 +90,27 @@ def _mix_in(hashes: Array, units: Array, scale: np.uint64) -> None:
 
 
 @kernel
-def _search(sets: Sets, baskets: Array, items: Array, out: Array) -> None:
-    last = len(items) - 1
+def _search(sets: Sets, baskets: Array, items: Array, place_of: Array, out: Array) -> None:
+    """Search each row's basket for its item. For a run of rows of one basket, note its items' places in `place_of`."""
+    last, noted = len(items) - 1, -1
     for row in range(len(items)):
         basket, item = baskets[row], items[row]
-        prefetch(sets.starts, np.int64(baskets[min(last, row + 2 * _AHEAD)]))
-        prefetch(sets.members, sets.starts[max(0, baskets[min(last, row + _AHEAD)])])
-        low = sets.starts[max(0, basket)]
-        span = sets.starts[np.uint32(basket + 1)] - low
+        if basket < 0 or item < 0:
+            out[row] = -1
+            continue
+        low, end = sets.starts[np.uint32(basket)], sets.starts[np.uint32(basket + 1)]
+        if basket != noted:
+            prefetch(sets.starts, np.int64(baskets[min(last, row + 2 * _AHEAD)]))
+            prefetch(sets.members, sets.starts[max(0, baskets[min(last, row + _AHEAD)])])
+            if end - low <= _SHORT and baskets[min(last, row + 1)] == basket:
+                noted = basket
+                for member in range(np.uint64(low), np.uint64(end)):
+                    place_of[np.uint32(sets.members[member])] = member
+        if basket == noted:
+            found = place_of[np.uint32(item)]
+            out[row] = found if low <= found < end else -1
+            continue
+        span = end - low
         while span > 1:
             half = span >> 1
             low += half * (sets.members[np.uint64(low + half)] <= item)

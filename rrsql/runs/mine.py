@@ -48,7 +48,7 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
                 max_drop_check.check_successor(session, model, loaded.baskets)
         mined = mine_and_store.mine(model, loaded.baskets, store.resources.threads, timing)
     if loaded.as_read and isinstance(loaded.baskets, Baskets):
-        loaded.baskets.let_go()
+        loaded.baskets.let_go(members=True)
     if support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
 

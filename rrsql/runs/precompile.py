@@ -26,8 +26,11 @@ def compile_all() -> None:
     baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
     customers = Fact(np.zeros(len(baskets), np.int32), pa.array(["one"]))
     baskets.details = Details({"value": Amounts.of(members / 2)}, {"customer": customers})
-    first = order_lines.grouped_by(customers.numbers, order_lines.places_of(starts, members, members[:1], members[:1]))
+    first = order_lines.grouped_by(
+        customers.numbers, order_lines.Finder(starts, members, 3).places(members[:1], members[:1])
+    )
     order_lines.count_into(np.zeros(3, np.int64), members)
+    order_lines.mix_in(np.zeros(3, np.uint64), np.zeros(3, np.int8), 1)
     for kind in (np.int16, np.int32, np.float64):
         order_lines.add_at(amounts := np.zeros(3, kind), first, members[:1])
         order_lines.mix_in(np.zeros(3, np.uint64), amounts, 1)

@@ -157,15 +157,17 @@ def load_table(
         opened = _connection(store)
     else:
         raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
-    with opened as (connection, catalog), failures(request.label), ExitStack() as moved:
-        read_at = datetime.now(UTC)
+    with ExitStack() as held:
+        connection, catalog = held.enter_context(opened)
+        held.enter_context(failures(request.label))
+        read_at, request = datetime.now(UTC), replace(request, after_rows=held.close)
         if is_query:
             sql = duckdb_table.subquery(reading.location)
         else:
             sql, location = duckdb_table.locate(connection, reading.location, catalog)
             request = replace(request, reading=replace(request.reading, location=location))
         if reading.folder and user_sql.may_read_files(connection, sql):
-            moved.enter_context(working_folder.working_in(reading.folder))
+            held.enter_context(working_folder.working_in(reading.folder))
         if is_query:
             duckdb_table.check_query(connection, reading.location)
         elif unless and duckdb_table.stamp(connection, sql, reading) == unless:

@@ -23,7 +23,7 @@ from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.table import SAMPLE_ROWS, Table
 from rrsql.sources.spec import OVERRIDES, Ambiguity, Notes, Reading, ReadPlan, ReadRequest, name_for
 from rrsql.store.sql.session import cause, translated
-from rrsql.system import deadlines
+from rrsql.system import deadlines, free_memory
 
 
 def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = True) -> Loaded[Baskets]:
@@ -50,7 +50,7 @@ def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = 
 
 def _try_on_top(opener: Opener, original: ReadRequest, reading: Reading) -> str:
     """Read a source's first rows with trial options, and return text giving the number of baskets and the first one."""
-    request = replace(original, reading=reading, with_ids=False, notes=Notes())
+    request = replace(original, reading=reading, with_ids=False, after_rows=bool, notes=Notes())
     with failures(request.label), ExitStack() as resources:
         table, plan = make_plan(opener(request, resources), request)
         is_sample = sum(map(len, table.stream.head)) >= SAMPLE_ROWS
@@ -76,9 +76,15 @@ def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request:
     reading, shape, label = plan.reading, plan.shape, request.label
     deriver = Deriver(Extractor(table, plan, request), plan, request)
     collector, names, rows = Collector(label, with_keys=plan.keeps_keys), FinalNames(request), 0
-    for batch in deriver.coded_batches(batches):
+    for done, batch in enumerate(deriver.coded_batches(batches), 1):
         collector.add(*batch)
         rows += batch.size
+        if shape.details and done % 32 == 0:
+            free_memory.release()
+    if shape.details and not shape.one_row_each:
+        # Adding up the details takes the memory in which DuckDB has cached the table.
+        request.after_rows()
+        free_memory.release()
     baskets = collector.baskets(names.without_ignored)
     baskets.under, ignored_under = names.split_pairs(deriver.under)
     if shape.one_row_each and len(baskets) < rows:

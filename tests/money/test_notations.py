@@ -112,7 +112,8 @@ def test_two_readings_are_refused_with_a_command_that_settles_them(flag, cells, 
     assert "can be read in two ways" in refusal
     command = shlex.split(refusal.splitlines()[-1])
     assert settling in command
-    assert "2 baskets" in run(*command[1:]).stderr
+    said = run(*command[1:]).stderr
+    assert ("2 baskets" in said, "no effect" in said) == (True, False)
 
 
 def test_a_given_format_is_followed(db):

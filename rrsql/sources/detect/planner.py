@@ -11,7 +11,17 @@ from rrsql.sources.readers.files import printed_lists
 from rrsql.sources.readers.opened_source import Opened
 from rrsql.sources.rows.cell_text import is_list
 from rrsql.sources.rows.table import Table
-from rrsql.sources.spec import Ambiguity, Reading, ReadPlan, ReadRequest, Shape, Verdict, first_step, places_named
+from rrsql.sources.spec import (
+    AMOUNTS,
+    Ambiguity,
+    Reading,
+    ReadPlan,
+    ReadRequest,
+    Shape,
+    Verdict,
+    first_step,
+    places_named,
+)
 
 
 def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
@@ -33,6 +43,9 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     heeded |= verdicts.keys() & {"encoding", "delimiter", "sheet"}
     heeded |= {"skip"} if verdicts.get("format") is printed_lists.VERDICT else set()
     heeded |= set() if layout.is_only_lists(table, reading) else {"leading_ids", "split"}
+    roles = {role for role, _ in shape.details}
+    heeded |= {"date_format"} if "date" in roles else set()
+    heeded |= {"decimal"} if shape.bins or roles.intersection(AMOUNTS) else set()
     reading = _with_detected(reading, shape, table.names, is_first=request.purpose == "mine")
     first_names = {at: title for name, title in reading.titles for at in places_named(table.names, name)[:1]}
     titles = [first_names.get(at, name) for at, name in enumerate(table.names)]

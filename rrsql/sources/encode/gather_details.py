@@ -61,24 +61,22 @@ class DetailCollector:
             places = np.full(len(order) + 1, -1, np.int32)
             places[order] = np.arange(len(order))
         with ThreadPoolExecutor(1) as beside:
-            facts = beside.submit(self._facts, len(starts) - 1, places)
+            facts = beside.submit(self._facts, len(starts) - 1, slice(None) if order is None else order)
             details = Details(self._amounts(starts, members, ranks, places), facts.result())
         self._batches, self._baskets = [], []
         return details
 
-    def _each(self, places: Codes | None) -> Iterator[tuple[_Batch, Codes]]:
-        """Yield each batch with the basket of each of its rows, which is -1 for a row with no id."""
-        return zip(self._batches, (numbered.of_rows(places) for numbered in self._baskets), strict=True)
-
     def _amounts(self, starts: Index, members: Codes, ranks: Codes, places: Codes | None) -> dict[str, Amounts]:
         if not (totals := self._zeros(len(starts) - 1, len(members))):
             return {}
-        from rrsql.mining.order_lines import add_at, places_of
+        from rrsql.mining.order_lines import Finder, add_at
+
+        finder = Finder(starts, members, len(ranks))
 
         def placed(batch: _Batch, baskets: Numbered) -> list[tuple[Index, Mapping[str, Amounts]]]:
             owners, lines = baskets.of_rows(places), [batch.amounts.pop(0) for _ in range(len(batch.amounts))]
             return [
-                (places_of(starts, members, _at(owners, rows), self._items.popleft().of_rows(ranks)), amounts)
+                (finder.places(_at(owners, rows), self._items.popleft().of_rows(ranks)), amounts)
                 for rows, amounts in lines
             ]
 
@@ -92,6 +90,8 @@ class DetailCollector:
             if at % 24 == 23:
                 # The totals fill up as the batches are let go.
                 free_memory.release()
+        if (quantities := totals.get("quantity")) and quantities.largest(quantities.decimals) < 128:
+            totals["quantity"] = quantities._replace(units=quantities.units.astype(np.int8))
         return totals
 
     def _zeros(self, baskets: int, members: int) -> dict[str, Amounts]:
@@ -112,27 +112,29 @@ class DetailCollector:
             zeros[name] = Amounts(np.zeros(members, kind), decimals)
         return zeros
 
-    def _facts(self, count: int, places: Codes | None) -> dict[str, Fact]:
+    def _facts(self, count: int, order: Index | slice) -> dict[str, Fact]:
         """Return each basket's facts. Of several values it gets the least, which does not depend on the rows' order."""
         texts = {name: _sorted(numbering) for name, numbering in self._texts.items()}
         first = self._batches[0].facts
         kinds = {name: np.dtype(np.int32) if numbers is None else numbers.dtype for name, (_, numbers) in first.items()}
         least = {name: np.full(count + 1, BLANK, kind) for name, kind in kinds.items()}
         greatest = {name: least[name].copy() for name in texts}
-        for batch, baskets in self._each(places):
+        for batch, numbered in zip(self._batches, self._baskets, strict=True):
+            baskets, last_rows = numbered.of_rows(), None
+            owners = baskets
             while batch.facts:
                 name, (rows, numbers) = batch.facts.popitem()
-                owners = _at(baskets, rows)
+                owners, last_rows = owners if rows is last_rows else _at(baskets, rows), rows
                 if numbers is None:
                     numbers = next(texts[name][1])
                     np.maximum.at(greatest[name], owners, numbers)
                 # Without its sign, BLANK is above all else.
                 unsigned = f"u{kinds[name].itemsize}"
                 np.minimum.at(least[name].view(unsigned), owners, numbers.view(unsigned))
-        facts = {name: Fact(numbers[:-1]) for name, numbers in least.items()}
+        facts = {name: Fact(numbers[:-1][order]) for name, numbers in least.items() if name not in texts}
         for name, (names, _) in texts.items():
             disputed = int(np.count_nonzero((least[name] != greatest[name])[:-1]))
-            facts[name] = Fact(least[name][:-1], names, disputed).of(slice(None))
+            facts[name] = Fact(least[name][:-1], names, disputed).of(order)
         return facts
 
 

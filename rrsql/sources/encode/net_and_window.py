@@ -95,14 +95,15 @@ def _without_returned_products(read: Baskets, roles: NDArray[np.int8]) -> dict[s
     under, amounts = numbered_under(read), read.details.amounts
     if not len(under := under[roles[under[:, 0]] == Role.PRODUCT]):
         return dict(amounts)
-    from rrsql.mining.order_lines import places_of
+    from rrsql.mining.order_lines import Finder
 
     products, categories = under[np.argsort(under[:, 0])].T
     returned = np.flatnonzero(amounts["quantity"].units <= 0)
     first, last = (np.searchsorted(products, read.members[returned], side) for side in ("left", "right"))
     returned = returned.repeat(last - first)
     above = categories[(last - (last - first).cumsum()).repeat(last - first) + np.arange(len(returned))]
-    found = places_of(read.starts, read.members, np.searchsorted(read.starts, returned, "right") - 1, above)
+    owners = np.searchsorted(read.starts, returned, "right") - 1
+    found = Finder(read.starts, read.members, len(read.names)).places(owners, above)
     corrected = {name: some._replace(units=some.units.copy()) for name, some in amounts.items()}
     for units, _ in corrected.values():
         np.subtract.at(units, found[found >= 0], units[returned[found >= 0]])

@@ -25,6 +25,8 @@ from rrsql.sources.spec.bins import NUMBER
 from rrsql.sources.stats.cell_types import shown
 from rrsql.texts import day_in_words
 
+_MARK_NAMES = {".": "point", ",": "comma"}
+
 
 class TwoReadings(SourceError):
     """Raised for a column whose amounts or dates can be read in two ways. Another file of a folder may settle it."""
@@ -97,8 +99,9 @@ class AmountNotation(Notation):
         return [*given, self._usual, semicolons, point if self._is_binned or request.is_sample else None]
 
     def _ambiguity(self, cause: str, cell: str, found: Readings, at: int) -> Ambiguity:
-        ways = " or ".join(f"{found[mark][at]:g} with {option('decimal', mark)}" for mark in found)
-        return Ambiguity(TwoReadings(f"{cause}: {shown(cell)} is {ways}."), ({"decimal": mark} for mark in found))
+        ways = " or ".join(f"{found[mark][at]:.15g} if the {_MARK_NAMES[mark]} is the decimal mark" for mark in found)
+        error = TwoReadings(f"{cause}: {shown(cell)} is {ways}. Say which with {option('decimal')}.")
+        return Ambiguity(error, ({"decimal": mark} for mark in found))
 
 
 class DateNotation(Notation):

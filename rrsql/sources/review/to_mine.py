@@ -82,7 +82,8 @@ def _summary(baskets: Baskets, choice: Choice, reading: Reading) -> Iterator[str
         yield f"Left out {counted(choice.too_old, 'basket')} from before the last {days}."
     totals, facts = baskets.details.totals, []
     if totals.first_date is not None and totals.last_date is not None:
-        facts.append(f"run from {day_in_words(totals.first_date)} to {day_in_words(totals.last_date)}")
+        first, last = day_in_words(totals.first_date), day_in_words(totals.last_date)
+        facts.append(f"are of {first}" if first == last else f"run from {first} to {last}")
     facts += [] if totals.value is None else [f"are worth {totals.value:,.2f}"]
     facts += [] if totals.customers is None else [f"belong to {counted(totals.customers, 'customer')}"]
     if facts:

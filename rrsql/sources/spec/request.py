@@ -43,6 +43,8 @@ class ReadRequest:
     """True if secrets that the caller gave have been removed from the URL in `reading`."""
     is_sample: bool = False
     """True if only the top of a longer source is read, to try options on it. The rest may settle a doubt."""
+    after_rows: Callable[[], object] = bool
+    """This may be called once all rows have been read, to close the database that they came from."""
     notes: Notes = field(default_factory=Notes)
 
     def names_a_model_column(self, names: Iterable[str]) -> bool:

@@ -19,7 +19,7 @@ _COLUMNS = {"quantity": "quantities", "value": "item_values"}
 _AT_ONCE = 4 * 122_880
 """This many baskets are laid out for DuckDB at a time, which is four of its row groups."""
 
-_KINDS = {2: "<i2", 4: "<i4", 8: "<f8"}
+_KINDS = {1: "i1", 2: "<i2", 4: "<i4", 8: "<f8"}
 """The type of a basket's amounts follows from the bytes that each takes."""
 
 

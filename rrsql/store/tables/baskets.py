@@ -36,8 +36,13 @@ def insert(
     key: str | None = None,
     digest: str | None = None,
 ) -> None:
+    """Add baskets to a model's copy, and record the load. Their details are freed as soon as they are stored."""
     ((before,),) = session.rows("SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}", model=model)
     places = np.arange(len(baskets)) + before + 1
+    own_digest = baskets.digest
+    if baskets.details:
+        basket_details.insert(session, model, baskets, places)
+        baskets.let_go(members=False)
     if appended:
         items = pa.DictionaryArray.from_arrays(baskets.members, baskets.names)
         columns = {"items": pa.LargeListArray.from_arrays(baskets.starts, items), "place": places}
@@ -50,8 +55,6 @@ def insert(
     if baskets.keys is not None:
         columns["key"] = baskets.keys
     session.insert_all("_baskets", pa.table(columns), model=model)
-    if baskets.details:
-        basket_details.insert(session, model, baskets, places)
     categories.add(session, model, baskets.under)
     session.insert(
         "_loads",
@@ -59,7 +62,7 @@ def insert(
         appended=appended,
         loaded_at=datetime.now(UTC),
         baskets=len(baskets),
-        digest=digest or baskets.digest,
+        digest=digest or own_digest,
         idempotency_key=key,
         members=len(baskets.members),
     )
