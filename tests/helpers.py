@@ -14,6 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 import rrsql
+from rrsql.outputs.glossary import OF_MONEY
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -30,6 +31,9 @@ def baskets_of(text):
 
 
 def rows(frame):
+    """A missing value or number of customers is None here, so that equal rows compare equal."""
+    money = [name for name in OF_MONEY if name in frame and {"baseline", "all_count"} & set(frame)]
+    frame = frame.assign(**{name: frame[name].astype(object).where(frame[name].notna(), None) for name in money})
     return list(frame.itertuples(index=False, name=None))
 
 

@@ -14,7 +14,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rrsql.mining.details import DECIMALS, Details
-from rrsql.system import free_memory
 
 if TYPE_CHECKING:
     from rrsql.mining.itemset_counts import Recount
@@ -109,7 +108,6 @@ class Baskets:
         vars(self).pop("_hashes", None)
         self.details = Details(totals=self.details.totals)
         self.members = self.members[:0].copy() if members else self.members
-        free_memory.release()
 
     def first(self, baskets: int) -> "Baskets":
         """Return a data set of only the leading baskets, with items renumbered as if read alone, and no basket ids."""

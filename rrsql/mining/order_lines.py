@@ -20,7 +20,7 @@ def round_to(numbers: Array, decimals: int, units: Array) -> float:
     Return -1 if that loses digits which DECIMALS places would keep. Units that are too large for `units` are garbled.
     """
     within = 0.5 * 10.0 ** (decimals - DECIMALS) if decimals < DECIMALS else 1.0
-    return _round_to(np.require(numbers, np.float64, "CW"), 10.0**decimals, within, units)
+    return _round_to(np.require(numbers, np.float64, ("C", "W")), 10.0**decimals, within, units)
 
 
 def mix_in(hashes: Array, units: Array, scale: int) -> None:
@@ -37,13 +37,14 @@ class Finder:
     def places(self, baskets: Array, items: Array) -> Array:
         """Return the index in `members` of each pair of a basket and an item, or -1 if there is no such pair."""
         places = np.empty(len(items), np.int64)
-        _search(self._sets, *(np.require(some, np.int32, "CW") for some in (baskets, items)), self._place_of, places)
+        baskets, items = (np.require(some, np.int32, ("C", "W")) for some in (baskets, items))
+        _search(self._sets, baskets, items, self._place_of, places)
         return places
 
 
 def add_at(totals: Array, places: Array, amounts: Array) -> None:
     """Add each amount to the total at its place, unless that is -1."""
-    _add_at(totals, places, np.require(amounts, totals.dtype, "CW"))
+    _add_at(totals, places, np.require(amounts, totals.dtype, ("C", "W")))
 
 
 def gather(source: Array, starts: Array, order: Array, kept: Array, out: Array) -> Array:

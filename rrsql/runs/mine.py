@@ -16,6 +16,7 @@ from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
 from rrsql.store.tables import baskets, models, publications
 from rrsql.store.tables.models import Definition
+from rrsql.system import free_memory
 from rrsql.thresholds import Support
 
 
@@ -49,6 +50,7 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
         mined = mine_and_store.mine(model, loaded.baskets, store.resources.threads, timing)
     if loaded.as_read and isinstance(loaded.baskets, Baskets):
         loaded.baskets.let_go(members=True)
+        free_memory.release()
     if support == Support():
         model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
 

@@ -23,7 +23,7 @@ def test_findings_are_text_and_numbers_under_a_frozen_header(shop_file):
     found = rrsql.connect(shop_file, itemsets="text").model().findings(item="pasta")
     sheet, about = openpyxl.load_workbook("top.XLSX")
     header, *body = sheet.values
-    assert (sheet.title, sheet.freeze_panes, sheet.auto_filter.ref) == ("Findings", "A2", f"A1:K{len(found) + 1}")
+    assert (sheet.title, sheet.freeze_panes, sheet.auto_filter.ref) == ("Findings", "A2", f"A1:N{len(found) + 1}")
     assert list(header) == list(found)
     assert [row[:2] for row in body] == [row[:2] for row in rows(found)]
     assert [row[2:] for row in body] == [pytest.approx(row[2:], rel=1e-15) for row in rows(found)]

@@ -32,7 +32,7 @@ def assert_close(frame, expected, exact):
     assert [row[:exact] for row in found] == [row[:exact] for row in expected]
     for row, right in zip(found, expected, strict=True):
         assert row[exact : exact + 2] == pytest.approx(right[exact : exact + 2], rel=1e-9, abs=1e-9)
-        assert row[exact + 2 :] == pytest.approx(right[exact + 2 :], rel=1e-7, abs=0)
+        assert row[exact + 2 :] == pytest.approx((*right[exact + 2 :], None, None, None), rel=1e-7, abs=0)
     assert frame.excess.is_monotonic_decreasing
 
 

@@ -27,7 +27,7 @@ def model():
 
 
 def check(target, frame, run, table="top"):
-    figures = [(*row[2:], None, None, None)[:9] for row in rows(frame)]
+    figures = [(*row[2:], *[None] * 6)[:12] for row in rows(frame)]
     wanted = [
         (at, run, ", ".join(row[0]), ", ".join(row[1]), *figures[at - 1]) for at, row in enumerate(rows(frame), 1)
     ]

@@ -253,9 +253,9 @@ def test_ignoring_is_checked_and_keeps_the_baskets(db, caplog):
         ({"product": "store=North"}, {"column": "store"}, rrsql.SourceError, "row 6.*'store=North'.*collide"),
         ({"product": "shelf=New"}, {"category": "shelf"}, rrsql.SourceError, "collide"),
         ({"product": "1<=price<2"}, {"column": "price", "bin": "price"}, rrsql.SourceError, "collide"),
-        ({"price": "ten"}, {"column": "price", "bin": "price"}, rrsql.SourceError, "row 6.*'ten'.*no plain number"),
-        ({"price": "1,234"}, {"column": "price", "bin": "price"}, rrsql.SourceError, "no plain number"),
-        ({"price": np.inf}, {"column": "price", "bin": "price"}, rrsql.SourceError, "no plain number"),
+        ({"price": "ten"}, {"column": "price", "bin": "price"}, rrsql.SourceError, "row 6.*'ten'.*no amount"),
+        ({"price": "1,2,3"}, {"column": "price", "bin": "price"}, rrsql.SourceError, "no amount"),
+        ({"price": np.inf}, {"column": "price", "bin": "price"}, rrsql.SourceError, "no amount"),
         ({}, {"column": "blank", "bin": "blank"}, rrsql.SourceError, "has no numbers"),
         ({}, {"bin": "price"}, rrsql.UsageError, "column='price'"),
         ({}, {"bin": "price", "basket": None, "item": None}, rrsql.SourceError, "order lines"),
@@ -326,7 +326,11 @@ def test_decimal_commas_and_signs(db):
     model = db.mine("t.csv", bin="v=0,2", min_count=1)
     assert counts(db) == {"v<0": 1, "0<=v<2": 1, "v>=2": 1, "w=a": 3}
     Path("t.csv").write_text("v;w\n1.200;a\n3,5;a\n")
-    with pytest.raises(rrsql.SourceError, match=r"line 2.*no plain number"):
+    model.append("t.csv")
+    model.refresh()
+    assert counts(db) == {"v<0": 1, "0<=v<2": 1, "v>=2": 3, "w=a": 5}
+    Path("t.csv").write_text("v;w\n1.20;a\n3,5;a\n")
+    with pytest.raises(rrsql.SourceError, match=r"line 3.*not written as the amounts before it"):
         model.append("t.csv")
 
 

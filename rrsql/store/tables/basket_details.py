@@ -37,7 +37,7 @@ def insert(session: Session, model: str, baskets: Baskets, places: NDArray[np.in
 
 
 def _facts(facts: Mapping[str, Fact], some: slice) -> dict[str, Any]:
-    columns, texts = dict[str, Any](), {}
+    columns, texts = dict[str, Any](), dict[str, Any]()
     for name, (every, names, _) in facts.items():
         is_blank = every[some] == BLANK
         if name == "bought":
