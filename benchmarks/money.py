@@ -4,10 +4,10 @@ import logging
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import duckdb
+import numpy as np
 
 import rrsql
 from benchmarks import datasets
@@ -31,18 +31,27 @@ SALES = """
 """
 
 
-def mine(database: Path, source: str, options: dict[str, Any]) -> tuple[float, float]:
-    """Return the seconds of `mine`, once the miner is loaded, and the greatest value of a finding."""
+def mine(database: Path, source: str, options: dict[str, Any]) -> float:
+    """Return the seconds that `mine` takes once the miner is loaded, which a first small model sees to."""
     logging.disable()
     db = rrsql.connect(database)
-    db.mine([["a", "b"]], name="warm", min_count=1)
+    db.mine([["a", "b"]], name="small", min_count=1)
     start = time.perf_counter()
-    model = db.mine(source, name="m", basket="basket", item="item", support="0.1%", **options)
-    return time.perf_counter() - start, model.findings().value.fillna(0).max()
+    db.mine(source, name="m", basket="basket", item="item", support="0.1%", **options)
+    return time.perf_counter() - start
+
+
+def measured(database: Path, source: str, options: dict[str, Any]) -> tuple[float, float, float]:
+    """Return the seconds of a whole process, those of its `mine` alone, and its peak memory. A copy gets a new file."""
+    if source != "sales":
+        database.unlink(missing_ok=True)
+    start = time.perf_counter()
+    alone, peak = apart(mine, database, source, options)
+    return time.perf_counter() - start, alone, peak
 
 
 def run() -> None:
-    columns = "plain, s", "with all, s", "ratio", "plain, GB", "with all, GB", "more bytes a row"
+    columns = "plain, s", "with all, s", "ratio", "without start-up", "plain, GB", "more bytes a row"
     heading("Money, customers and dates", "source", *columns)
     with tempfile.TemporaryDirectory() as folder:
         ordered, shuffled = Path(folder, "ordered.duckdb"), Path(folder, "shuffled.duckdb")
@@ -60,11 +69,9 @@ def run() -> None:
         }
         values = set()
         for name, case in cases.items():
-            turns = [[apart(mine, *case, options) for options in ({}, OPTIONS)] for _ in range(3)]
-            (plain, least), (full, most) = (
-                (median(seconds for (seconds, _), _ in runs), median(peak for _, peak in runs))
-                for runs in zip(*turns, strict=True)
-            )
-            values.add(turns[0][1][0][1])
-            line(name, plain, full, full / plain, least, most, (most - least) * 1e9 / ROWS)
+            turns = [[measured(*case, options) for options in ({}, OPTIONS)] for _ in range(5)]
+            plain, full = np.median(turns, axis=0).tolist()
+            values.add(rrsql.connect(case[0]).model("m").findings().value.max())
+            ratios = full[0] / plain[0], full[1] / plain[1]
+            line(name, plain[0], full[0], *ratios, plain[2], (full[2] - plain[2]) * 1e9 / ROWS)
         check((len(values), min(values) > 0), (1, True), "different values among the sources, and that there is one")

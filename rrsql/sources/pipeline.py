@@ -23,7 +23,7 @@ from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.table import SAMPLE_ROWS, Table
 from rrsql.sources.spec import OVERRIDES, Ambiguity, Notes, Reading, ReadPlan, ReadRequest, name_for
 from rrsql.store.sql.session import cause, translated
-from rrsql.system import deadlines, free_memory
+from rrsql.system import deadlines
 
 
 def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = True) -> Loaded[Baskets]:
@@ -76,15 +76,12 @@ def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request:
     reading, shape, label = plan.reading, plan.shape, request.label
     deriver = Deriver(Extractor(table, plan, request), plan, request)
     collector, names, rows = Collector(label, with_keys=plan.keeps_keys), FinalNames(request), 0
-    for done, batch in enumerate(deriver.coded_batches(batches), 1):
+    for batch in deriver.coded_batches(batches):
         collector.add(*batch)
         rows += batch.size
-        if shape.details and done % 32 == 0:
-            free_memory.release()
     if shape.details and not shape.one_row_each:
         # Adding up the details takes the memory in which DuckDB has cached the table.
         request.after_rows()
-        free_memory.release()
     baskets = collector.baskets(names.without_ignored)
     baskets.under, ignored_under = names.split_pairs(deriver.under)
     if shape.one_row_each and len(baskets) < rows:

@@ -30,7 +30,7 @@ class DetailCollector:
 
     def __init__(self) -> None:
         self._batches: list[_Batch] = []
-        self._texts: dict[str, Numbering] = defaultdict(Numbering)
+        self._texts: dict[str, Numbering] = defaultdict(lambda: Numbering(share=0.2))
         self._baskets: list[Numbered] = []
         self._items: deque[Numbered] = deque()
 

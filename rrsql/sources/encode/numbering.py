@@ -48,7 +48,9 @@ class Numbered(NamedTuple):
 class Numbering:
     """Gives each distinct value a number, from 0 in order of arrival. Values are compared, and no hash is trusted."""
 
-    def __init__(self) -> None:
+    def __init__(self, share: float = 1) -> None:
+        """`share` is the part of UNSETTLED that may queue. A lower one takes less memory, and a little more time."""
+        self._share = share
         self._known: list[Any] = []
         self._count = 0
         self._numbered: deque[Numbered] = deque()
@@ -73,7 +75,7 @@ class Numbering:
             return
         self._waiting.append(Coded(codes, distinct))
         self._unsettled += len(distinct)
-        if self._unsettled > max(UNSETTLED, 3 * self._count):
+        if self._unsettled > max(self._share * UNSETTLED, 3 * self._count):
             self._settle()
 
     def result(self) -> tuple[deque[Numbered], int, list[Any]]:

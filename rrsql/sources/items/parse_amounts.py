@@ -46,6 +46,21 @@ def tidied(cells: Any) -> Any:
     return pc.if_else(pc.is_in(texts, pa.array(_MISSING, TEXT)), pa.scalar(None, TEXT), texts)
 
 
+def typed(values: Any) -> NDArray[Any]:
+    """Return an Arrow column of integers, floats or decimals as numbers, with NaN for NULL."""
+    kind, first = values.type, values.offset
+    if pa.types.is_float32(kind):
+        # As a double, 19.99 would be 19.9899998.
+        values = values.cast(pa.string()).cast(pa.float64())
+    elif pa.types.is_decimal128(kind) and kind.precision <= 15 and not values.null_count:
+        # The low half of each holds all its digits, and Arrow's own cast is slow.
+        halves = np.frombuffer(values.buffers()[1], "<i8", 2 * (first + len(values)))
+        return np.asarray(halves[2 * first :: 2] / 10.0**kind.scale)
+    return np.asarray(
+        (values.cast(pa.float64()) if pa.types.is_decimal(kind) else values).to_numpy(zero_copy_only=False)
+    )
+
+
 def amounts(cells: Any, marks: Collection[str] = MARKS) -> Readings:
     """Return the cells as numbers, once for each of these decimal marks."""
     with suppress(pa.ArrowInvalid):

@@ -14,7 +14,7 @@ from rrsql.mining.details import BLANK, Amounts, group_key
 from rrsql.sources.items import parse_amounts, parse_dates
 from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.notations import AmountNotation, DateNotation, Notation, Parsed, is_number
-from rrsql.sources.rows.batches import Batch, Index
+from rrsql.sources.rows.batches import Batch, Index, plain
 from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Statements
 from rrsql.sources.rows.text_bytes import changes
 from rrsql.sources.spec import AMOUNTS, ReadPlan, ReadRequest
@@ -34,9 +34,9 @@ class _Runs:
 
     def rows_for(self, values: Any) -> Index | None:
         """Return the rows that have another value or another basket id than the row above. None means all rows."""
-        plain = values.indices if pa.types.is_dictionary(values.type) else getattr(values, "storage", values)
+        comparable = values.indices if pa.types.is_dictionary(values.type) else getattr(values, "storage", values)
         with suppress(pa.ArrowNotImplementedError):
-            if self._firsts is None or self._is_first.take(changed := changes(plain)).all():
+            if self._firsts is None or self._is_first.take(changed := changes(comparable)).all():
                 return self._firsts
             wanted = self._is_first.copy()
             wanted[changed] = True
@@ -81,7 +81,7 @@ class DetailReader:
         for role, place in self._places.items():
             if role not in AMOUNTS:
                 rows = runs.rows_for(column := batch.column(place))
-                values = column if rows is None else column.take(rows)
+                values = plain(column if rows is None else column.take(rows))
                 if role == "date":
                     parsed[role], dated_rows = self._dates(values, batch, rows), rows
                 else:
@@ -117,18 +117,8 @@ class DetailReader:
             cells = self._extractor.texts(values, batch, None, place)
             self.currencies |= parse_amounts.currencies(cells.distinct) if role != "quantity" else set()
             parsed = self.notations[role].parse(cells, lambda row: self._extractor.cell(batch, row, place))
-        elif pa.types.is_float32(values.type):
-            # As a double, 19.99 would be 19.9899998.
-            parsed = Parsed.certain(values.cast(pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False))
-        elif pa.types.is_decimal128(values.type) and values.type.precision <= 15 and not values.null_count:
-            # The low half of each holds all its digits. Arrow's own cast takes ten times as long.
-            digits = np.frombuffer(values.buffers()[1], "<i8", 2 * (values.offset + len(values)))[
-                2 * values.offset :: 2
-            ]
-            parsed = Parsed.certain(digits / 10.0**values.type.scale)
         else:
-            plain = values.cast(pa.float64()) if pa.types.is_decimal(values.type) else values
-            parsed = Parsed.certain(plain.to_numpy(zero_copy_only=False))
+            parsed = Parsed.certain(parse_amounts.typed(values))
         for numbers in parsed.readings.values():
             if max(np.fmax.reduce(numbers, initial=0), -float(np.fmin.reduce(numbers, initial=0))) >= LARGEST:
                 too_large = np.abs(numbers) >= np.float64(LARGEST)

@@ -199,13 +199,17 @@ def spans(rows: int, columns: int) -> Iterator[tuple[int, int]]:
     return pairwise([*range(0, rows, rows_per_batch(columns)), rows])
 
 
-def numbered(tables: Iterator[Any], places: list[int]) -> Iterator[Columns]:
-    """Split Arrow tables into batches with row numbers. `places` gives each column's index in the source."""
+def numbered(tables: Iterator[Any], places: list[int], untidied: Collection[int] = ()) -> Iterator[Columns]:
+    """Split Arrow tables into batches with row numbers. `places` gives each column's index in the source.
+
+    The columns in `untidied` are not made `plain`, which their reader must do for the few rows that it takes.
+    """
     done = 0
     for table in tables:
         for start, end in spans(table.num_rows, len(places)):
-            arrays = [plain(column[start:end]) for column in table.columns]
-            yield Columns(np.arange(done + start, done + end) + 1, "row", dict(zip(places, arrays, strict=True)))
+            columns = zip(places, (column[start:end] for column in table.columns), strict=True)
+            arrays = {place: column if place in untidied else plain(column) for place, column in columns}
+            yield Columns(np.arange(done + start, done + end) + 1, "row", arrays)
         done += table.num_rows
 
 

@@ -41,7 +41,13 @@ def read(file: File, request: ReadRequest, resources: ExitStack) -> Table:
     resources.callback(batches.close)
     glimpse = unused_columns.glimpse(names, request, partial(_some_values, parts[0]))
     # A batch may end with a short row group or file.
-    return Table(names, Stream(numbered(batches, places), sample_rows(len(names))), glimpse=glimpse)
+    return Table(
+        names,
+        Stream(
+            numbered(batches, places, request.reading.only_for(["customer", "group"], names)), sample_rows(len(names))
+        ),
+        glimpse=glimpse,
+    )
 
 
 def _some_values(part: _Part, place: int) -> list[str]:
