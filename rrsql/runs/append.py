@@ -19,6 +19,7 @@ from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
 from rrsql.store.tables import baskets, categories, models
 from rrsql.store.tables.baskets import Origin
+from rrsql.texts import counted
 
 
 def append(store: Store, name: str | None, source: Any, overrides: Overrides, key: str | None, *, force: bool) -> int:
@@ -54,6 +55,8 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
         f'Appended {len(new):,} basket{"s" * (len(new) > 1)} to "{model.name}"{apart}. '
         f"{command('refresh')} will mine them."
     )
+    if joined and (reading.quantity or reading.price or reading.value):
+        warnings.append(f"{loaded.label} has {counted(joined, 'id')} that the model had. {multifile.ADDED_UP}")
     for warning in warnings:
         log.warning(warning)
     for repeat in repeats:

@@ -21,6 +21,8 @@ from rrsql.sources.rows.coded_batches import Coded, Items, Statements
 from rrsql.sources.rows.table import Empty, no_baskets
 from rrsql.sources.spec import Notes, ReadRequest
 
+ADDED_UP = "Their quantities and values are added up, so a line that came twice counts twice."
+
 
 def read_files(place: Place, request: ReadRequest) -> tuple[Loaded[Baskets], dict[str, Baskets]]:
     """Return the baskets of all the files together, and those of each file by its path."""
@@ -78,6 +80,9 @@ def _read_all(parts: dict[str, str], place: Place, whole: ReadRequest) -> tuple[
     first.notes.tell(*empty, f"{place.label} is {len(parts):,} file{'s' * (len(parts) > 1)}.")
     if repeats := sum(map(len, by_path.values())) - len(baskets):
         first.notes.tell(f"{repeats:,} of their ids came again in a later file, and joined their baskets.")
+        first.notes.warn(
+            *[f"Some ids are in several files of {place.label}. {ADDED_UP}"] * bool(baskets.details.amounts)
+        )
     seen = reduce(or_, (loaded.seen for loaded in found.values()))
     reading = replace(first.reading, notations=tuple(notations.items()))
     return replace(first, baskets=baskets, reading=reading, first=top, seen=seen), by_path

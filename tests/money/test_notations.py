@@ -3,6 +3,7 @@
 import shlex
 from datetime import UTC, date, datetime, timedelta, timezone
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,8 @@ def test_amounts(db, cells, numbers):
         (["2024-03-31 23:30:00 -0500", "2024-04-01T01:00:00.5Z"], ["2024-03-31 23:30:00", "2024-04-01 01:00:00"]),
         (["45292", "45292.75"], ["2024-01-01 00:00:00", "2024-01-01 18:00:00"]),
         (["Jan 5, 2021", "5-Feb-21", "2021年3月5日"], [f"2021-0{month}-05 00:00:00" for month in (1, 2, 3)]),
+        (["202403051030", "2024030510"], ["2024-03-05 10:30:00", "2024-03-05 10:00:00"]),
+        (["2024030510", "2024999999"], ["2034-02-20 06:41:50", "2034-03-03 11:59:59"]),
         (["20240131", ""], ["2024-01-31 00:00:00", None]),
         (["1/1/2020", "2/2/2020"], ["2020-01-01 00:00:00", "2020-02-02 00:00:00"]),
     ],
@@ -77,6 +80,11 @@ def test_dates(db, cells, moments):
         (pa.array([19.99], pa.float32()), "value", 19.99),
         (pa.array([Decimal("1.125")]), "value", 1.125),
         (pa.array(["1.125"]), "value", 1.125),
+        (
+            pa.array([datetime(2020, 5, 6, 23, tzinfo=timezone(timedelta(hours=-5)))]).dictionary_encode(),
+            "date",
+            "2020-05-06 23:00:00",
+        ),
         (pa.array([date(2020, 5, 6)]), "date", "2020-05-06 00:00:00"),
         (pa.array([datetime(2020, 5, 6, 23, tzinfo=UTC)]), "date", "2020-05-06 23:00:00"),
         (pa.array([datetime(2020, 5, 6, 23, tzinfo=timezone(timedelta(hours=-5)))]), "date", "2020-05-06 23:00:00"),
@@ -157,3 +165,46 @@ def test_files_that_disagree_settle_nothing(db):
 def test_bins_read_amounts_in_the_same_way(db):
     db.mine(written(["1.234,50 €", "(4,00)", "999 €"]), column="cell", bin="cell=0,1000", min_count=1)
     assert counts(db) == {"cell<0": 1, "0<=cell<1000": 1, "cell>=1000": 1}
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+@pytest.mark.parametrize("form", ["xlsx", "frame", "json"])
+def test_a_number_beside_text_with_a_decimal_comma_stays_the_number_that_it_is(db, form, decimal):
+    source = pd.DataFrame({"bill": [1, 2, 3], "product": "tea", "cell": [1.234, "2,50", 1.5]})
+    if form != "frame":
+        write = partial(source.to_json, orient="records") if form == "json" else partial(source.to_excel, index=False)
+        write(source := f"sales.{form}")
+    assert read(db, source, "value", decimal=decimal) == [1.234, 2.5, 1.5]
+
+
+@pytest.mark.parametrize("cells", [["12.500", "1.234"], ["1.234"]])
+def test_text_in_parquet_is_as_doubtful_as_in_a_csv_file(db, cells):
+    pd.DataFrame({"bill": range(len(cells)), "product": "tea", "cell": cells}).to_parquet("sales.parquet")
+    with pytest.raises(rrsql.Error, match="can be read in two ways"):
+        read(db, "sales.parquet", "value")
+    assert read(db, "sales.parquet", "value", decimal=",")[-1] == 1234
+
+
+def test_text_in_a_frame_that_no_number_gives_is_doubtful(db):
+    frame = pd.DataFrame({"bill": [1, 2], "product": "tea", "cell": ["12.500", "1.234"]})
+    with pytest.raises(rrsql.Error, match="can be read in two ways"):
+        read(db, frame, "value")
+    assert read(db, frame, "value", decimal=",") == [12500, 1234]
+
+
+def test_the_decimal_mark_does_not_touch_a_column_of_numbers(db):
+    frame = pd.DataFrame({"bill": [1, 2], "product": "tea", "cell": pd.Categorical([1.234, 2.345]), "x": [1.234, 5.0]})
+    frame.to_parquet("sales.parquet")
+    for source in (frame, "sales.parquet"):
+        assert read(db, source, "value", decimal=",", column="x", bin="x=2") == [1.234, 2.345]
+        assert counts(db)["x<2"] == 1
+
+
+def test_bins_take_both_marks_where_each_cell_has_one_reading(db):
+    db.mine(written(["1,5", "2.5"]), column="cell", bin="cell=2", min_count=1)
+    assert counts(db) == {"cell<2": 1, "cell>=2": 1}
+
+
+def test_a_given_format_is_not_passed_over(db):
+    with pytest.raises(rrsql.Error, match=r"line 3.*no date of the form"):
+        read(db, written(["2024-03-04", "2024-03-25"]), "date", date_format="%Y-%d-%m")

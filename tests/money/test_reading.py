@@ -38,7 +38,7 @@ def test_blanks_disagreements_and_credit_notes_are_counted(db, said):
         '"sold" is blank in 1 of 3 baskets',
         'The lines of 1 basket disagree on "buyer"',
         'The lines of 1 basket disagree on "store"',
-        '"price" has amounts in $, EUR',
+        '"price" has amounts in $, €',
     ):
         assert text in said.text
     assert counts(db) == {"tea": 2, "jam": 2}
@@ -119,3 +119,43 @@ def test_a_source_of_only_credit_notes_is_refused(db):
         db.mine(
             pd.DataFrame({"bill": [1], "product": "tea", "units": -1}), basket="bill", item="product", quantity="units"
         )
+
+
+def test_lines_that_come_again_in_an_append_or_another_file_are_warned_of(db, said):
+    db.mine("sales.csv", **till.OPTIONS, min_count=1).append(pd.read_csv("sales.csv")[:1])
+    assert "has 1 id that the model had. Their quantities and values are added up" in said.text
+    Path("sales2.csv").write_text(LINES)
+    db.mine("sales*.csv", name="both", **till.OPTIONS, min_count=1)
+    assert "Some ids are in several files of sales*.csv. Their quantities" in said.text
+
+
+def test_an_ignored_product_takes_nothing_from_its_category_and_adds_no_money_to_it(db):
+    lines = [
+        (at, *line)
+        for at in range(30)
+        for line in [("a", 1, 5, "A"), ("x", -1, 5, "A"), ("b", 1, 2, "B"), ("gift", 1, 900, "B")]
+    ]
+    frame = pd.DataFrame(
+        [*lines, *((at, "z", 1, 1, "Z") for at in range(30, 60))], columns=["o", "p", "q", "price", "c"]
+    )
+    model = db.mine(
+        frame, basket="o", item="p", quantity="q", price="price", category="c", ignore=["x", "gift"], min_count=5
+    )
+    assert counts(db)["c=A"] == 30
+    assert set(model.findings().value) == {30 * 7}
+
+
+def test_a_placeholder_for_guests_is_warned_of(db, caplog):
+    frame = pd.DataFrame({"o": range(60), "p": "tea", "who": [0] * 40 + list(range(1, 21))})
+    db.mine(frame[35:].assign(who=lambda rows: rows.o % 5), basket="o", item="p", customer="who", min_count=1)
+    assert "count as one" not in caplog.text
+    db.mine(frame, basket="o", item="p", customer="who", min_count=1)
+    assert '"who" is 0 in 40 baskets, which count as one' in caplog.text
+
+
+def test_an_export_with_discounts_is_offered_its_subtotal():
+    fields = ["Product", "Quantity", "Unit Price", "Discount (%)", "Subtotal"]
+    header = ",".join(["Order Reference", *(f"Order Lines/{field}" for field in fields)])
+    Path("odoo.csv").write_text(f"{header}\nS1,tea,2,3.00,50,3.00\nS1,jam,1,2.00,0,2.00\nS2,tea,1,3.00,0,3.00\n")
+    refusal = run("mine", "odoo.csv", code=1).stderr
+    assert ("--value 'Order Lines/Subtotal'" in refusal, "--price" in refusal) == (True, False)

@@ -329,7 +329,7 @@ def test_decimal_commas_and_signs(db):
     model.append("t.csv")
     model.refresh()
     assert counts(db) == {"v<0": 1, "0<=v<2": 1, "v>=2": 3, "w=a": 5}
-    Path("t.csv").write_text("v;w\n1.20;a\n3,5;a\n")
+    Path("t.csv").write_text("v;w\n1.20;a\n3,5;a\n1.200;a\n")
     with pytest.raises(rrsql.SourceError, match=r"line 3.*not written as the amounts before it"):
         model.append("t.csv")
 

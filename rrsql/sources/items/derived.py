@@ -1,7 +1,7 @@
 """Derives the items of `--column`, `--category` and `--bin`, and records which item is in which category."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -12,10 +12,12 @@ import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import SourceError
+from rrsql.mining.details import Amounts
 from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.lookalikes import composed, named
-from rrsql.sources.items.notations import AmountNotation, Parsed
-from rrsql.sources.items.read_details import Cells, DetailReader, for_segments
+from rrsql.sources.items.notations import AmountNotation, Parsed, is_number
+from rrsql.sources.items.read_details import Cells, DetailReader, for_category, for_segments, typed_as_it_is
+from rrsql.sources.items.rename_and_ignore import FinalNames
 from rrsql.sources.rows.batches import Batch
 from rrsql.sources.rows.cell_text import TEXT
 from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Items
@@ -44,6 +46,7 @@ class Deriver:
         self._extractor, self._plan, self._shape, self._from_file = extractor, plan, plan.shape, request.from_file
         self._places = list(dict.fromkeys([*plan.shape.beside, *plan.shape.categories, *plan.shape.bins]))
         self._notations = {at: AmountNotation(plan.titles[at], plan, request, is_binned=True) for at in plan.shape.bins}
+        self._request, self._names = request, FinalNames(request)
         self.details = DetailReader(extractor, plan, request)
         self.bins = dict(plan.shape.bins)
         """These say how each numeric column is split into ranges. Missing boundaries are set once all rows are read."""
@@ -81,11 +84,12 @@ class Deriver:
         """Return a batch with its facts and amounts. Its last arrays of items are made of the columns `made_of`."""
         own = self._shape.items[0]
         places = [own] * (len(part.items) - len(made_of)) + made_of
-        amounts, facts = self.details.finish(part, cells, part.items[places.index(own)].coded)
-        items = [
-            some._replace(amounts=for_segments(amounts) if place in self._shape.beside else amounts)
-            for some, place in zip(part.items, places, strict=True)
-        ]
+        amounts, facts = self.details.finish(part, cells, products := part.items[places.index(own)].coded)
+        by_place: dict[int, Mapping[str, Amounts]] = {place: for_segments(amounts) for place in self._shape.beside}
+        if self._shape.categories and amounts:
+            kept = Coded(products.codes, self._names.without_ignored(products.distinct.cast(TEXT)))
+            by_place |= dict.fromkeys(self._shape.categories, for_category(amounts, kept.filled()))
+        items = [some._replace(amounts=by_place.get(at, amounts)) for some, at in zip(part.items, places, strict=True)]
         return part._replace(items=items, facts=facts)
 
     def _read(self, batch: Batch) -> _Read:
@@ -93,11 +97,16 @@ class Deriver:
         for items in part.items if self._shape.cells and self._places else []:
             self._check_apart(items, batch)
         cells = {place: self._extractor.texts(batch.column(place), batch, None, place) for place in self._places}
-        binned = {
-            place: notation.parse(cells.pop(place), partial(self._extractor.cell, batch, place=place))
-            for place, notation in self._notations.items()
-        }
+        binned = {place: self._binned(batch, place, cells.pop(place)) for place in self._notations}
         return _Read(part, cells, binned, self.details.read(batch, part.keys))
+
+    def _binned(self, batch: Batch, place: int, cells: Coded) -> Parsed:
+        """Return a binned column's numbers. Where its type is a number, the text that it was given has a point."""
+        notation = self._notations[place]
+        if is_number(typed_as_it_is(batch.column(place)[:0]).type):
+            notation = AmountNotation(notation.title, self._plan, self._request, is_binned=True)
+            notation.possible = (".",)
+        return notation.parse(cells, partial(self._extractor.cell, batch, place=place))
 
     def _named(self, place: int, cells: Coded) -> Items:
         parts = pa.scalar(self._plan.titles[place], TEXT), cells.distinct.cast(TEXT), pa.scalar("=", TEXT)

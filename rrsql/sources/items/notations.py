@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rrsql.calls import option
@@ -18,12 +19,16 @@ from rrsql.errors import SourceError
 from rrsql.mining.details import as_moments
 from rrsql.sources.items import parse_amounts, parse_dates
 from rrsql.sources.items.parse_amounts import MARKS, Readings
-from rrsql.sources.rows.cell_text import Codes
+from rrsql.sources.rows.cell_text import TEXT, Codes
 from rrsql.sources.rows.coded_batches import Coded
 from rrsql.sources.spec import Ambiguity, ReadPlan, ReadRequest, folded
 from rrsql.sources.spec.bins import NUMBER
 from rrsql.sources.stats.cell_types import shown
 from rrsql.texts import day_in_words
+
+_NUMBER_AS_TEXT = r"^-?\d+\.\d*[1-9](e-?\d+)?$"
+_NO_NUMBER = r"^-?[1-9]\d{0,2}(\.\d\d0|(\.\d{3}){2,})$"
+"""No number turns into text such as 12.500 or 1.234.567, so a column that has one is text throughout."""
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -49,6 +54,8 @@ class Notation:
         unfit = {way: np.append(np.isinf(numbers), False) for way, numbers in found.items()}
         first_unfit = {way: int(odd[cells.codes].argmax()) for way, odd in unfit.items() if odd.any()}
         if len(first_unfit) == len(found):
+            if (numbers := self._each_alone(cells.distinct)) is not None:
+                return Parsed(cells.codes, {"": numbers})
             row = max(first_unfit.values())
             cell = cells.distinct[cells.codes[row] :][:1]
             fits_alone = any(np.isfinite(some[0]) for some in self._readings(cell, self._every).values())
@@ -68,6 +75,10 @@ class Notation:
     def _readings(self, cells: Any, ways: Collection[str]) -> Readings:
         raise NotImplementedError
 
+    def _each_alone(self, cells: Any) -> NDArray[Any] | None:
+        """Return the numbers of cells that are written in several ways, or None if such a mixture is refused."""
+        return None
+
     def _preferred(self, cell: str) -> list[str | None]:
         """Return the ways to take where the column itself leaves a doubt, the best first."""
         raise NotImplementedError
@@ -84,19 +95,36 @@ class AmountNotation(Notation):
     def __init__(self, title: str, plan: ReadPlan, request: ReadRequest, *, is_binned: bool = False) -> None:
         super().__init__(title, MARKS, plan, request)
         self._is_binned, self.advice = is_binned, f"Mend it, or use a {option('query')}."
+        self._format = plan.verdicts["format"].value if "format" in plan.verdicts else None
+        self._may_hold_numbers = "delimiter" not in plan.verdicts and self._format != "Parquet"
+        """A workbook's numbers come here as text, and so do those of any column that mixes numbers with text."""
+        self._told = False
 
     def _readings(self, cells: Any, ways: Collection[str]) -> Readings:
-        return parse_amounts.amounts(cells, ways)
+        found, texts = parse_amounts.amounts(cells, ways), cells.cast(TEXT)
+        self._may_hold_numbers &= not pc.match_substring_regex(texts, _NO_NUMBER).true_count
+        if "," in found and self._may_hold_numbers:
+            plain = pc.match_substring_regex(texts, _NUMBER_AS_TEXT).fill_null(False)
+            places, numbers = np.flatnonzero(plain), texts.filter(plain).cast(pa.float64()).to_numpy()
+            doubtful = places[np.isfinite(found[","][places]) & (found[","][places] != numbers)]
+            if len(doubtful) and self._request.reading.decimal == "," and self._format != "workbook" and not self._told:
+                self._told = True
+                self._request.notes.warn(f'{texts[doubtful[0]]} in "{self.title}" is taken for a number with a point.')
+            found[","] = found[","].copy()
+            found[","][places] = numbers
+        return found
+
+    def _each_alone(self, cells: Any) -> NDArray[Any] | None:
+        point, comma = parse_amounts.amounts(cells).values()
+        numbers = np.where(np.isinf(point), comma, point)
+        is_unclear = np.isinf(numbers) | (np.isfinite(comma) & (comma != numbers))
+        return numbers if self._is_binned and not is_unclear.any() else None
 
     def _preferred(self, cell: str) -> list[str | None]:
         request, delimiter = self._request, self._plan.verdicts.get("delimiter")
-        point = "." if re.fullmatch(NUMBER, cell) else None
-        # A number in JSON, a workbook or a database comes here as text, with a point.
-        typed = None if delimiter else point
-        inherited = request.purpose == "append" and "decimal" not in request.overridden
         semicolons = "," if delimiter and delimiter.value == ";" and "," in cell else None
-        given = [typed, request.reading.decimal] if inherited else [request.reading.decimal, typed]
-        return [*given, self._usual, semicolons, point if self._is_binned or request.is_sample else None]
+        point = "." if re.fullmatch(NUMBER, cell) and (self._is_binned or request.is_sample) else None
+        return [request.reading.decimal, self._usual, semicolons, point]
 
     def _ambiguity(self, cause: str, cell: str, found: Readings, at: int) -> Ambiguity:
         ways = " or ".join(f"{found[mark][at]:.15g} if the {_MARK_NAMES[mark]} is the decimal mark" for mark in found)

@@ -23,6 +23,7 @@ _CURRENCY = (
     r"|ars|clp|cop|zar|ngn|kes|egp|aed|sar|ils|sgd|hkd|twd|krw|thb|myr|idr|php|vnd|pkr|bdt"
     r"|kr|zł|kč|ft|lei|tl|rs|rp|rm|fr|r|руб|р|грн|лв|円|元|원|đ)\.?"
 )
+_SIGN_OF = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£", "jpy": "¥", "inr": "₹"}
 _PARTS = (
     rf"^'?(?P<before>[-+(]?) ?(?P<leading>{_CURRENCY})? ?(?P<sign>[-+(]?) ?"
     r"(?P<number>[.,]?\d(?:[\d.,' ]*[\d.,])?(?:e[-+]?\d+)?)"
@@ -49,9 +50,9 @@ def tidied(cells: Any) -> Any:
 def typed(values: Any) -> NDArray[Any]:
     """Return an Arrow column of integers, floats or decimals as numbers, with NaN for NULL."""
     kind, first = values.type, values.offset
-    if pa.types.is_float32(kind):
+    if pa.types.is_float32(kind) or pa.types.is_float16(kind):
         # As a double, 19.99 would be 19.9899998.
-        values = values.cast(pa.string()).cast(pa.float64())
+        values = values.cast(pa.float32()).cast(pa.string()).cast(pa.float64())
     elif pa.types.is_decimal128(kind) and kind.precision <= 15 and not values.null_count:
         # The low half of each holds all its digits, and Arrow's own cast is slow.
         halves = np.frombuffer(values.buffers()[1], "<i8", 2 * (first + len(values)))
@@ -89,4 +90,4 @@ def currencies(cells: Any) -> set[str]:
     texts = cells.cast(TEXT)
     parts = pc.extract_regex(tidied(texts.filter(pc.match_substring_regex(texts, r"[^-\d.,]"))), _PARTS).drop_null()
     named = {name for side in ("leading", "trailing") for name in parts.field(side).unique().to_pylist()}
-    return {name.upper().rstrip(".") for name in named - {"", "%"}}
+    return {_SIGN_OF.get(name, name.upper().rstrip(".")) for name in named - {"", "%"}}

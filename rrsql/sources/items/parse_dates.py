@@ -108,7 +108,8 @@ def dates(cells: Any, orders: Collection[str] = ORDERS) -> Readings:
 
 def by_format(cells: Any, date_format: str) -> Numbers:
     """Return the cells as dates by a format of `strptime`. ISO's dates are read too, as later sources may have them."""
-    ways: list[Callable[[str], datetime]] = [lambda text: datetime.strptime(text, date_format), datetime.fromisoformat]
+    ways: list[Callable[[str], datetime]] = [lambda text: datetime.strptime(text, date_format)]
+    ways += [] if date_format.startswith("%Y-%d") else [datetime.fromisoformat]
 
     def parsed(text: str | None) -> float:
         for parse in ways:
@@ -133,18 +134,22 @@ def _without_far_years(found: Readings) -> Readings:
 
 
 def _of_numbers(numbers: Numbers) -> Numbers:
-    """Return bare numbers as dates: Excel's days, 20240131, 20240131235959, or Unix time in seconds or milliseconds."""
-    with np.errstate(invalid="ignore"):
-        day, clock = np.divmod(np.where(numbers < 1e8, numbers * 1e6, numbers), 1e6)
-        digits = _days(day // 10_000, day // 100 % 100, day % 100) + _time(
-            clock // 10_000, clock // 100 % 100, clock % 100
-        )
-    ranges = {
-        (1e4, 1e5): _EXCEL + np.rint(numbers * DAY),
-        (19e6, 22e6): digits,
-        (1e8, 1e10): _UNIX + np.floor(numbers),
-        (1e11, 1e13): _UNIX + np.floor(numbers / 1000),
-        (19e12, 22e12): digits,
+    """Return bare numbers as dates: Excel's days, 20240131 with or without a time, or Unix seconds or milliseconds."""
+
+    def digits(lacking: int) -> Numbers:
+        with np.errstate(invalid="ignore"):
+            day, clock = np.divmod(numbers * 10**lacking, 1e6)
+            time = _time(clock // 10_000, clock // 100 % 100, clock % 100)
+            return _days(day // 10_000, day // 100 % 100, day % 100) + time
+
+    ranges = {(19 * 10 ** (12 - lacking), 22 * 10 ** (12 - lacking)): digits(lacking) for lacking in (0, 2, 4, 6)}
+    # 2024013109 is also a Unix time of the 2030s, but few of those could be read as a day and an hour.
+    if np.isnan(ranges[by_hour := (19 * 10**8, 22 * 10**8)][(by_hour[0] <= numbers) & (numbers < by_hour[1])]).any():
+        del ranges[by_hour]
+    ranges |= {
+        (10**4, 10**5): _EXCEL + np.rint(numbers * DAY),
+        (10**8, 10**10): _UNIX + np.floor(numbers),
+        (10**11, 10**13): _UNIX + np.floor(numbers / 1000),
     }
     return np.select([(low <= numbers) & (numbers < high) for low, high in ranges], list(ranges.values()), np.nan)
 

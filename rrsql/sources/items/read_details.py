@@ -112,7 +112,7 @@ class DetailReader:
         return {role: Amounts.of(some) for role, some in numbers.items()}, facts
 
     def _amounts(self, batch: Batch, role: str) -> Parsed:
-        values = batch.column(place := self._places[role])
+        values = typed_as_it_is(batch.column(place := self._places[role]))
         if not is_number(values.type):
             cells = self._extractor.texts(values, batch, None, place)
             self.currencies |= parse_amounts.currencies(cells.distinct) if role != "quantity" else set()
@@ -128,7 +128,7 @@ class DetailReader:
         return parsed
 
     def _dates(self, values: Any, batch: Batch, rows: Index | None) -> Parsed:
-        place = self._places["date"]
+        place, values = self._places["date"], typed_as_it_is(values)
         if pa.types.is_date(values.type) or pa.types.is_timestamp(values.type):
             seconds = parse_dates.typed(values, in_utc=self._in_utc)
             self._refuse(np.isinf(seconds), batch, "date", rows)
@@ -143,6 +143,24 @@ class DetailReader:
             at = int(out_of_range.argmax())
             where = self._extractor.cell(batch, at if rows is None else rows[at], self._places[role])
             raise SourceError(f"{where} holds a {role} that is out of range. Mend it, or make it blank.")
+
+
+def typed_as_it_is(values: Any) -> Any:
+    """Return a categorical column of numbers or dates as a plain one, and any other column as it is."""
+    kind = values.type
+    is_typed = pa.types.is_dictionary(kind) and (is_number(kind.value_type) or pa.types.is_temporal(kind.value_type))
+    return values.dictionary_decode() if is_typed else values
+
+
+def for_category(amounts: Mapping[str, Amounts], has_product: NDArray[np.bool_]) -> Mapping[str, Amounts]:
+    """Return the amounts for a category. A line whose product is blank or ignored adds it as a segment is added."""
+    if has_product.all():
+        return amounts
+    marks = {name: mark.units for name, mark in for_segments(amounts).items()}
+    return {
+        name: some._replace(units=np.where(has_product, some.units, marks.get(name, np.int8(0))))
+        for name, some in amounts.items()
+    }
 
 
 def for_segments(amounts: Mapping[str, Amounts]) -> dict[str, Amounts]:

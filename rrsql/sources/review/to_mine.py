@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
-from rrsql.mining.details import BLANK, group_key
+from rrsql.mining.details import BLANK, Fact, group_key
 from rrsql.sources.encode.net_and_window import Choice, choose, netted, order_of, totals_of
 from rrsql.sources.items.item_roles import roles_by_name
 from rrsql.sources.result import Loaded
@@ -19,6 +20,8 @@ from rrsql.sources.rows.table import Empty
 from rrsql.sources.spec import Reading
 from rrsql.system import free_memory
 from rrsql.texts import counted, day_in_words
+
+_NOBODY = r"^(0|-1|-|n/?a|nan|null|none|\\n|guest|anonymous|unknown|walk.?in( customer)?)$"
 
 
 def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baskets]:
@@ -69,9 +72,22 @@ def warn_of_blanks(loaded: Loaded[Baskets]) -> None:
                 f'The lines of {counted(fact.disputed, "basket")} disagree on "{column}", and the value that sorts '
                 f"first is kept. If ids are used again, add {option('basket', column)}."
             )
+    if "customer" in loaded.baskets.details.facts:
+        warn(*_placeholders(loaded.baskets.details.facts["customer"], reading))
     if len(loaded.seen.currencies) > 1:
         named = listing(sorted(loaded.seen.currencies), 5)
         warn(f'"{reading.price or reading.value}" has amounts in {named}. They are added up as if in one currency.')
+
+
+def _placeholders(customers: Fact, reading: Reading) -> Iterator[str]:
+    """Yield a warning for each customer such as 0 or "guest" that has far more than its share of the baskets."""
+    for at in np.flatnonzero(pc.match_substring_regex(customers.names, _NOBODY, ignore_case=True)):
+        held = int(np.count_nonzero(customers.numbers == at))
+        if held > max(4, 3 * len(customers.numbers) / len(customers.names)):
+            yield (
+                f'"{reading.customer}" is {customers.names[at]} in {held:,} baskets, which count as one customer\'s. '
+                f"If it stands for none, make it blank, as a {option('query')} can."
+            )
 
 
 def _summary(baskets: Baskets, choice: Choice, reading: Reading) -> Iterator[str]:

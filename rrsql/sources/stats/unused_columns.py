@@ -56,8 +56,12 @@ def find(names: Sequence[str], reading: Reading, seen: Glimpse) -> dict[str, int
     found: dict[str, int] = {}
     for role, places in _by_name(names, reading).items():
         fit = [at for at in places if at not in seen or _fit(role, seen[at][:200])]
-        if fit and not (role == "value" and "price" in found):
+        if fit:
             found[role] = fit[0]
+    if found.keys() >= {"price", "value"}:
+        # A total may be the whole order's. That of a known export is the line's, and allows for its discount.
+        discounted = known_exports.recognise(names) and any("discount" in name.lower() for name in names)
+        del found["price" if discounted else "value"]
     return found
 
 
