@@ -15,7 +15,7 @@ from rrsql.sources.rows import text_bytes
 
 def compile_all() -> None:
     """Compile and cache all the Numba code, by mining made-up baskets that are large enough to use it all."""
-    from rrsql.mining import miner, order_lines
+    from rrsql.mining import miner
 
     for folder in (CACHE, *CACHE.glob("*/")):
         if not os.access(folder, os.W_OK):
@@ -26,17 +26,23 @@ def compile_all() -> None:
     baskets = Baskets(starts, members, pa.array(["a", "b", "c"]), np.bincount(members), None, 0)
     customers = Fact(np.zeros(len(baskets), np.int32), pa.array(["one"]))
     baskets.details = Details({"value": Amounts.of(members / 2)}, {"customer": customers})
-    first = order_lines.grouped_by(
-        customers.numbers, order_lines.Finder(starts, members, 3).places(members[:1], members[:1])
-    )
-    order_lines.count_into(np.zeros(3, np.int64), members)
-    order_lines.mix_in(np.zeros(3, np.uint64), np.zeros(3, np.int8), 1)
-    for kind in (np.int16, np.int32, np.float64):
-        order_lines.add_at(amounts := np.zeros(3, kind), first, members[:1])
-        order_lines.mix_in(np.zeros(3, np.uint64), amounts, 1)
-        order_lines.gather(amounts, starts, first, np.ones(3, np.bool_), np.zeros(4, kind))
+    _compile_order_lines()
     miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
     text_bytes.encoded(baskets.names.take(members))
     if not any(CACHE.glob("*/*")):
         raise Error(f"no compiled code could be kept in {CACHE}.")
     log.info(f"The compiled code is in {CACHE}.")
+
+
+def _compile_order_lines() -> None:
+    """Run each loop over order lines on one basket of one item, with every type that amounts can have."""
+    from rrsql.mining import order_lines
+
+    starts, members = np.arange(2), np.zeros(1, np.int32)
+    first = order_lines.grouped_by(members, order_lines.Finder(starts, members, 1).places(members, members))
+    order_lines.count_into(np.zeros(1, np.int64), members)
+    order_lines.mix_in(np.zeros(1, np.uint64), np.zeros(1, np.int8), 1)
+    for kind in (np.int16, np.int32, np.float64):
+        order_lines.add_at(amounts := np.zeros(1, kind), first, members)
+        order_lines.mix_in(np.zeros(1, np.uint64), amounts, 1)
+        order_lines.gather(amounts, starts, first, np.ones(1, np.bool_), np.zeros(2, kind))

@@ -12,6 +12,7 @@ import pytest
 from rrsql.mining import parallel_jit
 from rrsql.sources.rows import text_bytes
 from tests.helpers import DATA, RRSQL, run
+from tests.money import till
 
 pytestmark = pytest.mark.slow
 
@@ -21,10 +22,14 @@ def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_
     assert "Compiling" in run("compile", env=env).stderr
     code = sorted(Path("cache").rglob("*.nbc"))
     # The second process must have compiled each step for the types that the first gives it.
-    assert len({file.name.split("-")[0] for file in code}) == len(code) > 10
+    # Only the loops over amounts are compiled for several.
+    steps = [file.name.split("-")[0] for file in code if not file.name.startswith("order_lines.")]
+    assert len(set(steps)) == len(steps) > 10
     rows = range(3 * text_bytes.MANY)
     pq.write_table(pa.table({"id": [f"#{at // 3}" for at in rows], "item": [f"i{at % 7}" for at in rows]}), "l.parquet")
-    for source in ([DATA / "shop.txt"], ["l.parquet", "--basket=id", "--item=item", "--interval-floor=1"]):
+    till.frame_of(till.lines_of(0)).to_csv("money.csv", index=False)
+    with_money = ["money.csv", "--category=aisle", *(f"--{name}={column}" for name, column in till.OPTIONS.items())]
+    for source in ([DATA / "shop.txt"], ["l.parquet", "--basket=id", "--item=item", "--interval-floor=1"], with_money):
         assert "Compiling" not in run("mine", *source, "--support=1%", env=env).stderr
     assert sorted(Path("cache").rglob("*.nbc")) == code
 

@@ -26,7 +26,8 @@ def test_findings_are_text_and_numbers_under_a_frozen_header(shop_file):
     assert (sheet.title, sheet.freeze_panes, sheet.auto_filter.ref) == ("Findings", "A2", f"A1:N{len(found) + 1}")
     assert list(header) == list(found)
     assert [row[:2] for row in body] == [row[:2] for row in rows(found)]
-    assert [row[2:] for row in body] == [pytest.approx(row[2:], rel=1e-15) for row in rows(found)]
+    assert [row[2:-3] for row in body] == [pytest.approx(row[2:-3], rel=1e-15) for row in rows(found)]
+    assert {row[-3:] for row in body} == {(None, None, None)}
     facts = dict(about.values)
     assert [facts[name] for name in ("Model", "Baskets", "Min count", "With")] == ["shop", 20000, 100, "pasta"]
     assert facts["Source"].endswith("shop.txt")

@@ -66,15 +66,13 @@ def test_filters_come_before_the_choice_among_the_same_items(shared_db, seed):
 def test_columns_sorts_and_measures(shop_file):
     shop = rrsql.connect(shop_file).model()
     found = shop.findings()
-    assert list(found.columns) == [*RULE_COLUMNS, *TESTED]
+    assert list(found.columns) == [*RULE_COLUMNS, *TESTED, "value", "excess_value", "customers"]
     assert list(shop.rules(basis="productive").columns) == RULE_COLUMNS
     assert list(shop.rules(basis="productive", measure="all", limit=1).columns[-3:]) == TESTED
     assert rows(shop.findings(sort="p_value")) == sorted(rows(found), key=lambda row: row[10])
     assert rows(shop.findings(sort="lift", limit=7)) == sorted(rows(found), key=lambda row: -row[7])[:7]
     boosts = {str(row[:2]): row[-1] for row in rows(shop.rules(0.01, "all", measure="boost"))}
-    assert [row[-1] for row in rows(shop.findings(measure="boost", limit=9))] == [
-        boosts[str(row[:2])] for row in rows(found)[:9]
-    ]
+    assert list(shop.findings(measure="boost", limit=9).boost) == [boosts[str(row[:2])] for row in rows(found)[:9]]
     for wrong in ({"alpha": 0}, {"alpha": 5}, {"support": 0.001}, {"support": 0.1, "min_count": 500}):
         with pytest.raises(rrsql.UsageError):
             shop.findings(**wrong)
@@ -92,7 +90,8 @@ def test_real_data_from_python_and_from_a_plain_client(reference_folder, place):
     queries = ["from rrsql.findings('m', size_test := false)", "from rrsql.productive_rules('m')"]
     plain = json.loads(subprocess.check_output([sys.executable, "-c", CLIENT, "real.duckdb", *queries]))
     in_python = model.findings(size_test=False), model.rules(basis="productive", measure=TESTED)
-    for findings, rules in (in_python, [pd.DataFrame(found, columns=RULE_COLUMNS + TESTED) for found in plain]):
+    from_sql = [pd.DataFrame(found, columns=frame.columns) for found, frame in zip(plain, in_python, strict=True)]
+    for findings, rules in (in_python, from_sql):
         assert (digest(findings), digest(rules)) == (case["findings"], case["productive"])
         assert (rules.p_value <= 0.05).sum() == case["significant"]
 

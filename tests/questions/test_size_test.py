@@ -15,6 +15,7 @@ import pytest
 import rrsql
 from rrsql.mining import itemset_counts, size_test
 from rrsql.model import presenting
+from rrsql.outputs.glossary import OF_MONEY
 from tests.helpers import ROOT, RULE_COLUMNS, digest, linked_baskets, rows, run, sized_baskets, slow
 from tests.reference import Reference
 from tests.shuffling import real_baskets, shuffles
@@ -32,7 +33,8 @@ def assert_close(frame, expected, exact):
     assert [row[:exact] for row in found] == [row[:exact] for row in expected]
     for row, right in zip(found, expected, strict=True):
         assert row[exact : exact + 2] == pytest.approx(right[exact : exact + 2], rel=1e-9, abs=1e-9)
-        assert row[exact + 2 :] == pytest.approx((*right[exact + 2 :], None, None, None), rel=1e-7, abs=0)
+        assert row[exact + 2 : -3] == pytest.approx(right[exact + 2 :], rel=1e-7, abs=0)
+        assert row[-3:] == (None, None, None)
     assert frame.excess.is_monotonic_decreasing
 
 
@@ -140,7 +142,7 @@ def test_real_data_from_python_and_from_a_plain_client(reference_folder, place):
     queries = [f"from rrsql.{macro}('m') order by excess desc" for macro in ("findings", "bundles")]
     plain = json.loads(subprocess.check_output([sys.executable, "-c", CLIENT, "real.duckdb", *queries]))
     in_python = model.findings(), model.bundles()
-    assert list(in_python[0].columns) == [*RULE_COLUMNS, "baseline", "excess", "p_value"]
+    assert list(in_python[0].columns) == [*RULE_COLUMNS, "baseline", "excess", "p_value", *OF_MONEY]
     from_sql = [pd.DataFrame(found, columns=frame.columns) for found, frame in zip(plain, in_python, strict=True)]
     for findings, bundles in (in_python, from_sql):
         assert digest(findings) == case["findings"]

@@ -57,7 +57,7 @@ def test_it_opens_on_findings_and_an_item_shows_what_goes_with_it(page, url, db)
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").click()
     _, *lines = csv.reader(Path(download.value.path()).read_text().splitlines())
-    assert [tuple(map(json.loads, line)) for line in lines] == rows(found)
+    assert [tuple(json.loads(cell or "null") for cell in line) for line in lines] == rows(found)
 
 
 def test_the_sliders_work_from_the_keyboard(page, url, db):

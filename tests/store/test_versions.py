@@ -97,7 +97,9 @@ def test_findings_are_filled_in_from_the_lattice_alone(source):
         connection.execute("""use rrsql; drop table _productive; alter table _lattices drop productive_min_count;
             alter table _lattices drop above; alter table _baskets drop place;
             alter table _baskets drop codes; alter table _models drop stamp; alter table _models drop max_drop;
-            drop table _codes;
+            drop table _codes; drop table _basket_details; alter table _lattices drop value;
+            alter table _lattices drop customers; alter table _lattices drop first_date;
+            alter table _lattices drop last_date;
             drop table _findings; drop table _bundles; alter table _lattices drop size_test_applies;
             drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")

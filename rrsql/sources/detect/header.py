@@ -87,7 +87,7 @@ def _sure_header(names: Row, body: Sequence[Row]) -> str | None:
 
 def _heads_figures(names: Row, body: Sequence[Row]) -> bool:
     """Return True if words head full lines with a column of numbers or addresses, even if columns share values."""
-    if len(body) < 12 or not all(names[1:]) or any(len(row) != len(names) for row in body):
+    if len(body) < 12 or not names or not all(names[1:]) or any(len(row) != len(names) for row in body):
         return False
     columns = columns_of(body, names)
     if any(kind_of(column.name) in ("whole", "number") or column.name in column.counts for column in columns):
