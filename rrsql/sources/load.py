@@ -158,7 +158,7 @@ def load_table(
     else:
         raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
     with ExitStack() as held:
-        connection, catalog = held.enter_context(opened)
+        connection, catalog, drop_cache = held.enter_context(opened)
         held.enter_context(failures(request.label))
         read_at, request = datetime.now(UTC), replace(request, after_rows=held.close)
         if is_query:
@@ -172,7 +172,7 @@ def load_table(
             duckdb_table.check_query(connection, reading.location)
         elif unless and duckdb_table.stamp(connection, sql, reading) == unless:
             raise Unchanged(read_at)
-        opener = partial(duckdb_table.read, connection, sql)
+        opener = partial(duckdb_table.read, connection, sql, drop_cache=drop_cache)
         loaded = read(opener, top_of(opener, request), request)
     return finished(replace(loaded, label=label, name=name, read_at=read_at))
 
@@ -222,14 +222,14 @@ def _timeouts(store: Store, reading: Reading) -> Timeouts:
 
 
 @contextmanager
-def _connection(store: Store) -> Iterator[tuple[Connection, str]]:
-    """Yield a connection to read a table on, and its database's name. A query needs no database file to exist yet."""
+def _connection(store: Store) -> Iterator[duckdb_table.Source]:
+    """Yield the database to read a table from. A query needs no database file to exist yet."""
     if store.exists():
         with store.minding_transaction(), store.read() as session:
-            yield store.source_connection(session), session.catalog
+            yield duckdb_table.Source(store.source_connection(session), session.catalog, session.drop_cached_blocks)
     else:
         with _scratch(store.resources) as scratch:
-            yield scratch, ""
+            yield duckdb_table.Source(scratch, "")
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from rrsql.store.locks import pending_records
 from rrsql.store.locks.database_file import check_not_a_url, create_file, held
 from rrsql.store.locks.refresh_locks import Refreshers
 from rrsql.store.locks.thread_queue import Turn, Turns
-from rrsql.store.sql.resources import Resources
+from rrsql.store.sql.resources import Resources, drop_cached_blocks
 from rrsql.store.sql.session import Connection, Session, pin_settings, quieten, transaction, translated
 from rrsql.store.sql.templates import quote
 from rrsql.store.tables import failures, publications
@@ -251,6 +251,8 @@ class Store:
             quieten(connection)
             session = Session(connection, self._catalog if self._shared else None)
             session.must_leave, session.has_own_instance = lambda: self._turns.must_leave(turn), alone
+            if alone and not (self._shared or self.resources.served or self.resources.memory_limit):
+                session.drop_cached_blocks = partial(drop_cached_blocks, connection)
             self._read_revision(session)
             yield session
 

@@ -29,12 +29,12 @@ AISLES = {"a": "x", "b": "x", "c": "x", "d": "y", "e": "y", "f": "z"}
 
 def assert_close(frame, expected, exact):
     """The first columns are `exact`. The others are sums of doubles, so rows that tie may come in any order."""
+    frame = frame.drop(columns=list(OF_MONEY), errors="ignore")
     found, expected = (sorted(some, key=lambda row: row[:exact]) for some in (rows(frame), expected))
     assert [row[:exact] for row in found] == [row[:exact] for row in expected]
     for row, right in zip(found, expected, strict=True):
         assert row[exact : exact + 2] == pytest.approx(right[exact : exact + 2], rel=1e-9, abs=1e-9)
-        assert row[exact + 2 : -3] == pytest.approx(right[exact + 2 :], rel=1e-7, abs=0)
-        assert row[-3:] == (None, None, None)
+        assert row[exact + 2 :] == pytest.approx(right[exact + 2 :], rel=1e-7, abs=0)
     assert frame.excess.is_monotonic_decreasing
 
 

@@ -47,11 +47,12 @@ def netted(read: Baskets, order: NDArray[np.int64], roles: NDArray[np.int8]) -> 
     """Return the baskets at these indexes as if read alone, with only the items whose quantities add up to above 0."""
     from rrsql.mining.order_lines import count_into, gather
 
-    amounts, kept = dict(read.details.amounts), np.ones(len(read.members), np.bool_)
-    if "quantity" in amounts:
-        amounts = _without_returned_products(read, roles)
-        np.greater(amounts.pop("quantity").units, 0, out=kept)
-    returned = np.flatnonzero(~kept)
+    amounts = (
+        _without_returned_products(read, roles) if "quantity" in read.details.amounts else dict(read.details.amounts)
+    )
+    is_returned = amounts.pop("quantity").units <= 0 if "quantity" in amounts else np.zeros(len(read.members), np.bool_)
+    returned = np.flatnonzero(is_returned)
+    kept = np.logical_not(is_returned, out=is_returned)
     sizes = np.diff(read.starts) - np.bincount(np.searchsorted(read.starts, returned, "right") - 1, minlength=len(read))
     starts = np.append(0, sizes.take(order).cumsum())
 

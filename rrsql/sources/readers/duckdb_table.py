@@ -4,11 +4,12 @@ import os
 import re
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rrsql.calls import option
 from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
@@ -21,6 +22,7 @@ from rrsql.sources.spec import AMOUNTS, Reading, ReadRequest
 from rrsql.sources.stats import unused_columns
 from rrsql.store.locks.database_file import held
 from rrsql.store.sql.interrupts import interruptible
+from rrsql.store.sql.resources import drop_cached_blocks
 from rrsql.store.sql.session import Connection, quieten, translated
 from rrsql.store.sql.templates import quote
 from rrsql.store.sql.user_sql import only_reads
@@ -45,6 +47,14 @@ _TABLES = """
     ) AS found(catalog, schema, name)
     ORDER BY catalog <> 'temp' ASC, catalog <> current_database() ASC, schema <> current_schema() ASC, name ASC
 """
+
+
+class Source(NamedTuple):
+    """A DuckDB database to read tables from."""
+
+    connection: Connection
+    catalog: str
+    drop_cached_blocks: Callable[[], object] = bool
 
 
 def name_parts(text: str) -> list[str]:
@@ -78,19 +88,20 @@ def locate(connection: Connection, text: str, home: str) -> tuple[str, str]:
 
 
 @contextmanager
-def other_file(path: Path, timeout: float) -> Iterator[tuple[Connection, str]]:
-    """Open another DuckDB file only for reading, and yield the connection and the name of its database."""
+def other_file(path: Path, timeout: float) -> Iterator[Source]:
+    """Open another DuckDB file only for reading."""
     wait = long_waits.Wait(path.name, logged=False)
     file = held(path, threading.Lock(), write=False, deadline=time.monotonic() + timeout, sleep=wait.sleep)
     with translated(f"could not read {path}", SourceError), ExitStack() as opened:
         try:
             with wait:
-                connection, _ = opened.enter_context(file)
+                connection, shared = opened.enter_context(file)
         except BusyError as error:
             # It holds up only this model, where a BusyError would hold up all.
             raise SourceError(str(error)) from None
         quieten(connection)
-        yield connection, connection.execute("SELECT current_database()").fetchall()[0][0]
+        ((catalog,),) = connection.execute("SELECT current_database()").fetchall()
+        yield Source(connection, catalog, bool if shared else partial(drop_cached_blocks, connection))
 
 
 def check_query(connection: Connection, query: str) -> None:
@@ -112,14 +123,22 @@ def unended(query: str) -> str:
     return re.sub(r";\s*(--[^\n']*\s*)*\Z", "", query) + "\n"
 
 
-def read(connection: Connection, sql: str, request: ReadRequest, resources: ExitStack) -> Opened:
+def read(
+    connection: Connection,
+    sql: str,
+    request: ReadRequest,
+    resources: ExitStack,
+    drop_cache: Callable[[], object] = bool,
+) -> Opened:
     """Open anything that DuckDB can select from. A model's own table is checksummed in the same pass."""
     names, kinds, values, checksum = _columns(connection, sql, request.reading)
     places, selected = list(values), ", ".join(f"{value} AS c{at}" for at, value in values.items())
     glimpse = _glimpse(connection, sql, names, request)
     if checksum and request.reading.kind == "table" and request.purpose != "append" and not request.with_ids:
         hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
-        batches = checksum.taken_from(streamed(connection, hashed))
+        # DuckDB would cache all the columns that it scans, and those of the details double that.
+        is_scan = request.reading.detail_columns() and len(places) <= 16 and _is_stored(connection, sql)
+        batches = checksum.taken_from(streamed(connection, hashed, drop_cache if is_scan else bool))
     else:
         # A collation's window reorders the rows, and so may a connection that does not preserve their order.
         in_order = f"(SELECT *, row_number() OVER () FROM {sql}) ORDER BY #{len(names) + 1} + 0 ASC"
@@ -139,8 +158,13 @@ def _glimpse(connection: Connection, sql: str, names: list[str], request: ReadRe
 
     if request.reading.kind != "table" or request.purpose != "mine":
         return {}
+    return unused_columns.glimpse(names, request, top) if _is_stored(connection, sql) else {}
+
+
+def _is_stored(connection: Connection, sql: str) -> bool:
+    """Return True if the SQL names a table, and not a view or a query."""
     tables = connection.execute("SELECT database_name, schema_name, table_name FROM duckdb_tables()").fetchall()
-    return unused_columns.glimpse(names, request, top) if sql in (quote(*table) for table in tables) else {}
+    return sql in (quote(*table) for table in tables)
 
 
 def stamp(connection: Connection, sql: str, reading: Reading) -> str | None:
@@ -172,11 +196,15 @@ def _columns(
     return names, kinds, values, None if unfit else Checksum(values, names, kinds, typed)
 
 
-def streamed(connection: Connection, relation: Any) -> Generator[Any, None, None]:
-    size = rows_per_batch(len(relation.columns))
+def streamed(
+    connection: Connection, relation: Any, now_and_then: Callable[[], object] = bool
+) -> Generator[Any, None, None]:
+    size, done = rows_per_batch(len(relation.columns)), 0
     with interruptible(connection, lambda: relation.to_arrow_reader(size), deadlines.check) as reader:
         while (batch := interruptible(connection, lambda: next(reader, None), deadlines.check)) is not None:
             yield batch
+            if (done := done + 1) % 24 == 0:
+                now_and_then()
 
 
 def _plain(value: str, kind: Any, keep_zeros: bool) -> str:

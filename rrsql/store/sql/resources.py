@@ -1,7 +1,10 @@
 """Defines the limits on the threads, memory and time that an operation may use."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+
+import duckdb
 
 from rrsql.store.sql.session import Connection
 
@@ -28,3 +31,17 @@ class Resources:
             connection.execute("SET threads = ?", [int(self.threads)])
         if self.memory_limit:
             connection.execute("SET memory_limit = ?", [self.memory_limit])
+
+
+def drop_cached_blocks(connection: Connection) -> None:
+    """Have DuckDB let go of the blocks that it has cached of a file, by lowering its memory limit for a moment.
+
+    The instance must not be shared, nor have a memory limit set, nor be running more than a scan of a few columns.
+    """
+    with connection.cursor() as cursor:
+        ((threads,),) = cursor.execute("SELECT current_setting('threads')").fetchall()
+        try:
+            with suppress(duckdb.Error):
+                cursor.execute("SET memory_limit = ?", [f"{32 + 16 * threads}MB"])
+        finally:
+            cursor.execute("RESET memory_limit")

@@ -39,6 +39,8 @@ class Session:
         """A function that returns True when this query jumped the queue for the database and now must give way."""
         self.has_own_instance = False
         """True if no other connection shares this DuckDB instance, so the thread and memory limits were applied."""
+        self.drop_cached_blocks: Callable[[], object] = bool
+        """A function that frees DuckDB's cache of the file, where that can disturb nobody, and else does nothing."""
 
     def rows(self, sql: str, **values: object) -> list[tuple[Any, ...]]:
         return self.connection.execute(*self.prepared(sql, values)).fetchall()

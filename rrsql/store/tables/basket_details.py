@@ -16,8 +16,8 @@ from rrsql.mining.details import BLANK, Amounts, Fact, as_moments, group_key
 from rrsql.store.sql.session import Session
 
 _COLUMNS = {"quantity": "quantities", "value": "item_values"}
-_AT_ONCE = 4 * 122_880
-"""This many baskets are laid out for DuckDB at a time, which is four of its row groups."""
+_AT_ONCE = 2 * 122_880
+"""This many baskets are laid out for DuckDB at a time, which is two of its row groups."""
 
 _KINDS = {1: "i1", 2: "<i2", 4: "<i4", 8: "<f8"}
 """The type of a basket's amounts follows from the bytes that each takes."""
@@ -34,6 +34,8 @@ def insert(session: Session, model: str, baskets: Baskets, places: NDArray[np.in
             columns[_COLUMNS[name]] = pa.Array.from_buffers(pa.large_binary(), len(starts) - 1, [None, *buffers])
             columns[f"{name}_decimals"] = np.full(len(starts) - 1, decimals, np.int8)
         session.insert_all("_basket_details", pa.table(columns), model=model)
+        if len(baskets) > _AT_ONCE:
+            session.drop_cached_blocks()
 
 
 def _facts(facts: Mapping[str, Fact], some: slice) -> dict[str, Any]:
