@@ -51,6 +51,7 @@ def measured(database: Path, source: str, options: dict[str, Any]) -> tuple[floa
 
 
 def run() -> None:
+    logging.disable()
     columns = "plain, s", "with all, s", "ratio", "without start-up", "plain, GB", "more bytes a row"
     heading("Money, customers and dates", "source", *columns)
     with tempfile.TemporaryDirectory() as folder:

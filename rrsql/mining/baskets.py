@@ -103,9 +103,14 @@ class Baskets:
         add_counts(Sets(self.starts, self.members), recount.places(len(self.names)), recount, counts, crew, check)
         return counts
 
+    def hashed(self, *, with_digest: bool) -> str:
+        """Return the fingerprint, take the digest too if asked, and free the hash of each basket that both rest on."""
+        taken = self.fingerprint, with_digest and self.digest
+        vars(self).pop("_hashes", None)
+        return taken[0]
+
     def let_go(self, *, members: bool) -> None:
         """Free the details, and the members too if asked. The counts, the totals and any hash already taken stay."""
-        vars(self).pop("_hashes", None)
         self.details = Details(totals=self.details.totals)
         self.members = self.members[:0].copy() if members else self.members
 

@@ -102,7 +102,8 @@ class AmountNotation(Notation):
 
     def _readings(self, cells: Any, ways: Collection[str]) -> Readings:
         found, texts = parse_amounts.amounts(cells, ways), cells.cast(TEXT)
-        self._may_hold_numbers &= not pc.match_substring_regex(texts, _NO_NUMBER).true_count
+        if self._may_hold_numbers and pc.match_substring_regex(texts, _NO_NUMBER).true_count:
+            self._may_hold_numbers = False
         if "," in found and self._may_hold_numbers:
             plain = pc.match_substring_regex(texts, _NUMBER_AS_TEXT).fill_null(False)
             places, numbers = np.flatnonzero(plain), texts.filter(plain).cast(pa.float64()).to_numpy()

@@ -88,6 +88,8 @@ def amounts(cells: Any, marks: Collection[str] = MARKS) -> Readings:
 def currencies(cells: Any) -> set[str]:
     """Return the signs and codes of the currencies that the cells name, in capitals."""
     texts = cells.cast(TEXT)
-    parts = pc.extract_regex(tidied(texts.filter(pc.match_substring_regex(texts, r"[^-\d.,]"))), _PARTS).drop_null()
+    if not len(texts := texts.filter(pc.not_equal(pc.ascii_trim(texts, "-0123456789.,"), ""))):
+        return set()
+    parts = pc.extract_regex(tidied(texts), _PARTS).drop_null()
     named = {name for side in ("leading", "trailing") for name in parts.field(side).unique().to_pylist()}
     return {_SIGN_OF.get(name, name.upper().rstrip(".")) for name in named - {"", "%"}}

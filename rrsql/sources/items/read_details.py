@@ -16,7 +16,7 @@ from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.notations import AmountNotation, DateNotation, Notation, Parsed, is_number
 from rrsql.sources.rows.batches import Batch, Index, plain
 from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Statements
-from rrsql.sources.rows.text_bytes import changes
+from rrsql.sources.rows.text_bytes import changes, in_runs
 from rrsql.sources.spec import AMOUNTS, ReadPlan, ReadRequest
 
 LARGEST = 1e15
@@ -72,6 +72,7 @@ class DetailReader:
         }
         self.blanks = Counter[str]()
         """This counts the order lines that lack a quantity, a price or a value, by the option's name."""
+        self._varied: set[int] = set()
         self.currencies: set[str] = set()
 
     def read(self, batch: Batch, keys: Coded | None) -> Cells:
@@ -85,7 +86,7 @@ class DetailReader:
                 if role == "date":
                     parsed[role], dated_rows = self._dates(values, batch, rows), rows
                 else:
-                    texts[role] = Statements(rows, self._extractor.texts(values, batch, rows, place))
+                    texts[role] = Statements(rows, self._texts(values, batch, rows, place))
         return Cells(parsed, dated_rows, texts, runs)
 
     def finish(
@@ -126,6 +127,13 @@ class DetailReader:
                     too_large if parsed.codes is None else np.append(too_large, False)[parsed.codes], batch, role
                 )
         return parsed
+
+    def _texts(self, values: Any, batch: Batch, rows: Index | None, place: int) -> Coded:
+        """Return a column's texts. Where few recur within a batch, as with customers, finding those is not worth it."""
+        coded = self._extractor.texts(in_runs(values) if place in self._varied else values, batch, rows, place)
+        if 2 * len(coded.distinct) > len(values):
+            self._varied.add(place)
+        return coded
 
     def _dates(self, values: Any, batch: Batch, rows: Index | None) -> Parsed:
         place, values = self._places["date"], typed_as_it_is(values)

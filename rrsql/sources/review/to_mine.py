@@ -36,7 +36,7 @@ def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baske
         raise Empty(f"no baskets in {loaded.request.label}: none has {lacking}. Check that column.")
     with ThreadPoolExecutor(1) as beside:
         # Any change in what was read is a change of the source, even if it leaves the baskets to mine as they were.
-        fingerprint = beside.submit(getattr, read, "fingerprint")
+        fingerprint = beside.submit(read.hashed, with_digest=to_store)
         keys, order = read.keys if loaded.request.with_ids else None, order_of(read, choice.kept)
         if loaded.request.with_ids and keys is None:
             # A basket with no id goes by its place in the source, whichever baskets are left out.
@@ -44,6 +44,8 @@ def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baske
         baskets = netted(replace(read, keys=keys), order, roles_by_name(read.names, reading))
         baskets.details = replace(baskets.details, totals=totals_of(baskets, roles_by_name(baskets.names, reading)))
         vars(baskets)["fingerprint"] = fingerprint.result()
+    if to_store:
+        free_memory.release()
     first = [int((order == at).argmax()) for at in loaded.first if choice.kept[at]]
     first = [at for at in first or range(min(5, len(baskets))) if baskets.starts[at] < baskets.starts[at + 1]]
     summary = " ".join(_summary(baskets, choice, reading))
