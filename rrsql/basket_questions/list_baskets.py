@@ -33,30 +33,39 @@ def query(store: Store, name: str | None, items: list[str]) -> Query:
             raise UsageError(f'the baskets of "{model.name}" stay on Spark. List them with a query there.')
         # A slip is better told before a long reading.
         item_names.check(session, model.name, items, quietly=True)
-        awaiting = _awaiting(session, model.name, [])
+        awaiting = _awaiting(session, model.name) if reading.kind == "copy" else 0
     with time_limit_for_reading(store):
         if reading.kind == "copy":
-            return partial(_from_source, load_stored(store, model.name, reading, awaiting=awaiting, with_ids=True))
-        load = load_followed if reading.kind == "follow" else load_table
-        return partial(_from_source, load(store, reading, "refresh", with_ids=True))
+            loaded = load_stored(store, model.name, reading, awaiting=awaiting, with_ids=True)
+        else:
+            load = load_followed if reading.kind == "follow" else load_table
+            loaded = load(store, reading, "refresh", with_ids=True)
+    return partial(_from_source, loaded, awaiting)
 
 
-def _awaiting(session: Session, model: str, notes: list[Note]) -> int:
-    """Return how many baskets were appended since the model's run, and add a note if there are any."""
+def _awaiting(session: Session, model: str) -> int:
+    """Return how many baskets were appended since the model's run."""
     ((awaiting,),) = session.rows("SELECT awaiting FROM {{rrsql.models}} WHERE model = {{the_model}}", model=model)
-    if awaiting:
-        notes.append(Note(f"Left out, as the rules leave them out: {awaiting:,} appended and not yet mined."))
     return int(awaiting)
 
 
+def _left_out(awaiting: int) -> list[Note]:
+    return (
+        [Note(f"Left out, as the rules leave them out: {awaiting:,} appended and not yet mined.")] if awaiting else []
+    )
+
+
 def _from_copy(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    awaiting = _awaiting(session, options.model, notes)
+    awaiting = _awaiting(session, options.model)
+    notes += _left_out(awaiting)
     return session.relation(script("queries/baskets"), **vars(options), awaiting=awaiting)
 
 
-def _from_source(loaded: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+def _from_source(
+    loaded: Loaded[Baskets], awaiting: int, session: Session, options: QuestionOptions, notes: list[Note]
+) -> Relation:
     baskets, stored = loaded.baskets, models.get(session, options.model)
-    _awaiting(session, options.model, notes)
+    notes += _left_out(awaiting)
     if baskets.fingerprint != stored.fingerprint:
         notes.append(
             Note(

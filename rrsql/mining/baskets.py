@@ -26,8 +26,6 @@ Under = frozenset[tuple[str, str]]
 _STEP = 10_000
 """When a data set is hashed to see whether it has changed, each task hashes this many baskets."""
 
-_ODD = np.uint64(0x9E3779B97F4A7C15)
-
 
 class Role(IntEnum):
     """The role of an item says what it stands for. Only products count toward a basket's size."""
@@ -104,7 +102,10 @@ class Baskets:
         return counts
 
     def hashed(self, *, with_digest: bool) -> str:
-        """Return the fingerprint, take the digest too if asked, and free the hash of each basket that both rest on."""
+        """Compute and cache the fingerprint, and the digest if asked, and return the fingerprint.
+
+        Both are made from an array with a hash for each basket, which is then freed.
+        """
         taken = self.fingerprint, with_digest and self.digest
         vars(self).pop("_hashes", None)
         return taken[0]
@@ -127,7 +128,7 @@ class Baskets:
 
     @cached_property
     def digest(self) -> str:
-        """Return a hash that is equal for the same baskets in the same order, with the same ids and all else."""
+        """Return a hash of the baskets in their order, with their ids, categories and details."""
         keys = () if self.keys is None else _lengths_and_bytes(self.keys)
         details = [self._hashes] if self.details else []
         return _sha256(self.starts, self.members, *_lengths_and_bytes(self.names), *keys, *self._rest(), *details)
@@ -182,7 +183,7 @@ def numbered_under(baskets: Minable) -> NDArray[np.int64]:
 
 def _splitmix64(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """Return each number's SplitMix64 hash, which unlike a library's hash cannot change between versions."""
-    numbers = numbers * _ODD
+    numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         numbers = (numbers ^ (numbers >> np.uint64(shift))) * np.uint64(factor)
     return numbers

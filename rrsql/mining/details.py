@@ -86,7 +86,7 @@ class Totals(NamedTuple):
 
 
 def as_moments(seconds: Any) -> Any:
-    """Return dates that are kept as seconds as NumPy's moments."""
+    """Convert dates from seconds since YEAR_ONE to NumPy's datetime64."""
     return YEAR_ONE + np.asarray(seconds, np.int64).astype("timedelta64[s]")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from markupsafe import Markup
 
 from rrsql.outputs import flat_cells, glossary, html_templates, report_bundles, sentences
-from rrsql.outputs.answer_context import About
+from rrsql.outputs.answer_context import TOTALS, About
 from rrsql.store.sql.session import Relation
 
 DRAWN = 20
@@ -42,7 +42,9 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         "report.html",
         title=about.title(question),
         about=about,
-        facts=[(label, _formatted("value" * label.startswith("Value of"), value)) for label, value in about.facts()],
+        facts=[
+            (label, _formatted("value" if label == TOTALS["value"] else "", value)) for label, value in about.facts()
+        ],
         names=names,
         numeric=[any(isinstance(row[at], int | float | Decimal) for row in values) for at in range(len(names))],
         rows=rows,

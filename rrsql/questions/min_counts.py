@@ -27,6 +27,11 @@ class KeptRun(NamedTuple):
     last_date: datetime | None
 
     @property
+    def has_worth(self) -> bool:
+        """Return True if the run was mined with money or with customers."""
+        return self.value is not None or self.customers is not None
+
+    @property
     def predates_size_test(self) -> bool:
         return self.size_test_applies is None
 

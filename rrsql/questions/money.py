@@ -19,7 +19,7 @@ def check(run: KeptRun, options: QuestionOptions) -> None:
 
 def notes_on(found: Relation, run: KeptRun, options: QuestionOptions) -> list[Note]:
     """Return the notes on findings or bundles that rest on few customers, or whose figures were not worked out."""
-    if run.value is None and run.customers is None:
+    if not run.has_worth:
         return []
     sums = (
         f"count(*), count(*) FILTER (customers < {FEW_CUSTOMERS}), count(*) FILTER (coalesce(value, customers) IS NULL)"

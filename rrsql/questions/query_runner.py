@@ -92,7 +92,7 @@ def _about(session: Session, options: QuestionOptions, notes: list[Note], rows: 
     totals = {name: getattr(run, name) for name in TOTALS}
     about = About(status, reading, options, [note.text for note in notes], totals=totals)
     if shown and "all_count" in rows.columns:
-        return replace(about, links=bundles.links_of(session, run.run))
+        return replace(about, links=bundles.links_of(session, run.run)) if run.has_worth else about
     if not (shown and options.basis == "findings" and "baseline" in rows.columns):
         return about
     allows_for_size = options.size_test and not run.predates_size_test

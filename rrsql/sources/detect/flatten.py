@@ -39,8 +39,7 @@ def flattened(table: Table, request: ReadRequest) -> tuple[Table, int | None]:
     Its index is returned too.
     """
     reading = request.reading
-    named = [*reading.basket_columns(), *(name for _, name in reading.detail_columns())]
-    steps = {name: step for name in named if (step := first_step(table.names, name)) and step[1]}
+    steps = {name: step for name in reading.every_column() if (step := first_step(table.names, name)) and step[1]}
     if not steps:
         return table, None
     flattener = _Flattener(table.names, steps, request)

@@ -43,10 +43,10 @@ class Deriver:
     """Adds to each batch of rows its details, and the items that `--column`, `--category` and `--bin` make."""
 
     def __init__(self, extractor: Extractor, plan: ReadPlan, request: ReadRequest) -> None:
-        self._extractor, self._plan, self._shape, self._from_file = extractor, plan, plan.shape, request.from_file
+        self._extractor, self._plan, self._shape, self._request = extractor, plan, plan.shape, request
         self._places = list(dict.fromkeys([*plan.shape.beside, *plan.shape.categories, *plan.shape.bins]))
         self._notations = {at: AmountNotation(plan.titles[at], plan, request, is_binned=True) for at in plan.shape.bins}
-        self._request, self._names = request, FinalNames(request)
+        self._names = FinalNames(request)
         self.details = DetailReader(extractor, plan, request)
         self.bins = dict(plan.shape.bins)
         """These say how each numeric column is split into ranges. Missing boundaries are set once all rows are read."""
@@ -120,10 +120,10 @@ class Deriver:
 
     def _check_apart(self, items: Items, batch: Batch) -> None:
         """Refuse a product that is spelled like a derived item, such as store=North, as the two would merge."""
-        names = named(items.coded.distinct.cast(TEXT).fill_null(""), self._from_file, None)
+        names = named(items.coded.distinct.cast(TEXT).fill_null(""), self._request.from_file, None)
         for place in self._places:
             title = self._plan.titles[place]
-            spelled = composed(title) if self._from_file else title
+            spelled = composed(title) if self._request.from_file else title
             if place in self.bins:
                 matches = pc.match_substring_regex(names, form_of_ranges(spelled))
             else:

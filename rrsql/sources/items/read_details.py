@@ -129,7 +129,10 @@ class DetailReader:
         return parsed
 
     def _texts(self, values: Any, batch: Batch, rows: Index | None, place: int) -> Coded:
-        """Return a column's texts. Where few recur within a batch, as with customers, finding those is not worth it."""
+        """Return a column as coded text. If most values differed in an earlier batch, only neighbours share codes.
+
+        Looking for other repeats would save little, as all values are matched across batches later.
+        """
         coded = self._extractor.texts(in_runs(values) if place in self._varied else values, batch, rows, place)
         if 2 * len(coded.distinct) > len(values):
             self._varied.add(place)

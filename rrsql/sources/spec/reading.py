@@ -153,7 +153,11 @@ class Reading:
 
     def named_columns(self) -> list[str]:
         """Return the names of all the columns that the source must have."""
-        return [*self.basket_columns(), *(name for _, name in self.detail_columns() if not self.details_optional)]
+        return self.basket_columns() if self.details_optional else self.every_column()
+
+    def every_column(self) -> list[str]:
+        """Return the names of all the columns that the options give, whether or not the source must have them."""
+        return [*self.basket_columns(), *(name for _, name in self.detail_columns())]
 
     def basket_columns(self) -> list[str]:
         """Return the names of the columns that the options give for the baskets' ids and items."""
@@ -204,7 +208,7 @@ class Reading:
 
     def paths(self, names: Sequence[str]) -> list[list[str]]:
         """Return for each column the paths of the nested fields to read from it, where "" stands for any field."""
-        named = paths_by_place(names, [*self.basket_columns(), *(name for _, name in self.detail_columns())])
+        named = paths_by_place(names, self.every_column())
         return [named.get(at, [] if self.item or self.column else [""]) for at in range(len(names))]
 
     def to_json(self) -> str:
