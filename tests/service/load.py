@@ -39,22 +39,30 @@ while (start := time.monotonic()) < end:
 
 
 def load_run(path, seconds):
-    """Gives the seconds that each read, post and outside insert took. Any failure or lost basket raises."""
+    """Gives the seconds that each read, post and outside insert took. Any failure or lost basket raises.
+
+    The load lasts for `seconds`, and then until a scheduled refresh has been stored under it.
+    """
     plain("create table sales as select 0 o, 'a' p", path)
     db = rrsql.connect(path)
     db.mine(DATA / "shop.txt", support="0.5%").schedule("3s")
     db.mine("sales", basket="o", item="p", min_count=1).schedule("3s")
     mine_dense(db)
-    with serving(path, "--time-limit", str(TIME_LIMIT)) as url, ThreadPoolExecutor(READERS + 3) as clients:
+    with serving(path, "--time-limit", str(TIME_LIMIT)) as url, ThreadPoolExecutor(READERS + 4) as clients:
         # The server loads the miner in its first run, which on a slow machine could outlast the load.
         httpx.post(f"{url}/api/models/sales/refresh?force=true", timeout=60).raise_for_status()
         eventually(lambda: len(db.sql("from rrsql.runs")) == 4)
         end = time.monotonic() + seconds
 
+        def newest_run():
+            return max(model["run"] for model in httpx.get(f"{url}/api/models", timeout=60).raise_for_status().json())
+
+        refreshed = clients.submit(eventually, lambda: newest_run() > 4)
+
         def keep_on(send):
             times = []
             with httpx.Client(base_url=f"{url}/api/models", timeout=60) as client:
-                while (start := time.monotonic()) < end:
+                while (start := time.monotonic()) < end or not refreshed.done():
                     send(client)
                     times.append(time.monotonic() - start)
             return times
@@ -77,6 +85,7 @@ def load_run(path, seconds):
         inserts = subprocess.check_output([sys.executable, "-c", WRITER, path, str(seconds)], cwd=DATA.parent).split()
         reads, posts = [took for reader in readers for took in reader.result()], poster.result()
         others = {name: client.result() for name, client in slow.items()}
+        refreshed.result()
     statuses = db.sql("from rrsql.runs where run > 4").status.tolist()
     assert set(statuses) == {"succeeded"}, statuses
     db.refresh()
