@@ -31,8 +31,8 @@ def mine_anew(*, with_test: bool) -> None:
             insert = lattices._insert_relation
             for owner, name, stand_in in (
                 (miner, "SizeTest", lambda *_: SimpleNamespace(applies=False)),
-                (miner, "find_findings", lambda *_: None),
-                (miner, "find_bundles", lambda *_: None),
+                (miner, "find_findings", lambda *_: (None, None)),
+                (miner, "find_bundles", lambda *_: (None, None)),
                 (lattices, "_insert_relation", lambda *given: given[-1] and insert(*given)),
             ):
                 patches.enter_context(patch.object(owner, name, stand_in))

@@ -142,25 +142,27 @@ class Baskets:
     @cached_property
     def _hashes(self) -> NDArray[np.uint64]:
         """Return a hash of each basket's items, amounts and facts."""
-        hashes = self._sums()
-        for some in (slice(at, at + _STEP) for at in range(0, len(self), _STEP)):
-            for _, fact in sorted(self.details.facts.items()):
-                hashes[some] = _splitmix64(hashes[some]) + fact.numbers[some].astype(np.uint64)
+        from rrsql.mining.order_lines import add_hashes, mix_in
+        from rrsql.mining.packed_sets import Sets
+
+        weights, sets = self._weights(), Sets(self.starts, self.members)
+        hashes = np.zeros(len(self), np.uint64) if self.details.amounts else self._sums()
+        for _, (units, decimals) in sorted(self.details.amounts.items()):
+            add_hashes(hashes, sets, weights := _splitmix64(weights), units, 10 ** (DECIMALS - decimals))
+        for _, fact in sorted(self.details.facts.items()):
+            mix_in(hashes, fact.numbers)
         return hashes
 
+    def _weights(self) -> NDArray[np.uint64]:
+        return _splitmix64(np.arange(1, len(self.names) + 1, dtype=np.uint64))
+
     def _sums(self) -> NDArray[np.uint64]:
-        """Return for each basket the sum of its items' hashes, each of them mixed with the item's amounts."""
-        weights = _splitmix64(np.arange(1, len(self.names) + 1, dtype=np.uint64))
-        sums = np.zeros(len(self), np.uint64)
+        """Return for each basket the sum of its items' hashes."""
+        weights, sums = self._weights(), np.zeros(len(self), np.uint64)
 
         def add_up(at: int) -> None:
             starts = self.starts[at : at + _STEP + 1]
-            some, filled = slice(starts[0], starts[-1]), starts[:-1] < starts[1:]
-            terms = weights.take(self.members[some])
-            for _, (units, decimals) in sorted(self.details.amounts.items()):
-                from rrsql.mining.order_lines import mix_in
-
-                mix_in(terms, units[some], 10 ** (DECIMALS - decimals))
+            terms, filled = weights.take(self.members[starts[0] : starts[-1]]), starts[:-1] < starts[1:]
             sums[at : at + _STEP][filled] = np.add.reduceat(terms, starts[:-1][filled] - starts[0])
 
         with ThreadPoolExecutor(2) as threads:

@@ -9,14 +9,15 @@ import pyarrow as pa
 
 from rrsql.mining.baskets import Minable, Role
 from rrsql.mining.itemset_counts import OneStratum, Recount, as_rows
-from rrsql.mining.itemset_values import has_worth, worth_of
 from rrsql.mining.packed_sets import Array, Columns, Sets, starts_of
 from rrsql.mining.thread_pool import Crew
 from rrsql.thresholds import ALPHA
 
 
-def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew) -> Columns:
-    """Group products that are all linked by findings into bundles, and return the columns of the table `_bundles`.
+def find_bundles(
+    findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew
+) -> tuple[Columns, Array]:
+    """Group products that are all linked by findings. Return the columns of `_bundles`, and each one's item numbers.
 
     `items` maps each item's frequency rank to its number in the baskets, and `roles` maps that number to its Role.
     """
@@ -35,11 +36,7 @@ def find_bundles(findings: Mapping[str, Any], items: Array, roles: Array, basket
         "all_count": all_count,
         "excess": excess[list(groups)],
     }
-    if has_worth(baskets):
-        columns["value"], _, columns["customers"] = worth_of(
-            baskets, Recount(itemsets, OneStratum(), any_two=True), crew
-        )
-    return columns
+    return columns, itemsets
 
 
 def _pair_findings(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Array, Array]:

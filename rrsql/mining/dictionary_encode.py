@@ -59,7 +59,7 @@ def _number(bounds: Array, text: Array, seed: int, table: Array, keys: Array, co
         some_bounds, some_codes = bounds[first:], codes[first : first + _AHEAD]
         for at in range(len(some_codes)):
             low, high = _key(text, some_bounds[at], some_bounds[at + 1], seed)
-            keys[at, 0], keys[at, 1], keys[at, 2] = low, high, _mixed(_mixed(np.uint64(seed), low), high) & mask
+            keys[at, 0], keys[at, 1], keys[at, 2] = low, high, mixed(mixed(np.uint64(seed), low), high) & mask
             prefetch(table, np.int64(keys[at, 2]))
         for at in range(len(some_codes)):
             low, high, place = keys[at, 0], keys[at, 1], keys[at, 2]
@@ -92,14 +92,15 @@ def _key(text: Array, start: int, end: int, seed: int) -> tuple[Any, Any]:
             for at in range(size - 8):
                 high |= np.uint64(text[start + 8 + at]) << np.uint64(8 * at)
         return low, high | np.uint64((size + 1) << 56)
-    hashed = _mixed(np.uint64(seed + size), load_word(text, end - 8))
+    hashed = mixed(np.uint64(seed + size), load_word(text, end - 8))
     while start + 8 < end:
-        hashed, start = _mixed(hashed, load_word(text, start)), start + 8
+        hashed, start = mixed(hashed, load_word(text, start)), start + 8
     return hashed, _LONG
 
 
 @step
-def _mixed(hashed: Any, word: Any) -> Any:
+def mixed(hashed: Any, word: Any) -> Any:
+    """Return a 64-bit hash of a hash and a further word."""
     hashed = (hashed ^ word) * _ODD
     hashed = (hashed ^ (hashed >> np.uint64(32))) * _ODD
     return hashed ^ (hashed >> np.uint64(32))

@@ -23,8 +23,11 @@ class RankedItems(NamedTuple):
 
 def find_findings(
     productive: Mapping[str, Any], generator_items: Sets, items: RankedItems, size_test: SizeTest | None
-) -> Columns:
-    """Return the columns of the table `_findings`, sorted by p-value so that significant rules are quick to scan."""
+) -> tuple[Columns, Array]:
+    """Return the columns of the table `_findings`, and the index of each row among the productive rules.
+
+    The rows are sorted by p-value, so that significant rules are quick to scan.
+    """
     possible = np.flatnonzero(productive["p_value"] < 1)
     antecedents = as_rows(generator_items, productive["generator_id"][possible])
     ranks = np.column_stack([productive["item"][possible], antecedents])
@@ -54,12 +57,11 @@ def find_findings(
         "sized_rival_p_value": rivals[:, 1],
         "sized_place": np.ma.masked_array(outcomes["place"], ~by_size),
         "as_kit": outcomes["as_kit"] & by_size,
-        **{name: rules[name] for name in ("value", "consequent_value", "customers") if name in rules},
     }
     order = np.argsort(p_value, kind="stable")
     filled = (antecedents := antecedents[order]) != NO_ITEM
     in_order: Columns = {name: column[order] for name, column in columns.items()}
-    return in_order | {"antecedent": Sets(starts_of(filled.sum(axis=1)), antecedents[filled])}
+    return in_order | {"antecedent": Sets(starts_of(filled.sum(axis=1)), antecedents[filled])}, possible[allowed][order]
 
 
 def _have_own_category(rules: Array, under: Array) -> Array:

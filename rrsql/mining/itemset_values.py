@@ -1,6 +1,6 @@
 """Goes through the baskets again to add up the money of a list of itemsets, and to count their customers.
 
-It picks the baskets that hold an itemset by the bitmaps of `itemset_counts`. Each customer's baskets must stand
+It picks the baskets that hold an itemset by the bitmaps of `itemset_counts`. It takes each customer's baskets
 together, so that each change of customer is a new one, and no set of those already seen is needed.
 """
 
@@ -13,13 +13,29 @@ import numpy as np
 from rrsql.mining.baskets import Baskets, Minable, Role
 from rrsql.mining.details import BLANK
 from rrsql.mining.itemset_counts import NO_ITEM, OneStratum, Recount, as_rows, bitmaps_of, distinct_rows, mark_holders
-from rrsql.mining.jit import kernel
+from rrsql.mining.jit import kernel, step
 from rrsql.mining.llvm_intrinsics import lowest_bit, popcount
+from rrsql.mining.order_lines import gathered, sorted_by
 from rrsql.mining.packed_sets import Array, Columns, Sets
 from rrsql.mining.thread_pool import Crew
 
 STEPS_FOR_CHANCE = 50_000_000
 """Rules whose p-value is 1, which only an alpha of 1 lists, get their figures if that takes no more steps than this."""
+
+_AT_ONCE = 4
+"""This many bits of a word are listed whether it has them or not, as asking after each would take longer."""
+
+
+class Subjects(NamedTuple):
+    """This says which items the rules and bundles of a run are made of."""
+
+    generator_items: Sets
+    items: Array
+    """This maps each item's frequency rank to its number in the baskets."""
+    findings: Array
+    """This has the index of each finding among the productive rules."""
+    bundles: Array
+    """This has a row of item numbers for each bundle."""
 
 
 class Worth(NamedTuple):
@@ -42,70 +58,105 @@ class _Stretch(NamedTuple):
     customers: Array
 
 
+class _Tally(NamedTuple):
+    """What has been added up so far for some itemsets, whose items are numbered as the rows of the bitmaps."""
+
+    itemsets: Array
+    any_two: bool
+    sums: Array
+    customers: Array
+    last_seen: Array
+
+
 def has_worth(baskets: Minable) -> TypeGuard[Baskets]:
     """Return True if the baskets carry money or customers, which only those in memory can."""
     return "value" in baskets.details.amounts or "customer" in baskets.details.facts
 
 
-def worth_of_rules(
-    productive: Mapping[str, Any], generator_items: Sets, items: Array, roles: Array, baskets: Baskets, crew: Crew
-) -> Columns:
-    """Return the value, the consequent's value and the customers of productive rules. `items` maps ranks to numbers."""
+def add_worth(relations: Mapping[str, Columns], subjects: Subjects, roles: Array, baskets: Baskets, crew: Crew) -> None:
+    """Add the columns of money and customers to the productive rules, the findings and the bundles."""
+    productive: Any = relations["productive"]
     by_chance = productive["p_value"] >= 1
     steps = productive["count"][by_chance].sum(dtype=np.int64) + np.count_nonzero(by_chance) * (len(baskets) // 64)
     chosen = np.flatnonzero(~by_chance | (steps <= STEPS_FOR_CHANCE))
-    ranks = np.column_stack([productive["item"][chosen], as_rows(generator_items, productive["generator_id"][chosen])])
-    rules = np.append(items, NO_ITEM).astype(np.int32)[ranks]
+    antecedents = as_rows(subjects.generator_items, productive["generator_id"][chosen])
+    rules = np.append(subjects.items, NO_ITEM).astype(np.int32)[
+        np.column_stack([productive["item"][chosen], antecedents])
+    ]
     itemsets, row_of = distinct_rows(np.sort(rules))
-    worth = worth_of(baskets, Recount(itemsets, OneStratum()), crew)
-    of_consequent = worth.item_values[row_of, (itemsets[row_of] == rules[:, :1]).argmax(axis=1)]
+    of_rules, of_bundles = _worth_of(baskets, itemsets, subjects.bundles, crew)
+    of_consequent = of_rules.item_values[row_of, (itemsets[row_of] == rules[:, :1]).argmax(axis=1)]
     found = {
-        "value": worth.values[row_of],
+        "value": of_rules.values[row_of],
         "consequent_value": np.ma.masked_where(roles[rules[:, 0]] == Role.SEGMENT, of_consequent),
-        "customers": worth.customers[row_of],
+        "customers": of_rules.customers[row_of],
     }
-    columns: Columns = {}
     for name, some in found.items():
-        columns[name] = column = np.ma.masked_array(np.zeros(len(by_chance), some.dtype), True)
+        productive[name] = column = np.ma.masked_array(np.zeros(len(by_chance), some.dtype), True)
         column[chosen] = some
-    return columns
+        relations["findings"][name] = column[subjects.findings]
+    relations["bundles"].update(value=of_bundles.values, customers=of_bundles.customers)
 
 
-def worth_of(baskets: Baskets, recount: Recount, crew: Crew) -> Worth:
-    """Return the money and the number of customers of the baskets that `recount` counts for each of its itemsets."""
+def _worth_of(baskets: Baskets, itemsets: Array, bundles: Array, crew: Crew) -> list[Worth]:
+    """Return the worth of the baskets that hold each itemset, and of those that hold two items of each bundle.
+
+    Each item of a bundle must be in some itemset.
+    """
     money, owners = baskets.details.amounts.get("value"), baskets.details.facts.get("customer")
-    places, itemsets = recount.places(len(baskets.names)), recount.placed()
-    sums, customers = np.zeros(itemsets.shape), np.zeros(len(itemsets), np.int32)
-    last_seen = np.full(len(itemsets), BLANK, np.int32)
+    recount, sets = Recount(itemsets, OneStratum()), Sets(baskets.starts, baskets.members)
+    places = np.append(recount.places(len(baskets.names)), np.int32(NO_ITEM))
+    tallies = [_tally(places[itemsets], any_two=False), _tally(places[bundles], any_two=True)]
+    customers = np.full(len(baskets), BLANK, np.int32) if owners is None else owners.numbers
+    order = sorted_by(customers)
 
     def laid_out(first: int) -> _Stretch:
-        starts = baskets.starts[first : first + length + 1]
-        some, sets = slice(starts[0], starts[-1]), Sets(starts - starts[0], baskets.members[starts[0] : starts[-1]])
-        bitmaps = bitmaps_of(sets, places, len(recount.items))
-        ends = np.bitwise_count(bitmaps).cumsum(dtype=np.int32)
-        before, values = np.append(np.int32(0), ends[:-1]).reshape(bitmaps.shape), np.empty(0)
+        chosen = order[first : first + length]
+        some, units = gathered(sets, sets.members if money is None else money.units, chosen)
+        bitmaps = bitmaps_of(some, places, len(recount.items))
+        before = np.empty(bitmaps.shape, np.int32)
+        values = np.empty(0 if money is None else len(units) + 1)
         if money is not None:
-            next_place, values = np.append(before[:, 0], ends[-1]), np.empty(ends[-1] + 1)
-            _list_by_item(sets.members, money.units[some].astype(np.float64), places, next_place, values)
-        of_baskets = np.full(len(starts) - 1, BLANK) if owners is None else owners.numbers[first : first + length]
-        return _Stretch(bitmaps, before, values, of_baskets.astype(np.int32))
+            _list_by_item(some.members, units, places, bitmaps, before, np.empty(len(bitmaps) + 1, np.int32), values)
+        return _Stretch(bitmaps, before, values, customers.take(chosen))
 
-    def add_up(stretch: _Stretch, first: int, last: int) -> None:
-        scratch, own = np.empty((2, stretch.bitmaps.shape[1]), np.uint64), slice(first, last)
-        _add_up(stretch, itemsets[own], recount.any_two, scratch, sums[own], customers[own], last_seen[own])
+    def add_up(stretch: _Stretch, tally: _Tally, first: int, last: int) -> None:
+        scratch = np.empty((3, stretch.bitmaps.shape[1]), np.uint64)
+        _add_up(stretch, tally, first, last, scratch, np.empty(length + _AT_ONCE, np.uint32))
 
     # Shorter stretches than a count takes, as several are laid out ahead.
     length = recount.stretch_length() // 4 + 1
     for stretch in crew.in_order(laid_out, range(0, len(baskets) * bool(len(itemsets)), length)):
-        crew.over_ranges(partial(add_up, stretch), len(itemsets))
+        for tally in tallies:
+            crew.over_ranges(partial(add_up, stretch, tally), len(tally.itemsets))
     unit = 1 if money is None else 10.0**money.decimals
-    values = (np.ma.masked_array(some / unit, money is None) for some in (sums.sum(axis=1), sums))
-    return Worth(next(values), next(values), np.ma.masked_array(customers, owners is None))
+    return [
+        Worth(
+            np.ma.masked_array(tally.sums.sum(axis=1) / unit, money is None),
+            np.ma.masked_array(tally.sums / unit, money is None),
+            np.ma.masked_array(tally.customers, owners is None),
+        )
+        for tally in tallies
+    ]
+
+
+def _tally(itemsets: Array, *, any_two: bool) -> _Tally:
+    customers = np.zeros(len(itemsets), np.int32)
+    return _Tally(itemsets, any_two, np.zeros(itemsets.shape), customers, np.full_like(customers, BLANK))
 
 
 @kernel
-def _list_by_item(members: Array, values: Array, places: Array, next_place: Array, out: Array) -> None:
-    """Write the values of the wanted items to `out`, item by item. Those of any other item go to its last place."""
+def _list_by_item(
+    members: Array, values: Array, places: Array, bitmaps: Array, before: Array, next_place: Array, out: Array
+) -> None:
+    """Write the values of the wanted items to `out`, item by item, and fill `before`. Any other goes behind them."""
+    total = 0
+    for item in range(len(bitmaps)):
+        next_place[item] = total
+        for word in range(bitmaps.shape[1]):
+            before[item, word] = total
+            total += popcount(bitmaps[item, word])
+    next_place[-1] = total
     for member in range(len(members)):
         place = places[np.uint32(members[member])]
         out[np.uint32(next_place[place])] = values[member]
@@ -113,28 +164,41 @@ def _list_by_item(members: Array, values: Array, places: Array, next_place: Arra
 
 
 @kernel
-def _add_up(
-    stretch: _Stretch, itemsets: Array, any_two: bool, scratch: Array, sums: Array, customers: Array, last_seen: Array
-) -> None:
-    """Add each item's value in the baskets that hold its itemset to `sums`, and count the changes of customer."""
-    held, one = scratch[0], np.uint64(1)
-    for own in range(len(itemsets)):
-        mark_holders(stretch.bitmaps, itemsets[own], any_two, len(stretch.customers), scratch)
-        for word in range(len(held)):
-            bits = held[word]
-            if not bits:
-                continue
-            for column in range(itemsets.shape[1] if len(stretch.values) else 0):
-                item = itemsets[own, column]
-                if item >= 0:
-                    bitmap, before, total = stretch.bitmaps[item, word], stretch.before[item, word], 0.0
-                    having = bits & bitmap
-                    while having:
-                        total += stretch.values[np.uint32(before + popcount(bitmap & (having - one) & ~having))]
-                        having &= having - one
-                    sums[own, column] += total
-            while bits:
-                customer = stretch.customers[np.uint32(64 * word + lowest_bit(bits))]
-                customers[own] += customer != last_seen[own]
-                last_seen[own] = customer
-                bits &= bits - one
+def _add_up(stretch: _Stretch, tally: _Tally, first: int, last: int, scratch: Array, room: Array) -> None:
+    """Add each item's value in the baskets that hold its itemset to the tally, and count the changes of customer."""
+    one = np.uint64(1)
+    for own in range(first, last):
+        mark_holders(stretch.bitmaps, tally.itemsets[own], tally.any_two, len(stretch.customers), scratch)
+        holders = room[: _list_bits(scratch[0], scratch[2], room)]
+        for column in range(tally.itemsets.shape[1] if len(stretch.values) else 0):
+            item = tally.itemsets[own, column]
+            if item >= 0:
+                bitmap, before, total = stretch.bitmaps[item], stretch.before[item], 0.0
+                for basket in holders:
+                    word, bit = np.uint32(basket >> 6), one << np.uint64(basket & 63)
+                    value = stretch.values[np.uint32(before[word] + popcount(bitmap[word] & (bit - one)))]
+                    if bitmap[word] & bit:
+                        total += value
+                tally.sums[own, column] += total
+        last_seen, customers = tally.last_seen[own], tally.customers[own]
+        for basket in holders:
+            customers += stretch.customers[basket] != last_seen
+            last_seen = stretch.customers[basket]
+        tally.last_seen[own], tally.customers[own] = last_seen, customers
+
+
+@step
+def _list_bits(bitmap: Array, words: Array, out: Array) -> int:
+    """Write the positions of the bits that are set to `out`, and return their number. `words` is scratch space."""
+    filled = count = 0
+    for word in range(len(bitmap)):
+        words[np.uint64(filled)] = word
+        filled += bitmap[word] != 0
+    for word in words[:filled]:
+        bits, at = bitmap[word], count
+        count += popcount(bits)
+        while at < count:
+            for _ in range(_AT_ONCE):
+                out[np.uint64(at)] = 64 * np.int64(word) + lowest_bit(bits | np.uint64(1 << 63))
+                bits, at = bits & (bits - np.uint64(1)), at + 1
+    return count

@@ -15,7 +15,7 @@ from rrsql.mining.bundles import find_bundles
 from rrsql.mining.findings import RankedItems, find_findings
 from rrsql.mining.frequent_items import item_weights
 from rrsql.mining.implications import find_implications
-from rrsql.mining.itemset_values import has_worth, worth_of_rules
+from rrsql.mining.itemset_values import Subjects, add_worth, has_worth
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.lattice_edges import Edges, find_edges
 from rrsql.mining.merge_searches import Merger
@@ -86,13 +86,13 @@ def _mine(baskets: Minable, roles: Array, min_count: int | None, floor: float | 
     progress.info("Testing the productive rules")
     occurring = int(np.count_nonzero(baskets.counts))
     least, relations["productive"] = find_productive(relations["closed_sets"], relations["generators"], occurring, crew)
-    if has_worth(baskets):
-        progress.info("Adding up money and customers")
-        relations["productive"] |= worth_of_rules(relations["productive"], generator_items, items, roles, baskets, crew)
     progress.info("Allowing for basket size")
     ranked = RankedItems(items, baskets.counts[items], under)
-    relations["findings"] = find_findings(relations["productive"], generator_items, ranked, size_test)
-    relations["bundles"] = find_bundles(relations["findings"], items, roles, baskets, crew)
+    relations["findings"], findings = find_findings(relations["productive"], generator_items, ranked, size_test)
+    relations["bundles"], bundles = find_bundles(relations["findings"], items, roles, baskets, crew)
+    if has_worth(baskets):
+        progress.info("Adding up money and customers")
+        add_worth(relations, Subjects(generator_items, items, findings, bundles), roles, baskets, crew)
     return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)
 
 

@@ -1,17 +1,23 @@
-"""Holds the compiled loops over order lines, which round, add up, hash and reorder their amounts."""
+"""Holds the compiled loops over order lines, which compare their texts, and round, add up and hash their amounts."""
+
+from typing import Any
 
 import numpy as np
 
 from rrsql.mining.details import DECIMALS
+from rrsql.mining.dictionary_encode import mixed
 from rrsql.mining.jit import kernel
-from rrsql.mining.llvm_intrinsics import prefetch
-from rrsql.mining.packed_sets import Array, Sets
+from rrsql.mining.llvm_intrinsics import load_word, prefetch
+from rrsql.mining.packed_sets import Array, Sets, room_for
 
 _AHEAD = 12
 """Where baskets are visited out of order, their memory is fetched this many steps early."""
 
 _SHORT = 256
 """A basket of more items than this is always searched by halves."""
+
+_FIRST = np.array([(1 << 8 * min(8, max(0, size))) - 1 for size in range(-8, 17)], np.uint64)
+"""The mask at index `size + 8` keeps the first `size` bytes of a word."""
 
 
 def round_to(numbers: Array, decimals: int, units: Array) -> float:
@@ -23,9 +29,16 @@ def round_to(numbers: Array, decimals: int, units: Array) -> float:
     return _round_to(np.require(numbers, np.float64, ("C", "W")), 10.0**decimals, within, units)
 
 
-def mix_in(hashes: Array, units: Array, scale: int) -> None:
-    """Mix each of the amounts, times `scale`, into its hash."""
-    _mix_in(hashes, units, np.uint64(scale))
+def unlike_last(bounds: Array, data: Any) -> Array:
+    """Return for each text but the first whether it differs from the one before it. `bounds` are offsets in `data`."""
+    differs = np.empty(len(bounds) - 2, np.bool_)
+    _unlike_last(_read_only(bounds), _read_only(np.frombuffer(data, np.uint8)), differs)
+    return differs
+
+
+def add_hashes(hashes: Array, baskets: Sets, weights: Array, units: Array, scale: int) -> None:
+    """Add to each basket's hash one for each of its items, made of the item's weight and its amount times `scale`."""
+    _add_hashes(hashes, baskets, weights, units, np.uint64(scale))
 
 
 class Finder:
@@ -47,21 +60,45 @@ def add_at(totals: Array, places: Array, amounts: Array) -> None:
     _add_at(totals, places, np.require(amounts, totals.dtype, ("C", "W")))
 
 
-def gather(source: Array, starts: Array, order: Array, kept: Array, out: Array) -> Array:
-    """Copy what `source` has for the `kept` members of the baskets in `order` to `out`, and return that.
+def pack(source: Array, starts: Array, chosen: Array, kept: Array, out: Array) -> tuple[Array, Array]:
+    """Copy what `source` has for the `kept` members of the `chosen` baskets to `out`. Return new starts, and the copy.
 
-    `out` needs one place to spare, which the result leaves out.
+    The indexes in `chosen` must rise, and `out` may then be `source` itself.
     """
-    _gather(source, starts, order, kept, out)
-    return out[:-1]
+    new_starts = np.zeros(len(chosen) + 1, np.int64)
+    _pack(source, starts, chosen, kept, new_starts[1:], out)
+    return new_starts, out[: new_starts[-1]]
 
 
-def grouped_by(keys: Array, baskets: Array) -> Array:
-    """Return the baskets in the order of their keys, which are -1 or more, and otherwise as they are given."""
-    keys = keys[baskets].astype(np.int32) + 1
-    sizes, order = np.bincount(keys), np.empty_like(baskets)
-    _place_in_order(keys, baskets, sizes.cumsum() - sizes, order)
+def gathered(baskets: Sets, units: Array, chosen: Array) -> tuple[Sets, Array]:
+    """Return the baskets at the `chosen` indexes, and their members' `units` as floats."""
+    firsts = baskets.starts.take(chosen)
+    some = room_for(baskets.starts[1:].take(chosen) - firsts)
+    amounts = np.empty(len(some.members))
+    _gather(baskets.members, units, firsts, some, amounts)
+    return some, amounts
+
+
+def sorted_by(keys: Array) -> Array:
+    """Return the indexes that put the keys, which are -1 or more, in order. It is quicker than NumPy's stable sort."""
+    keys = keys.astype(np.int32) + 1
+    sizes, order = np.bincount(keys), np.empty_like(keys)
+    _place_in_order(keys, sizes.cumsum() - sizes, order)
     return order
+
+
+def _read_only(array: Array) -> Array:
+    """Return a view that cannot be written, so that Numba compiles once for Arrow's buffers of either kind."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def mix_in(hashes: Array, numbers: Array) -> None:
+    """Mix each of the whole numbers into its hash."""
+    for at in range(len(hashes)):
+        hashes[at] = mixed(hashes[at], np.uint64(np.int64(numbers[at])))
 
 
 @kernel
@@ -84,10 +121,28 @@ def _round_to(numbers: Array, scale: float, within: float, units: Array) -> floa
 
 
 @kernel
-def _mix_in(hashes: Array, units: Array, scale: np.uint64) -> None:
-    for at in range(len(hashes)):
-        mixed = (hashes[at] ^ np.uint64(np.int64(units[at])) * scale) * np.uint64(0x9E3779B97F4A7C15)
-        hashes[at] = mixed ^ (mixed >> np.uint64(32))
+def _unlike_last(bounds: Array, text: Array, differs: Array) -> None:
+    for row in range(len(differs)):
+        above, start, end = np.int64(bounds[row]), np.int64(bounds[row + 1]), np.int64(bounds[row + 2])
+        size, difference = end - start, np.uint64(0)
+        if size <= 16 and start + 16 <= len(text):
+            for at in (0, 8):
+                difference |= (load_word(text, start + at) ^ load_word(text, above + at)) & _FIRST[
+                    np.uint64(size + 8 - at)
+                ]
+        elif size == start - above:
+            for at in range(size):
+                difference |= np.uint64(text[np.uint64(start + at)] ^ text[np.uint64(above + at)])
+        differs[row] = (size != start - above) | (difference != 0)
+
+
+@kernel
+def _add_hashes(hashes: Array, baskets: Sets, weights: Array, units: Array, scale: np.uint64) -> None:
+    for basket in range(len(hashes)):
+        total = np.uint64(0)
+        for at in range(np.uint64(baskets.starts[basket]), np.uint64(baskets.starts[basket + 1])):
+            total += mixed(weights[np.uint32(baskets.members[at])], np.uint64(np.int64(units[at])) * scale)
+        hashes[basket] += total
 
 
 @kernel
@@ -128,21 +183,30 @@ def _add_at(totals: Array, places: Array, amounts: Array) -> None:
 
 
 @kernel
-def _gather(source: Array, starts: Array, order: Array, kept: Array, out: Array) -> None:
-    last, written = len(order) - 1, np.uint64(0)
-    for at in range(len(order)):
-        prefetch(starts, order[min(last, at + 2 * _AHEAD)])
-        coming = starts[order[min(last, at + _AHEAD)]]
-        prefetch(kept, coming)
-        prefetch(source, coming)
-        prefetch(source, coming + 12)
-        for member in range(np.uint64(starts[order[at]]), np.uint64(starts[order[at] + 1])):
+def _pack(source: Array, starts: Array, chosen: Array, kept: Array, ends: Array, out: Array) -> None:
+    written = np.uint64(0)
+    for at in range(len(chosen)):
+        for member in range(np.uint64(starts[chosen[at]]), np.uint64(starts[chosen[at] + 1])):
             out[written] = source[member]
             written += np.uint64(kept[member])
+        ends[at] = written
 
 
 @kernel
-def _place_in_order(keys: Array, baskets: Array, next_place: Array, order: Array) -> None:
+def _gather(members: Array, units: Array, firsts: Array, out: Sets, amounts: Array) -> None:
+    for at in range(len(firsts)):
+        coming = firsts[min(len(firsts) - 1, at + _AHEAD)]
+        for ahead in (0, 14):
+            prefetch(members, coming + ahead)
+            prefetch(units, coming + ahead)
+        source = np.uint64(firsts[at])
+        for place in range(np.uint64(out.starts[at]), np.uint64(out.starts[at + 1])):
+            out.members[place], amounts[place] = members[source], units[source]
+            source += np.uint64(1)
+
+
+@kernel
+def _place_in_order(keys: Array, next_place: Array, order: Array) -> None:
     for at in range(len(keys)):
-        order[next_place[keys[at]]] = baskets[at]
+        order[next_place[keys[at]]] = at
         next_place[keys[at]] += 1

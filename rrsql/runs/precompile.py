@@ -37,12 +37,18 @@ def compile_all() -> None:
 def _compile_order_lines() -> None:
     """Run each loop over order lines on one basket of one item, with every type that amounts can have."""
     from rrsql.mining import order_lines
+    from rrsql.mining.packed_sets import Sets
 
-    starts, members = np.arange(2), np.zeros(1, np.int32)
-    first = order_lines.grouped_by(members, order_lines.Finder(starts, members, 1).places(members, members))
+    starts, members, hashes = np.arange(2), np.zeros(1, np.int32), np.zeros(1, np.uint64)
+    first = order_lines.Finder(starts, members, 1).places(members, members)
     order_lines.count_into(np.zeros(1, np.int64), members)
-    order_lines.mix_in(np.zeros(1, np.uint64), np.zeros(1, np.int8), 1)
+    for kind in (np.int32, np.int64):
+        order_lines.unlike_last(np.arange(3, dtype=kind), b"ab")
+    for kind in (np.int8, np.int32, np.int64):
+        order_lines.mix_in(hashes, np.zeros(1, kind))
+    order_lines.add_hashes(hashes, Sets(starts, members), hashes, np.zeros(1, np.int8), 1)
     for kind in (np.int16, np.int32, np.float64):
         order_lines.add_at(amounts := np.zeros(1, kind), first, members)
-        order_lines.mix_in(np.zeros(1, np.uint64), amounts, 1)
-        order_lines.gather(amounts, starts, first, np.ones(1, np.bool_), np.zeros(2, kind))
+        order_lines.add_hashes(hashes, Sets(starts, members), hashes, amounts, 1)
+        order_lines.pack(amounts, starts, first, np.ones(1, np.bool_), amounts)
+        order_lines.gathered(Sets(starts, members), amounts, members)

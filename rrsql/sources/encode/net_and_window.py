@@ -35,45 +35,37 @@ def choose(read: Baskets, window: int | None) -> Choice:
     return Choice(recent, *(-np.diff([len(read), *map(np.count_nonzero, (bought, dated, recent))])).tolist())
 
 
-def order_of(read: Baskets, kept: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """Return the indexes of the baskets that the mask picks, with those of each customer together."""
-    from rrsql.mining.order_lines import grouped_by
+def netted(read: Baskets, chosen: NDArray[np.bool_], roles: NDArray[np.int8], *, in_place: bool) -> Baskets:
+    """Return the chosen baskets as if read alone, with only the items whose quantities add up to above 0.
 
-    customers = read.details.facts.get("customer")
-    return np.flatnonzero(kept) if customers is None else grouped_by(customers.numbers, np.flatnonzero(kept))
-
-
-def netted(read: Baskets, order: NDArray[np.int64], roles: NDArray[np.int8]) -> Baskets:
-    """Return the baskets at these indexes as if read alone, with only the items whose quantities add up to above 0."""
-    from rrsql.mining.order_lines import count_into, gather
+    With `in_place`, they take the memory of `read`, which is of no use afterwards.
+    """
+    from rrsql.mining.order_lines import count_into, pack
 
     amounts = (
         _without_returned_products(read, roles) if "quantity" in read.details.amounts else dict(read.details.amounts)
     )
-    is_returned = amounts.pop("quantity").units <= 0 if "quantity" in amounts else np.zeros(len(read.members), np.bool_)
-    returned = np.flatnonzero(is_returned)
-    kept = np.logical_not(is_returned, out=is_returned)
-    sizes = np.diff(read.starts) - np.bincount(np.searchsorted(read.starts, returned, "right") - 1, minlength=len(read))
-    starts = np.append(0, sizes.take(order).cumsum())
+    is_bought = amounts.pop("quantity").units > 0 if "quantity" in amounts else np.ones(len(read.members), np.bool_)
+    kept = np.flatnonzero(chosen)
 
-    def gathered(source: NDArray[Any]) -> NDArray[Any]:
-        return gather(source, read.starts, order, kept, np.empty(starts[-1] + 1, source.dtype))
+    def packed(source: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        return pack(source, read.starts, kept, is_bought, source if in_place else np.empty_like(source))
 
     def details() -> Details:
         return Details(
-            {name: some._replace(units=gathered(some.units)) for name, some in amounts.items()},
-            {name: fact.of(order) for name, fact in read.details.facts.items() if name != "bought"},
+            {name: some._replace(units=packed(some.units)[1]) for name, some in amounts.items()},
+            {name: fact.of(kept) for name, fact in read.details.facts.items() if name != "bought"},
         )
 
     with ThreadPoolExecutor(1) as beside:
         found = beside.submit(details)
-        members, counts = gathered(read.members), np.zeros(len(read.names), np.int64)
+        (starts, members), counts = packed(read.members), np.zeros(len(read.names), np.int64)
         count_into(counts, members)
         if not counts.all():
             renumbered = (np.cumsum(counts > 0) - 1).astype(np.int32)
             for piece in np.array_split(members, len(members) // STEP + 1):
                 piece[:] = renumbered.take(piece)
-    keys, names = None if read.keys is None else read.keys.take(order), read.names.filter(counts > 0)
+    keys, names = None if read.keys is None else read.keys.take(kept), read.names.filter(counts > 0)
     return Baskets(starts, members, names, counts[counts > 0], keys, read.skipped, read.under, found.result())
 
 

@@ -15,8 +15,9 @@ from rrsql.sources.items import parse_amounts, parse_dates
 from rrsql.sources.items.extract import Extractor
 from rrsql.sources.items.notations import AmountNotation, DateNotation, Notation, Parsed, is_number
 from rrsql.sources.rows.batches import Batch, Index, plain
+from rrsql.sources.rows.cell_text import is_text
 from rrsql.sources.rows.coded_batches import Coded, CodedBatch, Statements
-from rrsql.sources.rows.text_bytes import changes, in_runs
+from rrsql.sources.rows.text_bytes import changes
 from rrsql.sources.spec import AMOUNTS, ReadPlan, ReadRequest
 
 LARGEST = 1e15
@@ -36,11 +37,9 @@ class _Runs:
         """Return the rows that have another value or another basket id than the row above. None means all rows."""
         comparable = values.indices if pa.types.is_dictionary(values.type) else getattr(values, "storage", values)
         with suppress(pa.ArrowNotImplementedError):
-            if self._firsts is None or self._is_first.take(changed := changes(comparable)).all():
+            if self._firsts is None or not (within := changes(comparable) > self._is_first[1:]).any():
                 return self._firsts
-            wanted = self._is_first.copy()
-            wanted[changed] = True
-            return self._listed(wanted)
+            return self._listed(self._is_first | np.append(False, within))
         return None
 
     @staticmethod
@@ -129,11 +128,13 @@ class DetailReader:
         return parsed
 
     def _texts(self, values: Any, batch: Batch, rows: Index | None, place: int) -> Coded:
-        """Return a column as coded text. If most values differed in an earlier batch, only neighbours share codes.
+        """Return a column as coded text. If most texts differed in an earlier batch, each row gets a code of its own.
 
-        Looking for other repeats would save little, as all values are matched across batches later.
+        Looking for repeats would save little, as all values are matched across batches later.
         """
-        coded = self._extractor.texts(in_runs(values) if place in self._varied else values, batch, rows, place)
+        if place in self._varied and is_text(values.type):
+            values = pa.DictionaryArray.from_arrays(np.arange(len(values), dtype=np.int32), values, safe=False)
+        coded = self._extractor.texts(values, batch, rows, place)
         if 2 * len(coded.distinct) > len(values):
             self._varied.add(place)
         return coded

@@ -1,7 +1,6 @@
 """Finishes a reading that has details: it picks the baskets to mine, and tells the user what was blank or left out."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import BLANK, Fact, group_key
-from rrsql.sources.encode.net_and_window import Choice, choose, netted, order_of, totals_of
+from rrsql.sources.encode.net_and_window import Choice, choose, netted, totals_of
 from rrsql.sources.items.item_roles import roles_by_name
 from rrsql.sources.result import Loaded
 from rrsql.sources.rows.cell_text import TEXT
@@ -34,19 +33,17 @@ def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baske
     if not choice.kept.any():
         lacking = f'a date in "{reading.date}"' if choice.undated else f'a quantity above 0 in "{reading.quantity}"'
         raise Empty(f"no baskets in {loaded.request.label}: none has {lacking}. Check that column.")
-    with ThreadPoolExecutor(1) as beside:
-        # Any change in what was read is a change of the source, even if it leaves the baskets to mine as they were.
-        fingerprint = beside.submit(read.hashed, with_digest=to_store)
-        keys, order = read.keys if loaded.request.with_ids else None, order_of(read, choice.kept)
-        if loaded.request.with_ids and keys is None:
-            # A basket with no id goes by its place in the source, whichever baskets are left out.
-            keys = pa.array(np.arange(1, len(read) + 1)).cast(TEXT)
-        baskets = netted(replace(read, keys=keys), order, roles_by_name(read.names, reading))
-        baskets.details = replace(baskets.details, totals=totals_of(baskets, roles_by_name(baskets.names, reading)))
-        vars(baskets)["fingerprint"] = fingerprint.result()
+    # Any change in what was read is a change of the source, even if it leaves the baskets to mine as they were.
+    fingerprint, keys = read.hashed(with_digest=to_store), read.keys if loaded.request.with_ids else None
+    if loaded.request.with_ids and keys is None:
+        # A basket with no id goes by its place in the source, whichever baskets are left out.
+        keys = pa.array(np.arange(1, len(read) + 1)).cast(TEXT)
+    baskets = netted(replace(read, keys=keys), choice.kept, roles_by_name(read.names, reading), in_place=not to_store)
+    baskets.details = replace(baskets.details, totals=totals_of(baskets, roles_by_name(baskets.names, reading)))
+    vars(baskets)["fingerprint"] = fingerprint
     if to_store:
         free_memory.release()
-    first = [int((order == at).argmax()) for at in loaded.first if choice.kept[at]]
+    first = [int(np.count_nonzero(choice.kept[:at])) for at in loaded.first if choice.kept[at]]
     first = [at for at in first or range(min(5, len(baskets))) if baskets.starts[at] < baskets.starts[at + 1]]
     summary = " ".join(_summary(baskets, choice, reading))
     loaded = replace(loaded, baskets=baskets, first=first, as_read=read if to_store else None, summary=summary)

@@ -30,22 +30,19 @@ def in_runs(values: Any) -> Any:
     return pa.DictionaryArray.from_arrays(codes, values.take(firsts), safe=False)
 
 
-def changes(values: Any) -> NDArray[Any]:
-    """Return, in no order, the rows whose cell differs from the one above, and perhaps some others."""
+def changes(values: Any) -> NDArray[np.bool_]:
+    """Return for each cell but the first whether it differs from the one above. Equal NULLs may count as different."""
     if _suits(values):
-        from rrsql.mining.dictionary_encode import number_texts
+        from rrsql.mining.order_lines import unlike_last
 
-        rows = number_texts(_bounds(values), values.buffers()[2], by_runs=True)[1]
+        differs = unlike_last(_bounds(values), values.buffers()[2])
     elif pa.types.is_integer(values.type) or pa.types.is_timestamp(values.type) or pa.types.is_floating(values.type):
         end = values.offset + len(values)
-        rows = _unlike_last(np.frombuffer(values.buffers()[1], f"u{values.type.byte_width}", end)[values.offset :])
+        numbers = np.frombuffer(values.buffers()[1], f"u{values.type.byte_width}", end)[values.offset :]
+        differs = numbers[1:] != numbers[:-1]
     else:
-        rows = 1 + np.flatnonzero(pc.not_equal(values[1:], values[:-1]).fill_null(False).to_numpy(zero_copy_only=False))
-    return np.append(rows, _unlike_last(values.is_null().to_numpy(zero_copy_only=False))) if values.null_count else rows
-
-
-def _unlike_last(numbers: NDArray[Any]) -> NDArray[np.int64]:
-    return 1 + np.flatnonzero(numbers[1:] != numbers[:-1])
+        differs = pc.not_equal(values[1:], values[:-1]).fill_null(False).to_numpy(zero_copy_only=False)
+    return differs | np.diff(values.is_null().to_numpy(zero_copy_only=False)) if values.null_count else differs
 
 
 def may_be_padded(texts: Any) -> bool:

@@ -71,7 +71,7 @@ def add_findings(session: Session) -> None:
         numbers = pc.rank(pa.array(names, pa.large_string())).to_numpy().astype(np.int64)
         under = [numbers[[item, category]] for item, of in enumerate(above or []) for category in of]
         items = RankedItems(numbers, baskets - np.array(absences, np.int64), np.array(under, np.int64).reshape(-1, 2))
-        _insert_relation(session, run, "findings", find_findings(rules, generator_items, items, None))
+        _insert_relation(session, run, "findings", find_findings(rules, generator_items, items, None)[0])
 
 
 def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
