@@ -24,14 +24,15 @@ _LONG = np.uint64(255 << 56)
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
-def number_texts(bounds: Array, data: Any, *, by_runs: bool) -> tuple[Array, Array]:
+def number_texts(bounds: Array, data: Any, *, by_runs: bool, at_least: int = 0) -> tuple[Array, Array]:
     """Return a code for each string, from 0 in order of first appearance, and the first row that has each code.
 
     Text i is `data[bounds[i] : bounds[i + 1]]`. With `by_runs`, a text is only compared with the one before it.
+    The hash table starts with room for `at_least` codes.
     """
     bounds, text = bounds.astype(np.int64), np.frombuffer(memoryview(data).toreadonly(), np.uint8)
     codes, firsts = np.empty((2, len(bounds) - 1), np.int32)
-    slots = 0 if by_runs else 1 << (len(codes) // 4 + 1).bit_length()
+    slots = 0 if by_runs else 1 << max(len(codes) // 4 + 1, 3 * at_least // 2).bit_length()
     seed, keys = secrets.randbits(62), np.empty((_AHEAD, 3), np.uint64)
     while (found := _number(bounds, text, seed, np.zeros(slots, _SLOT), keys, codes, firsts)) < 0:
         slots *= 2

@@ -5,7 +5,8 @@ together, so that each change of customer is a new one, and no set of those alre
 """
 
 from collections.abc import Mapping
-from functools import partial
+from functools import reduce
+from itertools import pairwise, takewhile
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
@@ -21,6 +22,9 @@ from rrsql.mining.thread_pool import Crew
 
 STEPS_FOR_CHANCE = 50_000_000
 """Rules whose p-value is 1, which only an alpha of 1 lists, get their figures if that takes no more steps than this."""
+
+TALLY_BYTES = 1 << 28
+"""Each thread keeps its own sums for all itemsets, so fewer threads work where those would take more memory than this."""
 
 _AT_ONCE = 4
 """This many bits of a word are listed whether it has them or not, as asking after each would take longer."""
@@ -106,38 +110,41 @@ def _worth_of(baskets: Baskets, itemsets: Array, bundles: Array, crew: Crew) -> 
     money, owners = baskets.details.amounts.get("value"), baskets.details.facts.get("customer")
     recount, sets = Recount(itemsets, OneStratum()), Sets(baskets.starts, baskets.members)
     places = np.append(recount.places(len(baskets.names)), np.int32(NO_ITEM))
-    tallies = [_tally(places[itemsets], any_two=False), _tally(places[bundles], any_two=True)]
     customers = np.full(len(baskets), BLANK, np.int32) if owners is None else owners.numbers
-    order = sorted_by(customers)
+    order, wanted = sorted_by(customers), (places[itemsets], places[bundles])
+    customers, length = customers.take(order), recount.stretch_length() // 8 + 1
 
-    def laid_out(first: int) -> _Stretch:
-        chosen = order[first : first + length]
-        some, units = gathered(sets, sets.members if money is None else money.units, chosen)
-        bitmaps = bitmaps_of(some, places, len(recount.items))
-        before = np.empty(bitmaps.shape, np.int32)
-        values = np.empty(0 if money is None else len(units) + 1)
+    def laid_out(some: slice) -> _Stretch:
+        stretch, units = gathered(sets, sets.members if money is None else money.units, order[some])
+        bitmaps = bitmaps_of(stretch, places, len(recount.items))
+        before, values = np.empty(bitmaps.shape, np.int32), np.empty(0 if money is None else len(units) + 1)
         if money is not None:
-            _list_by_item(some.members, units, places, bitmaps, before, np.empty(len(bitmaps) + 1, np.int32), values)
-        return _Stretch(bitmaps, before, values, customers.take(chosen))
+            _list_by_item(stretch.members, units, places, bitmaps, before, np.empty(len(bitmaps) + 1, np.int32), values)
+        return _Stretch(bitmaps, before, values, customers[some])
 
-    def add_up(stretch: _Stretch, tally: _Tally, first: int, last: int) -> None:
-        scratch = np.empty((3, stretch.bitmaps.shape[1]), np.uint64)
-        _add_up(stretch, tally, first, last, scratch, np.empty(length + _AT_ONCE, np.uint32))
+    def tallied(share: range) -> list[_Tally]:
+        tallies = [_tally(some, any_two=any_two) for some, any_two in zip(wanted, (False, True), strict=True)]
+        room = np.empty(length + _AT_ONCE, np.uint32)
+        for first in takewhile(lambda _: not crew.stop[0], share[::length] if len(itemsets) else ()):
+            stretch = laid_out(slice(first, min(first + length, share.stop)))
+            for tally in tallies:
+                _add_up(stretch, tally, np.empty((3, stretch.bitmaps.shape[1]), np.uint64), room)
+        return tallies
 
-    # Shorter stretches than a count takes, as several are laid out ahead.
-    length = recount.stretch_length() // 4 + 1
-    for stretch in crew.in_order(laid_out, range(0, len(baskets) * bool(len(itemsets)), length)):
-        for tally in tallies:
-            crew.over_ranges(partial(add_up, stretch, tally), len(tally.itemsets))
-    unit = 1 if money is None else 10.0**money.decimals
-    return [
-        Worth(
-            np.ma.masked_array(tally.sums.sum(axis=1) / unit, money is None),
-            np.ma.masked_array(tally.sums / unit, money is None),
-            np.ma.masked_array(tally.customers, owners is None),
-        )
-        for tally in tallies
-    ]
+    shares = _shares(customers, min(crew.threads, TALLY_BYTES // (8 * itemsets.size + 1) + 1))
+    unit, found = 1 if money is None else 10.0**money.decimals, []
+    for tallies in zip(*crew.in_order(tallied, shares), strict=True):
+        sums, counted = reduce(np.add, (one.sums for one in tallies)), reduce(np.add, (one.customers for one in tallies))
+        values = (np.ma.masked_array(some / unit, money is None) for some in (sums.sum(axis=1), sums))
+        found.append(Worth(next(values), next(values), np.ma.masked_array(counted, owners is None)))
+    return found
+
+
+def _shares(customers: Array, count: int) -> list[range]:
+    """Cut baskets that are in the order of their `customers` into about equal ranges, which part no customer."""
+    cuts = np.arange(count) * len(customers) // count
+    cuts = np.where(customers[cuts] == BLANK, cuts, np.searchsorted(customers, customers[cuts]))
+    return [range(*bounds) for bounds in pairwise([*cuts.tolist(), len(customers)])]
 
 
 def _tally(itemsets: Array, *, any_two: bool) -> _Tally:
@@ -164,10 +171,10 @@ def _list_by_item(
 
 
 @kernel
-def _add_up(stretch: _Stretch, tally: _Tally, first: int, last: int, scratch: Array, room: Array) -> None:
+def _add_up(stretch: _Stretch, tally: _Tally, scratch: Array, room: Array) -> None:
     """Add each item's value in the baskets that hold its itemset to the tally, and count the changes of customer."""
     one = np.uint64(1)
-    for own in range(first, last):
+    for own in range(len(tally.itemsets)):
         mark_holders(stretch.bitmaps, tally.itemsets[own], tally.any_two, len(stretch.customers), scratch)
         holders = room[: _list_bits(scratch[0], scratch[2], room)]
         for column in range(tally.itemsets.shape[1] if len(stretch.values) else 0):

@@ -60,6 +60,16 @@ def add_at(totals: Array, places: Array, amounts: Array) -> None:
     _add_at(totals, places, np.require(amounts, totals.dtype, ("C", "W")))
 
 
+def keep_first(filed: Array, baskets: Array, numbers: Array) -> Array:
+    """File each number under its basket unless that has one. Return the indexes of those that differ from the filed.
+
+    A number or a basket of -1 is passed over.
+    """
+    others = np.empty(len(numbers), np.int32)
+    baskets, numbers = np.require(baskets, np.int32, ("C", "W")), np.require(numbers, filed.dtype, ("C", "W"))
+    return others[: _keep_first(filed, baskets, numbers, others)]
+
+
 def pack(source: Array, starts: Array, chosen: Array, kept: Array, out: Array) -> tuple[Array, Array]:
     """Copy what `source` has for the `kept` members of the `chosen` baskets to `out`. Return new starts, and the copy.
 
@@ -157,7 +167,10 @@ def _search(sets: Sets, baskets: Array, items: Array, place_of: Array, out: Arra
         low, end = sets.starts[np.uint32(basket)], sets.starts[np.uint32(basket + 1)]
         if basket != noted:
             prefetch(sets.starts, np.int64(baskets[min(last, row + 2 * _AHEAD)]))
-            prefetch(sets.members, sets.starts[max(0, baskets[min(last, row + _AHEAD)])])
+            coming = np.uint32(max(0, baskets[min(last, row + _AHEAD)]))
+            prefetch(sets.members, sets.starts[coming])
+            prefetch(sets.members, (sets.starts[coming] + sets.starts[coming + np.uint32(1)]) >> 1)
+            prefetch(sets.members, sets.starts[coming + np.uint32(1)] - 1)
             if end - low <= _SHORT and baskets[min(last, row + 1)] == basket:
                 noted = basket
                 for member in range(np.uint64(low), np.uint64(end)):
@@ -180,6 +193,20 @@ def _add_at(totals: Array, places: Array, amounts: Array) -> None:
         prefetch(totals, places[min(len(places) - 1, row + _AHEAD)])
         if places[row] >= 0:
             totals[np.uint64(places[row])] += amounts[row]
+
+
+@kernel
+def _keep_first(filed: Array, baskets: Array, numbers: Array, others: Array) -> int:
+    found = 0
+    for row in range(len(numbers)):
+        prefetch(filed, np.int64(baskets[min(len(numbers) - 1, row + 4 * _AHEAD)]))
+        basket, number = baskets[row], numbers[row]
+        if basket >= 0 and number >= 0:
+            first = filed[np.uint32(basket)]
+            filed[np.uint32(basket)] = first = number if first < 0 else first
+            others[np.uint32(found)] = row
+            found += first != number
+    return found
 
 
 @kernel

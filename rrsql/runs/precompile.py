@@ -45,7 +45,8 @@ def _compile_order_lines() -> None:
     for kind in (np.int32, np.int64):
         order_lines.unlike_last(np.arange(3, dtype=kind), b"ab")
     for kind in (np.int8, np.int32, np.int64):
-        order_lines.mix_in(hashes, np.zeros(1, kind))
+        order_lines.mix_in(hashes, facts := np.zeros(1, kind))
+        order_lines.keep_first(facts, members, facts)
     order_lines.add_hashes(hashes, Sets(starts, members), hashes, np.zeros(1, np.int8), 1)
     for kind in (np.int16, np.int32, np.float64):
         order_lines.add_at(amounts := np.zeros(1, kind), first, members)

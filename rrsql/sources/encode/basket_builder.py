@@ -19,7 +19,8 @@ from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import Details
-from rrsql.sources.encode.gather_details import DetailCollector
+from rrsql.sources.encode.gather_amounts import AmountCollector
+from rrsql.sources.encode.gather_facts import FactCollector
 from rrsql.sources.encode.group_pairs import Pairs, grouped, reordered
 from rrsql.sources.encode.numbering import Numbered, Numbering, as_texts
 from rrsql.sources.rows.cell_text import Codes
@@ -40,7 +41,7 @@ class Collector:
         self._keys, self._items = Numbering(), Numbering()
         self._batches: deque[tuple[int, list[NDArray[Any] | None]]] = deque()
         """For each batch read, this has its number of rows and, for each of its arrays of items, the items' rows."""
-        self._details = DetailCollector()
+        self._amounts, self._facts = AmountCollector(), FactCollector()
         self._skipped = 0
         """This counts the rows that were left out because they have no basket id."""
         self.first: list[int] = []
@@ -55,7 +56,10 @@ class Collector:
         for some in items:
             self._items.add(some.coded)
         self._batches.append((size, [some.rows for some in items]))
-        self._details.add(items, facts)
+        self._amounts.add(items)
+        self._facts.add(facts)
+        if keys:
+            self._facts.catch_up(self._keys)
 
     def baskets(self, rename: Callable[[Any], Any]) -> Baskets:
         """Return all the baskets. `rename` maps item names to their final ones, with NULL for any to leave out."""
@@ -74,9 +78,10 @@ class Collector:
         by_name = pc.sort_indices(renamed.dictionary).to_numpy()
         # A number of -1, for no item, finds the -1 at the end.
         ranks = np.append(np.argsort(by_name), -1).astype(np.int32)[np.append(renamed.indices.fill_null(-1), -1)]
-        self._details.keep_numbers(of_rows, items)
+        self._amounts.keep_numbers(of_rows, items)
         pa.default_memory_pool().release_unused()
         with ThreadPoolExecutor(1) as beside:
+            facts = beside.submit(self._facts.result, list(of_rows), count)
             by_id = None if keys is None else beside.submit(pc.sort_indices, keys)
             rows = sum(batch.size() for batch in items)
             starts, members, counts = grouped(self._pairs(of_rows, items, ranks), rows, count, len(by_name))
@@ -88,7 +93,10 @@ class Collector:
             keys, (starts, members) = keys.take(order), reordered(starts, members, order)
         self.first = top.tolist()
         check_width(int(np.diff(starts).max()), self._label)
-        details = self._details.result(starts, members, ranks, order) if self._details else Details()
+        details = Details(
+            self._amounts.result(starts, members, ranks, order),
+            {name: fact.of(slice(None) if order is None else order) for name, fact in facts.result().items()},
+        )
         if not counts.all():
             # Some were only in rows that have no id.
             members = (np.cumsum(counts > 0) - 1).astype(np.int32)[members]

@@ -52,8 +52,10 @@ class Numbering:
         """`share` is the part of UNSETTLED that may queue. A lower one takes less memory, and a little more time."""
         self._share = share
         self._known: list[Any] = []
-        self._count = 0
-        self._numbered: deque[Numbered] = deque()
+        self.count = 0
+        """This many distinct values have a number so far."""
+        self.numbered: deque[Numbered] = deque()
+        """This has the numbers of each batch that is not queued."""
         self._waiting: list[Coded] = []
         self._unsettled = 0
         self._rising = True
@@ -69,33 +71,42 @@ class Numbering:
             self._rising and last.type == distinct.type and _rises(pa.concat_arrays([last, distinct[again:]]))
         )
         if self._rising:
-            first, self._count = self._count - again, self._count + len(distinct) - again
+            first, self.count = self.count - again, self.count + len(distinct) - again
             self._known += [distinct[again:]] * (len(distinct) > again)
-            self._numbered.append(Numbered.of(codes, np.arange(first, self._count, dtype=np.int32)))
+            self.numbered.append(Numbered.of(codes, np.arange(first, self.count, dtype=np.int32)))
             return
         self._waiting.append(Coded(codes, distinct))
         self._unsettled += len(distinct)
-        if self._unsettled > max(self._share * UNSETTLED, 3 * self._count):
+        if self._unsettled > max(self._share * UNSETTLED, 3 * self.count):
             self._settle()
 
     def result(self) -> tuple[deque[Numbered], int, list[Any]]:
         """Return and forget each batch's values as numbers, the count of distinct values, and those in chunks."""
+        numbered, known, self._known = self.result_so_far(), self._known, []
+        return numbered, self.count, known
+
+    def result_so_far(self) -> deque[Numbered]:
+        """Return and forget each batch's values as numbers. More batches may follow."""
         if self._waiting:
             self._settle()
-        numbered, known, self._numbered, self._known = self._numbered, self._known, deque(), []
-        return numbered, self._count, known
+        numbered, self.numbered = self.numbered, deque()
+        return numbered
+
+    def is_settled(self) -> bool:
+        """Return True if no batch is queued, so that all have their numbers."""
+        return not self._waiting
 
     def _settle(self) -> None:
         parts = [*self._known, *(waiting.distinct for waiting in self._waiting)]
         kinds = {part.type for part in parts if len(part)}
         kind = kinds.pop() if len(kinds) == 1 else TEXT
-        merged = encoded(pa.concat_arrays([part.cast(kind) for part in parts]))
-        lookup, at = merged.indices.fill_null(-1).to_numpy(), self._count
-        self._known, self._count = [merged.dictionary] * bool(len(merged.dictionary)), len(merged.dictionary)
+        merged = encoded(pa.concat_arrays([part.cast(kind) for part in parts]), at_least=self.count)
+        lookup, at = merged.indices.fill_null(-1).to_numpy(), self.count
+        self._known, self.count = [merged.dictionary] * bool(len(merged.dictionary)), len(merged.dictionary)
         self._unsettled = 0
         while self._waiting:
             codes, distinct = self._waiting.pop(0)
-            self._numbered.append(Numbered.of(codes, lookup[at : at + len(distinct)]))
+            self.numbered.append(Numbered.of(codes, lookup[at : at + len(distinct)]))
             at += len(distinct)
 
 

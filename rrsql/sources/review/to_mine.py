@@ -1,6 +1,7 @@
 """Finishes a reading that has details: it picks the baskets to mine, and tells the user what was blank or left out."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 import numpy as np
@@ -33,14 +34,17 @@ def finished(loaded: Loaded[Baskets], *, to_store: bool = False) -> Loaded[Baske
     if not choice.kept.any():
         lacking = f'a date in "{reading.date}"' if choice.undated else f'a quantity above 0 in "{reading.quantity}"'
         raise Empty(f"no baskets in {loaded.request.label}: none has {lacking}. Check that column.")
-    # Any change in what was read is a change of the source, even if it leaves the baskets to mine as they were.
-    fingerprint, keys = read.hashed(with_digest=to_store), read.keys if loaded.request.with_ids else None
+    keys = read.keys if loaded.request.with_ids else None
     if loaded.request.with_ids and keys is None:
         # A basket with no id goes by its place in the source, whichever baskets are left out.
         keys = pa.array(np.arange(1, len(read) + 1)).cast(TEXT)
-    baskets = netted(replace(read, keys=keys), choice.kept, roles_by_name(read.names, reading), in_place=not to_store)
-    baskets.details = replace(baskets.details, totals=totals_of(baskets, roles_by_name(baskets.names, reading)))
-    vars(baskets)["fingerprint"] = fingerprint
+    with ThreadPoolExecutor(1) as beside:
+        # Any change in what was read is a change of the source, even if it leaves the baskets to mine as they were.
+        fingerprint, roles = beside.submit(read.hashed, with_digest=to_store), roles_by_name(read.names, reading)
+        wait([] if to_store else [fingerprint])
+        baskets = netted(replace(read, keys=keys), choice.kept, roles, in_place=not to_store)
+        baskets.details = replace(baskets.details, totals=totals_of(baskets, roles_by_name(baskets.names, reading)))
+        vars(baskets)["fingerprint"] = fingerprint.result()
     if to_store:
         free_memory.release()
     first = [int(np.count_nonzero(choice.kept[:at])) for at in loaded.first if choice.kept[at]]

@@ -13,9 +13,12 @@ MANY = 100_000
 """A column with fewer values than this is left to Arrow, unless the compiled code is loaded already."""
 
 
-def encoded(values: Any) -> Any:
-    """Dictionary-encode a column as Arrow's `dictionary_encode` does, but faster for a long column of text."""
-    return _compiled(values, by_runs=False) if _suits(values) else values.dictionary_encode()
+def encoded(values: Any, at_least: int = 0) -> Any:
+    """Dictionary-encode a column as Arrow's `dictionary_encode` does, but faster for a long column of text.
+
+    It is faster still if told that the column has `at_least` so many distinct values.
+    """
+    return _compiled(values, by_runs=False, at_least=at_least) if _suits(values) else values.dictionary_encode()
 
 
 def in_runs(values: Any) -> Any:
@@ -60,14 +63,15 @@ def _suits(values: Any) -> bool:
     return is_long and is_plain and bool(values.buffers()[2]) and "NUMBA_DISABLE_JIT" not in os.environ
 
 
-def _compiled(values: Any, *, by_runs: bool) -> Any:
+def _compiled(values: Any, *, by_runs: bool, at_least: int = 0) -> Any:
     from rrsql.mining.dictionary_encode import number_texts
 
     if not values.null_count:
-        codes, firsts = number_texts(_bounds(values), values.buffers()[2], by_runs=by_runs)
+        codes, firsts = number_texts(_bounds(values), values.buffers()[2], by_runs=by_runs, at_least=at_least)
         return pa.DictionaryArray.from_arrays(codes, values.take(firsts), safe=False)
     filled, there = values.drop_null(), values.is_valid().to_numpy(zero_copy_only=False)
-    found, codes = (in_runs if by_runs else encoded)(filled).dictionary_encode(), np.zeros(len(values), np.int32)
+    found = (in_runs(filled) if by_runs else encoded(filled, at_least)).dictionary_encode()
+    codes = np.zeros(len(values), np.int32)
     codes[there] = found.indices
     return pa.DictionaryArray.from_arrays(pa.array(codes, mask=~there), found.dictionary, safe=False)
 
