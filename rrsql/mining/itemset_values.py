@@ -24,7 +24,7 @@ STEPS_FOR_CHANCE = 50_000_000
 """Rules whose p-value is 1, which only an alpha of 1 lists, get their figures if that takes no more steps than this."""
 
 TALLY_BYTES = 1 << 28
-"""Each thread keeps its own sums for all itemsets, so fewer threads work where those would take more memory than this."""
+"""Each thread keeps its own sums for all itemsets, so fewer work where those would take more memory than this."""
 
 _AT_ONCE = 4
 """This many bits of a word are listed whether it has them or not, as asking after each would take longer."""
@@ -134,7 +134,10 @@ def _worth_of(baskets: Baskets, itemsets: Array, bundles: Array, crew: Crew) -> 
     shares = _shares(customers, min(crew.threads, TALLY_BYTES // (8 * itemsets.size + 1) + 1))
     unit, found = 1 if money is None else 10.0**money.decimals, []
     for tallies in zip(*crew.in_order(tallied, shares), strict=True):
-        sums, counted = reduce(np.add, (one.sums for one in tallies)), reduce(np.add, (one.customers for one in tallies))
+        sums, counted = (
+            reduce(np.add, (one.sums for one in tallies)),
+            reduce(np.add, (one.customers for one in tallies)),
+        )
         values = (np.ma.masked_array(some / unit, money is None) for some in (sums.sum(axis=1), sums))
         found.append(Worth(next(values), next(values), np.ma.masked_array(counted, owners is None)))
     return found

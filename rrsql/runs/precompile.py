@@ -42,10 +42,10 @@ def _compile_order_lines() -> None:
     starts, members, hashes = np.arange(2), np.zeros(1, np.int32), np.zeros(1, np.uint64)
     first = order_lines.Finder(starts, members, 1).places(members, members)
     order_lines.count_into(np.zeros(1, np.int64), members)
-    for kind in (np.int32, np.int64):
-        order_lines.unlike_last(np.arange(3, dtype=kind), b"ab")
-    for kind in (np.int8, np.int32, np.int64):
-        order_lines.mix_in(hashes, facts := np.zeros(1, kind))
+    for offset in (np.int32, np.int64):
+        order_lines.unlike_last(np.arange(3, dtype=offset), b"ab")
+    for number in (np.int8, np.int32, np.int64):
+        order_lines.mix_in(hashes, facts := np.zeros(1, number))
         order_lines.keep_first(facts, members, facts)
     order_lines.add_hashes(hashes, Sets(starts, members), hashes, np.zeros(1, np.int8), 1)
     for kind in (np.int16, np.int32, np.float64):

@@ -1,13 +1,16 @@
 """Values, customers and windows equal a plain recount, from every kind of source, before and after returns."""
 
 import random
+from itertools import pairwise
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
 
 import rrsql
 from rrsql.mining import itemset_counts
-from rrsql.sources.rows import batches
+from rrsql.sources.encode import gather_facts, numbering
+from rrsql.sources.rows import batches, text_bytes
 from tests.helpers import slow
 from tests.money import till
 from tests.warehouse import Warehouse
@@ -19,6 +22,8 @@ def settings(seed, monkeypatch):
     in_a_batch = random.Random(seed).choice([97, 400, 10_000])
     monkeypatch.setattr(batches, "rows_per_batch", lambda _: in_a_batch)
     monkeypatch.setattr(itemset_counts.Recount, "stretch_length", lambda _: 4 * in_a_batch // 64 * 64)
+    monkeypatch.setattr(numbering, "UNSETTLED", in_a_batch)
+    monkeypatch.setattr(gather_facts, "BACKLOG", in_a_batch)
     options = till.OPTIONS | {"window": window and f"{window}d", "min_count": 8}
     made = {"category": "aisle", "column": "store"} if with_aisles else {}
     return options | made, {"window": window, "with_aisles": with_aisles}
@@ -100,6 +105,25 @@ def test_a_followed_file_is_mined_again_when_only_a_price_changes(db):
     as_csv(dearer := [line._replace(price=line.price and 2 * line.price) for line in lines], "sales.csv")
     assert model.refresh()
     till.check(model, till.recount(dearer))
+
+
+@pytest.mark.parametrize("threads", [1, 3, 40])
+def test_a_customer_counts_once_however_many_threads_share_the_baskets(threads):
+    lines = till.lines_of(threads)
+    model = rrsql.connect().mine(till.frame_of(lines), **till.OPTIONS, min_count=8, threads=threads)
+    till.check(model, till.recount(lines))
+
+
+@pytest.mark.parametrize("kind", [pa.string(), pa.large_string()])
+@pytest.mark.parametrize("longest", [3, 18, 40])
+def test_a_text_that_differs_from_the_one_above_in_any_byte_is_seen(kind, longest):
+    chance, texts = random.Random(longest), [""]
+    while len(texts) < text_bytes.MANY + 5:
+        last, at = texts[-1] or "", chance.randrange(longest)
+        others = [None, last[:at] + chance.choice("ab\0") + last[at + 1 :], last[:-1], "a" * at]
+        texts.append(chance.choice([texts[-1]] * 3 + others))
+    differs = text_bytes.changes(pa.array(texts, kind)[5:])
+    assert differs.tolist() == [above != text for above, text in pairwise(texts[5:])]
 
 
 def test_the_total_of_a_line_gives_what_its_price_does(db):

@@ -62,10 +62,12 @@ class FactCollector:
         for at, facts in enumerate(waiting, -len(waiting)):
             from rrsql.mining.order_lines import keep_first
 
-            of_rows = baskets[at].of_rows()
+            owners = of_rows = baskets[at].of_rows()
+            last_rows = None
             while facts:
                 name, (rows, numbers) = facts.popitem()
-                owners = of_rows if rows is None else of_rows.take(rows)
+                if rows is not last_rows:
+                    owners, last_rows = of_rows if rows is None else of_rows.take(rows), rows
                 stated = texts[name].popleft().of_rows() if numbers is None else numbers
                 if not len(others := keep_first(self._filed[name], owners, stated)):
                     continue

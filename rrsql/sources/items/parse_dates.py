@@ -71,11 +71,12 @@ def typed(values: Any, *, in_utc: bool) -> Numbers:
     if getattr(values.type, "tz", None) and not in_utc:
         values = pc.local_timestamp(values)
     whole = values.view(pa.int32() if pa.types.is_date32(values.type) else pa.int64())
-    unit = "D" if pa.types.is_date32(values.type) else getattr(values.type, "unit", "ms")
-    moments = whole.fill_null(0).to_numpy().astype(np.int64).view(f"datetime64[{unit}]").astype("datetime64[s]")
-    seconds = moments.view(np.int64) + _UNIX
+    ticks = whole.fill_null(0).to_numpy().astype(np.int64, copy=False)
+    per_second = np.timedelta64(1, "s") // np.timedelta64(1, getattr(values.type, "unit", "ms"))
+    seconds = (ticks * DAY if pa.types.is_date32(values.type) else ticks // per_second) + _UNIX
     seconds[(seconds < 0) | (seconds >= _END)] = np.inf
-    seconds[values.is_null().to_numpy(zero_copy_only=False)] = np.nan
+    if values.null_count:
+        seconds[values.is_null().to_numpy(zero_copy_only=False)] = np.nan
     return np.asarray(seconds)
 
 

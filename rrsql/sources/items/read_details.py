@@ -42,6 +42,15 @@ class _Runs:
             return self._listed(self._is_first | np.append(False, within))
         return None
 
+    def where_any(self, holds: NDArray[np.bool_]) -> Statements:
+        """Return statements that give a basket the number 0 if the mask holds for any of its rows, and else none."""
+        if self._firsts is None:
+            return Statements(None, holds.view(np.int8) + np.int8(BLANK))
+        # Where it fails for the first row of a run, it may hold for a row that follows a failure.
+        later = 1 + np.flatnonzero(holds[1:] > holds[:-1]).astype(np.int32)
+        rows = np.append(self._firsts, later)
+        return Statements(rows, holds.take(rows).view(np.int8) + np.int8(BLANK))
+
     @staticmethod
     def _listed(mask: NDArray[np.bool_]) -> Index | None:
         return None if 2 * np.count_nonzero(mask) > len(mask) else np.flatnonzero(mask).astype(np.int32)
@@ -106,9 +115,7 @@ class DetailReader:
         if "price" in numbers:
             numbers["value"] = np.multiply(numbers.pop("price"), numbers.get("quantity", 1), dtype=np.float64)
         if "quantity" in numbers:
-            bought = (numbers["quantity"] > 0).view(np.int8) + np.int8(BLANK)
-            rows = cells.runs.rows_for(pa.array(bought))
-            facts["bought"] = Statements(rows, bought if rows is None else bought.take(rows))
+            facts["bought"] = cells.runs.where_any(numbers["quantity"] > 0)
         return {role: Amounts.of(some) for role, some in numbers.items()}, facts
 
     def _amounts(self, batch: Batch, role: str) -> Parsed:
