@@ -81,22 +81,21 @@ class Collector:
         self._amounts.keep_numbers(of_rows, items)
         pa.default_memory_pool().release_unused()
         with ThreadPoolExecutor(1) as beside:
-            facts = beside.submit(self._facts.result, list(of_rows), count)
             by_id = None if keys is None else beside.submit(pc.sort_indices, keys)
+            as_read = beside.submit(self._facts.result, list(of_rows), count)
             rows = sum(batch.size() for batch in items)
             starts, members, counts = grouped(self._pairs(of_rows, items, ranks), rows, count, len(by_name))
-        top = top[starts[top] < starts[top + 1]][:5]
-        order = None
-        if by_id and keys is not None:
-            order = by_id.result().to_numpy()
-            top = np.array([(order == at).argmax() for at in top])
-            keys, (starts, members) = keys.take(order), reordered(starts, members, order)
-        self.first = top.tolist()
-        check_width(int(np.diff(starts).max()), self._label)
-        details = Details(
-            self._amounts.result(starts, members, ranks, order),
-            {name: fact.of(slice(None) if order is None else order) for name, fact in facts.result().items()},
-        )
+            top = top[starts[top] < starts[top + 1]][:5]
+            order = None
+            if by_id and keys is not None:
+                order = by_id.result().to_numpy()
+                top = np.array([(order == at).argmax() for at in top])
+                keys, (starts, members) = keys.take(order), reordered(starts, members, order)
+            self.first = top.tolist()
+            check_width(int(np.diff(starts).max()), self._label)
+            in_order = slice(None) if order is None else order
+            facts = beside.submit(lambda: {name: fact.of(in_order) for name, fact in as_read.result().items()})
+            details = Details(self._amounts.result(starts, members, ranks, order), facts.result())
         if not counts.all():
             # Some were only in rows that have no id.
             members = (np.cumsum(counts > 0) - 1).astype(np.int32)[members]

@@ -64,7 +64,7 @@ class Numbering:
     def add(self, values: Coded) -> None:
         codes, distinct = values
         if len(distinct) < 2**15:
-            codes = codes.astype(np.int16)
+            codes = codes.astype(np.int8 if len(distinct) < 2**7 else np.int16)
         last = self._known[-1][-1:] if self._known else distinct[:0]
         again = bool(len(last)) and last.equals(distinct[:1])
         self._rising = (

@@ -16,7 +16,7 @@ from rrsql.sources.rows.batches import Batch, Index, Lines, Patched
 from rrsql.sources.rows.cell_text import TEXT, cleaned, coded, is_list, is_text
 from rrsql.sources.rows.coded_batches import Coded, Items
 from rrsql.sources.rows.table import Table
-from rrsql.sources.rows.text_bytes import in_runs
+from rrsql.sources.rows.text_bytes import in_runs, may_have
 from rrsql.sources.spec import ReadPlan, ReadRequest
 from rrsql.sources.stats.cell_types import SPREADSHEET_ERRORS, shown
 
@@ -118,7 +118,7 @@ class Extractor:
             )
         codes, distinct = coded(values, self._reading.keeps_zeros)
         distinct = cleaned(distinct, self._request.from_file)
-        if self._request.from_file and is_text(distinct.type):
+        if self._request.from_file and is_text(distinct.type) and may_have(distinct, "#"):
             errors = pc.is_in(distinct, pa.array(SPREADSHEET_ERRORS, TEXT))
             if errors.true_count:
                 at = int(np.append(errors.to_numpy(zero_copy_only=False), False)[codes].argmax())

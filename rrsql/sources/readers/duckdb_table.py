@@ -203,7 +203,7 @@ def streamed(
     with interruptible(connection, lambda: relation.to_arrow_reader(size), deadlines.check) as reader:
         while (batch := interruptible(connection, lambda: next(reader, None), deadlines.check)) is not None:
             yield batch
-            if (done := done + 1) % 24 == 0:
+            if (done := done + 1) % 16 == 0:
                 now_and_then()
 
 

@@ -54,7 +54,14 @@ def may_be_padded(texts: Any) -> bool:
         return False
     # As signed numbers, the bytes beyond ASCII are below the space too.
     characters, bounds = np.frombuffer(data, np.int8), _bounds(texts)
+    if characters[bounds[0] : bounds[-1]].min(initial=127) > ord(" "):
+        return False
     return any(characters.take(at, mode="clip").min() <= ord(" ") for at in (bounds[:-1], bounds[1:] - 1))
+
+
+def may_have(texts: Any, character: str) -> bool:
+    """Return True if any text might have this ASCII character, by a quick look at all their bytes."""
+    return bool((np.frombuffer(texts.buffers()[2] or b"", np.uint8) == ord(character)).any())
 
 
 def _suits(values: Any) -> bool:

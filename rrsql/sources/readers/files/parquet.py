@@ -136,7 +136,9 @@ def _batches(part: _Part, fields: list[Any], places: list[int]) -> Iterator[Any]
             repeating = _repeating(source)
         with pq.ParquetFile(part.path, pre_buffer=False, read_dictionary=repeating) as source:
             for batch in source.iter_batches(rows_per_batch(len(places)), columns=names):
-                batch.validate(full=True)
+                for column in batch.columns:
+                    # A decimal with more digits than its type says is still that number, and checking is slow.
+                    column.validate(full=not pa.types.is_decimal(column.type))
                 if batch.schema.names != names:
                     raise ValueError("its columns' names are not distinct")
                 columns = dict(zip(stored, batch.columns, strict=True))
