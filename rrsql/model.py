@@ -20,7 +20,7 @@ from rrsql.questions import options as for_questions
 from rrsql.questions.database import model_status
 from rrsql.questions.limits import limited
 from rrsql.questions.notes import log_notes
-from rrsql.questions.options import check_sides, non_negative
+from rrsql.questions.options import check_sides, non_negative, yes_or_no
 from rrsql.questions.query_runner import AddNotes, Asker, Collector
 from rrsql.questions.rule_queries import BASES, gamma
 from rrsql.runs import options as for_runs
@@ -83,6 +83,7 @@ class Model(Generic[Rows]):
         consequent: for_questions.Consequent = None,
         item: for_questions.Item = None,
         without: for_questions.Without = None,
+        min_size: for_questions.MinSize = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
         min_customers: for_questions.MinCustomers = None,
@@ -129,6 +130,7 @@ class Model(Generic[Rows]):
         consequent: for_questions.Consequent = None,
         item: for_questions.Item = None,
         without: for_questions.Without = None,
+        min_size: for_questions.MinSize = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
         min_boost: Annotated[
@@ -158,6 +160,7 @@ class Model(Generic[Rows]):
         min_count: for_questions.HigherCount = None,
         item: Annotated[Names, Option("An item that it holds.", "ITEM")] = None,
         without: Annotated[Names, Option("An item that it lacks.", "ITEM")] = None,
+        min_size: Annotated[int | None, Option("The fewest items.", "N", whole)] = None,
         max_size: Annotated[int | None, Option("The most items.", "N", whole)] = None,
         limit: for_questions.Limit = None,
         max_itemsets: Annotated[int, Option("The list is refused past this many.", "N", whole)] = MAX_LISTED,
@@ -182,16 +185,23 @@ class Model(Generic[Rows]):
         consequent: for_questions.Consequent = None,
         item: for_questions.Item = None,
         without: for_questions.Without = None,
+        min_size: for_questions.MinSize = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
         sort: Annotated[
-            str | None, Option("A column of the rules. The largest come first.", "COLUMN", example="lift")
+            str | None,
+            Option(
+                "A column of the rules, largest first, or news: borderline findings last.", "COLUMN", example="lift"
+            ),
         ] = None,
         limit: for_questions.Limit = None,
         time_limit: for_questions.TimeLimit = None,
         memory_limit: for_questions.MemoryLimit = None,
     ) -> Rows:
-        """Return the rules that the current run added, removed or changed since the run before, with the `reason`."""
+        """Return the rules that the current run added, removed or changed since the run before, with the `reason`.
+
+        Findings have both runs' figures too, and are `borderline` if they only crossed the line of significance.
+        """
         options = QuestionOptions.of(Model.diff, locals())
         if findings and basis != "rr":
             raise UsageError(f"give {option('findings', True)} or {option('basis')}, not both.")
@@ -225,11 +235,12 @@ class Model(Generic[Rows]):
     def recommend(
         self,
         item: Annotated[Names, Option("An item in the basket.", "ITEM", required=True)],
-        confidence: for_questions.Confidence = None,
+        confidence: for_questions.OfferConfidence = None,
         *,
         support: for_questions.HigherSupport = None,
         min_count: for_questions.HigherCount = None,
         min_lift: for_questions.Likelier = None,
+        products_only: for_questions.ProductsOnly = False,
         limit: for_questions.Limit = None,
         time_limit: for_questions.TimeLimit = None,
         memory_limit: for_questions.MemoryLimit = None,
@@ -305,6 +316,7 @@ class Model(Generic[Rows]):
         consequent: for_questions.Consequent = None,
         item: for_questions.Item = None,
         without: for_questions.Without = None,
+        min_size: for_questions.MinSize = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
         sort: Annotated[
@@ -324,8 +336,9 @@ class Model(Generic[Rows]):
     ) -> Rows:
         """Count the findings again on other baskets, which are read as the model's source was, and return both counts.
 
-        `p_value` tests whether the two confidences differ, and allows for the number of rules compared. The least
-        comes first. The filters are those of `findings`.
+        `gain_p_value` tests whether the link is stronger or weaker there, and `p_value` whether the two confidences
+        differ. Both allow for the number of rules compared. The least `p_value` comes first. The filters are those of
+        `findings`.
         """
         given = dict(locals())
         values = checked(Model.compare, given)
@@ -343,12 +356,13 @@ class Model(Generic[Rows]):
     def score(
         self,
         source: Any = None,
-        confidence: for_questions.Confidence = None,
+        confidence: for_questions.OfferConfidence = None,
         *,
         query: _Query = None,
         support: for_questions.HigherSupport = None,
         min_count: for_questions.HigherCount = None,
         min_lift: for_questions.Likelier = None,
+        products_only: for_questions.ProductsOnly = False,
         limit: Annotated[
             int | None, Option("Only the first N rows of each basket.", "N", partial(whole, least=0))
         ] = None,
@@ -381,6 +395,83 @@ class Model(Generic[Rows]):
             return self._asker.ask(score.score_no_baskets, options)
         return self._asker.ask(partial(score.score_baskets, carts), replace(options, scored=carts.label))
 
+    @declares
+    def breakdown(
+        self,
+        by: Annotated[
+            str | None,
+            Option(
+                "year, quarter, month, week, day, weekday, hour, or a column that was mined as a group or as items.",
+                "PERIOD|COL",
+                for_runs.period_or_column,
+                example="month",
+                required=True,
+            ),
+        ] = None,
+        *,
+        differences: Annotated[
+            bool, Option("Only the rows that differ by more than chance, among all findings.", check=yes_or_no)
+        ] = False,
+        confidence: for_questions.LeastConfidence = None,
+        alpha: for_questions.Alpha = ALPHA,
+        size_test: for_questions.SizeTest = True,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        antecedent: for_questions.Antecedent = None,
+        consequent: for_questions.Consequent = None,
+        item: for_questions.Item = None,
+        without: for_questions.Without = None,
+        min_size: for_questions.MinSize = None,
+        max_size: for_questions.MaxSize = None,
+        min_lift: for_questions.MinLift = None,
+        min_customers: for_questions.MinCustomers = None,
+        sort: for_questions.Sort = None,
+        limit: Annotated[
+            int | None,
+            Option(
+                "Only the first N findings.  [default: 20, or all for the differences]", "N", partial(whole, least=0)
+            ),
+        ] = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return a row for each finding in each period or group, with a test of whether it differs from the others.
+
+        `gain` is the confidence, less the consequent's share of the baskets that lack the antecedent. `p_value` tests
+        it against `rest_gain`, that of all other groups. The filters, `sort` and `limit` choose the findings.
+        """
+        options = QuestionOptions.of(Model.breakdown, locals(), basis="findings")
+
+        from rrsql.basket_questions import breakdown
+
+        return breakdown.ask(self._asker, options)
+
+    @declares
+    def evaluate(
+        self,
+        holdout: Annotated[
+            Share | timedelta,
+            Option(
+                "The latest baskets, to test on: a share, or days such as 60d.", "SHARE|DAYS", for_runs.share_or_days
+            ),
+        ] = "20%",
+        *,
+        limit: Annotated[int, Option("The number of offers for each basket.", "N", whole)] = 5,
+        seed: Annotated[int, Option("The same seed hides the same products.", "N", partial(whole, least=0))] = 0,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return how often best sellers, and `recommend` at several confidences, offer a product that was hidden.
+
+        The earlier baskets are mined anew, and one product is hidden in each later one. A model with no dates is split
+        at random. A confidence of 0 stands for none. Nothing is stored.
+        """
+        options = QuestionOptions.of(Model.evaluate, locals())
+
+        from rrsql.basket_questions import evaluate
+
+        return evaluate.ask(self._asker, options)
+
     def status(self) -> Rows:
         """Return the model's row of `rrsql.models`. The column `waiting` says what its refresh is waiting for.
 
@@ -396,14 +487,20 @@ class Model(Generic[Rows]):
         sql = "FROM {{rrsql.runs}} WHERE model = {{the_model}} ORDER BY run DESC"
         return self._asker.ask(sql, QuestionOptions(), resolve=None)
 
-    def plot(self, limit: int | None = 20, **options: Any) -> Picture:
+    def plot(self, limit: int | None = 20, *, by: str | None = None, **options: Any) -> Picture:
         """Return a graph of the items in the first findings. The options are those of `findings`.
 
         An arrow runs from each item of an antecedent to the consequent, and is dashed where it needs other items.
         The larger the excess, the thicker it is. The items of a bundle share a colour and a band.
+        With `by`, it draws the `breakdown` of those findings instead, as a bar chart for each.
         """
         from rrsql.outputs import html_templates
 
+        if by is not None:
+            if limit is None or limit > _MOST_DRAWN or options.get("differences"):
+                raise UsageError(f"a breakdown is drawn in full, for a `limit` of at most {_MOST_DRAWN} findings.")
+            drawing = with_collector(self._store, self.name, notebook.ALL_ROWS)
+            return Picture(html_templates.breakdown_charts(drawing.breakdown(by, limit=limit, **options), by))
         total, found, about = presenting(self._store, self.name, _MOST_DRAWN).findings(limit=limit, **options)
         if total > _MOST_DRAWN:
             raise LimitError(f"{total:,} findings are too many to draw. Give a `limit` of at most {_MOST_DRAWN}.")
@@ -513,6 +610,7 @@ class Model(Generic[Rows]):
         consequent: for_questions.Consequent = None,
         item: for_questions.Item = None,
         without: for_questions.Without = None,
+        min_size: for_questions.MinSize = None,
         max_size: for_questions.MaxSize = None,
         min_lift: for_questions.MinLift = None,
         min_customers: for_questions.MinCustomers = None,

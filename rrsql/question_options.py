@@ -11,7 +11,7 @@ from rrsql.thresholds import ALPHA
 MAX_LISTED = 1_000_000
 """By default, a list of all rules or of itemsets is refused if it has more rows than this."""
 
-FILTERS = ("antecedent", "consequent", "item", "without", "max_size", "min_lift")
+FILTERS = ("antecedent", "consequent", "item", "without", "min_size", "max_size", "min_lift")
 """These options keep only the rules that have certain items, a certain size or a certain lift."""
 
 _ITEM_LISTS = ("target", "antecedent", "consequent", "item", "without")
@@ -37,10 +37,17 @@ class QuestionOptions:
     item: list[str] = field(default_factory=list)
     without: list[str] = field(default_factory=list)
     maximal: bool = False
+    min_size: int | None = None
     max_size: int | None = None
     min_lift: float | None = None
     min_customers: int | None = None
     min_boost: float | None = None
+    products_only: bool = False
+    by: str = ""
+    differences: bool = False
+    holdout: Fraction | int = 0
+    """This is a share of the baskets, or a whole number of days."""
+    seed: int = 0
     measure: list[str] = field(default_factory=list)
     sort: str | None = None
     limit: int | None = None

@@ -99,7 +99,8 @@ CREATE TABLE _lattices (
     value DOUBLE,                    -- of all its baskets. This and the rest are NULL where the model lacks them.
     customers INTEGER,
     first_date TIMESTAMP,
-    last_date TIMESTAMP
+    last_date TIMESTAMP,
+    not_products INTEGER[]           -- the segments, ranges and categories
 );
 CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
 CREATE TABLE _closed_sets (

@@ -56,7 +56,9 @@ class Offers:
         found = session.relation(script("queries/offer_rules"), run=run, confidence=confidence).to_arrow_table()
         self.rules = found.select(COLUMNS).combine_chunks()
         """This Arrow table holds the rules that recommendations are chosen from, the best first."""
-        self.names: list[str] = session.rows("SELECT names FROM {{rrsql._lattices}} WHERE run = $run", run=run)[0][0]
+        items = session.rows("SELECT names, not_products FROM {{rrsql._lattices}} WHERE run = $run", run=run)[0]
+        self.names: list[str] = items[0]
+        self._not_products = np.array(items[1], np.int64)
         self._offered, antecedents = found["rank"].to_numpy(), found["generator_id"].to_numpy()
         self._figures = {name: self.rules[name].to_numpy() for name in ("confidence", "lift", "count")}
         self._lowest = {name: figures.min(initial=2**31 - 1) for name, figures in self._figures.items()}
@@ -119,6 +121,8 @@ class Offers:
             if least and least > self._lowest[figure]:
                 kept = np.flatnonzero(self._figures[figure][rules] >= least)
                 owners, rules = owners[kept], rules[kept]
+        if options.products_only:
+            has[:, self._not_products] = True
         # A cell is a basket and an item. Its first rule is its best.
         cells = owners * len(self.names) + self._offered[rules]
         pairs = np.sort((cells << 32 | rules).compress(~has.ravel()[cells]))

@@ -1,93 +1,100 @@
-"""Counts a model's findings again on other baskets, and tests whether their confidences differ."""
+"""Counts a model's findings again on other baskets, and tests whether their gains and their confidences differ."""
 
-from collections import Counter
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from rrsql.basket_questions import fisher
+from rrsql.basket_questions import fisher, gain_test, rule_counts
+from rrsql.basket_questions.rule_counts import Counts, Given
 from rrsql.calls import option
 from rrsql.errors import listing
 from rrsql.mining.baskets import Baskets
-from rrsql.mining.itemset_counts import NO_ITEM, OneStratum, Recount
+from rrsql.mining.packed_sets import Array
 from rrsql.mining.thread_pool import Crew
 from rrsql.options import one_of
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import rule_queries
+from rrsql.questions import min_counts, rule_queries
 from rrsql.questions.measures import COLUMNS
 from rrsql.questions.notes import Note
 from rrsql.sources.result import Loaded
 from rrsql.store.sql.session import Relation, Session
 from rrsql.system import deadlines
+from rrsql.texts import counted
 
-_OTHER = pa.schema(
-    {
-        "other_count": pa.int64(),
-        "other_antecedent_count": pa.int64(),
-        "other_confidence": pa.float64(),
-        "other_lift": pa.float64(),
-        "p_value": pa.float64(),
-    }
+_OTHER = (
+    *("other_count", "other_antecedent_count", "other_confidence", "other_lift", "p_value"),
+    *("gain", "other_gain", "gain_p_value"),
 )
 
 
 def check_sort(sort: str | None) -> None:
-    one_of(sort or "p_value", (*COLUMNS, *_OTHER.names, "baseline", "excess"), "sort")
+    one_of(sort or "p_value", (*COLUMNS, *_OTHER, "baseline", "excess"), "sort")
 
 
 def compare_findings(other: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
     """Return the findings with their counts on the other baskets. The limit is applied last, and changes no p_value."""
     whole = replace(options, sort=None, limit=None)
     found = rule_queries.list_rules(rule_queries.rules_sql(whole), session, whole, notes).to_arrow_table()
-    found = found.drop_columns("p_value")
-    rules = found.select(["antecedent", "consequent", "count", "antecedent_count", "confidence"]).to_pylist()
-    sides = [(frozenset(rule["antecedent"]), frozenset(rule["consequent"])) for rule in rules]
-    counts = _counts(other.baskets, {items for y, z in sides for items in (y, z, y | z)})
-    test, figures, outcomes = cache(fisher.two_sided), [], Counter[str]()
-    for rule, (y, z) in zip(rules, sides, strict=True):
-        deadlines.check()
-        both, left, right = counts[y | z], counts[y], counts[z]
-        p_value = min(1.0, len(rules) * test(rule["count"], rule["antecedent_count"], both, left))
-        lift = both * len(other.baskets) / (left * right) if left * right else None
-        figures.append(dict(zip(_OTHER.names, (both, left, both / left if left else None, lift, p_value), strict=True)))
-        if not left or p_value > options.alpha or p_value == 1:
-            outcomes["level" if left else "untested"] += 1
-        else:
-            outcomes["weaker" if both / left < rule["confidence"] else "stronger"] += 1
-    if rules:
-        notes.append(_totals(other, outcomes, options.alpha))
+    baskets = np.array(min_counts.kept_runs(session, options.model)[0].baskets)
+    here = Counts(baskets, *(found[name].to_numpy() for name in ("count", "antecedent_count", "consequent_count")))
+    there = _counts(other.baskets, found)
+    of_confidence, of_gain = _fishers(here, there), gain_test.p_values(there, here)
+    of_gain = gain_test.corrected(of_gain, int(np.count_nonzero(of_gain >= 0)))
+    figures = (
+        there.both,
+        there.antecedent,
+        there.confidence(),
+        there.lift(),
+        of_confidence,
+        here.gain(),
+        there.gain(),
+        of_gain,
+    )
+    if len(found):
+        notes.append(_totals(len(other.baskets), there.gain() - here.gain(), of_gain, of_confidence, options.alpha))
     notes += map(Note, other.notes.warnings)
-    if absent := sorted({item for y, z in sides for item in y | z}.difference(other.baskets.names.to_pylist())):
+    items = {item for side in COLUMNS[:2] for item in found[side].combine_chunks().flatten().unique().to_pylist()}
+    if absent := sorted(items.difference(other.baskets.names.to_pylist())):
         advice = f"To leave out such rules, add {option('without', absent[0])}."
         notes.append(
             Note(f"No other basket has {listing(absent, 5)}, so the rules with that cannot hold there. {advice}")
         )
-    added = pa.Table.from_pylist(figures, _OTHER)
-    table = pa.table([*found.columns, *added.columns, range(len(found))], [*found.column_names, *_OTHER.names, "place"])
+    columns = dict(zip(found.column_names, found.columns, strict=True)) | {"place": np.arange(len(found))}
+    columns |= {name: pa.array(some, mask=np.isnan(some)) for name, some in zip(_OTHER, figures, strict=True)}
     order = f"{rule_queries.sort_key(options.sort, options.sort)} p_value ASC, place ASC"
-    rows = session.connection.from_arrow(table).order(order).project(", ".join([*COLUMNS, *_OTHER.names]))
+    rows = session.connection.from_arrow(pa.table(columns)).order(order).project(", ".join([*COLUMNS, *_OTHER]))
     return rows if options.limit is None else rows.limit(options.limit)
 
 
-def _counts(baskets: Baskets, itemsets: set[frozenset[str]]) -> Counter[frozenset[str]]:
-    """Count the baskets that hold each of the itemsets, on one core, which is all that a time limit allows."""
-    number_of = {name: number for number, name in enumerate(baskets.names.to_pylist())}
-    present = [items for items in itemsets if number_of.keys() >= items]
-    rows = np.full((len(present), max(map(len, present), default=0)), NO_ITEM, np.int32)
-    for row, items in zip(rows, present, strict=True):
-        row[: len(items)] = [number_of[item] for item in items]
+def _counts(baskets: Baskets, findings: Any) -> Counts:
+    """Count the findings in the baskets, on one core, which is all that a time limit allows."""
+    as_one = Given(np.zeros(len(baskets), np.int32), 1)
     with Crew(1) as crew:
-        counts = baskets.recount(Recount(rows, OneStratum()), crew, deadlines.check)
-    return Counter(dict(zip(present, counts[:, 0].tolist(), strict=True)))
+        return Counts(*map(np.ravel, rule_counts.count(baskets, rule_counts.numbered(findings, baskets), as_one, crew)))
 
 
-def _totals(other: Loaded[Baskets], outcomes: Counter[str], alpha: float) -> Note:
-    untested = f" For {outcomes['untested']:,}, no basket there has the antecedent." * bool(outcomes["untested"])
-    return Note(
-        f"Of {outcomes.total():,} finding{'s' * (outcomes.total() > 1)}, on {len(other.baskets):,} other baskets: "
-        f"{outcomes['level']:,} within chance, {outcomes['weaker']:,} weaker and {outcomes['stronger']:,} stronger "
-        f"(p_value at most {alpha:g}).{untested}",
-        is_summary=True,
+def _fishers(here: Counts, there: Counts) -> Array:
+    """Return the p-value of each difference in confidence, by Fisher's test, allowing for the number of rules."""
+    test, found = cache(fisher.two_sided), []
+    for counts in np.column_stack([here.both, here.antecedent, there.both, there.antecedent]).tolist():
+        deadlines.check()
+        found.append(test(*counts))
+    return gain_test.corrected(np.array(found, np.float64), len(found))
+
+
+def _totals(baskets: int, rise: Array, of_gain: Array, of_confidence: Array, alpha: float) -> Note:
+    differs, untested = (of_gain <= alpha) & (of_gain < 1), np.isnan(of_gain)
+    level = ~differs & ~untested
+    text = (
+        f"Of {counted(len(rise), 'finding')}, on {baskets:,} other baskets: {level.sum():,} within chance, "
+        f"{(differs & (rise < 0)).sum():,} weaker and {(differs & (rise > 0)).sum():,} stronger "
+        f"(gain_p_value at most {alpha:g})."
     )
+    if untested.any():
+        text += f" For {untested.sum():,}, too few baskets have the antecedent, or lack it, to tell."
+    if moved := int((level & (of_confidence <= alpha) & (of_confidence < 1)).sum()):
+        text += f" For {moved:,} of those within chance, only the confidence differs."
+    return Note(text, is_summary=True)

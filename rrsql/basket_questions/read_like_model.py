@@ -7,7 +7,7 @@ from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
 from rrsql.questions import item_names
-from rrsql.questions.limits import time_limit_for_reading
+from rrsql.questions.limits import time_limit_for
 from rrsql.sources.appended_lists import with_derived_items
 from rrsql.sources.load import load_like
 from rrsql.sources.result import Loaded
@@ -27,7 +27,7 @@ def read(
         known = set(item_names.every_item(session, model.name))
         under = frozenset() if as_carts else categories.of(session, model.name)
     reading, given = Reading.from_json(model.reading), overrides.given()
-    with time_limit_for_reading(store):
+    with time_limit_for(store, "reading the source"):
         loaded = load_like(store, source, query, replace(reading, **given), lambda: known, given, as_carts)
     baskets = loaded.baskets
     new = sum(

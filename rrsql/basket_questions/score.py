@@ -1,5 +1,6 @@
 """Recommends items for each of many baskets at once, as `recommend` does for one basket."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,23 @@ from rrsql.store.sql.templates import script
 
 
 def score_baskets(carts: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    baskets, run = carts.baskets, min_counts.kept_runs(session, options.model)[0]
-    spelled = item_names.spellings(session, options.model)
+    baskets, spelled = carts.baskets, item_names.spellings(session, options.model)
+    rows = offers_to(baskets, spelled, session, options)
+    notes += map(Note, carts.notes.warnings)
+    if unknown := [name for name in baskets.names.to_pylist() if name not in spelled]:
+        notes.append(Note(f"Left out, as {options.model} has no such item: {listing(unknown, 5)}."))
+    if lacking := len(baskets) - rows.aggregate("count(DISTINCT place)").fetchall()[0][0]:
+        notes.append(Note(f"{lacking:,} of the {len(baskets):,} baskets are offered nothing, and have no row."))
+    rows = rows.order(f"{script('parts/by_baskets')}, merit ASC")
+    return rows.project(", ".join(["coalesce(key, (place + 1)::VARCHAR) AS basket", *COLUMNS]))
+
+
+def offers_to(baskets: Baskets, spelled: Mapping[str, str], session: Session, options: QuestionOptions) -> Relation:
+    """Return the offers in no order, with each basket's `place` from 0 and `key`. A lower `merit` is better.
+
+    `spelled` maps each spelling of an item to its name in the model.
+    """
+    run = min_counts.kept_runs(session, options.model)[0]
     names = [spelled.get(name, name) for name in baskets.names.to_pylist()]
     if (options.min_count or 0) >= run.productive_min_count:
         offers = Offers(session, run.run, options.confidence or 0)
@@ -26,19 +42,11 @@ def score_baskets(carts: Loaded[Baskets], session: Session, options: QuestionOpt
         ranks = np.array([rank.get(name, -1) for name in names], np.int32)[baskets.members]
         found = offers.best(baskets.starts, ranks, options)
         rules = offers.rules.append_column("merit", pa.array(np.arange(len(offers.rules))))
-        rows = _with_keys(session, found, baskets).join(session.connection.from_arrow(rules), "merit")
-    else:
-        items = pa.LargeListArray.from_arrays(baskets.starts, pa.array(names, pa.large_string()).take(baskets.members))
-        with registered(session.connection, pa.table({"basket": np.arange(len(baskets)), "items": items})) as view:
-            found = session.relation(script("queries/score"), **vars(options), carts=view).to_arrow_table()
-        rows = _with_keys(session, found, baskets)
-    notes += map(Note, carts.notes.warnings)
-    if unknown := [name for name in names if name not in spelled]:
-        notes.append(Note(f"Left out, as {options.model} has no such item: {listing(unknown, 5)}."))
-    if lacking := len(baskets) - len(found["place"].unique()):
-        notes.append(Note(f"{lacking:,} of the {len(baskets):,} baskets are offered nothing, and have no row."))
-    rows = rows.order(f"{script('parts/by_baskets')}, merit ASC")
-    return rows.project(", ".join(["coalesce(key, (place + 1)::VARCHAR) AS basket", *COLUMNS]))
+        return _with_keys(session, found, baskets).join(session.connection.from_arrow(rules), "merit")
+    items = pa.LargeListArray.from_arrays(baskets.starts, pa.array(names, pa.large_string()).take(baskets.members))
+    with registered(session.connection, pa.table({"basket": np.arange(len(baskets)), "items": items})) as view:
+        found = session.relation(script("queries/score"), **vars(options), carts=view).to_arrow_table()
+    return _with_keys(session, found, baskets)
 
 
 def score_no_baskets(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:

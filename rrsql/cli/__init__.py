@@ -12,8 +12,8 @@ from rrsql.errors import Error, UsageError
 
 TASKS = {
     "Start": ["mine", "findings", "bundles", "serve"],
-    "Ask more": ["rules", "itemsets", "recommend", "explain", "profile"],
-    "Put it to use": ["baskets", "score", "compare", "publish"],
+    "Ask more": ["breakdown", "rules", "itemsets", "recommend", "explain", "profile"],
+    "Put it to use": ["baskets", "evaluate", "score", "compare", "publish"],
     "Keep it current": ["append", "refresh", "diff", "schedule", "watch", "compile"],
     "Look inside, and tidy up": ["status", "sql", "closed-sets", "generators", "drop"],
 }

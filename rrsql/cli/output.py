@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
-from rrsql.cli import table
+from rrsql.cli import breakdown_text, table
 from rrsql.cli.terminal import end_progress, printable, say
 from rrsql.errors import Error, UsageError
 from rrsql.outputs import export, flat_cells
@@ -21,7 +21,7 @@ from rrsql.system.atomic_write import overwriting
 FORMATS = ("table", *export.FORMATS)
 
 _DROPPED_FIRST = ("consequent_count", "antecedent_count", "other_antecedent_count", "support", "p_value", "baseline")
-_DROPPED_LAST = ("excess_value", "lift", "other_lift", "previous_count", "previous_confidence")
+_DROPPED_LAST = ("excess_value", "lift", "other_lift", "previous_count", "previous_confidence", "other_count")
 
 Printer = Callable[[], None]
 
@@ -67,6 +67,8 @@ class Output:
 
     @property
     def collect(self) -> Collector[Printer]:
+        if self.format == "table" and self.question == "breakdown":
+            return ReportCollector(self._breakdown, range(1))
         return self._table if self.format == "table" else ReportCollector(self._exported, export.shown_in(self.format))
 
     def _table(self, relation: Relation) -> Printer:
@@ -74,6 +76,11 @@ class Output:
             relation = flat_cells.without_blank_money(relation)
         rows = table.collect(relation, self.droppable, whole=self.path is not None or self.draw is not table.write)
         return lambda: self._write(lambda out: self.draw(rows, out))
+
+    def _breakdown(self, relation: Relation, about: About) -> Printer:
+        rows = relation.to_arrow_table().to_pylist()
+        write = breakdown_text.write_differences if about.options.differences else breakdown_text.write_charts
+        return lambda: self._write(lambda out: write(rows, about.options.by, out))
 
     def _exported(self, relation: Relation, about: About) -> Printer:
         chunks = export.export(relation, self.format, self.question, about)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rrsql.cli import flags, profile_chart, table
+from rrsql.cli import changed_findings, flags, profile_chart, table
 from rrsql.cli.output import Output, Printer, with_notes
 from rrsql.database import Database, store_of
 from rrsql.model import Model, with_collector
@@ -73,7 +73,38 @@ def diff(db: Database, model: str | None, output: Output, **given: Any) -> None:
       rrsql diff --findings
       rrsql diff shop --confidence 0.8 --item pasta
     """
+    if given["findings"] and output.format == "table":
+        output, given = replace(output, draw=changed_findings.write), given | {"sort": given["sort"] or "news"}
     printing_model(db, model, output.for_rules(given)).diff(**given)()
+
+
+@flags.model_command(Model.breakdown)
+def breakdown(db: Database, model: str | None, output: Output, **given: Any) -> None:
+    """Chart each finding by period or group, and test where it differs.
+
+    Periods need a model that was mined with --date, and a column one with --group or --column. The filters choose the
+    findings. --format csv gives a row for each finding and group.
+
+    \b
+      rrsql breakdown --by month
+      rrsql breakdown orders --by store --differences
+      rrsql breakdown orders --by week --item pasta --output weeks.html
+    """
+    printing_model(db, model, output).breakdown(**given)()
+
+
+@flags.model_command(Model.evaluate)
+def evaluate(db: Database, model: str | None, output: Output, **given: Any) -> None:
+    """Test whether the offers beat best sellers, and at which confidence.
+
+    It mines the earlier baskets, hides one product of each later basket, and counts how often that is offered. A model
+    with no dates is split at random. Nothing is stored.
+
+    \b
+      rrsql evaluate
+      rrsql evaluate orders --holdout 60d --limit 3
+    """
+    printing_model(db, model, output).evaluate(**given)()
 
 
 @flags.model_command(Model.baskets)
@@ -97,7 +128,7 @@ def compare(db: Database, model: str, output: Output, **given: Any) -> None:
       rrsql compare orders last_week.csv
       rrsql compare sales --query "from sales where store = 'North'" --item pasta
     """
-    printing_model(db, model, output.for_rules(given, "p_value")).compare(**given)()
+    printing_model(db, model, output.for_rules(given)).compare(**given)()
 
 
 @flags.model_command(Model.score, click.argument("model"), click.argument("source", required=False))
@@ -107,7 +138,7 @@ def score(db: Database, model: str, output: Output, **given: Any) -> None:
     SOURCE is read as the model's source was.
 
     \b
-      rrsql score orders open_carts.csv --confidence 0.3 --limit 3
+      rrsql score orders open_carts.csv --products-only --limit 3
       rrsql score sales --query "from sales where day = today()" --confidence 0.2 --output offers.parquet
     """
     printing_model(db, model, output).score(**given)()
@@ -128,7 +159,8 @@ def recommend(db: Database, model: str | None, output: Output, **given: Any) -> 
     """Print the items that a basket predicts, with their rules.
 
     \b
-      rrsql recommend shop --item burgers --item beer --confidence 0.3
+      rrsql recommend shop --item burgers --item beer --limit 5
+      rrsql recommend orders --item milk --products-only --confidence 0.1
     """
     printing_model(db, model, output).recommend(**given)()
 

@@ -3,14 +3,18 @@
 import math
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from rrsql.cli.terminal import printable, say, width_of
 from rrsql.outputs.frames import quoted
 from rrsql.store.sql.session import Relation
+from rrsql.texts import counted
+
+Shown = TypeVar("Shown")
 
 SHOWN = 40
 """Standard output shows at most this many rows of a table. A file gets them all."""
@@ -20,7 +24,9 @@ Droppable = tuple[tuple[str, ...], ...]
 
 _ANY_WIDTH = 1 << 30
 
-_PLAIN = {"─": "-", "∅": "{}", "∞": "inf", "█": "#", "…": "...", "→": "->"}
+LEVELS = "▁▂▃▄▅▆▇█"
+
+_PLAIN = {"─": "-", "∅": "{}", "∞": "inf", "█": "#", "…": "...", "→": "->", LEVELS: "_.:=+*%#"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ def collect(relation: Relation, droppable: Droppable, *, whole: bool) -> Rows:
     return Rows(relation.columns, rows, total, droppable)
 
 
-def write(result: Rows, out: IO[bytes]) -> None:
+def write(result: Rows, out: IO[bytes], noun: str = "row") -> None:
     from rich.cells import cell_len
 
     from rrsql.cli import column_widths
@@ -62,10 +68,10 @@ def write(result: Rows, out: IO[bytes]) -> None:
         write_upright(result, out)
     dropped = f" Left out to fit: {', '.join(left_out)}." if left_out and result.rows else ""
     if len(result.rows) < result.total:
-        shown = f"Showing {len(result.rows)} of {result.total:,} rows."
+        shown = f"Showing {len(result.rows)} of {result.total:,} {noun}s."
         say(f"{shown}{dropped} For all, add --format csv or --output FILE.")
     else:
-        say(f"{result.total:,} row{'s' * (result.total != 1)}.{dropped}")
+        say(f"{counted(result.total, noun)}.{dropped}")
 
 
 def write_upright(result: Rows, out: IO[bytes]) -> None:
@@ -86,6 +92,18 @@ def write_upright(result: Rows, out: IO[bytes]) -> None:
         say("0 rows.")
 
 
+def shown(rows: Sequence[Shown], out: IO[bytes], most: int = SHOWN) -> Sequence[Shown]:
+    """Return the rows to write: the first few for standard output, and all for a file."""
+    return rows[:most] if out is sys.stdout.buffer else rows
+
+
+def filled(text: str, out: IO[bytes]) -> str:
+    """Return a paragraph wrapped to the terminal's width, with its later lines indented."""
+    from rrsql.cli.column_widths import GAP, wrapped
+
+    return "".join(line + "\n" for line in wrapped([text], _width(out), GAP))
+
+
 def _width(out: IO[bytes]) -> int:
     return (out is sys.stdout.buffer and width_of(sys.stdout)) or _ANY_WIDTH
 
@@ -97,7 +115,7 @@ def put(text: str, out: IO[bytes]) -> None:
 
 def sign(wanted: str, out: IO[bytes]) -> str:
     """Return the symbol, or its ASCII substitute if the console's encoding lacks the symbol."""
-    return wanted if wanted.encode(_encoding(out), "ignore") else _PLAIN[wanted]
+    return wanted if all(one.encode(_encoding(out), "ignore") for one in wanted) else _PLAIN[wanted]
 
 
 def _encoding(out: IO[bytes]) -> str:
@@ -119,7 +137,7 @@ def _cell(column: str, value: Any, out: IO[bytes]) -> str:
     if isinstance(value, float):
         if not math.isfinite(value):
             return str(value).replace("inf", sign("∞", out))
-        if column == "p_value" and value < 1e-300:
+        if column.endswith("p_value") and value < 1e-300:
             return "<1e-300"
         if column in ("excess", "previous_excess"):
             return f"{value:.1f}"

@@ -35,8 +35,11 @@ class Strata(Protocol):
     @property
     def divisions(self) -> int: ...
 
-    def of(self, baskets: Sets) -> Array:
-        """Return the number of the group that each basket falls in, as int32, with a row for each way of grouping."""
+    def of(self, baskets: Sets, first: int, /) -> Array:
+        """Return the number of the group that each basket falls in, as int32, with a row for each way of grouping.
+
+        These baskets are a stretch of all that are counted, which starts at the index `first`.
+        """
 
 
 class OneStratum:
@@ -44,7 +47,7 @@ class OneStratum:
 
     width = divisions = 1
 
-    def of(self, baskets: Sets) -> Array:
+    def of(self, baskets: Sets, _: int) -> Array:
         return np.zeros((1, len(baskets.starts) - 1), np.int32)
 
 
@@ -118,8 +121,8 @@ def add_counts(
     itemsets = recount.placed()
     division = np.zeros(len(itemsets), np.int32) if recount.division is None else recount.division.astype(np.int32)
 
-    def prepared(stretch: Sets) -> tuple[Array, Array]:
-        return bitmaps_of(stretch, places, len(recount.items)), recount.strata.of(stretch)
+    def prepared(first: int, stretch: Sets) -> tuple[Array, Array]:
+        return bitmaps_of(stretch, places, len(recount.items)), recount.strata.of(stretch, first)
 
     def count(bitmaps: Array, strata: Array, first: int, last: int) -> None:
         scratch = np.empty((2, bitmaps.shape[1]), np.uint64)
@@ -127,7 +130,7 @@ def add_counts(
         _count(bitmaps, strata, itemsets[some], division[some], recount.any_two, scratch, out[some])
 
     for stretch in _stretches(baskets, recount.stretch_length()):
-        crew.over_ranges(partial(count, *prepared(stretch)), len(itemsets))
+        crew.over_ranges(partial(count, *prepared(*stretch)), len(itemsets))
         check()
 
 
@@ -139,10 +142,10 @@ def bitmaps_of(baskets: Sets, places: Array, items: int) -> Array:
     return bitmaps
 
 
-def _stretches(baskets: Sets, length: int) -> Iterator[Sets]:
+def _stretches(baskets: Sets, length: int) -> Iterator[tuple[int, Sets]]:
     for first in range(0, len(baskets.starts) - 1, length):
         starts = baskets.starts[first : first + length + 1]
-        yield Sets(starts - starts[0], baskets.members[starts[0] : starts[-1]])
+        yield first, Sets(starts - starts[0], baskets.members[starts[0] : starts[-1]])
 
 
 @kernel

@@ -88,7 +88,7 @@ def add_worth(relations: Mapping[str, Columns], subjects: Subjects, roles: Array
         np.column_stack([productive["item"][chosen], antecedents])
     ]
     itemsets, row_of = distinct_rows(np.sort(rules))
-    of_rules, of_bundles = _worth_of(baskets, itemsets, subjects.bundles, crew)
+    of_rules, of_bundles = worth_of(baskets, itemsets, subjects.bundles, crew)
     of_consequent = of_rules.item_values[row_of, (itemsets[row_of] == rules[:, :1]).argmax(axis=1)]
     found = {
         "value": of_rules.values[row_of],
@@ -102,17 +102,18 @@ def add_worth(relations: Mapping[str, Columns], subjects: Subjects, roles: Array
     relations["bundles"].update(value=of_bundles.values, customers=of_bundles.customers)
 
 
-def _worth_of(baskets: Baskets, itemsets: Array, bundles: Array, crew: Crew) -> list[Worth]:
+def worth_of(baskets: Baskets, itemsets: Array, bundles: Array, crew: Crew, among: Array | None = None) -> list[Worth]:
     """Return the worth of the baskets that hold each itemset, and of those that hold two items of each bundle.
 
-    Each item of a bundle must be in some itemset.
+    Each item of a bundle must be in some itemset. If `among` is given, only the baskets at those indexes count.
     """
     money, owners = baskets.details.amounts.get("value"), baskets.details.facts.get("customer")
     recount, sets = Recount(itemsets, OneStratum()), Sets(baskets.starts, baskets.members)
     places = np.append(recount.places(len(baskets.names)), np.int32(NO_ITEM))
-    customers = np.full(len(baskets), BLANK, np.int32) if owners is None else owners.numbers
+    among = np.arange(len(baskets), dtype=np.int32) if among is None else among
+    customers = np.full(len(among), BLANK, np.int32) if owners is None else owners.numbers.take(among)
     order, wanted = sorted_by(customers), (places[itemsets], places[bundles])
-    customers, length = customers.take(order), recount.stretch_length() // 8 + 1
+    customers, order, length = customers.take(order), among.take(order), recount.stretch_length() // 8 + 1
 
     def laid_out(some: slice) -> _Stretch:
         stretch, units = gathered(sets, sets.members if money is None else money.units, order[some])

@@ -1,5 +1,6 @@
 """Runs all the steps of mining in order, from the baskets to the columns of every table that a run stores."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -56,9 +57,13 @@ def mine(
     interval_floor: float | None,
     max_generators: int,
     threads: int | None,
+    check: Callable[[], None] = lambda: None,
 ) -> Mined:
-    """Mine the baskets and return all that a run stores. If `min_count` is None, a workable value is chosen."""
-    return in_background(partial(_mine, baskets, roles, min_count, interval_floor, max_generators), threads)
+    """Mine the baskets and return all that a run stores. If `min_count` is None, a workable value is chosen.
+
+    `check` is called now and then, and stops the mining by raising.
+    """
+    return in_background(partial(_mine, baskets, roles, min_count, interval_floor, max_generators), threads, check)
 
 
 def compile_later_steps() -> None:

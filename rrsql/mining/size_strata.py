@@ -29,7 +29,7 @@ class BySize:
     def width(self) -> int:
         return len(self.sizes)
 
-    def of(self, baskets: Sets) -> Array:
+    def of(self, baskets: Sets, _: int) -> Array:
         before = baskets.starts
         if self.is_product is not None:
             before = np.append(0, self.is_product[baskets.members].cumsum())[before]

@@ -70,11 +70,19 @@ class Crew:
         return result
 
 
-def in_background(work: Callable[[Crew], Result], threads: int | None = None) -> Result:
-    """Return `work(crew)`, run on another thread so that Ctrl-C acts at once, even while a kernel compiles."""
+def in_background(
+    work: Callable[[Crew], Result], threads: int | None = None, check: Callable[[], None] = lambda: None
+) -> Result:
+    """Return `work(crew)`, run on another thread so that Ctrl-C acts at once, even while a kernel compiles.
+
+    `check` is called now and then, and stops the work by raising.
+    """
     background = ThreadPoolExecutor(1, "rrsql")
     try:
         with Crew(threads) as crew:
-            return background.submit(copy_context().run, work, crew).result()
+            done = background.submit(copy_context().run, work, crew)
+            while not wait([done], 0.1).done:
+                check()
+            return done.result()
     finally:
         background.shutdown(wait=False)

@@ -41,10 +41,14 @@ _ASKED = {
     "item": "With",
     "without": "Without",
     "maximal": "Only maximal itemsets",
+    "min_size": "Fewest items",
     "max_size": "Most items",
     "min_lift": "Least lift",
     "min_customers": "Fewest customers",
     "min_boost": "Least boost",
+    "products_only": "Only products",
+    "by": "Broken down by",
+    "differences": "Only the differences",
     "sort": "Sorted by",
     "limit": "Only the first",
     "query": "Query",
@@ -105,6 +109,10 @@ class About:
         if not options.size_test:
             facts.append(("Basket size", "not allowed for"))
         shown = vars(options) if options.basis == "findings" else vars(options) | {"alpha": None}
+        if options.holdout:
+            held = f"{options.holdout:,} days" if isinstance(options.holdout, int) else percent(float(options.holdout))
+            facts += [("Held out", held), ("Seed", options.seed), ("Offers for each basket", shown["limit"])]
+            shown = shown | {"limit": None}
         return [*facts, *_given(_ASKED, shown), ("Written by", f"rrsql {version('rrsql')}")]
 
 
@@ -121,5 +129,5 @@ def _given(words: Mapping[str, str], values: Mapping[str, Any]) -> list[tuple[st
     return [
         (label, ", ".join(map(as_text, value)) if isinstance(value, list) else "yes" if value is True else value)
         for label, value in given
-        if value is not None and value is not False and value != []
+        if value is not None and value is not False and value not in ([], "")
     ]

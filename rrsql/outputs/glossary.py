@@ -22,6 +22,15 @@ MEANINGS = {
     "other_antecedent_count": "The number of the other baskets that have the antecedent.",
     "other_confidence": "The confidence in the other baskets.",
     "other_lift": "The lift in the other baskets.",
+    "gain": "The confidence, less the consequent's share of the baskets that lack the antecedent.",
+    "other_gain": "The gain in the other baskets.",
+    "gain_p_value": "How easily chance alone could set the two gains so far apart. It is blank for too few baskets.",
+    **{
+        f"{run}_{name}": f"The {name} in the {run} run, even if that does not list the rule, unless it is too rare."
+        for run in ("earlier", "later")
+        for name in ("count", "confidence", "lift")
+    },
+    "borderline": "Whether the finding only crossed the line, and its link is about as strong in both runs.",
     "previous_count": "The count in the run before.",
     "previous_confidence": "The confidence in the run before.",
     "previous_excess": "The excess in the run before.",
@@ -38,6 +47,24 @@ _OF_BUNDLES = {
     "customers": MEANINGS["customers"],
 }
 
+_OF_BREAKDOWNS = {
+    "group": "The period, or the value of the column. All figures of the row are for its baskets.",
+    "baskets": "The number of baskets in the group.",
+    "rest_gain": "The gain in all the other groups together.",
+    "p_value": "How easily chance alone could set the two gains so far apart, allowing for all the rows tested. "
+    "It is blank if the baskets are too few.",
+}
+
+_OF_EVALUATIONS = {
+    "method": "What was offered: the products that sold most, or those that the rules recommend.",
+    "confidence": "The least confidence of a rule. At 0, best sellers fill the list.",
+    "baskets": "The number of held-out baskets in which a product was hidden.",
+    "hit_rate": "The share of those in which the hidden product was among the offers.",
+    "low": "The lower end of a 95% interval for the hit rate.",
+    "high": "The upper end of that interval.",
+    "coverage": "The share of the baskets that got any offer.",
+}
+
 OF_MONEY = ("value", "excess_value", "customers")
 """These columns of findings are NULL if a model was mined without amounts or customers. Bundles have two of them."""
 
@@ -45,4 +72,6 @@ OF_MONEY = ("value", "excess_value", "customers")
 def meanings_of(columns: Sequence[str]) -> dict[str, str]:
     meanings = MEANINGS | {"p_value": _COMPARED} if "other_count" in columns else MEANINGS
     meanings = _OF_BUNDLES if "all_count" in columns else meanings
+    meanings = MEANINGS | _OF_BREAKDOWNS if "rest_gain" in columns else meanings
+    meanings = _OF_EVALUATIONS if "hit_rate" in columns else meanings
     return {name: meanings[name] for name in columns if name in meanings}

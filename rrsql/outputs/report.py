@@ -8,14 +8,25 @@ from typing import Any
 
 from markupsafe import Markup
 
-from rrsql.outputs import flat_cells, glossary, html_templates, report_bundles, sentences
+from rrsql.outputs import breakdowns, flat_cells, glossary, html_templates, report_bundles, sentences
 from rrsql.outputs.answer_context import TOTALS, About
 from rrsql.store.sql.session import Relation
+from rrsql.store.sql.templates import quote
 
 DRAWN = 20
 
 _RULE_SHARES = ("support", "confidence", "baseline")
-_SHARES = (*_RULE_SHARES, "other_confidence", "previous_confidence")
+_SHARES = (
+    *_RULE_SHARES,
+    "other_confidence",
+    "previous_confidence",
+    "earlier_confidence",
+    "later_confidence",
+    "hit_rate",
+    "low",
+    "high",
+    "coverage",
+)
 _IN_THE_SENTENCE = ("antecedent", "consequent", "antecedent_count", "consequent_count", *_RULE_SHARES)
 
 
@@ -24,13 +35,20 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
     if question in ("findings", "bundles"):
         relation = flat_cells.without_blank_money(relation)
     names, findings, graph, in_detail = relation.columns, [], None, []
+    charts, differences = list[Markup](), list[Markup]()
     if question == "bundles" and {"value", "customers"} & set(names):
         in_detail = report_bundles.with_links(flat_cells.bounded(relation, most, "a page").to_pylist(), about)
+    if question == "breakdown":
+        cells, by = flat_cells.bounded(relation, most, "a page").to_pylist(), about.options.by
+        if about.options.differences:
+            differences = [html_templates.marked_difference(row, by) for row in breakdowns.worth_wording(cells)]
+        else:
+            charts = list(map(_inline, html_templates.breakdown_figures(cells, by)))
+        names = [name for name in breakdowns.COLUMNS if name != "value" or about.totals["value"] is not None]
+        relation = relation.project(", ".join(map(quote, names)))
     if question == "findings":
         findings = flat_cells.bounded(relation, most, "a page").to_pylist()
-        graph = Markup(
-            re.sub(r' xmlns="[^"]*"', "", html_templates.item_graph(findings[:DRAWN], about.bundles), count=1)
-        )
+        graph = _inline(html_templates.item_graph(findings[:DRAWN], about.bundles))
         names = [name for name in names if name not in _IN_THE_SENTENCE]
         values = [tuple(finding[name] for name in names) for finding in findings]
     else:
@@ -51,6 +69,8 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         wide=[any(len(row[at]) > 12 for row in rows) for at in range(len(names))],
         findings=findings,
         graph=graph,
+        charts=charts,
+        differences=differences,
         drawn=DRAWN,
         bundles=bundles,
         bundles_in_detail=in_detail,
@@ -58,6 +78,10 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         first_findings=findings[: report_bundles.SENTENCES],
         meanings=glossary.meanings_of(names if about.status else []),
     )
+
+
+def _inline(svg: str) -> Markup:
+    return Markup(re.sub(r' xmlns="[^"]*"', "", svg, count=1))
 
 
 def _plain_text(value: Any) -> str:
@@ -75,10 +99,12 @@ def _formatted(column: str, value: Any) -> str:
         return _plain_text(value)
     if column in _SHARES and 0 <= value <= 1:
         return sentences.percent(value)
-    if column == "p_value":
+    if column.endswith("p_value"):
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
     if column.endswith("value"):
         return f"{value:z,.2f}"
+    if column.endswith("gain"):
+        return f"{100 * value:+z.0f} points"
     if column.endswith("excess"):
         return f"{value:z,.0f}"
     return f"{value:,.2f}" if abs(value) >= 0.1 or not value else f"{value:.3g}"

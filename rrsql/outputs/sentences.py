@@ -17,24 +17,24 @@ class Comparison(NamedTuple):
     """This is true if the baseline was estimated from basket size, as no other baskets of that size may exist."""
 
 
-def percent(share: float) -> str:
-    """Return a share as a percentage, with just enough digits to keep it from rounding to 0% or 100%."""
-    value, digits = 100 * share, 0
+def percent(share: float, digits: int = 0) -> str:
+    """Return a share as a percentage, with these decimals or as many as keep it from rounding to 0% or 100%."""
+    value = 100 * share
     while 0 < value < 100 and (value * 10**digits < 9.5 or (100 - value) * 10**digits <= 0.5):
         digits += 1
     return f"{int(value * 10**digits + 0.5) / 10**digits:.{digits}f}%"
 
 
-def _joined_with_and(items: Sequence[str]) -> str:
+def joined_with_and(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def sentence(finding: Mapping[str, Any], comparison: Comparison) -> str:
     others = "baskets of the same size" if comparison.same_size else "all baskets"
-    having = f" with {_joined_with_and(comparison.against)}" if comparison.against else ""
+    having = f" with {joined_with_and(comparison.against)}" if comparison.against else ""
     return (
-        f"{percent(finding['confidence'])} of baskets with {_joined_with_and(finding['antecedent'])} have "
-        f"{_joined_with_and(finding['consequent'])}, against {percent(finding['baseline'])} "
+        f"{percent(finding['confidence'])} of baskets with {joined_with_and(finding['antecedent'])} have "
+        f"{joined_with_and(finding['consequent'])}, against {percent(finding['baseline'])} "
         f"{'expected of' if comparison.as_kit else 'of'} {others}{having}. {few_customers(finding)}"
     ).rstrip()
 

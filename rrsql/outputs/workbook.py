@@ -33,6 +33,9 @@ _NUMBERS = {
     "customers": "#,##0",
     "value": "#,##0.00",
     "p_value": "0.00E+00",
+    "gain_p_value": "0.00E+00",
+    "baskets": "#,##0",
+    **dict.fromkeys(["gain", "hit_rate", "low", "high", "coverage"], "0.0%"),
 }
 """This gives the Excel number format of a column, by its name or else by the last word of that."""
 
@@ -104,7 +107,7 @@ class _Sheet:
 
 def _write_rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     heading = {"bold": True, "bg_color": "#E3F1EF", "bottom": 1, "num_format": "@"}
-    forms = [sheet.book.add_format({"num_format": _number_format(name)}) for name in names]
+    forms = [sheet.book.add_format({"num_format": _number_format(name, names)}) for name in names]
     for at, (name, column) in enumerate(zip(names, table.columns, strict=True)):
         top = [len(str(value)) for value in flat_cells.values_of(column[:1000]) if isinstance(value, str | date)]
         sheet.cells.set_column(at, at, min(60, max(len(name) + 4, 14 if name == "value" else 9, *top) + 2))
@@ -118,9 +121,9 @@ def _write_rows(sheet: _Sheet, names: Sequence[str], table: Any) -> None:
     sheet.cells.repeat_rows(0)
 
 
-def _number_format(column: str) -> str:
+def _number_format(column: str, names: Sequence[str]) -> str:
     by_ending = _NUMBERS.get(column.rpartition("_")[2], "General")
-    return _NUMBERS.get(column, by_ending) if glossary.meanings_of([column]) else "General"
+    return _NUMBERS.get(column, by_ending) if column in glossary.meanings_of(names) else "General"
 
 
 def _write_about_sheet(sheet: _Sheet, names: Sequence[str], about: About) -> None:

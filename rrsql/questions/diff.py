@@ -1,10 +1,11 @@
 """Lists the rules that changed between a model's last two runs, and says why they changed."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from rrsql.calls import option
+from rrsql.calls import option, question
 from rrsql.errors import NotFoundError, UsageError
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import min_counts, rule_queries
@@ -43,8 +44,9 @@ def _for_both_runs(session: Session, options: QuestionOptions, notes: list[Note]
 def _sql(options: QuestionOptions) -> str:
     basis, sort, of_findings = options.basis, options.sort, options.basis == "findings"
     columns = rule_queries.columns_of(basis)
-    if sort and sort not in columns:
-        raise UsageError(f"a diff is sorted by one of {', '.join(columns)}, not by {sort}.")
+    if sort and sort not in (sorts := [*columns, *["news"] * of_findings]):
+        raise UsageError(f"a diff is sorted by one of {', '.join(sorts)}, not by {sort}.")
+    first = "borderline ASC," if sort == "news" else rule_queries.sort_key(sort, f"coalesce({sort}, previous.{sort})")
     previous = [f"previous.{name} AS previous_{name}" for name in ("count", "confidence", *["excess"] * of_findings)]
     by_change = "abs(coalesce(excess, 0) - coalesce(previous.excess, 0)) DESC," * of_findings
     return script(
@@ -52,7 +54,9 @@ def _sql(options: QuestionOptions) -> str:
         later=rule_queries.macro_call(basis),
         earlier=rule_queries.macro_call(basis, "runs_ago := 1, min_count := $earlier_min_count"),
         columns=", ".join([*columns, *previous]),
-        sort=rule_queries.sort_key(sort, f"coalesce({sort}, previous.{sort})") + by_change,
+        further_columns=script("parts/both_runs_columns") * of_findings,
+        further_join=script("parts/both_runs") * of_findings,
+        sort=first + by_change,
     )
 
 
@@ -77,9 +81,8 @@ def _changes(
     )
     totals = changes.aggregate("change, reason, count(*)").fetchall()
     notes.append(_totals(later, earlier, Counter({(change, reason): rules for change, reason, rules in totals})))
-    if options.basis == "findings" and (turned := len(changes.aggregate(_SAME_ITEMS).filter("rules = 2"))):
-        why = "the same items were a finding before, with another consequent"
-        notes.append(Note(f"{turned:,} of those added only turned round: {why}.", is_summary=True))
+    if options.basis == "findings":
+        notes += _about_findings(changes, later, options.model)
     if before != options.min_count:
         moved = f"The min count moved from {before:,} to {options.min_count:,}, which by itself adds or removes rules."
         higher = option("min_count", max(before, options.min_count or 0))
@@ -101,6 +104,20 @@ def _totals(later: KeptRun, earlier: KeptRun, totals: Counter[tuple[str, str | N
     present = {reason for _, reason in totals}
     lines += [f"  {why}: {both(why)} ({meaning})" for why, meaning in _REASONS.items() if why in present]
     return Note("\n".join(lines), is_summary=True)
+
+
+def _about_findings(changes: Relation, later: KeptRun, model: str) -> Iterator[Note]:
+    """Yield the notes on the findings that came or went without much change, and on where to see when they moved."""
+    if borderline := len(changes.filter("borderline")):
+        which = f"{borderline:,} of those added or removed {'is' if borderline == 1 else 'are'} borderline"
+        yield Note(f"{which}: the link is about as strong in both runs, and only crossed the line.", is_summary=True)
+    if turned := len(changes.aggregate(_SAME_ITEMS).filter("rules = 2")):
+        why = "the same items were a finding before, with another consequent"
+        yield Note(f"{turned:,} of those added only turned round: {why}.", is_summary=True)
+    if later.first_date and later.last_date:
+        by = "month" if (later.last_date - later.first_date).days > 90 else "week"
+        asked = question("breakdown", {"by": by, "differences": True}, model)
+        yield Note(f"To see when a finding changed by more than chance: {asked}", is_summary=True)
 
 
 def _about_size_tests(earlier: KeptRun, later: KeptRun) -> list[Note]:

@@ -59,11 +59,16 @@ def answer(store: Store, work: Callable[[Session], Rows], advice: Advice = str) 
         spent += time.monotonic() - start
 
 
-def time_limit_for_reading(store: Store) -> AbstractContextManager[None]:
-    """Return a context that stops the reading of a source at the time limit. The query that follows is timed afresh."""
+def threads_for(store: Store) -> int | None:
+    """Return how many threads a question may count or mine on: one in the service or under a time limit."""
+    return 1 if store.resources.served or store.resources.time_limit else store.resources.threads
+
+
+def time_limit_for(store: Store, doing: str) -> AbstractContextManager[None]:
+    """Return a context that stops a step, such as reading a source, at the time limit. Each step is timed afresh."""
     start = time.monotonic()
     return deadlines.checking(
-        lambda: _check_limits(store.resources, time.monotonic() - start, lambda: "It was reading the source.")
+        lambda: _check_limits(store.resources, time.monotonic() - start, lambda: f"It was {doing}.")
     )
 
 

@@ -21,6 +21,10 @@ def first_findings(most: int) -> ReportCollector[Presented]:
     return ReportCollector(collect, range(most))
 
 
+ALL_ROWS = ReportCollector(lambda rows, _: list(rows.to_arrow_table().to_pylist()), range(1))
+"""This fetches all of a query's rows as dicts, with any further columns that it has for drawing them."""
+
+
 def as_html(store: Store, name: str | None = None) -> str:
     """Return the HTML summary of the named model, or of all models if no name is given."""
     from rrsql.outputs import html_templates

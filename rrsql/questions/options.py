@@ -65,10 +65,15 @@ Antecedent = Annotated[Names, Option("An item of the antecedent.", "ITEM", flag=
 Consequent = Annotated[Names, Option("An item of the consequent.", "ITEM", flag="--then")]
 Item = Annotated[Names, Option("An item that is on either side.", "ITEM")]
 Without = Annotated[Names, Option("An item that is on neither side.", "ITEM")]
+MinSize = Annotated[int | None, Option("The fewest items on both sides together.", "N", whole)]
 MaxSize = Annotated[int | None, Option("The most items on both sides together.", "N", whole)]
 MinLift = Annotated[float | None, Option("Above 1, the sides meet more than by chance.", "X", non_negative)]
 MinCustomers = Annotated[int | None, Option("The fewest different customers behind a finding.", "N", whole)]
 Likelier = Annotated[float | None, Option("Above 1, the basket makes the item likelier.", "X", non_negative)]
+ProductsOnly = Annotated[bool, Option("Offer no segment, range or category.", check=yes_or_no)]
+OfferConfidence = Annotated[
+    Share | None, Option("The least confidence. With none, best sellers fill the list.", "G", gamma)
+]
 Measure = Annotated[
     Names, Option(f"Add a column: {', '.join(MEASURES)}, or all.", "NAME", check_measures, example="all")
 ]

@@ -101,7 +101,7 @@ def sort_key(sort: str | None, value: str | None) -> str:
     """Return the ORDER BY term, with a trailing comma, that sorts best first by the SQL `value`, or "" for no sort."""
     if sort in COLUMNS[:2]:
         return f"list_transform({sort}, lambda name: encode(name)) ASC,"
-    return f"{value} {'ASC' if sort == 'p_value' else 'DESC'} NULLS LAST," if sort else ""
+    return f"{value} {'ASC' if sort.endswith('p_value') else 'DESC'} NULLS LAST," if sort else ""
 
 
 def _target_rules_sql(targets: list[str]) -> str:

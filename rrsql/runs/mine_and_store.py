@@ -9,7 +9,7 @@ from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.logs import log, progress
 from rrsql.mining.baskets import Minable
-from rrsql.sources.items.item_roles import roles_of
+from rrsql.sources.items.item_roles import products_of, roles_of
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.sql.session import Session
@@ -74,7 +74,7 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
     """Store a newly mined lattice as the model's current run, and add that run to the history."""
     progress.info("Storing the lattice")
     run, baskets = models.last_run(session) + 1, loaded.baskets
-    lattices.insert(session, run, model.name, baskets, mined)
+    lattices.insert(session, run, model.name, baskets, mined, products_of(baskets, Reading.from_json(model.reading)))
     if loaded.reading.kind != "copy":
         categories.replace(session, model.name, baskets.under)
     seen = baskets.fingerprint, loaded.read_at, loaded.stamp
@@ -87,7 +87,8 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
 def complete(session: Session, stored: models.Stored, baskets: Minable, mined: "Mined") -> None:
     """Replace the lattice of a run that an earlier release stored, to add its size test and bundles."""
     models.delete_lattice(session, stored.run)
-    lattices.insert(session, stored.run, stored.definition.name, baskets, mined)
+    is_product = products_of(baskets, Reading.from_json(stored.definition.reading))
+    lattices.insert(session, stored.run, stored.definition.name, baskets, mined, is_product)
     publications.outdate(session, stored.definition.name)
 
 

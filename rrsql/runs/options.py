@@ -7,8 +7,9 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
+from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.options import Option, as_text, memory_size
 from rrsql.texts import is_collection
@@ -59,6 +60,24 @@ def days(written: object, name: str) -> int:
     if not (found := re.fullmatch(r"([1-9]\d{0,5}) ?([dw])", str(written))):
         raise UsageError(f"a {name} is a number of days or weeks, written as 90d or 13w, not {written!r}.")
     return int(found[1]) * (7 if found[2] == "w" else 1)
+
+
+def share_or_days(written: Any, name: str) -> Fraction | int:
+    """Return a share below 1 that is written as 20% or 0.2, or the number of days in a span such as 60d."""
+    if isinstance(written, timedelta) or re.fullmatch(r"\d+ ?[a-zA-Z]+", str(written)):
+        return days(written, name)
+    with suppress(UsageError):
+        if (found := share(written, name)) < 1:
+            return found
+    raise UsageError(
+        f"a {name} is a share of the baskets below 100%, such as 20%, or days, such as 60d, not {written!r}."
+    )
+
+
+def period_or_column(name: object, option_name: str) -> str:
+    if name is None:
+        raise UsageError(f"give a period or a column, such as {option(option_name, 'month')}.")
+    return column_name(name, option_name)
 
 
 def column_name(name: object, option_name: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Request
+from fastapi import APIRouter, Depends, Header, Query, Request
 
 from rrsql.errors import LimitError, NotFoundError, UsageError
 from rrsql.model import Model
@@ -33,6 +33,8 @@ Diff = Annotated[Given, query_parameters.of(Model.diff, without=["limit", "memor
 Baskets = Annotated[Given, query_parameters.of(Model.baskets, without=["limit", "memory_limit"])]
 Compare = Annotated[Given, query_parameters.of(Model.compare, without=["limit", "memory_limit", "query", *_OF_FILES])]
 Score = Annotated[Given, query_parameters.of(Model.score, without=["limit", "memory_limit", "query", *_OF_FILES])]
+_OfBreakdown = Annotated[Given, query_parameters.of(Model.breakdown, without=["limit", "memory_limit"])]
+Evaluate = Annotated[Given, query_parameters.of(Model.evaluate, without=["memory_limit"])]
 Profile = Annotated[Given, query_parameters.of(Model.profile, without=["memory_limit"])]
 Limits = Annotated[Given, query_parameters.of(Model.closed_sets, without=["memory_limit"])]
 Total = Annotated[bool, Query(description="With false, `total` is null, and work ends with the page where it can.")]
@@ -40,6 +42,18 @@ Each = Annotated[int | None, Query(ge=1, le=2**31 - 2, description="The most row
 RefreshOptions = Annotated[
     Given, query_parameters.of(Model.refresh, without=["keep_runs", "source_timeout", "threads", "memory_limit"])
 ]
+
+
+async def _with_first(
+    given: _OfBreakdown,
+    first: Annotated[
+        int | None, Query(description="Only the first N findings: 20 by default, or all for `differences`.")
+    ] = None,
+) -> Given:
+    return given | {"limit": first}
+
+
+Breakdown = Annotated[Given, Depends(_with_first)]
 
 
 def _page_and_total(request: Request, question: Callable[..., Json], page: Window, total: bool) -> Json:
@@ -102,6 +116,17 @@ def explain(store: RequestStore, model: str, given: Explain, page: Paging) -> Js
 @_get("/{model:path}/diff", response_model=Page[schemas.Change])
 def diff(request: Request, store: RequestStore, model: str, given: Diff, page: Paging) -> Json:
     return cached_page(request, page, partial(json_model(store, model, page).diff, **given))
+
+
+@_get("/{model:path}/breakdown", response_model=Page[schemas.InGroup])
+def breakdown(request: Request, store: RequestStore, model: str, given: Breakdown, page: Paging) -> Json:
+    return cached_page(request, page, partial(json_model(store, model, page).breakdown, **given))
+
+
+@_get("/{model:path}/evaluate", response_model=Page[schemas.Trial])
+def evaluate(store: RequestStore, model: str, given: Evaluate) -> Json:
+    """Tries the offers on held-out baskets. The answer is one page, and `limit` is the number of offers."""
+    return json_model(store, model, Window()).evaluate(**given)
 
 
 @_get("/{model:path}/runs", response_model=Page[schemas.Run])

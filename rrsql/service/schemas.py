@@ -60,6 +60,35 @@ class Comparison(Rule):
     other_confidence: float | None
     other_lift: float | None
     p_value: float
+    gain: float | None
+    other_gain: float | None
+    gain_p_value: float | None
+
+
+class InGroup(Sides):
+    """This is one finding in one period or group. A figure is null where it has no baskets to rest on."""
+
+    group: str
+    baskets: int
+    count: int
+    antecedent_count: int
+    consequent_count: int
+    confidence: float | None
+    lift: float | None
+    gain: float | None
+    rest_gain: float | None
+    value: float | None
+    p_value: float | None
+
+
+class Trial(BaseModel):
+    method: Literal["best sellers", "rules"]
+    confidence: float | None = Field(description="It is null for the best sellers, and 0 for rules at any confidence.")
+    baskets: int
+    hit_rate: float
+    low: float
+    high: float
+    coverage: float
 
 
 class Basket(BaseModel):
@@ -89,7 +118,7 @@ class Explanation(_PartlyKnownRule):
 
 
 class Change(_PartlyKnownRule):
-    """A change in the findings also has baseline, excess, p_value and previous_excess."""
+    """A change in the findings has further fields, such as excess, each run's figures, and `borderline`."""
 
     model_config = ConfigDict(extra="allow")
 

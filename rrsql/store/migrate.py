@@ -11,6 +11,8 @@ from alembic.ddl.impl import DefaultImpl
 from duckdb_sqlalchemy import ConnectionWrapper
 
 from rrsql.errors import DatabaseError
+from rrsql.sources.items.item_roles import products_of
+from rrsql.sources.spec import Reading
 from rrsql.store import schema
 from rrsql.store.sql import templates
 from rrsql.store.sql.session import Session, cause, pin_settings
@@ -57,6 +59,7 @@ def upgrade(session: Session, revision: str) -> None:
             migrating = Session(cursor, session.catalog)
             lattices.add_productive_rules(migrating)
             lattices.add_findings(migrating)
+            lattices.add_products(migrating, lambda items, reading: products_of(items, Reading.from_json(reading)))
             schema.install(run)
     except sqlalchemy.exc.DBAPIError as error:
         raise DatabaseError(f"{schema.FAILED}: {cause(error.orig or error)}") from error

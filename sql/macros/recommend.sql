@@ -1,7 +1,8 @@
 -- Returns the items to recommend for one basket. That may be a column in a lateral join, though `score` is quicker.
-CREATE MACRO recommend(model, basket, confidence, runs_ago := 0, min_count := NULL) AS TABLE
+CREATE MACRO recommend(model, basket, confidence := NULL, runs_ago := 0, min_count := NULL, products_only := false) AS TABLE
 WITH
 {{lattice}},
+{{any_confidence}},
 {{productive_threshold}},
 {{ranked}},
 held_items AS (

@@ -1,5 +1,5 @@
 -- Returns the recommendations for each row of `carts`, which names a table, view or CTE of (basket, items).
-CREATE MACRO score(model, carts, confidence, runs_ago := 0, min_count := NULL) AS TABLE
+CREATE MACRO score(model, carts, confidence := NULL, runs_ago := 0, min_count := NULL, products_only := false) AS TABLE
 WITH
 -- It comes first, so that none of the names below can hide the caller's.
 given AS MATERIALIZED (
@@ -9,6 +9,7 @@ given AS MATERIALIZED (
     FROM (SELECT basket, items, typeof(items) AS kind FROM query_table(carts))
 ),
 {{lattice}},
+{{any_confidence}},
 {{productive_threshold}},
 {{ranked}},
 held_items AS MATERIALIZED (

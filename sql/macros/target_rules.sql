@@ -3,6 +3,7 @@
 CREATE MACRO target_rules(model, target, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
 {{lattice}},
+least_confidence(gamma) AS (SELECT confidence::DOUBLE),
 {{productive_threshold}},
 named AS (SELECT [target::VARCHAR] AS items),
 {{check_items}},

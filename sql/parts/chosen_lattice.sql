@@ -11,7 +11,7 @@ lattice AS MATERIALIZED (
             ELSE error(concat('model "', asked.name, '" keeps no run that far back'))
         END AS run,
         kept.baskets, kept.interval_floor, kept.names, kept.absences, kept.above, kept.size_test_applies,
-        coalesce(asked.least, kept.min_count) AS least_count, kept.productive_min_count
+        coalesce(asked.least, kept.min_count) AS least_count, kept.productive_min_count, kept.not_products
     FROM which_run AS asked
     LEFT JOIN (
         SELECT stored.*, row_number() OVER (PARTITION BY stored.model COLLATE C ORDER BY stored.run DESC) - 1 AS age

@@ -1,7 +1,7 @@
 -- Gives the CTE `best`: for each cart and each item that it lacks, the most confident frequent rule Y → item with Y
--- inside the cart. Ties go to the higher count, then the shorter Y. It needs the arguments `confidence` and
--- `min_count`, and the CTEs `lattice`, `ranked`, `threshold` (of productive_threshold.sql) and `held_items(cart_id,
--- held)`, where `held` lists ranks.
+-- inside the cart. Ties go to the higher count, then the shorter Y. It needs the arguments `confidence`, `min_count`
+-- and `products_only`, and the CTEs `lattice`, `ranked`, `threshold` (of productive_threshold.sql) and
+-- `held_items(cart_id, held)`, where `held` lists ranks.
 --
 -- The generators inside a cart are looked up by their rarest item, and most others fail on a word of bits. In a lateral
 -- join DuckDB repeats each materialized step for each cart, so all of those come after this one, and are small.
@@ -51,7 +51,7 @@ candidates AS (
     FROM (
         FROM (SELECT run, generator_id, item, count, generator_count FROM {{rrsql._productive}})
             AS _rrsql(_rrsql_run, _rrsql_y, _rrsql_item, _rrsql_count, _rrsql_of)
-        WHERE _rrsql_count >= {{least}} AND _rrsql_count::DOUBLE / _rrsql_of >= confidence::DOUBLE
+        WHERE _rrsql_count >= {{least}} AND _rrsql_count::DOUBLE / _rrsql_of >= coalesce(confidence::DOUBLE, 0)
     ) AS p(run, generator_id, item, count)
     JOIN inside ON p.generator_id = inside.id
     WHERE p.run = (SELECT productive_run FROM threshold) AND NOT list_contains(inside.held, p.item)
@@ -72,4 +72,5 @@ best AS MATERIALIZED (
         FROM candidates AS one GROUP BY one.cart_id, one.item
     )
     JOIN ranked ON ranked.item = rule.item
+    WHERE products_only::BOOLEAN IS NOT TRUE OR rule.item NOT IN (SELECT unnest(not_products) FROM lattice)
 )

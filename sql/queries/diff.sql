@@ -1,5 +1,6 @@
 -- Returns the filtered rules that were added, removed or changed in count between the last two runs of $model. A
--- removed rule has only its previous figures. The holes `later` and `earlier` are calls of a macro.
+-- removed rule has only its previous figures. The holes `later` and `earlier` are calls of a macro. For
+-- findings, `further_columns` and `further_join` add the figures of the run that lacks a rule.
 WITH RECURSIVE
 later AS (FROM (SELECT *, {{sides_as_bytes}} FROM {{later}}) WHERE {{item_filters}}),
 earlier AS (FROM (SELECT *, {{sides_as_bytes}} FROM {{earlier}}) WHERE {{item_filters}}),
@@ -76,6 +77,7 @@ SELECT
         WHEN n::DOUBLE / coalesce(n_y, baskets) < $gamma::DOUBLE THEN 'confidence'
         ELSE $last_reason
     END AS reason
-FROM changes LEFT JOIN lacking USING (change) LEFT JOIN there USING (rule_id)
+    {{further_columns}}
+FROM changes LEFT JOIN lacking USING (change) LEFT JOIN there USING (rule_id) {{further_join}}
 ORDER BY {{sort}} coalesce(confidence, previous.confidence) DESC, coalesce(count, previous.count) DESC,
     list_transform(antecedent, lambda name: encode(name)) ASC, list_transform(consequent, lambda name: encode(name)) ASC

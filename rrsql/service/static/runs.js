@@ -32,12 +32,31 @@ const CHANGE = [
   { heading: "Confidence", number: true, cell: (rule) => shift(decimal, rule.previous_confidence, rule.confidence) },
 ];
 
-const EXCESS = {
-  heading: "Excess", number: true, cell: (rule) => shift((value) => whole(Math.round(value)), rule.previous_excess, rule.excess),
-};
+const inBoth = (heading, name, format) => ({
+  heading, number: true,
+  cell: (rule) => [rule[`earlier_${name}`], rule[`later_${name}`]].map((value) => (value === null ? "?" : format(value))).join(" → "),
+});
+
+const CHANGED_FINDING = [
+  ...CHANGE.slice(0, 3), inBoth("Count", "count", whole), inBoth("Confidence", "confidence", decimal), inBoth("Lift", "lift", decimal),
+  { heading: "Excess", number: true, cell: (rule) => shift((value) => whole(Math.round(value)), rule.previous_excess, rule.excess) },
+];
 
 const paged = (columns, key, { rows, total }) =>
   [table(columns, rows), pager(key, state[key], PAGE, total, (page) => change({ [key]: page }))];
+
+// The borderline findings come after all others, in a table of their own.
+function changedFindings({ rows, total }) {
+  const [news, borderline] = [false, true].map((wanted) => rows.filter((rule) => rule.borderline === wanted));
+  return [
+    news.length > 0 && table(CHANGED_FINDING, news),
+    borderline.length > 0 && html("div", { class: "borderline" },
+      html("h3", {}, "Borderline"),
+      html("p", { class: "quiet" }, "These only crossed the line, and are about as strong in both runs."),
+      table(CHANGED_FINDING, borderline)),
+    pager("page", state.page, PAGE, total, (page) => change({ page })),
+  ];
+}
 
 // Where a note names the min count to ask with, a button does that.
 function remark(note) {
@@ -52,12 +71,13 @@ function drawDiff(answer) {
   if (state.view === "runs" && answer.notes.some((note) => note.includes("compared without the size test"))) renderSql(null, false);
   return [
     answer.notes.map(remark),
-    answer.total ? paged(ofFindings() ? [...CHANGE, EXCESS] : CHANGE, "page", answer) : empty("Nothing changed here."),
+    !answer.total ? empty("Nothing changed here.") : ofFindings() ? changedFindings(answer) : paged(CHANGE, "page", answer),
   ];
 }
 
 export function renderRuns() {
   const { model } = state;
   loadRuns(ofModel(model, "runs", { limit: PAGE, offset: PAGE * state.runPage }), (answer) => paged(RUN, "runPage", answer));
-  loadDiff(ofModel(model, "diff", { ...options(), findings: ofFindings(), limit: PAGE, offset: PAGE * state.page }), drawDiff);
+  const kind = ofFindings() ? { findings: true, sort: "news" } : { findings: false };
+  loadDiff(ofModel(model, "diff", { ...options(), ...kind, limit: PAGE, offset: PAGE * state.page }), drawDiff);
 }

@@ -2,19 +2,40 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rrsql.mining.baskets import Minable, Role, Under
+from rrsql.mining.baskets import Role, Under
 from rrsql.sources.items.lookalikes import composed
 from rrsql.sources.spec import Reading
 from rrsql.sources.spec.bins import NUMBER, form_of_ranges
 
 
-def roles_of(baskets: Minable, reading: Reading) -> NDArray[np.int8]:
+class Counted(Protocol):
+    """This is all that the roles need to know of some baskets: their number, and their items' names and counts."""
+
+    @property
+    def names(self) -> Any: ...
+
+    @property
+    def counts(self) -> NDArray[Any]: ...
+
+    def __len__(self) -> int: ...
+
+
+def products_of(baskets: Counted, reading: Reading) -> NDArray[np.bool_]:
+    """Return for each item whether it can be offered as a product. So can a table's cell, unless it is a range."""
+    found = np.isin(roles_of(baskets, reading), [Role.PRODUCT, Role.ATTRIBUTE])
+    for cut in reading.bins() if reading.layout == "table" else ():
+        for spelled in {title := reading.title(cut.column), composed(title)}:
+            found &= ~pc.match_substring_regex(baskets.names, form_of_ranges(spelled)).to_numpy(zero_copy_only=False)
+    return found
+
+
+def roles_of(baskets: Counted, reading: Reading) -> NDArray[np.int8]:
     """Return whether each item is a product, a category or a fact such as `store=North`, judging by its name."""
     if reading.layout == "table":
         return _in_table(baskets, grouped=bool(reading.basket))
@@ -37,7 +58,7 @@ def roles_by_name(names: Any, reading: Reading) -> NDArray[np.int8]:
     return roles
 
 
-def _in_table(baskets: Minable, *, grouped: bool) -> NDArray[np.int8]:
+def _in_table(baskets: Counted, *, grouped: bool) -> NDArray[np.int8]:
     """Classify column=value items as products, basket facts or attributes. If `grouped`, baskets may span rows."""
     titles = pc.replace_substring_regex(baskets.names, rf"(?s)^(?:{NUMBER}<=)?([^<>=]*).*", r"\1")
     column = titles.dictionary_encode().indices.to_numpy()

@@ -1,5 +1,7 @@
 """Stores a run's lattice (closed sets, generators, rules), and fills in what an earlier version left out."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +20,10 @@ if TYPE_CHECKING:
     from rrsql.mining.packed_sets import Array, Columns, Sets
 
 
-def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined") -> None:
+def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Mined", is_product: "Array") -> None:
+    """Store a run's lattice. `is_product` says for each item of the baskets whether it is one."""
     by_rank = {"names": baskets.names.take(mined.items), "absences": len(baskets) - baskets.counts[mined.items]}
+    by_rank["not_products"] = np.flatnonzero(~is_product[mined.items])
     if baskets.under:
         by_rank["above"] = categories.by_rank(baskets.under, by_rank["names"].to_pylist())
     session.insert_all(
@@ -72,6 +76,30 @@ def add_findings(session: Session) -> None:
         under = [numbers[[item, category]] for item, of in enumerate(above or []) for category in of]
         items = RankedItems(numbers, baskets - np.array(absences, np.int64), np.array(under, np.int64).reshape(-1, 2))
         _insert_relation(session, run, "findings", find_findings(rules, generator_items, items, None)[0])
+
+
+@dataclass(frozen=True)
+class StoredItems:
+    """The items of a stored run, frequent or not. Its length is the number of the run's baskets."""
+
+    names: Any
+    counts: "Array"
+    baskets: int
+
+    def __len__(self) -> int:
+        return self.baskets
+
+
+def add_products(session: Session, products_of: Callable[[StoredItems, str], "Array"]) -> None:
+    """Note which items are no products in each run that lacks this. `products_of` is given the model's reading too."""
+    lacking = """SELECT kept.run, baskets, names, reading FROM {{rrsql._lattices}} AS kept
+        JOIN {{rrsql._models}} ON encode(name) = encode(model) WHERE not_products IS NULL"""
+    for run, baskets, names, reading in session.rows(lacking):
+        rows = session.relation("SELECT item, count FROM {{rrsql._items}} WHERE run = $run", run=run).to_arrow_table()
+        items = StoredItems(rows["item"].combine_chunks(), rows["count"].to_numpy(), baskets)
+        others = set(items.names.filter(~products_of(items, reading)).to_pylist())
+        ranks = [rank for rank, name in enumerate(names) if name in others]
+        session.rows("UPDATE {{rrsql._lattices}} SET not_products = $ranks WHERE run = $run", ranks=ranks, run=run)
 
 
 def _insert_relation(session: Session, run: int, relation: str, columns: "Columns") -> None:
