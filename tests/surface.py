@@ -36,7 +36,9 @@ def commands():
         for parameter in command.params:
             facts = parameter.to_info_dict()
             label = f"command {name} {' '.join(parameter.opts)}"
-            yield f"{label}: {[facts['type']['name'], *map(facts.get, ('multiple', 'required', 'envvar'))]}"
+            # A program that was written while a flag was required gives it, and so works if it is optional.
+            for required in {True, facts["required"]}:
+                yield f"{label}: {[facts['type']['name'], facts['multiple'], required, facts['envvar']]}"
             yield from (f"{label} {choice}" for choice in facts["type"].get("choices", []))
             if isinstance(parameter, click.Option) and isinstance(parameter.default, str | int | float):
                 yield f"{label} = {parameter.default}"

@@ -9,6 +9,7 @@ from scipy.stats import fisher_exact
 import rrsql
 from rrsql.basket_questions import fisher
 from rrsql.mining import itemset_counts
+from tests.basket_questions.seasons import gain, gain_p, multiplied, shares
 from tests.helpers import RULE_COLUMNS, linked_baskets, rows, run
 from tests.orders import LONG, lines, prepared
 
@@ -28,10 +29,11 @@ def check(compared, findings, baskets):
         "other_confidence",
         "other_lift",
         "p_value",
+        *("gain", "other_gain", "gain_p_value"),
     ]
     assert sorted(rows(compared[RULE_COLUMNS])) == sorted(rows(findings[RULE_COLUMNS])) != []
     assert compared.p_value.is_monotonic_increasing
-    for left, right, n, n_left, *_, both, with_left, confidence, lift, p_value in rows(compared):
+    for left, right, n, n_left, *_, both, with_left, confidence, lift, p_value in rows(compared.iloc[:, :-3]):
         assert (both, with_left) == (count(left + right), count(left))
         assert confidence == both / with_left if with_left else pd.isna(confidence)
         assert lift == both * len(baskets) / (with_left * count(right)) if with_left * count(right) else pd.isna(lift)
@@ -46,6 +48,30 @@ def test_it_agrees_with_brute_force(shared_db, seed, monkeypatch):
     (baskets, least), other = linked_baskets(seed), linked_baskets(seed + 100)[0][: [5, 500][seed > 1]]
     model = shared_db.mine(list(map(set, baskets)), min_count=least)
     check(model.compare(list(map(set, other)), alpha=1), model.findings(alpha=1), other)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_gains_and_their_test_equal_a_plain_recount(shared_db, seed):
+    (baskets, least), other = linked_baskets(seed + 4), linked_baskets(seed + 101)[0]
+    found = shared_db.mine(list(map(set, baskets)), min_count=least).compare(list(map(set, other)), alpha=1)
+    pairs = [[shares(*row[:2], some) for some in (baskets, other)] for row in rows(found)]
+    assert list(found.gain) == pytest.approx([gain(here) for here, _ in pairs], nan_ok=True)
+    assert list(found.other_gain) == pytest.approx([gain(there) for _, there in pairs], nan_ok=True)
+    assert list(found.gain_p_value) == pytest.approx(
+        multiplied([gain_p(*pair) for pair in pairs]), nan_ok=True, abs=1e-12
+    )
+
+
+def test_a_consequent_that_is_only_more_popular_is_not_called_stronger(db, caplog):
+    def baskets(**times):
+        return [set(items) for items, count in times.items() for _ in range(count)]
+
+    model, asked = db.mine(baskets(ab=300, a=700, b=100, z=900), min_count=9), {"antecedent": "a", "size_test": False}
+    with caplog.at_level(logging.INFO, "rrsql"):
+        assert model.compare(baskets(ab=600, a=400, b=400, z=600), **asked).p_value[0] < 1e-9
+        model.compare(baskets(ab=600, a=400, b=590, z=410), **asked)
+    assert "1 within chance, 0 weaker and 0 stronger (gain_p_value at most 0.05). For 1 of those" in caplog.text
+    assert "0 within chance, 1 weaker and 0 stronger" in caplog.text
 
 
 def test_fishers_test_is_scipys():

@@ -13,7 +13,8 @@ import rrsql
 from rrsql.basket_questions import best_recommendations
 from rrsql.mining import productive_rules
 from rrsql.store.sql.templates import quote, script
-from tests.helpers import DATA, baskets_of, linked_baskets, random_baskets, rows, run
+from tests import orders
+from tests.helpers import DATA, baskets_of, linked_baskets, random_baskets, rows, run, slow
 
 ORDER = "order by basket, confidence desc, count desc, item"
 
@@ -47,7 +48,7 @@ def test_each_basket_gets_what_recommend_gives(shared_db, monkeypatch, seed):
     monkeypatch.setattr(best_recommendations, "MOST_CELLS", [20, 4_000_000][seed % 3 > 0])
     baskets, least = (linked_baskets if seed % 4 == 1 else random_baskets)(seed)
     model, carts = shared_db.mine(baskets, name="baskets", min_count=least), carts_for(seed)
-    for gamma, higher in ((0.05, None), (0.5, None), (1 / 3, least + 1), (1.0, None)):
+    for gamma, higher in ((None, None), (0.05, None), (0.5, None), (1 / 3, least + 1), (1.0, None)):
         expected = by_macro(shared_db, carts, gamma, higher)
         assert rows(model.score(list(map(set, carts)), gamma, min_count=higher)) == expected
         assert by_sql_score(shared_db, carts, gamma, higher) == expected
@@ -123,10 +124,29 @@ def test_the_macro_keeps_each_row_of_carts_apart(db):
     assert rows(found.fillna("none")) == [("1", "b"), ("1", "c"), ("2", "c"), ("none", "a")]
 
 
+@pytest.mark.parametrize("most_stored", [10**6, slow(5)])
+def test_with_no_confidence_best_sellers_fill_the_list_and_only_products_can_be_asked_for(db, monkeypatch, most_stored):
+    monkeypatch.setattr(productive_rules, "MAX_ROWS", most_stored)
+    frame = orders.lines(1).replace({"gin": "gin=40%"})
+    made = {"column": ["store", "price"], "bin": "price=3", "category": "shelf"}
+    model, products = db.mine(frame, name="m", **orders.LONG, **made), set(frame["product"]) - {"milk"}
+    every = rows(model.recommend("milk"))
+    assert every == rows(model.recommend("milk", 1e-6))
+    assert {row[0] for row in every} > products | {"shelf=Dairy", "store=North", "price<3"}
+    expected = [row for row in every if row[0] in products]
+    assert rows(model.recommend("milk", products_only=True, limit=3)) == expected[:3]
+    plain = pd.DataFrame({"id": ["x"], "product": ["milk"], "store": None, "price": None, "shelf": None})
+    assert rows(model.score(plain, products_only=True, limit=3).drop(columns="basket")) == expected[:3]
+    for call in ("recommend('m', ['milk']", "score('m', 'carts'"):
+        asked = f"""with carts as (select 1 basket, ['milk'] items) select item, confidence, lift, count, antecedent
+            from rrsql.{call}, products_only := true) order by confidence desc, count desc, item"""
+        assert rows(db.sql(asked)) == expected
+
+
 def test_mistakes(db):
     model = db.mine(baskets_of("ab ab"), min_count=2)
-    with pytest.raises(rrsql.UsageError, match="give a confidence"):
-        model.score([{"a"}])
+    with pytest.raises(rrsql.UsageError, match="confidence must be above 0"):
+        model.score([{"a"}], 0)
     with pytest.raises(rrsql.UsageError, match="give a source"):
         model.score(confidence=0.5)
     with pytest.raises(rrsql.UsageError, match="below the 2"):

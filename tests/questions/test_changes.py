@@ -4,11 +4,12 @@ import logging
 from collections import Counter
 from fractions import Fraction
 
+import duckdb
 import pandas as pd
 import pytest
 
 import rrsql
-from tests.helpers import RULE_COLUMNS, linked_baskets, random_baskets, rows
+from tests.helpers import RULE_COLUMNS, linked_baskets, random_baskets, rows, run
 from tests.reference import Reference
 
 pytestmark = pytest.mark.first(1)
@@ -40,7 +41,10 @@ def rule_of(left, right):
 
 
 def listed(frame):
-    return {rule_of(*row[1:3]): (row[0], None if pd.isna(row[-1]) else row[-1]) for row in rows(frame)}
+    return {
+        rule_of(*row[1:3]): (row[0], None if pd.isna(row.reason) else row.reason)
+        for row in frame.itertuples(index=False)
+    }
 
 
 @pytest.mark.parametrize("seed", range(600, 624))
@@ -67,8 +71,14 @@ def test_findings(shared_db, seed, size_test):
         # The size test adds up doubles. Without it, an excess is one quotient and exact.
         excess = pytest.approx([before.get(rule, 0) for rule in listed(found)], rel=1e-12 * size_test, abs=0)
         assert found.previous_excess.fillna(0).tolist() == excess
+        for name, kept in (("earlier", earlier), ("later", later)):
+            figures = found[[f"{name}_count", f"{name}_confidence", f"{name}_lift"]].astype(float).fillna(0)
+            known = [kept.row(rule) if rule[1] in kept.frequent else [0] * 8 for rule in listed(found)]
+            assert figures.to_numpy().ravel() == pytest.approx([float(row[at]) for row in known for at in (2, 6, 7)])
     previous = ["previous_count", "previous_confidence", "previous_excess"]
-    assert list(found.columns) == ["change", *RULE_COLUMNS, "baseline", "excess", "p_value", *previous, "reason"]
+    released = ["change", *RULE_COLUMNS, "baseline", "excess", "p_value", *previous, "reason"]
+    both = [f"{run}_{name}" for run in ("earlier", "later") for name in ("count", "confidence", "lift")]
+    assert list(found.columns) == [*released, *both, "borderline"]
 
 
 @pytest.mark.slow
@@ -120,6 +130,42 @@ def test_a_finding_that_only_turned_round_is_said_to(db, caplog):
     model.refresh()
     assert sorted(rows(model.diff(findings=True)[["change", "consequent"]])) == [("added", ["b"]), ("removed", ["a"])]
     assert "1 of those added only turned round" in caplog.text
+
+
+def test_a_finding_that_only_crossed_the_line_has_both_runs_figures_and_stands_apart():
+    """The link of a and b is as it was, and there are more baskets to show it. That of c and d is new."""
+
+    def lines(first, **times):
+        baskets = [items for items, count in times.items() for _ in range(count)]
+        found = [(first + at, item, "2024-01-01") for at, items in enumerate(baskets) for item in items]
+        return pd.DataFrame(found, columns=["id", "item", "day"])
+
+    old, new = lines(0, ab=6, a=14, b=24, cd=16, c=64, d=64, z=212), lines(999, ab=18, a=42, b=72, cd=400, z=668)
+    model = rrsql.connect("m.duckdb").mine(old, name="m", basket="id", item="item", date="day", min_count=2)
+    model.append(new)
+    model.refresh()
+    found = model.diff(findings=True).set_index("borderline")
+    assert (list(found.change), list(found.reason)) == (["added"] * 2, ["significance"] * 2)
+    figures = found.loc[:, "earlier_count":"later_lift"]
+    assert list(figures.loc[True]) == pytest.approx([6, 0.3, 4, 24, 0.3, 4])
+    assert list(figures.loc[False]) == pytest.approx([16, 0.2, 1, 416, 416 / 480, 416 * 1600 / 480**2])
+    printed = run("diff", "--findings", "--db=m.duckdb")
+    news, borderline = printed.stdout.split("Borderline")
+    assert ("1.00 → 2.89" in news, "4.00 → 4.00" in borderline, "4.00" in news) == (True, True, False)
+    assert "1 of those added or removed is borderline" in printed.stderr
+    assert "rrsql breakdown m --by week --differences" in printed.stderr
+
+    with duckdb.connect("m.duckdb") as client:
+        client.from_df(pd.concat([old, new])).create("sales")
+    model = rrsql.connect("m.duckdb").mine("sales", basket="id", item="item", min_count=2)
+    with duckdb.connect("m.duckdb") as client:
+        client.execute("DELETE FROM sales WHERE id >= 999")
+    model.refresh()
+    removed = model.diff(findings=True, sort="news")
+    assert rows(removed[["change", "later_count", "later_lift", "borderline"]]) == [
+        ("removed", 16, 1, False),
+        ("removed", 6, 4, True),
+    ]
 
 
 def test_a_least_lift_compares_the_findings_that_it_lists(db, caplog):

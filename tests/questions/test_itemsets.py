@@ -1,9 +1,10 @@
 import random
+from functools import partial
 
 import pytest
 
 import rrsql
-from tests.helpers import random_baskets, rows
+from tests.helpers import linked_baskets, random_baskets, rows
 from tests.reference import Reference
 
 pytestmark = pytest.mark.first(1)
@@ -46,3 +47,18 @@ def test_what_is_hopeless_is_refused_unless_narrowed(db):
     assert len(model.itemsets(max_size=2, without="z")) == 200 * 201 // 2 + 1
     assert rows(model.itemsets(limit=1)) == [(["z"], 2, 2 / 3)]
     assert model.itemsets(maximal=True)["items"].tolist() == [wide, ["y", "z"]]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_least_size_filters_itemsets_findings_and_rules(shared_db, seed):
+    baskets, least = linked_baskets(seed)
+    model = shared_db.mine(baskets, min_count=least)
+    for ask, sides in (
+        (model.itemsets, ["items"]),
+        (partial(model.findings, alpha=1), ["antecedent", "consequent"]),
+        (partial(model.rules, 0.6, "all"), ["antecedent", "consequent"]),
+    ):
+        every = ask()
+        long = every[sum(every[side].map(len) for side in sides) >= 3]
+        assert 4 < len(long) < len(every)
+        assert (rows(ask(min_size=3)), rows(ask(min_size=3, limit=4))) == (rows(long), rows(long[:4]))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -162,6 +163,19 @@ def test_runs_are_compared_at_one_min_count_on_a_phone(page, url, db):
     page.get_by_role("button", name="Compare at the same one").click()
     expect(page.locator("#headline b")).to_have_text(str(len(model.diff(findings=True, min_count=36))))
     expect(page.locator("#diff")).not_to_contain_text("min count moved")
+
+
+def test_borderline_changes_stand_apart_with_both_runs_figures(page, url, db):
+    def baskets(**times):
+        return [set(items) for items, count in times.items() for _ in range(count)]
+
+    model = db.mine(baskets(ab=6, a=14, b=24, cd=16, c=64, d=64, z=212), name="zcrossed", min_count=2)
+    model.append(baskets(ab=18, a=42, b=72, cd=400, z=668))
+    model.refresh()
+    page.goto(f"{url}/?model=zcrossed&view=runs")
+    expect(page.locator("#diff .borderline tbody tr")).to_have_count(1)
+    expect(page.locator("#diff .borderline")).to_contain_text(re.compile(r"6 → 24.*4\.0+ → 4\.0+"))
+    expect(page.locator("#diff tbody tr").first).to_contain_text("16 → 416")
 
 
 def downloaded(page, button):

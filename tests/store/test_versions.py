@@ -99,7 +99,7 @@ def test_findings_are_filled_in_from_the_lattice_alone(source):
             alter table _baskets drop codes; alter table _models drop stamp; alter table _models drop max_drop;
             drop table _codes; drop table _basket_details; alter table _lattices drop value;
             alter table _lattices drop customers; alter table _lattices drop first_date;
-            alter table _lattices drop last_date;
+            alter table _lattices drop last_date; alter table _lattices drop not_products;
             drop table _findings; drop table _bundles; alter table _lattices drop size_test_applies;
             drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")
@@ -113,3 +113,11 @@ def test_a_new_database_has_the_tables_that_the_revisions_make():
         where schema_name = 'rrsql' order by table_name, column_index"""
     old, new = (rrsql.connect(f"{name}.duckdb").sql(columns).fillna("") for name in ("old", "new"))
     assert rows(old) == rows(new) != []
+
+
+def test_a_run_of_the_release_knows_its_products():
+    Path("old.duckdb").write_bytes(gzip.decompress((VERSIONS / "0005-linked.duckdb.gz").read_bytes()))
+    model = rrsql.connect("old.duckdb").model("table")
+    every = list(model.recommend("a").item)
+    assert {"store=big", "aisle=late"} <= set(every)
+    assert list(model.recommend("a", products_only=True).item) == [item for item in every if "=" not in item] != []
