@@ -11,10 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from rrsql.calls import option
-from rrsql.errors import LimitError, NotFoundError, listing, nearest
+from rrsql.errors import LimitError, NotFoundError, UsageError, listing, nearest
 from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import BLANK, DAY, Fact, as_moments, group_key
 from rrsql.mining.packed_sets import Array
+from rrsql.outputs.breakdowns import FEWEST_TESTED
 from rrsql.questions.notes import Note
 from rrsql.sources.items.lookalikes import composed
 from rrsql.sources.spec import Reading, folded
@@ -82,16 +83,13 @@ def grouping(by: str, model: str, reading: Reading, items: Callable[[], list[str
         if not reading.date:
             raise NotFoundError(f'"{model}" has no dates. Mine it again with {option("date")}.')
         return partial(_by_period, folded(by), reading.date)
+    if folded(by) in map(folded, reading.category):
+        raise UsageError(f'a basket can have several values of "{by}", so it does not divide them into groups.')
     known = [*columns, *(_PERIODS if reading.date else ())]
     advice = "".join(f"Try {option('by', close)}." for close in nearest(by, known, 1))
     advice = advice or f"To keep that column, mine it again with {option('group', by)}."
     has = f"; it has {listing(known, 12)}" if known else ""
     raise NotFoundError(f'"{model}" has no period or group "{by}"{has}. {advice}')
-
-
-def has_several(baskets: Baskets, title: str) -> bool:
-    """Return True if any basket has two items that were made of this column, such as colour=red and colour=blue."""
-    return bool(_by_items(title, baskets).disputed)
 
 
 def _by_fact(key: str, baskets: Baskets) -> Fact:
@@ -127,8 +125,10 @@ def _by_items(title: str, baskets: Baskets) -> Fact:
 
 def _by_column(column: str, fact_of: Callable[[Baskets], Fact], baskets: Baskets) -> Groups:
     fact = fact_of(baskets)
-    several = f'"{column}" has several values in {counted(fact.disputed, "basket")}. Each counts under its first.'
-    notes = _left_out(fact.numbers, column) + [Note(several)] * bool(fact.disputed)
+    several = f'"{column}" has several values in {fact.disputed:,} of {counted(len(baskets), "basket")}'
+    if fact.disputed > max(FEWEST_TESTED, len(baskets) / 20):
+        raise UsageError(f"{several}, so it does not divide them into groups. Choose a column such as the store.")
+    notes = _left_out(fact.numbers, column) + [Note(f"{several}. Each counts under its first.")] * bool(fact.disputed)
     return Groups(fact.names.to_pylist(), fact.numbers, None, frozenset(), notes, list(_values_of(column, baskets)))
 
 
@@ -150,6 +150,8 @@ def _by_period(unit: str, column: str, baskets: Baskets) -> Groups:
     cut = {} if period.cycle else {"start": (0, days[0], goes_on[0]), "end": (last - first, days[1], goes_on[1])}
     cut = {side: facts for side, facts in cut.items() if facts[2]}
     notes += [Note(f"{names[at]} is partial: the baskets {side} on {day}.") for side, (at, day, _) in cut.items()]
+    if len(empty := np.flatnonzero(np.bincount(numbers - first, minlength=len(names)) == 0)):
+        notes.append(Note(f"{counted(len(empty), unit)} with no baskets: {listing((names[at] for at in empty), 5)}."))
     return Groups(names, of_baskets, unit, frozenset(at for at, _, _ in cut.values()), notes)
 
 

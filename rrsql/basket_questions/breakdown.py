@@ -65,8 +65,8 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
         found = rule_queries.list_rules(rule_queries.rules_sql(chosen), session, chosen, notes).to_arrow_table()
         with Crew(threads_for(store)) as crew:
             table, tested = _table(found, baskets, groups, options, crew)
-        notes += [*_summary(table, len(found), tested, options), *groups.notes]
-        notes += source.notes_on(baskets, session)
+        notes[:0] = [*_summary(table, len(found), tested, options), *groups.notes]
+        notes += _on_habits(table, baskets, groups) + source.notes_on(baskets, session)
         return session.connection.from_arrow(table if is_drawn else table.select(COLUMNS))
 
     return asker.ask(rows, options, lambda: f"Choose fewer findings, as with {option('limit')}.")
@@ -100,7 +100,7 @@ def _table(found: Any, baskets: Baskets, groups: Groups, options: QuestionOption
         "customers": customers,
         "is_partial": np.isin(cells.groups, list(groups.partial)),
         "finding": cells.findings,
-        "names_column": np.isin(rules, groups.items).any(axis=1)[cells.findings],
+        "names_column": np.isin(rules[cells.findings], groups.items).any(axis=1),
     }
     table = pa.table([*columns, *map(_with_nulls, further.values())], [*COLUMNS, *further])
     return table.append_column("period", pa.repeat(pa.scalar(groups.period, pa.string()), len(table))), tested
@@ -109,7 +109,7 @@ def _table(found: Any, baskets: Baskets, groups: Groups, options: QuestionOption
 def _count(baskets: Baskets, rules: Array, groups: Groups, crew: Crew, *, differences: bool) -> tuple[_Cells, int]:
     """Return the cells to list, in their order, and how many of all cells were tested."""
     sizes = np.bincount(groups.of_baskets - BLANK, minlength=len(groups.names) + 1)[1:]
-    listed = np.flatnonzero(sizes >= 2 * FEWEST_TESTED * differences)
+    listed = np.flatnonzero(sizes >= (2 * FEWEST_TESTED if differences else 0))
     # The groups that are too small to differ share one stratum, and the baskets of no group have the last.
     stratum_of = np.append(np.full(len(sizes), len(listed), np.int32), np.int32(len(listed) + 1))
     stratum_of[listed] = np.arange(len(listed))
@@ -158,6 +158,20 @@ def _with_nulls(numbers: Array) -> Any:
     return pa.array(np.ma.getdata(numbers), mask=np.ma.getmaskarray(numbers) | np.isnan(np.ma.getdata(numbers)))
 
 
+def _on_habits(table: Any, baskets: Baskets, groups: Groups) -> list[Note]:
+    """Return a warning if rows differ by a column, such as the country, that customers keep from basket to basket."""
+    owners = baskets.details.facts.get("customer")
+    if groups.period or owners is None or not (np.asarray(table["p_value"]) <= ALPHA).any():
+        return []
+    known = (owners.numbers != BLANK) & (groups.of_baskets != BLANK)
+    pairs = np.unique(owners.numbers[known].astype(np.int64) << 32 | groups.of_baskets[known])
+    text = (
+        "Customers come back within one group, and the test takes each basket as new evidence. "
+        "So a difference may be only the habit of some customers."
+    )
+    return [Note(text)] * int(np.count_nonzero(known) > 1.5 * len(pairs) and len(pairs) < 1.5 * len(owners.names))
+
+
 def _summary(table: Any, findings: int, tested: int, options: QuestionOptions) -> list[Note]:
     """Return the notes on how many rows differ, and where."""
     if not findings:
@@ -170,7 +184,8 @@ def _summary(table: Any, findings: int, tested: int, options: QuestionOptions) -
     differing = Counter(table["group"].to_pylist())
     if not differing:
         return [Note(f"{subject}: none of the {counted(tested, 'row')} tested differs by more than chance.", True)]
-    where = listing([f"{group} ({count:,})" for group, count in differing.most_common()], 5)
+    o_clock = ":00" * (table["period"][0].as_py() == "hour")
+    where = listing([f"{group}{o_clock} ({count:,})" for group, count in differing.most_common()], 5)
     verb = "differs" if differing.total() == 1 else "differ"
     notes = [
         Note(

@@ -32,6 +32,8 @@ from rrsql.texts import counted
 CONFIDENCES = (0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8)
 """The rules are tried at these confidences, of which 0 stands for none. A higher one only shortens each list."""
 
+FEW_CARTS = 100
+
 Z = 1.959963984540054
 """A normal figure lies within this many standard deviations of its mean with a chance of 95%."""
 
@@ -53,8 +55,9 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
         advice = f"Give {option('holdout', '20%')}, or mine it again with {option('date')}."
         raise UsageError(f'"{source.model.name}" has no dates, so it has no last days to hold out. {advice}')
     baskets, chance = source.read(store), np.random.default_rng(options.seed)
+    holdout.check_products(baskets, source.model.name, source.reading)
     split, is_product = holdout.split(baskets, options.holdout, chance), products_of(baskets, source.reading)
-    carts = holdout.carts_of(baskets, split.later, is_product, source.reading, chance)
+    carts = holdout.carts_of(baskets, split.later, is_product, chance)
     roles = roles_of(baskets, source.reading)
     earlier = netted(replace(baskets, keys=None, details=Details()), split.earlier, roles, in_place=False)
     numbers = pc.index_in(earlier.names, baskets.names).to_numpy()
@@ -149,7 +152,7 @@ def _method(split: holdout.Split, carts: int, limit: int) -> Note:
     return Note(
         f"Mined {counted(int(split.earlier.sum()), 'basket')}, and held out {int(split.later.sum()):,} {split.how}. "
         f"From each of the {carts:,} with two or more products, one was hidden. "
-        f"A hit has it among {counted(limit, 'offer')}.",
+        f"A hit has it among {counted(limit, 'offer')}. A confidence of 0 stands for none.",
         is_summary=True,
     )
 
@@ -161,8 +164,9 @@ def _verdict(trials: list[_Trial], *, only_products: bool) -> str:
     won, lost = int((best.hit & ~sellers.hit).sum()), int((sellers.hit & ~best.hit).sum())
     rates = f"{percent(best.hit.mean(), 1)} of baskets, against {percent(sellers.hit.mean(), 1)} for best sellers"
     if won - lost - 1 < Z * math.sqrt(won + lost):
-        by_chance = ", which chance could explain" * (won > lost)
-        return f"No confidence beats best sellers here: at best the rules hit {rates}{by_chance}."
+        by_chance = " by more than chance" * (won > lost)
+        few = f", but {counted(len(best.hit), 'basket')} can show little" * (len(best.hit) < FEW_CARTS)
+        return f"No confidence beats best sellers here{by_chance}: at best the rules hit {rates}{few}."
     given = [option("products_only", True)] * only_products
     given += (
         [f"{option('confidence', best.confidence)} or lower"] if best.confidence else [f"no {option('confidence')}"]

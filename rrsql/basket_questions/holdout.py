@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from rrsql.basket_questions import basket_groups
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.mining.baskets import Baskets, Role, numbered_under
+from rrsql.mining.baskets import Baskets, Role
 from rrsql.mining.details import BLANK, DAY, as_moments
 from rrsql.mining.packed_sets import Array, starts_of
 from rrsql.sources.items.item_roles import roles_of
@@ -56,36 +55,33 @@ def split(baskets: Baskets, holdout: Fraction | int, chance: np.random.Generator
     return Split((dates != BLANK) & (dates < cut), dates >= cut, f"from {day_in_words(as_moments(cut).item())} on")
 
 
-def carts_of(baskets: Baskets, later: Array, is_product: Array, reading: Reading, chance: np.random.Generator) -> Carts:
-    """Hide a random product of each later basket that has two or more, and anything that would give it away."""
+def check_products(baskets: Baskets, model: str, reading: Reading) -> None:
+    """Refuse a model of the table layout whose items are not one product to a line, as they give each other away."""
+    if reading.layout != "table":
+        return
+    roles = roles_of(baskets, reading)
+    products = baskets.names.filter(roles == Role.PRODUCT).to_pylist()
+    columns = {name.partition("=")[0] for name in products if reading.basket}
+    if (roles == Role.ATTRIBUTE).any() or (len(columns) > 1 and 2 * len(columns) <= len(products)):
+        raise UsageError(
+            f'the items of "{model}" are the cells of a table, so it has no products to hide. '
+            f"If its rows are order lines, mine it with {option('basket')} and {option('item')}."
+        )
+
+
+def carts_of(baskets: Baskets, later: Array, is_product: Array, chance: np.random.Generator) -> Carts:
+    """Hide a random product of each later basket that has two or more, and keep only the other products.
+
+    A category, a range or a flag could come from the hidden product's own line, and give it away.
+    """
     lists = pa.LargeListArray.from_arrays(baskets.starts, baskets.members).filter(later)
     members, owners = lists.flatten().to_numpy(), lists.value_parent_indices().to_numpy()
-    products = np.flatnonzero(is_product[members])
-    sizes = np.bincount(owners[products], minlength=len(lists))
-    if not (usable := sizes > 1).any():
+    sizes = np.bincount(owners[is_product[members]], minlength=len(lists))
+    members, sizes = members[is_product[members] & (sizes > 1)[owners]], sizes[sizes > 1]
+    if not len(sizes):
         raise UsageError(
             f"no basket that is held out has two products, so none can be hidden. Raise {option('holdout')}."
         )
-    hidden = products[starts_of(sizes)[:-1][usable] + chance.integers(sizes[usable])]
-    kept = is_product[members] & usable[owners]
-    kept[hidden] = False
-    kept |= _are_known(baskets, is_product, reading)[members] & usable[owners]
-    kept |= _are_categories_of(kept, members, owners, numbered_under(baskets))
-    starts, counts = starts_of(np.bincount(owners[kept], minlength=len(lists))[usable]), np.bincount(members[kept])
-    return Carts(Baskets(starts, members[kept], baskets.names, counts, None, 0), members[hidden])
-
-
-def _are_known(baskets: Baskets, is_product: Array, reading: Reading) -> Array:
-    """Return for each item whether it is a fact about a whole basket, such as its store, and not about a line."""
-    known = ~is_product & (roles_of(baskets, reading) != Role.CATEGORY)
-    titles = np.array([reading.title_in(item) for item in baskets.names.filter(known).to_pylist()], object)
-    of_lines = {title for title in set(titles) - {None} if basket_groups.has_several(baskets, title)}
-    known[known] = [title not in of_lines for title in titles]
-    return np.asarray(known)
-
-
-def _are_categories_of(kept: Array, members: Array, owners: Array, under: Array) -> Array:
-    """Return for each member of some baskets whether it is a category of one that is kept in the same basket."""
-    lines = pa.table({"basket": owners[kept], "item": members[kept].astype(np.int64)})
-    implied = lines.join(pa.table({"item": under[:, 0], "category": under[:, 1]}), "item", join_type="inner")
-    return np.isin(owners << 32 | members, implied["basket"].to_numpy() << 32 | implied["category"].to_numpy())
+    hidden = starts_of(sizes)[:-1] + chance.integers(sizes)
+    kept = np.delete(members, hidden)
+    return Carts(Baskets(starts_of(sizes - 1), kept, baskets.names, np.bincount(kept), None, 0), members[hidden])

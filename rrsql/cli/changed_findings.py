@@ -14,7 +14,7 @@ def write(result: table.Rows, out: IO[bytes]) -> None:
     rows = [dict(zip(result.columns, row, strict=True)) for row in result.rows]
     _write([row for row in rows if not row["borderline"]], table.SHOWN, out)
     if borderline := [row for row in rows if row["borderline"]]:
-        heading = "Borderline: these only crossed the line, and are about as strong in both runs."
+        heading = "Borderline: these links are in both runs, and changed little, or only as chance could."
         table.put("\n" + table.filled(heading, out), out)
         _write(borderline, BORDERLINE_SHOWN, out)
 

@@ -30,7 +30,7 @@ MEANINGS = {
         for run in ("earlier", "later")
         for name in ("count", "confidence", "lift")
     },
-    "borderline": "Whether the finding only crossed the line, and its link is about as strong in both runs.",
+    "borderline": "Whether it only crossed the line: its link is in both runs, and changed little or as chance could.",
     "previous_count": "The count in the run before.",
     "previous_confidence": "The confidence in the run before.",
     "previous_excess": "The excess in the run before.",

@@ -66,7 +66,7 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         names=names,
         numeric=[any(isinstance(row[at], int | float | Decimal) for row in values) for at in range(len(names))],
         rows=rows,
-        wide=[any(len(row[at]) > 12 for row in rows) for at in range(len(names))],
+        wide=[name == "group" or any(len(row[at]) > 12 for row in rows) for at, name in enumerate(names)],
         findings=findings,
         graph=graph,
         charts=charts,

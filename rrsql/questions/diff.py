@@ -110,7 +110,7 @@ def _about_findings(changes: Relation, later: KeptRun, model: str) -> Iterator[N
     """Yield the notes on the findings that came or went without much change, and on where to see when they moved."""
     if borderline := len(changes.filter("borderline")):
         which = f"{borderline:,} of those added or removed {'is' if borderline == 1 else 'are'} borderline"
-        yield Note(f"{which}: the link is about as strong in both runs, and only crossed the line.", is_summary=True)
+        yield Note(f"{which}: the link is in both runs, and only crossed the line.", is_summary=True)
     if turned := len(changes.aggregate(_SAME_ITEMS).filter("rules = 2")):
         why = "the same items were a finding before, with another consequent"
         yield Note(f"{turned:,} of those added only turned round: {why}.", is_summary=True)

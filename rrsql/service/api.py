@@ -47,7 +47,7 @@ RefreshOptions = Annotated[
 async def _with_first(
     given: _OfBreakdown,
     first: Annotated[
-        int | None, Query(description="Only the first N findings: 20 by default, or all for `differences`.")
+        int | None, Query(ge=0, description="Only the first N findings: 20 by default, or all for `differences`.")
     ] = None,
 ) -> Given:
     return given | {"limit": first}

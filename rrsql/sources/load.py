@@ -187,12 +187,13 @@ def load_stored(
         read_at, stamp = datetime.now(UTC), copies.stamp(session, model)
         if stamp == unless:
             raise Unchanged(read_at)
+        names = copies.coded_names(session, model) if has_details else []
         sql = script("queries/stored_details" if has_details else "queries/stored_baskets")
         rows = session.relation(sql, model=model, awaiting=awaiting, with_ids=with_ids)
         batches = duckdb_table.streamed(session.connection, rows)
         if has_details:
             loaded = Loaded(
-                stored_details.baskets_of(batches, reading, model, with_ids=with_ids), request, reading, model
+                stored_details.baskets_of(batches, names, reading, model, with_ids=with_ids), request, reading, model
             )
         else:
             table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))

@@ -12,25 +12,31 @@ from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import BLANK, group_key
 from rrsql.sources.encode.basket_builder import Collector
 from rrsql.sources.items import parse_dates
-from rrsql.sources.rows.cell_text import coded
+from rrsql.sources.rows.cell_text import TEXT, coded
 from rrsql.sources.rows.coded_batches import Coded, Items, Statements
 from rrsql.sources.spec import Reading
 from rrsql.store.tables.basket_details import amounts_in
 from rrsql.system import deadlines
 
 
-def baskets_of(batches: Iterable[Any], reading: Reading, label: str, *, with_ids: bool) -> Baskets:
-    """Return the baskets in Arrow batches of queries/stored_details.sql. Rows with one id have their amounts added."""
-    collector = Collector(label)
+def baskets_of(batches: Iterable[Any], names: list[str], reading: Reading, label: str, *, with_ids: bool) -> Baskets:
+    """Return the baskets in Arrow batches of queries/stored_details.sql. Rows with one id have their amounts added.
+
+    `names` are the items that the rows' codes stand for.
+    """
+    collector, known = Collector(label), pa.array(names, TEXT)
     has = {"quantity": reading.quantity, "value": reading.price or reading.value}
     for batch in batches:
-        sizes = pc.list_value_length(batch["items"]).to_numpy()
-        owners = np.arange(len(batch), dtype=np.int32).repeat(sizes)
+        spelled, numbered = (pc.list_value_length(batch[name]).fill_null(0).to_numpy() for name in ("items", "codes"))
+        sizes, (codes, others) = spelled + numbered, coded(batch["items"].flatten())
+        owners, members = np.arange(len(batch), dtype=np.int32).repeat(sizes), np.empty(sizes.sum(), np.int32)
+        is_spelled = (spelled > 0).repeat(sizes)
+        members[is_spelled], members[~is_spelled] = codes + len(known), batch["codes"].flatten().to_numpy()
         amounts = {name: amounts_in(batch, name, sizes) for name, column in has.items() if column}
-        items = Items(owners, Coded(*coded(batch["items"].flatten())), amounts)
+        items = Items(owners, Coded(members, pa.concat_arrays([known, others])), amounts)
         collector.add(len(batch), Coded(*coded(batch["basket"])), [items], _facts(batch, reading, with_ids))
         deadlines.check()
-    baskets = collector.baskets(lambda names: names)
+    baskets = collector.baskets(lambda final: final)
     facts = dict(baskets.details.facts)
     ids = facts.pop("id", None)
     keys = None if ids is None else ids.names.take(ids.numbers)

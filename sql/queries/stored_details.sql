@@ -1,7 +1,8 @@
 -- Returns each stored row of the baskets of $model with its details and a basket number, as stored_baskets.sql does,
 -- but for the last $awaiting rows. With $with_ids, `id` is the row's key or else its place, as in baskets.sql.
+-- A row has either `items` or `codes`, which are not spelled out here, as DuckDB would copy all names to each joined row.
 SELECT
-    coalesce(joined.basket, place) AS basket, {{copied_items}} AS items,
+    coalesce(joined.basket, place) AS basket, items, codes,
     quantities, quantity_decimals, item_values, value_decimals,
     bought IS NOT FALSE AS bought, sold_at AS date, customer, group_values,
     CASE WHEN $with_ids THEN coalesce(stored.key, CASE

@@ -187,6 +187,7 @@ def test_the_terminal_has_a_line_for_each_finding_or_a_sentence_for_each_differe
     assert ["2024-02" in line for line in drawn] == ["c" in line for line in drawn]
     assert "from 2023-11 (partial) to 2024-07 (partial). x is for no baskets at all." in charts.stderr
     assert "2023-11 is partial: the baskets start on 10 November 2023." in charts.stderr
+    assert "1 month with no baskets: 2024-05." in charts.stderr
     assert "A bar is 8 days." in run("breakdown", "--by", "day", "--db", seasons).stderr
     row = model.breakdown("month", differences=True).iloc[0]
     others = model.breakdown("month", item="c").query("group != '2024-02'")
@@ -242,6 +243,17 @@ def test_whole_periods_are_not_partial_and_awaiting_baskets_are_left_out(db, cap
     assert "nothing could be tested" in caplog.text
     with pytest.raises(rrsql.NotFoundError, match="no times of day"):
         model.breakdown("hour")
+
+
+def test_a_column_of_the_lines_is_refused_and_customers_habits_are_warned_of(db, caplog):
+    frame = lines(orders(0, strength=lambda _, order: 0.9 if order["store"] == "N" else 0.3))
+    frame = frame.assign(shelf=frame["product"] < "d", regular=frame.store + (frame.buyer % 40).astype(str))
+    for kept in ("column", "category"):
+        with pytest.raises(rrsql.UsageError, match="does not divide them"):
+            db.mine(frame, **OPTIONS, **{kept: "shelf"}).breakdown("shelf")
+    for customer in ("id", "buyer", "regular"):
+        assert len(db.mine(frame, **OPTIONS, group="store", customer=customer).breakdown("store", differences=True))
+        assert ("habit of some customers" in caplog.text) == (customer == "regular")
 
 
 def test_mistakes_are_told(db, seasons):

@@ -115,8 +115,8 @@ def test_filters_choose_the_rules_and_a_limit_changes_no_figure(shop_file, caplo
     with caplog.at_level(logging.INFO, "rrsql"):
         whole = shop.compare(other, item="wine", size_test=False)
     check(whole, shop.findings(item="wine", size_test=False), other)
-    assert "Of 7 findings, on 120 other baskets: 0 within chance, 4 weaker and 1 stronger" in caplog.text
-    assert "For 2, no basket there" in caplog.text
+    assert "Of 7 findings, on 120 other baskets: 1 within chance, 4 weaker and 0 stronger" in caplog.text
+    assert "For 2, too few baskets have the antecedent" in caplog.text
     assert rows(shop.compare(other, item="wine", size_test=False, limit=2).p_value.to_frame()) == rows(
         whole[:2].p_value.to_frame()
     )

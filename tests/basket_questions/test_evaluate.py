@@ -7,7 +7,6 @@ from datetime import timedelta
 from itertools import combinations
 from types import SimpleNamespace
 
-import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import binomtest
@@ -100,17 +99,25 @@ def test_a_link_that_only_later_baskets_have_is_not_learned(db, caplog):
     assert 'Left out: 50 baskets with no "sold"' in caplog.text
 
 
-def test_a_cart_keeps_its_store_and_nothing_that_gives_the_hidden_product_away(db):
+def test_nothing_of_the_hidden_products_line_gives_it_away(db, caplog):
     chance = random.Random(5)
-    made = [(at, "NS"[at % 2], product) for at in range(1500) for product in chance.sample(range(20), 2)]
-    frame = pd.DataFrame(made, columns=["id", "store", "product"]).assign(
-        shelf=lambda f: f["product"], code=lambda f: f["product"]
-    )
-    options = {"basket": "id", "item": "product", "category": "shelf", "column": ["code", "store"], "min_count": 20}
-    assert db.mine(frame, **options).evaluate(limit=1).hit_rate.max() < 0.15
-    frame.loc[::2, ["product", "shelf", "code"]] = np.tile([[98], [99]], (750, 3))
-    by_store = db.mine(frame, **options).evaluate(limit=1)
-    assert by_store.hit_rate[1] > 0.45 > 0.35 > by_store.hit_rate[0]
+    made = [
+        (at, f"p{one}", one // 2, one, one < 2 or None) for at in range(1500) for one in chance.sample(range(20), 2)
+    ]
+    frame = pd.DataFrame(made, columns=["id", "product", "shelf", "code", "organic"])
+    found = db.mine(
+        frame, basket="id", item="product", category="shelf", column=["code", "organic"], min_count=20
+    ).evaluate(limit=1)
+    assert found.hit_rate.max() < 0.1
+    assert caplog.messages[-1].startswith("No confidence beats best sellers here")
+    for cells in ({"basket": "id"}, {}):
+        with pytest.raises(rrsql.UsageError, match="cells of a table"):
+            db.mine(frame, layout="table", column=["product", "shelf"], min_count=20, **cells).evaluate()
+
+
+def test_few_baskets_are_said_to_show_little(db, caplog):
+    db.mine([{"a", "b"}, {"c", "d"}] * 10, min_count=2).evaluate(limit=1)
+    assert caplog.messages[-1].endswith("but 4 baskets can show little.")
 
 
 @pytest.mark.slow

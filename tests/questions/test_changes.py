@@ -168,6 +168,19 @@ def test_a_finding_that_only_crossed_the_line_has_both_runs_figures_and_stands_a
     ]
 
 
+def test_a_link_that_is_gone_is_not_borderline_however_few_baskets_show_it():
+    def table(**times):
+        return pd.DataFrame({"items": [list(items) for items, count in times.items() for _ in range(count)]})
+
+    client = duckdb.connect()
+    client.from_df(table(ab=50, a=150, b=380, z=3420)).create("sales")
+    model = rrsql.connect(client).mine("sales", item="items", min_count=2)
+    client.execute("DROP TABLE sales")
+    client.from_df(table(ab=5, a=35, b=600, z=3360)).create("sales")
+    model.refresh()
+    assert rows(model.diff(findings=True)[["change", "later_count", "borderline"]]) == [("removed", 5, False)]
+
+
 def test_a_least_lift_compares_the_findings_that_it_lists(db, caplog):
     times = {"abc": 60, "ab": 10, "ac": 40, "bc": 40, "c": 500, "a": 200, "b": 200, "z": 1000}
     model = db.mine([set(items) for items, count in times.items() for _ in range(count)], min_count=2)

@@ -52,7 +52,7 @@ function changedFindings({ rows, total }) {
     news.length > 0 && table(CHANGED_FINDING, news),
     borderline.length > 0 && html("div", { class: "borderline" },
       html("h3", {}, "Borderline"),
-      html("p", { class: "quiet" }, "These only crossed the line, and are about as strong in both runs."),
+      html("p", { class: "quiet" }, "These links are in both runs, and changed little, or only as chance could."),
       table(CHANGED_FINDING, borderline)),
     pager("page", state.page, PAGE, total, (page) => change({ page })),
   ];

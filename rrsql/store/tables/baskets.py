@@ -89,6 +89,12 @@ def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> Non
         )
 
 
+def coded_names(session: Session, model: str) -> list[str]:
+    """Return the items that the codes of the model's first load stand for. An earlier version stored no codes."""
+    found = session.rows("SELECT names FROM {{rrsql._codes}} WHERE model = {{the_model}}", model=model)
+    return list(found[0][0]) if found else []
+
+
 def stamps(session: Session, model: str) -> dict[str, str | None]:
     """Return, by path, the change checksum that each of the model's source files had when it was last loaded."""
     latest = """SELECT path COLLATE C, arg_max(stamp, loaded_at) FROM {{rrsql._loads}}
