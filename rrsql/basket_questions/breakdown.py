@@ -93,7 +93,7 @@ def _table(found: Any, baskets: Baskets, groups: Groups, options: QuestionOption
         gain_test.corrected(cells.p, tested),
     ]
     columns = [*sides.columns, pa.array(groups.names, pa.string()).take(cells.groups), *map(_with_nulls, figures)]
-    further = {
+    further: dict[str, Any] = {
         "without": own.without(),
         "rest_confidence": rest.confidence(),
         "rest_without": rest.without(),

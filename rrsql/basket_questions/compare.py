@@ -93,8 +93,6 @@ def _totals(baskets: int, rise: Array, of_gain: Array, of_confidence: Array, alp
         f"{(differs & (rise < 0)).sum():,} weaker and {(differs & (rise > 0)).sum():,} stronger "
         f"(gain_p_value at most {alpha:g})."
     )
-    if differs.any():
-        text += f" {option('sort', 'gain_p_value')} puts those that differ first."
     if untested.any():
         text += f" For {untested.sum():,}, too few baskets have the antecedent, or lack it, to tell."
     if moved := int((level & (of_confidence <= alpha) & (of_confidence < 1)).sum()):

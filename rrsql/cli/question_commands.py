@@ -122,12 +122,15 @@ def baskets(db: Database, model: str | None, output: Output, **given: Any) -> No
 def compare(db: Database, model: str, output: Output, **given: Any) -> None:
     """Count the findings again on other baskets, and test which differ.
 
-    SOURCE is a file or a table, and is read as the model's source was.
+    SOURCE is a file or a table, and is read as the model's source was. On screen, the findings whose gain most surely
+    differs come first. Other formats are in the order of p_value.
 
     \b
       rrsql compare orders last_week.csv
       rrsql compare sales --query "from sales where store = 'North'" --item pasta
     """
+    if output.format == "table":
+        given |= {"sort": given["sort"] or "gain_p_value"}
     printing_model(db, model, output.for_rules(given)).compare(**given)()
 
 
