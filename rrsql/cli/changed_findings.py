@@ -7,30 +7,32 @@ from rrsql.cli import table
 
 BORDERLINE_SHOWN = 10
 
-_DROPPABLE = ((), ("excess", "count", "reason"))
+_IN_BOTH = {"count": "{:.0f}", "confidence": "{:.2f}", "lift": "{:.2f}", "excess": "{:.0f}"}
+"""These figures are shown for both runs, in these formats."""
 
 
-def write(result: table.Rows, out: IO[bytes]) -> None:
-    rows = [dict(zip(result.columns, row, strict=True)) for row in result.rows]
-    _write([row for row in rows if not row["borderline"]], table.SHOWN, out)
-    if borderline := [row for row in rows if row["borderline"]]:
+def write(sort: str, result: table.Rows, out: IO[bytes]) -> None:
+    """Write the changes, with any further column that they are sorted by."""
+    names = list(dict.fromkeys(["change", "antecedent", "consequent", *_IN_BOTH, *{sort} - {"news"}, "reason"]))
+    droppable = (), tuple(name for name in ("excess", "count", "reason") if name != sort)
+    every = [dict(zip(result.columns, row, strict=True)) for row in result.rows]
+
+    def write_some(rows: list[dict[str, Any]], most: int) -> None:
+        shown = [tuple(_cell(row, name) for name in names) for row in table.shown(rows, out, most)]
+        table.write(table.Rows(names, shown, len(rows), droppable), out)
+
+    news, borderline = ([row for row in every if row["borderline"] == wanted] for wanted in (False, True))
+    if news or not borderline:
+        write_some(news, table.SHOWN)
+    if borderline:
         heading = "Borderline: these links are in both runs, and changed little, or only as chance could."
-        table.put("\n" + table.filled(heading, out), out)
-        _write(borderline, BORDERLINE_SHOWN, out)
+        table.put("\n" * bool(news) + table.filled(heading, out), out)
+        write_some(borderline, BORDERLINE_SHOWN)
 
 
-def _write(rows: list[dict[str, Any]], most: int, out: IO[bytes]) -> None:
-    names = ["change", "antecedent", "consequent", "count", "confidence", "lift", "excess", "reason"]
-    shown = [tuple(_cell(row, name, out) for name in names) for row in table.shown(rows, out, most)]
-    table.write(table.Rows(names, shown, len(rows), _DROPPABLE), out)
-
-
-def _cell(row: Mapping[str, Any], name: str, out: IO[bytes]) -> Any:
-    """Return a figure as "earlier → later", with ? where a run does not have it."""
-    if name not in ("count", "confidence", "lift", "excess"):
+def _cell(row: Mapping[str, Any], name: str) -> Any:
+    """Return a figure of both runs as "3.10 to 3.25", with ? where a run does not have it."""
+    if name not in _IN_BOTH:
         return row[name]
-    both = (
-        (row["previous_excess"], row["excess"]) if name == "excess" else (row[f"earlier_{name}"], row[f"later_{name}"])
-    )
-    form = "{:.2f}" if name in ("confidence", "lift") else "{:.0f}"
-    return f" {table.sign('→', out)} ".join("?" if figure is None else form.format(figure) for figure in both)
+    both = ("previous_excess", "excess") if name == "excess" else (f"earlier_{name}", f"later_{name}")
+    return " to ".join("?" if row[column] is None else _IN_BOTH[name].format(row[column]) for column in both)

@@ -1,6 +1,7 @@
 """Defines the commands that ask a question and print rows, such as `findings`, `rules` and `status`."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -74,7 +75,8 @@ def diff(db: Database, model: str | None, output: Output, **given: Any) -> None:
       rrsql diff shop --confidence 0.8 --item pasta
     """
     if given["findings"] and output.format == "table":
-        output, given = replace(output, draw=changed_findings.write), given | {"sort": given["sort"] or "news"}
+        given |= {"sort": given["sort"] or "news"}
+        output = replace(output, draw=partial(changed_findings.write, given["sort"]))
     printing_model(db, model, output.for_rules(given)).diff(**given)()
 
 

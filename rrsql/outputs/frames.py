@@ -35,6 +35,9 @@ def to_frame(relation: Relation, itemsets: str = "list") -> "pd.DataFrame":
             return pd.Series([None if items is None else form(items) for items in column.to_pylist()], dtype=object)
         if column.type == pa.list_(pa.string()) and not column.null_count:
             return pd.Series(_as_python_lists(column.combine_chunks()), dtype=object)
+        if column.type == pa.bool8():
+            # A connection with `arrow_lossless_conversion` gives booleans so.
+            column = column.cast(pa.int8()).cast(pa.bool_())
         if pa.types.is_nested(column.type):
             return pd.Series(column.to_pylist(), dtype=object)
         if pa.types.is_decimal(column.type) and column.type.scale == 0:

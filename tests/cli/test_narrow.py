@@ -68,7 +68,8 @@ def test_it_fits_and_no_word_or_number_is_split(database, command, columns):
 @pytest.mark.first(1)
 def test_a_rule_takes_a_few_lines(database, command):
     done = shown(database, f"{command} --limit 5 --max-size 6 --sort support")
-    assert done.stdout.count("→") == 1 + 5
+    # Borderline findings have a table, and so a heading, of their own.
+    assert done.stdout.count("→") == 1 + (command == "diff --findings") + 5
     assert len(done.stdout.splitlines()) <= 4 + 5 * 5
     assert "support" in done.stdout
 

@@ -151,7 +151,7 @@ def test_a_finding_that_only_crossed_the_line_has_both_runs_figures_and_stands_a
     assert list(figures.loc[False]) == pytest.approx([16, 0.2, 1, 416, 416 / 480, 416 * 1600 / 480**2])
     printed = run("diff", "--findings", "--db=m.duckdb")
     news, borderline = printed.stdout.split("Borderline")
-    assert ("1.00 → 2.89" in news, "4.00 → 4.00" in borderline, "4.00" in news) == (True, True, False)
+    assert ("1.00 to 2.89" in news, "4.00 to 4.00" in borderline, "4.00" in news) == (True, True, False)
     assert "1 of those added or removed is borderline" in printed.stderr
     assert "rrsql breakdown m --by week --differences" in printed.stderr
 

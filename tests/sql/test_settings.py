@@ -50,6 +50,7 @@ def outcome(settings):
     keyed.refresh()
     lines = [{"o": at // 2, "p": item, "c": item.lower()} for at, item in enumerate("abABabABaBcdcdcD" * 9)]
     shelved = db.mine(lines, name="shelved", category="c", **long)
+    dated = db.mine([line | {"d": f"2024-01-{1 + line['o'] % 9:02}"} for line in lines], name="dated", date="d", **long)
     assert model.publish(output="rules.csv", confidence=0.5) == len(Path("rules.csv").read_text().splitlines()) - 1
     frames = {
         "keyed": keyed.closed_sets(),
@@ -71,6 +72,9 @@ def outcome(settings):
         "itemsets": model.itemsets(without="a", limit=5),
         "explain": model.explain(["A"], ["a"], 0.5),
         "recommend": model.recommend(["b"], 0.1),
+        "products": shelved.recommend("a", products_only=True),
+        "breakdown": dated.breakdown("weekday", alpha=1),
+        "evaluation": dated.evaluate(limit=1),
         "profile": model.profile(),
         "generators": model.generators(),
         "runs": model.runs()[["run", "status"]],
