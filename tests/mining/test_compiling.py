@@ -31,6 +31,8 @@ def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_
     with_money = ["money.csv", "--category=aisle", *(f"--{name}={column}" for name, column in till.OPTIONS.items())]
     for source in ([DATA / "shop.txt"], ["l.parquet", "--basket=id", "--item=item", "--interval-floor=1"], with_money):
         assert "Compiling" not in run("mine", *source, "--support=1%", env=env).stderr
+    for question in (["evaluate"], ["breakdown", "--by=month"], ["breakdown", "--by=store", "--differences"]):
+        assert "Compiling" not in run(*question, "money", env=env).stderr
     assert sorted(Path("cache").rglob("*.nbc")) == code
 
     lacking = next(file for file in code if "spell_generators" in file.name)

@@ -174,7 +174,7 @@ def test_borderline_changes_stand_apart_with_both_runs_figures(page, url, db):
     model.refresh()
     page.goto(f"{url}/?model=zcrossed&view=runs")
     expect(page.locator("#diff .borderline tbody tr")).to_have_count(1)
-    expect(page.locator("#diff .borderline")).to_contain_text(re.compile(r"6 → 24.*4\.0+ → 4\.0+"))
+    expect(page.locator("#diff .borderline")).to_contain_text(re.compile(r"6\s→ 24.*4\.00\s→ 4\.00"))
     expect(page.locator("#diff tbody tr").first).to_contain_text("16 → 416")
 
 

@@ -34,11 +34,11 @@ const CHANGE = [
 
 const inBoth = (heading, name, format) => ({
   heading, number: true,
-  cell: (rule) => [rule[`earlier_${name}`], rule[`later_${name}`]].map((value) => (value === null ? "?" : format(value))).join(" → "),
+  cell: (rule) => [rule[`earlier_${name}`], rule[`later_${name}`]].map((value) => (value === null ? "?" : format(value))).join("\u00a0→ "),
 });
 
 const CHANGED_FINDING = [
-  ...CHANGE.slice(0, 3), inBoth("Count", "count", whole), inBoth("Confidence", "confidence", decimal), inBoth("Lift", "lift", decimal),
+  ...CHANGE.slice(0, 3), inBoth("Count", "count", whole), inBoth("Confidence", "confidence", decimal), inBoth("Lift", "lift", (lift) => lift.toFixed(2)),
   { heading: "Excess", number: true, cell: (rule) => shift((value) => whole(Math.round(value)), rule.previous_excess, rule.excess) },
 ];
 
