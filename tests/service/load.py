@@ -55,7 +55,8 @@ def load_run(path, seconds):
         end = time.monotonic() + seconds
 
         def newest_run():
-            return max(model["run"] for model in httpx.get(f"{url}/api/models", timeout=60).raise_for_status().json())
+            models = httpx.get(f"{url}/api/models", timeout=60).raise_for_status().json()["rows"]
+            return max(model["run"] for model in models)
 
         refreshed = clients.submit(eventually, lambda: newest_run() > 4)
 
