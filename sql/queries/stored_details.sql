@@ -16,3 +16,5 @@ LEFT JOIN (
 ) AS joined ON joined.key = stored.key
 WHERE stored.model = {{the_model}}
     AND place <= (SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}) - $awaiting
+-- The joins would otherwise shuffle the rows, and a seed of `evaluate` would not always hide the same products.
+ORDER BY place ASC

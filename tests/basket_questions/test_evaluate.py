@@ -7,6 +7,7 @@ from datetime import timedelta
 from itertools import combinations
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import binomtest
@@ -113,6 +114,17 @@ def test_nothing_of_the_hidden_products_line_gives_it_away(db, caplog):
     for cells in ({"basket": "id"}, {}):
         with pytest.raises(rrsql.UsageError, match="cells of a table"):
             db.mine(frame, layout="table", column=["product", "shelf"], min_count=20, **cells).evaluate()
+
+
+@pytest.mark.slow
+def test_a_seed_hides_the_same_products_in_a_copy_that_several_threads_read():
+    lines = np.arange(1_200_000)
+    days = pd.Timestamp("2024-01-01") + pd.to_timedelta(lines // 3000, "D")
+    frame = pd.DataFrame(
+        {"id": lines // 3, "product": np.random.default_rng(0).integers(0, 30, len(lines)), "sold": days}
+    )
+    model = rrsql.connect("large.duckdb").mine(frame, **OPTIONS | {"min_count": 2000})
+    assert len({tuple(model.evaluate().hit_rate) for _ in range(6)}) == 1
 
 
 def test_few_baskets_are_said_to_show_little(db, caplog):
