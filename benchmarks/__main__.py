@@ -4,7 +4,7 @@ import importlib
 import sys
 
 PARTS = ["kernel", "lattice", "job", "confidence", "findings", "questions", "scoring", "startup", "large"]
-PARTS += ["money", "breakdown", "sources", "shuffling", "growth", "bounds", "service", "soak", "spark"]
+PARTS += ["money", "breakdown", "targets", "sources", "shuffling", "growth", "bounds", "service", "soak", "spark"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -4,9 +4,13 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from types import EllipsisType
 from typing import Any, Protocol
 
 from rrsql.options import options_of
+
+Source = str | EllipsisType | None
+"""In a suggested call, a source is a name, or `...` if the user must supply it, or None where a query is mined."""
 
 
 class Caller(Protocol):
@@ -18,6 +22,9 @@ class Caller(Protocol):
 
     def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
         """Return the text of a call to suggest to the user, on `model` or this model. `db` names another database."""
+
+    def mining(self, source: Source, options: Mapping[str, Any]) -> str:
+        """Return the text of a call of `mine` to suggest to the user."""
 
     def command(self, name: str) -> str:
         """Return the bare name of a command or method, as a message writes it."""
@@ -61,6 +68,10 @@ class PythonCall:
         start = f"{db}.model({model!r}).{name}(" if model else f"model.{name}("
         return PythonCall(start).call({**options, "db": None})
 
+    def mining(self, source: Source, options: Mapping[str, Any]) -> str:
+        first = "" if source is None else "source, " if source is ... else f"{source!r}, "
+        return PythonCall(f"db.mine({first}").call(options)
+
     def command(self, name: str) -> str:
         return f"`{name}`"
 
@@ -84,6 +95,10 @@ def option(name: str, value: Any = None) -> str:
 
 def question(name: str, options: Mapping[str, Any], model: str | None = None) -> str:
     return (_CALLER.get() or PythonCall()).question(name, options, model)
+
+
+def mining(source: Source, options: Mapping[str, Any]) -> str:
+    return (_CALLER.get() or PythonCall()).mining(source, options)
 
 
 def command(name: str) -> str:

@@ -63,6 +63,13 @@ class Database:
         ] = None,
         support: for_runs.SupportShare = None,
         min_count: for_runs.MinCount = None,
+        max_size: Annotated[
+            int | None, Option("Mine only rules and itemsets of at most N items, and no lattice.", "N", whole)
+        ] = None,
+        target: Annotated[
+            Names,
+            Option("Mine only rules that predict it: by default those of at most 4 items, from min count 10.", "ITEM"),
+        ] = None,
         layout: Annotated[
             str | None, Option("How rows make baskets.  [default: told from the source]", choices=LAYOUTS)
         ] = None,
@@ -167,7 +174,7 @@ class Database:
         store, options = self._store.within(typed(Resources, values)), typed(mine.MineOptions, values)
         with calling(PythonCall.of(self._called_as, Database.mine, given, values)):
             if dry_run:
-                return mine.preview(store, source, query, Reading.of(source, values))
+                return mine.preview(store, source, Reading.of(source, values), options)
             threshold, reading = Support.of(options.support, options.min_count), Reading.of(source, values)
             return Model(self._store, mine.mine(store, source, threshold, reading, options), self._itemsets)
 

@@ -20,7 +20,7 @@ from rrsql.questions import options as for_questions
 from rrsql.questions.database import model_status
 from rrsql.questions.limits import limited
 from rrsql.questions.notes import log_notes
-from rrsql.questions.options import check_sides, non_negative, yes_or_no
+from rrsql.questions.options import check_sides, non_negative, one_item, yes_or_no
 from rrsql.questions.query_runner import AddNotes, Asker, Collector
 from rrsql.questions.rule_queries import BASES, gamma
 from rrsql.runs import options as for_runs
@@ -115,7 +115,35 @@ class Model(Generic[Rows]):
         `count` is the baskets with at least two of its items, and `all_count` those with all. `excess` is that of its
         strongest link, and `value` what its items came to in the `count` baskets. No item is in two bundles.
         """
-        return self._asker.ask(bundles.list_bundles, QuestionOptions.of(Model.bundles, locals()), resolve=None)
+        return bundles.ask(self._asker, QuestionOptions.of(Model.bundles, locals()))
+
+    @declares
+    def drivers(
+        self,
+        target: Annotated[
+            str | int | None, Option("The item to explain.  [default: the model's target]", "ITEM", one_item)
+        ] = None,
+        *,
+        alpha: for_questions.Alpha = ALPHA,
+        size_test: for_questions.SizeTest = True,
+        support: for_questions.HigherSupport = None,
+        min_count: for_questions.HigherCount = None,
+        without: Annotated[Names, Option("An item that no driver may have.", "ITEM")] = None,
+        max_size: for_questions.MaxSize = None,
+        limit: for_questions.Limit = None,
+        time_limit: for_questions.TimeLimit = None,
+        memory_limit: for_questions.MemoryLimit = None,
+    ) -> Rows:
+        """Return the few findings for a target that each add new cases of it, the surest first.
+
+        `added` is the baskets that no earlier row covers, and `added_count` those of them with the target. `covered`
+        is the share of all the target's baskets that the rows so far hold. A source read in place is read again.
+        """
+        values = checked(Model.drivers, locals())
+
+        from rrsql.basket_questions import drivers
+
+        return drivers.ask(self._asker, typed(QuestionOptions, values, target=values["target"] or [], needs="rules"))
 
     @declares
     def rules(
@@ -168,7 +196,7 @@ class Model(Generic[Rows]):
         memory_limit: for_questions.MemoryLimit = None,
     ) -> Rows:
         """Return the frequent itemsets, commonest first. The empty set is not listed."""
-        return itemsets.ask(self._asker, QuestionOptions.of(Model.itemsets, locals()))
+        return itemsets.ask(self._asker, QuestionOptions.of(Model.itemsets, locals(), needs="every item"))
 
     @declares
     def diff(
@@ -229,7 +257,7 @@ class Model(Generic[Rows]):
         antecedent, consequent = names_in(antecedent), names_in(consequent)
         check_sides(antecedent, consequent)
         sql = "FROM {{rrsql.explain}}($model, $antecedent, $consequent, $confidence, min_count := $min_count)"
-        return self._asker.ask(sql, QuestionOptions.of(Model.explain, locals()))
+        return self._asker.ask(sql, QuestionOptions.of(Model.explain, locals(), needs="lattice"))
 
     @declares
     def recommend(
@@ -246,7 +274,7 @@ class Model(Generic[Rows]):
         memory_limit: for_questions.MemoryLimit = None,
     ) -> Rows:
         """Return the items to offer a basket, best first, each with the most confident rule that leads to the item."""
-        options = QuestionOptions.of(Model.recommend, locals())
+        options = QuestionOptions.of(Model.recommend, locals(), needs="rules")
         return self._asker.ask(script("queries/recommend"), options, allow_unknown=True)
 
     @declares
@@ -261,14 +289,14 @@ class Model(Generic[Rows]):
         """Return the number of representative (RR) and B* rules at each confidence from 0.01 to 1."""
         advice = f"It is quick at a higher {option('support')}."
         sql = "FROM {{rrsql.profile}}($model, min_count := $min_count) ORDER BY confidence ASC"
-        return self._asker.ask(sql, QuestionOptions.of(Model.profile, locals()), lambda: advice)
+        return self._asker.ask(sql, QuestionOptions.of(Model.profile, locals(), needs="lattice"), lambda: advice)
 
     @declares
     def closed_sets(
         self, *, time_limit: for_questions.TimeLimit = None, memory_limit: for_questions.MemoryLimit = None
     ) -> Rows:
         """Return the frequent closed itemsets, commonest first."""
-        options = QuestionOptions.of(Model.closed_sets, locals())
+        options = QuestionOptions.of(Model.closed_sets, locals(), needs="lattice")
         return self._asker.ask(script("queries/closed_sets"), options, resolve=None)
 
     @declares
@@ -276,7 +304,7 @@ class Model(Generic[Rows]):
         self, *, time_limit: for_questions.TimeLimit = None, memory_limit: for_questions.MemoryLimit = None
     ) -> Rows:
         """Return the frequent minimal generators, commonest first."""
-        options = QuestionOptions.of(Model.generators, locals())
+        options = QuestionOptions.of(Model.generators, locals(), needs="lattice")
         return self._asker.ask(script("queries/generators"), options, resolve=None)
 
     @declares
@@ -382,7 +410,7 @@ class Model(Generic[Rows]):
         """
         given = dict(locals())
         values = checked(Model.score, given)
-        options, overrides = typed(QuestionOptions, values), typed(Overrides, values)
+        options, overrides = typed(QuestionOptions, values, needs="rules"), typed(Overrides, values)
         store = limited(self._store, options)
 
         from rrsql.basket_questions import read_like_model, score
@@ -466,7 +494,7 @@ class Model(Generic[Rows]):
         The earlier baskets are mined anew, and one product is hidden in each later one. A model with no dates is split
         at random. A confidence of 0 stands for none. Nothing is stored.
         """
-        options = QuestionOptions.of(Model.evaluate, locals())
+        options = QuestionOptions.of(Model.evaluate, locals(), needs="every item")
 
         from rrsql.basket_questions import evaluate
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from rrsql.options import checked, typed
 from rrsql.thresholds import ALPHA
@@ -56,6 +56,9 @@ class QuestionOptions:
     query: str | None = None
     time_limit: float | None = None
     memory_limit: str | None = None
+
+    needs: Literal["", "rules", "every item", "lattice"] = ""
+    """This is what a question that lists no basis needs of a run: any rules, those for every item, or the lattice."""
 
     # rrsql fills these in: the model's name, and the label of the source that `compare` or `score` has read.
     model: str = ""

@@ -17,7 +17,9 @@ CREATE TABLE _models (
     cron VARCHAR,
     due_at TIMESTAMPTZ,
     stamp VARCHAR,                   -- of the source then; NULL where it has to be read to tell
-    max_drop VARCHAR                 -- an exact fraction; NULL where any fall is accepted
+    max_drop VARCHAR,                -- an exact fraction; NULL where any fall is accepted
+    max_size INTEGER,                -- the most items in a rule; NULL where the whole lattice is mined
+    targets VARCHAR[]                -- the only consequents; NULL where any item may be one
 );
 CREATE TABLE _baskets (
     model VARCHAR NOT NULL,
@@ -100,8 +102,13 @@ CREATE TABLE _lattices (
     customers INTEGER,
     first_date TIMESTAMP,
     last_date TIMESTAMP,
-    not_products INTEGER[]           -- the segments, ranges and categories
+    not_products INTEGER[],          -- the segments, ranges and categories
+    max_size INTEGER,                -- as in _models
+    targets VARCHAR[]
 );
+-- A limited run has no edges, intervals or implications. With a cap it has the generators within that, and as closed
+-- sets their closures, where one at the cap stands for its own. With targets it has no closed sets, and only the
+-- generators that its productive rules need.
 CREATE TABLE _items (run INTEGER, item VARCHAR, count INTEGER);
 CREATE TABLE _closed_sets (
     run INTEGER, id INTEGER, items INTEGER[], count INTEGER, mxs INTEGER, mns INTEGER, bmns INTEGER,

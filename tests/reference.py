@@ -21,8 +21,12 @@ def uncovered(rules):
 
 
 class Reference:
-    def __init__(self, baskets, min_count, segments=(), under=()):
-        """`under` has pairs of an item and a category that it falls under."""
+    def __init__(self, baskets, min_count, segments=(), under=(), max_size=None, targets=()):
+        """`under` has pairs of an item and a category that it falls under.
+
+        `max_size` and `targets` narrow the rules and itemsets, and the targets their p-values too.
+        """
+        self.max_size, self.targets = max_size or float("inf"), frozenset(targets)
         self.segments, self.under = frozenset(segments), frozenset(under)
         self.made = self.segments | {category for _, category in self.under}
         self.baskets = [frozenset(basket) for basket in baskets]
@@ -65,7 +69,9 @@ class Reference:
         return {rule: self.confidence(rule) for rule in rules}
 
     def all(self, gamma):
-        return {rule for rule, confidence in self.rules.items() if confidence >= gamma}
+        confident = (rule for rule, confidence in self.rules.items() if confidence >= gamma)
+        short = (rule for rule in confident if len(rule[1]) <= self.max_size)
+        return {rule for rule in short if not self.targets or rule[1] - rule[0] <= self.targets}
 
     def rr(self, gamma):
         return uncovered(self.all(gamma))
@@ -106,7 +112,7 @@ class Reference:
 
     def searched(self, left):
         items = len(frozenset().union(*self.baskets))
-        return 2 ** len(left) * items * comb(items - 1, len(left))
+        return 2 ** len(left) * (len(self.targets) or items) * comb(items - 1, len(left))
 
     def p_value(self, rule):
         from scipy.stats import hypergeom
@@ -202,8 +208,31 @@ class Reference:
             for group, excess in first.items()
         ]
 
+    def drivers(self, target, **asked):
+        """As rows, in the order in which they are chosen."""
+        left, cases, rows = self.baskets, self.count({target}), []
+        found = [frozenset(row[0]) for row in self.findings(passes=lambda row: row[1] == [target], **asked)]
+
+        def bound(items):
+            held = [target in basket for basket in left if items <= basket]
+            n, p = len(held), mean(held or [0])
+            return (p + 4.5 / n - 3 * sqrt(p * (1 - p) / n + 2.25 / n**2)) / (1 + 9 / n) if p else 0
+
+        while found:
+            best = min(found, key=lambda items: (-bound(items), len(items), sorted(items)))
+            if bound(best) <= cases / len(self.baskets):
+                break
+            added, left = [target in basket for basket in left if best <= basket], [b for b in left if not best <= b]
+            n, drawn, covered = self.count(best | {target}), self.count(best), cases - sum(target in b for b in left)
+            rows.append(
+                (sorted(best), [target], n, drawn, n / drawn, len(added), sum(added), mean(added), covered / cases)
+            )
+        return rows
+
     def itemsets(self, maximal=False):
-        kept = (items for items in self.frequent if items and not (maximal and self.mxs(items)))
+        kept = (
+            items for items in self.frequent if 0 < len(items) <= self.max_size and not (maximal and self.mxs(items))
+        )
         found = [(sorted(items), self.frequent[items], self.frequent[items] / len(self.baskets)) for items in kept]
         return sorted(found, key=lambda row: (-row[1], row[0]))
 

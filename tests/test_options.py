@@ -81,7 +81,11 @@ def test_no_parameter_is_left_undeclared(method):
         (["append"], [Overrides], {"force", "idempotency_key"}),
         (["compare", "score"], [QuestionOptions, Overrides], set()),
         (["findings", "bundles", "rules", "itemsets", "diff", "baskets", "breakdown"], [QuestionOptions], {"findings"}),
-        (["explain", "recommend", "profile", "closed_sets", "generators", "evaluate"], [QuestionOptions], set()),
+        (
+            ["explain", "recommend", "profile", "closed_sets", "generators", "evaluate", "drivers"],
+            [QuestionOptions],
+            set(),
+        ),
     ],
 )
 def test_every_declared_option_has_a_field_to_travel_in(methods, kinds, used_at_once):

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from rrsql.basket_questions import holdout, own_baskets, score
 from rrsql.basket_questions.holdout import Carts
+from rrsql.basket_questions.wilson import wilson_bounds
 from rrsql.calls import command, option
 from rrsql.errors import LimitError, UsageError
 from rrsql.mining import miner
@@ -18,6 +19,7 @@ from rrsql.mining.details import Details
 from rrsql.mining.packed_sets import Array
 from rrsql.outputs.sentences import percent
 from rrsql.question_options import QuestionOptions
+from rrsql.questions import limited_models
 from rrsql.questions.limits import Rows, answer, limited, threads_for, time_limit_for
 from rrsql.questions.notes import Note
 from rrsql.questions.query_runner import Asker
@@ -51,6 +53,7 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
     store = limited(asker.store, options)
     with store.read(may_pass=True) as session:
         source = own_baskets.Source.of(session, asker.name, "Mine a sample of them here, and evaluate that.")
+        limited_models.check(session, replace(options, model=source.model.name))
     if isinstance(options.holdout, int) and not source.reading.date:
         advice = f"Give {option('holdout', '20%')}, or mine it again with {option('date')}."
         raise UsageError(f'"{source.model.name}" has no dates, so it has no last days to hold out. {advice}')
@@ -98,17 +101,10 @@ def _offers(
     """Mine the earlier baskets into a database in memory, and return what `score` offers the carts from that."""
     model = source.model
     min_count = min(model.support.min_count(len(earlier)) or 1, len(earlier))
+    settings = miner.Settings(min_count, model.max_generators, model.interval_floor, model.scope)
     with time_limit_for(store, "mining the earlier baskets"):
         try:
-            mined = miner.mine(
-                earlier,
-                roles,
-                min_count,
-                interval_floor=model.interval_floor,
-                max_generators=model.max_generators,
-                threads=threads_for(store),
-                check=deadlines.check,
-            )
+            mined = miner.mine(earlier, roles, settings, threads_for(store), deadlines.check)
         except LimitError as error:
             raise LimitError(f"the earlier baskets could not be mined with the model's settings: {error}") from None
     scratch = Store(None, store.timeout).within(store.resources)
@@ -136,14 +132,14 @@ def _rules(carts: Carts, offers: Any) -> list[_Trial]:
 
 def _row(trial: _Trial) -> dict[str, Any]:
     carts, rate = len(trial.hit), float(trial.hit.mean())
-    middle, reach = rate + Z**2 / (2 * carts), Z * math.sqrt(rate * (1 - rate) / carts + (Z / (2 * carts)) ** 2)
+    low, high = map(float, wilson_bounds(trial.hit.sum(), carts, Z))
     return {
         "method": "best sellers" if trial.confidence is None else "rules",
         "confidence": trial.confidence,
         "baskets": carts,
         "hit_rate": rate,
-        "low": min(rate, max(0.0, (middle - reach) / (1 + Z**2 / carts))),
-        "high": max(rate, min(1.0, (middle + reach) / (1 + Z**2 / carts))),
+        "low": min(rate, low),
+        "high": max(rate, high),
         "coverage": float(trial.offered.mean()),
     }
 

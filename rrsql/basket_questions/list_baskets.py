@@ -1,11 +1,9 @@
 """Lists the baskets that hold given items, from the model's stored copy or by reading its source again."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from rrsql.basket_questions import own_baskets
 from rrsql.mining.baskets import Baskets
@@ -39,9 +37,7 @@ def _from_source(
 ) -> Relation:
     notes += source.notes_on(baskets, session)
     wanted = set(options.item)
-    places = np.flatnonzero(
-        (_count_held(baskets, wanted) == len(wanted)) & (_count_held(baskets, set(options.without)) == 0)
-    )
+    places = np.flatnonzero((baskets.count_held(wanted) == len(wanted)) & (baskets.count_held(options.without) == 0))
     members = pa.LargeListArray.from_arrays(baskets.starts, baskets.members).take(places)
     found = {
         "key": pa.nulls(len(places), pa.string()) if baskets.keys is None else baskets.keys.take(places),
@@ -51,9 +47,3 @@ def _from_source(
     rows = session.connection.from_arrow(pa.table(found)).order(script("parts/by_baskets"))
     rows = rows.project("coalesce(key, place::VARCHAR) AS basket, items")
     return rows if options.limit is None else rows.limit(options.limit)
-
-
-def _count_held(baskets: Baskets, items: set[str]) -> Any:
-    """Return how many of the items each basket holds."""
-    among = pc.is_in(baskets.names, pa.array(items, baskets.names.type)).to_numpy(zero_copy_only=False)
-    return np.diff(np.searchsorted(np.flatnonzero(among[baskets.members]), baskets.starts))

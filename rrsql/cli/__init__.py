@@ -11,7 +11,7 @@ from rrsql.cli.terminal import CtrlC, leave, notes, say
 from rrsql.errors import Error, UsageError
 
 TASKS = {
-    "Start": ["mine", "findings", "bundles", "serve"],
+    "Start": ["mine", "findings", "bundles", "drivers", "serve"],
     "Ask more": ["breakdown", "rules", "itemsets", "recommend", "explain", "profile"],
     "Put it to use": ["baskets", "evaluate", "score", "compare", "publish"],
     "Keep it current": ["append", "refresh", "diff", "schedule", "watch", "compile"],

@@ -7,7 +7,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from rrsql.calls import is_given
+from rrsql.calls import Source, is_given
 from rrsql.options import flag_of
 
 
@@ -39,9 +39,18 @@ class CommandLine:
         return " ".join(["rrsql", self._context.info_name or "", *arguments, *flags])
 
     def question(self, name: str, options: Mapping[str, Any], model: str | None = None) -> str:
+        model = model or self._context.params.get("model")
+        return self._line(name, model, options)
+
+    def mining(self, source: Source, options: Mapping[str, Any]) -> str:
+        given = {name: value for name, value in options.items() if is_given(value)}
+        return self._line("mine", "SOURCE" if source is ... else source, given)
+
+    def _line(self, name: str, argument: str | None, options: Mapping[str, Any]) -> str:
+        """Return a command with its argument and options, on the database that the running command was given."""
         given, group = self._context.params, self._context.find_root().command
         command = group.commands.get(name) if isinstance(group, click.Group) else None
-        named = [shlex.quote(model)] if (model := model or given.get("model")) else []
+        named = [shlex.quote(argument)] if argument else []
         place = {"db": given["db"]} if self._context.get_parameter_source("db") is ParameterSource.COMMANDLINE else {}
         flags = [self.option(key, value, command) for key, value in {**options, **place, **options}.items()]
         return " ".join(["rrsql", name, *named, *flags])

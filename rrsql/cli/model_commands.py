@@ -21,11 +21,13 @@ from rrsql.thresholds import share
 def mine(db: Database, output: Output, confidence: str | None, **settings: Any) -> None:
     """Mine a file, table or view, and store its lattice. A SOURCE of - is standard input.
 
-    With no support given, it takes the lowest that gives at most 100,000 generators.
+    With no support given, it takes the lowest that gives at most 100,000 generators. On a wide table that can be
+    high. --max-size and --target mine less, and so reach rarer rules.
 
     \b
       rrsql mine orders.csv --dry-run
       rrsql mine baskets.txt --support 1% --confidence 0.8
+      rrsql mine customers.csv --layout table --target churned=yes
       rrsql mine sales --db shop.duckdb --basket order_id --item product --min-count 50
       rrsql mine orders.csv --basket order_id --item product --quantity units --price price --customer email
       rrsql mine public.sales --url env:WAREHOUSE --basket order_id --item product --support 0.1%

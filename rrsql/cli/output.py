@@ -69,6 +69,8 @@ class Output:
     def collect(self) -> Collector[Printer]:
         if self.format == "table" and self.question == "breakdown":
             return ReportCollector(self._breakdown, range(1))
+        if self.format == "table" and self.question == "drivers":
+            return ReportCollector(lambda relation, _: self._table(relation), range(1))
         return self._table if self.format == "table" else ReportCollector(self._exported, export.shown_in(self.format))
 
     def _table(self, relation: Relation) -> Printer:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rrsql.cli import changed_findings, flags, profile_chart, table
+from rrsql.cli import changed_findings, driver_text, flags, profile_chart, table
 from rrsql.cli.output import Output, Printer, with_notes
 from rrsql.database import Database, store_of
 from rrsql.model import Model, with_collector
@@ -49,6 +49,20 @@ def bundles(db: Database, model: str | None, output: Output, **given: Any) -> No
       rrsql bundles orders --sort value --output page.html
     """
     printing_model(db, model, output).bundles(**given)()
+
+
+@flags.model_command(Model.drivers)
+def drivers(db: Database, model: str | None, output: Output, **given: Any) -> None:
+    """Print the few findings that explain a target, each with new cases.
+
+    The surest comes first. Each later one is judged only by the baskets that no earlier one covers, which it has as
+    `added`. `covered` is the share of the target's baskets that the rows so far hold.
+
+    \b
+      rrsql drivers
+      rrsql drivers customers --target churned=yes --output churn.html
+    """
+    printing_model(db, model, replace(output, draw=driver_text.write)).drivers(**given)()
 
 
 @flags.model_command(Model.rules)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 
 Under = frozenset[tuple[str, str]]
 """A taxonomy is a set of pairs, each of an item and a category that the item falls under."""
+
+VERY_LARGE = 500
+"""A basket with this many items or more is very large. A few such baskets can decide the cost of mining."""
 
 _STEP = 10_000
 """When a data set is hashed to see whether it has changed, each task hashes this many baskets."""
@@ -100,6 +104,11 @@ class Baskets:
         counts = recount.zeros()
         add_counts(Sets(self.starts, self.members), recount.places(len(self.names)), recount, counts, crew, check)
         return counts
+
+    def count_held(self, items: Collection[str]) -> NDArray[np.int64]:
+        """Return how many of the items each basket holds."""
+        among = pc.is_in(self.names, pa.array(items, self.names.type)).to_numpy(zero_copy_only=False)
+        return np.diff(np.searchsorted(np.flatnonzero(among[self.members]), self.starts))
 
     def hashed(self, *, with_digest: bool) -> str:
         """Compute and cache the fingerprint, and the digest if asked, and return the fingerprint.

@@ -15,6 +15,7 @@ from rrsql.mining.item_counts import (
     count_by_bitmaps,
     count_by_reading,
     deal_rows,
+    masks_are_quicker,
     new_counter,
     pack,
     pack_from_masks,
@@ -92,7 +93,7 @@ def walk_parts(
         root, start = work.nodes[used.nodes], work.frames[0]
         root.item, root.count, root.mns = item, len(rows), len(ranked.baskets.starts) - 1
         start.next_child, start.end_child = used.nodes, used.nodes + 1
-        words = _place_rows(ranked.masks, rows, start, work)
+        words = _place_rows(ranked, rows, start, work)
         used.nodes += 1
         # Without its rarest item, each node is a different generator: a part never outnumbers them.
         outcome = _walk_part(ranked, words, min_count, used.nodes + max_generators, work, stop)
@@ -102,12 +103,12 @@ def walk_parts(
 
 
 @step
-def _place_rows(masks: Array, rows: Array, start: Any, work: Workspace) -> int:
+def _place_rows(ranked: Ranked, rows: Array, start: Any, work: Workspace) -> int:
     """Load an item's baskets for the search as bitmaps and return the words in each, or as a list and return 0."""
     items, words = len(work.counter.tally), words_for(len(rows))
-    if len(masks) and (DEPTHS + items) * words <= len(work.counter.bits):
+    if masks_are_quicker(ranked, len(rows)) and (DEPTHS + items) * words <= len(work.counter.bits):
         work.counter.bits[:words] = ~np.uint64(0)
-        pack_from_masks(masks, rows, DEPTHS * words, work.counter)
+        pack_from_masks(ranked.masks, rows, DEPTHS * words, work.counter)
         for item in range(items):
             work.items[item], work.bounds[item] = item, INFINITY
         start.end_item = items

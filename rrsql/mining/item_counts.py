@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rrsql.mining.frequent_items import Ranked
 from rrsql.mining.jit import step, wide
 from rrsql.mining.llvm_intrinsics import BLOCK, COPIED, copy_some, count_both, prefetch, swap_bits
 from rrsql.mining.packed_sets import Array, Sets, members_of
@@ -147,6 +148,14 @@ def pack(baskets: Sets, rows: Array, items: Array, first_word: int, counter: Cou
         for at in range(len(items)):
             counter.bits[np.uint64(first_word + at * words + (first >> 6))] = word_of[np.uint32(items[at])]
             word_of[np.uint32(items[at])] = 0
+
+
+@step
+def masks_are_quicker(ranked: Ranked, rows: int) -> bool:
+    """Return whether to pack every item of so many baskets from their masks, or else to read those baskets first."""
+    to_pack = len(ranked.counts) * words_for(rows)
+    to_read = rows * len(ranked.baskets.members) / (len(ranked.baskets.starts) - 1)
+    return len(ranked.masks) > 0 and to_pack <= max(1 << 14, to_read)
 
 
 @step

@@ -1,9 +1,8 @@
 """Runs all the steps of mining in order, from the baskets to the columns of every table that a run stores."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -11,24 +10,39 @@ from rrsql.calls import option
 from rrsql.errors import LimitError
 from rrsql.logs import progress
 from rrsql.mining import interval_table
-from rrsql.mining.baskets import Minable, numbered_under
+from rrsql.mining.baskets import Baskets, Minable, Role, numbered_under
 from rrsql.mining.bundles import find_bundles
+from rrsql.mining.choose_support import comfortable, workable_min_count
 from rrsql.mining.findings import RankedItems, find_findings
 from rrsql.mining.frequent_items import item_weights
 from rrsql.mining.implications import find_implications
 from rrsql.mining.itemset_values import Subjects, add_worth, has_worth
 from rrsql.mining.lattice import Lattice, spell_generators
 from rrsql.mining.lattice_edges import Edges, find_edges
+from rrsql.mining.limited_runs import limited_relations, search_limited
 from rrsql.mining.merge_searches import Merger
 from rrsql.mining.packed_sets import INFINITY, Array, Columns, Sets, order_members, room_for
 from rrsql.mining.parallel_jit import compile_helper
 from rrsql.mining.productive_rules import find_productive
 from rrsql.mining.search import TooManyGenerators
+from rrsql.mining.short_search import Budget
 from rrsql.mining.size_test import SizeTest
 from rrsql.mining.thread_pool import Crew, in_background
+from rrsql.scope import TARGET_MIN_COUNT, WHOLE, Scope
 
-COMFORTABLE = 100_000
-"""When rrsql chooses or suggests a support, it aims at a lattice with at most this many generators."""
+
+class SupportTooLow(LimitError):
+    """Raised when a min count gives more generators than are allowed."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """These settings of a model say what is mined. If `min_count` is None, a workable one is chosen."""
+
+    min_count: int | None
+    max_generators: int
+    interval_floor: float | None = None
+    scope: Scope = WHOLE
 
 
 @dataclass(frozen=True)
@@ -39,31 +53,20 @@ class Mined:
     productive_min_count: int
     """From this count up, every rule more confident than all its simpler rules is kept. Rarer ones may not be."""
     interval_floor: float
-    size_test_applies: bool
     items: Array
     """This maps each item's frequency rank (0 is the commonest) to its number in the baskets."""
     relations: dict[str, Columns]
-
-    def sizes(self) -> dict[str, int]:
-        rows = {name: len(self.relations[name]["count"]) for name in ("closed_sets", "generators", "intervals")}
-        return rows | {"edges": len(self.relations["closed_sets"]["subsets"][1])}
+    sizes: dict[str, int]
+    """This has the number of generators that were found, and for a whole lattice those of its other parts."""
+    scope: Scope
+    size_test_applies: bool = False
 
 
 def mine(
-    baskets: Minable,
-    roles: Array,
-    min_count: int | None,
-    *,
-    interval_floor: float | None,
-    max_generators: int,
-    threads: int | None,
-    check: Callable[[], None] = lambda: None,
+    baskets: Minable, roles: Array, settings: Settings, threads: int | None, check: Callable[[], None] = lambda: None
 ) -> Mined:
-    """Mine the baskets and return all that a run stores. If `min_count` is None, a workable value is chosen.
-
-    `check` is called now and then, and stops the mining by raising.
-    """
-    return in_background(partial(_mine, baskets, roles, min_count, interval_floor, max_generators), threads, check)
+    """Mine the baskets and return all that a run stores. `check` is called now and then, and may raise to stop it."""
+    return in_background(partial(_mine, baskets, roles, settings), threads, check)
 
 
 def compile_later_steps() -> None:
@@ -76,60 +79,72 @@ def compile_later_steps() -> None:
         find_productive(relations["closed_sets"], relations["generators"], 0, crew)
 
 
-def _mine(baskets: Minable, roles: Array, min_count: int | None, floor: float | None, limit: int, crew: Crew) -> Mined:
-    with compile_helper(crew) as helper:
-        min_count = min_count or _workable_min_count(baskets, 0, limit, crew)
-        lattice, items = _search_within_limit(baskets, min_count, limit, crew)
-        generator_items = room_for(lattice.generators["size"])
-        spell_generators(lattice.generators, generator_items)
-        under = numbered_under(baskets)
-        size_test = SizeTest(baskets, roles, under, crew)
-        helper.wait()
-    progress.info(f"Linking {len(lattice.closed):,} closed sets")
-    edges = find_edges(lattice, generator_items, crew)
-    floor, relations = _relations(lattice, items, generator_items, edges, floor, crew)
-    progress.info("Testing the productive rules")
-    occurring = int(np.count_nonzero(baskets.counts))
-    least, relations["productive"] = find_productive(relations["closed_sets"], relations["generators"], occurring, crew)
+def _mine(baskets: Minable, roles: Array, settings: Settings, crew: Crew) -> Mined:
+    scope, limit, occurring = settings.scope, settings.max_generators, int(np.count_nonzero(baskets.counts))
+    under = numbered_under(baskets)
+    new_size_test = cache(partial(SizeTest, baskets, roles, under, len(scope.targets) or occurring, crew))
+    try:
+        if scope.is_limited and isinstance(baskets, Baskets):
+            mined = _mine_limited(baskets, settings, occurring, crew)
+        else:
+            mined = _mine_lattice(baskets, settings, occurring, new_size_test, crew)
+    except TooManyGenerators:
+        mined = None
+    if mined is None:
+        better = workable_min_count(baskets, scope, settings.min_count or 0, limit, crew)
+        raise SupportTooLow(
+            f"min count {settings.min_count:,} gives more than {limit:,} generators. Try {option('min_count', better)} "
+            f"(a support of about {100 * better / len(baskets):.3g}%), or raise {option('max_generators')}."
+        )
     progress.info("Allowing for basket size")
-    ranked = RankedItems(items, baskets.counts[items], under)
+    relations, items, size_test = mined.relations, mined.items, new_size_test()
+    ranked, generator_items = RankedItems(items, baskets.counts[items], under), Sets(*relations["generators"]["items"])
     relations["findings"], findings = find_findings(relations["productive"], generator_items, ranked, size_test)
-    relations["bundles"], bundles = find_bundles(relations["findings"], items, roles, baskets, crew)
+    # Bundles need the links between all items.
+    for_bundles = np.full_like(roles, Role.SEGMENT) if scope.targets else roles
+    relations["bundles"], bundles = find_bundles(relations["findings"], items, for_bundles, baskets, crew)
     if has_worth(baskets):
         progress.info("Adding up money and customers")
         add_worth(relations, Subjects(generator_items, items, findings, bundles), roles, baskets, crew)
-    return Mined(min_count, max(min_count, least), floor, size_test.applies, items, relations)
+    return replace(mined, size_test_applies=size_test.applies)
 
 
-def _search_within_limit(baskets: Minable, min_count: int, max_generators: int, crew: Crew) -> tuple[Lattice, Array]:
-    with suppress(TooManyGenerators):
-        return baskets.search(min_count, max_generators, crew)
-    better = _workable_min_count(baskets, min_count, max_generators, crew)
-    raise LimitError(
-        f"min count {min_count:,} gives more than {max_generators:,} generators. Try {option('min_count', better)} "
-        f"(a support of about {100 * better / len(baskets):.3g}%), or raise {option('max_generators')}."
-    )
+def _mine_lattice(
+    baskets: Minable, settings: Settings, occurring: int, meanwhile: Callable[[], object], crew: Crew
+) -> Mined:
+    """Mine the whole lattice and its productive rules. `meanwhile` is called while a second process may compile."""
+    limit = settings.max_generators
+    with compile_helper(crew) as helper:
+        min_count = settings.min_count or workable_min_count(baskets, settings.scope, 0, limit, crew)
+        lattice, items = baskets.search(min_count, limit, crew)
+        generator_items = room_for(lattice.generators["size"])
+        spell_generators(lattice.generators, generator_items)
+        meanwhile()
+        helper.wait()
+    progress.info(f"Linking {len(lattice.closed):,} closed sets")
+    edges = find_edges(lattice, generator_items, crew)
+    floor, relations = _relations(lattice, items, generator_items, edges, settings.interval_floor, crew)
+    progress.info("Testing the productive rules")
+    least, relations["productive"] = find_productive(relations["closed_sets"], relations["generators"], occurring, crew)
+    sizes = {name: len(relations[name]["count"]) for name in ("closed_sets", "generators", "intervals")}
+    sizes["edges"] = len(edges.subsets.members)
+    return Mined(min_count, max(min_count, least), floor, items, relations, sizes, settings.scope)
 
 
-def _workable_min_count(baskets: Minable, above: int, max_generators: int, crew: Crew) -> int:
-    """Return the lowest min count over `above` that gives at most `max_generators` generators, and at most 100,000.
-
-    A trial search may run some way past that number, since the counts that it finds then give the answer.
-    """
-    progress.info("Looking for a support that works")
-    generators = min(max_generators, COMFORTABLE)
-    too_low, fits = above, len(baskets)
-    while fits - too_low > 1:
-        trial = max(too_low + 1, min(fits - 1, round((max(too_low, 1) * fits) ** 0.5)))
-        try:
-            found = baskets.search(trial, 3 * generators, crew)[0].generators
-        except TooManyGenerators:
-            too_low = trial
-            continue
-        if len(found) > generators:
-            return int(np.sort(found["count"])[-generators - 1]) + 1
-        fits = trial
-    return fits
+def _mine_limited(baskets: Baskets, settings: Settings, occurring: int, crew: Crew) -> Mined:
+    """Mine the productive rules that are short enough, or that predict the targets."""
+    scope, budget = settings.scope, Budget(settings.min_count or 0, settings.max_generators)
+    if not settings.min_count:
+        lowest = min(len(baskets), TARGET_MIN_COUNT if scope.targets else 1)
+        budget = Budget(lowest, comfortable(scope, settings.max_generators), may_rise=True)
+    while (found := search_limited(baskets, scope, budget, crew)).min_count > budget.min_count:
+        budget = budget._replace(min_count=found.min_count)
+    progress.info("Testing the productive rules")
+    relations, items = limited_relations(found, scope, occurring, crew), found.ranked.items
+    for name in relations.keys() & {"generators", "closed_sets"}:
+        _order_by_number(Sets(*relations[name]["items"]), items, crew)
+    sizes = {"generators": sum(len(tree.joint) for tree in found.trees)}
+    return Mined(found.min_count, found.min_count, 1, items, relations, sizes, scope)
 
 
 def _relations(

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from rrsql.mining.jit import kernel, step, view
@@ -41,9 +42,25 @@ def room_for(sizes: Array) -> Sets:
     return Sets(starts, np.empty(starts[-1], np.int32))
 
 
+def chosen_sets(sets: Sets, chosen: Array) -> Sets:
+    """Return a copy of the sets at these indexes."""
+    lists = pa.LargeListArray.from_arrays(*sets).take(chosen)
+    return Sets(np.array(lists.offsets), np.array(lists.flatten(), np.int32))
+
+
 @view
 def members_of(sets: Sets, index: int) -> Array:
     return sets.members[sets.starts[index] : sets.starts[index + 1]]
+
+
+@step
+def place_in(rising: Array, value: int) -> int:
+    """Return the index of the first element that is not below the value, or the length if there is none."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
+    return low
 
 
 @step

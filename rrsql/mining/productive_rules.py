@@ -105,7 +105,7 @@ def _shape_of(closed: Mapping[str, Any], generators: Mapping[str, Any], items: i
     negated, level = np.unique(-closed["count"], return_inverse=True)
     holders = Sets(starts_of(np.bincount(closed["items"].members)), np.empty_like(closed["items"].members))
     _list_holders(closed["items"], holders, holders.starts.copy())
-    searched = log_searched(items, int(sizes.max()))
+    searched = log_searched(items, int(sizes.max()), items)
     counts, factorials = np.append(-negated, 0), log_factorials(int(-negated[0]))
     return _Shape(nodes, simpler, first_generator, closed["subsets"], holders, level, counts, searched, factorials)
 

@@ -8,9 +8,12 @@ from rrsql.mining.jit import step
 from rrsql.mining.packed_sets import Array
 
 
-def log_searched(items: int, largest: int) -> Array:
-    """Return the log of the multiple-testing factor for each antecedent size: 2^size × the rules of that size."""
-    factors = [2**size * items * math.comb(max(0, items - 1), size) for size in range(largest + 1)]
+def log_searched(items: int, largest: int, consequents: int) -> Array:
+    """Return the log of the multiple-testing factor for each antecedent size: 2^size × the rules of that size.
+
+    `consequents` is the number of items that a rule could have predicted: the targets, or else all `items`.
+    """
+    factors = [2**size * consequents * math.comb(max(0, items - 1), size) for size in range(largest + 1)]
     return np.array([math.log(max(1, factor)) for factor in factors])
 
 

@@ -57,11 +57,12 @@ class SizeTest:
     """This tests whether rules are more than an effect of basket size, on the baskets of one run.
 
     `roles` has the Role of each item, and `under` a row for each item and a category that it falls under.
+    `consequents` is the number of items that a rule could have predicted.
     """
 
-    def __init__(self, baskets: Minable, roles: Array, under: Array, crew: Crew) -> None:
+    def __init__(self, baskets: Minable, roles: Array, under: Array, consequents: int, crew: Crew) -> None:
         self._baskets, self._roles, self._under, self._crew = baskets, roles, under, crew
-        is_product = roles == Role.PRODUCT
+        self._consequents, is_product = consequents, roles == Role.PRODUCT
         counted = None if is_product.all() else is_product
         every_size = BySize(np.arange(baskets.widest + 1), counted)
         (by_size,) = baskets.recount(Recount(np.empty((1, 0), np.int32), every_size), crew)
@@ -71,7 +72,7 @@ class SizeTest:
     def outcomes(self, rules: Array) -> Array:
         """Test each rule (a row: consequent, antecedent) against basket size. Return p-values and expected counts."""
         outcomes = untested(len(rules))
-        searched = log_searched(int(np.count_nonzero(self._baskets.counts)), rules.shape[1] - 1)
+        searched = log_searched(int(np.count_nonzero(self._baskets.counts)), rules.shape[1] - 1, self._consequents)
         compared = rules != NO_ITEM
         compared[:, 0] = False
         if not self.applies:

@@ -30,6 +30,7 @@ TOTALS = {
     "first_date": "First basket",
     "last_date": "Last basket",
 }
+_LIMITS = {"max_size": "Most items that were mined", "targets": "Mined only for"}
 _ASKED = {
     "compared_with": "Compared with",
     "scored": "Baskets scored",
@@ -101,7 +102,7 @@ class About:
         if status:
             facts += [(name.capitalize(), status[name]) for name in ("model", "source", "baskets", "run")]
             facts += [("Mined at", status["mined_at"]), *_given(TOTALS, self.totals)]
-            facts += _given(_READ, self.reading)
+            facts += _given(_READ, self.reading) + _given(_LIMITS, status)
             least = options.min_count or status["min_count"]
             facts += [("Min count", least), ("Least support", percent(least / status["baskets"]))]
         if options.basis in _BASES:

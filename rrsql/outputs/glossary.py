@@ -65,6 +65,14 @@ _OF_EVALUATIONS = {
     "coverage": "The share of the baskets that got any offer.",
 }
 
+_OF_DRIVERS = {
+    "consequent": "The target.",
+    "added": "The baskets with the antecedent that no earlier row covers.",
+    "added_count": "Those of the added baskets that have the target.",
+    "added_confidence": "The share of the added baskets that have the target.",
+    "covered": "Of all the baskets with the target, the share that this row and the earlier ones hold.",
+}
+
 OF_MONEY = ("value", "excess_value", "customers")
 """These columns of findings are NULL if a model was mined without amounts or customers. Bundles have two of them."""
 
@@ -73,5 +81,6 @@ def meanings_of(columns: Sequence[str]) -> dict[str, str]:
     meanings = MEANINGS | {"p_value": _COMPARED} if "other_count" in columns else MEANINGS
     meanings = _OF_BUNDLES if "all_count" in columns else meanings
     meanings = MEANINGS | _OF_BREAKDOWNS if "rest_gain" in columns else meanings
+    meanings = MEANINGS | _OF_DRIVERS if "added_count" in columns else meanings
     meanings = _OF_EVALUATIONS if "hit_rate" in columns else meanings
     return {name: meanings[name] for name in columns if name in meanings}

@@ -18,6 +18,8 @@ Rows = Sequence[Mapping[str, Any]]
 _MOST_BARS = 120, 20
 """A chart has room for this many periods, or for this many groups of a column, whose names it must show."""
 
+_SIDES = ("antecedent", "consequent")
+
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -34,7 +36,7 @@ def _templates() -> jinja2.Environment:
 
 def _marked_sentence(finding: Mapping[str, Any], comparison: sentences.Comparison) -> Markup:
     """Return the sentence for a finding as HTML, with the item names escaped and in bold."""
-    sides = {side: _bold(finding[side]) for side in ("antecedent", "consequent")}
+    sides = {side: _bold(finding[side]) for side in _SIDES}
     return Markup(sentences.sentence({**finding, **sides}, comparison._replace(against=_bold(comparison.against))))
 
 
@@ -68,9 +70,14 @@ def _drawn(charts: Sequence[breakdowns.Chart], remark: str, rows: Rows, by: str,
 
 def marked_difference(row: Mapping[str, Any], by: str) -> Markup:
     """Return the sentence for a row of a breakdown as HTML, with the names escaped and in bold."""
-    names: dict[str, Any] = {side: _bold(row[side]) for side in ("antecedent", "consequent")}
+    names: dict[str, Any] = {side: _bold(row[side]) for side in _SIDES}
     names |= {} if row["period"] else {"group": _bold([row["group"]])[0]}
     return Markup(breakdowns.sentence({**row, **names}, escape(by)))
+
+
+def marked_driver(driver: Mapping[str, Any]) -> Markup:
+    """Return the sentence for a driver as HTML, with the names escaped and in bold."""
+    return Markup(sentences.driver_sentence({**driver, **{side: _bold(driver[side]) for side in _SIDES}}))
 
 
 def summary(models: Sequence[Presented]) -> str:

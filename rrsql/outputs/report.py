@@ -26,6 +26,8 @@ _SHARES = (
     "low",
     "high",
     "coverage",
+    "added_confidence",
+    "covered",
 )
 _IN_THE_SENTENCE = ("antecedent", "consequent", "antecedent_count", "consequent_count", *_RULE_SHARES)
 
@@ -35,17 +37,20 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
     if question in ("findings", "bundles"):
         relation = flat_cells.without_blank_money(relation)
     names, findings, graph, in_detail = relation.columns, [], None, []
-    charts, differences = list[Markup](), list[Markup]()
+    charts, in_words = list[Markup](), list[Markup]()
     if question == "bundles" and {"value", "customers"} & set(names):
         in_detail = report_bundles.with_links(flat_cells.bounded(relation, most, "a page").to_pylist(), about)
     if question == "breakdown":
         cells, by = flat_cells.bounded(relation, most, "a page").to_pylist(), about.options.by
         if about.options.differences:
-            differences = [html_templates.marked_difference(row, by) for row in breakdowns.worth_wording(cells)]
+            in_words = [html_templates.marked_difference(row, by) for row in breakdowns.worth_wording(cells)]
         else:
             charts = list(map(_inline, html_templates.breakdown_figures(cells, by)))
         names = [name for name in breakdowns.COLUMNS if name != "value" or about.totals["value"] is not None]
         relation = relation.project(", ".join(map(quote, names)))
+    if question == "drivers":
+        in_words = list(map(html_templates.marked_driver, flat_cells.bounded(relation, most, "a page").to_pylist()))
+        relation = relation.project(", ".join(map(quote, names := names[:-1])))
     if question == "findings":
         findings = flat_cells.bounded(relation, most, "a page").to_pylist()
         graph = _inline(html_templates.item_graph(findings[:DRAWN], about.bundles))
@@ -70,7 +75,7 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         findings=findings,
         graph=graph,
         charts=charts,
-        differences=differences,
+        in_words=in_words,
         drawn=DRAWN,
         bundles=bundles,
         bundles_in_detail=in_detail,
@@ -93,7 +98,7 @@ def _plain_text(value: Any) -> str:
 def _formatted(column: str, value: Any) -> str:
     if column == "antecedent" and not value:
         return "(any basket)"
-    if isinstance(value, int) and (not column or column.endswith(("count", "baskets", "customers"))):
+    if isinstance(value, int) and (not column or column.endswith(("count", "baskets", "customers", "added"))):
         return f"{value:,}"
     if not (isinstance(value, float) and column and math.isfinite(value)):
         return _plain_text(value)

@@ -53,3 +53,16 @@ def to_offer(link: Mapping[str, Any]) -> str:
     """Return a sentence, with a space before it, on the baskets that have a link's first item and lack its second."""
     lacking = link["antecedent_count"] - link["count"]
     return f" The other {lacking:,} could be offered it." if lacking > 1 and not few_customers(link) else ""
+
+
+def driver_sentence(driver: Mapping[str, Any]) -> str:
+    """Word a driver, whose `overall` is the target's share of all baskets, and say what it adds to earlier ones."""
+    own = (
+        f"{percent(driver['confidence'])} of the {driver['antecedent_count']:,} baskets with "
+        f"{joined_with_and(driver['antecedent'])} have {driver['consequent'][0]}, "
+        f"against {percent(driver['overall'])} of all baskets."
+    )
+    if driver["added"] == driver["antecedent_count"]:
+        return own
+    share = percent(driver["added_confidence"])
+    return f"{own} Of the {driver['added']:,} that no earlier driver covers, {share} have it."

@@ -35,7 +35,8 @@ _NUMBERS = {
     "p_value": "0.00E+00",
     "gain_p_value": "0.00E+00",
     "baskets": "#,##0",
-    **dict.fromkeys(["gain", "hit_rate", "low", "high", "coverage"], "0.0%"),
+    "added": "#,##0",
+    **dict.fromkeys(["gain", "hit_rate", "low", "high", "coverage", "covered"], "0.0%"),
 }
 """This gives the Excel number format of a column, by its name or else by the last word of that."""
 

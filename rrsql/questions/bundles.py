@@ -1,20 +1,29 @@
 """Lists a model's bundles, which are groups of items in which every two are joined by a finding."""
 
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from rrsql.calls import command, question
 from rrsql.errors import NotFoundError
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import min_counts, money
+from rrsql.questions.limits import Rows
 from rrsql.questions.notes import Note
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
 from rrsql.thresholds import ALPHA
 
+if TYPE_CHECKING:
+    from rrsql.questions.query_runner import Asker
+
 SORTS = ("excess", "count", "value")
 
 
-def list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
+def ask(asker: "Asker[Rows]", options: QuestionOptions) -> Rows:
+    return asker.ask(_list_bundles, replace(options, needs="every item"), resolve=None)
+
+
+def _list_bundles(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
     run = min_counts.kept_runs(session, options.model)[0]
     if run.predates_size_test:
         raise NotFoundError(

@@ -19,6 +19,7 @@ from rrsql.store.sql.templates import script
 _REASONS = {
     "support": "frequent in only one run",
     "confidence": "confident enough in only one run",
+    "productive": "frequent and above all simpler rules in only one run",
     "basis": "holds in both runs, and only its place in the basis changed",
     "significance": "frequent in both runs, but listed in only one",
 }
@@ -69,6 +70,12 @@ def _changes(
         raise NotFoundError(
             f'"{options.model}" keeps only one run. Refresh it after a change, with {option("keep_runs")} 2 or more.'
         )
+    if others[0].scope != later.scope:
+        kinds = (f"the {run.scope}" if run.scope.is_limited else "all rules" for run in (others[0], later))
+        raise UsageError(
+            f"run {others[0].run} has {next(kinds)}, and run {later.run} {next(kinds)}, so they cannot be compared. "
+            "The next run can be."
+        )
     earlier, before = others[0], min_counts.min_count_in(others[0], given, notes)
     changes = session.relation(
         sql,
@@ -76,6 +83,7 @@ def _changes(
         later_run=later.run,
         earlier_run=earlier.run,
         earlier_min_count=before,
+        has_targets=bool(later.targets),
         gamma=1 if options.basis == "dg" else options.confidence or 0,
         last_reason="significance" if options.basis == "findings" else "basis",
     )

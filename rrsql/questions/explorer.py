@@ -2,6 +2,7 @@
 
 from rrsql.question_options import QuestionOptions
 from rrsql.questions.limits import Rows
+from rrsql.questions.min_counts import kept_runs
 from rrsql.questions.notes import Note
 from rrsql.questions.options import check_sides
 from rrsql.questions.query_runner import Asker
@@ -15,9 +16,15 @@ def items(asker: Asker[Rows], text: str) -> Rows:
 
 
 def rule(asker: Asker[Rows], options: QuestionOptions, basis: str) -> Rows:
-    """Return every measure of the rule whose antecedent and consequent the options give."""
+    """Return every measure of the rule whose sides the options give, but for those that the model cannot know."""
     check_sides(options.antecedent, options.consequent)
-    return asker.ask(script("queries/rule_measures"), options, closed=basis == "bstar")
+
+    def measured(session: Session, options: QuestionOptions, _: list[Note]) -> Relation:
+        is_limited = kept_runs(session, options.model)[0].scope.is_limited
+        sql = script("queries/productive_measures" if is_limited else "queries/rule_measures")
+        return session.relation(sql, **vars(options), closed=basis == "bstar")
+
+    return asker.ask(measured, options)
 
 
 def neighbours(session: Session, options: QuestionOptions, _: list[Note]) -> Relation:

@@ -1,10 +1,13 @@
 """Checks that the items a question names are in the model, and warns of items that are too rare to be in a rule."""
 
-from rrsql.calls import question
+from rrsql.calls import option
 from rrsql.errors import NotFoundError, nearest
 from rrsql.logs import log
+from rrsql.questions.mine_again import mine_again
+from rrsql.scope import TARGET_MIN_COUNT
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
+from rrsql.store.tables import models
 from rrsql.texts import respelled
 
 
@@ -38,7 +41,7 @@ def check(
         if count < min_count and not quietly:
             log.warning(
                 f'"{item}" is infrequent, so no rule has it: its count is {count:,} and the min count {min_count:,}. '
-                f"`{question('refresh', {'min_count': count})}` would take it in."
+                + _how_to_reach(session, model, item, count)
             )
     for item in unknown[:5]:
         close = ", ".join(f'"{name}"' for name in nearest(item, every))
@@ -49,3 +52,11 @@ def check(
             raise NotFoundError(message)
         log.warning(f"Left out, as there is {message}")
     return {}
+
+
+def _how_to_reach(session: Session, model: str, item: str, count: int) -> str:
+    """Return advice on an infrequent item. It names no min count, as an untried one may take hours."""
+    if count < TARGET_MIN_COUNT:
+        return f"A lower support would take it in, and costs least with {option('target', [item])}."
+    again = mine_again(models.get(session, model).definition, "target", {"target": [item]})
+    return f"For the rules that predict it: {again}"

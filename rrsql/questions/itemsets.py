@@ -6,7 +6,7 @@ from functools import partial
 from rrsql.calls import option
 from rrsql.question_options import QuestionOptions
 from rrsql.questions.limits import Rows
-from rrsql.questions.min_counts import with_min_count
+from rrsql.questions.min_counts import kept_runs, with_min_count
 from rrsql.questions.notes import Note
 from rrsql.questions.query_runner import Asker
 from rrsql.store.sql.session import Session
@@ -22,7 +22,8 @@ def _with_highest_min_count(session: Session, options: QuestionOptions, notes: l
     """Return the options with the highest min count that still gives the first `limit` itemsets, to save work."""
     options = with_min_count(session, options, notes)
     if options.limit is not None and not options.maximal:
-        for (count,) in session.rows(script("queries/count_for_limit"), **vars(options)):
+        run = kept_runs(session, options.model)[0].run
+        for (count,) in session.rows(script("queries/count_for_limit"), **vars(options), run=run):
             options = replace(options, min_count=max(options.min_count or 0, count))
     return options
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
-from rrsql.calls import option, question
+from rrsql.calls import command, option
 from rrsql.errors import LimitError, UsageError
 from rrsql.question_options import QuestionOptions
 from rrsql.questions.notes import Note
+from rrsql.scope import Scope
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 from rrsql.thresholds import Support
@@ -21,10 +22,16 @@ class KeptRun(NamedTuple):
     size_test_applies: bool | None
     """This says whether basket sizes vary enough to need the size test. It is None for a run of an earlier release."""
     value: float | None
-    """This is the value of all its baskets. It and the fields below are None if the model lacks their columns."""
+    """This is the value of all its baskets. It and the next three are None if the model lacks their columns."""
     customers: int | None
     first_date: datetime | None
     last_date: datetime | None
+    max_size: int | None
+    targets: list[str] | None
+
+    @property
+    def scope(self) -> Scope:
+        return Scope.of(self.max_size, self.targets)
 
     @property
     def has_worth(self) -> bool:
@@ -54,8 +61,9 @@ def min_count_in(run: KeptRun, options: QuestionOptions, notes: list[Note]) -> i
     if wanted and wanted < run.min_count:
         raise UsageError(
             f"min count {wanted:,} is below the {run.min_count:,} that run {run.run} was mined at "
-            f"({run.min_count / run.baskets:.3%}). Ask for that or more, or mine again: "
-            + question("refresh", {"min_count": wanted})
+            f"({run.min_count / run.baskets:.3%}). Ask for that or more, or mine again: {command('refresh')} takes a "
+            f"lower {option('min_count')}. Where that is too much work, {command('mine')} can do less, with "
+            f"{option('max_size')} or {option('target')}."
         )
     least = run.productive_min_count if options.basis in ("productive", "findings") else run.min_count
     if least > (wanted or run.min_count):

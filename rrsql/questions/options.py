@@ -7,7 +7,7 @@ from typing import Annotated
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
-from rrsql.options import Names, Option, memory_size, one_of
+from rrsql.options import Names, Option, memory_size, names_in, one_of
 from rrsql.outputs.glossary import OF_MONEY
 from rrsql.questions.measures import COLUMNS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.rule_queries import BASES, gamma
@@ -34,6 +34,13 @@ def yes_or_no(value: object, name: str) -> bool:
     if value not in (True, False):
         raise UsageError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def one_item(value: Names, name: str) -> list[str]:
+    """Return a list of the one item that is given, as text."""
+    if len(items := names_in(value)) != 1:
+        raise UsageError(f"{name} takes one item here, not {value!r}.")
+    return items
 
 
 def check_measures(names: list[str], _: str) -> list[str]:

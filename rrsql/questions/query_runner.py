@@ -8,7 +8,7 @@ from typing import Generic
 from rrsql.outputs.answer_context import TOTALS, About
 from rrsql.outputs.sentences import Comparison
 from rrsql.question_options import QuestionOptions
-from rrsql.questions import bundles, item_names, min_counts
+from rrsql.questions import bundles, item_names, limited_models, min_counts
 from rrsql.questions.limits import Advice, Rows, answer, limited
 from rrsql.questions.notes import Note, log_notes
 from rrsql.store.access import Store
@@ -70,6 +70,7 @@ class Asker(Generic[Rows]):
             model = models.resolve(session, self.name)
             spellings = item_names.check(session, model, options.named_items(), allow_unknown=allow_unknown)
             resolved = options.for_model(model, spellings)
+            notes += limited_models.check(session, resolved)
             if resolve:
                 resolved = resolve(session, resolved, notes)
             if isinstance(query, str):
@@ -99,7 +100,7 @@ def _about(session: Session, options: QuestionOptions, notes: list[Note], rows: 
     return replace(
         about,
         comparisons=_comparisons(session, run.run, rows, shown),
-        bundles=bundles.of_run(session, run.run) if allows_for_size else [],
+        bundles=bundles.of_run(session, run.run) if allows_for_size and not run.targets else [],
         allows_for_size=allows_for_size,
     )
 

@@ -6,10 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from rrsql.calls import command, option
-from rrsql.errors import DatabaseError, UsageError
+from rrsql.errors import DatabaseError, NotFoundError, UsageError, nearest
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable
 from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish
+from rrsql.scope import TARGET_MIN_COUNT, Scope
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
@@ -17,6 +18,7 @@ from rrsql.store.sql.session import Session
 from rrsql.store.tables import baskets, models, publications
 from rrsql.store.tables.models import Definition
 from rrsql.system import free_memory
+from rrsql.texts import respelled
 from rrsql.thresholds import Support
 
 
@@ -33,26 +35,41 @@ class MineOptions:
     keep_runs: int
     max_drop: Fraction | None
     replace: bool
+    max_size: int | None
+    target: list[str]
+
+    def scope(self, reading: Reading) -> Scope:
+        """Return the limits that these options set, or raise if they cannot be kept."""
+        scope = Scope.of(self.max_size, self.target)
+        named = option("target" if scope.targets else "max_size")
+        if scope.is_limited and reading.engine == "spark":
+            raise UsageError(f"Spark mines the whole lattice, and takes no {named}. Leave that out, or mine locally.")
+        if scope.is_limited and self.interval_floor is not None:
+            raise UsageError(f"with {named} there is no interval table. Leave {option('interval_floor')} out.")
+        return scope
 
 
 def mine(store: Store, source: Any, support: Support, reading: Reading, options: MineOptions) -> str:
     """Read the source, mine it, and store the run as a new model. Return the model's name."""
-    timing = mine_and_store.Timing()
+    timing, scope = mine_and_store.Timing(), options.scope(reading)
     last_run, appended = _state_before(store)
 
     with local_or_spark.read(store, source, options.query, reading) as loaded:
-        model = _define(loaded, support, options)
+        model = _define(loaded, support, options, scope)
         _protect_appended(appended, model.name, options.replace)
         loaded.report()
+        model = replace(model, scope=_as_spelled(scope, loaded))
         if last_run:
             with store.read() as session:
                 max_drop_check.check_successor(session, model, loaded.baskets)
-        mined = mine_and_store.mine(model, loaded.baskets, store.resources.threads, timing)
+        mined = mine_and_store.mine(model, loaded, store.resources.threads, timing)
     if loaded.as_read and isinstance(loaded.baskets, Baskets):
         loaded.baskets.let_go(members=True)
         free_memory.release()
     if support == Support():
-        model = replace(model, support=Support(share=Fraction(mined.min_count, len(loaded.baskets))))
+        is_default = scope.targets and mined.min_count <= TARGET_MIN_COUNT
+        share = Fraction(mined.min_count, len(loaded.baskets))
+        model = replace(model, support=Support(count=mined.min_count) if is_default else Support(share=share))
 
     with store.write(create=True) as session:
         _protect_appended(baskets.appended(session), model.name, options.replace)
@@ -73,10 +90,12 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
     return model.name
 
 
-def preview(store: Store, source: Any, query: str | None, reading: Reading) -> str:
+def preview(store: Store, source: Any, reading: Reading, options: MineOptions) -> str:
     """Read the source, and return a description of how it was read. Nothing is mined or stored."""
-    with local_or_spark.read(store, source, query, reading) as loaded:
+    scope = options.scope(reading)
+    with local_or_spark.read(store, source, options.query, reading) as loaded:
         loaded.report()
+        _as_spelled(scope, loaded)
         return loaded.preview()
 
 
@@ -89,7 +108,7 @@ def _state_before(store: Store) -> tuple[int, dict[str, int]]:
         return models.last_run(session), baskets.appended(session)
 
 
-def _define(loaded: Loaded[Minable], support: Support, options: MineOptions) -> Definition:
+def _define(loaded: Loaded[Minable], support: Support, options: MineOptions, scope: Scope) -> Definition:
     return Definition(
         name=options.name or loaded.name,
         source=loaded.label,
@@ -100,7 +119,20 @@ def _define(loaded: Loaded[Minable], support: Support, options: MineOptions) -> 
         keep_runs=options.keep_runs,
         id=uuid.uuid4(),
         max_drop=options.max_drop,
+        scope=scope,
     )
+
+
+def _as_spelled(scope: Scope, loaded: Loaded[Minable]) -> Scope:
+    """Return the scope with its targets as the source spells them. Raise if it lacks one, and name the nearest."""
+    every = loaded.baskets.names.to_pylist() if scope.targets else []
+    known = {respelled(item): item for item in every} | {item: item for item in every}
+    for target in scope.targets:
+        if target not in known:
+            close = ", ".join(f'"{name}"' for name in nearest(target, every))
+            advice = f"The nearest: {close}." if close else f"{option('dry_run', True)} shows how its items are named."
+            raise NotFoundError(f'{loaded.label} has no item "{target}" to be the target. {advice}')
+    return Scope.of(scope.max_size, [known[target] for target in scope.targets])
 
 
 def _protect_appended(appended: dict[str, int], name: str, replace_appended: bool) -> None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from rrsql.calls import option
-from rrsql.errors import UsageError
+from rrsql.errors import LimitError, UsageError
 from rrsql.logs import log, progress
 from rrsql.mining.baskets import Minable
+from rrsql.runs import mining_advice
 from rrsql.sources.items.item_roles import products_of, roles_of
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
@@ -33,40 +33,37 @@ class Timing:
         self.phases[f"{name}_seconds"] = self.elapsed() - sum(self.phases.values())
 
 
-def mine(model: Definition, baskets: Minable, threads: int | None, timing: Timing) -> "Mined":
+def mine(model: Definition, loaded: Loaded[Minable], threads: int | None, timing: Timing) -> "Mined":
     timing.end_phase("read")
+    baskets, scope = loaded.baskets, model.scope
     min_count = model.support.min_count(len(baskets))
     if min_count and min_count > len(baskets):
         raise UsageError(f"min count {min_count:,} is more than the {len(baskets):,} baskets. Lower it.")
+    for note in mining_advice.on_very_large_baskets(baskets, min_count) if min_count else ():
+        log.warning(note)
 
     # Numba is slow to load, and a refresh that finds no change has no use for it.
-    from rrsql.mining import miner
+    from rrsql.mining import choose_support, miner
 
-    mined = miner.mine(
-        baskets,
-        roles_of(baskets, Reading.from_json(model.reading)),
-        min_count,
-        interval_floor=model.interval_floor,
-        max_generators=model.max_generators,
-        threads=threads,
-    )
+    settings = miner.Settings(min_count, model.max_generators, model.interval_floor, scope)
+    try:
+        mined = miner.mine(baskets, roles_of(baskets, Reading.from_json(model.reading)), settings, threads)
+    except miner.SupportTooLow as refusal:
+        raise LimitError(f"{refusal}{mining_advice.ways_to_mine_less(model, loaded)}") from None
     timing.end_phase("mine")
+    warnings = list(mining_advice.on_rare_items(scope, baskets, mined.min_count))
     if min_count is None:
-        log.info(
-            f"Chose a support of {100 * mined.min_count / len(baskets):.3g}%, the lowest with at most "
-            f"{min(model.max_generators, miner.COMFORTABLE):,} generators. {option('support')} sets another."
-        )
+        most = choose_support.comfortable(scope, model.max_generators)
+        log.info(mining_advice.on_chosen_support(scope, mined.min_count, len(baskets), most))
+        warnings += mining_advice.on_very_large_baskets(baskets, mined.min_count)
+        warnings += mining_advice.on_high_support(model, loaded, mined.min_count)
     if mined.productive_min_count > mined.min_count:
-        log.warning(
+        warnings.append(
             "There are too many productive rules to store, so findings are kept only from count "
             f"{mined.productive_min_count:,} up. All else is whole."
         )
-    if not len(mined.items) and len(baskets.names):
-        commonest = int(baskets.counts.argmax())
-        log.warning(
-            f"No item is frequent, so there are no rules. The commonest, {baskets.names[commonest]}, "
-            f"reaches {baskets.counts[commonest]}/{len(baskets)}. Lower {option('support')} to that or less."
-        )
+    for warning in warnings:
+        log.warning(warning)
     return mined
 
 
@@ -81,7 +78,7 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
     models.save(session, models.Stored(model, run, *seen, mined.min_count, len(baskets)))
     timing.end_phase("publish")
     sizes = {"baskets": len(baskets), "items": len(baskets.names), "min_count": mined.min_count}
-    record(session, model.name, "succeeded", timing, **sizes, **mined.sizes())
+    record(session, model.name, "succeeded", timing, **sizes, **mined.sizes)
 
 
 def complete(session: Session, stored: models.Stored, baskets: Minable, mined: "Mined") -> None:
@@ -97,8 +94,9 @@ def record(session: Session, model: str, status: str, timing: Timing, **facts: A
 
 
 def summary(name: str, mined: "Mined", timing: Timing) -> str:
-    sizes = mined.sizes()
-    return (
-        f'Mined "{name}" at min count {mined.min_count:,}: {sizes["closed_sets"]:,} closed sets and '
-        f"{sizes['generators']:,} generators, in {timing.elapsed():.1f} s."
-    )
+    generators = f"{mined.sizes['generators']:,} generators"
+    if mined.scope.is_limited:
+        found = f"the {mined.scope}, from {generators}"
+    else:
+        found = f"{mined.sizes['closed_sets']:,} closed sets and {generators}"
+    return f'Mined "{name}" at min count {mined.min_count:,}: {found}, in {timing.elapsed():.1f} s.'

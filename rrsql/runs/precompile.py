@@ -10,6 +10,7 @@ from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Role
 from rrsql.mining.details import Amounts, Details, Fact
 from rrsql.mining.jit_cache_folders import CACHE
+from rrsql.scope import Scope
 from rrsql.sources.rows import text_bytes
 
 
@@ -27,7 +28,8 @@ def compile_all() -> None:
     customers = Fact(np.zeros(len(baskets), np.int32), pa.array(["one"]))
     baskets.details = Details({"value": Amounts.of(members / 2)}, {"customer": customers})
     _compile_order_lines()
-    miner.mine(baskets, np.full(3, Role.PRODUCT), 1, interval_floor=None, max_generators=10, threads=2)
+    for scope in (Scope(), Scope(3), Scope(3, ("b",))):
+        miner.mine(baskets, np.full(3, Role.PRODUCT), miner.Settings(1, 10, scope=scope), threads=2)
     text_bytes.encoded(baskets.names.take(members))
     if not any(CACHE.glob("*/*")):
         raise Error(f"no compiled code could be kept in {CACHE}.")

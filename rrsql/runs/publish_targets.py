@@ -110,7 +110,7 @@ def _ask(asker: Asker[Rows], question: Mapping[str, Any]) -> Rows:
     options, kind = typed(QuestionOptions, question, support=support), kind_of(question)
     if kind == "bundles":
         one_of(options.sort or bundles.SORTS[0], bundles.SORTS, "sort")
-        return asker.ask(bundles.list_bundles, options, resolve=None)
+        return bundles.ask(asker, options)
     return rule_queries.ask(asker, replace(options, basis="findings" if kind == "findings" else options.basis or "rr"))
 
 

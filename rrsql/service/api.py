@@ -26,6 +26,7 @@ _OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_
 Rules = Annotated[Given, query_parameters.of(Model.rules, without=["limit", "max_rules", "memory_limit"])]
 Findings = Annotated[Given, query_parameters.of(Model.findings, without=["limit", "memory_limit"])]
 Bundles = Annotated[Given, query_parameters.of(Model.bundles, without=["limit", "memory_limit"])]
+Drivers = Annotated[Given, query_parameters.of(Model.drivers, without=["limit", "memory_limit"])]
 Itemsets = Annotated[Given, query_parameters.of(Model.itemsets, without=["limit", "max_itemsets", "memory_limit"])]
 Explain = Annotated[Given, query_parameters.of(Model.explain, without=["memory_limit"])]
 Recommend = Annotated[Given, query_parameters.of(Model.recommend, without=["limit", "memory_limit"])]
@@ -84,6 +85,11 @@ def findings(request: Request, store: RequestStore, model: str, given: Findings,
 @_get("/{model:path}/bundles", response_model=Page[schemas.Bundle])
 def bundles(store: RequestStore, model: str, given: Bundles, page: Paging) -> Json:
     return json_model(store, model, page).bundles(**given)
+
+
+@_get("/{model:path}/drivers", response_model=Page[schemas.Driver])
+def drivers(request: Request, store: RequestStore, model: str, given: Drivers, page: Paging) -> Json:
+    return cached_page(request, page, partial(json_model(store, model, page).drivers, **given))
 
 
 @_get("/{model:path}/rules", response_model=Page[schemas.Rule])

@@ -9,7 +9,7 @@ from rrsql.model import with_collector
 from rrsql.outputs import export
 from rrsql.outputs.answer_context import About
 from rrsql.questions.query_runner import ReportCollector
-from rrsql.service.api import Baskets, Breakdown, Bundles, Findings, Rules
+from rrsql.service.api import Baskets, Breakdown, Bundles, Drivers, Findings, Rules
 from rrsql.service.pagination import RequestStore
 from rrsql.store.sql.session import Relation
 
@@ -43,6 +43,6 @@ def _add_route(question: str, options: Any, format: str) -> None:
 
 
 _QUESTIONS = {"findings": Findings, "bundles": Bundles, "rules": Rules, "baskets": Baskets, "breakdown": Breakdown}
-for _question, _options in _QUESTIONS.items():
+for _question, _options in (_QUESTIONS | {"drivers": Drivers}).items():
     for _format in MEDIA_TYPES:
         _add_route(_question, _options, _format)

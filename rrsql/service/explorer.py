@@ -43,7 +43,8 @@ def rule(
 
 @router.get("/neighbours")
 def neighbours(store: RequestStore, model: str, page: Paging, item: Items, min_count: int | None = None) -> Json:
-    return Asker(store, model, page.collect).ask(explorer.neighbours, QuestionOptions(item=item, min_count=min_count))
+    options = QuestionOptions(item=item, min_count=min_count, needs="lattice")
+    return Asker(store, model, page.collect).ask(explorer.neighbours, options)
 
 
 def _one_page(store: Store, model: str, given: Given, page: Window, present: Callable[[Json, About], Json]) -> Json:

@@ -26,7 +26,7 @@ def exposition(store: Store) -> bytes:
     registry = CollectorRegistry()
     for place, (kind, name, meaning) in enumerate(_METRICS, 1):
         metric = kind(f"rrsql_{name}", meaning, ["model"], registry=registry)
-        for row in rows:
+        for row in (row for row in rows if row[place] is not None):
             metric.labels(row[0]).inc(row[place])
     # A counter's creation time would be that of this request.
     return b"".join(line for line in generate_latest(registry).splitlines(True) if b"failures_created" not in line[:40])

@@ -12,9 +12,10 @@ from rrsql.errors import Error, LimitError
 from rrsql.logs import log
 from rrsql.model import Model
 from rrsql.question_options import QuestionOptions
+from rrsql.questions.limited_models import notes_on
 from rrsql.questions.limits import answer, limited
 from rrsql.service.memory_cache import MemoryCache
-from rrsql.service.pagination import Json, Window, json_model, request_store
+from rrsql.service.pagination import Json, Window, json_model, request_store, with_notes
 from rrsql.store.access import Store
 
 WAIT = 1.0
@@ -33,8 +34,8 @@ class Recommender:
         if not stamp or stamp != seen:
             async with request_store(request) as store:
                 held = await run_in_threadpool(self._current, request, limited(store, options), model, stamp)
-        if held and (rows := held.recommend(options)) is not None:
-            return page.of_table(rows)
+        if held and held.counts and (rows := held.recommend(options)) is not None:
+            return with_notes(page.of_table(rows), notes_on(held.counts.scope))
         async with request_store(request) as store:
             return await run_in_threadpool(partial(json_model(store, model, page).recommend, **given))
 

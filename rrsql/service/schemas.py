@@ -54,6 +54,16 @@ class Bundle(BaseModel):
     customers: int | None
 
 
+class Driver(Sides):
+    count: int
+    antecedent_count: int
+    confidence: float
+    added: int = Field(description="The baskets with the antecedent that no earlier row covers.")
+    added_count: int = Field(description="Those of them that have the target.")
+    added_confidence: float
+    covered: float = Field(description="The share of all the target's baskets that the rows so far hold.")
+
+
 class Comparison(Rule):
     other_count: int
     other_antecedent_count: int
@@ -125,7 +135,7 @@ class Change(_PartlyKnownRule):
     change: Literal["added", "removed", "changed"]
     previous_count: int | None
     previous_confidence: float | None
-    reason: Literal["support", "confidence", "basis", "significance"] | None
+    reason: Literal["support", "confidence", "productive", "basis", "significance"] | None
 
 
 class ClosedSet(BaseModel):
@@ -165,9 +175,9 @@ class Status(BaseModel):
     baskets: int
     support: float | None
     min_count: int
-    closed_sets: int
+    closed_sets: int | None = Field(description="It is null for a model with a `max_size`, which has no lattice.")
     generators: int
-    interval_floor: float
+    interval_floor: float | None
     keep_runs: int
     schedule: str | None
     due_at: datetime | None
@@ -178,6 +188,8 @@ class Status(BaseModel):
     published_run: int | None
     max_drop: float | None
     waiting: str | None
+    max_size: int | None
+    targets: list[str] | None
 
 
 class Run(BaseModel):

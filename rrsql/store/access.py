@@ -24,7 +24,7 @@ from rrsql.store.tables import failures, publications
 from rrsql.system import change_stamps, long_waits, working_folder
 from rrsql.system.atomic_write import replacing
 
-REVISION = "0009"
+REVISION = "0010"
 """This is the newest schema revision in migrations/. Changing a view or macro needs a new revision."""
 
 Target = str | os.PathLike[str] | Connection | None

@@ -5,7 +5,8 @@ CREATE MACRO all_rules(
     max_size := NULL, max_rules := 1000000, min_count := NULL
 ) AS TABLE
 WITH RECURSIVE
-{{lattice}},
+needs(kind, size, consequents) AS (SELECT 'every item', max_size::BIGINT, []::VARCHAR[]),
+{{any_lattice}},
 {{threshold}},
 named AS (SELECT antecedent_has::VARCHAR[] || consequent_has::VARCHAR[] || without_items::VARCHAR[] AS items),
 {{check_items}},
@@ -14,7 +15,7 @@ wanted AS MATERIALIZED (
         list_transform(antecedent_has::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1)) AS on_left,
         list_transform(consequent_has::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1)) AS on_right,
         list_transform(without_items::VARCHAR[], lambda name: coalesce(of_name[encode(name)], -1)) AS barred,
-        coalesce(max_size::BIGINT, 2147483647) AS most_items, max_rules::BIGINT AS most,
+        coalesce(max_size::BIGINT, (SELECT cap FROM lattice), 2147483647) AS most_items, max_rules::BIGINT AS most,
         'there are more than ' || format('{:,}', max_rules::BIGINT) || ' rules to list' AS refusal
     FROM ranks
 ),
@@ -22,9 +23,11 @@ closed AS MATERIALIZED (
     SELECT id, items, count, subsets FROM {{rrsql._closed_sets}}
     WHERE run = (SELECT run FROM lattice) AND count >= {{least}}
 ),
--- The closures of all the sides that a wanted rule can have.
+-- The closures of all the sides that a wanted rule can have. A run with a cap has no edges to find them by.
 closures AS (
-    SELECT id FROM closed, wanted WHERE list_has_all(items, on_left || on_right) AND NOT list_has_any(on_left, on_right)
+    SELECT id FROM closed, wanted
+    WHERE (list_has_all(items, on_left || on_right) OR (SELECT cap IS NOT NULL FROM lattice))
+        AND NOT list_has_any(on_left, on_right)
     UNION
     SELECT unnest(subsets) FROM closures JOIN closed USING (id) WHERE (SELECT len(on_left || on_right) FROM wanted) > 0
 ),

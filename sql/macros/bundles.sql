@@ -3,6 +3,7 @@
 CREATE MACRO bundles(model, runs_ago := 0) AS TABLE
 WITH
 which_run(name, age, least) AS (SELECT model::VARCHAR COLLATE C, runs_ago::BIGINT, NULL::BIGINT),
+needs(kind, size, consequents) AS (SELECT 'every item', 0, []::VARCHAR[]),
 {{chosen_lattice}},
 checked AS MATERIALIZED (
     SELECT CASE

@@ -8,7 +8,8 @@ CREATE MACRO findings(
     size_test := true
 ) AS TABLE
 WITH
-{{lattice}},
+needs(kind, size, consequents) AS (SELECT 'rules', 0, consequent_has::VARCHAR[]),
+{{any_lattice}},
 {{productive}},
 named AS (SELECT list_concat(antecedent_has::VARCHAR[], consequent_has::VARCHAR[]) AS items),
 {{check_items}},

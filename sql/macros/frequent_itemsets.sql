@@ -5,14 +5,17 @@ CREATE MACRO frequent_itemsets(
     max_size := NULL, max_itemsets := 1000000
 ) AS TABLE
 WITH RECURSIVE
-{{lattice}},
+needs(kind, size, consequents) AS (
+    SELECT CASE WHEN maximal THEN 'lattice' ELSE 'every item' END, max_size::BIGINT, []::VARCHAR[]
+),
+{{any_lattice}},
 named AS (SELECT list_concat(with_items::VARCHAR[], without_items::VARCHAR[]) AS items),
 {{check_items}},
 wanted AS MATERIALIZED (
     SELECT
         list_distinct(list_transform(coalesce(with_items::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1))) AS needed,
         list_transform(coalesce(without_items::VARCHAR[], []), lambda name: coalesce(of_name[encode(name)], -1)) AS barred,
-        coalesce(max_size::BIGINT, 2147483647) AS most_items, max_itemsets::BIGINT AS most,
+        coalesce(max_size::BIGINT, (SELECT cap FROM lattice), 2147483647) AS most_items, max_itemsets::BIGINT AS most,
         'there are more than ' || format('{:,}', max_itemsets::BIGINT) || ' itemsets to list' AS refusal
     FROM ranks
 ),

@@ -1,7 +1,7 @@
 -- Returns the rules Y → y that are more confident than every Y' → y with Y' ⊂ Y. `confidence` is an optional filter.
 CREATE MACRO productive_rules(model, confidence := NULL, runs_ago := 0, min_count := NULL) AS TABLE
 WITH
-{{lattice}},
+{{any_run}},
 {{productive}},
 checked AS MATERIALIZED (
     SELECT CASE

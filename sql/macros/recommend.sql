@@ -1,7 +1,7 @@
 -- Returns the items to recommend for one basket. That may be a column in a lateral join, though `score` is quicker.
 CREATE MACRO recommend(model, basket, confidence := NULL, runs_ago := 0, min_count := NULL, products_only := false) AS TABLE
 WITH
-{{lattice}},
+{{any_run}},
 {{any_confidence}},
 {{productive_threshold}},
 {{ranked}},

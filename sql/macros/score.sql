@@ -8,7 +8,7 @@ given AS MATERIALIZED (
     ) AS names
     FROM (SELECT basket, items, typeof(items) AS kind FROM query_table(carts))
 ),
-{{lattice}},
+{{any_run}},
 {{any_confidence}},
 {{productive_threshold}},
 {{ranked}},

@@ -2,7 +2,8 @@
 -- rules with baseline < γ ≤ confidence, or else the rule with an empty Y.
 CREATE MACRO target_rules(model, target, confidence, runs_ago := 0, min_count := NULL) AS TABLE
 WITH RECURSIVE
-{{lattice}},
+needs(kind, size, consequents) AS (SELECT 'rules', 0, [target::VARCHAR]),
+{{any_lattice}},
 least_confidence(gamma) AS (SELECT confidence::DOUBLE),
 {{productive_threshold}},
 named AS (SELECT [target::VARCHAR] AS items),

@@ -1,7 +1,7 @@
 -- Returns the rows of the table or CTE that `rules` names, with the measures that follow from their counts.
 -- n counts all baskets, a those with the antecedent, c those with the consequent, and u those with both.
 CREATE MACRO with_measures(model, rules, runs_ago := 0, min_count := NULL) AS TABLE
-WITH {{lattice}}
+WITH {{any_run}}
 SELECT
     * EXCLUDE (n, a, c, u),
     (u * n - a * c)::DOUBLE / (n * n) AS leverage,

@@ -1,3 +1,3 @@
--- Gives the one-row CTE `lattice` of chosen_lattice.sql. It needs the arguments `model`, `runs_ago` and `min_count`.
-which_run(name, age, least) AS (SELECT model::VARCHAR COLLATE C, runs_ago::BIGINT, ceil(min_count::DOUBLE)::BIGINT),
-{{chosen_lattice}}
+-- Gives the one-row CTE `lattice` of any_lattice.sql, for a macro that a limited run cannot answer.
+needs(kind, size, consequents) AS (SELECT 'lattice', 0, []::VARCHAR[]),
+{{any_lattice}}

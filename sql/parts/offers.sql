@@ -44,7 +44,7 @@ pairs AS (
 ),
 common AS MATERIALIZED (
     SELECT item, count FROM ranked
-    WHERE share >= (SELECT gamma FROM threshold) AND count >= (SELECT least_count FROM lattice)
+    WHERE is_predicted AND share >= (SELECT gamma FROM threshold) AND count >= (SELECT least_count FROM lattice)
 ),
 candidates AS (
     SELECT inside.cart_id, inside.items, inside.count AS antecedent_count, p.count, p.item

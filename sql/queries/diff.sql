@@ -46,6 +46,11 @@ stored AS MATERIALIZED (
         SELECT run, list_sort(items, 'ASC') AS items, count FROM {{rrsql._closed_sets}} WHERE run IN (SELECT run FROM sets)
         UNION ALL
         SELECT run, list_sort(items, 'ASC'), count FROM {{rrsql._generators}} WHERE run IN (SELECT run FROM sets)
+        UNION ALL
+        -- A run with targets has no closed sets, and knows the counts only of its productive rules.
+        SELECT p.run, list_sort(list_append(y.items, p.item), 'ASC'), p.count
+        FROM {{rrsql._productive}} AS p JOIN {{rrsql._generators}} AS y ON y.run = p.run AND y.id = p.generator_id
+        WHERE $has_targets::BOOLEAN AND p.run IN ($later_run, $earlier_run)
     ) JOIN sets USING (run, items)
 ),
 inside AS (
@@ -73,6 +78,7 @@ SELECT
     change, {{columns}},
     CASE
         WHEN change = 'changed' THEN NULL
+        WHEN n + n_y IS NULL AND $has_targets::BOOLEAN THEN 'productive'
         WHEN coalesce(n, 0) < least_count THEN 'support'
         WHEN n::DOUBLE / coalesce(n_y, baskets) < $gamma::DOUBLE THEN 'confidence'
         ELSE $last_reason

@@ -10,7 +10,7 @@ best AS MATERIALIZED (
         FROM {{rrsql._productive}} AS p JOIN {{rrsql._generators}} AS y ON y.id = p.generator_id AND y.run = $run
         WHERE p.run = $run
         UNION ALL
-        SELECT 0, [], item, count, (SELECT baskets FROM lattice) FROM ranked
+        SELECT 0, [], item, count, (SELECT baskets FROM lattice) FROM ranked WHERE is_predicted
     ) AS rule
     JOIN ranked USING (item)
     WHERE rule.count::DOUBLE / rule.antecedent_count >= $confidence

@@ -7,3 +7,4 @@ SELECT
     x.count::BIGINT AS count, x.count::DOUBLE / l.baskets AS support,
     x.mxs::BIGINT AS mxs, x.mns::BIGINT AS mns, x.bmns::BIGINT AS bmns
 FROM {{rrsql._closed_sets}} AS x JOIN current_lattices AS l ON l.run = x.run
+{{only_limited}}

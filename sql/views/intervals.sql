@@ -6,3 +6,4 @@ SELECT
     i.count::DOUBLE / i.generator_count AS confidence,
     greatest(i.mxs::DOUBLE / i.generator_count, i.count::DOUBLE / i.generator_mns) AS covered_at
 FROM {{rrsql._intervals}} AS i JOIN {{rrsql._models}} AS m ON m.run = i.run
+{{only_limited}}

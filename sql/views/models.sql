@@ -1,11 +1,13 @@
 -- Each row is a model, with its current run, schedule and last failure. support is NULL where the min count is fixed.
 -- awaiting counts the baskets appended since that run. A failure to publish is shown until publishing succeeds.
+-- A model with a max_size, and perhaps targets, is limited to those. It has no closed_sets or interval_floor.
 CREATE VIEW models AS
 SELECT
     m.name AS model, m.source, m.run, r.started_at + to_microseconds((r.seconds * 1e6)::BIGINT) AS mined_at,
     m.checked_at, l.baskets,
     split_part(m.support, '/', 1)::DOUBLE / split_part(m.support || '/1', '/', 2)::DOUBLE AS support,
-    l.min_count, r.closed_sets, r.generators, l.interval_floor, m.keep_runs,
+    l.min_count, r.closed_sets, r.generators, CASE WHEN l.max_size IS NULL THEN l.interval_floor END AS interval_floor,
+    m.keep_runs,
     coalesce('every ' || m.every_seconds || 's', m.cron) AS schedule, m.due_at,
     greatest(failure.failed_at, p.failed_at) AS failed_at,
     CASE WHEN p.failed_at IS NULL OR p.failed_at < failure.failed_at THEN failure.error ELSE p.error END AS error,
@@ -14,7 +16,8 @@ SELECT
         WHERE added.model COLLATE C = m.name AND added.appended AND added.loaded_at >= m.checked_at
     ) AS awaiting,
     p.target AS published_to, CASE WHEN p.outdated IS NOT TRUE THEN p.run END AS published_run,
-    split_part(m.max_drop, '/', 1)::DOUBLE / split_part(m.max_drop || '/1', '/', 2)::DOUBLE AS max_drop
+    split_part(m.max_drop, '/', 1)::DOUBLE / split_part(m.max_drop || '/1', '/', 2)::DOUBLE AS max_drop,
+    l.max_size, l.targets
 FROM {{rrsql._models}} AS m
 JOIN {{rrsql._runs}} AS r ON r.run = m.run
 JOIN {{rrsql._lattices}} AS l ON l.run = m.run

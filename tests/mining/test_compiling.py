@@ -33,6 +33,9 @@ def test_compile_leaves_nothing_for_a_run_to_compile_and_its_folder_may_be_read_
         assert "Compiling" not in run("mine", *source, "--support=1%", env=env).stderr
     for question in (["evaluate"], ["breakdown", "--by=month"], ["breakdown", "--by=store", "--differences"]):
         assert "Compiling" not in run(*question, "money", env=env).stderr
+    for limit in ("--max-size=3", "--target=churned=yes"):
+        assert "Compiling" not in run("mine", DATA / "customers.csv", "--layout=table", limit, env=env).stderr
+        assert "Compiling" not in run("drivers", "customers", "--target=churned=yes", env=env).stderr
     assert sorted(Path("cache").rglob("*.nbc")) == code
 
     lacking = next(file for file in code if "spell_generators" in file.name)

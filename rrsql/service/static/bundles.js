@@ -26,7 +26,8 @@ function draw({ rows, total, notes = [] }) {
   ];
 }
 
-export function renderBundles() {
+export function renderBundles({ targets }) {
+  if (targets) return;
   const offset = state.item.length ? 0 : PAGE * state.bundlePage;
   load(ofModel(state.model, "bundles", { ...given("item"), limit: PAGE, offset }), draw);
 }

@@ -53,18 +53,19 @@ function draw({ rows: [rule] }) {
       html("h2", {}, itemset(rule.antecedent), " → ", itemset(rule.consequent, "then")),
       html("button", { "data-focus": "close", onclick: close }, "Close")),
     html("p", {}, `It holds in ${whole(rule.count)} of the ${whole(rule.antecedent_count)} baskets that it applies to.`),
-    html("dl", {}, OF_RULES.slice(1).map(line)),
+    html("dl", {}, OF_RULES.slice(1).filter((name) => name in rule).map(line)),
     state.view === "rules" && range(rule),
   ];
 }
 
-export function renderChosen() {
+export function renderChosen({ max_size: isLimited }) {
   const { model, basis, left: antecedent, right: consequent } = state;
   $("chosen").hidden = state.view === "findings" && !consequent.length;
   hint.hidden = consequent.length > 0;
-  $("rule").hidden = $("behind").hidden = $("lattice").hidden = !consequent.length;
+  $("rule").hidden = $("behind").hidden = !consequent.length;
+  $("lattice").hidden = !consequent.length || Boolean(isLimited);
   if (!consequent.length) return;
   load(address("explorer/rule", { model, basis: state.view === "rules" ? basis : "rr", antecedent, consequent, ...given("min_count") }), draw);
   renderBehind();
-  renderLattice(state.walked ? state.at : [...antecedent, ...consequent]);
+  if (!isLimited) renderLattice(state.walked ? state.at : [...antecedent, ...consequent]);
 }

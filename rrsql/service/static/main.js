@@ -1,11 +1,11 @@
 // Finds the models, and draws the page again whenever the state changes or a model has a new run.
 
-import { forgetAnswers, get, panel } from "./api.js";
+import { forgetAnswers, get, ofModel, panel } from "./api.js";
 import { renderBasket } from "./basket.js";
 import { renderBundles } from "./bundles.js";
 import { renderChosen } from "./chosen.js";
 import { renderCurve } from "./curve.js";
-import { $, html, moment, percent, show, whole } from "./dom.js";
+import { $, counted, html, moment, percent, show, whole } from "./dom.js";
 import { renderFindings } from "./findings.js";
 import { OF_FINDINGS } from "./measures.js";
 import { renderRules } from "./rules.js";
@@ -27,6 +27,11 @@ let models = [];
 
 const notice = (...content) => html("div", { class: "card empty" }, content);
 
+const loadRefusal = panel($("refusal"), (error) => (error.status === 400 ? notice(error.message) : null));
+
+const limitsOf = ({ max_size: size, targets }) =>
+  `only rules of at most ${counted(size, "item")}${targets ? ` that predict ${targets.join(", ")}` : ""}`;
+
 function askForToken() {
   const field = html("input", { type: "password", required: "", pattern: "[ -~]+" });
   const submit = (event) => {
@@ -42,15 +47,23 @@ function askForToken() {
 function render() {
   if (!models.length) return;
   const model = models.find((known) => known.model === state.model);
-  document.querySelector("main").hidden = $("views").hidden = !model;
+  const refused = model?.max_size > 0 && state.view === "rules";
+  document.querySelector("main").hidden = !model || refused;
+  $("views").hidden = !model;
+  $("refusal").hidden = !refused;
   $("model").value = state.model;
   $("start").replaceChildren(model ? "" : notice(`There is no model "${state.model}". Choose one above.`));
   if (!model) return;
   document.title = `${model.model} · rrsql`;
   $("facts").textContent = `${whole(model.baskets)} baskets · support ${percent(model.min_count / model.baskets)} · ` +
-    `${whole(model.closed_sets)} closed sets · mined ${moment(model.mined_at)}`;
+    `${model.max_size ? limitsOf(model) : `${whole(model.closed_sets)} closed sets`} · mined ${moment(model.mined_at)}`;
   for (const button of $("views").children) button.setAttribute("aria-pressed", button.dataset.view === state.view);
   for (const part of document.querySelectorAll("[data-in]")) part.hidden = !part.dataset.in.includes(state.view);
+  if (refused) return loadRefusal(ofModel(model.model, "profile"), () => []);
+  // A limited model has no basis to compare, and one with targets no bundles.
+  if (model.max_size) state.compared = "findings";
+  $("bases").hidden ||= model.max_size > 0;
+  for (const part of [$("groups"), $("to-bundles")]) part.hidden ||= Boolean(model.targets);
   // The mined min count narrows nothing, except the earlier of two runs.
   if (state.min_count < model.min_count + (state.view === "runs" ? 0 : 1)) state.min_count = 0;
   if (state.view !== "findings" && OF_FINDINGS.includes(state.sort)) state.sort = "";

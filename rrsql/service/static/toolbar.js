@@ -23,11 +23,12 @@ function save(format) {
     .catch((error) => ($("notice").textContent = error.message));
 }
 
-export function renderToolbar() {
+export function renderToolbar({ max_size: isLimited }) {
   show($("filters"), Object.entries(SIDES).map(([side, label]) => (filters()[side] ?? []).map((item) =>
     chip(`${label} `, item, `Remove the filter ${label} ${item}`,
       () => change({ [side]: state[side].filter((other) => other !== item), page: 0 })))));
-  const sorts = [...(state.view === "findings" ? Object.keys(MEASURES) : OF_RULES), "antecedent", "consequent"];
+  const sorts = [...(state.view === "findings" ? Object.keys(MEASURES) : OF_RULES), "antecedent", "consequent"]
+    .filter((name) => !(isLimited && ["width", "boost"].includes(name)));
   if ($("sort").length !== sorts.length) {
     show($("sort"), sorts.map((name) => html("option", { value: name, title: MEASURES[name] }, titleOf(name))));
   }

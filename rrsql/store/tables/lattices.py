@@ -36,6 +36,7 @@ def insert(session: Session, run: int, model: str, baskets: Minable, mined: "Min
         productive_min_count=mined.productive_min_count,
         interval_floor=mined.interval_floor,
         size_test_applies=mined.size_test_applies,
+        **mined.scope.columns(),
         **baskets.details.totals._asdict(),
     )
     session.insert_all("_items", pa.table({"item": baskets.names, "count": baskets.counts}), run=run)

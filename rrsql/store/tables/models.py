@@ -9,6 +9,7 @@ from typing import Any
 
 from rrsql.calls import command, option
 from rrsql.errors import NotFoundError, UsageError, listing
+from rrsql.scope import WHOLE, Scope
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import compose, own
 from rrsql.store.tables import publications
@@ -34,6 +35,7 @@ class Definition:
     id: uuid.UUID
     max_drop: Fraction | None = None
     """A refresh fails if the source has shrunk by more than this share since the last run."""
+    scope: Scope = WHOLE
 
 
 @dataclass(frozen=True)
@@ -88,17 +90,18 @@ def find(session: Session, name: str) -> Stored | None:
 
 def get(session: Session, name: str | None) -> Stored:
     name = resolve(session, name)
-    ((source, reading, share, count, floor, most, keep, identity, max_drop, *state),) = session.rows(
+    ((source, reading, share, count, floor, most, keep, identity, max_drop, size, targets, *state),) = session.rows(
         """SELECT source, reading, support, min_count, interval_floor, max_generators, keep_runs, definition,
-            max_drop, run, fingerprint, checked_at, stamp, mined_at_count, baskets, size_test_applies IS NULL
+            max_drop, max_size, targets, run, fingerprint, checked_at, stamp, mined_at_count, baskets,
+            size_test_applies IS NULL
         FROM {{rrsql._models}}
         LEFT JOIN (SELECT run, min_count AS mined_at_count, baskets FROM {{rrsql._runs}}) USING (run)
         LEFT JOIN (SELECT run, size_test_applies FROM {{rrsql._lattices}}) USING (run)
         WHERE name = {{the_model}}""",
         model=name,
     )
-    support = Support(share and Fraction(share), count)
-    model = Definition(name, source, reading, support, floor, most, keep, identity, max_drop and Fraction(max_drop))
+    support, max_drop = Support(share and Fraction(share), count), max_drop and Fraction(max_drop)
+    model = Definition(name, source, reading, support, floor, most, keep, identity, max_drop, Scope.of(size, targets))
     return Stored(model, *state)
 
 
@@ -120,6 +123,7 @@ def save(session: Session, stored: Stored) -> None:
         "max_generators": model.max_generators,
         "keep_runs": model.keep_runs,
         "max_drop": None if model.max_drop is None else str(model.max_drop),
+        **model.scope.columns(),
         "run": stored.run,
         "fingerprint": stored.fingerprint,
         "checked_at": stored.checked_at,
