@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 import rrsql
-from tests.sql.everything import BASKETS, answers, fill
+from tests.sql.everything import BASKETS, LINKED, answers, fill
 
 SETTINGS = [
     "default_order = 'desc'",
@@ -34,6 +34,8 @@ SALES = """create table sales as from (values
 ) t(o, p, "when"); create schema other; create table other.sales as select 1 o, 'z' p;
 create table folded (o int, p varchar collate nocase); insert into folded values (1, 'tea'), (2, 'Tea'), (3, 'té')"""
 
+LIMITED = {"capped": {}, "aimed": {"target": "A"}}
+
 
 @cache
 def outcome(settings):
@@ -52,7 +54,12 @@ def outcome(settings):
     shelved = db.mine(lines, name="shelved", category="c", **long)
     dated = db.mine([line | {"d": f"2024-01-{1 + line['o'] % 9:02}"} for line in lines], name="dated", date="d", **long)
     assert model.publish(output="rules.csv", confidence=0.5) == len(Path("rules.csv").read_text().splitlines()) - 1
+    capped, aimed = (db.mine(LINKED, name=name, max_size=3, **more) for name, more in LIMITED.items())
     frames = {
+        "capped itemsets": capped.itemsets(limit=9),
+        "capped rules": capped.rules(0.5, "all", consequent="A"),
+        "aimed offers": aimed.recommend("e"),
+        "drivers": aimed.drivers(),
         "keyed": keyed.closed_sets(),
         "baskets": model.baskets("a", without="A"),
         "keyed baskets": keyed.baskets("A"),
