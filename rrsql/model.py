@@ -647,7 +647,7 @@ class Model(Generic[Rows]):
     ) -> int | None:
         """Write the findings, bundles or a basis to two tables or a file, now and after each run. Return the row count.
 
-        A model has one target, and this replaces any other. The filters are those of `findings`, `bundles` and `rules`.
+        This replaces any other place that it publishes to. The filters are those of `findings`, `bundles` and `rules`.
         """
         values = checked(Model.publish, locals())
 

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from typing import Self
 
 from rrsql.calls import option
-from rrsql.errors import UsageError, listing
+from rrsql.errors import UsageError
+
+SHORT = 3
+"""This cap is suggested to reach a lower support."""
 
 TARGET_MAX_SIZE = 4
 """With a target and no other cap, rules have at most this many items."""
@@ -41,7 +44,9 @@ class Scope:
     def __str__(self) -> str:
         """Return what a limited model has, as in "rules of at most 3 items that predict churn=yes"."""
         size = f"of at most {self.max_size:,} item{'s' * (self.max_size != 1)}"
-        return f"rules {size} that predict {listing(self.targets)}" if self.targets else f"rules and itemsets {size}"
+        return (
+            f"rules {size} that predict {' or '.join(self.targets)}" if self.targets else f"rules and itemsets {size}"
+        )
 
 
 WHOLE = Scope()

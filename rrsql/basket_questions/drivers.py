@@ -32,13 +32,16 @@ Z = 3
 
 
 class _Driver(NamedTuple):
-    """A driver is a finding, by its index, with its counts in all baskets and in those that no earlier one covers."""
+    """A driver is a finding, by its index, with its antecedent's cases and those of them with the target.
+
+    The added ones are those that no earlier driver covers.
+    """
 
     finding: int
-    count_with_target: int
-    antecedent_count: int
-    added_count: int
-    added: int
+    hits: int
+    cases: int
+    added_hits: int
+    added_cases: int
 
 
 def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
@@ -121,15 +124,20 @@ def _summary(
     """Yield the notes on how common the target is, on what the drivers cover, and on why there are none."""
     (target,), cases, baskets = options.target, int(has_target.sum()), len(has_target)
     overall = f"{cases:,} of the {counted(baskets, 'basket')} ({percent(cases / baskets)}) have {target}."
-    added, hits = sum(one.added for one in chosen), sum(one.added_count for one in chosen)
+    added, hits = sum(one.added_cases for one in chosen), sum(one.added_hits for one in chosen)
     if chosen:
-        subject = f"These {len(chosen):,} drivers, out of {findings:,} findings, cover" if chosen[1:] else "This covers"
+        subject = f"These {len(chosen):,} drivers" if chosen[1:] else "This driver"
+        subject += f", out of {counted(findings, 'finding')}, cover{'s' * (not chosen[1:])}"
         reach = f"{counted(added, 'basket')}, and {percent(hits / cases)} of those that have it"
         rest = f" Of the other baskets, {percent((cases - hits) / max(1, baskets - added))} have it."
         overall += f" {subject} {reach}.{rest * (added < baskets)}"
     yield Note(overall, is_summary=True)
     if drivers > len(chosen):
         yield Note(f"There are more drivers than these. Leave {option('limit')} out for all.")
+    elif cases < (options.min_count or 0):
+        yield Note(f"No drivers: the target is in fewer than {options.min_count:,} baskets, which is the min count.")
+    elif not findings and (options.without or options.max_size):
+        yield Note("No drivers: no finding for the target passes these filters.")
     elif not findings:
         none = f"no link to it in {options.min_count:,} or more baskets is stronger than chance could make it"
         yield Note(f"No drivers: {none} ({option('alpha', options.alpha)}).")

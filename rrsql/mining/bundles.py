@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rrsql.mining.baskets import Minable, Role
+from rrsql.mining.baskets import Minable
 from rrsql.mining.itemset_counts import OneStratum, Recount, as_rows
 from rrsql.mining.packed_sets import Array, Columns, Sets, starts_of
 from rrsql.mining.thread_pool import Crew
@@ -15,13 +15,13 @@ from rrsql.thresholds import ALPHA
 
 
 def find_bundles(
-    findings: Mapping[str, Any], items: Array, roles: Array, baskets: Minable, crew: Crew
+    findings: Mapping[str, Any], items: Array, may_join: Array, baskets: Minable, crew: Crew
 ) -> tuple[Columns, Array]:
     """Group products that are all linked by findings. Return the columns of `_bundles`, and each one's item numbers.
 
-    `items` maps each item's frequency rank to its number in the baskets, and `roles` maps that number to its Role.
+    `items` maps each item's frequency rank to its number in the baskets, and `may_join` has a flag for each number.
     """
-    pairs, excess = _pair_findings(findings, items, roles)
+    pairs, excess = _pair_findings(findings, items, may_join)
     groups = _join_into_bundles(*pairs.T.tolist())
     members = np.array([item for group in groups.values() for item in sorted(group)], np.int32)
     numbered = Sets(starts_of(np.array([len(group) for group in groups.values()], np.int64)), members)
@@ -39,7 +39,7 @@ def find_bundles(
     return columns, itemsets
 
 
-def _pair_findings(findings: Mapping[str, Any], items: Array, roles: Array) -> tuple[Array, Array]:
+def _pair_findings(findings: Mapping[str, Any], items: Array, may_join: Array) -> tuple[Array, Array]:
     """Return the pair of item numbers and the excess of each finding between two products, strongest first.
 
     Items are numbered in the order of their names, so the numbers settle a tie as the names do in SQL.
@@ -50,7 +50,7 @@ def _pair_findings(findings: Mapping[str, Any], items: Array, roles: Array) -> t
     pairs = items[np.column_stack([members[starts[chosen]], findings["item"][chosen]])]
     count, drawn, excess = (findings[name][chosen] for name in ("count", "generator_count", "sized_excess"))
     order = np.lexsort((pairs[:, 1], pairs[:, 0], -count, -count / drawn, -excess))
-    order = order[np.isin(roles[pairs[order]], [Role.PRODUCT, Role.ATTRIBUTE]).all(axis=1)]
+    order = order[may_join[pairs[order]].all(axis=1)]
     return pairs[order], excess[order]
 
 

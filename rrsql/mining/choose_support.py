@@ -13,13 +13,13 @@ from rrsql.scope import Scope
 COMFORTABLE = 100_000
 """When rrsql chooses or suggests a support, it aims at no more than this many generators."""
 
-COMFORTABLE_FOR_TARGETS = 2_000_000
-"""This is the same for a run with targets, where a generator costs far less."""
+COMFORTABLE_IF_LIMITED = 1_000_000
+"""This is the same for a run with a cap or targets, where a generator costs far less."""
 
 
 def comfortable(scope: Scope, max_generators: int) -> int:
     """Return the most generators that a support may give if rrsql is to choose or suggest it."""
-    return min(max_generators, COMFORTABLE_FOR_TARGETS if scope.targets else COMFORTABLE)
+    return min(max_generators, COMFORTABLE_IF_LIMITED if scope.is_limited else COMFORTABLE)
 
 
 def workable_min_count(baskets: Minable, scope: Scope, above: int, max_generators: int, crew: Crew) -> int:

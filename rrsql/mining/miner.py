@@ -100,9 +100,9 @@ def _mine(baskets: Minable, roles: Array, settings: Settings, crew: Crew) -> Min
     relations, items, size_test = mined.relations, mined.items, new_size_test()
     ranked, generator_items = RankedItems(items, baskets.counts[items], under), Sets(*relations["generators"]["items"])
     relations["findings"], findings = find_findings(relations["productive"], generator_items, ranked, size_test)
-    # Bundles need the links between all items.
-    for_bundles = np.full_like(roles, Role.SEGMENT) if scope.targets else roles
-    relations["bundles"], bundles = find_bundles(relations["findings"], items, for_bundles, baskets, crew)
+    # Bundles need the links between all items, so with targets no item may join one.
+    may_join = np.isin(roles, [Role.PRODUCT, Role.ATTRIBUTE]) & (not scope.targets)
+    relations["bundles"], bundles = find_bundles(relations["findings"], items, may_join, baskets, crew)
     if has_worth(baskets):
         progress.info("Adding up money and customers")
         add_worth(relations, Subjects(generator_items, items, findings, bundles), roles, baskets, crew)

@@ -110,6 +110,7 @@ class About:
         if not options.size_test:
             facts.append(("Basket size", "not allowed for"))
         shown = vars(options) if options.basis == "findings" else vars(options) | {"alpha": None}
+        shown = shown | {"target": None} if options.target == status.get("targets") else shown
         if options.holdout:
             held = f"{options.holdout:,} days" if isinstance(options.holdout, int) else percent(float(options.holdout))
             facts += [("Held out", held), ("Seed", options.seed), ("Offers for each basket", shown["limit"])]

@@ -8,7 +8,7 @@ from rrsql.errors import NotFoundError
 from rrsql.question_options import QuestionOptions
 from rrsql.questions import min_counts, money
 from rrsql.questions.limits import Rows
-from rrsql.questions.notes import Note
+from rrsql.questions.notes import NO_RULES, Note
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import script
 from rrsql.thresholds import ALPHA
@@ -37,7 +37,7 @@ def _list_bundles(session: Session, options: QuestionOptions, notes: list[Note])
         )
     found = session.relation(script("queries/bundles"), **vars(options), run=run.run)
     if options.limit != 0 and not len(found):
-        notes.append(_why_no_bundles(options.item, run.productive_min_count))
+        notes.append(NO_RULES if run.max_size == 1 else _why_no_bundles(options.item, run.productive_min_count))
     notes += money.notes_on(found, run, options)
     return found
 

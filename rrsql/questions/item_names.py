@@ -7,7 +7,6 @@ from rrsql.questions.mine_again import mine_again
 from rrsql.scope import TARGET_MIN_COUNT
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
-from rrsql.store.tables import models
 from rrsql.texts import respelled
 
 
@@ -57,6 +56,6 @@ def check(
 def _how_to_reach(session: Session, model: str, item: str, count: int) -> str:
     """Return advice on an infrequent item. It names no min count, as an untried one may take hours."""
     if count < TARGET_MIN_COUNT:
-        return f"A lower support would take it in, and costs least with {option('target', [item])}."
-    again = mine_again(models.get(session, model).definition, "target", {"target": [item]})
-    return f"For the rules that predict it: {again}"
+        less = f"{option('max_size')} or {option('target')}"
+        return f"Mining with a lower {option('min_count')} would take it in, and costs least with {less}."
+    return f"For the rules that predict it: {mine_again(session, model, {'target': [item]})}"

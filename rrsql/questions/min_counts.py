@@ -7,11 +7,16 @@ from typing import NamedTuple
 from rrsql.calls import command, option
 from rrsql.errors import LimitError, UsageError
 from rrsql.question_options import QuestionOptions
+from rrsql.questions.mine_again import mine_again
 from rrsql.questions.notes import Note
-from rrsql.scope import Scope
+from rrsql.scope import SHORT, Scope
 from rrsql.store.sql.session import Session
 from rrsql.store.sql.templates import script
 from rrsql.thresholds import Support
+
+
+class _BelowMined(UsageError):
+    """Raised when a question asks for a lower support than the run was mined at."""
 
 
 class KeptRun(NamedTuple):
@@ -50,7 +55,17 @@ def kept_runs(session: Session, model: str) -> list[KeptRun]:
 
 def with_min_count(session: Session, options: QuestionOptions, notes: list[Note]) -> QuestionOptions:
     """Return the options with the min count at which the model's current run answers the question."""
-    return replace(options, min_count=min_count_in(kept_runs(session, options.model)[0], options, notes))
+    run = kept_runs(session, options.model)[0]
+    try:
+        return replace(options, min_count=min_count_in(run, options, notes))
+    except _BelowMined as refusal:
+        if run.targets:
+            raise
+        targets = options.target or options.consequent
+        limits = {"target": targets[:1]} if targets else {"max_size": min(SHORT, run.max_size or SHORT)}
+        less = "what predicts that item" if targets else "short rules"
+        again = mine_again(session, options.model, limits)
+        raise UsageError(f"{refusal} It is less work to mine only {less}: {again}") from None
 
 
 def min_count_in(run: KeptRun, options: QuestionOptions, notes: list[Note]) -> int:
@@ -59,11 +74,10 @@ def min_count_in(run: KeptRun, options: QuestionOptions, notes: list[Note]) -> i
         raise UsageError(f"give {option('support')} or {option('min_count')}, not both.")
     wanted = Support(options.support, options.min_count).min_count(run.baskets)
     if wanted and wanted < run.min_count:
-        raise UsageError(
+        raise _BelowMined(
             f"min count {wanted:,} is below the {run.min_count:,} that run {run.run} was mined at "
-            f"({run.min_count / run.baskets:.3%}). Ask for that or more, or mine again: {command('refresh')} takes a "
-            f"lower {option('min_count')}. Where that is too much work, {command('mine')} can do less, with "
-            f"{option('max_size')} or {option('target')}."
+            f"({run.min_count / run.baskets:.3%}). Ask for that or more. {command('refresh')} can mine at a lower "
+            f"{option('min_count')}, which may take far longer."
         )
     least = run.productive_min_count if options.basis in ("productive", "findings") else run.min_count
     if least > (wanted or run.min_count):

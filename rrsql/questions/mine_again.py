@@ -1,26 +1,33 @@
 """Words the command that mines a model's source again with other limits, for the messages that lead there."""
 
 import json
+import re
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from rrsql.calls import mining
-from rrsql.store.tables.models import Definition
+from rrsql.store.sql.session import Session
+from rrsql.store.tables import models
+from rrsql.texts import counted
 
-_READING = (
+READING_OPTIONS = (
     *("url", "layout", "basket", "item", "column", "category", "bin", "ignore", "split", "fill_down"),
     *("quantity", "price", "value", "customer", "date", "group", "date_format", "decimal"),
     *("encoding", "delimiter", "sheet", "skip", "no_header", "leading_ids", "trailing_ids"),
 )
-"""These options of `mine` are stored with a model as they can be given."""
+"""These options of `mine` are stored with a model just as they can be given."""
 
 
-def mine_again(model: Definition, suffix: str, options: Mapping[str, Any]) -> str:
-    """Return a call of `mine` that reads the model's source as before, into a model whose name has this suffix."""
+def mine_again(session: Session, name: str, limits: Mapping[str, Any]) -> str:
+    """Return a call of `mine` that reads a model's source as before, with these limits and under an unused name.
+
+    If baskets were appended to the model, a second line says that the call lacks them.
+    """
+    model = models.get(session, name).definition
     reading = json.loads(model.reading)
-    given = {name: reading[name] for name in _READING if reading.get(name) is not None}
-    given = {name: value for name, value in given.items() if value is not False}
+    given = {one: reading[one] for one in READING_OPTIONS if reading.get(one) is not None and reading[one] is not False}
     if reading.get("window"):
         given["window"] = f"{reading['window']}d"
     kind, source = reading["kind"], reading["location"] or model.source
@@ -30,6 +37,17 @@ def mine_again(model: Definition, suffix: str, options: Mapping[str, Any]) -> st
         given["follow"], source = True, model.source
     # A frame or a list is known only by the name of its type.
     has_name = kind not in ("copy", "frame") or not source.isidentifier() or Path(source).exists()
-    name = model.name.removesuffix("_short").removesuffix("_target").removesuffix("_whole")
-    name = f"{name}_{suffix}" + "_2" * (f"{name}_{suffix}" == model.name)
-    return mining(None if kind == "query" else source if has_name else ..., {**given, "name": name, **options})
+    options = {**given, "name": _unused_name(session, name, limits), **limits}
+    call = mining(None if kind == "query" else source if has_name else ..., options)
+    ((appended,),) = session.rows(
+        "SELECT sum(baskets) FROM {{rrsql._loads}} WHERE model = {{the_model}} AND appended", model=name
+    )
+    if appended:
+        return f'{call}\n  That lacks the {counted(appended, "basket")} appended to "{name}". Append them to it too.'
+    return call
+
+
+def _unused_name(session: Session, name: str, limits: Mapping[str, Any]) -> str:
+    kind = "target" if limits.get("target") else "short" if limits.get("max_size") else "whole"
+    stem, taken = re.sub(r"_(target|short|whole)\d*$", "", name), models.names(session)
+    return next(one for at in count(1) if (one := f"{stem}_{kind}{at if at > 1 else ''}") not in taken)

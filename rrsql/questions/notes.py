@@ -17,6 +17,10 @@ class Note:
     """If true, the note sums up the rows and is shown before them. Other notes are warnings, and are shown after."""
 
 
+NO_RULES = Note("A rule has two items or more, so none was mined.")
+"""This is why a model with a cap of one item has no findings or bundles."""
+
+
 def log_notes(rows: Rows, notes: list[Note]) -> Rows:
     for note in notes:
         log.log(logging.INFO if note.is_summary else logging.WARNING, note.text)

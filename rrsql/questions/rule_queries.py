@@ -10,7 +10,7 @@ from rrsql.question_options import QuestionOptions
 from rrsql.questions import min_counts, money
 from rrsql.questions.limits import Rows
 from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
-from rrsql.questions.notes import Note, filtered_basis_warning, filters_in
+from rrsql.questions.notes import NO_RULES, Note, filtered_basis_warning, filters_in
 from rrsql.questions.query_runner import Asker
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import compose, script
@@ -144,7 +144,8 @@ def _notes_on_findings(session: Session, options: QuestionOptions, found: Relati
         narrowed = session.rows(
             script("queries/any_finding"), **vars(options) | {"min_count": run.productive_min_count}
         )
-        notes.append(_why_no_findings(options, narrowed=bool(narrowed), by_size=bool(explained)))
+        why = _why_no_findings(options, narrowed=bool(narrowed), by_size=bool(explained))
+        notes.append(NO_RULES if run.max_size == 1 else why)
     if explained:
         links, them = (f"{explained:,} links", "them") if explained > 1 else ("1 link", "it")
         cause = "that basket size could explain, as large baskets hold more of everything"

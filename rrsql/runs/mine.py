@@ -1,12 +1,14 @@
 """Implements `mine`, which reads a source, defines a model for it and stores the model's first run."""
 
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from rrsql.calls import command, option
-from rrsql.errors import DatabaseError, NotFoundError, UsageError, nearest
+from rrsql.errors import DatabaseError, NotFoundError, SourceError, UsageError, nearest
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable
 from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish
@@ -54,7 +56,7 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
     timing, scope = mine_and_store.Timing(), options.scope(reading)
     last_run, appended = _state_before(store)
 
-    with local_or_spark.read(store, source, options.query, reading) as loaded:
+    with _hinting_at_table(scope, reading), local_or_spark.read(store, source, options.query, reading) as loaded:
         model = _define(loaded, support, options, scope)
         _protect_appended(appended, model.name, options.replace)
         loaded.report()
@@ -62,7 +64,8 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
         if last_run:
             with store.read() as session:
                 max_drop_check.check_successor(session, model, loaded.baskets)
-        mined = mine_and_store.mine(model, loaded, store.resources.threads, timing)
+                publish.check_can_follow(session, model)
+        mined = mine_and_store.mine(store, model, loaded, timing, is_new=True)
     if loaded.as_read and isinstance(loaded.baskets, Baskets):
         loaded.baskets.let_go(members=True)
         free_memory.release()
@@ -97,6 +100,17 @@ def preview(store: Store, source: Any, reading: Reading, options: MineOptions) -
         loaded.report()
         _as_spelled(scope, loaded)
         return loaded.preview()
+
+
+@contextmanager
+def _hinting_at_table(scope: Scope, reading: Reading) -> Iterator[None]:
+    """If the layout is unclear and a target looks like a table's cell, say so in the error."""
+    try:
+        yield
+    except SourceError as error:
+        if "layout is not clear" in str(error) and not reading.layout and any("=" in one for one in scope.targets):
+            error.args = (f"{error}\nA target of the form column=value needs {option('layout', 'table')}.",)
+        raise
 
 
 def _state_before(store: Store) -> tuple[int, dict[str, int]]:

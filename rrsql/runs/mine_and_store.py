@@ -12,9 +12,11 @@ from rrsql.runs import mining_advice
 from rrsql.sources.items.item_roles import products_of, roles_of
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
+from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
 from rrsql.store.tables import categories, lattices, models, publications
 from rrsql.store.tables.models import Definition
+from rrsql.texts import counted
 
 if TYPE_CHECKING:
     from rrsql.mining.miner import Mined
@@ -33,7 +35,8 @@ class Timing:
         self.phases[f"{name}_seconds"] = self.elapsed() - sum(self.phases.values())
 
 
-def mine(model: Definition, loaded: Loaded[Minable], threads: int | None, timing: Timing) -> "Mined":
+def mine(store: Store, model: Definition, loaded: Loaded[Minable], timing: Timing, *, is_new: bool) -> "Mined":
+    """Mine the baskets, and log what there is to say of the support. `is_new` is false for a refresh."""
     timing.end_phase("read")
     baskets, scope = loaded.baskets, model.scope
     min_count = model.support.min_count(len(baskets))
@@ -47,16 +50,18 @@ def mine(model: Definition, loaded: Loaded[Minable], threads: int | None, timing
 
     settings = miner.Settings(min_count, model.max_generators, model.interval_floor, scope)
     try:
-        mined = miner.mine(baskets, roles_of(baskets, Reading.from_json(model.reading)), settings, threads)
+        mined = miner.mine(
+            baskets, roles_of(baskets, Reading.from_json(model.reading)), settings, store.resources.threads
+        )
     except miner.SupportTooLow as refusal:
-        raise LimitError(f"{refusal}{mining_advice.ways_to_mine_less(model, loaded)}") from None
+        raise LimitError(f"{refusal}{mining_advice.ways_to_mine_less(store, model, loaded, is_new=is_new)}") from None
     timing.end_phase("mine")
     warnings = list(mining_advice.on_rare_items(scope, baskets, mined.min_count))
     if min_count is None:
         most = choose_support.comfortable(scope, model.max_generators)
         log.info(mining_advice.on_chosen_support(scope, mined.min_count, len(baskets), most))
         warnings += mining_advice.on_very_large_baskets(baskets, mined.min_count)
-        warnings += mining_advice.on_high_support(model, loaded, mined.min_count)
+        warnings += mining_advice.on_high_support(store, model, loaded, mined.min_count)
     if mined.productive_min_count > mined.min_count:
         warnings.append(
             "There are too many productive rules to store, so findings are kept only from count "
@@ -94,7 +99,7 @@ def record(session: Session, model: str, status: str, timing: Timing, **facts: A
 
 
 def summary(name: str, mined: "Mined", timing: Timing) -> str:
-    generators = f"{mined.sizes['generators']:,} generators"
+    generators = counted(mined.sizes["generators"], "generator")
     if mined.scope.is_limited:
         found = f"the {mined.scope}, from {generators}"
     else:

@@ -11,16 +11,14 @@ from rrsql.errors import listing
 from rrsql.mining.baskets import VERY_LARGE, Baskets, Minable
 from rrsql.outputs.sentences import percent
 from rrsql.questions.mine_again import mine_again
-from rrsql.scope import TARGET_MIN_COUNT, Scope
+from rrsql.scope import SHORT, TARGET_MIN_COUNT, Scope
 from rrsql.sources.result import Loaded
+from rrsql.store.access import Store
 from rrsql.store.tables.models import Definition
 from rrsql.texts import counted
 
 HIGH_SUPPORT = 0.01
 """A support that rrsql chose is called high from this share up, unless its count is low. With a target any is."""
-
-_SHORT = 3
-"""This cap is suggested for a model that has none."""
 
 
 def on_chosen_support(scope: Scope, min_count: int, baskets: int, generators: int) -> str:
@@ -28,37 +26,41 @@ def on_chosen_support(scope: Scope, min_count: int, baskets: int, generators: in
     if not scope.targets:
         chosen = f"a support of {100 * min_count / baskets:.3g}%, the lowest with at most {generators:,} generators"
     elif min_count > TARGET_MIN_COUNT:
-        chosen = f"min count {min_count:,}, as {TARGET_MIN_COUNT} gives more than {generators:,} antecedents"
+        chosen = f"min count {min_count:,}, as {TARGET_MIN_COUNT} gives more than {generators:,} generators"
     else:
-        chosen = f"min count {min_count:,}, the default with a target"
+        why = "the default with a target" if min_count == TARGET_MIN_COUNT else "which is all the baskets"
+        chosen = f"min count {min_count:,}, {why}"
     return f"Chose {chosen}. {option('support')} sets another."
 
 
-def on_high_support(model: Definition, loaded: Loaded[Minable], min_count: int) -> Iterator[str]:
+def on_high_support(store: Store, model: Definition, loaded: Loaded[Minable], min_count: int) -> Iterator[str]:
     """Yield a warning if a support that rrsql chose hides much, with the commands that reach further."""
     baskets = loaded.baskets
     if min_count > TARGET_MIN_COUNT and (model.scope.targets or min_count >= HIGH_SUPPORT * len(baskets)):
         rare = int(np.count_nonzero(baskets.counts < min_count))
         items = f", and {rare:,} of the {len(baskets.names):,} items are in no rule" * (rare > 0)
         hidden = f"That support is high: no rule in fewer than {min_count:,} baskets is found{items}."
-        yield f"{hidden}{ways_to_mine_less(model, loaded)}"
+        yield f"{hidden}{ways_to_mine_less(store, model, loaded, is_new=True)}"
 
 
-def ways_to_mine_less(model: Definition, loaded: Loaded[Minable]) -> str:
-    """Return lines with the commands that reach a lower support by mining less. They leave the support to rrsql."""
+def ways_to_mine_less(store: Store, model: Definition, loaded: Loaded[Minable], *, is_new: bool) -> str:
+    """Return lines with the commands that reach a lower support by mining less. They leave the support to rrsql.
+
+    For a model that `is_new`, they are the running call of `mine` with other options.
+    """
     scope, ways = model.scope, dict[str, Any]()
     if not scope.targets:
         ways["For all that predicts one item"] = {"target": [_outcome(loaded)], "max_size": None}
-    if (shorter := min(_SHORT, (scope.max_size or _SHORT + 1) - 1)) > 1:
+    if (shorter := min(SHORT, (scope.max_size or SHORT + 1) - 1)) > 1:
         ways["For rarer but shorter rules"] = {"max_size": shorter}
-    local = {"engine": None, "master": None, "support": None, "min_count": None, "confidence": None}
 
-    def command(changes: dict[str, Any]) -> str:
-        running = call(local | changes) if loaded.request.purpose == "mine" else None
-        suffix = "target" if "target" in changes or scope.targets else "short"
-        return running or mine_again(model, suffix, {"target": scope.targets} | changes)
+    def command(limits: dict[str, Any]) -> str | None:
+        if is_new:
+            return call(dict.fromkeys(["engine", "master", "support", "min_count", "confidence"]) | limits)
+        with store.read() as session:
+            return mine_again(session, model.name, {"target": scope.targets} | limits)
 
-    return "".join(f"\n  {purpose}: {command(changes)}" for purpose, changes in ways.items())
+    return "".join(f"\n  {purpose}: {command(limits)}" for purpose, limits in ways.items())
 
 
 def _outcome(loaded: Loaded[Minable]) -> str:
@@ -78,10 +80,11 @@ def on_very_large_baskets(baskets: Minable, min_count: int) -> Iterator[str]:
     if (share := pairs[large].sum() / pairs.sum()) > 0.5 and len(large) >= max(2, min_count / 2):
         first = large[np.argsort(-sizes[large], kind="stable")[:3]]
         ids = [None] * len(first) if baskets.keys is None else baskets.keys.take(first).to_pylist()
-        largest = [f"{sizes[at]:,} items" + f' ("{key}")' * bool(key) for at, key in zip(first, ids, strict=True)]
+        largest = [f'"{key}" ({sizes[at]:,} items)' for at, key in zip(first, ids, strict=True) if key]
+        named = f"The largest are {listing(largest)}" if largest else f"The largest has {baskets.widest:,} items"
         yield (
             f"Very large baskets drive the cost: {counted(len(large), 'basket')} of {VERY_LARGE} items or more hold "
-            f"{percent(share)} of all pairs of items. The largest have {listing(largest)}. "
+            f"{percent(share)} of all pairs of items. {named}. "
             f"If they are no real baskets, leave them out, or check {option('basket')}."
         )
 
@@ -92,7 +95,8 @@ def on_rare_items(scope: Scope, baskets: Minable, min_count: int) -> Iterator[st
         at = pc.index(baskets.names, target).as_py()
         if (count := int(baskets.counts[at]) if at >= 0 else 0) < min_count:
             held = f"is in {counted(count, 'basket')}, and the min count is {min_count:,}"
-            yield f'The target "{target}" {held}, so no rule predicts it.'
+            cure = f" Give a lower {option('min_count')}." * (count > 0)
+            yield f'The target "{target}" {held}, so no rule predicts it.{cure}'
     if not scope.targets and len(baskets.names) and baskets.counts.max() < min_count:
         commonest = int(baskets.counts.argmax())
         yield (

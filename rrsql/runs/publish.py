@@ -14,6 +14,7 @@ from rrsql.connections.timeout_thread import Timeouts
 from rrsql.errors import BusyError, Error, UsageError, reason
 from rrsql.logs import log
 from rrsql.questions import item_names
+from rrsql.questions.limited_models import lack_of
 from rrsql.runs import max_drop_check, publish_ownership, publish_targets
 from rrsql.store.access import Store
 from rrsql.store.locks import pending_records
@@ -73,7 +74,7 @@ def publish(store: Store, name: str, to: Destination, given: Mapping[str, Any]) 
         _save(store, name, wanted, sent, lambda session: models.resolve(session, name))
     log.info(f"{_published_message(wanted, sent)} Each new run will follow.")
     if before and is_new:
-        log.warning(f"A model has one target, so {before.target} stays as it is, and gets no new runs.")
+        log.warning(f"A model publishes to one place, so {before.target} stays as it is, and gets no new runs.")
     if is_new and sent.replaced and store.file:
         log.warning(
             f"{wanted.target} had {sent.replaced:,} rows, published earlier from this path. If that database was "
@@ -84,6 +85,16 @@ def publish(store: Store, name: str, to: Destination, given: Mapping[str, Any]) 
         log.warning(f"{original} may publish there too, and each would undo the other. To stop it: {stopping}")
     max_drop_check.mention_limit(model)
     return sent.rows
+
+
+def check_can_follow(session: Session, model: models.Definition) -> None:
+    """Refuse to mine a published model anew with limits under which it could not give what it publishes."""
+    publication = publications.find(session, model.name)
+    if publication and (lack := lack_of(model.scope, publish_targets.options_of(publication.settings["question"]))):
+        raise UsageError(
+            f'what "{model.name}" publishes to {publication.target} needs {lack.needed}. Give another '
+            f"{option('name')}, or stop that first: {question('publish', {'off': True}, model.name)}"
+        )
 
 
 def follow(store: Store, name: str, when_done: Callable[[Session], None] = lambda _: None) -> None:

@@ -104,14 +104,21 @@ def send(store: Store, name: str, settings: Mapping[str, Any]) -> Sent:
     return Sent(run, len(rows), digest.hexdigest())
 
 
-def _ask(asker: Asker[Rows], question: Mapping[str, Any]) -> Rows:
-    """Ask the question that was stored with a publication, and return the collected rows."""
+def options_of(question: Mapping[str, Any]) -> QuestionOptions:
+    """Return the options of the question that was stored with a publication."""
     support = share(question["support"], "support") if "support" in question else None
     options, kind = typed(QuestionOptions, question, support=support), kind_of(question)
     if kind == "bundles":
-        one_of(options.sort or bundles.SORTS[0], bundles.SORTS, "sort")
-        return bundles.ask(asker, options)
-    return rule_queries.ask(asker, replace(options, basis="findings" if kind == "findings" else options.basis or "rr"))
+        return replace(options, needs="every item")
+    return replace(options, basis="findings" if kind == "findings" else options.basis or "rr")
+
+
+def _ask(asker: Asker[Rows], question: Mapping[str, Any]) -> Rows:
+    """Ask the question that was stored with a publication, and return the collected rows."""
+    if (options := options_of(question)).basis:
+        return rule_queries.ask(asker, options)
+    one_of(options.sort or bundles.SORTS[0], bundles.SORTS, "sort")
+    return bundles.ask(asker, options)
 
 
 def holds_what_was_sent(settings: Mapping[str, Any], timeouts: Timeouts) -> bool:

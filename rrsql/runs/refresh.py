@@ -186,7 +186,7 @@ def _read_and_mine(store: Store, stored: Stored, request: Request, timing: mine_
                 return _Outcome(checked)
             max_drop_check.warn(fall, model)
             return _Outcome(
-                checked, (loaded, mine_and_store.mine(model, loaded, store.resources.threads, timing)), not stays
+                checked, (loaded, mine_and_store.mine(store, model, loaded, timing, is_new=False)), not stays
             )
     except Unchanged as unchanged:
         return _Outcome(replace(stored, checked_at=unchanged.seen_at))

@@ -15,9 +15,13 @@ lattice AS MATERIALIZED (
                 )
             ) THEN error(concat(
                 'model "', asked.name, '" has only the rules of at most ', kept.max_size, ' items',
-                ' that predict ' || array_to_string(kept.targets, ', '), ', and this needs ',
-                CASE needs.kind WHEN 'lattice' THEN 'the whole lattice' ELSE 'others' END,
-                '; rrsql mine without --max-size and --target stores all'
+                ' that predict ' || array_to_string(kept.targets, ' or '), ', and this needs ',
+                CASE
+                    WHEN needs.kind = 'lattice' THEN 'the whole lattice'
+                    WHEN needs.size > kept.max_size THEN 'longer ones'
+                    ELSE 'those that predict other items'
+                END,
+                '; for that, run rrsql mine without --max-size and --target'
             ))
             WHEN kept.run IS NOT NULL THEN kept.run
             WHEN asked.age = 0 THEN error(concat('no model "', asked.name, '"; see rrsql.models'))

@@ -50,7 +50,7 @@ def test_every_other_question_is_answered_as_after_a_fresh_mining(shared_db, see
 
 def test_a_lower_support_is_refused_with_the_way_to_get_it(shop_file):
     db = rrsql.connect(shop_file)
-    with pytest.raises(rrsql.UsageError, match=r"below the 100.*refresh\(min_count=20\)"):
+    with pytest.raises(rrsql.UsageError, match=r"below the 100.*`refresh` can mine.*db\.mine\(.*max_size=3\)"):
         db.model().rules(0.8, support="0.1%")
     for call in ("dg_rules('shop'", "findings('shop'", "frequent_itemsets('shop'", "representative_rules('shop', 1"):
         with pytest.raises(rrsql.DatabaseError, match="at least the 100"):

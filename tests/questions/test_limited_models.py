@@ -13,6 +13,9 @@ import pytest
 
 import rrsql
 from rrsql.mining import choose_support
+from rrsql.options import options_of
+from rrsql.questions.mine_again import READING_OPTIONS
+from rrsql.sources.spec import Reading
 from tests.helpers import DATA, linked_baskets, rows, run, sized_baskets
 from tests.reference import Reference
 
@@ -192,7 +195,7 @@ def test_very_large_baskets_are_named_where_they_drive_the_cost(db, caplog):
     db.mine(lines, basket="order", item="item", min_count=9)
     assert "Very large" not in caplog.text
     db.mine(lines, basket="order", item="item", min_count=5)
-    assert re.search(r'Very large baskets drive the cost: 4 baskets .* 603 items \("big3"\)', caplog.text)
+    assert re.search(r'Very large baskets drive the cost: 4 baskets .* "big3" \(603 items\)', caplog.text)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -229,3 +232,45 @@ def test_publishing_follows_a_model_with_a_target():
     model.append(linked_baskets(4)[0])
     model.refresh()
     assert [row["count"] for row in json.loads(Path("found.json").read_text())] == list(model.findings()["count"])
+
+
+def test_what_is_published_keeps_a_model_from_losing_it(db):
+    db.mine(BASKETS, min_count=5).publish(output="bundles.csv", bundles=True)
+    with pytest.raises(rrsql.UsageError, match=r"bundles.csv needs the rules that predict any item.*off=True"):
+        db.mine(BASKETS, target="c")
+    assert db.mine(BASKETS, max_size=2).status().published_run[0] == 2
+
+
+def test_the_advised_command_takes_a_free_name_and_says_what_it_lacks(db):
+    model = db.mine(BASKETS, name="m", target="c")
+    db.mine(BASKETS, name="m_target", target="d")
+    model.append(BASKETS[:7])
+    with pytest.raises(rrsql.UsageError, match=r"name='m_target2'.*\n  That lacks the 7 baskets appended"):
+        model.findings(consequent="a")
+
+
+def test_the_advised_command_knows_every_option_of_reading():
+    of_reading = {one.name for one in options_of(rrsql.Database.mine)} & vars(Reading()).keys()
+    assert of_reading - set(READING_OPTIONS) == {"window", "engine", "master", "source_timeout"}
+
+
+def test_a_question_below_the_mined_support_leads_to_its_consequent():
+    run("mine", DATA / "customers.csv", "--layout=table", "--support=70%")
+    refusal = run("findings", "--min-count=300", "--then=churned=no", code=2).stderr
+    assert "that predict churned=no" in advised(refusal, "--target")
+
+
+def test_a_forgotten_layout_is_told_by_the_target():
+    assert "needs --layout table" in run("mine", DATA / "customers.csv", "--target=churned=yes", code=1).stderr
+
+
+def test_an_empty_answer_gives_its_true_reason(db, caplog):
+    for mining, ask, reason in [
+        ({"max_size": 1}, lambda model: model.findings(), "so none was mined"),
+        ({"max_size": 1}, lambda model: model.bundles(), "so none was mined"),
+        ({"target": "c"}, lambda model: model.drivers(max_size=1), "passes these filters"),
+        ({"target": "rare"}, lambda model: model.drivers(), "fewer than 10 baskets"),
+    ]:
+        model = db.mine(BASKETS, **mining)
+        caplog.clear()
+        assert (ask(model).empty, reason in caplog.text, "chance" in caplog.text) == (True, True, False)

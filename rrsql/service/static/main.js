@@ -30,7 +30,7 @@ const notice = (...content) => html("div", { class: "card empty" }, content);
 const loadRefusal = panel($("refusal"), (error) => (error.status === 400 ? notice(error.message) : null));
 
 const limitsOf = ({ max_size: size, targets }) =>
-  `only rules of at most ${counted(size, "item")}${targets ? ` that predict ${targets.join(", ")}` : ""}`;
+  `only rules of at most ${counted(size, "item")}${targets ? ` that predict ${targets.join(" or ")}` : ""}`;
 
 function askForToken() {
   const field = html("input", { type: "password", required: "", pattern: "[ -~]+" });
