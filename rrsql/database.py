@@ -1,11 +1,13 @@
 """Defines `Database`, a DuckDB database that holds mined models, and the functions `connect` and `mine`."""
 
+import os
 import threading
 from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from rrsql.calls import PythonCall, calling
+from rrsql.calls import PythonCall, calling, option
+from rrsql.errors import UsageError
 from rrsql.model import Model
 from rrsql.options import Keyed, Names, Option, as_given, as_text, checked, declares, one_of, typed
 from rrsql.outputs.frames import ITEMSETS, to_frame
@@ -204,6 +206,26 @@ class Database:
         from rrsql.runs.watch import Watcher
 
         Watcher(self._store.within(resources)).run(stop or threading.Event())
+
+    @declares
+    def snapshot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        off: Annotated[bool, Option("Write no further snapshots. The last one stays.")] = False,
+    ) -> None:
+        """Write every model's runs, views and macros to a DuckDB file for readers, now and after each change.
+
+        The file has no baskets, and is replaced whole. A client that has it open keeps its state, and blocks nobody.
+        """
+        from rrsql.runs import snapshot
+
+        if (path is None) != bool(off):
+            raise UsageError(f"give the snapshot's file, or {option('off', True)} alone.")
+        if off:
+            snapshot.stop(self._store)
+        else:
+            snapshot.start(self._store, for_runs.text_or_path(path, "the snapshot's file"))
 
     def model(self, name: str | None = None) -> Model:
         """Return a stored model. The name may be left out if the database has only one model."""

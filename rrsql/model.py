@@ -610,7 +610,9 @@ class Model(Generic[Rows]):
     ) -> datetime | None:
         """Store when `watch` is to refresh the model, as "10m" or "0 3 * * *". Return when the first refresh is due."""
         schedule = schedules.Schedule.of(every, cron, off)
-        return schedules.announce(self._store, self.name, schedule)
+        due_at = schedules.announce(self._store, self.name, schedule)
+        self._follow_in_snapshot()
+        return due_at
 
     @declares
     def publish(
@@ -665,6 +667,12 @@ class Model(Generic[Rows]):
         """Delete the model, its runs and its copy of the baskets. Source and published tables stay."""
         with self._store.write() as session:
             models.drop(session, models.resolve(session, self.name))
+        self._follow_in_snapshot()
+
+    def _follow_in_snapshot(self) -> None:
+        from rrsql.runs import snapshot
+
+        snapshot.follow_or_warn(self._store)
 
 
 def with_collector(

@@ -84,6 +84,16 @@ CREATE TABLE _publications (
     failures BIGINT NOT NULL,   -- and in all
     outdated BOOLEAN            -- true if the target is known not to hold that run as it now is
 );
+-- It has one row in a database that has a snapshot, and in the snapshot itself.
+CREATE TABLE _snapshot (
+    path VARCHAR,               -- NULL in the snapshot itself
+    origin VARCHAR NOT NULL,    -- the file of the database; empty for one in memory
+    contents VARCHAR,           -- a checksum of what was last written
+    stamp VARCHAR,              -- of the file then
+    failed_at TIMESTAMPTZ,      -- NULL once it has succeeded again
+    error VARCHAR,
+    failures BIGINT NOT NULL
+);
 
 -- In the tables below an item is its rank, from 0 for the commonest, and a list of items is in the order
 -- of their names. NULL stands for an infinite mns or bmns.

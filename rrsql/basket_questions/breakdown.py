@@ -52,7 +52,7 @@ class _Cells:
 def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
     """Read the model's baskets again, and return the rows of the breakdown."""
     store = limited(asker.store, options)
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         source = own_baskets.Source.of(session, asker.name, "Use `compare` on a part of them.")
         # A slip is better told before a long reading.
         item_names.check(session, name := source.model.name, options.named_items(), quietly=True)

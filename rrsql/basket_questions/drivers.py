@@ -47,7 +47,7 @@ class _Driver(NamedTuple):
 def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
     """Read the model's baskets again, and return the drivers of the target in the order in which they are chosen."""
     store = limited(asker.store, options)
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         source = own_baskets.Source.of(session, asker.name, f"Mine them here, with {option('target')}.")
         # A slip is better told before a long reading.
         options = replace(options, target=[_target(source.model, options.target)])

@@ -51,7 +51,7 @@ class _Trial(NamedTuple):
 def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
     """Return a row for the best sellers, and one for the rules at each confidence, with a note on which to use."""
     store = limited(asker.store, options)
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         source = own_baskets.Source.of(session, asker.name, "Mine a sample of them here, and evaluate that.")
         limited_models.check(session, replace(options, model=source.model.name))
     if isinstance(options.holdout, int) and not source.reading.date:

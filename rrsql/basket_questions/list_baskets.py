@@ -17,7 +17,7 @@ from rrsql.store.sql.templates import script
 
 
 def query(store: Store, name: str | None, items: list[str]) -> Query:
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         source = own_baskets.Source.of(session, name, "List them with a query there.")
         if source.reading.kind == "copy" and not (source.reading.quantity or source.reading.window):
             return _from_copy

@@ -28,6 +28,8 @@ class Source:
         model = models.get(session, name).definition
         if (reading := Reading.from_json(model.reading)).engine == "spark":
             raise UsageError(f'the baskets of "{model.name}" stay on Spark. {on_spark}')
+        if reading.kind == "snapshot":
+            raise UsageError("this question needs the baskets, and a snapshot has none. Ask its database instead.")
         return Source(model, reading, awaiting(session, model.name) if reading.kind == "copy" else 0)
 
     def read(self, store: Store, *, with_ids: bool = False) -> Baskets:

@@ -22,7 +22,7 @@ def read(
     """Read other baskets with a model's reading options. `as_carts` keeps their ids and adds no derived items."""
     if (source is None) == (query is None):
         raise UsageError(f"after the model, give a source or {option('query')}, and not both.")
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         model = models.get(session, name).definition
         known = set(item_names.every_item(session, model.name))
         under = frozenset() if as_carts else categories.of(session, model.name)

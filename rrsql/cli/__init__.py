@@ -13,7 +13,7 @@ from rrsql.errors import Error, UsageError
 TASKS = {
     "Start": ["mine", "findings", "bundles", "drivers", "serve"],
     "Ask more": ["breakdown", "rules", "itemsets", "recommend", "explain", "profile"],
-    "Put it to use": ["baskets", "evaluate", "score", "compare", "publish"],
+    "Put it to use": ["baskets", "evaluate", "score", "compare", "publish", "snapshot"],
     "Keep it current": ["append", "refresh", "diff", "schedule", "watch", "compile"],
     "Look inside, and tidy up": ["status", "sql", "closed-sets", "generators", "drop"],
 }

@@ -1,4 +1,4 @@
-"""Defines the commands that keep models current: `append`, `refresh`, `schedule`, `publish`, `watch` and `serve`."""
+"""Defines the commands that keep models current: `append`, `refresh`, `schedule`, `publish`, `serve` and the like."""
 
 import signal
 from collections.abc import Callable
@@ -76,6 +76,22 @@ def publish(db: Database, model: str | None, **given: Any) -> None:
       rrsql publish shop --off
     """
     db.model(model).publish(**given)
+
+
+@flags.command
+@click.argument("file", required=False)
+@flags.of(Database.snapshot)
+@flags.database
+def snapshot(db: Database, file: str | None, off: bool) -> None:
+    """Keep a copy of the models for readers, who then block nobody.
+
+    FILE gets every model's kept runs, views and macros, and no baskets. It is replaced after each change.
+
+    \b
+      rrsql snapshot readers.duckdb
+      rrsql findings --db readers.duckdb
+    """
+    db.snapshot(file, off=off)
 
 
 @flags.command

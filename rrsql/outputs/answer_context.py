@@ -100,7 +100,9 @@ class About:
         status, options = self.status, self.options
         facts: list[tuple[str, Any]] = []
         if status:
-            facts += [(name.capitalize(), status[name]) for name in ("model", "source", "baskets", "run")]
+            facts += [
+                (name.capitalize(), status[name]) for name in ("model", "source", "baskets", "run") if status[name]
+            ]
             facts += [("Mined at", status["mined_at"]), *_given(TOTALS, self.totals)]
             facts += _given(_READ, self.reading) + _given(_LIMITS, status)
             least = options.min_count or status["min_count"]

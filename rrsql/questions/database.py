@@ -18,18 +18,13 @@ from rrsql.store.tables import failures, models
 
 def model_name(store: Store, name: str | None) -> str:
     """Return the name of a stored model, or raise if it is missing. None stands for the database's only model."""
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         return models.resolve(session, name)
-
-
-def has_models(store: Store) -> bool:
-    with store.read(may_pass=True) as session:
-        return bool(models.names(session))
 
 
 def status(store: Store, collect: Collector[Rows], target_faults: Mapping[str, str] | None = None) -> Rows:
     """Collect a status row for each model. `target_faults` says, by model, why a publishing target lacks its rules."""
-    outside = _state_outside(store, target_faults or {})
+    outside = state_outside(store, target_faults or {})
 
     def work(session: Session) -> Rows:
         if session.revision is None:
@@ -41,13 +36,15 @@ def status(store: Store, collect: Collector[Rows], target_faults: Mapping[str, s
 
 def model_status(asker: Asker[Rows], target_faults: Mapping[str, str]) -> Rows:
     """Return one model's status row, including failures not yet stored and faults of its published table or file."""
-    outside: dict[str, Any] = _state_outside(asker.store, target_faults)
+    outside: dict[str, Any] = state_outside(asker.store, target_faults)
     return asker.ask(script("queries/status"), QuestionOptions(), resolve=None, **outside)
 
 
-def _state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
+def state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, str]:
     """Return the status facts that the database lacks: unsaved failures, waiting refreshes and publishing faults."""
-    store.store_pending()
+    if store.original is store:
+        store.store_pending()
+    store = store.original
     waiting, failed = store.refreshers.waiting(), pending_records.Pending(store.file).records(pending_records.FAILED)
     outside = [
         {"model": name, "waiting": waiting.get(name), "target_fault": target_faults.get(name)}
@@ -57,7 +54,7 @@ def _state_outside(store: Store, target_faults: Mapping[str, str]) -> dict[str, 
 
 
 def metrics(store: Store) -> list[tuple[Any, ...]]:
-    query, outside = script("queries/metrics"), _state_outside(store, {})
+    query, outside = script("queries/metrics"), state_outside(store, {})
     return answer(store, lambda session: session.rows(query, **outside) if session.revision else [])
 
 

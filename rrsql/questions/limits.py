@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
 import duckdb
@@ -23,10 +23,6 @@ Advice = Callable[[], str]
 """An Advice returns a sentence that tells the user how to narrow a question that has passed a limit."""
 
 
-class _AskAgain(Exception):
-    """The question was stopped to let others have the database, and is to be asked again."""
-
-
 def limited(store: Store, options: QuestionOptions) -> Store:
     """Return the same database, with the time limit and the memory limit that the question asks for."""
     return store.within(store.resources.narrowed(options.time_limit, options.memory_limit))
@@ -34,29 +30,25 @@ def limited(store: Store, options: QuestionOptions) -> Store:
 
 def answer(store: Store, work: Callable[[Session], Rows], advice: Advice = str) -> Rows:
     """Run `work` in a read session and return its result. The time limit does not count waiting for the database."""
-    resources, spent = store.resources, 0.0
+    resources = store.resources
+    with store.read() as session:
+        start = time.monotonic()
 
-    def check() -> None:
-        _check_limits(resources, spent + time.monotonic() - start, advice)
-        if session.must_leave():
-            raise _AskAgain
+        def check() -> None:
+            _check_limits(resources, time.monotonic() - start, advice)
 
-    while True:
-        with suppress(_AskAgain), store.read(may_pass=bool(resources.time_limit)) as session:
-            start = time.monotonic()
-            if resources.time_limit and (session.has_own_instance or resources.served):
-                # DuckDB 2.0 can spin for ever when a recursive query on several threads is interrupted.
-                session.connection.execute("SET threads = 1")
-            if resources.memory_limit and not session.has_own_instance:
-                _limit_memory(session, resources.memory_limit)
-            try:
-                with deadlines.checking(check):
-                    return interruptible(session.connection, lambda: work(session), check)
-            except Exception as error:
-                if refusal := _limit_message(error, resources.memory_limit):
-                    raise LimitError(f"{refusal} {advice()}".strip()) from None
-                raise
-        spent += time.monotonic() - start
+        if resources.time_limit and (session.has_own_instance or resources.served):
+            # DuckDB 2.0 can spin for ever when a recursive query on several threads is interrupted.
+            session.connection.execute("SET threads = 1")
+        if resources.memory_limit and not session.has_own_instance:
+            _limit_memory(session, resources.memory_limit)
+        try:
+            with deadlines.checking(check):
+                return interruptible(session.connection, lambda: work(session), check)
+        except Exception as error:
+            if refusal := _limit_message(error, resources.memory_limit):
+                raise LimitError(f"{refusal} {advice()}".strip()) from None
+            raise
 
 
 def threads_for(store: Store) -> int | None:

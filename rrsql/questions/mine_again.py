@@ -36,7 +36,7 @@ def mine_again(session: Session, name: str, limits: Mapping[str, Any]) -> str:
     elif kind == "follow":
         given["follow"], source = True, model.source
     # A frame or a list is known only by the name of its type.
-    has_name = kind not in ("copy", "frame") or not source.isidentifier() or Path(source).exists()
+    has_name = source and (kind not in ("copy", "frame") or not source.isidentifier() or Path(source).exists())
     options = {**given, "name": _unused_name(session, name, limits), **limits}
     call = mining(None if kind == "query" else source if has_name else ..., options)
     ((appended,),) = session.rows(

@@ -9,6 +9,7 @@ from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, UsageError, listing
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets
+from rrsql.runs import snapshot
 from rrsql.sources import multifile
 from rrsql.sources.appended_lists import with_derived_items
 from rrsql.sources.load import load_copy
@@ -27,6 +28,8 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
     with store.read() as session:
         model = models.get(session, name).definition
     reading = Reading.from_json(model.reading)
+    if reading.kind == "snapshot":
+        raise UsageError(f"{store.name} is a snapshot, which is only for reading. Append to its database instead.")
     if reading.kind != "copy":
         raise UsageError(f'"{model.name}" is mined in place from {model.source}. Add rows there, then refresh.')
     given = overrides.given()
@@ -72,6 +75,9 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
         log.warning(
             f'Version 0.1 kept no ids for "{model.name}", so a repeated one is a new basket. Mine anew to join them.'
         )
+    if not store.resources.served:
+        # Posts are many and small, so the snapshot shows them after the next refresh.
+        snapshot.follow_or_warn(store)
     return len(new)
 
 

@@ -11,7 +11,7 @@ from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, NotFoundError, SourceError, UsageError, nearest
 from rrsql.logs import log
 from rrsql.mining.baskets import Baskets, Minable
-from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish
+from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish, snapshot
 from rrsql.scope import TARGET_MIN_COUNT, Scope
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
@@ -87,9 +87,12 @@ def mine(store: Store, source: Any, support: Support, reading: Reading, options:
             loaded = replace(loaded, stamp=baskets.stamp(session, model.name))
         mine_and_store.keep(session, model, loaded, mined, timing)
     log.info(mine_and_store.summary(model.name, mined, timing))
-    if published:
-        with store.sole_refresher(model.name):
-            publish.follow(store, model.name)
+    try:
+        snapshot.follow(store)
+    finally:
+        if published:
+            with store.sole_refresher(model.name):
+                publish.follow(store, model.name)
     return model.name
 
 

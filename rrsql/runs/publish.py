@@ -138,7 +138,7 @@ def target_faults(store: Store, name: str | None = None) -> dict[str, str]:
     """Check the publishing target of one model or of all, and return by model why a target lacks the current rules."""
     store.store_pending()
     unrecorded = {record["model"] for record in pending_records.Pending(store.file).records(pending_records.PUBLISHED)}
-    with store.read(may_pass=True) as session:
+    with store.read() as session:
         names = [one for one in models.names(session) if name in (one, None) and one not in unrecorded]
         found = {one: publications.find(session, one) for one in names}
     with ThreadPoolExecutor(_GLANCES_AT_ONCE) as pool:

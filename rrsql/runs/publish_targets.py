@@ -53,7 +53,7 @@ def of_file(store: Store, output: str, format: str | None = None) -> Publication
         raise UsageError(
             f"{option('output')} must end in one of {listing(export.FORMATS)}, or go with {option('format')}."
         )
-    if reader := _reader_of(store, path):
+    if reader := reader_of(store, path):
         raise UsageError(f'{option("output", output)} is or would be in the source of "{reader}". Name another file.')
     return Publication(str(path), {"output": str(path), "format": format})
 
@@ -149,7 +149,7 @@ def _tables(settings: Mapping[str, Any], timeouts: Timeouts) -> "Tables":
     return Tables(settings, timeouts)
 
 
-def _reader_of(store: Store, path: Path) -> str | None:
+def reader_of(store: Store, path: Path) -> str | None:
     """Return the name of a model whose source includes the file at this path, or None if there is no such model."""
     from rrsql.sources.readers.files.paths import Place
 

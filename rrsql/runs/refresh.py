@@ -10,11 +10,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from rrsql.calls import option, question
-from rrsql.errors import BusyError, Error, SourceError, reason
+from rrsql.errors import BusyError, Error, SourceError, UsageError, reason
 from rrsql.logs import log
 from rrsql.mining.baskets import Minable
 from rrsql.options import typed
-from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish, stale_copies
+from rrsql.runs import local_or_spark, max_drop_check, mine_and_store, publish, snapshot, stale_copies
 from rrsql.sources.load import Unchanged
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
@@ -82,6 +82,8 @@ def refresh(store: Store, name: str, request: Request, *, queued: bool = False, 
 def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
     """Refresh and publish a model whose refresh lock the caller holds. A failure is recorded, and then raised."""
     timing, name = mine_and_store.Timing(), stored.definition.name
+    if Reading.from_json(stored.definition.reading).kind == "snapshot":
+        raise UsageError(f"{store.name} is a snapshot, which is only for reading. Refresh its database instead.")
     try:
         mined = _run(store, stored, request, timing)
     except BusyError:
@@ -95,8 +97,13 @@ def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
                     request.when_done(session)
         except Exception:
             _record_when_possible(store, name, timing, error)
+        else:
+            snapshot.follow_or_warn(store)
         raise
-    publish.follow(store, name, request.when_done)
+    try:
+        snapshot.follow(store)
+    finally:
+        publish.follow(store, name, request.when_done)
     return mined
 
 

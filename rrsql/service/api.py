@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, Query, Request
+from starlette.concurrency import run_in_threadpool
 
 from rrsql.errors import LimitError, NotFoundError, UsageError
 from rrsql.model import Model
@@ -13,11 +14,12 @@ from rrsql.questions import database as questions
 from rrsql.questions.query_runner import Asker
 from rrsql.runs.refresh import Request as Refresh
 from rrsql.service import query_parameters, schemas
-from rrsql.service.pagination import Json, Paging, RequestStore, Window, cached_page, json_model
+from rrsql.service.current_store import NotingRoute, RequestStore, catch_up
+from rrsql.service.pagination import Json, Paging, Window, cached_page, json_model
 from rrsql.service.query_parameters import Given
 from rrsql.service.schemas import Page
 
-router = APIRouter(prefix="/api/models")
+router = APIRouter(prefix="/api/models", route_class=NotingRoute)
 _get = partial(router.get, response_model_exclude_unset=True)
 
 _OF_FILES = ("encoding", "delimiter", "sheet", "skip", "leading_ids", "trailing_ids", "decimal")
@@ -57,6 +59,15 @@ async def _with_first(
 Breakdown = Annotated[Given, Depends(_with_first)]
 
 
+async def _statuses(request: Request) -> list[Json]:
+    """Return each model's status. The explorer asks every few seconds, so they are kept until something changes."""
+    state, store = request.app.state, request.app.state.mirror.store
+    seen = await catch_up(request), questions.state_outside(store, {})
+    if (kept := state.statuses)[0] != seen:
+        state.statuses = kept = seen, await run_in_threadpool(questions.status, store, Window(2**31).collect)
+    return list(kept[1]["rows"])
+
+
 def _page_and_total(request: Request, question: Callable[..., Json], page: Window, total: bool) -> Json:
     last_row = min(page.offset + page.limit, 2**31 - 2)
     try:
@@ -67,8 +78,9 @@ def _page_and_total(request: Request, question: Callable[..., Json], page: Windo
 
 
 @_get("", response_model=Page[schemas.Status])
-def list_models(store: RequestStore, page: Paging) -> Json:
-    return questions.status(store, page.collect) if questions.has_models(store) else {"total": 0, "rows": []}
+async def list_models(request: Request, page: Paging) -> Json:
+    rows = await _statuses(request)
+    return {"total": len(rows), "rows": rows[page.offset : page.offset + page.limit]}
 
 
 # Routes are tried in turn, and this one is asked the most.
@@ -135,7 +147,11 @@ def evaluate(store: RequestStore, model: str, given: Evaluate) -> Json:
     return json_model(store, model, Window()).evaluate(**given)
 
 
-@_get("/{model:path}/runs", response_model=Page[schemas.Run])
+def _store_pending(request: Request) -> None:
+    request.app.state.store.store_pending()
+
+
+@_get("/{model:path}/runs", response_model=Page[schemas.Run], dependencies=[Depends(_store_pending)])
 def runs(store: RequestStore, model: str, page: Paging) -> Json:
     """Lists the model's runs, newest first."""
     return json_model(store, model, page).runs()
@@ -162,7 +178,7 @@ def score(
 
 @router.post("/{model:path}/baskets", response_model=schemas.Appended)
 def append(
-    store: RequestStore,
+    request: Request,
     model: str,
     body: schemas.NewBaskets | schemas.NewRows,
     idempotency_key: Annotated[str | None, Header(min_length=1, max_length=200)] = None,
@@ -170,11 +186,12 @@ def append(
     """Appends the baskets, and answers once they are committed. A retry with the same Idempotency-Key adds nothing."""
     # As sets they are baskets for certain, and never the rows of a table.
     source = body.rows if isinstance(body, schemas.NewRows) else map(set, body.baskets)
-    found = Model(store, questions.model_name(store, model))
+    store = request.app.state.store
     try:
-        return {"appended": found.append(source, idempotency_key=idempotency_key)}
+        return {"appended": Model(store, model).append(source, idempotency_key=idempotency_key)}
     except NotFoundError as error:
         # A column that the rows lack is a fault of the request, where 404 would say that the model is gone.
+        questions.model_name(store, model)
         raise UsageError(str(error)) from None
 
 

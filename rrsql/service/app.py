@@ -18,12 +18,14 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from rrsql import errors
 from rrsql.logs import log
 from rrsql.service import api, downloads, explorer, metrics
+from rrsql.service.current_store import RequestStore
 from rrsql.service.memory_cache import MemoryCache
 from rrsql.service.recommend_cache import Recommender
 from rrsql.service.refresh_queue import Refresher
 from rrsql.service.request_guard import Guard, Policy
 from rrsql.service.schemas import Problem
 from rrsql.store.access import Store
+from rrsql.store.mirror import Mirror
 
 STATIC = Path(__file__).with_name("static")
 
@@ -51,6 +53,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         exception_handlers=dict.fromkeys([errors.Error, RequestValidationError, Exception], _error_response),
     )
     app.state.store, app.state.refresher = store, Refresher(store)
+    app.state.mirror, app.state.statuses = Mirror(store), (None, None)
     app.state.recommender, app.state.lists = Recommender(), MemoryCache()
     app.state.schedulers = [app.state.refresher.thread]
     app.state.stopping = threading.Event()
@@ -72,9 +75,9 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         return {"status": "ok"}
 
     @app.get("/metrics", response_class=PlainTextResponse)
-    def prometheus() -> Response:
+    def prometheus(current: RequestStore) -> Response:
         """Gives each model's last run, failures and size, in Prometheus's format."""
-        return Response(metrics.exposition(store), media_type=CONTENT_TYPE_LATEST)
+        return Response(metrics.exposition(current), media_type=CONTENT_TYPE_LATEST)
 
     _declare_token(app, needed=bool(policy.token))
     return app

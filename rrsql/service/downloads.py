@@ -10,7 +10,7 @@ from rrsql.outputs import export
 from rrsql.outputs.answer_context import About
 from rrsql.questions.query_runner import ReportCollector
 from rrsql.service.api import Baskets, Breakdown, Bundles, Drivers, Findings, Rules
-from rrsql.service.pagination import RequestStore
+from rrsql.service.current_store import NotingRoute, RequestStore
 from rrsql.store.sql.session import Relation
 
 MEDIA_TYPES = {
@@ -19,7 +19,7 @@ MEDIA_TYPES = {
     "html": "text/html",
 }
 
-router = APIRouter(prefix="/api/models")
+router = APIRouter(prefix="/api/models", route_class=NotingRoute)
 
 
 def _add_route(question: str, options: Any, format: str) -> None:

@@ -13,11 +13,12 @@ from rrsql.question_options import QuestionOptions
 from rrsql.questions import explorer
 from rrsql.questions.query_runner import Asker, ReportCollector
 from rrsql.service.api import Findings, Rules
-from rrsql.service.pagination import Json, Paging, RequestStore, Window, with_notes
+from rrsql.service.current_store import NotingRoute, RequestStore
+from rrsql.service.pagination import Json, Paging, Window, with_notes
 from rrsql.service.query_parameters import Given
 from rrsql.store.access import Store
 
-router = APIRouter(prefix="/explorer", include_in_schema=False)
+router = APIRouter(prefix="/explorer", include_in_schema=False, route_class=NotingRoute)
 
 Items = Annotated[list[str], Query(default_factory=list)]
 

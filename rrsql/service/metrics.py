@@ -18,6 +18,8 @@ _METRICS = (
     (Gauge, "baskets_awaiting", "Baskets that were appended and are not mined yet"),
     (Counter, "publish_failures", "Attempts to publish a run's rules that failed"),
     (Gauge, "publish_behind", "1 if the published rules are not those of the current run"),
+    (Counter, "snapshot_failures", "Attempts to write the snapshot that failed"),
+    (Gauge, "snapshot_behind", "1 if the last attempt to write the snapshot failed"),
 )
 
 

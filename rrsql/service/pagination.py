@@ -1,10 +1,8 @@
-"""Gives each HTTP route the database for its request, and cuts the route's answer into pages."""
+"""Cuts the answer of an HTTP route into pages."""
 
-import asyncio
 import math
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
@@ -18,32 +16,6 @@ from rrsql.store.sql.session import Relation
 MAX_PAGE = 10_000
 
 Json = dict[str, Any]
-
-
-async def _store(request: Request) -> AsyncIterator[Store]:
-    """Yield the database for a request. A GET request's question stops if the client leaves or the server stops."""
-    state = request.app.state
-    if request.method != "GET":
-        yield state.store
-        return
-    leaving = asyncio.create_task(_until_gone(request))
-    try:
-        yield state.store.within(
-            replace(state.store.resources, given_up=lambda: leaving.done() or state.stopping.is_set())
-        )
-    finally:
-        leaving.cancel()
-
-
-async def _until_gone(request: Request) -> None:
-    while (await request.receive())["type"] != "http.disconnect":
-        pass
-
-
-RequestStore = Annotated[Store, Depends(_store)]
-
-request_store = asynccontextmanager(_store)
-"""This context manager gives a route the database only when needed, which is cheaper than a FastAPI dependency."""
 
 
 @dataclass
@@ -74,14 +46,14 @@ Paging = Annotated[Window, Depends(_window)]
 def cached_page(request: Request, page: Window, ask: Callable[[], Json]) -> Json:
     """Return one page of an answer. Later pages are cut from the cached answer, until the database is written to."""
     parameters = tuple(pair for pair in request.query_params.multi_items() if pair[0] not in ("limit", "offset"))
-    lists, stamp = request.app.state.lists, request.app.state.store.stamp()
+    lists, version = request.app.state.lists, request.state.version
     key = request.scope["path"], parameters
-    kept_stamp, table, answer = lists.get(key) or (None, None, {})
-    if page.offset and stamp and stamp == kept_stamp:
+    kept_version, table, answer = lists.get(key) or (None, None, {})
+    if page.offset and version == kept_version:
         return {**answer, **page.of_table(table)}
     answer = ask()
-    if stamp and len(page.whole) > page.limit and page.whole.nbytes <= memory_cache.MAX_BYTES:
-        lists.put(key, (stamp, page.whole, answer | {"rows": []}), page.whole.nbytes)
+    if len(page.whole) > page.limit and page.whole.nbytes <= memory_cache.MAX_BYTES:
+        lists.put(key, (version, page.whole, answer | {"rows": []}), page.whole.nbytes)
     return dict(answer)
 
 

@@ -190,6 +190,7 @@ class Status(BaseModel):
     waiting: str | None
     max_size: int | None
     targets: list[str] | None
+    snapshot: str | None
 
 
 class Run(BaseModel):

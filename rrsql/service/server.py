@@ -35,13 +35,13 @@ def serve(store: Store, host: str, port: int, allowed_hosts: Sequence[str]) -> N
     token = os.environ.get("RRSQL_TOKEN", "").strip() or None
     if not token and not is_loopback(host):
         raise UsageError(f"other machines could reach {host!r}. Set RRSQL_TOKEN to a secret, or leave --host out.")
-    with suppress(BusyError), store.read():
-        pass
+    app = create_app(store, Policy(host, token, tuple(allowed_hosts)))
+    with suppress(BusyError):
+        app.state.mirror.catch_up()
     with translated(f"could not listen on {host}, port {port}", Error):
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     # Connections inherit it. Without it, each answer on a kept connection waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    app = create_app(store, Policy(host, token, tuple(allowed_hosts)))
     stop = threading.Event()
     (scheduler := threading.Thread(target=copy_context().run, args=[Watcher(store).run, stop], daemon=True)).start()
     app.state.schedulers.append(scheduler)

@@ -139,7 +139,7 @@ def load_table(
     with_ids: bool = False,
 ) -> Loaded[Baskets]:
     """Read baskets from a table, view or query. Raise Unchanged if a table's change marker equals `unless`."""
-    is_query = reading.kind == "query"
+    is_query, store = reading.kind == "query", store.original
     label = " ".join(reading.location.split()) if is_query else reading.location
     name = "query" if is_query else duckdb_table.name_parts(reading.location)[-1]
     request = ReadRequest("the query" if is_query else label, reading, purpose, False, known_items, (), with_ids)
@@ -215,7 +215,7 @@ def _names_files(source: str, *, followed: bool) -> bool:
 
 
 def _place(store: Store, label: str, folder: str, reading: Reading) -> paths.Place:
-    return (S3Place if is_in_s3(label) else paths.Place)(label, folder, store.file, _timeouts(store, reading))
+    return (S3Place if is_in_s3(label) else paths.Place)(label, folder, store.original.file, _timeouts(store, reading))
 
 
 def _timeouts(store: Store, reading: Reading) -> Timeouts:

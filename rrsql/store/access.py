@@ -10,21 +10,21 @@ from pathlib import Path
 
 import duckdb
 
-from rrsql.calls import option
+from rrsql.calls import command, option
 from rrsql.errors import DatabaseError, Error, NotFoundError, UsageError
 from rrsql.store import schema
 from rrsql.store.locks import pending_records
-from rrsql.store.locks.database_file import check_not_a_url, create_file, held
+from rrsql.store.locks.database_file import check_not_a_url, create_file, held, is_locked_for_writing
 from rrsql.store.locks.refresh_locks import Refreshers
 from rrsql.store.locks.thread_queue import Turn, Turns
 from rrsql.store.sql.resources import Resources, drop_cached_blocks
 from rrsql.store.sql.session import Connection, Session, pin_settings, quieten, transaction, translated
 from rrsql.store.sql.templates import quote
-from rrsql.store.tables import failures, publications
+from rrsql.store.tables import failures, publications, snapshots
 from rrsql.system import change_stamps, long_waits, working_folder
 from rrsql.system.atomic_write import replacing
 
-REVISION = "0010"
+REVISION = "0011"
 """This is the newest schema revision in migrations/. Changing a view or macro needs a new revision."""
 
 Target = str | os.PathLike[str] | Connection | None
@@ -56,6 +56,8 @@ class Store:
         self._owned = target is None or (isinstance(target, str | os.PathLike) and os.fspath(target) == ":memory:")
         self._closed = False
         self._schedule_changes = [0]  # In a list, so that copies share it.
+        self._has_snapshot = [False]
+        self._origin: Store | None = None
         if self._owned or isinstance(target, Connection):
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
             with translated("cannot use the connection"):
@@ -78,6 +80,17 @@ class Store:
         limited = copy.copy(self)
         limited.resources = resources
         return limited
+
+    def mirrored_by(self, connection: Connection) -> "Store":
+        """Return a store, with the same limits, for a connection that holds a copy of this database."""
+        mirror = Store(connection, self.timeout).within(self.resources)
+        mirror.name, mirror._origin = self.name, self  # noqa: SLF001
+        return mirror
+
+    @property
+    def original(self) -> "Store":
+        """Return the store that has the source tables and the side files: this one, unless it is a mirror."""
+        return self._origin.within(self.resources) if self._origin else self
 
     def waiting(self, timeout: float) -> "Store":
         """Return a copy of this store that waits up to `timeout` seconds for the database."""
@@ -112,16 +125,16 @@ class Store:
             raise NotFoundError(f"there is no folder {self.path.parent}. Create it, or change {option('db')}.")
 
     @contextmanager
-    def read(self, *, may_pass: bool = False, wait: long_waits.Wait | None = None) -> Iterator[Session]:
+    def read(self, *, wait: long_waits.Wait | None = None) -> Iterator[Session]:
         """Yield a session in a read-only transaction, after migrating an old schema. `wait` is as for `write`."""
         with translated(f"could not read {self.name}"):
-            with self._session(Turn(False, may_pass), wait) as session, transaction(session.connection, "READ ONLY"):
+            with self._session(Turn(write=False), wait) as session, transaction(session.connection, "READ ONLY"):
                 if session.revision in (None, REVISION):
                     yield session
                     return
-            with self.write():
-                pass
-        with self.read(may_pass=may_pass) as session:
+            with self._session(Turn(write=True)) as session:
+                _migrate(session)
+        with self.read() as session:
             yield session
 
     @contextmanager
@@ -133,19 +146,30 @@ class Store:
         with translated(f"could not write to {self.name}"):
             if create and self.path:
                 create_file(self.path)
-            with self._session(Turn(True, False), wait) as session:
+            with self._session(Turn(write=True), wait) as session:
                 if not session.revision and create:
                     schema.create(session, REVISION)
-                elif session.revision not in (None, REVISION):
-                    from rrsql.store.migrate import upgrade
-
-                    upgrade(session, REVISION)
+                _migrate(session)
+                self._mind_snapshot(session)
                 with transaction(session.connection):
                     records = pending_records.Pending(self.file)
                     failures.record(session, records.records(pending_records.FAILED))
                     publications.save_records(session, records.records(pending_records.PUBLISHED))
                     yield session
                 records.clear()
+
+    def _mind_snapshot(self, session: Session) -> None:
+        """Refuse to write to a snapshot, and note whether the database has one."""
+        snapshot = snapshots.find(session) if session.revision else None
+        if snapshot and not snapshot.path:
+            instead = f"Change {snapshot.origin or 'its database'} instead"
+            raise UsageError(f"{self.name} is a snapshot, which is only for reading. {instead}, with {option('db')}.")
+        self._has_snapshot[0] = bool(snapshot)
+
+    @property
+    def has_snapshot(self) -> bool:
+        """Return whether the database had a snapshot at this store's last write. It spares opening the file to see."""
+        return self._has_snapshot[0]
 
     def store_pending(self) -> None:
         """Store the refresh failures and publishing records saved in files beside the database, unless it is locked."""
@@ -185,6 +209,10 @@ class Store:
         """Return a text that changes whenever any process writes to the database, or None if that is unknown."""
         # A commit is in the log before it can be seen, so only a file with no log has a stamp.
         return change_stamps.of_files([self.path]) if self.path and not Path(f"{self.path}.wal").exists() else None
+
+    def is_held_by_writer(self) -> bool:
+        """Return True if another process has the file open for writing just now. It never waits."""
+        return bool(self.path and is_locked_for_writing(self.path, self._turns.opening))
 
     def source_connection(self, session: Session) -> Connection:
         """Return the connection to read source tables on: the caller's if given, which sees temporary tables."""
@@ -238,7 +266,9 @@ class Store:
                     # Another process may have come in just as a long wait for this one ended.
                     deadline = max(deadline, time.monotonic() + self.timeout / 2)
                 sleep = wait.sleep if wait else partial(self._turns.sleep, turn, deadline + self.patience)
-                file = held(self.path, self._turns.opening, write=turn.write, deadline=deadline, sleep=sleep)
+                file = held(
+                    self.path, self._turns.opening, write=turn.write, deadline=deadline, sleep=sleep, advice=_advice()
+                )
                 connection, shared = opened.enter_context(file)
                 if (alone := not shared) and turn.write:
                     # Closing makes a checkpoint in any case. Making it at the commit spares writing a log first.
@@ -250,7 +280,7 @@ class Store:
                 pin_settings(connection)
             quieten(connection)
             session = Session(connection, self._catalog if self._shared else None)
-            session.must_leave, session.has_own_instance = lambda: self._turns.must_leave(turn), alone
+            session.has_own_instance = alone
             if alone and not (self._shared or self.resources.served or self.resources.memory_limit):
                 session.drop_cached_blocks = partial(drop_cached_blocks, connection)
             self._read_revision(session)
@@ -265,6 +295,17 @@ class Store:
                 f"{self.name} was written by a newer rrsql: its schema is {session.revision}, and this one knows "
                 f"up to {REVISION}. Upgrade rrsql."
             )
+
+
+def _advice() -> str:
+    return f" Readers need never hold it: {command('snapshot')} keeps a copy for them."
+
+
+def _migrate(session: Session) -> None:
+    if session.revision not in (None, REVISION):
+        from rrsql.store.migrate import upgrade
+
+        upgrade(session, REVISION)
 
 
 def _file_of(connection: Connection) -> Path | None:

@@ -107,9 +107,9 @@ def test_limits(client):
         assert response.status_code == 413
 
 
-def test_a_held_database_is_a_503(client, path):
+def test_a_post_to_a_held_database_is_a_503(client, path):
     with duckdb.connect(path):
-        response = client.get(SHOP)
+        response = client.post(f"{SHOP}/baskets", json={"baskets": [["gin"]]})
         assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
         assert client.get("/healthz").status_code == 200
 

@@ -116,9 +116,9 @@ def test_neither_opens_the_database_again(client):
     for _ in range(3):
         # The rules are loaded apart from the first request.
         time.sleep(1)
-        before = [client.get(route).json() for route in routes]
+        before = [client.get(route).json()["rows"] for route in routes]
     with holding("m.duckdb"):
-        assert [client.get(route).json() for route in routes] == before
+        assert [client.get(route).json()["rows"] for route in routes] == before
 
 
 def test_sql_answers_where_the_rules_take_too_long_to_load(monkeypatch, shop_file):

@@ -1,5 +1,6 @@
 """One slow question does not stop the service."""
 
+import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -25,61 +26,48 @@ def _dense(_in_an_empty_folder):
     mine_dense(rrsql.connect("mining.duckdb"))
 
 
-def is_held():
-    try:
-        plain("select 1", patient=False)
-    except duckdb.IOException:
-        return True
-    return False
-
-
-def test_quick_readers_pass_it_and_writers_outlast_it():
-    with serving("mining.duckdb", "--time-limit", "12", "--timeout", "2") as url, ThreadPoolExecutor() as others:
+def test_it_holds_up_no_reader_post_refresh_or_outside_writer():
+    with serving("mining.duckdb", "--time-limit", "25", "--timeout", "2") as url, ThreadPoolExecutor() as others:
         slow = others.submit(httpx.get, f"{url}{DENSE}/rules", params=SLOW | {"time_limit": 999}, timeout=120)
-        eventually(is_held)
-        post = others.submit(httpx.post, f"{url}{DENSE}/baskets", json={"baskets": [["z"]]}, timeout=120)
-        outside = others.submit(run, "refresh", "--force", process=True)
         time.sleep(1)
-        for route in ("/metrics", DENSE, "/api/models", f"{DENSE}/rules?confidence=1"):
+        plain("create table outside as select 1", patient=False)
+        assert httpx.post(f"{url}{DENSE}/baskets", json={"baskets": [["z"]]}, timeout=120).json() == {"appended": 1}
+        run("refresh", "--timeout", "2", process=True)
+        for route in ("/metrics", "/api/models", f"{DENSE}/rules?confidence=1"):
             assert httpx.get(url + route, timeout=120).status_code == 200
+        assert httpx.get(url + DENSE, timeout=120).json()["baskets"] == 2001
         assert not slow.done()
-        assert (slow.result().status_code, post.result().json()) == (400, {"appended": 1})
-        assert "time limit of 12 s. Narrow it with a higher `confidence`" in slow.result().json()["detail"]
-        outside.result()
+        assert slow.result().status_code == 400
+        assert "time limit of 25 s. Narrow it with a higher `confidence`" in slow.result().json()["detail"]
 
 
-def test_slow_readers_cannot_keep_a_writer_out_by_taking_over():
-    def ask():
-        while not Path("done").exists():
-            assert httpx.get(f"{url}{DENSE}/rules", params=SLOW, timeout=120).status_code == 400
+def cpu_seconds(process):
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
-    with serving("mining.duckdb", "--time-limit", "4") as url, ThreadPoolExecutor() as others:
-        askers = []
-        for _ in range(2):
-            askers.append(others.submit(ask))
-            time.sleep(2)
-        try:
-            run("schedule", "--every", "1d", "--timeout", "60", process=True)
-        finally:
-            Path("done").touch()
-        for asker in askers:
-            asker.result()
+
+def url_in_log():
+    return "http" + eventually(lambda: Path("log").read_text().partition("at http")[2].split()[:1])[0][:-1]
 
 
 @pytest.mark.parametrize("route", ["rules", "rules.csv"])
 def test_its_query_stops_when_the_client_leaves(route):
-    with serving("mining.duckdb", "--time-limit", "9999") as url:
+    def is_idle():
+        before = cpu_seconds(server)
+        time.sleep(1)
+        return cpu_seconds(server) - before < 0.1
+
+    with started("serve", "--port", "0", "--time-limit", "9999") as server:
         with pytest.raises(httpx.ReadTimeout):
-            httpx.get(f"{url}{DENSE}/{route}", params=SLOW, timeout=2)
-        run("refresh", "--force", process=True)
+            httpx.get(f"{url_in_log()}{DENSE}/{route}", params=SLOW, timeout=2)
+        eventually(is_idle, 15)
 
 
 def test_the_server_stops_without_waiting_for_it():
     with started("serve", "--port", "0", "--time-limit", "9999") as server, ThreadPoolExecutor() as others:
-        url = eventually(lambda: Path("log").read_text().partition("at http")[2].split()[:1])[0]
-        slow = others.submit(httpx.get, f"http{url[:-1]}{DENSE}/rules", params=SLOW, timeout=120)
-        time.sleep(2)
-        eventually(is_held)
+        slow = others.submit(httpx.get, f"{url_in_log()}{DENSE}/rules", params=SLOW, timeout=120)
+        before = cpu_seconds(server)
+        eventually(lambda: cpu_seconds(server) > before + 2)
         assert not slow.done()
         server.send_signal(signal.SIGINT)
         assert (server.wait(60), slow.result().status_code) == (0, 503)

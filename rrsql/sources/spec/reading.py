@@ -50,8 +50,11 @@ OVERRIDES = tuple(field.name for field in fields(Overrides))
 
 @dataclass(frozen=True)
 class Reading:
-    kind: Literal["copy", "follow", "table", "query", "path", "frame"] = "copy"
-    """This is the kind of source. A "copy" is stored; others are reread in each run, "path" and "frame" by Spark."""
+    kind: Literal["copy", "follow", "table", "query", "path", "frame", "snapshot"] = "copy"
+    """This is the kind of source. A "copy" is stored; others are reread in each run, "path" and "frame" by Spark.
+
+    A model in a "snapshot" has no source.
+    """
     location: str = ""
     folder: str | None = None
     """The model was mined in this folder, so relative paths start there. Version 0.1 did not store it."""

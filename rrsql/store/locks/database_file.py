@@ -1,5 +1,6 @@
 """Opens, creates and recognises DuckDB files. Opening waits while another process has the file locked."""
 
+import errno
 import math
 import os
 import random
@@ -27,10 +28,23 @@ _KEPT_BESIDE = re.compile(r"\.(wal|lock|schedule|(lock|failed|published)-[0-9a-f
 
 @contextmanager
 def held(
-    path: Path, opening: threading.Lock, *, write: bool, deadline: float, sleep: Callable[[float], None] = time.sleep
+    path: Path,
+    opening: threading.Lock,
+    *,
+    write: bool,
+    deadline: float,
+    sleep: Callable[[float], None] = time.sleep,
+    advice: str = "",
 ) -> Iterator[tuple[Connection, bool]]:
-    """Open the database file. Yield the connection, and True if this process already had the file open."""
-    connection, shared = _connect_when_free(path, opening, write, deadline, sleep)
+    """Open the database file. Yield the connection, and True if this process already had the file open.
+
+    `advice` ends the error for a file that another process holds until the deadline.
+    """
+    try:
+        connection, shared = _connect_when_free(path, opening, write, deadline, sleep)
+    except BusyError as error:
+        error.args = (f"{error}{advice}",)
+        raise
     try:
         yield connection, shared
     finally:
@@ -66,6 +80,21 @@ def _connect_when_free(
                 raise BusyError(f"{taken}. Close it there, or wait longer with {option('timeout')}.") from error
         sleep(pause * random.uniform(0.5, 1.5))
         pause = min(2 * pause, 0.04)
+
+
+def is_locked_for_writing(path: Path, opening: threading.Lock) -> bool:
+    """Return True if another process has the file locked for writing, and False if not, or if that cannot be told."""
+    if sys.platform == "win32" or not opening.acquire(blocking=False):
+        return False
+    try:
+        if _descriptor_of(path) is None:
+            with path.open("rb") as file:
+                os.lockf(file.fileno(), os.F_TEST, 0)
+    except OSError as error:
+        return error.errno in (errno.EACCES, errno.EAGAIN) and not error.filename
+    finally:
+        opening.release()
+    return False
 
 
 def _means_locked(error: Exception) -> bool:
@@ -112,6 +141,11 @@ def check_not_a_database(output: Path, own: Path | None) -> None:
             raise UsageError(f"{option('output', str(output))} would overwrite {which} database. Name another file.")
 
 
+def is_part_of(path: Path, database: Path) -> bool:
+    """Return True if a path is that of the database, or of a log, lock or record that is kept beside it."""
+    return database in (path, Path(_KEPT_BESIDE.sub("", str(path))))
+
+
 def is_duckdb(path: Path) -> bool:
     """Return True if the file starts with the header of a DuckDB database."""
     return _starts_with(path, rb"(?s).{8}DUCK..\0\0")
@@ -135,10 +169,10 @@ def _header(path: Path) -> bytes:
 def _descriptor_of(path: Path) -> int | None:
     """Return this process's open descriptor of the file, if any. Closing a second one would drop its locks."""
     wanted = path.stat()
-    for descriptor in Path("/dev/fd").glob("*"):
+    for descriptor in map(int, os.listdir("/dev/fd") if Path("/dev/fd").is_dir() else ()):  # noqa: PTH208 (for speed)
         with suppress(OSError):
-            if os.path.samestat(os.fstat(int(descriptor.name)), wanted):
-                return int(descriptor.name)
+            if os.path.samestat(os.fstat(descriptor), wanted):
+                return descriptor
     return None
 
 

@@ -53,6 +53,13 @@ class Refreshers:
             finally:
                 self._without_turn.pop(threading.get_ident(), None)
 
+    @contextmanager
+    def sole_snapshot_writer(self, timeout: float) -> Iterator[None]:
+        """Hold the lock for writing the snapshot. It goes by a blank name, which no model has."""
+        deadline = time.monotonic() + timeout
+        with self._thread_lock("", deadline), self._file_lock("", deadline):
+            yield
+
     def resume_turn(self) -> None:
         """Take the database-wide refresh lock again, if this thread released it during a long wait."""
         if turn := self._without_turn.pop(threading.get_ident(), None):

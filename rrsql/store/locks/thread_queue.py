@@ -17,26 +17,17 @@ GAP, LONG_GAP = 0.06, 0.3
 The gap is longer after a long hold, as a process that misses it may not outlast another.
 """
 
-SLOW = 1.0
-QUICK = 2.0
-"""Once a reader has taken SLOW seconds, questions may jump the queue. Each may then run for QUICK seconds."""
+_LAST_CHANCE = 2.0
+"""A writer that has let readers go first waits at least this many seconds for its turn again."""
 
 
 @dataclass(eq=False)
 class Turn:
     write: bool
-    may_pass: bool
-    """True for a read-only query that may jump the queue for the database, as it can be stopped and run again."""
-    passed: bool = False
-    since: float = 0
 
 
 class Turns:
-    """A first-come, first-served lock on the database file, which admits many readers or one writer.
-
-    While a slow reader keeps the queue waiting anyway, questions may jump it. A question that proves slow too must
-    stop once that reader has gone, so that readers cannot keep a writer out by taking over from each other.
-    """
+    """A first-come, first-served lock on the database file, which admits many readers or one writer."""
 
     def __init__(self, *, leave_gaps: bool) -> None:
         self.opening = threading.Lock()
@@ -63,7 +54,7 @@ class Turns:
             self._leave(turn)
             time.sleep(2 * GAP)
             # Past the deadline, the error that is due is the one that names the other process.
-            self._wait(turn, max(deadline, time.monotonic() + QUICK))
+            self._wait(turn, max(deadline, time.monotonic() + _LAST_CHANCE))
         else:
             time.sleep(seconds)
 
@@ -73,11 +64,6 @@ class Turns:
                 self._holders.remove(turn)
                 self._free_since = time.monotonic()
                 self._changed.notify_all()
-
-    def must_leave(self, turn: Turn) -> bool:
-        """Return True if a query that jumped the queue for the database has used up its time and must now stop."""
-        with self._changed:
-            return time.monotonic() - turn.since > QUICK and all(holder.passed for holder in self._holders)
 
     def _wait(self, turn: Turn, deadline: float) -> None:
         with self._changed:
@@ -100,10 +86,6 @@ class Turns:
         writing = any(holder.write for holder in self._holders)
         overdue = self._leave_gaps and now - self._held_since > STRETCH
         if self._queue[0] is not turn or writing or (turn.write and self._holders) or overdue:
-            slow = any(not holder.passed and now - holder.since > SLOW for holder in self._holders)
-            if writing or not (turn.may_pass and slow):
-                return False
-            turn.passed = True
-        turn.since = now
+            return False
         self._holders.append(turn)
         return True

@@ -35,8 +35,6 @@ class Session:
         self.catalog: str = catalog or connection.execute("SELECT current_database()").fetchall()[0][0]
         self.revision: str | None = None
         """The revision of the database's rrsql schema, or None if nothing was ever mined there."""
-        self.must_leave: Callable[[], bool] = bool
-        """A function that returns True when this query jumped the queue for the database and now must give way."""
         self.has_own_instance = False
         """True if no other connection shares this DuckDB instance, so the thread and memory limits were applied."""
         self.drop_cached_blocks: Callable[[], object] = bool
