@@ -12,7 +12,7 @@ import psycopg
 
 import rrsql
 from benchmarks.measuring import apart, check, heading, line, medians
-from rrsql.sources.load import load
+from rrsql.sources.incremental.for_runs import load
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from tests import postgres

@@ -135,8 +135,16 @@ class Database:
         decimal: for_runs.DecimalMark = None,
         date_format: for_runs.DateFormat = None,
         follow: Annotated[
-            bool, Option("Read the file, folder or pattern in place at every run, and keep no copy.")
+            bool, Option("Read the file, folder or pattern in place at every run, as it then is.")
         ] = False,
+        cursor: Annotated[
+            str | None,
+            Option(
+                "The table grows at the high end of this column, so a refresh reads only from there.",
+                "COL",
+                column_name,
+            ),
+        ] = None,
         dry_run: Annotated[bool, Option("Show how the source would be read, and store nothing.")] = False,
         interval_floor: Annotated[
             Share | None,

@@ -593,7 +593,7 @@ class Model(Generic[Rows]):
         threads: for_runs.Threads = None,
         memory_limit: for_runs.MemoryLimit = None,
     ) -> bool:
-        """Read the source again, and mine it if the baskets or the min count have changed. Return whether it mined."""
+        """Read what is new, and mine if the baskets or the min count have changed. Return whether it mined."""
         values = checked(Model.refresh, locals())
 
         from rrsql.runs.refresh import Request, refresh

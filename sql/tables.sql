@@ -41,6 +41,16 @@ CREATE TABLE _basket_details (
     customer VARCHAR USING COMPRESSION uncompressed,
     group_values VARCHAR[]           -- in the order of the option `group`
 );
+-- Encoded baskets of rows that a refresh need not read again. Deleting them loses nothing but time.
+CREATE TABLE _parts (
+    model VARCHAR NOT NULL,
+    place INTEGER NOT NULL,          -- from 0
+    id BIGINT NOT NULL,              -- at random
+    size BIGINT NOT NULL,            -- in bytes
+    stamp VARCHAR NOT NULL,          -- of the release that read them
+    facts VARCHAR NOT NULL           -- JSON: which rows of the source they are
+);
+CREATE TABLE _part_bytes (part BIGINT, place INTEGER, bytes BLOB USING COMPRESSION uncompressed);
 CREATE TABLE _codes (model VARCHAR NOT NULL, names VARCHAR[] NOT NULL);
 CREATE TABLE _categories (model VARCHAR NOT NULL, item VARCHAR NOT NULL, category VARCHAR NOT NULL);
 CREATE TABLE _loads (

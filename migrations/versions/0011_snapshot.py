@@ -1,4 +1,4 @@
-"""Where the database's snapshot goes, and how the last attempt to write it went."""
+"""Where the database's snapshot goes, and the encoded baskets that spare a refresh from reading all."""
 
 from alembic import op
 
@@ -17,6 +17,19 @@ SNAPSHOT = """
     )
 """
 
+PARTS = """
+    CREATE TABLE _parts (
+        model VARCHAR NOT NULL,
+        place INTEGER NOT NULL,
+        id BIGINT NOT NULL,
+        size BIGINT NOT NULL,
+        stamp VARCHAR NOT NULL,
+        facts VARCHAR NOT NULL
+    )
+"""
+BYTES = "CREATE TABLE _part_bytes (part BIGINT, place INTEGER, bytes BLOB USING COMPRESSION uncompressed)"
+
 
 def upgrade() -> None:
-    op.get_bind().exec_driver_sql(SNAPSHOT)
+    for table in (SNAPSHOT, PARTS, BYTES):
+        op.get_bind().exec_driver_sql(table)

@@ -39,8 +39,9 @@ class Source:
                 return load_stored(
                     store, self.model.name, self.reading, awaiting=self.awaiting, with_ids=with_ids
                 ).baskets
-            load = load_followed if self.reading.kind == "follow" else load_table
-            return load(store, self.reading, "refresh", with_ids=with_ids).baskets
+            if self.reading.kind == "follow":
+                return load_followed(store, self.reading, with_ids=with_ids).baskets
+            return load_table(store, self.reading, "refresh", with_ids=with_ids).baskets
 
     def notes_on(self, baskets: Baskets, session: Session) -> list[Note]:
         """Return notes on how the baskets that were read differ from all the model's, or from those of its run."""

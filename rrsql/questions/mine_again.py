@@ -13,7 +13,7 @@ from rrsql.store.tables import models
 from rrsql.texts import counted
 
 READING_OPTIONS = (
-    *("url", "layout", "basket", "item", "column", "category", "bin", "ignore", "split", "fill_down"),
+    *("url", "cursor", "layout", "basket", "item", "column", "category", "bin", "ignore", "split", "fill_down"),
     *("quantity", "price", "value", "customer", "date", "group", "date_format", "decimal"),
     *("encoding", "delimiter", "sheet", "skip", "no_header", "leading_ids", "trailing_ids"),
 )

@@ -12,6 +12,7 @@ from rrsql.mining.baskets import Baskets
 from rrsql.runs import snapshot
 from rrsql.sources import multifile
 from rrsql.sources.appended_lists import with_derived_items
+from rrsql.sources.encode.join_baskets import joined
 from rrsql.sources.load import load_copy
 from rrsql.sources.result import Loaded
 from rrsql.sources.review.to_mine import warn_of_blanks
@@ -48,18 +49,18 @@ def append(store: Store, name: str | None, source: Any, overrides: Overrides, ke
             baskets.note_origins(session, model.name, loaded.origins)
             return 0
         new, warnings = with_derived_items(new, loaded.reading, reading, categories.of(session, model.name))
-        joined = baskets.joining(session, model.name, new)
+        joining = baskets.joining(session, model.name, new)
         repeats = [] if force else list(_repeats(session, model.name, loaded, files))
         # A retry is known by all that it was given.
         digest = loaded.baskets.digest
         baskets.insert(session, model.name, new, loaded.origins, appended=True, key=key, digest=digest)
-    apart = f": {len(new) - joined:,} new, and {joined:,} joined to baskets of the same id" if joined else ""
+    apart = f": {len(new) - joining:,} new, and {joining:,} joined to baskets of the same id" if joining else ""
     log.info(
         f'Appended {len(new):,} basket{"s" * (len(new) > 1)} to "{model.name}"{apart}. '
         f"{command('refresh')} will mine them."
     )
-    if joined and (reading.quantity or reading.price or reading.value):
-        warnings.append(f"{loaded.label} has {counted(joined, 'id')} that the model had. {multifile.ADDED_UP}")
+    if joining and (reading.quantity or reading.price or reading.value):
+        warnings.append(f"{loaded.label} has {counted(joining, 'id')} that the model had. {multifile.ADDED_UP}")
     for warning in warnings:
         log.warning(warning)
     for repeat in repeats:
@@ -106,7 +107,7 @@ def _not_yet_loaded(session: Session, model: str, loaded: Loaded[Baskets]) -> tu
     skipped = listing([file.path for file in files if file.path not in fresh], 3) if fresh else loaded.label
     advice = f"Add {option('force', True)} to append them again."
     log.warning(f'Skipped {skipped}: "{model}" already has these very baskets. {advice}')
-    return multifile.joined(fresh.values(), loaded.label)[0] if fresh else None, [f for f in files if f.path in fresh]
+    return joined(fresh.values(), loaded.label)[0] if fresh else None, [f for f in files if f.path in fresh]
 
 
 def _repeats(session: Session, model: str, loaded: Loaded[Baskets], files: list[Origin]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Reads a source's baskets locally or with Spark, as a context manager that keeps them until its block ends."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -7,10 +8,11 @@ from rrsql import spark
 from rrsql.calls import option
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Minable
-from rrsql.sources.load import load, load_followed, load_stored, load_table
+from rrsql.sources.incremental.for_runs import load, load_again
 from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
+from rrsql.store.tables.parts import Part
 
 Read = AbstractContextManager[Loaded[Minable]]
 
@@ -26,16 +28,10 @@ def read(store: Store, source: Any, query: str | None, reading: Reading) -> Read
     return on_spark.load(on_spark.locate(source, query, reading))
 
 
-def read_again(store: Store, model: str, reading: Reading, unless: str | None) -> Read:
-    """Read a model's source for a refresh, or raise Unchanged if its change checksum still equals `unless`."""
-    if reading.kind == "follow":
-        return nullcontext(load_followed(store, reading, "refresh", unless))
+def read_again(store: Store, model: str, reading: Reading, kept: Sequence[Part], unless: str | None) -> Read:
+    """Read what a model has not `kept` of its source. Raise Unchanged if its change checksum still equals `unless`."""
     if reading.engine == "local":
-        return nullcontext(
-            load_stored(store, model, reading, unless)
-            if reading.kind == "copy"
-            else load_table(store, reading, "refresh", unless)
-        )
+        return nullcontext(load_again(store, model, reading, kept, unless))
     spark.require()
     from rrsql.spark import source as on_spark
 

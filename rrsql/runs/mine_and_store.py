@@ -14,7 +14,7 @@ from rrsql.sources.result import Loaded
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Session
-from rrsql.store.tables import categories, lattices, models, publications
+from rrsql.store.tables import categories, lattices, models, parts, publications
 from rrsql.store.tables.models import Definition
 from rrsql.texts import counted
 
@@ -79,6 +79,8 @@ def keep(session: Session, model: Definition, loaded: Loaded[Minable], mined: "M
     lattices.insert(session, run, model.name, baskets, mined, products_of(baskets, Reading.from_json(model.reading)))
     if loaded.reading.kind != "copy":
         categories.replace(session, model.name, baskets.under)
+    if loaded.parts is not None:
+        parts.save(session, model.name, loaded.parts)
     seen = baskets.fingerprint, loaded.read_at, loaded.stamp
     models.save(session, models.Stored(model, run, *seen, mined.min_count, len(baskets)))
     timing.end_phase("publish")

@@ -106,7 +106,9 @@ def floor(confidence: Share, name: str) -> float:
 SupportShare = Annotated[Share | None, Option("The least share of baskets: 0.01, 1% or 1/100.", "S", share)]
 MinCount = Annotated[int | None, Option("The least number of baskets, in place of a support.", "N", whole)]
 KEEP_RUNS = Option("How many of the last runs keep their lattices.", "N", whole)
-Force = Annotated[bool, Option("Mine even if nothing has changed, or the source has fallen by more than its limit.")]
+Force = Annotated[
+    bool, Option("Read all and mine, even if nothing has changed or the source has fallen by more than its limit.")
+]
 MaxDrop = Annotated[
     Share | None,
     Option(

@@ -3,7 +3,7 @@
 import threading
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -22,9 +22,10 @@ from rrsql.store.access import Store
 from rrsql.store.locks import pending_records
 from rrsql.store.locks.refresh_locks import NotMyTurn
 from rrsql.store.sql.session import Session
-from rrsql.store.tables import failures, models
+from rrsql.store.tables import failures, models, parts
 from rrsql.store.tables.models import Definition, Stored
 from rrsql.system import long_waits
+from rrsql.texts import counted
 from rrsql.thresholds import Support
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ class _Outcome:
     mining: "tuple[Loaded[Minable], Mined] | None" = None
     """This is what was read and mined, if anything: a new run, or an old run mined again to add the size test."""
     is_new_run: bool = False
+    to_keep: Sequence[parts.Part] | None = None
+    """If no new run is needed, these are the parts of the source to keep all the same."""
 
 
 @dataclass(frozen=True)
@@ -148,9 +151,11 @@ def _run(store: Store, stored: Stored, request: Request, timing: mine_and_store.
     if overtaken:
         log.warning(f'"{model.name}" was mined anew or dropped meanwhile, so this run is discarded.')
     elif outcome.mining and outcome.is_new_run:
-        baskets, mined = outcome.mining[0].baskets, outcome.mining[1]
+        loaded, mined = outcome.mining
+        baskets, kept = loaded.baskets, " and what was kept of earlier ones" * loaded.is_partial
+        rows = f", from {counted(loaded.rows, 'row')}{kept}" if loaded.rows or kept else ""
         skipped = f" Skipped {baskets.skipped:,} rows with no basket id." if baskets.skipped else ""
-        read = f"Read {len(baskets):,} baskets.{skipped} {outcome.mining[0].summary}".rstrip()
+        read = f"Read {len(baskets):,} baskets{rows}.{skipped} {loaded.summary}".rstrip()
         log.info(f"{read} {mine_and_store.summary(model.name, mined, timing)}")
     else:
         added = f" Run {stored.run} now has the size test and bundles." * bool(outcome.mining)
@@ -164,6 +169,8 @@ def _store(session: Session, outcome: _Outcome, timing: mine_and_store.Timing) -
         return
     if outcome.mining:
         mine_and_store.complete(session, outcome.checked, outcome.mining[0].baskets, outcome.mining[1])
+    if outcome.to_keep is not None:
+        parts.save(session, outcome.checked.definition.name, outcome.to_keep)
     models.save(session, outcome.checked)
 
 
@@ -173,8 +180,12 @@ def _read_and_mine(store: Store, stored: Stored, request: Request, timing: mine_
     may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
     reading = Reading.from_json(model.reading)
     unless = stored.stamp if may_stay and not stored.predates_size_test else None
+    kept: Sequence[parts.Part] = ()
+    if reading.joins_later_rows and not request.force:
+        with store.read() as session:
+            kept = parts.of_model(session, model.name)
     try:
-        with local_or_spark.read_again(store, model.name, reading, unless) as loaded:
+        with local_or_spark.read_again(store, model.name, reading, kept, unless) as loaded:
             baskets = loaded.baskets
             for warning in loaded.notes.warnings:
                 log.warning(warning)
@@ -190,7 +201,7 @@ def _read_and_mine(store: Store, stored: Stored, request: Request, timing: mine_
                 raise SourceError(f"{model.source} is down to {len(baskets):,} baskets. {advice}")
             checked = replace(stored, checked_at=loaded.read_at, stamp=loaded.stamp) if stays else stored
             if stays and not stored.predates_size_test:
-                return _Outcome(checked)
+                return _Outcome(checked, to_keep=loaded.parts)
             max_drop_check.warn(fall, model)
             return _Outcome(
                 checked, (loaded, mine_and_store.mine(store, model, loaded, timing, is_new=False)), not stays

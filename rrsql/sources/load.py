@@ -5,7 +5,7 @@ import re
 import tempfile
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Any
@@ -19,18 +19,19 @@ from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile, stored_details
 from rrsql.sources.pipeline import counted, failures, follow_plan, read, top_of
 from rrsql.sources.readers import dataframes, duckdb_table
+from rrsql.sources.readers.cursor_values import Survey
 from rrsql.sources.readers.files import paths
 from rrsql.sources.readers.files.s3 import S3Place, is_in_s3
+from rrsql.sources.readers.opened_source import Opener
 from rrsql.sources.result import Loaded
-from rrsql.sources.review import item_warnings
 from rrsql.sources.review.to_mine import finished
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec import OVERRIDES, Purpose, Reading, ReadPlan, ReadRequest, Shape
+from rrsql.sources.spec import CursorValue, Purpose, Reading, ReadPlan, ReadRequest, Shape
 from rrsql.store.access import Store
 from rrsql.store.sql import user_sql
 from rrsql.store.sql.resources import Resources
-from rrsql.store.sql.session import Connection, Relation, quieten
+from rrsql.store.sql.session import Connection, Relation, Session, quieten
 from rrsql.store.sql.templates import script
 from rrsql.store.tables import baskets as copies
 from rrsql.store.tables import categories
@@ -44,8 +45,8 @@ class Unchanged(Exception):
         self.seen_at = seen_at
 
 
-def load(store: Store, source: Any, query: str | None, reading: Reading) -> Loaded[Baskets]:
-    """Read the baskets to mine for a new model. A string names files if any match it, and otherwise a table."""
+def located(source: Any, query: str | None, reading: Reading) -> Reading:
+    """Return a new model's options with the kind and place of its source. A string names files if any match it."""
     _refuse_url(source, f"Pass it as {option('url')}, and name a table or a {option('query')}.")
     if reading.url and is_in_s3(source):
         raise UsageError(f"files in S3 need no {option('url')}. Leave that out.")
@@ -53,18 +54,19 @@ def load(store: Store, source: Any, query: str | None, reading: Reading) -> Load
         raise UsageError(f"with {option('url')}, the source is the name of a table.")
     in_place = replace(reading, folder=str(working_folder.absolute("")))
     if query is not None:
-        loaded = load_table(store, replace(in_place, kind="query", location=query))
-    elif isinstance(source, str) and (reading.url or not _names_files(source, followed=reading.kind == "follow")):
-        loaded = load_table(store, replace(in_place, kind="table", location=source))
-    elif reading.kind == "follow":
-        if not isinstance(source, str | os.PathLike) or paths.is_stream(label := os.fsdecode(source)):
-            raise UsageError(f"{option('follow')} needs a file, a folder or a pattern, which can be read again.")
-        loaded = load_followed(store, replace(in_place, location=label))
-    else:
-        loaded = finished(load_copy(store, source, reading), to_store=True)
-    loaded.warn_of_unheeded({name: getattr(reading, name) for name in (*OVERRIDES, "no_header", "split")})
-    item_warnings.add(loaded)
-    return loaded
+        return replace(in_place, kind="query", location=query)
+    if isinstance(source, str) and (reading.url or not _names_files(source, followed=reading.kind == "follow")):
+        return replace(in_place, kind="table", location=source)
+    if reading.cursor:
+        raise UsageError(
+            f"{option('cursor')} is for a table or a {option('query')}. Of appended baskets and followed files, "
+            "a refresh reads only what is new in any case."
+        )
+    if reading.kind != "follow":
+        return reading
+    if not isinstance(source, str | os.PathLike) or paths.is_stream(label := os.fsdecode(source)):
+        raise UsageError(f"{option('follow')} needs a file, a folder or a pattern, which can be read again.")
+    return replace(in_place, location=label)
 
 
 def load_like(
@@ -109,24 +111,86 @@ def load_copy(
             opener = partial(dataframes.read, dataframes.steady(source))
             return replace(read(opener, opener, request), read_at=read_at)
     with failures(label):
-        place = _place(store, label, str(working_folder.absolute("")), reading)
+        place = place_of(store, label, str(working_folder.absolute("")), reading)
         before = [] if paths.is_stream(label) else place.origins()
-        loaded, by_path = multifile.read_files(place, request)
-        origins = tuple(replace(origin, baskets=by_path.get(origin.path)) for origin in before)
+        loaded, each = multifile.read_files(place, request)
+        origins = tuple(
+            replace(origin, baskets=each[origin.path].baskets if origin.path in each else None) for origin in before
+        )
         return replace(loaded, label=label, name=place.name, read_at=read_at, origins=origins)
 
 
-def load_followed(
-    store: Store, reading: Reading, purpose: Purpose = "mine", unless: str | None = None, *, with_ids: bool = False
-) -> Loaded[Baskets]:
-    """Read the files that a model rereads at each refresh. Raise Unchanged if their change marker equals `unless`."""
-    place, read_at = _place(store, reading.location, reading.folder or "", reading), datetime.now(UTC)
+def load_followed(store: Store, reading: Reading, *, with_ids: bool = False) -> Loaded[Baskets]:
+    """Read all the files that a model follows."""
+    place = place_of(store, reading.location, reading.folder or "", reading)
     with failures(place.label):
-        stamp = place.stamp()
-        if unless and stamp == unless:
-            raise Unchanged(read_at)
-        loaded, _ = multifile.read_files(place, ReadRequest(place.label, reading, purpose, True, with_ids=with_ids))
-    return finished(replace(loaded, label=place.absolute, name=place.name, read_at=read_at, stamp=stamp))
+        return finished(
+            multifile.read_files(place, ReadRequest(place.label, reading, "refresh", True, with_ids=with_ids))[0]
+        )
+
+
+@dataclass(frozen=True)
+class OpenTable:
+    """A table, view or query that can be read several times, in whole or in part."""
+
+    request: ReadRequest
+    label: str
+    opener: Opener
+    survey: Callable[[CursorValue | None], Survey]
+    """This counts the rows whose cursor is below a value, and finds the highest value from there on."""
+    stamp: Callable[[], str | None] = lambda: None
+    close: Callable[[], object] = bool
+    read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def name(self) -> str:
+        """Return the default name for its model."""
+        reading = self.request.reading
+        return "query" if reading.kind == "query" else duckdb_table.name_parts(reading.location)[-1]
+
+    def read(self, request: ReadRequest) -> Loaded[Baskets]:
+        loaded = read(self.opener, top_of(self.opener, request), request)
+        return replace(loaded, label=self.label, name=self.name, read_at=self.read_at)
+
+
+@contextmanager
+def open_table(store: Store, reading: Reading, purpose: Purpose) -> Iterator[OpenTable]:
+    """Find a model's table, view or query. One in a DuckDB file is held open during the block."""
+    is_query, store = reading.kind == "query", store.original
+    label = " ".join(reading.location.split()) if is_query else reading.location
+    request = ReadRequest("the query" if is_query else label, reading, purpose)
+    if reading.url:
+        from rrsql.connections import urls
+        from rrsql.sources.readers import warehouse
+
+        address = urls.parse(reading.url, reading.folder)
+        request, label = warehouse.without_secrets(address, request), f"{label} at {address.kept}"
+        if not address.duckdb_file:
+            there = address, _timeouts(store, reading)
+            yield OpenTable(request, label, partial(warehouse.read, *there), partial(warehouse.survey, *there, request))
+            return
+        opened = duckdb_table.other_file(address.duckdb_file, store.time_left)
+    elif store.exists() or is_query:
+        opened = _connection(store)
+    else:
+        raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
+    with ExitStack() as held:
+        connection, catalog, drop_cache = held.enter_context(opened)
+        held.enter_context(failures(request.label))
+        read_at = datetime.now(UTC)
+        if is_query:
+            sql = duckdb_table.subquery(reading.location)
+        else:
+            sql, location = duckdb_table.locate(connection, reading.location, catalog)
+            request = replace(request, reading=replace(request.reading, location=location))
+        if reading.folder and user_sql.may_read_files(connection, sql):
+            held.enter_context(working_folder.working_in(reading.folder))
+        if is_query:
+            duckdb_table.check_query(connection, reading.location)
+        opener = partial(duckdb_table.read, connection, sql, drop_cache=drop_cache)
+        survey = partial(duckdb_table.survey, connection, sql, request)
+        stamp = partial(duckdb_table.stamp, connection, sql, reading)
+        yield OpenTable(request, label, opener, survey, lambda: None if is_query else stamp(), held.close, read_at)
 
 
 def load_table(
@@ -138,69 +202,48 @@ def load_table(
     known_items: Callable[[], set[str]] = set,
     with_ids: bool = False,
 ) -> Loaded[Baskets]:
-    """Read baskets from a table, view or query. Raise Unchanged if a table's change marker equals `unless`."""
-    is_query, store = reading.kind == "query", store.original
-    label = " ".join(reading.location.split()) if is_query else reading.location
-    name = "query" if is_query else duckdb_table.name_parts(reading.location)[-1]
-    request = ReadRequest("the query" if is_query else label, reading, purpose, False, known_items, (), with_ids)
-    if reading.url:
-        from rrsql.connections import urls
-        from rrsql.sources.readers import warehouse
-
-        address = urls.parse(reading.url, reading.folder)
-        request, label = warehouse.without_secrets(address, request), f"{label} at {address.kept}"
-        if not address.duckdb_file:
-            opener = partial(warehouse.read, address, _timeouts(store, reading))
-            return finished(replace(read(opener, top_of(opener, request), request), label=label, name=name))
-        opened = duckdb_table.other_file(address.duckdb_file, store.time_left)
-    elif store.exists() or is_query:
-        opened = _connection(store)
-    else:
-        raise NotFoundError(f'no file "{label}", and no database {store.path} to hold such a table. Check both.')
-    with ExitStack() as held:
-        connection, catalog, drop_cache = held.enter_context(opened)
-        held.enter_context(failures(request.label))
-        read_at, request = datetime.now(UTC), replace(request, after_rows=held.close)
-        if is_query:
-            sql = duckdb_table.subquery(reading.location)
-        else:
-            sql, location = duckdb_table.locate(connection, reading.location, catalog)
-            request = replace(request, reading=replace(request.reading, location=location))
-        if reading.folder and user_sql.may_read_files(connection, sql):
-            held.enter_context(working_folder.working_in(reading.folder))
-        if is_query:
-            duckdb_table.check_query(connection, reading.location)
-        elif unless and duckdb_table.stamp(connection, sql, reading) == unless:
-            raise Unchanged(read_at)
-        opener = partial(duckdb_table.read, connection, sql, drop_cache=drop_cache)
-        loaded = read(opener, top_of(opener, request), request)
-    return finished(replace(loaded, label=label, name=name, read_at=read_at))
+    """Read all of a table, view or query. Raise Unchanged if a table's change marker equals `unless`."""
+    with open_table(store, reading, purpose) as table:
+        if unless and table.stamp() == unless:
+            raise Unchanged(table.read_at)
+        loaded = table.read(replace(table.request, known_items=known_items, with_ids=with_ids, after_rows=table.close))
+    return finished(loaded)
 
 
-def load_stored(
-    store: Store, model: str, reading: Reading, unless: str | None = None, *, awaiting: int = 0, with_ids: bool = False
+def load_stored(store: Store, model: str, reading: Reading, *, awaiting: int, with_ids: bool) -> Loaded[Baskets]:
+    """Read all the baskets of a model's copy, but for the last `awaiting`."""
+    with store.read() as session:
+        loaded = read_stored_rows(session, model, reading, awaiting=awaiting, with_ids=with_ids)
+        loaded.baskets.under = categories.of(session, model)
+    return finished(loaded)
+
+
+def read_stored_rows(
+    session: Session,
+    model: str,
+    reading: Reading,
+    *,
+    after: int | None = None,
+    awaiting: int = 0,
+    with_ids: bool = False,
 ) -> Loaded[Baskets]:
-    """Read the baskets stored in a model, but for the last `awaiting`. Raise Unchanged if their marker is `unless`."""
+    """Read rows of a model's copy, without netting them. With `after`, they are the later rows, and keep their keys."""
     has_details = bool(reading.detail_columns())
     request = ReadRequest(model, reading if has_details else Reading(), "refresh", with_ids=with_ids)
-    with store.read() as session:
-        read_at, stamp = datetime.now(UTC), copies.stamp(session, model)
-        if stamp == unless:
-            raise Unchanged(read_at)
-        names = copies.coded_names(session, model) if has_details else []
-        sql = script("queries/stored_details" if has_details else "queries/stored_baskets")
-        rows = session.relation(sql, model=model, awaiting=awaiting, with_ids=with_ids)
-        batches = duckdb_table.streamed(session.connection, rows)
-        if has_details:
-            loaded = Loaded(
-                stored_details.baskets_of(batches, names, reading, model, with_ids=with_ids), request, reading, model
-            )
-        else:
-            table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
-            plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names, keeps_keys=True)
-            loaded = follow_plan(table, plan, counted(table.stream), request)
-        loaded.baskets.under = categories.of(session, model)
-    return finished(replace(loaded, name=model, read_at=read_at, stamp=stamp))
+    names = copies.coded_names(session, model) if has_details else []
+    sql = script("queries/stored_details" if has_details else "queries/stored_baskets")
+    values = {"model": model, "after": after or 0, "awaiting": awaiting}
+    rows = session.relation(sql, **values, with_ids=with_ids, with_keys=after is not None)
+    batches = duckdb_table.streamed(session.connection, rows)
+    if has_details:
+        baskets = stored_details.baskets_of(batches, names, reading, model, with_ids=with_ids or after is not None)
+        return Loaded(baskets, request, reading, model)
+    table = Table(["basket", "items"], Stream(numbered(batches, [0, 1])))
+    plan = ReadPlan(request.reading, Shape("baskets", [0], [1], "list"), table.names, keeps_keys=True)
+    loaded = follow_plan(table, plan, counted(table.stream), request)
+    if after is not None:
+        loaded.baskets.keys = copies.keys_of(session, loaded.baskets.keys)
+    return loaded
 
 
 def _refuse_url(source: Any, advice: str) -> None:
@@ -214,7 +257,7 @@ def _names_files(source: str, *, followed: bool) -> bool:
     return is_in_s3(source) or paths.names_files(source, followed=followed)
 
 
-def _place(store: Store, label: str, folder: str, reading: Reading) -> paths.Place:
+def place_of(store: Store, label: str, folder: str, reading: Reading) -> paths.Place:
     return (S3Place if is_in_s3(label) else paths.Place)(label, folder, store.original.file, _timeouts(store, reading))
 
 

@@ -37,7 +37,8 @@ def read(opener: Opener, top: Opener, request: ReadRequest, *, mendable: bool = 
         with failures(request.label), ExitStack() as resources:
             table, plan = make_plan(opened := opener(request, resources), request)
             loaded = follow_plan(table, plan, counted(table.stream), request)
-            return replace(loaded, read_at=read_at, stamp=opened.stamp())
+            rows = opened.rows_read() if opened.rows_read else loaded.rows
+            return replace(loaded, read_at=read_at, stamp=opened.stamp(), rows=rows)
     except Ambiguity as ambiguity:
         allowed: Collection[str] | None = {"mine": None, "append": OVERRIDES, "refresh": ()}[request.purpose]
         if request.url_is_cut:
@@ -93,7 +94,7 @@ def follow_plan(table: Table, plan: ReadPlan, batches: Iterable[Batch], request:
     seen = Seen(
         deriver.numbers, names.ignored, ignored_under, deriver.details.blanks, frozenset(deriver.details.currencies)
     )
-    return Loaded(baskets, request, reading, label, plan=plan, first=collector.first, seen=seen)
+    return Loaded(baskets, request, reading, label, plan=plan, first=collector.first, seen=seen, rows=rows)
 
 
 def counted(batches: Iterable[Batch]) -> Iterator[Batch]:

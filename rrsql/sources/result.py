@@ -16,6 +16,7 @@ from rrsql.sources.items import lookalikes
 from rrsql.sources.readers.files.detect_delimiter import NAMES
 from rrsql.sources.spec import Notes, Reading, ReadPlan, ReadRequest
 from rrsql.store.tables.baskets import Origin
+from rrsql.store.tables.parts import Part
 
 Kind = TypeVar("Kind", bound=Minable, covariant=True)
 
@@ -73,6 +74,12 @@ class Loaded(Generic[Kind]):
     """These are the baskets before returns were netted off and the window applied, if the model is to store them."""
     summary: str = ""
     """These sentences tell of the baskets' dates, money and customers, and of the baskets that were left out."""
+    rows: int = 0
+    """This many rows of the source were read."""
+    is_partial: bool = False
+    """True if the other rows were not read, as the model had kept their baskets."""
+    parts: Sequence[Part] | None = None
+    """The model is to keep these parts of its source from now on. With None, it keeps those that it has."""
 
     @property
     def notes(self) -> Notes:

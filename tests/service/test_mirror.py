@@ -19,7 +19,9 @@ from tests.service.serving import serving
 
 def contents(store):
     with store.read() as session:
-        tables = session.rows("select table_name from duckdb_tables() where schema_name = 'rrsql' order by 1")
+        tables = session.rows(
+            "select table_name from duckdb_tables() where schema_name = 'rrsql' and table_name not like '_part%'"
+        )
         return {name: sorted(map(repr, session.rows("from {{rrsql." + name + "}}"))) for (name,) in tables}
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import rrsql
 from rrsql.options import checked
-from rrsql.sources.load import load
+from rrsql.sources.incremental.for_runs import load
 from rrsql.sources.spec.reading import Reading
 from rrsql.store.access import Store
 

@@ -103,7 +103,8 @@ def test_findings_are_filled_in_from_the_lattice_alone(source):
             drop table _findings; drop table _bundles; alter table _lattices drop size_test_applies;
             alter table _models drop max_size; alter table _models drop targets;
             alter table _lattices drop max_size; alter table _lattices drop targets;
-            drop table _snapshot; drop table _categories; drop table _publications;
+            drop table _snapshot; drop table _parts; drop table _part_bytes;
+            drop table _categories; drop table _publications;
             delete from _baskets; update _schema_version set version_num = '0002'""")
     assert rows(model.findings(alpha=1)) == fresh
 

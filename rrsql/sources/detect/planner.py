@@ -50,7 +50,7 @@ def make_plan(opened: Opened, request: ReadRequest) -> tuple[Table, ReadPlan]:
     first_names = {at: title for name, title in reading.titles for at in places_named(table.names, name)[:1]}
     titles = [first_names.get(at, name) for at, name in enumerate(table.names)]
     ids_count = shape.layout == "long" or (reading.keeps_ids and not shape.numbers_rows)
-    keeps_keys = request.with_ids or (reading.kind in ("copy", "follow") and ids_count)
+    keeps_keys = request.with_ids or (reading.joins_later_rows and ids_count)
     # The numbers of records start again in every file, so they must join no baskets.
     keeps_keys &= records is None
     return table, ReadPlan(reading, shape, titles, keeps_keys, verdicts, _columns_by_use(table, shape, records), heeded)

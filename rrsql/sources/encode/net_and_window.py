@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rrsql.mining.baskets import Baskets, Role, numbered_under
-from rrsql.mining.details import BLANK, DAY, Amounts, Details, Totals, as_moments
+from rrsql.mining.details import BLANK, DAY, Amounts, Details, Totals, as_moments, smallest_type
 from rrsql.sources.encode.group_pairs import STEP
 
 
@@ -97,7 +97,12 @@ def _without_returned_products(read: Baskets, roles: NDArray[np.int8]) -> dict[s
     above = categories[(last - (last - first).cumsum()).repeat(last - first) + np.arange(len(returned))]
     owners = np.searchsorted(read.starts, returned, "right") - 1
     found = Finder(read.starts, read.members, len(read.names)).places(owners, above)
-    corrected = {name: some._replace(units=some.units.copy()) for name, some in amounts.items()}
+    # Without its returns, a category can come to more than any sum so far.
+    kinds = {
+        name: smallest_type(read.widest * some.largest(some.decimals), (np.int16, np.int32))
+        for name, some in amounts.items()
+    }
+    corrected = {name: some._replace(units=some.units.astype(kinds[name])) for name, some in amounts.items()}
     for units, _ in corrected.values():
         np.subtract.at(units, found[found >= 0], units[returned[found >= 0]])
     return corrected

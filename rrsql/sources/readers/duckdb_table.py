@@ -11,14 +11,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import duckdb
+
 from rrsql.calls import option
 from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
+from rrsql.sources.readers import cursor_values
+from rrsql.sources.readers.cursor_values import Survey, cursor_place
 from rrsql.sources.readers.duckdb_checksum import MOST_COLUMNS, Checksum
-from rrsql.sources.readers.opened_source import Opened
+from rrsql.sources.readers.opened_source import Opened, Tally
 from rrsql.sources.rows.batches import numbered, rows_per_batch
 from rrsql.sources.rows.cell_text import as_text
 from rrsql.sources.rows.table import SAMPLE_ROWS, Stream, Table
-from rrsql.sources.spec import AMOUNTS, Reading, ReadRequest
+from rrsql.sources.spec import AMOUNTS, CursorValue, Reading, ReadRequest
 from rrsql.sources.stats import unused_columns
 from rrsql.store.locks.database_file import held
 from rrsql.store.sql.interrupts import interruptible
@@ -134,7 +138,11 @@ def read(
     names, kinds, values, checksum = _columns(connection, sql, request.reading)
     places, selected = list(values), ", ".join(f"{value} AS c{at}" for at, value in values.items())
     glimpse = _glimpse(connection, sql, names, request)
-    if checksum and request.reading.kind == "table" and request.purpose != "append" and not request.with_ids:
+    if request.span:
+        at = cursor_place(names, request)
+        where = cursor_values.condition(f"#{at + 1}", request.span, partial(_literal, kinds[at]))
+        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql} WHERE {where}"))
+    elif checksum and request.reading.kind == "table" and request.purpose != "append" and not request.with_ids:
         hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
         # DuckDB would cache all the columns that it scans, and those of the details double that.
         is_scan = request.reading.detail_columns() and len(places) <= 16 and _is_stored(connection, sql)
@@ -145,8 +153,26 @@ def read(
         rows = in_order if request.reading.fill_down else sql
         batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {rows}"))
     json = frozenset(at for at in places if str(kinds[at]) in ("JSON", "VARIANT"))
-    table = Table(names, Stream(numbered(resources.enter_context(closing(batches)), places)), json=json)
-    return Opened(replace(table, glimpse=glimpse), stamp=lambda: checksum.taken if checksum else None)
+    tally = Tally()
+    table = Table(names, Stream(numbered(tally.through(resources.enter_context(closing(batches))), places)), json=json)
+    return Opened(replace(table, glimpse=glimpse), stamp=lambda: checksum.taken if checksum else None, rows_read=tally)
+
+
+def survey(connection: Connection, sql: str, request: ReadRequest, since: CursorValue | None) -> Survey:
+    """Count the rows whose cursor is below `since`, and find its highest value from there on."""
+    relation = connection.sql(f"FROM {sql}")
+    names, kinds, at = relation.columns, relation.types, cursor_place(relation.columns, request)
+    columns = [f"{names[place]} {kinds[place]}" for place in (at, *request.reading.needed(names))]
+    if _collated(connection, sql, [one for one in request.reading.needed(names) if str(kinds[one]) == "VARCHAR"][:100]):
+        return Survey(0, None, columns, "a column's collation makes different texts equal")
+    query = cursor_values.survey_sql(f"#{at + 1}", sql, _literal(kinds[at], since) if since else None)
+    below, highest = interruptible(connection, lambda: connection.sql(query).fetchall()[0], deadlines.check)
+    return Survey(below, cursor_values.stored(highest, request), columns)
+
+
+def _literal(kind: Any, value: CursorValue) -> str:
+    """Return a cursor's value as SQL. Binding it would have DuckDB hold all the query's rows in memory."""
+    return f"TRY_CAST({duckdb.ConstantExpression(value[1])} AS {kind})"
 
 
 def _glimpse(connection: Connection, sql: str, names: list[str], request: ReadRequest) -> unused_columns.Glimpse:

@@ -1,6 +1,6 @@
 """Defines an opened source: its rows, and what was learned about its format, before its layout is detected."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
@@ -22,6 +22,23 @@ class Opened:
     verdicts: Mapping[str, Verdict[Any]] = field(default_factory=dict)
     stamp: Callable[[], str | None] = lambda: None
     """Once all rows have been read, this returns a checksum of them if the reader keeps one."""
+    rows_read: Callable[[], int] | None = None
+    """Once all rows have been read, this returns how many a database gave, before any nested list is flattened."""
+
+
+class Tally:
+    """This counts the rows of the Arrow batches that pass through it."""
+
+    def __init__(self) -> None:
+        self._rows = 0
+
+    def __call__(self) -> int:
+        return self._rows
+
+    def through(self, batches: Iterable[Any]) -> Iterator[Any]:
+        for batch in batches:
+            self._rows += len(batch)
+            yield batch
 
 
 Opener = Callable[[ReadRequest, ExitStack], Opened]

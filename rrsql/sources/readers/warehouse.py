@@ -1,7 +1,7 @@
 """Streams a table or query from another database, through ADBC for PostgreSQL and SQLAlchemy for any other."""
 
 from collections.abc import Generator
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -17,14 +17,15 @@ from rrsql.calls import option
 from rrsql.connections import dialects, urls
 from rrsql.connections.timeout_thread import Timeouts, Worker
 from rrsql.errors import SourceError, listing
-from rrsql.sources.readers import warehouse_sql
+from rrsql.sources.readers import cursor_values, warehouse_sql
+from rrsql.sources.readers.cursor_values import Survey, cursor_place
 from rrsql.sources.readers.duckdb_table import name_parts, subquery
-from rrsql.sources.readers.opened_source import Opened
+from rrsql.sources.readers.opened_source import Opened, Tally
 from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.cell_text import is_json
 from rrsql.sources.rows.python_values import field_of
 from rrsql.sources.rows.table import Stream, Table
-from rrsql.sources.spec import AMOUNTS, Reading, ReadRequest
+from rrsql.sources.spec import AMOUNTS, CursorSpan, CursorValue, Reading, ReadRequest
 from rrsql.store.sql.templates import quote
 
 BATCH = 50_000
@@ -45,6 +46,8 @@ class _Driver:
         """These columns are used only as quantities or money, and so need not come as exact text."""
         self.paths: list[list[str]] = []
         """This has for each column the paths of the nested fields to read from it."""
+        self.only: tuple[str, CursorSpan] | None = None
+        """If this is set, only the rows in this span of this column are read."""
         self._running: Any = None
 
     def execute(self, statement: str) -> None:
@@ -62,9 +65,14 @@ class _Driver:
             return list(self._running.keys())
         return list(self._run(warehouse_sql.nothing(source)).keys())
 
+    def survey(self, source: Any, cursor: str, since: CursorValue | None) -> tuple[int, Any]:
+        """Return the number of rows whose cursor is below `since`, and its highest value from there on."""
+        below, highest = self._run(warehouse_sql.survey(source, cursor, since)).one()
+        return below, highest
+
     def batches(self, source: Any, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
         wanted = [names[at] for at in places]
-        result = self._running or self._run(warehouse_sql.columns(source, wanted), stream_results=True)
+        result = self._running or self._run(warehouse_sql.columns(source, wanted, self.only), stream_results=True)
         kinds = (
             [column[1] for column in result.cursor.description] if self.url.get_backend_name() in dialects.MYSQL else []
         )
@@ -104,6 +112,12 @@ class _PostgreSQL(_Driver):
         self.json = frozenset(at for at, kind in enumerate(schema.types) if is_json(kind))
         return list(schema.names)
 
+    def survey(self, source: str, cursor: str, since: CursorValue | None) -> tuple[int, Any]:
+        with self.connection.cursor() as running:
+            running.execute(cursor_values.survey_sql(quote(cursor), source, _literal(since) if since else None))
+            below, highest = running.fetchone()
+        return below, highest
+
     def batches(self, source: str, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
         schema = self._schema(source)
         numeric = {at for at in self.amounts if getattr(schema.field(at).type, "type_name", None) == "numeric"}
@@ -113,14 +127,20 @@ class _PostgreSQL(_Driver):
             else _plain(quote(names[at]), schema.field(at).type, self.keep_zeros)
             for at in places
         )
+        where = f" WHERE {cursor_values.condition(quote(self.only[0]), self.only[1], _literal)}" if self.only else ""
         with self.connection.cursor() as cursor:
-            cursor.execute(f"SELECT {columns} FROM {source}")
+            cursor.execute(f"SELECT {columns} FROM {source}{where}")
             for batch in cursor.fetch_record_batch():
                 yield pa.Table.from_batches([batch])
 
     def _schema(self, source: str) -> Any:
         with self.connection.cursor() as cursor:
             return cursor.adbc_execute_schema(f"SELECT * FROM {source}")
+
+
+def _literal(value: CursorValue) -> str:
+    """Return a cursor's value as text that takes the column's type. With a bound value, ADBC reads far more slowly."""
+    return "E'" + value[1].replace("\\", "\\\\").replace("'", "''") + "'"
 
 
 def _plain(value: str, kind: Any, keep_zeros: bool) -> str:
@@ -153,12 +173,35 @@ def _connect(url: sqlalchemy.URL, worker: Worker, keep_zeros: bool) -> _Driver:
     return _PostgreSQL(connection, url, keep_zeros)
 
 
+def _failures(address: urls.Address, request: ReadRequest) -> AbstractContextManager[None]:
+    return urls.failures(address, f"could not read {request.label} from {address.kept}", SourceError)
+
+
+def _open(address: urls.Address, request: ReadRequest, worker: Worker) -> tuple[_Driver, Any, list[str]]:
+    """Connect, and return the driver, what to select from, and its columns."""
+    with _failures(address, request):
+        driver = _connect(address.url, worker, request.reading.keeps_zeros)
+        return driver, *worker.call(
+            _find, driver, request.reading, dialects.lock_timeout(address.url, worker.timeouts.lock)
+        )
+
+
+def survey(address: urls.Address, timeouts: Timeouts, request: ReadRequest, since: CursorValue | None) -> Survey:
+    """Count the rows whose cursor is below `since`, and find its highest value from there on."""
+    with Worker(address.kept, timeouts) as worker:
+        driver, source, names = _open(address, request, worker)
+        columns = [names[at] for at in (cursor_place(names, request), *request.reading.needed(names))]
+        if isinstance(source, warehouse_sql.Whole):
+            return Survey(0, None, columns, "SQL Server cannot filter a query. Mine a view")
+        with _failures(address, request):
+            below, highest = worker.call(driver.survey, source, columns[0], since)
+    return Survey(below, cursor_values.stored(highest, request), columns)
+
+
 def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resources: ExitStack) -> Opened:
     reading, worker = request.reading, resources.enter_context(Worker(address.kept, timeouts))
-    failures = partial(urls.failures, address, f"could not read {request.label} from {address.kept}", SourceError)
-    with failures():
-        driver = _connect(address.url, worker, reading.keeps_zeros)
-        source, names = worker.call(_find, driver, reading, dialects.lock_timeout(address.url, timeouts.lock))
+    driver, source, names = _open(address, request, worker)
+    driver.only = (names[cursor_place(names, request)], request.span) if request.span else None
     # MySQL and MariaDB ignore the ORDER BY of a subquery that has no LIMIT.
     is_mysql = address.url.get_backend_name() in dialects.MYSQL
     if reading.fill_down and request.purpose == "mine" and (reading.kind == "table" or is_mysql):
@@ -169,8 +212,8 @@ def read(address: urls.Address, timeouts: Timeouts, request: ReadRequest, resour
     places = reading.needed(names)
     driver.paths, driver.amounts = reading.paths(names), reading.only_for(AMOUNTS, names)
     batches = worker.resources.enter_context(closing(driver.batches(source, names, places)))
-    fetched = worker.iterate(batches, failures())
-    return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json))
+    fetched = (tally := Tally()).through(worker.iterate(batches, _failures(address, request)))
+    return Opened(Table(names, Stream(numbered(fetched, places)), json=driver.json), rows_read=tally)
 
 
 def _find(driver: _Driver, reading: Reading, lock_timeout: str | None) -> tuple[Any, list[str]]:

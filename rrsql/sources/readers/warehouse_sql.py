@@ -9,7 +9,9 @@ from sqlalchemy.sql import quoted_name
 
 from rrsql.calls import option
 from rrsql.errors import UsageError
+from rrsql.sources.readers.cursor_values import restored
 from rrsql.sources.readers.duckdb_table import unended
+from rrsql.sources.spec import CursorSpan, CursorValue
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,27 @@ def nothing(source: Any) -> Any:
     return sqlalchemy.select(sqlalchemy.text("*")).select_from(source).where(sqlalchemy.text("1 = 0"))
 
 
-def columns(source: Any, names: list[str]) -> Any:
-    """Return a statement that selects these columns, whose names must be spelled as the database has them."""
-    return sqlalchemy.select(*(sqlalchemy.column(quoted_name(name, True)) for name in names)).select_from(source)
+def columns(source: Any, names: list[str], only: tuple[str, CursorSpan] | None = None) -> Any:
+    """Return a statement that selects these columns, whose names must be spelled as the database has them.
+
+    `only` names a cursor column, and the span of it that is wanted.
+    """
+    statement = sqlalchemy.select(*map(_column, names)).select_from(source)
+    if not only:
+        return statement
+    cursor, (low, high) = _column(only[0]), only[1]
+    from_low = cursor >= restored(low) if low else sqlalchemy.true()
+    return statement.where(from_low & (cursor < restored(high)) if high else from_low | cursor.is_(None))
+
+
+def survey(source: Any, name: str, since: CursorValue | None) -> Any:
+    """Return a statement for the number of rows whose cursor is below `since`, and its highest value from there on."""
+    cursor, case, func = _column(name), sqlalchemy.case, sqlalchemy.func
+    if not since:
+        return sqlalchemy.select(sqlalchemy.literal_column("0"), func.max(cursor)).select_from(source)
+    below = case((cursor < restored(since), sqlalchemy.literal_column("1")))
+    return sqlalchemy.select(func.count(below), func.max(case((cursor >= restored(since), cursor)))).select_from(source)
+
+
+def _column(name: str) -> Any:
+    return sqlalchemy.column(quoted_name(name, True))

@@ -85,10 +85,18 @@ def check_columns(columns: int, where: str) -> None:
         raise LimitError(f"{where} has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Use the long layout.")
 
 
-class Empty(SourceError):
+class NoBaskets(SourceError):
+    """Raised for a source that gives no basket. It has so many `rows`, which all lack an id."""
+
+    rows = 0
+
+
+class Empty(NoBaskets):
     """Raised for a source that has no rows. Among the files of a folder, such a file is skipped."""
 
 
-def no_baskets(label: str, skipped: int = 0) -> SourceError:
+def no_baskets(label: str, skipped: int = 0) -> NoBaskets:
     why = f"all {skipped:,} rows lack a basket id" if skipped else "it is empty"
-    return (SourceError if skipped else Empty)(f"no baskets in {label}: {why}. Name a source that has some.")
+    error = (NoBaskets if skipped else Empty)(f"no baskets in {label}: {why}. Name a source that has some.")
+    error.rows = skipped
+    return error

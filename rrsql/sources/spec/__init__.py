@@ -12,5 +12,5 @@ from rrsql.sources.spec.columns import (
 )
 from rrsql.sources.spec.plan import ReadPlan, Shape
 from rrsql.sources.spec.reading import AMOUNTS, OVERRIDES, Reading
-from rrsql.sources.spec.request import Notes, Purpose, ReadRequest
+from rrsql.sources.spec.request import CursorSpan, CursorValue, Notes, Purpose, ReadRequest
 from rrsql.sources.spec.verdicts import Ambiguity, Fix, Verdict, written

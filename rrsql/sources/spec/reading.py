@@ -24,7 +24,7 @@ DETAILS = (*AMOUNTS, "customer", "date", "group")
 """These options name a column that gives no item, and is kept beside the baskets."""
 
 _FOR_DETAILS = (*DETAILS, "window", "date_format", "decimal", "fill_down")
-_NOT_ON_SPARK = ("url", "column", "category", "bin", "ignore", "split", *_FOR_FILES, *_FOR_DETAILS)
+_NOT_ON_SPARK = ("url", "cursor", "column", "category", "bin", "ignore", "split", *_FOR_FILES, *_FOR_DETAILS)
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class Reading:
     """These keys of the URL's query were not stored, as they could hold secrets."""
     source_timeout: float = SOURCE_TIMEOUT
     """Another database may stay silent for this many seconds, as the source or as the target. 0 is no limit."""
+    cursor: str | None = None
+    """A table or query grows at the high end of this column, so a refresh reads only from the highest value seen."""
     layout: str | None = None
     basket: tuple[str, ...] = ()
     item: str | None = None
@@ -148,11 +150,18 @@ class Reading:
             raise UsageError(f"{option('split')} parts the cells of one column. Name that with {item}.")
         if self.item and self.item in self.basket:
             raise UsageError(f'"{self.item}" cannot be both {basket} and {item}.')
+        if self.cursor and self.fill_down:
+            raise UsageError(f"{option('fill_down')} needs all rows in their order, so it takes no {option('cursor')}.")
         if self.price and self.value:
             raise UsageError(f"give {option('price')} for a unit's price or {option('value')} for a line's, not both.")
         for name, needed in (("window", "date"), ("date_format", "date"), ("fill_down", "basket")):
             if getattr(self, name) and not getattr(self, needed):
                 raise UsageError(f"{option(name)} needs {option(needed)}.")
+
+    @property
+    def joins_later_rows(self) -> bool:
+        """Return True if rows that are read later may belong to baskets that were read before, so that ids matter."""
+        return self.kind in ("copy", "follow") or bool(self.cursor)
 
     def named_columns(self) -> list[str]:
         """Return the names of all the columns that the source must have."""

@@ -2,12 +2,22 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rrsql.sources.spec.reading import Reading
 from rrsql.sources.spec.verdicts import Ambiguity, Fix, written
 
 Purpose = Literal["mine", "append", "refresh"]
+
+CursorValue = list[str]
+"""A value of a cursor column is kept as the name of its type and its text."""
+
+
+class CursorSpan(NamedTuple):
+    """These are the rows whose cursor is at least `low` and below `high`. With no `high`, so are those with none."""
+
+    low: CursorValue | None
+    high: CursorValue | None
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,8 @@ class ReadRequest:
     """True if only the top of a longer source is read, to try options on it. The rest may settle a doubt."""
     after_rows: Callable[[], object] = bool
     """This may be called once all rows have been read, to close the database that they came from."""
+    span: CursorSpan | None = None
+    """If this is set, only these rows of a table are read."""
     notes: Notes = field(default_factory=Notes)
 
     def names_a_model_column(self, names: Iterable[str]) -> bool:

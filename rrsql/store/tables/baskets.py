@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rrsql.errors import UsageError
 from rrsql.mining.baskets import Baskets
@@ -37,8 +39,7 @@ def insert(
     digest: str | None = None,
 ) -> None:
     """Add baskets to a model's copy, and record the load. Their details are freed as soon as they are stored."""
-    ((before,),) = session.rows("SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}", model=model)
-    places = np.arange(len(baskets)) + before + 1
+    places = np.arange(len(baskets)) + rows(session, model) + 1
     own_digest = baskets.digest
     if baskets.details:
         basket_details.insert(session, model, baskets, places)
@@ -69,10 +70,24 @@ def insert(
     note_origins(session, model, origins)
 
 
+def rows(session: Session, model: str) -> int:
+    """Return the number of rows in a model's copy. Rows with the same id are one basket."""
+    return int(session.rows("SELECT count(*) FROM {{rrsql._baskets}} WHERE model = {{the_model}}", model=model)[0][0])
+
+
+def keys_of(session: Session, rowids: Any) -> Any:
+    """Return the keys of the stored rows that have these rowids, which are given as text."""
+    wanted = rowids.cast(pa.int64())
+    query = "SELECT rowid, key FROM {{rrsql._baskets}} WHERE rowid BETWEEN $low AND $high"
+    low, high = pc.min_max(wanted).as_py().values()
+    found = session.relation(query, low=low, high=high).to_arrow_table()
+    return found["key"].cast(pa.large_string()).take(pc.index_in(wanted, found["rowid"])).combine_chunks()
+
+
 def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> None:
     """Add to a model's load history each new or changed file that its baskets came from, with the file's checksums."""
     known = stamps(session, model)
-    rows = [
+    new = [
         {
             "path": origin.path,
             "stamp": origin.stamp,
@@ -83,9 +98,9 @@ def note_origins(session: Session, model: str, origins: Sequence[Origin]) -> Non
         for origin in origins
         if (origin.path, origin.stamp) not in known.items()
     ]
-    if rows:
+    if new:
         session.insert_all(
-            "_loads", pa.Table.from_pylist(rows), model=model, appended=False, loaded_at=datetime.now(UTC)
+            "_loads", pa.Table.from_pylist(new), model=model, appended=False, loaded_at=datetime.now(UTC)
         )
 
 

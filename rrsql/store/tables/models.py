@@ -149,7 +149,9 @@ def delete_lattice(session: Session, run: int) -> None:
 
 
 def forget_baskets(session: Session, name: str) -> None:
-    for table in ("_baskets", "_basket_details", "_codes", "_loads", "_categories"):
+    own_parts = "SELECT id FROM {{rrsql._parts}} WHERE model = {{the_model}}"
+    session.rows("DELETE FROM {{rrsql._part_bytes}} WHERE part IN (" + own_parts + ")", model=name)
+    for table in ("_baskets", "_basket_details", "_codes", "_loads", "_categories", "_parts"):
         session.rows(compose("DELETE FROM {{table}} WHERE model = {{the_model}}", table=own(table)), model=name)
 
 

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -94,6 +94,21 @@ class Place:
     def stamp(self) -> str | None:
         """Return a text that changes whenever the source's files do, or None if that cannot be known."""
         return change_stamps.of_files(self.files, wait=True)
+
+    def stamps(self) -> dict[str, str]:
+        """Return, by path, a text that changes whenever that file does. A file for which that is unknown has none."""
+        return {str(file): stamp for file in self.files if (stamp := change_stamps.of_files([file], wait=True))}
+
+    @property
+    def is_local_folder(self) -> bool:
+        """Return True if the source is a folder on this machine, and not a Delta table."""
+        return Path(self.absolute).is_dir() and not self.is_delta
+
+    def only(self, files: list[Path]) -> "Place":
+        """Return the same folder as if it had only these of its files."""
+        place = replace(self)
+        vars(place)["files"] = files
+        return place
 
     def parts(self) -> dict[str, str]:
         """Return the paths to read, keyed by their names in messages. A Parquet folder or a Delta table is one path."""

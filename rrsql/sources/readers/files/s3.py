@@ -79,12 +79,15 @@ class S3Place(Place):
         return File(label, str(start), resources, list(copies.values()))
 
     def stamp(self) -> str | None:
-        """Return a text that changes whenever the objects do. The newest add their ETags, as S3's times are coarse."""
+        return change_stamps.of(stamps) if (stamps := self.stamps()) else None
+
+    def stamps(self) -> dict[str, str]:
+        """Return for each object a text that changes with it. The newest add ETags, as S3's times are coarse."""
         found = [self._listed[key] for key in self._objects]
         newest = max((one.mtime_ns for one in found), default=0)
         with self._worker() as worker:
-            tags = [worker.call(self._etag, one.path) for one in found if one.mtime_ns == newest]
-        return change_stamps.of([(one.path, one.size, one.mtime_ns) for one in found], tags) if found else None
+            tags = {one.path: worker.call(self._etag, one.path) for one in found if one.mtime_ns == newest}
+        return {f"s3://{one.path}": f"{one.size}@{one.mtime_ns} {tags.get(one.path)}" for one in found}
 
     def origins(self) -> list[Origin]:
         files = [
