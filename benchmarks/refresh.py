@@ -1,6 +1,7 @@
 """A refresh after 1% new rows, beside the first `mine`, on the sources of which it reads only what is new."""
 
 import logging
+import os
 import shutil
 import statistics
 import tempfile
@@ -72,8 +73,10 @@ def in_postgresql(files: list[Path], folder: Path) -> None:
 
         postgres.execute(url, "CREATE TABLE lines (basket text, item text, day integer)")
         list(map(add_day, range(DAYS)))
-        postgres.execute(url, "VACUUM ANALYZE lines")
-        measure("PostgreSQL, `--cursor`", folder / "warehouse.duckdb", add_day, "lines", url=url, cursor="day")
+        with psycopg.connect(url, autocommit=True) as server:
+            server.execute("VACUUM ANALYZE lines")
+        os.environ["WAREHOUSE"], database = url, folder / "warehouse.duckdb"
+        measure("PostgreSQL, `--cursor`", database, add_day, "lines", url="env:WAREHOUSE", cursor="day")
 
 
 def in_duckdb(files: list[Path], folder: Path) -> None:

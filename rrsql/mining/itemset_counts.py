@@ -5,6 +5,7 @@ run the same code as a local run does.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Protocol
@@ -24,6 +25,7 @@ SCRATCH_BYTES = 1 << 25
 """The baskets are counted in batches whose bitmaps and group numbers need about this much memory."""
 
 _LONGEST_STRETCH = 1 << 16
+_FEW_COUNTS = 1 << 20
 
 
 class Strata(Protocol):
@@ -124,13 +126,25 @@ def add_counts(
     def prepared(first: int, stretch: Sets) -> tuple[Array, Array]:
         return bitmaps_of(stretch, places, len(recount.items)), recount.strata.of(stretch, first)
 
-    def count(bitmaps: Array, strata: Array, first: int, last: int) -> None:
+    def count(counts: Array, bitmaps: Array, strata: Array, first: int, last: int) -> Array:
         scratch = np.empty((2, bitmaps.shape[1]), np.uint64)
         some = slice(first, last)
-        _count(bitmaps, strata, itemsets[some], division[some], recount.any_two, scratch, out[some])
+        _count(bitmaps, strata, itemsets[some], division[some], recount.any_two, scratch, counts[some])
+        return counts
 
-    for stretch in _stretches(baskets, recount.stretch_length()):
-        crew.over_ranges(partial(count, *prepared(*stretch)), len(itemsets))
+    def count_alone(stretch: tuple[int, Sets]) -> Array:
+        return count(recount.zeros(), *prepared(*stretch), 0, len(itemsets))
+
+    stretches = _stretches(baskets, length := recount.stretch_length())
+    if out.size <= _FEW_COUNTS and len(baskets.starts) > 4 * length:
+        # Building the bitmaps takes the time, so each thread takes whole stretches.
+        with closing(crew.in_order(count_alone, stretches)) as each:
+            for counts in each:
+                out += counts
+                check()
+        return
+    for stretch in stretches:
+        crew.over_ranges(partial(count, out, *prepared(*stretch)), len(itemsets))
         check()
 
 
