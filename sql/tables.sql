@@ -48,7 +48,7 @@ CREATE TABLE _parts (
     id BIGINT NOT NULL,              -- at random
     size BIGINT NOT NULL,            -- in bytes
     stamp VARCHAR NOT NULL,          -- of the release that read them
-    facts VARCHAR NOT NULL           -- JSON: which rows of the source they are
+    covers VARCHAR NOT NULL          -- JSON: which rows of the source they are
 );
 CREATE TABLE _part_bytes (part BIGINT, place INTEGER, bytes BLOB USING COMPRESSION uncompressed);
 CREATE TABLE _codes (model VARCHAR NOT NULL, names VARCHAR[] NOT NULL);

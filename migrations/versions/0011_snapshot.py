@@ -24,7 +24,7 @@ PARTS = """
         id BIGINT NOT NULL,
         size BIGINT NOT NULL,
         stamp VARCHAR NOT NULL,
-        facts VARCHAR NOT NULL
+        covers VARCHAR NOT NULL
     )
 """
 BYTES = "CREATE TABLE _part_bytes (part BIGINT, place INTEGER, bytes BLOB USING COMPRESSION uncompressed)"

@@ -102,10 +102,12 @@ def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
             _record_when_possible(store, name, timing, error)
         else:
             snapshot.follow_or_warn(store)
+        store.after_refresh()
         raise
     try:
         snapshot.follow(store)
     finally:
+        store.after_refresh()
         publish.follow(store, name, request.when_done)
     return mined
 

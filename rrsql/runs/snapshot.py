@@ -31,7 +31,15 @@ def start(store: Store, name: str) -> None:
         before = snapshots.find(session) if session.revision else models.resolve(session, None)
     if model := reader_of(store, path):
         raise UsageError(f'"{model}" reads its baskets from {path}. Name another file.')
-    written = _write(store, Snapshot(str(path), str(store.file or "")))
+    if store.file and is_part_of(path, store.file):
+        raise UsageError(f"{path} is, or would be taken for, a part of the database. Name another file.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise UsageError(f"{path} is {'a' if path.is_dir() else 'in no'} folder. Name another file.")
+    if Path(f"{path}.wal").exists() and not path.exists():
+        raise UsageError(f"{path}.wal would be taken for the snapshot's log. Name another file.")
+    written = _write(
+        store, Snapshot(str(path), before.origin if isinstance(before, Snapshot) else str(store.file or ""))
+    )
     with store.write() as session:
         snapshots.save(session, written)
     log.info(f"Wrote the snapshot {path}. It will follow each change.")
@@ -63,7 +71,7 @@ def follow(store: Store) -> None:
     if not snapshot.error and snapshot.contents == contents and _is_untouched(snapshot):
         return
     try:
-        written = _write(store, snapshot._replace(origin=str(store.file or "")))
+        written = _write(store, snapshot)
     except Exception as error:
         cause = f"could not write the snapshot {snapshot.path}: {reason(error).removeprefix('could not write: ')}"
         with suppress(BusyError), store.write() as session:
@@ -99,17 +107,15 @@ def _is_untouched(snapshot: Snapshot) -> bool:
 
 
 def _write(store: Store, snapshot: Snapshot) -> Snapshot:
-    """Write a snapshot beside its place, and rename it there. Return it with its checksums."""
-    path = Path(snapshot.path or "")
-    draft = path.with_name(f".{path.name}.draft")
+    """Write a snapshot beside its place, and rename it there. Return it with its checksums and present origin."""
+    path, origin = Path(snapshot.path or ""), str(store.file or "")
+    draft = path.with_name(f".{path.name}.rrsql-draft")
     with store.refreshers.sole_snapshot_writer(store.timeout), translated("could not write", Error):
         if path.exists() and not _is_untouched(snapshot):
-            _check_is_ours(store, path)
-        if store.file and is_part_of(path, store.file):
-            raise UsageError(f"{path} would be taken for a part of the database. Name another file.")
+            _check_is_ours(store, path, {origin} if _is_another(snapshot.origin, store) else {origin, snapshot.origin})
         try:
             _remove(draft)
-            contents = _fill(draft, store, snapshot.origin)
+            contents = _fill(draft, store, origin)
             with draft.open("rb") as file:
                 share(file.fileno(), path if path.exists() or not store.file else store.file)
             # The log of a client that wrote to the old file would keep every new client out.
@@ -117,7 +123,7 @@ def _write(store: Store, snapshot: Snapshot) -> Snapshot:
             draft.replace(path)
         finally:
             _remove(draft)
-        return snapshot._replace(contents=contents, stamp=change_stamps.of_files([path], wait=True))
+        return snapshot._replace(origin=origin, contents=contents, stamp=change_stamps.of_files([path], wait=True))
 
 
 def _remove(database: Path) -> None:
@@ -142,8 +148,8 @@ def _fill(draft: Path, store: Store, origin: str) -> str:
     return contents
 
 
-def _check_is_ours(store: Store, path: Path) -> None:
-    """Raise UsageError unless the file is a snapshot of this database. A copy is opened, as a client may hold it."""
+def _check_is_ours(store: Store, path: Path, origins: set[str]) -> None:
+    """Raise UsageError unless the file is a snapshot of one of `origins`. A copy is opened, as clients may hold it."""
     found = None
     if is_duckdb(path) and not (store.file and path.samefile(store.file)):
         with tempfile.TemporaryDirectory(prefix="rrsql") as folder, suppress(duckdb.Error):
@@ -152,5 +158,6 @@ def _check_is_ours(store: Store, path: Path) -> None:
                 found = snapshots.find(Session(connection))
     if not found or found.path:
         raise UsageError(f"{path} exists, and is no snapshot that rrsql made. Name another file, or remove that one.")
-    if _is_another(found.origin, store):
-        raise UsageError(f"{path} is the snapshot of {found.origin}. Name another file, or remove that one.")
+    if found.origin not in origins:
+        other = found.origin or "a database in memory"
+        raise UsageError(f"{path} is the snapshot of {other}. Name another file, or remove that one.")

@@ -18,7 +18,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from rrsql import errors
 from rrsql.logs import log
 from rrsql.service import api, downloads, explorer, metrics
-from rrsql.service.current_store import RequestStore
+from rrsql.service.current_store import HELD, NOTE_HEADER, RequestStore
 from rrsql.service.memory_cache import MemoryCache
 from rrsql.service.recommend_cache import Recommender
 from rrsql.service.refresh_queue import Refresher
@@ -52,8 +52,9 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         },
         exception_handlers=dict.fromkeys([errors.Error, RequestValidationError, Exception], _error_response),
     )
-    app.state.store, app.state.refresher = store, Refresher(store)
     app.state.mirror, app.state.statuses = Mirror(store), (None, None)
+    store.after_refresh = app.state.mirror.keep_up
+    app.state.store, app.state.refresher = store, Refresher(store)
     app.state.recommender, app.state.lists = Recommender(), MemoryCache()
     app.state.schedulers = [app.state.refresher.thread]
     app.state.stopping = threading.Event()
@@ -97,7 +98,7 @@ def _declare_token(app: FastAPI, *, needed: bool) -> None:
     app.openapi = with_token  # type: ignore[method-assign]
 
 
-async def _error_response(_: Request, error: Exception) -> Response:
+async def _error_response(request: Request, error: Exception) -> Response:
     status, detail, headers = 400, str(error), {}
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
@@ -109,4 +110,6 @@ async def _error_response(_: Request, error: Exception) -> Response:
     elif not isinstance(error, errors.UsageError | errors.SourceError | errors.LimitError):
         log.error(f"A request failed: {error}")
         status, detail = 500, "the server could not answer. Its log has the cause."
+    if getattr(request.state, "is_held", False) and status in (400, 404):
+        detail, headers = f"{detail}\n{HELD}", {NOTE_HEADER: HELD}
     return Response(json.dumps({"detail": detail}), status, headers, "application/json")

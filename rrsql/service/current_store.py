@@ -15,6 +15,7 @@ from starlette.concurrency import run_in_threadpool
 from rrsql.store.access import Store
 from rrsql.store.mirror import Mirror
 
+NOTE_HEADER = "Rrsql-Note"
 HELD = "The database is held by another client, so this answer comes from the last run that the server saw."
 
 
@@ -65,7 +66,7 @@ class NotingRoute(APIRoute):
                 if response.media_type == "application/json":
                     body = json.loads(bytes(response.body))
                     response = JSONResponse(body | {"notes": [*body.get("notes", []), HELD]}, response.status_code)
-                response.headers["Rrsql-Note"] = HELD
+                response.headers[NOTE_HEADER] = HELD
             return response
 
         return noted

@@ -139,7 +139,7 @@ class OpenTable:
     survey: Callable[[CursorValue | None], Survey]
     """This counts the rows whose cursor is below a value, and finds the highest value from there on."""
     stamp: Callable[[], str | None] = lambda: None
-    close: Callable[[], object] = bool
+    close: Callable[[], object] = lambda: None
     read_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property

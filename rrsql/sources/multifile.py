@@ -65,7 +65,8 @@ def _read_all(parts: dict[str, str], place: Place, whole: ReadRequest, known: Kn
         request = replace(request, reading=replace(request.reading, notations=tuple(notations.items())))
         try:
             mendable = not first or whole.purpose == "append"
-            loaded = known[path] if path in known else _read(path, request, place, mendable=mendable)
+            is_known = path in known and _reads_alike(known[path], notations)
+            loaded = known[path] if is_known else _read(path, request, place, mendable=mendable)
         except Empty:
             loaded = None
         except TwoReadings:
@@ -100,6 +101,17 @@ def _read_all(parts: dict[str, str], place: Place, whole: ReadRequest, known: Kn
     seen = reduce(or_, (loaded.seen for loaded in found.values()))
     reading, rows = replace(first.reading, notations=tuple(notations.items())), sum(one.rows for one in each.values())
     return replace(first, baskets=baskets, reading=reading, first=top, seen=seen, rows=rows), each
+
+
+def _reads_alike(earlier: Loaded[Baskets] | None, notations: Mapping[str, str]) -> bool:
+    """Return True if a file would be read as it was, given these notations for any column that it leaves in doubt."""
+    if not earlier:
+        return True
+    given, found = dict(earlier.request.reading.notations), dict(earlier.reading.notations)
+    return all(
+        given.get(name) == notations.get(name) or (name not in given and found.get(name) in (None, notations[name]))
+        for name in given.keys() | notations.keys()
+    )
 
 
 def _read(path: str, request: ReadRequest, place: Place, *, mendable: bool = True) -> Loaded[Baskets]:

@@ -3,7 +3,7 @@
 import copy
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -57,6 +57,8 @@ class Store:
         self._closed = False
         self._schedule_changes = [0]  # In a list, so that copies share it.
         self._has_snapshot = [False]
+        self.after_refresh: Callable[[], object] = lambda: None
+        """This is called once a refresh has ended, in any way."""
         self._origin: Store | None = None
         if self._owned or isinstance(target, Connection):
             self._shared = target if isinstance(target, Connection) else duckdb.connect()
@@ -267,7 +269,12 @@ class Store:
                     deadline = max(deadline, time.monotonic() + self.timeout / 2)
                 sleep = wait.sleep if wait else partial(self._turns.sleep, turn, deadline + self.patience)
                 file = held(
-                    self.path, self._turns.opening, write=turn.write, deadline=deadline, sleep=sleep, advice=_advice()
+                    self.path,
+                    self._turns.opening,
+                    write=turn.write,
+                    deadline=deadline,
+                    sleep=sleep,
+                    advice="" if self.resources.served else _advice(),
                 )
                 connection, shared = opened.enter_context(file)
                 if (alone := not shared) and turn.write:

@@ -27,8 +27,11 @@ def copy_rows(source: Session, target: Session, table: str, where: str = "true",
 
 def copy_for_readers(source: Session, target: Session) -> None:
     """Copy all models and their kept runs to an empty database, without any basket or the place of any source."""
-    for table in (*LATTICE_TABLES, "_runs", "_categories"):
+    for table in (*LATTICE_TABLES, "_categories"):
         copy_rows(source, target, table)
+    # The message of a failed run may name its source.
+    runs = "SELECT * REPLACE (CASE WHEN error IS NOT NULL THEN $hidden END AS error) FROM {{rrsql._runs}}"
+    target.insert_all("_runs", source.relation(runs, hidden="see the status of the database").to_arrow_table())
     loads = "SELECT model, appended, loaded_at, baskets, '' AS digest FROM {{rrsql._loads}} WHERE appended"
     target.insert_all("_loads", source.relation(loads).to_arrow_table())
     models = source.relation("SELECT * EXCLUDE (source, stamp) FROM {{rrsql._models}}").to_arrow_table()

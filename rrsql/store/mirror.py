@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import duckdb
 
-from rrsql.errors import BusyError
+from rrsql.errors import BusyError, Error
 from rrsql.store import schema
 from rrsql.store.access import REVISION, Store
 from rrsql.store.copy_tables import copy_rows
@@ -74,6 +74,11 @@ class Mirror:
                 return False
             self._stamp, self._read_at, self.version = stamp, read_at, self.version + 1
         return True
+
+    def keep_up(self) -> None:
+        """Copy a run that this process has just stored, so that a client who then takes the file cannot hide it."""
+        with suppress(Error):
+            self.catch_up()
 
     def _copy(self, source: Session) -> None:
         with translated("could not copy the database"), self._connection.cursor() as cursor:

@@ -273,3 +273,62 @@ def test_a_category_keeps_what_its_returned_product_does_not_take(db):
     frame = pd.DataFrame(lines, columns=["o", "p", "n"]).assign(aisle="x")
     db.mine(frame, basket="o", item="p", quantity="n", category="aisle")
     assert list(db.sql("from rrsql.items order by item").item) == ["a", "aisle=x", "b"]
+
+
+def worth(db):
+    return db.sql("select value from rrsql._lattices order by run desc").value[0]
+
+
+def test_a_file_that_borrowed_its_notation_is_read_again_when_that_changes(db, caplog):
+    def write(name, price):
+        Path(f"sales/{name}.csv").write_text(f"o;p;d\n{name};x;{price}\n{name};y;1\n")
+
+    Path("sales").mkdir()
+    write("a", "1")
+    model = db.mine("sales", follow=True, basket="o", item="p", price="d", delimiter=";")
+    write("c", "1,234")
+    for price, total in (("2,5", 7.734), ("1,000.5", 2238.5)):
+        write("b", price)
+        model.refresh()
+        assert worth(db) == pytest.approx(total)
+    write("d", "1")
+    model.refresh()
+    assert "from 2 rows and" in caplog.text
+
+
+def test_a_cursor_takes_the_notation_of_the_whole_column(caplog):
+    def add(*prices):
+        plain("insert into t values " + ", ".join(f"({at}, 'x', '{price}', {at})" for at, price in prices))
+
+    plain("create table t (o int, p varchar, d varchar, c int)")
+    add((1, "1,234"), (2, "1"), (3, "2,5"))
+    model = (db := rrsql.connect("mining.duckdb")).mine("t", basket="o", item="p", price="d", cursor="c")
+    assert worth(db) == pytest.approx(4.734)
+    add((4, "3,000"), (5, "1"))
+    model.refresh()
+    assert (worth(db), "from 3 rows and" in caplog.text) == (pytest.approx(8.734), True)
+    add((6, "1"), (7, "1"))
+    model.refresh()
+    add((8, "1,000.5"))
+    with pytest.raises(rrsql.SourceError, match="not written as the amounts before it"):
+        model.refresh()
+
+
+def test_a_new_parquet_file_has_the_columns_of_its_folder(db, caplog):
+    Path("sales").mkdir()
+    pd.DataFrame({"o": [1], "p": ["a"], "q": [2], "z": ["n"]}).to_parquet("sales/1.parquet")
+    options = {"follow": True, "basket": "o", "item": "p", "quantity": "q", "column": "z"}
+    model = db.mine("sales", name="kept", **options)
+    pd.DataFrame({"o": [2], "p": ["b"], "Z": ["n"]}).to_parquet("sales/2.parquet")
+    model.refresh()
+    assert ("from 1 row and" in caplog.text, "Not all files" in caplog.text) == (True, True)
+    db.mine("sales", name="fresh", **options)
+    assert state(db, "kept") == state(db, "fresh")
+
+
+def test_a_cursor_joins_no_rows_by_a_column_that_only_seemed_to_hold_ids():
+    plain("create table t as select 'T' || i id, (i > 0)::int c, i % 2 u, (i % 3 = 0)::int v from range(40) r(i)")
+    model = rrsql.connect("mining.duckdb").mine("t", cursor="c")
+    plain("insert into t values ('T1', 1, 0, 1), ('T0', 1, 1, 1)")
+    model.refresh()
+    assert model.status().baskets[0] == 42

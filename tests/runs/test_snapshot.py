@@ -61,7 +61,7 @@ def test_it_follows_each_change_and_nothing_else(db):
     assert seen("model, schedule") == [("m", None), ("n", "every 3600s")]
     with pytest.raises(rrsql.UsageError):
         model.refresh(min_count=99)
-    assert "min count 99" in seen("error")[0][0]
+    assert seen("error")[0] == ("see the status of the database",)
     model.drop()
     READERS.unlink()
     db.refresh()
@@ -106,6 +106,7 @@ def test_it_has_no_baskets_or_sources_and_answers_rrsqls_questions():
 
 def test_it_overwrites_nothing_that_it_did_not_make(db):
     Path("notes.txt").write_text("mine")
+    Path("lone.wal").write_text("mine")
     Path("folder").mkdir()
     Path("folder/a.txt").write_text("a b")
     plain("create table t as select 1", "plain.duckdb")
@@ -115,7 +116,7 @@ def test_it_overwrites_nothing_that_it_did_not_make(db):
     db.mine("folder", follow=True)
     names = ["notes.txt", "plain.duckdb", "other.duckdb", "others.duckdb"]
     before = [Path(name).read_bytes() for name in names]
-    for name in (*names, "mining.duckdb", "mining.duckdb.wal", "folder", "folder/s.duckdb"):
+    for name in (*names, "mining.duckdb", "mining.duckdb.wal", "folder", "folder/s.duckdb", "no/s.duckdb", "lone"):
         with pytest.raises(rrsql.UsageError, match="Name another file"):
             db.snapshot(name)
     assert [Path(name).read_bytes() for name in names] == before
@@ -150,6 +151,9 @@ def test_a_copy_of_the_database_leaves_it_alone_and_a_moved_one_goes_on(db, capl
     rrsql.connect("copy.duckdb").mine([["a"]], name="n")
     assert (seen(), "is a copy of" in caplog.text) == ([("m", 3)], True)
     Path("mining.duckdb").unlink()
+    (stranger := rrsql.connect("stranger.duckdb")).mine([["a"]])
+    with pytest.raises(rrsql.UsageError, match="is the snapshot of"):
+        stranger.snapshot(READERS)
     rrsql.connect("copy.duckdb").refresh()
     assert seen() == [("m", 3), ("n", 1)]
 
@@ -158,7 +162,6 @@ def test_wrong_calls(db):
     for arguments in ([], [READERS, "--off"], [""]):
         run("snapshot", *arguments, code=2)
     assert "no database" in run("snapshot", READERS, "--db=none.duckdb", code=1).stderr
-    assert "could not write" in run("snapshot", "nowhere/readers.duckdb", code=1).stderr
 
 
 @pytest.mark.slow
@@ -209,5 +212,6 @@ def test_the_log_of_a_client_on_an_older_file_is_cleared_by_the_next_refresh(db)
     with client_of_the_snapshot(read_only=False) as writer:
         db.refresh(force=True)
         writer("create table notes as select 0 n")
+        assert "the next refresh mends that" in run("status", "--db", READERS, code=1).stderr
         assert db.refresh() == {"m": False}
         assert seen() == [("m", 3)]

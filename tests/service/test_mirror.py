@@ -13,7 +13,7 @@ from rrsql.model import Model
 from rrsql.store.mirror import Mirror
 from tests.helpers import baskets_of, linked_baskets
 from tests.money import till
-from tests.processes import holding, plain
+from tests.processes import eventually, holding, plain
 from tests.service.serving import serving
 
 
@@ -111,3 +111,15 @@ def test_a_file_that_is_held_from_the_start_is_a_503_until_it_is_free():
         assert httpx.get(f"{url}/api/models", timeout=60).json()["total"] == 1
     finally:
         server.__exit__(None, None, None)
+
+
+@pytest.mark.slow
+def test_its_own_run_is_served_even_if_the_file_is_taken_before_anyone_asks():
+    rrsql.connect("m.duckdb").mine(baskets_of("ab"), name="m").append(baskets_of("c"))
+    with serving("m.duckdb") as url:
+        httpx.post(f"{url}/api/models/m/refresh", timeout=60).raise_for_status()
+        eventually(lambda: plain("select baskets from rrsql.models", "m.duckdb", read_only=True) == [(2,)])
+        eventually(lambda: not list(Path().glob("*.lock-*")))
+        with holding("m.duckdb"):
+            assert httpx.get(f"{url}/api/models/m", timeout=60).json()["baskets"] == 2
+            assert "is held" in httpx.get(f"{url}/api/models/new", timeout=60).json()["detail"]

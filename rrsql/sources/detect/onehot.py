@@ -29,7 +29,7 @@ def judge(
     if not columns or not (asked_for or _hold_marks(columns)):
         return None
     checked, numbers_rows = request.purpose == "mine", bool(ids and _INDEX_NAME.fullmatch(ids.name.strip()))
-    joins = (request.with_ids or (reading.keeps_ids and reading.joins_later_rows)) and not numbers_rows
+    joins = (request.with_ids or (reading.keeps_ids and reading.kind in ("copy", "follow"))) and not numbers_rows
     found = [ids.place] if ids and not keys and (checked or (joins and ids.name == reading.id_column)) else []
     shape = Shape(
         "onehot",

@@ -25,14 +25,14 @@ from rrsql.store.tables.parts import Part
 def load(store: Store, model: str, reading: Reading, kept: Sequence[Part], unless: str | None) -> Loaded[Baskets]:
     """Return the baskets of the copy, with the parts to keep. Raise Unchanged if its stamp is `unless`.
 
-    The facts of the last kept part say how many of the copy's rows are in the first load and the parts together.
+    The last kept part says how many of the copy's rows are in the first load and the parts together.
     """
     with store.read() as session:
         read_at, stamp = datetime.now(UTC), copies.stamp(session, model)
         if stamp == unless:
             raise Unchanged(read_at)
         first, rows = stored_details.first_load(session, model, reading), copies.rows(session, model)
-        done = kept[-1].facts["rows"] if kept else len(first or ())
+        done = kept[-1].covers["rows"] if kept else len(first or ())
         parts, held = list(kept), stored_parts.baskets_of(session, kept)
         if rows > done:
             held.append(new := read_stored_rows(session, model, reading, after=done).baskets)

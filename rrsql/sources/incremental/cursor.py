@@ -5,17 +5,18 @@ The model keeps the rows below that value. Those at the value, or with none, are
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rrsql.calls import option
 from rrsql.mining.baskets import Baskets
 from rrsql.sources.encode.join_baskets import joined_in_any_order
 from rrsql.sources.incremental.kept import fetched, merged
+from rrsql.sources.items.notations import TwoReadings
 from rrsql.sources.load import OpenTable, Unchanged, open_table
 from rrsql.sources.result import Loaded
 from rrsql.sources.review.to_mine import finished
 from rrsql.sources.rows.table import NoBaskets, no_baskets
-from rrsql.sources.spec import CursorSpan, CursorValue, Purpose, Reading, ReadRequest
+from rrsql.sources.spec import CursorSpan, CursorValue, Notes, Purpose, Reading, ReadRequest
 from rrsql.store.access import Store
 from rrsql.store.tables.parts import Part
 from rrsql.system import change_stamps
@@ -27,6 +28,8 @@ class _Mark(NamedTuple):
     high: CursorValue | None = None
     rows: int = 0
     columns: list[str] | None = None
+    notations: Sequence[Any] = ()
+    """These say how those rows wrote their amounts and dates."""
 
 
 class _Read(NamedTuple):
@@ -42,37 +45,66 @@ class _Read(NamedTuple):
 
 def load(store: Store, reading: Reading, purpose: Purpose, kept: Sequence[Part], unless: str | None) -> Loaded[Baskets]:
     """Return the baskets of the whole table, with the parts to keep. Raise Unchanged if their stamp is `unless`."""
-    mark = _Mark(*kept[-1].facts["mark"]) if kept else _Mark()
+    mark = _Mark(*kept[-1].covers["mark"]) if kept else _Mark()
     with open_table(store, reading, purpose) as table:
-        survey, warn = table.survey(mark.high), table.request.notes.warn
+        survey, request = table.survey(mark.high), table.request
         if survey.unfit:
-            warn(f"{option('cursor')} has no effect, as {survey.unfit}. Every refresh reads all the rows.")
-            return finished(replace(table.read(table.request), parts=()))
+            request.notes.warn(f"{option('cursor')} has no effect, as {survey.unfit}. Each refresh reads all the rows.")
+            return finished(replace(table.read(request), parts=()))
         if mark.high and (mark.rows, mark.columns) != (survey.rows_below, survey.columns):
-            warn(f'The rows whose "{reading.cursor}" is below {mark.high[1]} have changed, so all are read again.')
+            rows = f'The rows whose "{reading.cursor}" is below {mark.high[1]}'
+            request.notes.warn(
+                f"{rows if mark.columns == survey.columns else 'The columns'} have changed, so all are read again."
+            )
             kept, mark, survey = (), _Mark(), table.survey(None)
         high = survey.highest or mark.high
-        below, latest = _read_both(table, CursorSpan(mark.high, high))
-    new = [Part.of(below.baskets, mark=_Mark(high, mark.rows + below.rows, survey.columns))] * (high != mark.high)
-    if unless and unless == _stamp([*kept, *new], latest):
+        if mark.high:
+            request = replace(request, reading=replace(request.reading, notations=tuple(map(tuple, mark.notations))))
+        if not (both := _read_both(table, request, CursorSpan(mark.high, high))):
+            kept, mark, high = (), _Mark(), table.survey(None).highest
+            both = _read_both(table, _settled(table), CursorSpan(None, high), is_settled=True)
+    below, latest = both or (_Read(), _Read())
+    parts, fresh = list(kept), []
+    if high != mark.high:
+        notations = below.loaded.reading.notations if below.loaded else mark.notations
+        parts.append(Part.of(below.baskets, mark=_Mark(high, mark.rows + below.rows, survey.columns, notations)))
+        fresh.append(below.baskets)
+    if unless and unless == _stamp(parts, latest):
         raise Unchanged(table.read_at)
-    parts, held = merged([*kept, *new], [*fetched(store, kept), *[below.baskets] * len(new)], table.label)
+    parts, held = merged(parts, [*fetched(store, kept), *fresh], table.label)
     loaded = _joined(table, held, below, latest)
     return finished(replace(loaded, is_partial=bool(kept), parts=parts, stamp=_stamp(parts, latest)))
 
 
-def _read_both(table: OpenTable, span: CursorSpan) -> tuple[_Read, _Read]:
-    """Read the rows in a span, and then all the later ones."""
-    request = table.request
-    if not all(cut.breaks for cut in request.reading.bins()):
-        # The breaks are those of all the rows, which takes a reading of its own.
-        fitted = table.read(ReadRequest(request.label, request.reading)).reading.bin
-        request = replace(request, reading=replace(request.reading, bin=fitted))
-    below = _read(table, replace(request, span=span)) if span.high != span.low else _Read()
-    if below.loaded:
+def _read_both(
+    table: OpenTable, request: ReadRequest, span: CursorSpan, *, is_settled: bool = False
+) -> tuple[_Read, _Read] | None:
+    """Read the rows in a span, and then all the later ones.
+
+    Return None if that takes the whole table: for the breaks of a bin, or to see how amounts or dates are written.
+    """
+    if not all(cut.breaks for cut in request.reading.bins()) and not is_settled:
+        return None
+    try:
+        below = _read(table, replace(request, span=span)) if span.high != span.low else _Read()
         # The later rows are read as these were.
-        request = replace(request, reading=below.loaded.reading, purpose="refresh")
-    return below, _read(table, replace(request, span=CursorSpan(span.high, None)))
+        later = replace(request, reading=below.loaded.reading, purpose="refresh") if below.loaded else request
+        latest = _read(table, replace(later, span=CursorSpan(span.high, None)))
+    except TwoReadings:
+        if is_settled:
+            raise
+        return None
+    agree = all(
+        not read.loaded or set(asked.reading.notations) <= set(read.loaded.reading.notations)
+        for read, asked in ((below, request), (latest, later))
+    )
+    return (below, latest) if agree or is_settled else None
+
+
+def _settled(table: OpenTable) -> ReadRequest:
+    """Read the whole table, and return its request with the breaks and the notations that this shows."""
+    whole = table.read(replace(table.request, notes=Notes())).reading
+    return replace(table.request, reading=replace(table.request.reading, bin=whole.bin, notations=whole.notations))
 
 
 def _read(table: OpenTable, request: ReadRequest) -> _Read:

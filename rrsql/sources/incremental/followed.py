@@ -6,16 +6,17 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from rrsql.errors import SourceError
 from rrsql.mining.baskets import Baskets
 from rrsql.sources import multifile
 from rrsql.sources.encode.join_baskets import joined_in_any_order
 from rrsql.sources.incremental.kept import fetched
+from rrsql.sources.items.notations import TwoReadings
 from rrsql.sources.load import Unchanged, place_of
 from rrsql.sources.pipeline import failures
 from rrsql.sources.readers.files.paths import Place
 from rrsql.sources.result import Loaded
 from rrsql.sources.review.to_mine import finished
+from rrsql.sources.rows.table import NoBaskets
 from rrsql.sources.spec import Purpose, Reading, ReadRequest
 from rrsql.store.access import Store
 from rrsql.store.tables.parts import Part
@@ -24,7 +25,7 @@ from rrsql.store.tables.parts import Part
 def load(store: Store, reading: Reading, purpose: Purpose, kept: Sequence[Part], unless: str | None) -> Loaded[Baskets]:
     """Return the baskets of all the files, with the parts to keep. Raise Unchanged if their stamp is `unless`.
 
-    A part's facts have the stamps that its files had before they were read.
+    A part has the stamps that its files had before they were read.
     """
     place, read_at = place_of(store, reading.location, reading.folder or "", reading), datetime.now(UTC)
     with failures(place.label):
@@ -33,7 +34,7 @@ def load(store: Store, reading: Reading, purpose: Purpose, kept: Sequence[Part],
             raise Unchanged(read_at)
         request, paths = ReadRequest(place.label, reading, purpose, True), place.parts()
         stamps = place.stamps()
-        kept = [part for part in kept if all(stamps.get(path) == at for path, at in part.facts["files"].items())]
+        kept = [part for part in kept if all(stamps.get(path) == at for path, at in part.covers["files"].items())]
         if list(paths) != [place.label]:
             loaded = _by_file(store, place, request, kept, stamps)
         elif place.is_local_folder:
@@ -47,39 +48,41 @@ def _by_file(
     store: Store, place: Place, request: ReadRequest, kept: Sequence[Part], stamps: Mapping[str, str]
 ) -> Loaded[Baskets]:
     """Read each file that has no part, or whose part was read in another way than the file would be now."""
-    first, notations = next(iter(place.parts().values())), dict(request.reading.notations)
+    first = next(iter(place.parts().values()))
     by_path = {
-        path: part
-        for part in kept
-        for path in part.facts["files"]
-        if part.facts.get("is_first") == (path == first)
-        and all(notations.get(column, way) == way for column, way in part.facts["notations"] if way)
+        path: part for part in kept for path in part.covers["files"] if part.covers.get("is_first") == (path == first)
     }
     known = {}
     for (path, part), baskets in zip(by_path.items(), fetched(store, list(by_path.values())), strict=True):
-        reading = replace(request.reading, notations=tuple(map(tuple, part.facts["notations"])))
-        known[path] = Loaded(baskets, request, reading, path) if baskets else None
+        given, found = (
+            replace(request.reading, notations=tuple(map(tuple, part.covers[name]))) for name in ("given", "found")
+        )
+        known[path] = Loaded(baskets, replace(request, reading=given), found, path) if baskets else None
     loaded, each = multifile.read_files(place, request, known)
 
     def part_of(path: str) -> Part:
-        one = each.get(path)
-        facts = {"is_first": path == first, "notations": one.reading.notations if one else ()}
-        return by_path.get(path) or Part.of(one.baskets if one else None, files={path: stamps[path]}, **facts)
+        if (one := each.get(path)) is known.get(path, False):
+            return by_path[path]
+        given, found = (one.request.reading.notations, one.reading.notations) if one else ((), ())
+        baskets = one.baskets if one else None
+        return Part.of(baskets, files={path: stamps[path]}, is_first=path == first, given=given, found=found)
 
     parts = [part_of(path) for path in place.parts().values() if path in stamps]
-    return replace(loaded, parts=parts, is_partial=bool(by_path))
+    return replace(loaded, parts=parts, is_partial=any(part.is_stored for part in parts))
 
 
 def _parquet_folder(
     store: Store, place: Place, request: ReadRequest, kept: Sequence[Part], stamps: Mapping[str, str]
 ) -> Loaded[Baskets]:
     """Read as one table, and keep as one part, all the files that are in no part."""
-    covered = {path for part in kept for path in part.facts["files"]}
+    covered = {path for part in kept for path in part.covers["files"]}
     new, loaded = [file for file in place.files if str(file) not in covered], None
     if kept and new:
-        # Alone, the new files may lack a column that the whole table has.
-        with suppress(SourceError):
-            loaded = multifile.read_files(place.only(new), request)[0]
+        # The new files may have no rows, or may take all the others to show how their amounts or dates are written.
+        with suppress(NoBaskets, TwoReadings):
+            loaded = multifile.read_files(replace(place, wanted=frozenset(new)), request)[0]
+        if loaded and set(loaded.reading.notations) != set(request.reading.notations):
+            loaded = None
     if not loaded and (new or not kept):
         kept, new, loaded = [], place.files, multifile.read_files(place, request)[0]
     parts, every = list(kept), list(filter(None, fetched(store, kept)))

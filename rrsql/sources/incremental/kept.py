@@ -22,7 +22,7 @@ def fetched(store: Store, parts: Sequence[Part]) -> list[Baskets | None]:
 def merged(parts: Sequence[Part], baskets: Sequence[Baskets | None], label: str) -> tuple[list[Part], list[Baskets]]:
     """Return consecutive parts and their baskets, after merging a new last part with those of like size before it.
 
-    So a row is stored again only a few times, however many refreshes there are. A merged part has the last one's facts.
+    So a row is stored again only a few times, however many refreshes there are. A merged part ends as the last did.
     """
     first, size = len(parts) - 1, parts[-1].size if parts else 0
     while first > 0 and not parts[-1].is_stored and parts[first - 1].size <= max(_SMALL, 2 * size):
@@ -31,4 +31,4 @@ def merged(parts: Sequence[Part], baskets: Sequence[Baskets | None], label: str)
         return list(parts), list(filter(None, baskets))
     filled = list(filter(None, baskets[first:]))
     together = joined_in_any_order(filled, label) if filled else None
-    return [*parts[:first], Part.of(together, **parts[-1].facts)], list(filter(None, [*baskets[:first], together]))
+    return [*parts[:first], Part.of(together, **parts[-1].covers)], list(filter(None, [*baskets[:first], together]))

@@ -58,6 +58,6 @@ def survey_sql(column: str, source: str, since: str | None) -> str:
 
 
 def condition(column: str, span: CursorSpan, literal: Callable[[CursorValue], str]) -> str:
-    """Return the SQL condition for the rows in a span. `literal` writes a value as SQL, with its text escaped."""
+    """Return the SQL condition for the rows in a span. `literal` gives the SQL that stands for a value."""
     from_low = f"{column} >= {literal(span.low)}" if span.low else "true"
     return f"{from_low} AND {column} < {literal(span.high)}" if span.high else f"{from_low} OR {column} IS NULL"

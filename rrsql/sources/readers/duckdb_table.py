@@ -11,8 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import duckdb
-
 from rrsql.calls import option
 from rrsql.errors import BusyError, NotFoundError, SourceError, UsageError, listing, nearest
 from rrsql.sources.readers import cursor_values
@@ -140,8 +138,8 @@ def read(
     glimpse = _glimpse(connection, sql, names, request)
     if request.span:
         at = cursor_place(names, request)
-        where = cursor_values.condition(f"#{at + 1}", request.span, partial(_literal, kinds[at]))
-        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql} WHERE {where}"))
+        where = cursor_values.condition(f"#{at + 1}", request.span, partial(_bound, kinds[at], bound := list[str]()))
+        batches = streamed(connection, connection.sql(f"SELECT {selected} FROM {sql} WHERE {where}", params=bound))
     elif checksum and request.reading.kind == "table" and request.purpose != "append" and not request.with_ids:
         hashed = connection.sql(f"SELECT {selected}, {checksum.of_row} AS hashed FROM {sql}")
         # DuckDB would cache all the columns that it scans, and those of the details double that.
@@ -165,14 +163,18 @@ def survey(connection: Connection, sql: str, request: ReadRequest, since: Cursor
     columns = [f"{names[place]} {kinds[place]}" for place in (at, *request.reading.needed(names))]
     if _collated(connection, sql, [one for one in request.reading.needed(names) if str(kinds[one]) == "VARCHAR"][:100]):
         return Survey(0, None, columns, "a column's collation makes different texts equal")
-    query = cursor_values.survey_sql(f"#{at + 1}", sql, _literal(kinds[at], since) if since else None)
-    below, highest = interruptible(connection, lambda: connection.sql(query).fetchall()[0], deadlines.check)
+    bound: list[str] = []
+    query = cursor_values.survey_sql(f"#{at + 1}", sql, _bound(kinds[at], bound, since) if since else None)
+    below, highest = interruptible(
+        connection, lambda: connection.sql(query, params=bound).fetchall()[0], deadlines.check
+    )
     return Survey(below, cursor_values.stored(highest, request), columns)
 
 
-def _literal(kind: Any, value: CursorValue) -> str:
-    """Return a cursor's value as SQL. Binding it would have DuckDB hold all the query's rows in memory."""
-    return f"TRY_CAST({duckdb.ConstantExpression(value[1])} AS {kind})"
+def _bound(kind: Any, values: list[str], value: CursorValue) -> str:
+    """Add a cursor's value to those that a query binds, and return the SQL for it."""
+    values.append(value[1])
+    return f"TRY_CAST(${len(values)}::VARCHAR AS {kind})"
 
 
 def _glimpse(connection: Connection, sql: str, names: list[str], request: ReadRequest) -> unused_columns.Glimpse:

@@ -139,7 +139,7 @@ class _PostgreSQL(_Driver):
 
 
 def _literal(value: CursorValue) -> str:
-    """Return a cursor's value as text that takes the column's type. With a bound value, ADBC reads far more slowly."""
+    """Return a cursor's value as escaped text, which takes the column's type, as bound text would not."""
     return "E'" + value[1].replace("\\", "\\\\").replace("'", "''") + "'"
 
 

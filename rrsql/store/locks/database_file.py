@@ -68,6 +68,11 @@ def _connect_when_free(
                     _check_header(path)
                 return _connect(path, write), shared
         except (duckdb.IOException, PermissionError) as error:
+            if "WAL does not match database file" in str(error):
+                raise DatabaseError(
+                    f"{path.name}.wal is the log of another file. If {path.name} is a snapshot, a client has written "
+                    "to an older one, and the next refresh mends that."
+                ) from error
             if not _means_locked(error):
                 raise
             holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)

@@ -23,9 +23,10 @@ _PIECE = 2000
 
 @dataclass(frozen=True)
 class Part:
-    """A part is some rows of a source, as baskets that have not been netted. Its facts say which rows those are."""
+    """A part is some rows of a source, as baskets that have not been netted."""
 
-    facts: Mapping[str, Any]
+    covers: Mapping[str, Any]
+    """This says which rows those are, in terms that its reader chooses."""
     size: int
     """This is the number of its bytes, which is 0 if it has no baskets."""
     packed: Any = None
@@ -37,10 +38,10 @@ class Part:
         return self.packed is None
 
     @staticmethod
-    def of(baskets: Baskets | None, **facts: Any) -> "Part":
+    def of(baskets: Baskets | None, **covers: Any) -> "Part":
         """Return a new part. It does not share the baskets' memory, so they may be changed afterwards."""
         packed = _pack(baskets) if baskets else pa.py_buffer(b"")
-        return Part(facts, len(packed), packed)
+        return Part(covers, len(packed), packed)
 
 
 class Missing(Exception):
@@ -49,11 +50,10 @@ class Missing(Exception):
 
 def of_model(session: Session, model: str) -> list[Part]:
     """Return the model's parts in order, without their baskets. Another release's are left out."""
-    query = (
-        "SELECT id, facts, size FROM {{rrsql._parts}} WHERE model = {{the_model}} AND stamp = $stamp ORDER BY place ASC"
-    )
+    query = """SELECT id, covers, size FROM {{rrsql._parts}}
+        WHERE model = {{the_model}} AND stamp = $stamp ORDER BY place ASC"""
     rows = session.rows(query, model=model, stamp=change_stamps.of())
-    return [Part(json.loads(facts), size, id=number) for number, facts, size in rows]
+    return [Part(json.loads(covers), size, id=number) for number, covers, size in rows]
 
 
 def baskets_of(session: Session, parts: Sequence[Part]) -> list[Baskets | None]:
@@ -87,7 +87,7 @@ def save(session: Session, model: str, parts: Sequence[Part]) -> None:
             "id": kept["kept"],
             "place": range(len(parts)),
             "size": [part.size for part in parts],
-            "facts": [json.dumps(part.facts) for part in parts],
+            "covers": [json.dumps(part.covers) for part in parts],
         }
         session.insert_all("_parts", pa.table(listed), model=model, stamp=change_stamps.of())
     if new := [_in_pieces(part) for part in parts if part.size and not part.is_stored]:

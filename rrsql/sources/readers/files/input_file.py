@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -26,9 +26,16 @@ def without_gz(name: str) -> str:
 class File:
     """An input file that can be read repeatedly. Piped data is saved in a temporary file, which `resources` removes."""
 
-    def __init__(self, label: str, path: str, resources: ExitStack, members: Sequence[Path] = ()) -> None:
-        self.members = members
-        """If the path is a folder, these are the data files in it."""
+    def __init__(
+        self,
+        label: str,
+        path: str,
+        resources: ExitStack,
+        members: Sequence[Path] = (),
+        wanted: Container[Path] | None = None,
+    ) -> None:
+        self.members, self.wanted = members, wanted
+        """If the path is a folder, these are the data files in it, and those whose rows are wanted if not all are."""
         self.label, self.path, self._resources = label, Path(path), resources
         self.suffix = Path(without_gz(self.path.name)).suffix.lower()
         if label == STANDARD_INPUT:

@@ -37,7 +37,8 @@ def read(file: File, request: ReadRequest, resources: ExitStack) -> Table:
     names = [field.name for field in fields]
     places = request.reading.needed(names)
     _check_columns(parts, names, places, request)
-    batches = (batch for part in parts for batch in _batches(part, fields, places))
+    wanted = (part for part in parts if file.wanted is None or part.path in file.wanted)
+    batches = (batch for part in wanted for batch in _batches(part, fields, places))
     resources.callback(batches.close)
     glimpse = unused_columns.glimpse(names, request, partial(_some_values, parts[0]))
     # A batch may end with a short row group or file.

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -57,6 +57,8 @@ class Place:
     database: Path | None = None
     """The path of rrsql's database, so that it and its side files are never read as data."""
     timeouts: Timeouts = Timeouts(lock=0, silence=0)  # noqa: RUF009 (it is frozen)
+    wanted: frozenset[Path] | None = None
+    """If this is set, only these files of a Parquet folder give rows. All of them still give its columns."""
 
     @property
     def absolute(self) -> str:
@@ -89,7 +91,7 @@ class Place:
 
     def open(self, label: str, path: str, resources: ExitStack) -> File:
         """Open one of the source's files, or a folder that is read as a single table."""
-        return File(label, path, resources, self.files)
+        return File(label, path, resources, self.files, self.wanted)
 
     def stamp(self) -> str | None:
         """Return a text that changes whenever the source's files do, or None if that cannot be known."""
@@ -103,12 +105,6 @@ class Place:
     def is_local_folder(self) -> bool:
         """Return True if the source is a folder on this machine, and not a Delta table."""
         return Path(self.absolute).is_dir() and not self.is_delta
-
-    def only(self, files: list[Path]) -> "Place":
-        """Return the same folder as if it had only these of its files."""
-        place = replace(self)
-        vars(place)["files"] = files
-        return place
 
     def parts(self) -> dict[str, str]:
         """Return the paths to read, keyed by their names in messages. A Parquet folder or a Delta table is one path."""
