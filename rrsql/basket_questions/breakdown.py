@@ -62,7 +62,7 @@ def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
 
     def rows(session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
         chosen = options if options.differences or options.limit is not None else replace(options, limit=FIRST)
-        found = rule_queries.list_rules(rule_queries.rules_sql(chosen), session, chosen, notes).to_arrow_table()
+        found = rule_queries.list_rules(session, chosen, notes).to_arrow_table()
         with Crew(threads_for(store)) as crew:
             table, tested = _table(found, baskets, groups, options, crew)
         notes[:0] = [*_summary(table, len(found), tested, options), *groups.notes]

@@ -37,7 +37,7 @@ def check_sort(sort: str | None) -> None:
 def compare_findings(other: Loaded[Baskets], session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
     """Return the findings with their counts on the other baskets. The limit is applied last, and changes no p_value."""
     whole = replace(options, sort=None, limit=None)
-    found = rule_queries.list_rules(rule_queries.rules_sql(whole), session, whole, notes).to_arrow_table()
+    found = rule_queries.list_rules(session, whole, notes).to_arrow_table()
     baskets = np.array(min_counts.kept_runs(session, options.model)[0].baskets)
     here = Counts(baskets, *(found[name].to_numpy() for name in ("count", "antecedent_count", "consequent_count")))
     there = _counts(other.baskets, found)

@@ -24,7 +24,9 @@ NO_ITEM = -1
 SCRATCH_BYTES = 1 << 25
 """The baskets are counted in batches whose bitmaps and group numbers need about this much memory."""
 
-_LONGEST_STRETCH = 1 << 16
+_LONGEST_STRETCH = 63 * 512
+"""With a power of two, the rows of the bitmaps would all compete for the same few places in the processor's cache."""
+
 _FEW_COUNTS = 1 << 20
 
 
@@ -150,10 +152,11 @@ def add_counts(
 
 def bitmaps_of(baskets: Sets, places: Array, items: int) -> Array:
     """Return a row of bits for each of the items that `places` numbers, with a bit set for each basket that has it."""
-    bitmaps = np.zeros((items, -(-(len(baskets.starts) - 1) // 64)), np.uint64)
+    # The first row takes the items that have no place, which is quicker than testing for them.
+    bitmaps = np.zeros((items + 1, -(-(len(baskets.starts) - 1) // 64)), np.uint64)
     if items:
         _fill_bitmaps(baskets, places, bitmaps)
-    return bitmaps
+    return bitmaps[1:]
 
 
 def _stretches(baskets: Sets, length: int) -> Iterator[tuple[int, Sets]]:
@@ -167,8 +170,7 @@ def _fill_bitmaps(baskets: Sets, places: Array, bitmaps: Array) -> None:
     for basket in range(len(baskets.starts) - 1):
         bit = np.uint64(1) << np.uint64(basket & 63)
         for item in members_of(baskets, basket):
-            if places[np.uint32(item)] >= 0:
-                bitmaps[np.uint32(places[np.uint32(item)]), np.uint32(basket >> 6)] |= bit
+            bitmaps[np.uint32(places[np.uint32(item)] + 1), np.uint32(basket >> 6)] |= bit
 
 
 @kernel

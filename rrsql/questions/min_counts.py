@@ -33,6 +33,7 @@ class KeptRun(NamedTuple):
     last_date: datetime | None
     max_size: int | None
     targets: list[str] | None
+    interval_floor: float
 
     @property
     def scope(self) -> Scope:

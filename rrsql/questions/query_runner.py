@@ -42,6 +42,16 @@ class ReportCollector(Generic[Rows]):
 
 
 @dataclass(frozen=True)
+class TotalCollector(Generic[Rows]):
+    """Wraps a function that takes the first rules with a last column `total`: how many there are without the limit."""
+
+    collect: Collector[Rows]
+
+    def __call__(self, relation: Relation) -> Rows:
+        return self.collect(relation)
+
+
+@dataclass(frozen=True)
 class Asker(Generic[Rows]):
     """Runs queries on one model and converts their rows. The model's name may be None if the database has only one."""
 

@@ -11,7 +11,7 @@ from rrsql.questions import min_counts, money
 from rrsql.questions.limits import Rows
 from rrsql.questions.measures import COLUMNS, FROM_COUNTS, MEASURES, OF_PRODUCTIVE
 from rrsql.questions.notes import NO_RULES, Note, filtered_basis_warning, filters_in
-from rrsql.questions.query_runner import Asker
+from rrsql.questions.query_runner import Asker, TotalCollector
 from rrsql.store.sql.session import Relation, Session
 from rrsql.store.sql.templates import compose, script
 from rrsql.thresholds import Share, share
@@ -43,9 +43,10 @@ _SLOW_MEASURES = ("width", "boost")
 
 def ask(asker: Asker[Rows], options: QuestionOptions) -> Rows:
     """Return the findings, or the rules of a basis or a target. The confidence is checked here."""
-    sql = rules_sql(options)
+    _columns(options)
     options = replace(options, confidence=confidence_of(options.basis, options.confidence))
-    return asker.ask(partial(list_rules, sql), options, partial(_advice, options))
+    listing = partial(list_rules, with_total=isinstance(asker.collector, TotalCollector))
+    return asker.ask(listing, options, partial(_advice, options))
 
 
 def gamma(confidence: Share | None, name: str = "confidence") -> float:
@@ -60,7 +61,8 @@ def confidence_of(basis: str, confidence: Share | None) -> float | None:
     return gamma(confidence)
 
 
-def rules_sql(options: QuestionOptions) -> str:
+def _columns(options: QuestionOptions) -> list[str]:
+    """Return the columns of the answer, and refuse options that do not go together."""
     basis, targets, sort, by_boost = options.basis, options.target, options.sort, options.min_boost is not None
     if targets and basis not in ("rr", "all"):
         raise UsageError(
@@ -74,17 +76,27 @@ def rules_sql(options: QuestionOptions) -> str:
     columns = dict.fromkeys([*columns_of(basis), *asked, *OF_MONEY * (basis == "findings")])
     if basis not in ("productive", "findings") and (foreign := [name for name in OF_PRODUCTIVE if name in columns]):
         raise UsageError(f"only findings and the rules of {option('basis', 'productive')} have {foreign[0]}.")
+    return list(columns)
+
+
+def rules_sql(options: QuestionOptions, source: str | None = None, *, with_total: bool = False) -> str:
+    """Return the query for some rules or findings. They come from the basis's macro, unless a `source` is given."""
+    basis, sort, by_boost, columns = options.basis, options.sort, options.min_boost is not None, _columns(options)
     limit_first = options.limit is not None and not by_boost and sort not in _SLOW_MEASURES
     order = script("parts/first_rules", sort=sort_key(sort, sort) + "excess DESC," * (basis == "findings"))
+    # This needs all the rules in memory, as counting them does.
+    lead = (sort or "confidence") if with_total and limit_first and basis != "findings" else None
+    total = "count(*) OVER () AS total" if by_boost else "(SELECT count(*) FROM filtered) AS total"
     return script(
         "queries/rules",
-        basis=_target_rules_sql(targets) if targets else macro_call(basis),
-        measured="{{rrsql.with_measures}}($model, 'filtered')" if columns.keys() & FROM_COUNTS else "filtered",
-        early_limit=order if limit_first and columns.keys() & _SLOW_MEASURES else "",
+        basis=source or (_target_rules_sql(options.target) if options.target else macro_call(basis)),
+        may_lead=f"{lead} >= (SELECT list_min(max({lead}, $limit)) FROM filtered)" if lead in COLUMNS[2:] else "true",
+        measured="{{rrsql.with_measures}}($model, 'contenders')" if {*columns} & {*FROM_COUNTS} else "contenders",
+        early_limit=order if limit_first and {*columns} & {*_SLOW_MEASURES} else "",
         widened=compose("{{rrsql.with_width}}" + _NOVELTY, rules="measured") if "width" in columns else "measured",
         boosted=compose("{{rrsql.with_boost}}" + _NOVELTY, rules="widened") if "boost" in columns else "widened",
         boost_suffices="boost >= $min_boost" if by_boost else "true",
-        columns=", ".join(columns),
+        columns=", ".join(columns + [total] * with_total),
         first_rules=order,
     )
 
@@ -109,8 +121,8 @@ def _target_rules_sql(targets: list[str]) -> str:
     return f"({' UNION ALL '.join(compose(_TARGET, target=f'($target::VARCHAR[])[{at}]') for at in places)})"
 
 
-def list_rules(sql: str, session: Session, options: QuestionOptions, notes: list[Note]) -> Relation:
-    """Run the SQL that `rules_sql` built, and add the notes that go with the rules.
+def list_rules(session: Session, options: QuestionOptions, notes: list[Note], *, with_total: bool = False) -> Relation:
+    """Return the rules or findings that the options ask for, and add the notes that go with them.
 
     At a higher confidence, the bases mnr and all give just the top of their list. So with a limit they are tried at
     ever lower confidences, until enough rules turn up.
@@ -119,10 +131,15 @@ def list_rules(sql: str, session: Session, options: QuestionOptions, notes: list
         notes += filtered_basis_warning(options)
     else:
         notes += (_common_target(*row) for row in session.rows(script("queries/common_targets"), **vars(options)))
-    if options.basis in ("mnr", "all") and options.limit is not None and options.sort in (None, "confidence"):
-        for trial in (
-            trial for trial in _TRIAL_CONFIDENCES if trial > (options.confidence or 0) and not options.target
-        ):
+    if options.basis == "rr" and not options.target:
+        run = min_counts.kept_runs(session, options.model)[0]
+        if (options.confidence or 0) >= run.interval_floor:
+            stored = script("parts/stored_representative_rules", least="$min_count")
+            return session.relation(rules_sql(options, stored, with_total=with_total), **vars(options), run=run.run)
+    sql = rules_sql(options, with_total=with_total)
+    only_top = options.limit is not None and options.sort in (None, "confidence") and not with_total
+    if options.basis in ("mnr", "all") and only_top and not options.target:
+        for trial in (trial for trial in _TRIAL_CONFIDENCES if trial > (options.confidence or 0)):
             top = session.relation(sql, **vars(options) | {"confidence": trial})
             if len(top) == options.limit:
                 return top

@@ -26,13 +26,13 @@ class Fall(NamedTuple):
 NONE = Fall(Fraction(0), "")
 
 
-def measure(session: Session, last: Stored, baskets: Minable) -> Fall:
+def measure(last: Stored, item_counts: Any, baskets: Minable) -> Fall:
     """Return how far the source has shrunk, by comparing the baskets just read with the model's last run.
 
     Products are also counted alone, as the items of other columns would hide their loss.
     """
-    stored, reading = models.item_counts(session, last.run), Reading.from_json(last.definition.reading)
-    before = _sizes(last.baskets, stored["item"].combine_chunks(), stored["count"].to_numpy(), reading)
+    reading = Reading.from_json(last.definition.reading)
+    before = _sizes(last.baskets, item_counts["item"].combine_chunks(), item_counts["count"].to_numpy(), reading)
     now = _sizes(len(baskets), baskets.names, baskets.counts, reading)
     shares = {what: Fraction(before[what] - now[what], max(1, before[what])) for what in before}
     what = "baskets" if shares["baskets"] > STEEP else max(shares, key=shares.__getitem__)
@@ -61,7 +61,7 @@ def check_successor(session: Session, model: Definition, baskets: Minable) -> No
         return
     is_same = last.definition.source == model.source
     if is_same or publications.find(session, model.name):
-        fall = measure(session, last, baskets)
+        fall = measure(last, models.item_counts(session, last.run), baskets)
         if is_same:
             check(fall, model, f"mine it once without {option('max_drop')}, and set the limit again afterwards.")
         warn(fall, model)

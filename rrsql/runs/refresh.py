@@ -46,6 +46,20 @@ class _Outcome:
 
 
 @dataclass(frozen=True)
+class LastRun:
+    """This is all that a refresh needs to know of its model before it reads the source."""
+
+    stored: Stored
+    parts: Sequence[parts.Part]
+    item_counts: Any
+
+    @staticmethod
+    def of(session: Session, name: str) -> "LastRun":
+        stored = models.get(session, name)
+        return LastRun(stored, parts.of_model(session, name), models.item_counts(session, stored.run))
+
+
+@dataclass(frozen=True)
 class Request:
     support: Support | None = None
     keep_runs: int | None = None
@@ -78,17 +92,17 @@ def refresh(store: Store, name: str, request: Request, *, queued: bool = False, 
     store = store if queued else store.for_one_job()
     with recording(store, name, queued=queued), store.sole_refresher(name, patient=one_of_many):
         with store.read() as session:
-            stored = models.get(session, name)
-        return refresh_alone(store, stored, request)
+            last = LastRun.of(session, name)
+        return refresh_alone(store, last, request)
 
 
-def refresh_alone(store: Store, stored: Stored, request: Request) -> bool:
+def refresh_alone(store: Store, last: LastRun, request: Request) -> bool:
     """Refresh and publish a model whose refresh lock the caller holds. A failure is recorded, and then raised."""
-    timing, name = mine_and_store.Timing(), stored.definition.name
-    if Reading.from_json(stored.definition.reading).kind == "snapshot":
+    timing, name = mine_and_store.Timing(), last.stored.definition.name
+    if Reading.from_json(last.stored.definition.reading).kind == "snapshot":
         raise UsageError(f"{store.name} is a snapshot, which is only for reading. Refresh its database instead.")
     try:
-        mined = _run(store, stored, request, timing)
+        mined = _run(store, last, request, timing)
     except BusyError:
         raise
     except Exception as error:
@@ -138,9 +152,9 @@ def _record_when_possible(store: Store, name: str | None, timing: mine_and_store
                 failures.record(session, [failure])
 
 
-def _run(store: Store, stored: Stored, request: Request, timing: mine_and_store.Timing) -> bool:
-    model = request.applied_to(stored.definition)
-    outcome = _read_and_mine(store, replace(stored, definition=model), request, timing)
+def _run(store: Store, last: LastRun, request: Request, timing: mine_and_store.Timing) -> bool:
+    stored, model = last.stored, request.applied_to(last.stored.definition)
+    outcome = _read_and_mine(store, replace(last, stored=replace(stored, definition=model)), request, timing)
     stale_copies.warn(store, model)
     with store.write() as session:
         now = models.find(session, model.name)
@@ -176,26 +190,20 @@ def _store(session: Session, outcome: _Outcome, timing: mine_and_store.Timing) -
     models.save(session, outcome.checked)
 
 
-def _read_and_mine(store: Store, stored: Stored, request: Request, timing: mine_and_store.Timing) -> _Outcome:
+def _read_and_mine(store: Store, last: LastRun, request: Request, timing: mine_and_store.Timing) -> _Outcome:
     """Read the source unless it is known to be unchanged, and mine it if the baskets or the min count have changed."""
-    model = stored.definition
+    stored, model = last.stored, last.stored.definition
     may_stay = not request.force and model.support.min_count(stored.baskets) == stored.min_count
     reading = Reading.from_json(model.reading)
     unless = stored.stamp if may_stay and not stored.predates_size_test else None
-    kept: Sequence[parts.Part] = ()
-    if reading.joins_later_rows and not request.force:
-        with store.read() as session:
-            kept = parts.of_model(session, model.name)
+    kept = last.parts if reading.joins_later_rows and not request.force else ()
     try:
         with local_or_spark.read_again(store, model.name, reading, kept, unless) as loaded:
             baskets = loaded.baskets
             for warning in loaded.notes.warnings:
                 log.warning(warning)
             stays = may_stay and baskets.fingerprint == stored.fingerprint
-            fall = max_drop_check.NONE
-            if not stays:
-                with store.read() as session:
-                    fall = max_drop_check.measure(session, stored, baskets)
+            fall = max_drop_check.NONE if stays else max_drop_check.measure(stored, last.item_counts, baskets)
             if not request.force:
                 max_drop_check.check(fall, model, f"accept it once: {question('refresh', {'force': True}, model.name)}")
             if (model.support.count or 0) > len(baskets) and not request.support:

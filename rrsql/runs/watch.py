@@ -8,11 +8,10 @@ from datetime import UTC, datetime, timedelta
 from rrsql.errors import BusyError, reason
 from rrsql.logs import log
 from rrsql.runs import schedules
-from rrsql.runs.refresh import Request, recording, refresh_alone
+from rrsql.runs.refresh import LastRun, Request, recording, refresh_alone
 from rrsql.store.access import Store
 from rrsql.store.locks.refresh_locks import NotMyTurn
 from rrsql.store.sql.session import Session
-from rrsql.store.tables import models
 from rrsql.system import long_waits
 
 PAUSE_AFTER_TROUBLE = timedelta(seconds=5)
@@ -96,5 +95,5 @@ class Watcher:
                 # Another watcher may have taken this tick.
                 if name not in self._due or self._due[name] > self._clock():
                     return
-                stored = models.get(session, name)
-            refresh_alone(self._store, stored, Request(when_done=advance))
+                last = LastRun.of(session, name)
+            refresh_alone(self._store, last, Request(when_done=advance))

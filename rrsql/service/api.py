@@ -15,7 +15,7 @@ from rrsql.questions.query_runner import Asker
 from rrsql.runs.refresh import Request as Refresh
 from rrsql.service import query_parameters, schemas
 from rrsql.service.current_store import NotingRoute, RequestStore, catch_up
-from rrsql.service.pagination import Json, Paging, Window, cached_page, json_model
+from rrsql.service.pagination import FIRST_RULES, Json, Paging, Window, cached_page, first_rules, json_model
 from rrsql.service.query_parameters import Given
 from rrsql.service.schemas import Page
 
@@ -106,7 +106,10 @@ def drivers(request: Request, store: RequestStore, model: str, given: Drivers, p
 
 @_get("/{model:path}/rules", response_model=Page[schemas.Rule])
 def rules(request: Request, store: RequestStore, model: str, given: Rules, page: Paging, total: Total = True) -> Json:
-    return _page_and_total(request, partial(json_model(store, model, page).rules, **given), page, total)
+    question = partial(json_model(store, model, page).rules, **given)
+    if total and page.offset + page.limit <= FIRST_RULES:
+        question = partial(first_rules, store, model, page, given)
+    return _page_and_total(request, question, page, total)
 
 
 @_get("/{model:path}/itemsets", response_model=Page[schemas.Itemset])

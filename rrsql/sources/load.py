@@ -166,8 +166,8 @@ def open_table(store: Store, reading: Reading, purpose: Purpose) -> Iterator[Ope
         address = urls.parse(reading.url, reading.folder)
         request, label = warehouse.without_secrets(address, request), f"{label} at {address.kept}"
         if not address.duckdb_file:
-            there = address, _timeouts(store, reading)
-            yield OpenTable(request, label, partial(warehouse.read, *there), partial(warehouse.survey, *there, request))
+            there = warehouse.Warehouse(address, _timeouts(store, reading))
+            yield OpenTable(request, label, there.read, partial(there.survey, request))
             return
         opened = duckdb_table.other_file(address.duckdb_file, store.time_left)
     elif store.exists() or is_query:

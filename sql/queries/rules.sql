@@ -4,6 +4,8 @@ filtered AS (
     SELECT * EXCLUDE (y, z) FROM (SELECT *, {{sides_as_bytes}} FROM {{basis}})
     WHERE {{item_filters}} AND ($min_lift::DOUBLE IS NULL OR lift >= $min_lift::DOUBLE)
 ),
+-- Names are slow to sort by, so rules that are far down by the first key are dropped before that.
+contenders AS (FROM filtered WHERE {{may_lead}}),
 -- Each is the step before it, with its measures if they are wanted. Width and boost are slow, so the limit comes
 -- before them where it can.
 measured AS (FROM {{measured}} {{early_limit}}),

@@ -17,7 +17,7 @@ from rrsql.database import store_of
 from rrsql.runs import local_or_spark
 from rrsql.service.app import create_app
 from rrsql.service.request_guard import Policy
-from rrsql.sources.readers import warehouse
+from rrsql.sources.readers import warehouse_drivers
 from tests.helpers import baskets_of, rows, run, slow
 from tests.processes import eventually, holding, started
 from tests.relay import relayed
@@ -31,7 +31,7 @@ LONG = {"basket": "o", "item": "p", "min_count": 1}
 @pytest.fixture(params=[slow("postgresql"), slow("postgresql without ADBC"), slow("mariadb")])
 def source(request, monkeypatch):
     if "ADBC" in request.param:
-        monkeypatch.setattr(warehouse, "find_spec", lambda _: None)
+        monkeypatch.setattr(warehouse_drivers, "find_spec", lambda _: None)
     return with_sales(Warehouse(request.param.split()[0], request, monkeypatch))
 
 

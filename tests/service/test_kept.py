@@ -11,7 +11,7 @@ from fastapi.testclient import TestClient
 import rrsql
 from rrsql.database import store_of
 from rrsql.mining import productive_rules
-from rrsql.service import recommend_cache
+from rrsql.service import api, pagination, recommend_cache
 from rrsql.service.app import create_app
 from rrsql.service.request_guard import Policy
 from rrsql.system import change_stamps
@@ -108,6 +108,34 @@ def test_later_pages_are_cut_from_the_first_until_a_write(client):
         assert pages("rules?confidence=0.5") == expected
         assert pages("rules?confidence=0.5&item=a") == model.rules(0.5, item="a").to_dict("records")
         assert pages("itemsets?max_size=2") == model.itemsets(max_size=2).to_dict("records")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"min_count": 6},
+        {"sort": "lift", "item": "a"},
+        {"sort": "antecedent"},
+        {"sort": "leverage", "basis": "mnr"},
+        {"sort": "count", "measure": "boost"},
+        {"min_boost": 1.05},
+        {"basis": "all", "max_size": 3},
+    ],
+    ids=str,
+)
+def test_pages_within_and_beyond_the_first_rules_are_those_of_the_whole_list(client, monkeypatch, options):
+    for module in (api, pagination):
+        monkeypatch.setattr(module, "FIRST_RULES", 5)
+    model = rrsql.connect("m.duckdb").mine(linked_baskets(1)[0], name="m", min_count=3)
+    expected = model.rules(0.5, **options).to_dict("records")
+    asked = options | {"confidence": 0.5, "limit": 2}
+    pages = [client.get("m/rules", params=asked | {"offset": at}).json() for at in range(0, 8, 2)]
+    assert {page["total"] for page in pages} == {len(expected)}
+    assert [row["antecedent"] + row["consequent"] for page in pages for row in page["rows"]] == [
+        [*row["antecedent"], *row["consequent"]] for row in expected[:8]
+    ]
+    assert len(expected) > 5
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy
 
 import rrsql
-from rrsql.sources.readers import warehouse
+from rrsql.sources.readers import warehouse_drivers
 from tests.helpers import arrows, counts, random_baskets, rows, run
 from tests.postgres import execute
 from tests.processes import eventually, started
@@ -19,9 +19,9 @@ LONG = {"basket": "o", "item": "p", "min_count": 1}
 
 @pytest.fixture(params=["ADBC", "SQLAlchemy"])
 def url(request, server, monkeypatch):
-    monkeypatch.setattr(warehouse, "BATCH", 7)
+    monkeypatch.setattr(warehouse_drivers, "BATCH", 7)
     if request.param == "SQLAlchemy":
-        monkeypatch.setattr(warehouse, "find_spec", lambda _: None)
+        monkeypatch.setattr(warehouse_drivers, "find_spec", lambda _: None)
     return server
 
 
@@ -97,7 +97,7 @@ def test_a_connection_that_drops_midway_leaves_the_old_run(db, url):
     db.mine([["a", "b"]], name="query", min_count=1)
     dropping = """select i o, case when i = 900000 then pg_terminate_backend(pg_backend_pid())::text || pg_sleep(5)
         else repeat('x', 30) end p from generate_series(1, 1000000) i""".replace(
-        "900000", "900000" if warehouse.find_spec("adbc_driver_postgresql") else "30"
+        "900000", "900000" if warehouse_drivers.find_spec("adbc_driver_postgresql") else "30"
     )
     with pytest.raises(rrsql.SourceError, match="could not read the query"):
         db.mine(query=dropping, url=url, **LONG)
@@ -131,7 +131,7 @@ def test_the_password_is_never_stored_or_printed(server, monkeypatch, way):
 
 
 def test_sqlite_columns_of_mixed_types(db, monkeypatch):
-    monkeypatch.setattr(warehouse, "BATCH", 2)
+    monkeypatch.setattr(warehouse_drivers, "BATCH", 2)
     with sqlite3.connect("lite.db") as lite:
         lite.execute("create table t (o, p)")
         lite.executemany("insert into t values (?, ?)", [(1, None), (1, None), (1, 7), (2, 7), (2.0, "07"), ("3", 7.0)])
