@@ -5,10 +5,8 @@ from pathlib import Path
 import pytest
 
 import rrsql
-from rrsql.store import schema
 from tests import mariadb, postgres
 from tests.helpers import DATA, ROOT, RRSQL, slow
-from tests.template import Template
 from tests.warehouse import Warehouse
 
 
@@ -31,20 +29,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("RRSQL_DB", "RRSQL_TIMEOUT", "RRSQL_TOKEN"):
         monkeypatch.delenv(name, raising=False)
-
-
-@pytest.fixture(scope="session")
-def template(tmp_path_factory):
-    path = tmp_path_factory.mktemp("template") / "template.duckdb"
-    with rrsql.connect(path)._store.write(create=True):
-        return Template(path)
-
-
-@pytest.fixture(autouse=True)
-def _schema_from_the_template(request, template, monkeypatch):
-    """The tests of the store and of the SQL are about the schema, so they create it as a user does."""
-    if request.path.parent.name not in ("store", "sql"):
-        monkeypatch.setattr(schema, "create", template.create)
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,8 @@ import hashlib
 import os
 from pathlib import Path
 
+from rrsql.cache_folder import users_cache
+
 
 def _cache_folders() -> tuple[Path, Path]:
     """Return the configured cache folder and the user's own. Both are named by a hash of the miner's source files.
@@ -13,9 +15,8 @@ def _cache_folders() -> tuple[Path, Path]:
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
-    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    name = Path("rrsql", digest.hexdigest()[:16])
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or own, name).absolute(), Path(own, name).absolute()
+    own, configured = users_cache() / digest.hexdigest()[:16], os.environ.get("NUMBA_CACHE_DIR")
+    return Path(configured, "rrsql", own.name).absolute() if configured else own, own
 
 
 CACHE, OWN_CACHE = _cache_folders()

@@ -136,7 +136,7 @@ def _fill(draft: Path, store: Store, origin: str) -> str:
     with duckdb.connect(draft, config={"storage_compatibility_version": OLDEST_CLIENT}) as connection:
         quieten(connection)
         store.resources.apply(connection)
-        schema.create(target := Session(connection), REVISION)
+        schema.create(target := Session(connection, has_own_instance=True), REVISION)
         connection.execute("SET checkpoint_threshold = '256KB'")
         with transaction(connection):
             snapshots.save(target, Snapshot(None, origin))

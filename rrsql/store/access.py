@@ -286,8 +286,7 @@ class Store:
             else:
                 pin_settings(connection)
             quieten(connection)
-            session = Session(connection, self._catalog if self._shared else None)
-            session.has_own_instance = alone
+            session = Session(connection, self._catalog if self._shared else None, has_own_instance=alone)
             if alone and not (self._shared or self.resources.served or self.resources.memory_limit):
                 session.drop_cached_blocks = partial(drop_cached_blocks, connection)
             self._read_revision(session)

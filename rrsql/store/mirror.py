@@ -43,7 +43,7 @@ class Mirror:
         self._connection = duckdb.connect(config={"temp_directory": spill})
         quieten(self._connection)
         origin.resources.apply(self._connection)
-        schema.create(Session(self._connection), REVISION)
+        schema.create(Session(self._connection, has_own_instance=True), REVISION)
         self.store = origin.mirrored_by(self._connection)
         self.version = 0
         """This rises whenever the mirror changes, and is 0 until it is first filled."""

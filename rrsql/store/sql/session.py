@@ -30,12 +30,12 @@ def pin_settings(connection: Connection) -> None:
 class Session:
     """Runs rrsql's SQL templates on a connection, with `{{rrsql.x}}` resolved in `catalog` or the current one."""
 
-    def __init__(self, connection: Connection, catalog: str | None = None) -> None:
+    def __init__(self, connection: Connection, catalog: str | None = None, *, has_own_instance: bool = False) -> None:
         self.connection = connection
         self.catalog: str = catalog or connection.execute("SELECT current_database()").fetchall()[0][0]
         self.revision: str | None = None
         """The revision of the database's rrsql schema, or None if nothing was ever mined there."""
-        self.has_own_instance = False
+        self.has_own_instance = has_own_instance
         """True if no other connection shares this DuckDB instance, so the thread and memory limits were applied."""
         self.drop_cached_blocks: Callable[[], object] = bool
         """A function that frees DuckDB's cache of the file, where that can disturb nobody, and else does nothing."""
