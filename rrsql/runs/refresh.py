@@ -22,7 +22,7 @@ from rrsql.store.access import Store
 from rrsql.store.locks import pending_records
 from rrsql.store.locks.refresh_locks import NotMyTurn
 from rrsql.store.sql.session import Session
-from rrsql.store.tables import failures, models, parts
+from rrsql.store.tables import failures, models, parts, publications
 from rrsql.store.tables.models import Definition, Stored
 from rrsql.system import long_waits
 from rrsql.texts import counted
@@ -102,7 +102,7 @@ def refresh_alone(store: Store, last: LastRun, request: Request) -> bool:
     if Reading.from_json(last.stored.definition.reading).kind == "snapshot":
         raise UsageError(f"{store.name} is a snapshot, which is only for reading. Refresh its database instead.")
     try:
-        mined = _run(store, last, request, timing)
+        mined, is_published = _run(store, last, request, timing)
     except BusyError:
         raise
     except Exception as error:
@@ -122,7 +122,8 @@ def refresh_alone(store: Store, last: LastRun, request: Request) -> bool:
         snapshot.follow(store)
     finally:
         store.after_refresh()
-        publish.follow(store, name, request.when_done)
+        if is_published:
+            publish.follow(store, name, request.when_done)
     return mined
 
 
@@ -152,7 +153,8 @@ def _record_when_possible(store: Store, name: str | None, timing: mine_and_store
                 failures.record(session, [failure])
 
 
-def _run(store: Store, last: LastRun, request: Request, timing: mine_and_store.Timing) -> bool:
+def _run(store: Store, last: LastRun, request: Request, timing: mine_and_store.Timing) -> tuple[bool, bool]:
+    """Read, mine and store. Return whether the model got a new run, and whether it is published."""
     stored, model = last.stored, request.applied_to(last.stored.definition)
     outcome = _read_and_mine(store, replace(last, stored=replace(stored, definition=model)), request, timing)
     stale_copies.warn(store, model)
@@ -164,6 +166,7 @@ def _run(store: Store, last: LastRun, request: Request, timing: mine_and_store.T
         elif not overtaken:
             _store(session, outcome, timing)
         request.when_done(session)
+        is_published = bool(publications.find(session, model.name))
     if overtaken:
         log.warning(f'"{model.name}" was mined anew or dropped meanwhile, so this run is discarded.')
     elif outcome.mining and outcome.is_new_run:
@@ -176,7 +179,7 @@ def _run(store: Store, last: LastRun, request: Request, timing: mine_and_store.T
     else:
         added = f" Run {stored.run} now has the size test and bundles." * bool(outcome.mining)
         log.info(f'"{model.name}" is up to date, with {stored.baskets:,} baskets.{added}')
-    return outcome.is_new_run and not overtaken
+    return outcome.is_new_run and not overtaken, is_published
 
 
 def _store(session: Session, outcome: _Outcome, timing: mine_and_store.Timing) -> None:

@@ -13,6 +13,7 @@ import pytest
 import rrsql
 from rrsql.runs import mine_and_store
 from rrsql.sources.incremental import kept
+from rrsql.sources.readers import warehouse_drivers
 from rrsql.store.tables import parts
 from tests.helpers import baskets_of, rows, run, slow
 from tests.money import till
@@ -86,6 +87,7 @@ def test_a_table_with_a_cursor_under_random_changes(target, seed, caplog, monkey
     kind, written = list(CURSORS.items())[seed % 4]
     target(f"create table sales ({till.COLUMNS.replace('TIMESTAMP', 'TIMESTAMP NULL')}, loaded {kind} NULL)")
     lines = []
+    monkeypatch.setattr(warehouse_drivers, "AT_HAND", 2000 if seed % 3 else 10**6)
 
     def insert(new, at):
         values = [(*line, at if at is None else written(at)) for line in new]

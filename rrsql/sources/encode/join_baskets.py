@@ -45,7 +45,7 @@ def joined(parts: Collection[Baskets], label: str) -> tuple[Baskets, list[int]]:
     return baskets, collector.first
 
 
-def joined_in_any_order(parts: Sequence[Baskets], label: str) -> Baskets:
+def joined_in_any_order(parts: Sequence[Baskets], label: str, *, with_keys: bool = True) -> Baskets:
     """Return the same baskets as `joined`, far sooner: only those whose id is in several parts are encoded again.
 
     The result shares no numbers with the parts, so it may be changed in place.
@@ -55,7 +55,7 @@ def joined_in_any_order(parts: Sequence[Baskets], label: str) -> Baskets:
     if torn := [_in_a_row([(part, mask)]) for part, mask in zip(parts, shared, strict=True) if mask.any()]:
         mended = joined([_without_totals(part) for part in torn], label)[0]
         whole.append((mended, np.ones(len(mended), np.bool_)))
-    return _in_a_row(whole)
+    return _in_a_row(whole, with_keys=with_keys)
 
 
 def _without_totals(baskets: Baskets) -> Baskets:
@@ -87,7 +87,7 @@ def _with_shared_ids(parts: Sequence[Baskets]) -> list[Mask]:
     return masks if largest is None else [*masks[:largest], in_largest > 0, *masks[largest:]]
 
 
-def _in_a_row(chosen: Sequence[tuple[Baskets, Mask]]) -> Baskets:
+def _in_a_row(chosen: Sequence[tuple[Baskets, Mask]], *, with_keys: bool = True) -> Baskets:
     """Return the marked baskets of each part, one part after another, with their items and facts numbered anew."""
     parts = [part for part, _ in chosen]
     names, renumbered = _union([part.names for part in parts])
@@ -112,7 +112,7 @@ def _in_a_row(chosen: Sequence[tuple[Baskets, Mask]]) -> Baskets:
         {name: _fact([(part.details.facts[name], mask) for part, mask in chosen]) for name in parts[0].details.facts},
     )
     keys = None
-    if any(part.keys is not None for part in parts):
+    if with_keys and any(part.keys is not None for part in parts):
         keys = pa.chunked_array([_keys(part) if mask.all() else _keys(part).filter(mask) for part, mask in chosen])
     skipped, under = sum(part.skipped for part in parts), frozenset().union(*(part.under for part in parts))
     keys = None if keys is None else keys.combine_chunks()

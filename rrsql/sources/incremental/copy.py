@@ -39,7 +39,7 @@ def load(store: Store, model: str, reading: Reading, kept: Sequence[Part], unles
             parts.append(Part.of(new, rows=rows))
         under = categories.of(session, model)
     parts, later = merged(parts, held, model)
-    baskets = joined_in_any_order([first, *later] if first else later, model)
+    baskets = joined_in_any_order([first, *later] if first else later, model, with_keys=False)
     request = ReadRequest(model, reading, "refresh")
     loaded = Loaded(replace(baskets, under=under), request, reading, model, model, read_at, stamp=stamp)
     return finished(replace(loaded, rows=rows - done, is_partial=done > 0, parts=parts))

@@ -119,7 +119,7 @@ def _joined(table: OpenTable, held: Sequence[Baskets], below: _Read, latest: _Re
     request, rows = table.request, below.rows + latest.rows
     if not (every := [*held, latest.baskets] if latest.baskets else held):
         raise no_baskets(request.label, rows)
-    baskets = joined_in_any_order(every, table.label)
+    baskets = joined_in_any_order(every, table.label, with_keys=False)
     baskets.skipped += sum(read.rows for read in (below, latest) if not read.loaded)
     first = (
         below.loaded or latest.loaded or Loaded(baskets, request, request.reading, table.label, read_at=table.read_at)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from rrsql.calls import option
 from rrsql.connections import dialects, urls
@@ -21,9 +20,6 @@ from rrsql.sources.rows.batches import numbered
 from rrsql.sources.rows.table import Stream, Table
 from rrsql.sources.spec import AMOUNTS, CursorSpan, CursorValue, Reading, ReadRequest
 
-AT_HAND = 64_000_000
-"""The rows from a cursor's value on are fetched in one go if they take at most this many bytes."""
-
 
 def _failures(address: urls.Address, request: ReadRequest) -> AbstractContextManager[None]:
     return urls.failures(address, f"could not read {request.label} from {address.kept}", SourceError)
@@ -33,9 +29,20 @@ def _open(address: urls.Address, request: ReadRequest, worker: Worker) -> tuple[
     """Connect, and return the driver, what to select from, and its columns."""
     with _failures(address, request):
         driver = connect_driver(address.url, worker, request.reading.keeps_zeros)
-        return driver, *worker.call(
-            _find, driver, request.reading, dialects.lock_timeout(address.url, worker.timeouts.lock)
-        )
+        lock_timeout = dialects.lock_timeout(address.url, worker.timeouts.lock)
+        source, names = worker.call(_find, driver, request.reading, lock_timeout)
+    driver.paths, driver.amounts = request.reading.paths(names), request.reading.only_for(AMOUNTS, names)
+    return driver, source, names
+
+
+class _Fetched(NamedTuple):
+    """These are the rows of a span, with the columns at `places`."""
+
+    span: CursorSpan
+    names: list[str]
+    json: frozenset[int]
+    places: list[int]
+    batches: list[pa.Table]
 
 
 class Warehouse:
@@ -46,20 +53,23 @@ class Warehouse:
         self._at_hand: list[_Fetched] = []
 
     def survey(self, request: ReadRequest, since: CursorValue | None) -> Survey:
-        """Count the rows whose cursor is below `since`, and find its highest value from there on."""
+        """Count the rows whose cursor is below `since`, and find its highest value from there on.
+
+        PostgreSQL sends the later rows too, since without an index each span of them would take another scan.
+        """
         with Worker(self._address.kept, self._timeouts) as worker:
             driver, source, names = _open(self._address, request, worker)
-            columns = [names[at] for at in (cursor_place(names, request), *request.reading.needed(names))]
+            places, self._at_hand = request.reading.needed(names), []
+            columns = [names[at] for at in (cursor_place(names, request), *places)]
             if isinstance(source, warehouse_sql.Whole):
                 return Survey(0, None, columns, "SQL Server cannot filter a query. Mine a view")
             with _failures(self._address, request):
                 below, value = worker.call(driver.survey, source, columns[0], since)
-            highest, self._at_hand = cursor_values.stored(value, request), []
-            if since and isinstance(driver, PostgreSQL):
-                # Without an index, each of the two spans that are read next would take another scan of the table.
-                driver.only, driver.marked_below = (columns[0], CursorSpan(since, None)), highest or since
-                batches = self._batches(worker, driver, source, names, request)
-                self._at_hand = _in_two_spans(batches, CursorSpan(since, highest or since), names, driver.json, request)
+                highest = cursor_values.stored(value, request)
+                if since and isinstance(driver, PostgreSQL):
+                    new = CursorSpan(since, highest or since)
+                    spans = worker.call(driver.in_and_after, source, names, places, columns[0], new)
+                    self._at_hand = [_Fetched(span, names, driver.json, places, rows) for span, rows in spans]
         return Survey(below, highest, columns)
 
     def read(self, request: ReadRequest, resources: ExitStack) -> Opened:
@@ -77,42 +87,9 @@ class Warehouse:
                 f"{option('fill_down')} depends on the order of the rows, and the database may give its rows in any "
                 f"order, unless a {option('query')} has an ORDER BY{' and a LIMIT' * is_mysql}."
             )
-        return _opened(self._batches(worker, driver, source, names, request), names, driver.json, reading.needed(names))
-
-    def _batches(
-        self, worker: Worker, driver: Driver, source: Any, names: list[str], request: ReadRequest
-    ) -> Iterable[pa.Table]:
-        reading = request.reading
-        driver.paths, driver.amounts = reading.paths(names), reading.only_for(AMOUNTS, names)
-        batches = worker.resources.enter_context(closing(driver.batches(source, names, reading.needed(names))))
-        return worker.iterate(batches, _failures(self._address, request))
-
-
-class _Fetched(NamedTuple):
-    """These are the rows of a span, with the columns at `places`."""
-
-    span: CursorSpan
-    names: list[str]
-    json: frozenset[int]
-    places: list[int]
-    batches: list[pa.Table]
-
-
-def _in_two_spans(
-    marked: Iterable[pa.Table], span: CursorSpan, names: list[str], json: frozenset[int], request: ReadRequest
-) -> list[_Fetched]:
-    """Return the rows in a span, which their last column marks, and the others. Return neither if they are many."""
-    inside, later, size = [], [], 0
-    for batch in marked:
-        if (size := size + batch.nbytes) > AT_HAND:
-            return []
-        rows, is_inside = batch.remove_column(batch.num_columns - 1), batch.columns[-1]
-        inside.append(rows.filter(is_inside))
-        later.append(rows.filter(pc.invert(is_inside)))
-    return [
-        _Fetched(one, names, json, request.reading.needed(names), list(filter(len, batches)))
-        for one, batches in ((span, inside), (CursorSpan(span.high, None), later))
-    ]
+        places = reading.needed(names)
+        stream = worker.resources.enter_context(closing(driver.batches(source, names, places)))
+        return _opened(worker.iterate(stream, _failures(self._address, request)), names, driver.json, places)
 
 
 def _opened(batches: Iterable[pa.Table], names: list[str], json: frozenset[int], places: list[int]) -> Opened:

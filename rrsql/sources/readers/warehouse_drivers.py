@@ -10,6 +10,7 @@ from urllib.parse import quote as percent_encoded
 from urllib.parse import urlencode
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import sqlalchemy
 
 from rrsql.connections import dialects
@@ -22,6 +23,9 @@ from rrsql.sources.spec import CursorSpan, CursorValue
 from rrsql.store.sql.templates import quote
 
 BATCH = 50_000
+AT_HAND = 64_000_000
+"""PostgreSQL's new rows are fetched by one scan and held in memory, unless they take more bytes than this."""
+
 REDSHIFT_FETCH = 1000
 """A Redshift cluster of one node refuses to give more rows than this at a time."""
 
@@ -41,8 +45,6 @@ class Driver:
         """This has for each column the paths of the nested fields to read from it."""
         self.only: tuple[str, CursorSpan] | None = None
         """If this is set, only the rows in this span of this column are read."""
-        self.marked_below: CursorValue | None = None
-        """If this is set, PostgreSQL adds a last column that says whether the cursor is below this value."""
         self._running: Any = None
 
     def execute(self, statement: str) -> None:
@@ -114,19 +116,40 @@ class PostgreSQL(Driver):
         return below, highest
 
     def batches(self, source: str, names: list[str], places: list[int]) -> Generator[pa.Table, None, None]:
+        where = f" WHERE {cursor_values.condition(quote(self.only[0]), self.only[1], _literal)}" if self.only else ""
+        yield from self._stream(f"SELECT {self._columns(source, names, places)} FROM {source}{where}")
+
+    def in_and_after(
+        self, source: str, names: list[str], places: list[int], cursor: str, span: CursorSpan
+    ) -> list[tuple[CursorSpan, list[pa.Table]]]:
+        """Fetch by one scan the rows in a span and those after it, each with its span, unless they are too many."""
+        inside, after, size = [], [], 0
+        is_inside, wanted = (
+            cursor_values.condition(quote(cursor), one, _literal) for one in (span, CursorSpan(span.low, None))
+        )
+        query = f"SELECT {self._columns(source, names, places)}, ({is_inside}) IS TRUE FROM {source} WHERE {wanted}"
+        with closing(self._stream(query)) as batches:
+            for batch in batches:
+                if (size := size + batch.nbytes) > AT_HAND:
+                    return []
+                rows, mask = batch.remove_column(len(places)), batch.columns[-1]
+                inside.append(rows.filter(mask))
+                after.append(rows.filter(pc.invert(mask)))
+        return [(span, inside), (CursorSpan(span.high, None), after)]
+
+    def _columns(self, source: str, names: list[str], places: list[int]) -> str:
         schema = self._schema(source)
         numeric = {at for at in self.amounts if getattr(schema.field(at).type, "type_name", None) == "numeric"}
-        columns = ", ".join(
+        return ", ".join(
             f"{quote(names[at])}::float8"
             if at in numeric
             else _plain(quote(names[at]), schema.field(at).type, self.keep_zeros)
             for at in places
         )
-        if self.only and self.marked_below:
-            columns += f", coalesce({quote(self.only[0])} < {_literal(self.marked_below)}, false)"
-        where = f" WHERE {cursor_values.condition(quote(self.only[0]), self.only[1], _literal)}" if self.only else ""
+
+    def _stream(self, query: str) -> Generator[pa.Table, None, None]:
         with self.connection.cursor() as cursor:
-            cursor.execute(f"SELECT {columns} FROM {source}{where}")
+            cursor.execute(query)
             for batch in cursor.fetch_record_batch():
                 yield pa.Table.from_batches([batch])
 

@@ -232,5 +232,7 @@ class Reading:
 
 
 def _with_tuples(given: Mapping[str, Any]) -> Reading:
-    values: dict[str, Any] = {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
-    return Reading(**values)
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    return Reading(**{name: frozen(value) for name, value in given.items()})
