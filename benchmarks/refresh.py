@@ -15,7 +15,7 @@ import duckdb
 import psycopg
 
 import rrsql
-from benchmarks import datasets
+from benchmarks import datasets, sources
 from benchmarks.large import ROWS
 from benchmarks.measuring import check, heading, line
 from tests import postgres
@@ -48,10 +48,16 @@ def measure(name: str, database: Path, add_day: Callable[[int], object], source:
     line(name, mined, refreshed, refreshed / mined, unchanged / mined)
 
 
-def write_days(rows: int, folder: Path) -> list[Path]:
+def at_random(rows: int, database: Path) -> None:
+    """Make the table of the reading benchmark, whose products have no links."""
+    with duckdb.connect(database) as connection:
+        connection.execute(f"CREATE TABLE large (basket, item) AS {sources.ROWS}", {"rows": rows})
+
+
+def write_days(rows: int, folder: Path, make: Callable[[int, Path], object] = datasets.repeated_retail) -> list[Path]:
     """Write a CSV file of (basket, item, day) for each day, the later ones included."""
     each = rows // DAYS
-    datasets.repeated_retail(each * (DAYS + REPEATS), database := folder / f"{rows}.duckdb")
+    make(each * (DAYS + REPEATS), database := folder / f"{rows}.duckdb")
     with duckdb.connect(database) as connection:
         files = [folder / f"{rows}-{day:03}.csv" for day in range(DAYS + REPEATS)]
         for day, file in enumerate(files):
@@ -61,7 +67,7 @@ def write_days(rows: int, folder: Path) -> list[Path]:
     return files
 
 
-def in_postgresql(files: list[Path], folder: Path) -> None:
+def in_postgresql(name: str, files: list[Path], folder: Path) -> None:
     with postgres.server() as url:
 
         def add_day(day: int) -> None:
@@ -75,8 +81,8 @@ def in_postgresql(files: list[Path], folder: Path) -> None:
         list(map(add_day, range(DAYS)))
         with psycopg.connect(url, autocommit=True) as server:
             server.execute("VACUUM ANALYZE lines")
-        os.environ["WAREHOUSE"], database = url, folder / "warehouse.duckdb"
-        measure("PostgreSQL, `--cursor`", database, add_day, "lines", url="env:WAREHOUSE", cursor="day")
+        os.environ["WAREHOUSE"], database = url, folder / f"{name}.duckdb"
+        measure(f"PostgreSQL, `--cursor`, {name}", database, add_day, "lines", url="env:WAREHOUSE", cursor="day")
 
 
 def in_duckdb(files: list[Path], folder: Path) -> None:
@@ -106,7 +112,8 @@ def run() -> None:
     heading("After 1% new rows, seconds", "source", "`mine`", "`refresh`", "ratio", "ratio with no change")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        in_postgresql(write_days(IN_WAREHOUSE, folder), folder)
+        in_postgresql("Retail", write_days(IN_WAREHOUSE, folder), folder)
+        in_postgresql("random", write_days(IN_WAREHOUSE, folder, at_random), folder)
         files = write_days(ROWS, folder)
         in_duckdb(files, folder)
         in_files(files, folder)

@@ -5,7 +5,7 @@ import hashlib
 import tempfile
 import zlib
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -23,17 +23,23 @@ Run = Callable[[str], object]
 
 def create(session: Session, revision: str) -> None:
     """Create the schema. Where nobody else would see a file attached, it is copied from an empty database."""
-    with translated(FAILED, DatabaseError), session.connection.cursor() as cursor, ExitStack() as stack:
+    with translated(FAILED, DatabaseError), session.connection.cursor() as cursor:
         pin_settings(cursor)
-        empty = None
-        if session.has_own_instance:
-            with suppress(OSError, duckdb.Error):
-                empty = _empty_database(stack.enter_context(tempfile.TemporaryDirectory(prefix="rrsql")), revision)
-        if empty:
-            _copy(cursor, empty, session.catalog)
-        else:
+        if not (session.has_own_instance and _copied(cursor, session.catalog, revision)):
             _build(cursor, session.catalog, revision)
     session.revision = revision
+
+
+def _copied(connection: Connection, catalog: str, revision: str) -> bool:
+    """Copy the schema from an empty database, and return False if that could not be done."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="rrsql", ignore_cleanup_errors=True) as folder:
+            _copy(connection, _empty_database(folder, revision), catalog)
+    except duckdb.InterruptException:
+        raise
+    except (OSError, duckdb.Error):
+        return False
+    return True
 
 
 def _build(connection: Connection, catalog: str, revision: str) -> None:

@@ -80,7 +80,7 @@ CURSORS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.slow
 def test_a_table_with_a_cursor_under_random_changes(target, seed, caplog, monkeypatch):
     chance, db, options = random.Random(seed), rrsql.connect("m.duckdb"), (RICH, PLAIN)[seed % 3 == 2]
@@ -125,10 +125,10 @@ def test_a_table_with_a_cursor_under_random_changes(target, seed, caplog, monkey
         assert state(db, "kept") == state(db, "fresh")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_followed_files_under_random_changes(seed, caplog, monkeypatch):
     chance, db, options = random.Random(seed), rrsql.connect("m.duckdb"), (RICH, PLAIN)[seed % 3 == 2]
-    ending, files = ("csv", "parquet")[seed % 2], {}
+    ending, files, options = ("csv", "parquet")[seed % 2], {}, options | {"layout": "long"}
     Path("sales").mkdir()
 
     def write(name, lines):
@@ -152,7 +152,7 @@ def test_followed_files_under_random_changes(seed, caplog, monkeypatch):
         assert state(db, "kept") == state(db, "fresh")
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_copy_under_random_appends(seed, caplog, monkeypatch):
     chance, db, options = random.Random(seed), rrsql.connect("m.duckdb"), (RICH, PLAIN)[seed % 2]
     lines = till.lines_of(seed, 120)

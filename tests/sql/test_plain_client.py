@@ -4,12 +4,13 @@ import json
 import shutil
 import subprocess
 import sys
+from itertools import product
 
 import duckdb
 import pytest
 
 import rrsql
-from tests.helpers import DATA, rows
+from tests.helpers import DATA, random_baskets, rows
 
 CLIENT = """
 import json, sys, duckdb
@@ -40,6 +41,16 @@ def test_same_rules_and_every_view(file, schema, renamed):
     for (basis, gamma), answer in zip(asked, answers, strict=False):
         assert sorted(map(tuple, answer)) == sorted(rows(model.rules(gamma, basis)))
     assert all(answers)
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.first(4)
+def test_the_macro_and_python_read_the_same_rules_from_the_interval_table(db, seed):
+    baskets, least = random_baskets(seed)
+    model = db.mine([*baskets, ["a"]], name="m", min_count=least, interval_floor=0.25)
+    for gamma, count in product((0.25, 1 / 3, 0.5, 0.57, 2 / 3, 0.8, 1), (least, least + 1)):
+        macro = db.sql("from rrsql.representative_rules('m', ?, min_count := ?)", [gamma, count])
+        assert sorted(rows(model.rules(gamma, min_count=count))) == sorted(rows(macro))
 
 
 @pytest.mark.parametrize("macro", [*MACROS.values(), "representative_itemsets"])

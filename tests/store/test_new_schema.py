@@ -1,5 +1,6 @@
 """A schema that is copied from the user's cache is the one that would have been built."""
 
+import gzip
 from pathlib import Path
 
 import duckdb
@@ -8,6 +9,8 @@ import pytest
 import rrsql
 from rrsql.store.locks.database_file import OLDEST_CLIENT
 from tests.processes import plain
+
+JUNK = gzip.compress(b"no database")
 
 CATALOG = """
     select table_name, sql, comment from duckdb_tables() where schema_name = 'rrsql'
@@ -39,11 +42,11 @@ def test_it_equals_one_that_was_built_whatever_state_the_cache_is_in():
     assert mined("first.duckdb") == 1
     (cached,) = Path().rglob("schema-*")
     whole = cached.read_bytes()
-    for name, content in {"again": whole, "cut": whole[:999], "blank": b"", "other": b"text"}.items():
+    for name, content in {"again": whole, "cut": whole[:999], "blank": b"", "other": b"text", "junk": JUNK}.items():
         cached.write_bytes(content)
         assert mined(f"{name}.duckdb") == 1
         assert plain(CATALOG, f"{name}.duckdb") == plain(CATALOG, "built.duckdb")
-        assert (cached.read_bytes() == content) == (name == "again")
+        assert (cached.read_bytes() == content) == (name in ("again", "junk"))
 
 
 def test_a_cache_that_cannot_be_written_is_done_without():
