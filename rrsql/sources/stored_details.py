@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rrsql.logs import progress
 from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import BLANK, Amounts, Details, Fact, group_key
 from rrsql.sources.encode.basket_builder import Collector
@@ -51,6 +52,7 @@ def first_load(session: Session, model: str, reading: Reading) -> Baskets | None
         return None
     query, with_details = script("queries/first_load"), bool(reading.detail_columns())
     rows = session.relation(query, model=model, with_details=with_details).to_arrow_table()
+    progress.info(f"Read {len(rows):,} rows")
     sizes = pc.list_value_length(rows["codes"]).to_numpy()
     members, keys = pc.list_flatten(rows["codes"]).to_numpy(), rows["key"].cast(TEXT).combine_chunks()
     starts, counts = np.append(0, sizes.cumsum(dtype=np.int64)), np.zeros(len(names), np.int64)

@@ -57,7 +57,7 @@ def reset():
 
 
 def state():
-    """All that is stored, but for times, read without rrsql. No file and no models are the same state."""
+    """All that is stored, but for times and ids, read without rrsql. No file and no models are the same state."""
     if not Path("mining.duckdb").exists():
         return None
     with duckdb.connect("mining.duckdb", read_only=True) as client:
@@ -65,7 +65,10 @@ def state():
         if not tables or not client.execute("from rrsql.models").fetchall():
             return None
         steady = "columns(lambda name: name not similar to '.*(_at|seconds|definition)')"
-        queries = [f"select count(*), sum(hash(t)) from (select {steady} from rrsql.{table}) t" for table in tables]
+        columns = dict.fromkeys(tables, steady) | {"_parts": "* exclude (id)", "_part_bytes": "* exclude (part)"}
+        queries = [
+            f"select count(*), sum(hash(t)) from (select {columns[name]} from rrsql.{name}) t" for name in tables
+        ]
         del queries[tables.index("_runs")]
         queries += ["select count(*) from rrsql.runs where status = 'succeeded'"]
         queries += ["select sum(hash(r)) from rrsql.representative_rules('shop', 0.5) r"]

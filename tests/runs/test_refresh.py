@@ -137,11 +137,11 @@ def test_a_run_from_older_data_never_replaces_one_from_newer(sales, monkeypatch,
     model = db.mine("sales", min_count=1, **LONG)
     mine = mine_and_store.mine
 
-    def overtaken(*arguments):
+    def overtaken(*arguments, **options):
         monkeypatch.setattr(mine_and_store, "mine", mine)
         sales.execute("insert into sales values (3, 'new')")
         db.mine("sales", min_count=1, **LONG)
-        return mine(*arguments)
+        return mine(*arguments, **options)
 
     monkeypatch.setattr(mine_and_store, "mine", overtaken)
     db.mine("sales", min_count=1, **LONG) if older == "mine" else model.refresh(force=True)

@@ -106,10 +106,10 @@ def test_a_watcher_records_a_held_file_and_tries_again(db):
 @pytest.mark.parametrize("watched", [False, True])
 @pytest.mark.slow
 def test_any_fault_leaves_the_others_their_turn(db, monkeypatch, fault, watched):
-    def mine(model, *rest, real=mine_and_store.mine):
+    def mine(store, model, *rest, real=mine_and_store.mine, **options):
         if model.name == "a":
             raise fault
-        return real(model, *rest)
+        return real(store, model, *rest, **options)
 
     monkeypatch.setattr(mine_and_store, "mine", mine)
     if watched:
