@@ -15,7 +15,7 @@ import duckdb
 import psycopg
 
 import rrsql
-from benchmarks import datasets, sources
+from benchmarks import datasets
 from benchmarks.large import ROWS
 from benchmarks.measuring import check, heading, line
 from tests import postgres
@@ -24,7 +24,7 @@ IN_WAREHOUSE = 5_000_000
 DAYS = 100
 """The rows are dealt out evenly over so many days, in their order. Each later day adds as many again."""
 
-REPEATS = 3
+REPEATS = 5
 
 
 def timed(job: Callable[[], object]) -> float:
@@ -48,16 +48,10 @@ def measure(name: str, database: Path, add_day: Callable[[int], object], source:
     line(name, mined, refreshed, refreshed / mined, unchanged / mined)
 
 
-def at_random(rows: int, database: Path) -> None:
-    """Make the table of the reading benchmark, whose products have no links."""
-    with duckdb.connect(database) as connection:
-        connection.execute(f"CREATE TABLE large (basket, item) AS {sources.ROWS}", {"rows": rows})
-
-
-def write_days(rows: int, folder: Path, make: Callable[[int, Path], object] = datasets.repeated_retail) -> list[Path]:
+def write_days(rows: int, folder: Path) -> list[Path]:
     """Write a CSV file of (basket, item, day) for each day, the later ones included."""
     each = rows // DAYS
-    make(each * (DAYS + REPEATS), database := folder / f"{rows}.duckdb")
+    datasets.repeated_retail(each * (DAYS + REPEATS), database := folder / f"{rows}.duckdb")
     with duckdb.connect(database) as connection:
         files = [folder / f"{rows}-{day:03}.csv" for day in range(DAYS + REPEATS)]
         for day, file in enumerate(files):
@@ -67,7 +61,8 @@ def write_days(rows: int, folder: Path, make: Callable[[int, Path], object] = da
     return files
 
 
-def in_postgresql(name: str, files: list[Path], folder: Path) -> None:
+def in_postgresql(files: list[Path], folder: Path, *, indexed: bool) -> None:
+    name = "indexed" if indexed else "no index"
     with postgres.server() as url:
 
         def add_day(day: int) -> None:
@@ -80,6 +75,8 @@ def in_postgresql(name: str, files: list[Path], folder: Path) -> None:
         postgres.execute(url, "CREATE TABLE lines (basket text, item text, day integer)")
         list(map(add_day, range(DAYS)))
         with psycopg.connect(url, autocommit=True) as server:
+            if indexed:
+                server.execute("CREATE INDEX ON lines (day)")
             server.execute("VACUUM ANALYZE lines")
         os.environ["WAREHOUSE"], database = url, folder / f"{name}.duckdb"
         measure(f"PostgreSQL, `--cursor`, {name}", database, add_day, "lines", url="env:WAREHOUSE", cursor="day")
@@ -112,8 +109,9 @@ def run() -> None:
     heading("After 1% new rows, seconds", "source", "`mine`", "`refresh`", "ratio", "ratio with no change")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        in_postgresql("Retail", write_days(IN_WAREHOUSE, folder), folder)
-        in_postgresql("random", write_days(IN_WAREHOUSE, folder, at_random), folder)
+        files = write_days(IN_WAREHOUSE, folder)
+        in_postgresql(files, folder, indexed=False)
+        in_postgresql(files, folder, indexed=True)
         files = write_days(ROWS, folder)
         in_duckdb(files, folder)
         in_files(files, folder)

@@ -97,8 +97,7 @@ def _in_a_row(chosen: Sequence[tuple[Baskets, Mask]], *, with_keys: bool = True)
     np.cumsum(np.concatenate([size[mask] for (_, mask), size in zip(chosen, sizes, strict=True)]), out=starts[1:])
     counts = np.zeros(len(names), np.int64)
     for part, numbers, kept in zip(parts, renumbered, of_members, strict=True):
-        left_out = 0 if kept is None else np.bincount(part.members[~kept], minlength=len(numbers))
-        counts[numbers] += part.counts - left_out
+        counts[numbers] += part.counts if kept is None else _counts_of_marked(part, kept)
     # An item may have been only in baskets that are left out.
     final = (np.cumsum(counts > 0) - 1).astype(np.int32)
     members = _renumbered(
@@ -117,6 +116,13 @@ def _in_a_row(chosen: Sequence[tuple[Baskets, Mask]], *, with_keys: bool = True)
     skipped, under = sum(part.skipped for part in parts), frozenset().union(*(part.under for part in parts))
     keys = None if keys is None else keys.combine_chunks()
     return Baskets(starts, members, names.filter(counts > 0), counts[counts > 0], keys, skipped, under, details)
+
+
+def _counts_of_marked(part: Baskets, marked: Mask) -> NDArray[np.int64]:
+    """Return how many marked members each item has. If most are marked, the others are counted, which is quicker."""
+    if 2 * np.count_nonzero(marked) < len(marked):
+        return np.bincount(part.members[marked], minlength=len(part.names))
+    return part.counts - np.bincount(part.members[~marked], minlength=len(part.names))
 
 
 def _union(texts: Sequence[Any]) -> tuple[Any, list[NDArray[np.int32]]]:
