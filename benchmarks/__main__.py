@@ -5,7 +5,7 @@ import sys
 
 PARTS = ["kernel", "lattice", "job", "confidence", "findings", "questions", "scoring", "startup", "large"]
 PARTS += ["money", "breakdown", "targets", "sources", "shuffling", "growth", "bounds"]
-PARTS += ["refresh", "single_requests", "service", "soak", "spark"]
+PARTS += ["refresh", "single_requests", "service", "explorer", "soak", "spark"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

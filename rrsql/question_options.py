@@ -57,6 +57,11 @@ class QuestionOptions:
     time_limit: float | None = None
     memory_limit: str | None = None
 
+    among: list[str] = field(default_factory=list)
+    """The explorer lists a bundle's findings by this, which keeps those that have no other items."""
+    only_explained: bool = False
+    """The explorer lists by this the findings that the size test leaves out. `size_test` must then be false."""
+
     needs: Literal["", "rules", "every item", "lattice"] = ""
     """This is what a question that lists no basis needs of a run: any rules, those for every item, or the lattice."""
 

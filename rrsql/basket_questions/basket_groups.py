@@ -5,22 +5,24 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from rrsql.calls import option
 from rrsql.errors import LimitError, NotFoundError, UsageError, listing, nearest
 from rrsql.mining.baskets import Baskets
 from rrsql.mining.details import BLANK, DAY, Fact, as_moments, group_key
-from rrsql.mining.packed_sets import Array
 from rrsql.outputs.breakdowns import FEWEST_TESTED
 from rrsql.questions.notes import Note
 from rrsql.sources.items.lookalikes import composed
 from rrsql.sources.spec import Reading, folded
 from rrsql.sources.spec.bins import NUMBER, form_of_ranges
 from rrsql.texts import counted, day_in_words
+
+Array = NDArray[Any]
 
 MOST_PERIODS = 100_000
 
@@ -71,11 +73,7 @@ def grouping(by: str, model: str, reading: Reading, items: Callable[[], list[str
 
     A column that the model keeps comes before a period of the same name.
     """
-    kept = {name: partial(_by_fact, group_key(at)) for at, name in enumerate(reading.group)}
-    titles = {name: reading.title(name) for name in reading.column}
-    if reading.layout == "table" and not (titles or (reading.date and folded(by) in _PERIODS)):
-        titles = {title: title for item in items() for title in re.findall(rf"^(?:{NUMBER}<=)?([^<>=]+)", item)}
-    columns = {name: partial(_by_items, title) for name, title in titles.items()} | kept
+    columns = _columns(reading, list if reading.date and folded(by) in _PERIODS else items)
     for name in sorted(columns, key=lambda name: name != by):
         if folded(by) in (folded(name), folded(reading.title(name))):
             return partial(_by_column, reading.title(name), columns[name])
@@ -90,6 +88,30 @@ def grouping(by: str, model: str, reading: Reading, items: Callable[[], list[str
     advice = advice or f"To keep that column, mine it again with {option('group', by)}."
     has = f"; it has {listing(known, 12)}" if known else ""
     raise NotFoundError(f'"{model}" has no period or group "{by}"{has}. {advice}')
+
+
+def choices(stored_reading: str, items: list[str], days: int | None) -> tuple[list[str], str | None]:
+    """Return all that a model's baskets can be grouped by, and what to take unasked, which may be nothing.
+
+    `days` is the span of their dates. Another database is not read unasked, and no column of a table stands out.
+    """
+    reading = Reading.from_json(stored_reading)
+    if reading.engine == "spark" or reading.kind == "snapshot":
+        return [], None
+    usual = [*reading.group, *reading.column * (reading.layout != "table")]
+    if days is not None:
+        usual.insert(0, "month" if days > 90 else "week" if days > 21 else "day")
+    every = dict.fromkeys([*(_PERIODS if reading.date else ()), *_columns(reading, lambda: sorted(items))])
+    return list(every), usual[0] if usual and not reading.url else None
+
+
+def _columns(reading: Reading, items: Callable[[], list[str]]) -> dict[str, Callable[[Baskets], Fact]]:
+    """Return the columns that can divide the baskets, each with the function that gives every basket's value."""
+    kept = {name: partial(_by_fact, group_key(at)) for at, name in enumerate(reading.group)}
+    titles = {name: reading.title(name) for name in reading.column}
+    if reading.layout == "table" and not titles:
+        titles = {title: title for item in items() for title in re.findall(rf"^(?:{NUMBER}<=)?([^<>=]+)", item)}
+    return {**{name: partial(_by_items, title) for name, title in titles.items()}, **kept}
 
 
 def _by_fact(key: str, baskets: Baskets) -> Fact:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from rrsql.options import as_text
-from rrsql.outputs.sentences import Comparison, percent
+from rrsql.outputs.sentences import Comparison, least_support, percent
 from rrsql.question_options import FILTERS, QuestionOptions
 
 _READ = {
@@ -41,6 +41,8 @@ _ASKED = {
     "consequent": "Consequent has",
     "item": "With",
     "without": "Without",
+    "among": "Only the items",
+    "only_explained": "Only what basket size could explain",
     "maximal": "Only maximal itemsets",
     "min_size": "Fewest items",
     "max_size": "Most items",
@@ -54,6 +56,9 @@ _ASKED = {
     "limit": "Only the first",
     "query": "Query",
 }
+_LISTS = ("findings", "bundles", "drivers", "breakdown", "rules", "itemsets", "baskets", "diff", "compare")
+"""The options of these questions pick from a longer list. Those of the others say what is asked."""
+
 _BASES = {
     "rr": "representative rules",
     "bstar": "B*",
@@ -86,11 +91,16 @@ class About:
     """These are the strongest links of the model's bundles, for a report of bundles."""
 
     def title(self, question: str) -> str:
-        return question.capitalize().replace("Sql", "Query") + (f": {self.status['model']}" if self.status else "")
+        model = f": {self.status['model']}" if self.status else ""
+        return question.capitalize().replace("Sql", "Query") + model + " (filtered)" * bool(self.filters(question))
 
-    def filters(self) -> list[tuple[str, Any]]:
+    def filters(self, question: str) -> list[tuple[str, Any]]:
         """Return a label and a value for each option that narrows the answer to a part of the model's rows."""
-        names = ("confidence", *FILTERS, "min_customers")
+        if question not in _LISTS:
+            return []
+        # Each confidence has a whole basis of its own.
+        names = ["confidence"] * (self.options.basis not in _BASES)
+        names += [*FILTERS, "among", "only_explained", "min_customers", "min_boost"]
         least = self.options.min_count or 0
         higher = [("Min count", least)] if least > self.status.get("min_count", least) else []
         return [*_given({name: _ASKED[name] for name in names}, vars(self.options)), *higher]
@@ -106,7 +116,7 @@ class About:
             facts += [("Mined at", status["mined_at"]), *_given(TOTALS, self.totals)]
             facts += _given(_READ, self.reading) + _given(_LIMITS, status)
             least = options.min_count or status["min_count"]
-            facts += [("Min count", least), ("Least support", percent(least / status["baskets"]))]
+            facts += [("Min count", least), ("Least support", least_support(least, status["baskets"]))]
         if options.basis in _BASES:
             facts.append(("Basis", "minimal rules for the target" if options.target else _BASES[options.basis]))
         if not options.size_test:

@@ -60,14 +60,14 @@ def charts_of(rows: Sequence[Row], most_periods: int, most_groups: int) -> tuple
             own[0]["antecedent"],
             own[0]["consequent"],
             [_bar(own[span]) for span in spans],
-            [row["group"] for row in sorted(filter(_differs, own), key=lambda row: row["p_value"])],
+            [row["group"] for row in sorted(filter(differs, own), key=lambda row: row["p_value"])],
         )
         for own in by_finding
     ]
     return charts, remark
 
 
-def _differs(row: Row) -> bool:
+def differs(row: Row) -> bool:
     return row["p_value"] is not None and row["p_value"] <= ALPHA
 
 
@@ -75,7 +75,7 @@ def _bar(rows: Sequence[Row]) -> Bar:
     baskets, both, having, consequent = (sum(row[name] for row in rows) for name in COLUMNS[3:7])
     shares = both / having if having else None, (consequent - both) / (baskets - having) if baskets > having else None
     return Bar(
-        rows[0]["group"], baskets, having, *shares, any(map(_differs, rows)), any(row["is_partial"] for row in rows)
+        rows[0]["group"], baskets, having, *shares, any(map(differs, rows)), any(row["is_partial"] for row in rows)
     )
 
 

@@ -30,7 +30,7 @@ def _templates() -> jinja2.Environment:
     templates.filters |= {"sentence": sentences.sentence, "percent": sentences.percent, "whole": "{:z,.0f}".format}
     templates.filters |= {"counted": counted, "money": "{:z,.2f}".format, "day": day_in_words}
     templates.filters |= {"few_customers": sentences.few_customers, "to_offer": sentences.to_offer}
-    templates.filters["marked_sentence"] = _marked_sentence
+    templates.filters |= {"marked_sentence": _marked_sentence, "least_support": sentences.least_support}
     return templates
 
 

@@ -65,6 +65,7 @@ def page(relation: Relation, question: str, about: About, most: int) -> str:
         "report.html",
         title=about.title(question),
         about=about,
+        filters=about.filters(question),
         facts=[
             (label, _formatted("value" if label == TOTALS["value"] else "", value)) for label, value in about.facts()
         ],

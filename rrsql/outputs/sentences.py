@@ -1,4 +1,4 @@
-"""Words a finding as a plain English sentence. The explorer's `static/sentence.js` writes the same sentences."""
+"""Words a finding or a driver as a plain English sentence."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -23,6 +23,14 @@ def percent(share: float, digits: int = 0) -> str:
     while 0 < value < 100 and (value * 10**digits < 9.5 or (100 - value) * 10**digits <= 0.5):
         digits += 1
     return f"{int(value * 10**digits + 0.5) / 10**digits:.{digits}f}%"
+
+
+def least_support(min_count: int, baskets: int) -> str:
+    """Return a min count as a percentage of two digits. It is rounded down, so that no row can fall short of it."""
+    digits = 0
+    while (rounded := 100 * min_count * 10**digits // baskets) < 10:
+        digits += 1
+    return f"{rounded / 10**digits:.{digits}f}%"
 
 
 def joined_with_and(items: Sequence[str]) -> str:
@@ -66,3 +74,31 @@ def driver_sentence(driver: Mapping[str, Any]) -> str:
         return own
     share = percent(driver["added_confidence"])
     return f"{own} Of the {driver['added']:,} that no earlier driver covers, {share} have it."
+
+
+Pieces = list[str | dict[str, str]]
+"""These are the parts of a sentence in order: its words as text, and each item as its `side` and its name, `item`."""
+
+
+def finding_in_pieces(finding: Mapping[str, Any], comparison: Comparison) -> Pieces:
+    """Return a finding's sentence with its items apart, for a page to mark them up."""
+    named = {**finding, "against": comparison.against}
+    marks = _marks(named, "antecedent", "consequent", "against")
+    return _pieces(sentence({**finding, **marks}, comparison._replace(against=marks["against"])), named)
+
+
+def driver_in_pieces(driver: Mapping[str, Any]) -> Pieces:
+    """Return a driver's sentence with its items apart, for a page to mark them up."""
+    return _pieces(driver_sentence({**driver, **_marks(driver, "antecedent", "consequent")}), driver)
+
+
+def _marks(row: Mapping[str, Any], *sides: str) -> dict[str, list[str]]:
+    """Return a stand-in for each item, so that no name can be taken for a part of the sentence."""
+    return {side: [f"|{side} {at}|" for at in range(len(row[side]))] for side in sides}
+
+
+def _pieces(marked: str, row: Mapping[str, Any]) -> Pieces:
+    def item(side: str, at: str) -> dict[str, str]:
+        return {"side": side, "item": row[side][int(at)]}
+
+    return [item(*piece.split()) if at % 2 else piece for at, piece in enumerate(marked.split("|"))]

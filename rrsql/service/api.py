@@ -5,7 +5,6 @@ from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, Query, Request
-from starlette.concurrency import run_in_threadpool
 
 from rrsql.errors import LimitError, NotFoundError, UsageError
 from rrsql.model import Model
@@ -14,10 +13,11 @@ from rrsql.questions import database as questions
 from rrsql.questions.query_runner import Asker
 from rrsql.runs.refresh import Request as Refresh
 from rrsql.service import query_parameters, schemas
-from rrsql.service.current_store import NotingRoute, RequestStore, catch_up
+from rrsql.service.current_store import NotingRoute, RequestStore
 from rrsql.service.pagination import FIRST_RULES, Json, Paging, Window, cached_page, first_rules, json_model
 from rrsql.service.query_parameters import Given
 from rrsql.service.schemas import Page
+from rrsql.service.statuses import cached_statuses
 
 router = APIRouter(prefix="/api/models", route_class=NotingRoute)
 _get = partial(router.get, response_model_exclude_unset=True)
@@ -59,15 +59,6 @@ async def _with_first(
 Breakdown = Annotated[Given, Depends(_with_first)]
 
 
-async def _statuses(request: Request) -> list[Json]:
-    """Return each model's status. The explorer asks every few seconds, so they are kept until something changes."""
-    state, store = request.app.state, request.app.state.mirror.store
-    seen = await catch_up(request), questions.state_outside(store, {})
-    if (kept := state.statuses)[0] != seen:
-        state.statuses = kept = seen, await run_in_threadpool(questions.status, store, Window(2**31).collect)
-    return list(kept[1]["rows"])
-
-
 def _page_and_total(request: Request, question: Callable[..., Json], page: Window, total: bool) -> Json:
     last_row = min(page.offset + page.limit, 2**31 - 2)
     try:
@@ -79,7 +70,7 @@ def _page_and_total(request: Request, question: Callable[..., Json], page: Windo
 
 @_get("", response_model=Page[schemas.Status])
 async def list_models(request: Request, page: Paging) -> Json:
-    rows = await _statuses(request)
+    rows = await cached_statuses(request, questions.status)
     return {"total": len(rows), "rows": rows[page.offset : page.offset + page.limit]}
 
 

@@ -52,7 +52,7 @@ def create_app(store: Store, policy: Policy) -> FastAPI:
         },
         exception_handlers=dict.fromkeys([errors.Error, RequestValidationError, Exception], _error_response),
     )
-    app.state.mirror, app.state.statuses = Mirror(store), (None, None)
+    app.state.mirror, app.state.statuses = Mirror(store), {}
     store.after_refresh = app.state.mirror.keep_up
     app.state.store, app.state.refresher = store, Refresher(store)
     app.state.recommender, app.state.lists = Recommender(), MemoryCache()

@@ -22,7 +22,8 @@ MEDIA_TYPES = {
 router = APIRouter(prefix="/api/models", route_class=NotingRoute)
 
 
-def _add_route(question: str, options: Any, format: str) -> None:
+def as_file(question: str, format: str) -> ReportCollector[StreamingResponse]:
+    """Return the collector that turns the rows of a question into a download."""
     # Shown from this server, a page would lose its styles to the server's content policy.
     headers = {} if format == "csv" else {"Content-Disposition": f'attachment; filename="{question}.{format}"'}
 
@@ -30,6 +31,10 @@ def _add_route(question: str, options: Any, format: str) -> None:
         chunks = export.export(relation, format, question, about)
         return StreamingResponse(chunks, headers=headers, media_type=MEDIA_TYPES[format])
 
+    return ReportCollector(collect, export.shown_in(format))
+
+
+def _add_route(question: str, options: Any, format: str) -> None:
     @router.get(
         f"/{{model:path}}/{question}.{format}",
         name=f"{question}_as_{format}",
@@ -38,7 +43,7 @@ def _add_route(question: str, options: Any, format: str) -> None:
         responses={200: {"content": {MEDIA_TYPES[format]: {}}}},
     )
     def download(store: RequestStore, model: str, given: options) -> Any:
-        collector = ReportCollector(collect, export.shown_in(format))
+        collector = as_file(question, format)
         return getattr(with_collector(store, model, collector, lambda response, _: response), question)(**given)
 
 

@@ -1,8 +1,5 @@
-import csv
-import json
 import random
 import shutil
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -10,6 +7,7 @@ from playwright.sync_api import expect
 
 import rrsql
 from tests.helpers import rows
+from tests.service.browser import csv_rows, downloaded, search
 from tests.service.serving import serving
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -33,13 +31,13 @@ def url(db):
 
 def expect_table(page, rules, first=0):
     shown = rules.iloc[first : first + 15]
-    expect(page.locator("#rules .pager")).to_contain_text(f"{first + 1} to {first + len(shown)} of {len(rules):,}")
+    expect(page.locator("#answer .pager")).to_contain_text(f"{first + 1} to {first + len(shown)} of {len(rules):,}")
     for column, texts in (
         (1, ["".join(items) or "any basket" for items in shown.antecedent]),
         (2, list(map("".join, shown.consequent))),
         (3, [f"{count:,}" for count in shown["count"]]),
     ):
-        expect(page.locator(f"#rules td:nth-child({column})")).to_have_text(texts)
+        expect(page.locator(f"#answer td:nth-child({column})")).to_have_text(texts)
 
 
 def test_slide_switch_sort_page_and_come_back(page, url, db):
@@ -75,10 +73,7 @@ def test_filter_download_and_copy_the_sql(page, url, db, model, typed, item):
     expect(page.locator("#filters")).to_contain_text(item)
     rules = db.model(model).rules(0.8, item=item)
     expect_table(page, rules)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download CSV").click()
-    _, *lines = csv.reader(Path(download.value.path()).read_text().splitlines())
-    assert [tuple(map(json.loads, line)) for line in lines] == rows(rules)
+    assert csv_rows(downloaded(page, "rules as CSV")) == rows(rules)
     assert rows(db.sql(page.locator("#sql").inner_text())) == rows(rules)
     page.get_by_role("button", name="Remove the filter").click()
     expect_table(page, db.model(model).rules(0.8))
@@ -97,9 +92,8 @@ def test_the_command_lines_filters_and_sorts(page, url, db, asked):
         f"{url}/?model=shop&view=rules&confidence=0.5&min_count={asked.get('min_count', 0)}&basis={asked.get('basis')}"
     )
     for side in asked.keys() & {"without", "target"}:
-        page.get_by_label("Side of the rule").select_option(side)
-        page.get_by_label("Item", exact=True).fill(asked[side])
-        page.keyboard.press("Enter")
+        search(page, asked[side])
+        page.get_by_label(f"Side of {asked[side]}").select_option(side)
     for bound in asked.keys() & {"max_size", "min_lift", "min_boost"}:
         page.locator(f"#{bound}").fill(str(asked[bound]))
         page.locator(f"#{bound}").press("Enter")
@@ -120,7 +114,7 @@ def test_the_plot_stands_for_all_the_rules(page):
         sizes = page.locator(".point").evaluate_all("points => points.map((point) => Number(point.dataset.rules))")
         assert len(sizes) < 3000 < total == sum(sizes)
         page.locator(".point").last.click()
-        expect(page.locator('#rules [aria-current="true"]')).to_have_count(1)
+        expect(page.locator('#answer [aria-current="true"]')).to_have_count(1)
 
 
 def test_open_a_rule_by_keyboard_and_walk_the_lattice(page, url, db):
@@ -128,7 +122,7 @@ def test_open_a_rule_by_keyboard_and_walk_the_lattice(page, url, db):
     counts = {tuple(items): count for _, items, count, *_ in rows(shop.closed_sets())}
     rule = shop.rules(0.8, antecedent="gin", measure="all").query("antecedent_count == antecedent_count.max()")
     page.goto(f"{url}/?view=rules&model=shop&antecedent=gin")
-    page.locator("#rules tbody tr").nth(int(rule.index[0])).press("Enter")
+    page.locator("#answer tbody tr").nth(int(rule.index[0])).press("Enter")
     rule = rule.iloc[0]
     for measure in ("lift", "boost", "conviction"):
         expect(page.locator(f'[data-measure="{measure}"]')).to_have_text(f"{rule[measure]:.3f}")
@@ -153,8 +147,8 @@ def test_items_stay_text_in_a_narrow_window(page, url):
     page.set_viewport_size({"width": 380, "height": 700})
     page.goto(f"{url}/?view=rules")
     page.locator(".point").last.click()
-    page.locator("#rules tbody tr").first.click()
-    for part in ("#rules", "#rule", ".centre"):
+    page.locator("#answer tbody tr").first.click()
+    for part in ("#answer", "#title", ".centre"):
         expect(page.locator(part)).to_contain_text(MARKUP)
     expect(page.locator("main img, #model b")).to_have_count(0)
     assert page.evaluate("() => document.documentElement.scrollWidth") <= 380
@@ -162,24 +156,24 @@ def test_items_stay_text_in_a_narrow_window(page, url):
 
 def test_runs_and_changes(page, url, db):
     page.goto(f"{url}/?view=runs")
-    expect(page.locator("#runs td:nth-child(4)")).to_have_text(["3", "2"])
+    expect(page.locator("#runs td:nth-child(5)")).to_have_text(["3", "2"])
     page.get_by_role("button", name="RR").click()
     changes = db.model(ODD).diff(0.8)
-    expect(page.locator("#diff td:nth-child(1)")).to_have_text((changes.change + changes.reason.fillna("")).tolist())
+    expect(page.locator("#answer td:nth-child(1)")).to_have_text((changes.change + changes.reason.fillna("")).tolist())
     assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(db.model(ODD).diff(0.8))
     page.get_by_label("Model").select_option("shop")
-    expect(page.locator("#diff")).to_contain_text("no earlier run")
+    expect(page.locator("#answer")).to_contain_text("no earlier run")
 
 
 def test_empty_and_error_states(page, url):
     page.goto(f"{url}/?view=rules&model=shop&item=gin&item=nappies")
-    expect(page.locator("#rules")).to_contain_text("No rules at this confidence")
-    page.route("**/rules?*", lambda route: route.abort())
+    expect(page.locator("#answer")).to_contain_text("No rules at this confidence")
+    page.route("**/rules?*", lambda route: route.fulfill(status=502))
     page.get_by_role("button", name="Remove the filter With gin").click()
-    expect(page.locator("#rules")).to_contain_text("does not answer")
+    expect(page.locator("#answer")).to_contain_text("502")
     page.unroute("**/rules?*")
-    page.locator("#rules").get_by_role("button", name="Try again").click()
-    expect(page.locator("#rules")).to_contain_text("wipes")
+    page.locator("#answer").get_by_role("button", name="Try again").click()
+    expect(page.locator("#answer")).to_contain_text("wipes")
 
 
 def test_a_token_and_no_models(page):

@@ -1,10 +1,9 @@
-"""The view that the explorer opens on."""
+"""The explorer's view of the findings."""
 
 import csv
 import json
 import re
 import shutil
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -12,6 +11,7 @@ from playwright.sync_api import expect
 
 import rrsql
 from tests.helpers import rows
+from tests.service.browser import csv_rows, downloaded
 from tests.service.serving import serving
 from tests.wording import sentences
 
@@ -35,16 +35,16 @@ def url(db):
 def expect_findings(page, model, **asked):
     found = model.findings(**asked)
     expect(page.locator("#headline b")).to_have_text(str(len(found)))
-    expect(page.locator("#findings .sentence")).to_have_text(sentences(model, **asked)[:20])
+    expect(page.locator("#answer .sentence")).to_have_text(sentences(model, **asked)[:20])
     items = {*found[:20].antecedent.explode(), *found[:20].consequent.explode()}
     expect(page.locator("#graph")).to_have_attribute("aria-busy", "false")
     assert set(page.locator(".node title").all_text_contents()) == items
     return found
 
 
-def test_it_opens_on_findings_and_an_item_shows_what_goes_with_it(page, url, db):
+def test_an_item_shows_what_goes_with_it(page, url, db):
     shop = db.model("shop")
-    page.goto(url)
+    page.goto(f"{url}/?view=findings")
     expect_findings(page, shop)
     page.locator("#graph").get_by_role("button", name="pasta").click()
     expect_findings(page, shop, item="pasta")
@@ -55,14 +55,11 @@ def test_it_opens_on_findings_and_an_item_shows_what_goes_with_it(page, url, db)
     page.get_by_role("option", name="limes").click()
     found = expect_findings(page, shop, item="limes")
     assert rows(db.sql(page.locator("#sql").inner_text())) == rows(found)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download CSV").click()
-    _, *lines = csv.reader(Path(download.value.path()).read_text().splitlines())
-    assert [tuple(json.loads(cell or "null") for cell in line) for line in lines] == rows(found)
+    assert csv_rows(downloaded(page, "findings as CSV")) == rows(found)
 
 
 def test_the_sliders_work_from_the_keyboard(page, url, db):
-    page.goto(url)
+    page.goto(f"{url}/?view=findings")
     expect(page.locator("#support-now")).to_have_text("0.5%, 100 baskets")
     page.wait_for_load_state("networkidle")
     for _ in range(4):
@@ -77,18 +74,18 @@ def test_the_sliders_work_from_the_keyboard(page, url, db):
 
 
 def test_a_basket_gets_offers(page, url, db):
-    page.goto(url)
+    page.goto(f"{url}/?view=findings")
     for typed in ("burg", "BEER"):
         page.get_by_label("Add to the basket").fill(typed)
         page.keyboard.press("Enter")
         expect(page.locator("#basket")).to_contain_text(typed.lower())
-    offers = db.model("shop").recommend(["burgers", "beer"], 0.01, min_lift=1.000001, limit=6)
+    offers = db.model("shop").recommend(["burgers", "beer"], min_lift=1.000001, limit=6)
     expect(page.locator("#offers td:first-child")).to_have_text(offers.item.tolist())
 
 
 def test_search_lists_its_matches_and_long_names_fit_a_phone(page, url, db):
     page.set_viewport_size({"width": 390, "height": 800})
-    page.goto(f"{url}/?model=wide")
+    page.goto(f"{url}/?model=wide&view=findings")
     expect_findings(page, db.model("wide"))
     search, matches = page.get_by_label("Item", exact=True), page.locator("#text-matches li > :first-child")
     for typed, found in [("kit 50", [1]), ("christmas paperchain", [1]), ("CREME", [2])]:
@@ -101,27 +98,27 @@ def test_search_lists_its_matches_and_long_names_fit_a_phone(page, url, db):
     assert page.evaluate("() => document.documentElement.scrollWidth") <= 390
     search.press("ArrowDown")
     search.press("Enter")
-    expect(page.locator("#findings")).to_contain_text("No findings pass these filters")
+    expect(page.locator("#answer")).to_contain_text("No findings pass these filters")
     page.go_back()
-    page.locator("#findings li").first.press("Enter")
-    expect(page.locator("#rule")).to_contain_text("How many times likelier")
+    page.locator("#answer li").first.press("Enter")
+    expect(page.locator("#measures")).to_contain_text("How many times likelier")
     expect(page.locator("main img")).to_have_count(0)
     assert page.evaluate("() => document.documentElement.scrollWidth") <= 390
     page.get_by_role("button", name="Close").press("Enter")
-    expect(page.locator("#findings li").first).to_be_focused()
+    expect(page.locator("#answer li").first).to_be_focused()
 
 
 def test_no_findings_then_a_new_run_is_noticed(page, url, db):
     model = db.model("unlinked")
     page.goto(f"{url}/?model=unlinked")
-    expect(page.locator("#findings")).to_contain_text("stronger than chance")
+    expect(page.locator("#answer")).to_contain_text("stronger than chance")
     model.append([{"x", "y"}] * 30)
     model.refresh()
     expect(page.locator("#news")).to_contain_text("A new run")
     expect_findings(page, model)
     page.get_by_role("button", name="See what changed").click()
     changes = model.diff(findings=True)
-    expect(page.locator("#diff td:nth-child(1)")).to_have_text((changes.change + changes.reason).tolist())
+    expect(page.locator("#answer td:nth-child(1)")).to_have_text((changes.change + changes.reason).tolist())
     assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(changes)
 
 
@@ -143,13 +140,13 @@ def test_the_keyboard_is_never_left_nowhere(page, url):
 
 def test_on_a_phone_the_graph_and_its_answer_are_a_tap_apart(page, url):
     page.set_viewport_size({"width": 390, "height": 800})
-    page.goto(url)
+    page.goto(f"{url}/?view=findings")
     expect(page.locator(".node").first).to_be_visible()
     page.get_by_role("button", name="Go to the graph").click()
     expect(page.locator("#graph")).to_be_in_viewport()
     page.locator("#graph").get_by_role("button", name="pasta").click()
     expect(page.locator("#headline")).to_contain_text("with pasta")
-    expect(page.locator("#findings li").first).to_be_in_viewport()
+    expect(page.locator("#answer li").first).to_be_in_viewport()
 
 
 def test_runs_are_compared_at_one_min_count_on_a_phone(page, url, db):
@@ -159,10 +156,10 @@ def test_runs_are_compared_at_one_min_count_on_a_phone(page, url, db):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{url}/?model=zmoved&view=runs")
     expect(page.locator("#headline b")).to_have_text(str(len(model.diff(findings=True))))
-    assert page.locator("#diff .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert page.locator("#answer .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
     page.get_by_role("button", name="Compare at the same one").click()
     expect(page.locator("#headline b")).to_have_text(str(len(model.diff(findings=True, min_count=36))))
-    expect(page.locator("#diff")).not_to_contain_text("min count moved")
+    expect(page.locator("#answer")).not_to_contain_text("min count moved")
 
 
 def test_borderline_changes_stand_apart_with_both_runs_figures(page, url, db):
@@ -173,65 +170,61 @@ def test_borderline_changes_stand_apart_with_both_runs_figures(page, url, db):
     model.append(baskets(ab=18, a=42, b=72, cd=400, z=668))
     model.refresh()
     page.goto(f"{url}/?model=zcrossed&view=runs")
-    expect(page.locator("#diff .borderline tbody tr")).to_have_count(1)
-    expect(page.locator("#diff .borderline")).to_contain_text(re.compile(r"6\s→ 24.*4\.00\s→ 4\.00"))
-    expect(page.locator("#diff tbody tr").first).to_contain_text("16 → 416")
-
-
-def downloaded(page, button):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=button).click()
-    return Path(shutil.copy(download.value.path(), download.value.suggested_filename))
+    expect(page.locator("#answer .borderline tbody tr")).to_have_count(1)
+    expect(page.locator("#answer .borderline")).to_contain_text(re.compile(r"6\s→ 24.*4\.00\s→ 4\.00"))
+    expect(page.locator("#answer tbody tr").first).to_contain_text("16 → 416")
 
 
 def test_the_findings_are_downloaded_as_a_workbook_and_a_report(page, url, db):
     page.goto(f"{url}/?item=wine")
     found = expect_findings(page, db.model("shop"), item="wine")
-    sheet = openpyxl.load_workbook(downloaded(page, "Download for Excel")).active
+    sheet = openpyxl.load_workbook(downloaded(page, "findings for Excel")).active
     assert [row[2] for row in sheet.values] == ["count", *found["count"]]
-    assert downloaded(page, "Download a report").read_text("utf-8").count('class="sentence"') == len(found)
+    assert downloaded(page, "findings as a report").read_text("utf-8").count('class="sentence"') == len(found)
 
 
 def test_the_chosen_rule_shows_its_baskets(page, url, db):
-    page.goto(url)
-    page.locator("#findings li").first.click()
+    page.goto(f"{url}/?view=findings")
+    page.locator("#answer li").first.click()
     page.get_by_role("button", name="With both sides").click()
     expect(page.locator("#holders .pager")).to_contain_text("1 to 8 of 1,285")
-    page.get_by_role("button", name="Still without pasta").click()
+    page.get_by_role("button", name="With passata, without pasta").click()
     page.locator("#holders").get_by_role("button", name="Next").click()
     lacking = db.model("shop").baskets("passata", without="pasta")
     expect(page.locator("#holders td:first-child")).to_have_text(list(lacking.basket[8:16]))
-    with downloaded(page, "Baskets as CSV").open(newline="") as file:
+    with downloaded(page, "baskets as CSV").open(newline="", encoding="utf-8-sig") as file:
         assert [(row["basket"], json.loads(row["items"])) for row in csv.DictReader(file)] == rows(lacking)
-    assert openpyxl.load_workbook(downloaded(page, "Baskets for Excel")).active.max_row == len(lacking) + 1
-    page.locator("#findings li").nth(1).click()
+    assert openpyxl.load_workbook(downloaded(page, "baskets for Excel")).active.max_row == len(lacking) + 1
+    page.locator("#answer li").nth(1).click()
     expect(page.locator("#holders")).to_be_hidden()
 
 
-def test_the_size_test_can_be_cleared(page, url, db):
-    page.goto(url)
-    expect(page.locator("#findings .note")).to_contain_text("4 links that basket size could explain")
-    expect(page.locator("#findings .note")).to_contain_text('Clearing "Allow for basket size" keeps them.')
+def test_the_switch_shows_what_basket_size_explains(page, url, db):
+    shop = db.model("shop")
+    page.goto(f"{url}/?view=findings")
+    expect(page.locator("#answer .note")).to_contain_text("4 links that basket size could explain")
+    expect(page.locator("#answer .note")).to_contain_text('"Explained by size" lists them.')
     expect(page.locator("#graph .bundle").first).to_be_visible()
-    page.get_by_label("Allow for basket size").uncheck()
-    found = expect_findings(page, db.model("shop"), size_test=False)
+    page.get_by_role("button", name="Ignoring size").click()
+    found = expect_findings(page, shop, size_test=False)
     assert rows(db.sql(page.locator("#sql").inner_text())) == rows(found)
     expect(page.locator("#graph .bundle")).to_have_count(0)
+    page.get_by_role("button", name="Explained by size").click()
     page.reload()
-    expect(page.get_by_label("Allow for basket size")).not_to_be_checked()
+    expect(page.locator("#headline")).to_have_text("4 links that basket size could explain")
+    tested = [{*left, *right} for left, right, *_ in rows(shop.findings())]
+    explained = [row for row in rows(found) if {*row[0], *row[1]} not in tested]
+    assert rows(db.sql(page.locator("#sql").inner_text())) == explained == csv_rows(downloaded(page, "findings as CSV"))
+    page.locator("#answer li").first.click()
+    expect(page.locator("#finding")).to_contain_text(re.compile("baskets of the same size.*it is no finding"))
 
 
-def test_the_bundles_are_listed_and_follow_the_chosen_item(page, url, db):
-    bundles, listed = db.model("shop").bundles(), page.locator("#bundles td:first-child")
+def test_from_the_bundles_the_graph_leads_to_an_items_findings(page, url, db):
     page.goto(url)
-    expect(listed).to_have_text(list(map("".join, bundles["items"][:6])))
-    page.get_by_role("button", name="Go to the bundles").click()
-    expect(listed.first).to_be_in_viewport()
-    page.locator("#bundles").get_by_role("button", name="Next").click()
-    expect(listed).to_have_text(list(map("".join, bundles["items"][6:])))
-    sheet = openpyxl.load_workbook(downloaded(page, "Bundles for Excel")).active
-    assert [row[1] for row in sheet.values] == ["count", *bundles["count"]]
+    expect(page.locator("#answer li > :first-child")).to_have_text(
+        list(map("".join, db.model("shop").bundles()["items"][:10]))
+    )
     page.locator("#graph").get_by_role("button", name="pasta").click()
-    expect(listed).to_have_text(["".join(bundles["items"][0])])
-    page.goto(f"{url}/?item=soap")
-    expect(page.locator("#bundles")).to_contain_text("No bundle has soap")
+    expect_findings(page, db.model("shop"), item="pasta")
+    page.goto(f"{url}/?view=bundles&item=soap")
+    expect(page.locator("#answer")).to_contain_text("No bundle has this item")

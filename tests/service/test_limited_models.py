@@ -1,11 +1,15 @@
 """A model with a cap or a target, over HTTP and in the explorer."""
 
+import shlex
+
 import httpx
 import pytest
 from playwright.sync_api import expect
 
 import rrsql
-from tests.helpers import DATA
+from rrsql.outputs.sentences import driver_sentence
+from tests.helpers import DATA, rows, run
+from tests.service.browser import csv_rows, downloaded, search, turn_to
 from tests.service.serving import serving
 
 
@@ -44,16 +48,46 @@ def test_routes(url, db):
 
 @pytest.mark.parametrize(("name", "limits"), [("aimed", "4 items that predict churned=yes"), ("capped", "3 items")])
 def test_the_explorer_shows_the_limits_and_says_why_there_is_no_basis(page, url, db, name, limits):
-    page.goto(f"{url}/?model={name}")
+    page.goto(f"{url}/?model={name}&view=findings")
     expect(page.locator("#facts")).to_contain_text(f"only rules of at most {limits}")
     expect(page.locator("#headline b")).to_have_text(str(len(found := db.model(name).findings())))
-    expect(page.locator("#groups")).to_be_visible(visible=name == "capped")
-    page.locator("#findings li").first.click()
-    expect(page.locator("#rule")).to_contain_text(f"It holds in {found['count'][0]:,} of")
+    page.locator("#answer li").first.click()
+    expect(page.locator("#counts")).to_contain_text(f"It holds in {found['count'][0]:,} of")
     expect(page.locator("#lattice")).to_be_hidden()
     page.get_by_role("button", name="Rules", exact=True).click()
     expect(page.locator("#refusal")).to_contain_text("this needs the whole lattice")
     expect(page.locator("main")).to_be_hidden()
+    turn_to(page, "Bundles")
+    expect(page.locator("#refusal" if name == "aimed" else "#headline")).to_contain_text(
+        "this needs the rules that predict any item" if name == "aimed" else "bundles"
+    )
     page.get_by_role("button", name="Runs", exact=True).click()
     expect(page.locator("#runs")).to_contain_text("succeeded")
     expect(page.locator("#refusal")).to_be_hidden()
+
+
+def test_a_model_with_a_target_opens_on_its_drivers(page, url, db):
+    model = db.model("aimed")
+    overall = model.findings().consequent_count[0] / model.runs().baskets[0]
+    page.goto(f"{url}/?model=capped&view=findings")
+    page.get_by_label("Model").select_option("aimed")
+    for without in (None, model.drivers().antecedent[0][0]):
+        if without:
+            search(page, without)
+        drivers = model.drivers(without=without)
+        said = [driver_sentence(driver | {"overall": overall}) for driver in drivers.to_dict("records")]
+        expect(page.locator("#answer .sentence")).to_have_text(said)
+        assert csv_rows(file := downloaded(page, "drivers as CSV")) == rows(drivers)
+        assert rows(db.sql(page.inner_text("#sql"))) == rows(model.findings(without=without))
+        _, *command = shlex.split(page.inner_text("#more pre"))
+        assert run(*command, "--db", db._store.path, "--format=csv").stdout == file.read_text("utf-8-sig")
+    page.locator("#answer li").first.click()
+    page.get_by_label("Its chart by").select_option("region")
+    expect(page.locator("#chart .group")).to_have_count(4)
+
+
+def test_any_other_model_asks_for_the_target(page, url, db):
+    page.goto(f"{url}/?model=capped&view=drivers")
+    expect(page.locator("#answer")).to_contain_text("Find the item to explain")
+    search(page, "pasta")
+    expect(page.locator("#headline")).to_have_text(f"{len(db.model('capped').drivers('pasta'))} drivers of pasta")

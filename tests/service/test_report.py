@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import rrsql
-from tests.helpers import HOSTILE, hostile_model, rows, run
+from tests.helpers import DATA, HOSTILE, hostile_model, rows, run
 from tests.wording import sentences
 
 
@@ -83,3 +84,51 @@ def test_items_stay_text(opened, question):
 def test_a_report_of_nothing_says_why(opened, shop_file):
     run("findings", "--db", shop_file, "--item", "soap", "--output", "none.html")
     assert "No findings here" in opened("none.html").inner_text("body")
+
+
+@pytest.mark.parametrize(
+    ("question", "heading"),
+    [
+        (["findings"], "Findings: shop"),
+        (["findings", "--min-lift", "3"], "Findings: shop (filtered)"),
+        (["bundles", "--item", "gin"], "Bundles: shop (filtered)"),
+        (["rules", "--confidence", "0.9"], "Rules: shop"),
+        (["rules", "--confidence", "0.9", "--support", "2%"], "Rules: shop (filtered)"),
+        (["recommend", "--item", "gin"], "Recommend: shop"),
+    ],
+)
+def test_the_heading_says_if_it_is_filtered(opened, shop_file, question, heading):
+    run(*question, "--db", shop_file, "--output", "report.html")
+    assert opened("report.html").inner_text("h1") == heading
+
+
+@pytest.mark.parametrize(("min_count", "support"), [(100, "0.50%"), (199, "0.99%"), (1190, "5.9%"), (3190, "15%")])
+def test_the_least_support_is_never_rounded_up(opened, shop_file, min_count, support):
+    for name in ("report.html", "report.xlsx"):
+        run("findings", "--db", shop_file, "--min-count", str(min_count), "--output", name)
+    assert opened("report.html").inner_text("dt:text('Least support') + dd") == support
+    assert ("Least support", support) in [row[:2] for row in openpyxl.load_workbook("report.xlsx").worksheets[1].values]
+
+
+def test_on_a_phone_a_sentence_has_the_whole_width(opened):
+    options = ["--basket=order_id", "--item=product", "--quantity=quantity", "--price=price", "--min-count=10"]
+    run("mine", DATA / "orders.csv", *options)
+    for question, text in (("findings", ".sentence"), ("bundles", ".bundles td:nth-child(2)")):
+        run(question, "--output", "report.html")
+        page = opened("report.html")
+        page.set_viewport_size({"width": 390, "height": 800})
+        assert page.locator(text).first.bounding_box()["width"] > 340
+        assert page.locator("td").evaluate_all(
+            "cells => cells.every((cell) => cell.getBoundingClientRect().right <= 390)"
+        )
+
+
+def test_the_caption_says_what_an_arrows_width_is(opened, shop_file):
+    run("findings", "--db", shop_file, "--output", "report.html")
+    page = opened("report.html")
+    assert "thicker where the excess is larger" in page.inner_text("figcaption")
+    widths = page.locator("figure path[fill=none]").evaluate_all(
+        "all => all.map((one) => one.getAttribute('stroke-width'))"
+    )
+    excess = rrsql.connect(shop_file).model().findings().excess
+    assert [float(width) for width in widths[:2]] == [round(1 + 3 * one / excess[0], 1) for one in excess[:2]]

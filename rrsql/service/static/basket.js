@@ -1,31 +1,58 @@
 // A basket to try `recommend` on.
 
-import { ofModel, panel } from "./api.js";
-import { $, chip, decimal, html, itemset, show, table } from "./dom.js";
+import { ofModel } from "./api.js";
+import { $, chip, html, itemset, pager, show, table } from "./dom.js";
+import { counted, decimal, roughly, whole } from "./figures.js";
+import { chosenModel } from "./models.js";
+import { panel } from "./panel.js";
+import { filters, thresholds } from "./question.js";
 import { searchIn } from "./search.js";
-import { roughly } from "./sentence.js";
-import { change, given, options, state } from "./state.js";
+import { noted } from "./sentence.js";
+import { change, state } from "./state.js";
+
+const PAGE = 6;
+
+// A lift of 1 would offer the best sellers to everyone.
+const ABOVE_1 = 1.000001;
 
 const load = panel($("offers"));
 
+const chance = ({ count, confidence }) =>
+  [roughly(confidence), html("small", { class: "quiet" }, `${whole(count)} of ${whole(count / confidence)}`)];
+
 const COLUMNS = [
   { heading: "Offer", cell: (offer) => itemset([offer.item], "then") },
-  { heading: "Chance", number: true, cell: (offer) => roughly(offer.confidence) },
-  { heading: "Lift", number: true, cell: (offer) => decimal(offer.lift, 1) },
+  { heading: "Chance", number: true, cell: chance },
+  { heading: "Lift", number: true, cell: (offer) => decimal(offer.lift, 2) },
   { heading: "Because of", cell: (offer) => itemset(offer.antecedent) },
 ];
 
-const draw = ({ rows }) =>
-  (rows.length ? table(COLUMNS, rows) : html("p", { class: "quiet" }, "It makes no item likelier at these thresholds."));
+// The options of `recommend`. A model's target is offered whatever it is.
+export const offerOptions = () =>
+  ({ ...thresholds(), min_lift: Math.max(ABOVE_1, filters().min_lift ?? 0), products_only: !chosenModel().targets });
 
-export function renderBasket() {
-  const { model, basket } = state;
-  show($("basket"), basket.map((item) =>
-    chip("", item, `Take ${item} out`, () => change({ basket: basket.filter((other) => other !== item) }))));
-  $("offers").hidden = !basket.length;
-  // A lift of 1 would offer the best sellers to everyone.
-  const bounds = { confidence: options().confidence ?? 0.01, min_lift: Math.max(1.000001, state.min_lift), limit: 6 };
-  if (basket.length) load(ofModel(model, "recommend", { item: basket, ...given("min_count"), ...bounds }), draw);
+function draw({ rows, total, notes }) {
+  const { min_lift: lift, confidence, min_count: count } = offerOptions();
+  const bounds = [
+    lift > ABOVE_1 ? `a lift of at least ${lift}` : "a lift above 1",
+    confidence && `a confidence of at least ${confidence}`,
+    count && `at least ${counted(count, "basket")}`,
+  ];
+  return [
+    html("p", { class: "quiet" }, `${total ? counted(total, "offer") : "No offer"} with ${new Intl.ListFormat("en").format(bounds.filter(Boolean))}.`),
+    noted(notes),
+    rows.length > 0 && table(COLUMNS, rows),
+    total > rows.length && pager("offers", state.offerPage, PAGE, total, (offerPage) => change({ offerPage })),
+  ];
 }
 
-searchIn($("wanted"), (item) => change({ basket: [...new Set([...state.basket, item])] }));
+const fill = (basket) => change({ basket, offerPage: 0 });
+
+export function renderBasket() {
+  const { model, basket, offerPage } = state;
+  show($("basket"), basket.map((item) => chip(item, `Take ${item} out`, () => fill(basket.filter((other) => other !== item)))));
+  $("offers").hidden = !basket.length;
+  if (basket.length) load(ofModel(model, "recommend", { item: basket, ...offerOptions(), limit: PAGE, offset: PAGE * offerPage }), draw);
+}
+
+searchIn($("wanted"), (item) => fill([...new Set([...state.basket, item])]));

@@ -1,8 +1,12 @@
-// The baskets behind the chosen rule. They are fetched only when asked for, as that may read the whole source.
+// The baskets behind the open rule. They are fetched only when asked for, as that may read the whole source.
 
-import { downloadButtons, ofModel, panel } from "./api.js";
-import { $, empty, html, itemset, pager, show, table, whole } from "./dom.js";
-import { change, state } from "./state.js";
+import { ofModel } from "./api.js";
+import { $, empty, html, itemset, pager, show, table } from "./dom.js";
+import { downloadButtons } from "./downloads.js";
+import { whole } from "./figures.js";
+import { panel } from "./panel.js";
+import { noted } from "./sentence.js";
+import { change, chosenKey, state } from "./state.js";
 
 const PAGE = 8;
 const SHOWN = 6;
@@ -16,16 +20,20 @@ function someOf(items) {
 
 const COLUMNS = [{ heading: "Basket", cell: (row) => row.basket }, { heading: "Items", cell: (row) => someOf(row.items) }];
 
-const load = panel($("holders"));
+const load = panel($("holders"), { subject: () => chosenKey() + state.behind });
 
-const asked = () =>
-  (state.behind === "both" ? { item: [...state.left, ...state.right] } : { item: state.left, without: state.right });
+// The options of `baskets` for each list that the open rule has.
+export function basketLists() {
+  const { left, right } = state;
+  const both = { item: [...left, ...right] };
+  return left.length ? { both, left: { item: left, without: right }, right: { item: right, without: left } } : { both };
+}
 
-function draw({ rows, total, notes = [] }) {
+function draw({ rows, total, notes }) {
   return [
-    notes.map((note) => html("p", { class: "note" }, note)),
+    noted(notes),
     total ? [
-      downloadButtons(state.model, "baskets", asked(), "Baskets"),
+      downloadButtons("baskets", basketLists()[state.behind]),
       table(COLUMNS, rows),
       pager("baskets", state.basketPage, PAGE, total, (basketPage) => change({ basketPage })),
     ] : empty("There is no such basket."),
@@ -33,12 +41,13 @@ function draw({ rows, total, notes = [] }) {
 }
 
 export function renderBehind() {
-  const choice = (behind, label) => html("button", {
+  const choice = ([behind, { item, without }]) => html("button", {
     "data-focus": behind,
     "aria-pressed": String(state.behind === behind),
     onclick: () => change({ behind: state.behind === behind ? "" : behind, basketPage: 0 }),
-  }, label);
-  show($("whose"), choice("both", "With both sides"), choice("without", `Still without ${state.right.join(" or ")}`));
-  $("holders").hidden = !state.behind;
-  if (state.behind) load(ofModel(state.model, "baskets", { ...asked(), limit: PAGE, offset: PAGE * state.basketPage }), draw);
+  }, without ? `With ${item.join(" and ")}, without ${without.join(" or ")}` : "With both sides");
+  show($("whose"), Object.entries(basketLists()).map(choice));
+  const asked = basketLists()[state.behind];
+  $("holders").hidden = !asked;
+  if (asked) load(ofModel(state.model, "baskets", { ...asked, limit: PAGE, offset: PAGE * state.basketPage }), draw);
 }

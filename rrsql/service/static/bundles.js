@@ -1,38 +1,49 @@
-// The model's bundles, or the one that has the chosen item.
+// The model's bundles. Each opens its findings.
 
-import { downloadButtons, ofModel, panel } from "./api.js";
-import { $, counted, empty, html, itemset, pager, table, whole } from "./dom.js";
-import { change, given, state } from "./state.js";
+import { ofModel } from "./api.js";
+import { $, empty, html, itemset, meter, pager, pressable, reveal } from "./dom.js";
+import { counted, money, roughly, whole } from "./figures.js";
+import { headline, loadList } from "./list.js";
+import { options } from "./question.js";
+import { fewCustomers, reworded, noted } from "./sentence.js";
+import { NO_BOUNDS, NO_ITEMS, change, refilter, state } from "./state.js";
 
-const PAGE = 6;
+const PAGE = 10;
 
-const load = panel($("bundles"), (error) => (error.status === 404 ? empty(error.message) : null));
+function open(bundle) {
+  refilter({ ...NO_ITEMS, ...NO_BOUNDS, view: "findings", sort: "", among: bundle.items });
+  $("headline").focus({ preventScroll: true });
+  reveal($("threshold"));
+}
 
-const COLUMNS = [
-  { heading: "Items", cell: (bundle) => itemset(bundle.items) },
-  { heading: "Two or more", number: true, cell: (bundle) => whole(bundle.count) },
-  { heading: "All", number: true, cell: (bundle) => whole(bundle.all_count) },
-];
+function entry(bundle, model, most) {
+  const share = bundle.value >= 0 && bundle.value <= model.value && model.value > 0 && ` (${roughly(bundle.value / model.value)} of all)`;
+  return html("li", { ...pressable(() => open(bundle)), "data-focus": bundle.items[0] },
+    itemset(bundle.items),
+    html("span", { class: "figures" },
+      bundle.value !== null && html("span", {}, html("b", {}, money(bundle.value)), " in value", share),
+      html("span", {}, html("b", {}, whole(bundle.count)), bundle.items.length > 2 ? ` baskets with two or more, ${whole(bundle.all_count)} with all` : " baskets with both"),
+      bundle.customers !== null && html("span", { class: fewCustomers(bundle) && "problem" }, counted(bundle.customers, "known customer"))),
+    meter((bundle.value ?? bundle.count) / most));
+}
 
-function draw({ rows, total, notes = [] }) {
-  if (!total) return empty(state.item.length ? `No bundle has ${state.item.join(" and ")}.` : notes.join(" "));
+function draw({ rows, total, notes }, model) {
+  headline(total, "bundle", state.item.length > 0 && ` with ${state.item.join(" and ")}`);
+  if (!total) {
+    const why = state.item.length ? "No bundle has this item, though a finding may." : reworded(notes).join(" ").replace(/ The findings say.*/, "");
+    return empty([why, " ", html("button", { onclick: () => refilter({ view: "findings", sort: "" }) }, "See the findings")]);
+  }
+  const most = Math.max(...rows.map((bundle) => bundle.value ?? bundle.count));
   return [
-    html("p", { class: "quiet" }, `${counted(total, "bundle")}${state.item.length ? ` with ${state.item.join(" and ")}` : ""}. `,
-      "In each, every item is linked to every other. The figures count the baskets that have its items. The sliders do not act on them."),
-    notes.map((note) => html("p", { class: "note" }, note)),
-    table(COLUMNS, rows),
-    total > PAGE && pager("bundles", state.bundlePage, PAGE, total, (bundlePage) => change({ bundlePage })),
-    downloadButtons(state.model, "bundles", given("item"), "Bundles"),
+    noted(notes),
+    html("ol", { class: "entries" }, rows.map((bundle) => entry(bundle, model, most))),
+    pager("bundles", state.page, PAGE, total, (page) => change({ page })),
+    html("p", { class: "quiet" }, model.value === null
+      ? "The bars compare the numbers of baskets on this page."
+      : "The value is what a bundle's items came to in the baskets with two or more of them. The bars compare the values on this page."),
   ];
 }
 
-export function renderBundles({ targets }) {
-  if (targets) return;
-  const offset = state.item.length ? 0 : PAGE * state.bundlePage;
-  load(ofModel(state.model, "bundles", { ...given("item"), limit: PAGE, offset }), draw);
+export function renderBundles(model) {
+  loadList(ofModel(state.model, "bundles", { ...options(), limit: PAGE, offset: PAGE * state.page }), (answer) => draw(answer, model));
 }
-
-$("to-bundles").addEventListener("click", () => {
-  $("groups").focus();
-  $("groups").scrollIntoView();
-});

@@ -1,17 +1,16 @@
 // The number of rules against confidence. Dragging on it sets the confidence.
 
-import { ofModel, panel } from "./api.js";
+import { ofModel } from "./api.js";
 import { frame, roundTicks } from "./axes.js";
 import { $, svg } from "./dom.js";
-import { change, given, ofFindings, state } from "./state.js";
+import { panel } from "./panel.js";
+import { given, ofFindings } from "./question.js";
+import { state } from "./state.js";
+import { slide } from "./thresholds.js";
 
 const load = panel($("curve"));
 const compact = new Intl.NumberFormat("en", { notation: "compact" });
 let confidenceAt;
-
-function slideTo(confidence) {
-  if (confidence !== state.confidence) change({ confidence, page: 0 }, { passing: true });
-}
 
 function draw({ rows }) {
   const count = rows[Math.round(100 * state.confidence) - 1][state.basis];
@@ -34,12 +33,12 @@ function draw({ rows }) {
 function drag(event) {
   if (event.buttons !== 1 || !$("curve").querySelector("svg")) return;
   $("curve").setPointerCapture(event.pointerId);
-  slideTo(confidenceAt(event.clientX - $("curve").getBoundingClientRect().left));
+  slide({ confidence: confidenceAt(event.clientX - $("curve").getBoundingClientRect().left) });
 }
 
 export function renderCurve() {
   $("curved").hidden = ofFindings();
-  if (!ofFindings()) load(ofModel(state.model, "profile", given("min_count")), draw);
+  if (!ofFindings()) load(ofModel(state.model, "profile", given({ min_count: state.min_count })), draw);
 }
 
 $("curve").addEventListener("pointerdown", drag);

@@ -1,11 +1,13 @@
 // Builds elements. Strings only ever become text nodes, so an item's name cannot become markup.
 
+import { whole } from "./figures.js";
+
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== undefined && value !== false) element.setAttribute(name, value);
   }
-  element.append(...children.flat(Infinity).filter((child) => child !== null && child !== false));
+  element.append(...children.flat(Infinity).filter((child) => (child ?? false) !== false));
   return element;
 }
 
@@ -14,21 +16,27 @@ export const html = (tag, attributes = {}, ...children) => fill(document.createE
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const whole = (value) => (value === null ? "–" : value.toLocaleString("en"));
-export const decimal = (value, digits = 3) => (value === null ? "–" : value.toFixed(Math.abs(value) >= 100 ? 0 : digits));
-export const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
-export const percent = (value) => `${Number((100 * value).toPrecision(3))}%`;
-export const moment = (text) => new Date(text).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-
-// A measure, which is null where it is infinite.
-export function figure(name, value) {
-  if (value === null) return "∞";
-  if (name === "p_value" && value < 0.001) return value < 10 ** -300 ? "below 1e-300" : value.toExponential(1);
-  return ({ count: whole, support: percent }[name] ?? decimal)(value);
+// Scrolls the top of an element into view, unless a good part of it can be seen from there on.
+export function reveal(element) {
+  const { top } = element.getBoundingClientRect();
+  if (top < 0 || top > 0.6 * innerHeight) element.scrollIntoView();
 }
 
-export const headline = (total, noun, ...rest) =>
-  show($("headline"), html("b", {}, whole(total)), ` ${noun}${total === 1 ? "" : "s"}`, rest);
+// Sets a menu's choices, unless it has them already and so may be open.
+export function setChoices(menu, values, chosen, labelOf = String) {
+  if (JSON.stringify([...menu.options].map(({ value }) => value)) !== JSON.stringify(values)) {
+    menu.replaceChildren(...values.map((value) => html("option", { value }, labelOf(value))));
+  }
+  menu.value = chosen;
+}
+
+// Marks the one button of a group that has this value.
+export function pressOne(group, value) {
+  for (const button of group.children) button.setAttribute("aria-pressed", button.value === value);
+}
+
+export const meter = (share) => svg("svg", { class: "meter", "aria-hidden": "true" },
+  svg("rect", { width: `${share > 0 ? 100 * share : 0}%`, height: "100%", rx: 2 }));
 
 // The attributes that make any element work as a button does.
 export function pressable(press) {
@@ -40,8 +48,8 @@ export function pressable(press) {
   return { tabindex: 0, onclick: press, onkeydown };
 }
 
-export const chip = (label, item, description, remove) =>
-  html("button", { "aria-label": description, "data-focus": item, onclick: remove }, label, html("span", { class: "item" }, item), "×");
+export const chip = (items, description, remove) =>
+  html("button", { class: "chip", "aria-label": description, "data-focus": description, onclick: remove }, itemset([items].flat()), "×");
 
 export const empty = (text) => html("p", { class: "empty" }, text);
 
@@ -63,8 +71,11 @@ export function table(columns, rows, attributesOf = () => ({})) {
 
 export function pager(name, page, size, total, turnTo) {
   const last = Math.min(total, (page + 1) * size);
-  const button = (label, to, disabled) =>
-    html("button", { "data-focus": `${name} ${label}`, disabled, onclick: () => turnTo(to) }, label);
+  const turn = (to) => ({ target }) => {
+    reveal(target.closest("[aria-busy]"));
+    turnTo(to);
+  };
+  const button = (label, to, disabled) => html("button", { "data-focus": `${name} ${label}`, disabled, onclick: turn(to) }, label);
   if (page * size >= total) return html("p", { class: "empty" }, button("Go to the first page", 0));
   return html("div", { class: "bar pager" },
     html("span", { class: "quiet" }, `${whole(page * size + 1)} to ${whole(last)} of ${whole(total)}`),

@@ -1,47 +1,52 @@
 // The findings, each as a sentence.
 
-import { address, panel } from "./api.js";
 import { choosable } from "./chosen.js";
-import { $, counted, decimal, empty, figure, headline, html, pager, whole } from "./dom.js";
-import { lightLinks, renderGraph } from "./graph.js";
+import { empty, html, pager } from "./dom.js";
+import { counted, decimal, figure, money, whole } from "./figures.js";
+import { PAGE, findingsAddress, lightLinks } from "./graph.js";
+import { headline, loadList } from "./list.js";
 import { MEASURES, titleOf } from "./measures.js";
-import { sentence } from "./sentence.js";
-import { change, filters, options, sortNow, state } from "./state.js";
+import { filters, sortNow, thresholds } from "./question.js";
+import { noted, reworded, sentence } from "./sentence.js";
+import { change, state } from "./state.js";
 
-const PAGE = 20;
-
-const load = panel($("findings"));
+const OF_SIZE = {
+  explained: "Large baskets hold more of everything, and that could explain these links. Open one to see it against baskets of the same size.",
+  ignored: "These do not allow for basket size, so some may be no more than that.",
+};
 
 function entry(finding) {
   const sort = sortNow();
-  const other = sort in MEASURES && !["excess", "count", "confidence", "lift"].includes(sort);
+  const other = sort in MEASURES && !["excess", "count", "confidence", "lift", "value", "customers"].includes(sort);
   const [light, dim] = [() => lightLinks(finding), () => lightLinks(null)];
+  const figures = [
+    counted(finding.count, "basket"), `excess ${whole(finding.excess)}`, `lift ${decimal(finding.lift, 1)}`,
+    finding.value !== null && `value ${money(finding.value)}`, finding.customers !== null && counted(finding.customers, "customer"),
+    other && `${titleOf(sort)} ${figure(sort, finding[sort])}`,
+  ];
   return html("li", { ...choosable(finding, state.page), onmouseenter: light, onfocus: light, onmouseleave: dim, onblur: dim },
-    sentence(finding),
-    html("span", { class: "quiet" },
-      `${counted(finding.count, "basket")} · excess ${whole(Math.round(finding.excess))} · lift ${decimal(finding.lift, 1)}`,
-      other && ` · ${titleOf(sort)} ${figure(sort, finding[sort])}`));
+    sentence(finding), html("span", { class: "quiet" }, figures.filter(Boolean).join(" · ")));
 }
 
-function draw({ rows, total, notes = [] }) {
-  const narrowed = Object.keys(filters()).length > 0 || state.floor > 0 || state.min_count > 0;
-  if (state.view === "findings") headline(total, "finding", state.item.length > 0 && ` with ${state.item.join(", ")}`);
-  // A note names an option, where the page has a box to clear.
-  const said = notes.map((note) => note.replace("Asking with size_test=False", 'Clearing "Allow for basket size"'));
-  if (!total) {
-    const others = said.filter((note) => !note.startsWith("No findings"));
-    return empty((narrowed ? ["No findings pass these filters and thresholds.", ...others] : said).join(" "));
-  }
+function whyNone(notes) {
+  const isNarrowed = Object.keys({ ...filters(), ...thresholds() }).length > 0;
+  if (state.size === "explained") return `Basket size explains away no link${isNarrowed ? " that passes these filters and thresholds" : ""}.`;
+  const others = notes.filter((note) => !note.startsWith("No findings"));
+  return reworded(isNarrowed ? ["No findings pass these filters and thresholds.", ...others] : notes).join(" ");
+}
+
+function draw({ rows, total, notes }) {
+  const { item, among, ...others } = filters();
+  const isExplained = state.size === "explained";
+  headline(total, isExplained ? "link" : "finding", item && ` with ${item.join(", ")}`, among && " in this bundle",
+    isExplained && " that basket size could explain", Object.keys(others).length > 0 && ", as filtered");
+  if (!total) return empty(whyNone(notes));
   return [
-    said.map((note) => html("p", { class: "note" }, note)),
-    html("ol", { class: "findings", start: PAGE * state.page + 1 }, rows.map(entry)),
+    noted([OF_SIZE[state.size] ?? "", ...notes]),
+    html("ol", { class: "entries" }, rows.map(entry)),
     pager("findings", state.page, PAGE, total, (page) => change({ page })),
     html("p", { class: "quiet" }, `Excess: ${MEASURES.excess} Lift: ${MEASURES.lift}`),
   ];
 }
 
-export function renderFindings() {
-  const page = { ...options(), limit: PAGE, offset: PAGE * state.page };
-  load(address("explorer/findings", { model: state.model, ...page }), draw);
-  renderGraph(page);
-}
+export const renderFindings = () => loadList(findingsAddress(), draw);

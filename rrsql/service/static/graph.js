@@ -1,9 +1,12 @@
 // The items of the findings on screen, and their links. The server places them.
 
-import { address, panel } from "./api.js";
-import { $, empty, html, pressable, svg } from "./dom.js";
-import { NO_ITEMS, NO_RULE, change, state } from "./state.js";
+import { address } from "./api.js";
+import { $, empty, html, pressable, reveal, svg } from "./dom.js";
+import { panel } from "./panel.js";
+import { filters, options } from "./question.js";
+import { NO_BOUNDS, NO_ITEMS, NO_RULE, refilter, state } from "./state.js";
 
+export const PAGE = 20;
 const LINE = 14;
 
 const load = panel($("graph"));
@@ -18,10 +21,12 @@ export function lightLinks(finding) {
 
 function node({ item, lines, colour, x, y, width, height }) {
   const chosen = state.item.includes(item);
-  const choose = (event) => {
-    change({ ...NO_ITEMS, ...NO_RULE, without: state.without, item: chosen ? [] : [item], page: 0 });
-    // In one column, the list is far above.
-    if (!event.key && $("to-graph").offsetParent) $("threshold").scrollIntoView();
+  const choose = () => {
+    const isArriving = state.view !== "findings";
+    const kept = isArriving ? { ...NO_BOUNDS, view: "findings", sort: "" } : { without: state.without };
+    refilter({ ...NO_ITEMS, ...NO_RULE, ...kept, item: chosen && !isArriving ? [] : [item] });
+    if (isArriving) $("headline").focus({ preventScroll: true });
+    reveal($("threshold"));
   };
   const facts = { class: "node", role: "button", "aria-label": item, "aria-pressed": `${chosen}`, "data-focus": item };
   return svg("g", { ...facts, ...pressable(choose), transform: `translate(${x} ${y})` },
@@ -36,20 +41,24 @@ const link = ({ source, target, alone, weight, line, head }) =>
 
 const band = ({ path, colour }) => svg("path", { class: "bundle", d: path, fill: colour, stroke: colour });
 
-function draw({ width, height, nodes, links, bands }) {
+function draw({ graph: { width, height, nodes, links, bands } }) {
   if (!nodes.length) return empty("Nothing to draw.");
   return [
-    html("p", { class: "quiet" }, "Choose an item to see what goes with it. A dashed arrow needs other items too.",
+    html("p", { class: "quiet" }, "Choose an item to see what goes with it. An arrow is thicker where the excess is larger, and dashed if it needs other items too.",
       bands.length > 0 && " Items on one coloured band are in one bundle."),
     svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": "The graph" },
       bands.map(band), links.map(link), nodes.map(node)),
   ];
 }
 
-export function renderGraph(page) {
+// One answer has a page of the findings and their graph. Beside the bundles, that is the first page.
+export function findingsAddress() {
   const width = Math.min(4000, Math.max(280, 20 * Math.round($("graph").clientWidth / 20)));
-  load(address("explorer/graph", { model: state.model, ...page, width }), draw);
+  const asked = state.view === "findings" ? { ...options(), offset: PAGE * state.page } : filters();
+  return address("explorer/findings", { model: state.model, ...asked, limit: PAGE, width });
 }
+
+export const renderGraph = () => load(findingsAddress(), draw);
 
 $("to-graph").addEventListener("click", () => {
   $("map").focus();

@@ -4,6 +4,9 @@ export const MEASURES = {
   excess: "The baskets beyond those that the comparison in its sentence accounts for.",
   baseline: "The best confidence of a simpler rule, or of baskets of the same size.",
   p_value: "The chance of a link this strong by luck, among all rules that could be tried.",
+  value: "What its products came to, in the baskets that have all its items.",
+  excess_value: "The excess times the right side's mean value. It is no forecast of extra sales.",
+  customers: "The different known customers who had those baskets.",
   count: "The baskets that have all of the rule's items.",
   support: "The share of all baskets that have all of its items.",
   confidence: "Of the baskets with the left side, the share with the right.",
@@ -19,7 +22,7 @@ export const MEASURES = {
   chi_squared: "How far its counts are from those of unrelated sides. Past 3.84 is the usual mark.",
 };
 
-export const OF_FINDINGS = ["excess", "baseline", "p_value"];
+export const OF_FINDINGS = ["excess", "baseline", "p_value", "value", "excess_value", "customers"];
 export const OF_RULES = Object.keys(MEASURES).filter((name) => !OF_FINDINGS.includes(name));
 
 export const titleOf = (name) => name.replace("_", name === "p_value" ? "-" : " ");

@@ -1,10 +1,13 @@
 // Support against confidence, for all the rules of the table. Where they are many, a point stands for several.
 
-import { address, panel } from "./api.js";
+import { address } from "./api.js";
 import { frame, roundTicks } from "./axes.js";
 import { choose } from "./chosen.js";
-import { $, counted, empty, html, percent, svg, whole } from "./dom.js";
-import { isChosen, keyOf, options, state } from "./state.js";
+import { $, empty, html, svg } from "./dom.js";
+import { counted, percent, whole } from "./figures.js";
+import { panel } from "./panel.js";
+import { options } from "./question.js";
+import { chosenKey, keyOf, state } from "./state.js";
 
 const load = panel($("scatter"));
 
@@ -38,7 +41,7 @@ function draw({ rows, total }, pageSize) {
   const points = rows.toSorted((one, other) => one.lift - other.lift).map((rule) => svg("circle", {
     ...linked(rule),
     onclick: (event) => choose(rule, Math.floor(rule.place / pageSize), event),
-    class: isChosen(rule) ? "point chosen" : "point", "data-rules": rule.rules,
+    class: keyOf(rule) === chosenKey() ? "point chosen" : "point", "data-rules": rule.rules,
     cx: x(rule.support), cy: y(rule.confidence), r: radius(rule.rules),
     fill: `hsl(${195 - 180 * heat(rule.lift)} 65% 45%)`,
   }, svg("title", {}, `${rule.antecedent.join(", ")} → ${rule.consequent.join(", ")}`,

@@ -1,16 +1,17 @@
 // The table of a basis.
 
-import { ofModel, panel } from "./api.js";
+import { ofModel } from "./api.js";
 import { choosable } from "./chosen.js";
-import { $, empty, figure, headline, html, itemset, pager, table } from "./dom.js";
+import { empty, html, itemset, pager, table } from "./dom.js";
+import { figure } from "./figures.js";
+import { headline, loadList } from "./list.js";
 import { MEASURES, titleOf } from "./measures.js";
 import { linked, renderPlot } from "./plot.js";
-import { NO_RULE, change, filters, options, sortNow, state } from "./state.js";
+import { filters, options, sortNow } from "./question.js";
+import { NO_RULE, change, refilter, state } from "./state.js";
 
 const PAGE = 15;
 const FIGURES = ["count", "support", "confidence", "lift"];
-
-const load = panel($("rules"));
 
 const SIDES = [
   { name: "antecedent", label: "If", cell: (rule) => itemset(rule.antecedent) },
@@ -24,7 +25,7 @@ function measured(name) {
 
 function sortable(column) {
   const sorted = sortNow() === column.name;
-  const sort = () => change({ sort: column.name, page: 0 });
+  const sort = () => refilter({ sort: column.name });
   return {
     ...column,
     header: { "aria-sort": sorted && (column.number ? "descending" : "ascending"), title: MEASURES[column.name] },
@@ -35,7 +36,7 @@ function sortable(column) {
 function caveat(rows) {
   const { target } = filters();
   if (target ? !rows.some((rule) => !rule.antecedent.length) : !Object.keys(filters()).length) return null;
-  const go = () => change({ view: "findings", sort: "", page: 0, ...NO_RULE, ...(target && { consequent: target.slice(0, 1) }) });
+  const go = () => refilter({ view: "findings", sort: "", ...NO_RULE, ...(target && { consequent: target.slice(0, 1) }) });
   const text = target
     ? "The target is so common that any basket meets this confidence. "
     : "A filter on a basis can hide a rule that another rule covers. ";
@@ -45,9 +46,7 @@ function caveat(rows) {
 function draw({ rows, total }) {
   const filtered = Object.keys(filters()).length > 0;
   const kind = filters().target ? "minimal" : state.basis === "rr" ? "representative" : "B*";
-  if (state.view === "rules") {
-    headline(total, `${kind} rule`, " at confidence ", html("b", {}, state.confidence.toFixed(2)), filtered && ", as filtered");
-  }
+  headline(total, `${kind} rule`, " at confidence ", html("b", {}, state.confidence.toFixed(2)), filtered && ", as filtered");
   if (!total) {
     return [caveat(rows), empty(`No rules at this confidence. Lower it, or ${filtered ? "remove a filter" : "the support"}.`)];
   }
@@ -62,6 +61,6 @@ function draw({ rows, total }) {
 }
 
 export function renderRules() {
-  load(ofModel(state.model, "rules", { ...options(), limit: PAGE, offset: PAGE * state.page }), draw);
+  loadList(ofModel(state.model, "rules", { ...options(), limit: PAGE, offset: PAGE * state.page }), draw);
   renderPlot(PAGE);
 }

@@ -1,22 +1,24 @@
 // The history of runs, and what the last one changed.
 
-import { ofModel, panel } from "./api.js";
-import { $, decimal, empty, headline, html, itemset, moment, pager, table, whole } from "./dom.js";
-import { renderSql } from "./sql.js";
-import { change, ofFindings, options, state } from "./state.js";
+import { ofModel } from "./api.js";
+import { $, empty, html, itemset, pager, table } from "./dom.js";
+import { decimal, moment, whole } from "./figures.js";
+import { headline, loadList } from "./list.js";
+import { attemptStamp } from "./models.js";
+import { panel } from "./panel.js";
+import { canCompare, filters, ofFindings, options, runsAsked } from "./question.js";
+import { reworded } from "./sentence.js";
+import { change, refilter, state } from "./state.js";
 
 const PAGE = 15;
 
 const loadRuns = panel($("runs"));
-const loadDiff = panel($("diff"), (error) => {
-  if (state.view === "runs") $("headline").textContent = "What the last run changed";
-  return error.message.includes("only one run") ? empty("There is no earlier run to compare with.") : null;
-});
 
 const marked = (word) => html("span", { class: word }, word);
 const shift = (format, before, after) => [before, after].filter((value) => value !== null).map((value) => format(value)).join(" → ");
 
 const RUN = [
+  { heading: "Run", number: true, cell: (run) => run.run },
   { heading: "Started", cell: (run) => moment(run.started_at) },
   { heading: "Status", cell: (run) => [marked(run.status), run.error && html("p", { class: "quiet" }, run.error)] },
   { heading: "Seconds", number: true, cell: (run) => run.seconds.toFixed(1) },
@@ -39,7 +41,7 @@ const inBoth = (heading, name, format) => ({
 
 const CHANGED_FINDING = [
   ...CHANGE.slice(0, 3), inBoth("Count", "count", whole), inBoth("Confidence", "confidence", decimal), inBoth("Lift", "lift", (lift) => lift.toFixed(2)),
-  { heading: "Excess", number: true, cell: (rule) => shift((value) => whole(Math.round(value)), rule.previous_excess, rule.excess) },
+  { heading: "Excess", number: true, cell: (rule) => shift(whole, rule.previous_excess, rule.excess) },
 ];
 
 const paged = (columns, key, { rows, total }) =>
@@ -61,23 +63,30 @@ function changedFindings({ rows, total }) {
 // Where a note names the min count to ask with, a button does that.
 function remark(note) {
   const [, opening, count] = note.match(/^(.*) min_count=([0-9]+) compares/) ?? [];
-  const button = count && html("button", { onclick: () => change({ min_count: Number(count), page: 0 }) }, "Compare at the same one");
+  const button = count && html("button", { onclick: () => refilter({ min_count: Number(count) }) }, "Compare at the same one");
   return html("p", { class: "note" }, count ? [opening, " ", button] : note);
 }
 
 function drawDiff(answer) {
   const subject = ofFindings() ? "the findings" : `${state.basis === "rr" ? "RR" : "B*"} at ${state.confidence.toFixed(2)}`;
-  if (state.view === "runs") headline(answer.total, "change", ` to ${subject} in the last run`);
-  if (state.view === "runs" && answer.notes.some((note) => note.includes("compared without the size test"))) renderSql(null, false);
+  headline(answer.total, "change", ` to ${subject} in run ${runsAsked()[0].run}`, Object.keys(filters()).length > 0 && ", as filtered");
   return [
-    answer.notes.map(remark),
+    reworded(answer.notes).map(remark),
     !answer.total ? empty("Nothing changed here.") : ofFindings() ? changedFindings(answer) : paged(CHANGE, "page", answer),
   ];
 }
 
+function drawNoDiff() {
+  $("headline").textContent = "What the last run changed";
+  return empty(runsAsked().length > 1
+    ? "The last two runs were mined with different limits, so they cannot be compared. The next run can be."
+    : "There is no earlier run to compare with.");
+}
+
 export function renderRuns() {
   const { model } = state;
-  loadRuns(ofModel(model, "runs", { limit: PAGE, offset: PAGE * state.runPage }), (answer) => paged(RUN, "runPage", answer));
+  loadRuns(ofModel(model, "runs", { limit: PAGE, offset: PAGE * state.runPage }), (answer) => paged(RUN, "runPage", answer), attemptStamp());
   const kind = ofFindings() ? { findings: true, sort: "news" } : { findings: false };
-  loadDiff(ofModel(model, "diff", { ...options(), ...kind, limit: PAGE, offset: PAGE * state.page }), drawDiff);
+  if (canCompare()) loadList(ofModel(model, "diff", { ...options(), ...kind, limit: PAGE, offset: PAGE * state.page }), drawDiff);
+  else loadList(null, drawNoDiff);
 }

@@ -1,12 +1,11 @@
 // Makes an input a search for the model's items, which lists its matches.
 
 import { address, get } from "./api.js";
-import { counted, html, show, whole } from "./dom.js";
+import { html, show } from "./dom.js";
+import { counted, whole } from "./figures.js";
 import { state } from "./state.js";
 
 const LISTED = 12;
-
-export const findItems = (text, limit) => get(address("explorer/items", { model: state.model, text, limit }));
 
 export function searchIn(input, choose) {
   const list = html("ul", { id: `${input.id}-matches`, role: "listbox", "aria-label": "Matches" });
@@ -33,7 +32,7 @@ export function searchIn(input, choose) {
 
   async function look() {
     const text = input.value;
-    const { rows = [], total, message } = await findItems(text, LISTED).catch((error) => error);
+    const { rows = [], total, message } = await get(address("explorer/items", { model: state.model, text, limit: LISTED })).catch((error) => error);
     if (text !== input.value) return [];
     show(list, rows.map(({ item, count }, at) => html("li", { id: `${list.id}-${at}`, role: "option", onclick: () => take(item) },
       html("span", {}, item), html("span", { class: "quiet" }, whole(count)))));

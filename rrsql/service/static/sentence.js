@@ -1,28 +1,27 @@
-// A finding in plain words. outputs/sentences.py writes the same.
+// The server's sentences and notes, as the page shows them.
 
 import { html } from "./dom.js";
 
-// As few digits as keep it apart from none and from all.
-export function roughly(share) {
-  const value = 100 * share;
-  let digits = 0;
-  while (value > 0 && value < 100 && (value * 10 ** digits < 9.5 || (100 - value) * 10 ** digits <= 0.5)) digits += 1;
-  return `${(Math.floor(value * 10 ** digits + 0.5) / 10 ** digits).toFixed(digits)}%`;
+const CLASSES = { antecedent: "if", consequent: "then", against: "against" };
+
+// A note may name an option where the page has a control, or say what the notice of the model's state says.
+const REWORDED = [
+  [/Asking with size_test=False keeps (\w+)\./, '"Explained by size" lists $1.'],
+  [/size_test=False leaves/, '"Ignoring size" leaves'],
+  [/Asking with min_customers=(\d+)/, 'Setting "Fewest customers" to $1'],
+  [/^Left out, as the rules leave them out.*/, ""],
+];
+
+export const reworded = (texts) => texts.map((text) => REWORDED.reduce((said, pair) => said.replace(...pair), text)).filter(Boolean);
+
+export const noted = (texts) => reworded(texts).map((text) => html("p", { class: "note" }, text));
+
+const piece = (part) => (part.side ? html("span", { class: CLASSES[part.side] }, html("span", { class: "item" }, part.item)) : part);
+
+// A sentence starts with its confidence, and has each item as a piece of its own.
+export function sentence({ sentence: [opening, ...rest] }) {
+  const [share] = opening.split(" ");
+  return html("span", { class: "sentence" }, html("b", {}, share), opening.slice(share.length), rest.map(piece));
 }
 
-function together(items, side) {
-  const before = (at) => (at === 0 ? "" : at === items.length - 1 ? " and " : ", ");
-  return html("span", { class: side }, items.map((item, at) => [before(at), html("span", { class: "item" }, item)]));
-}
-
-function fewCustomers(customers) {
-  const who = ["No known customer is", "Only 1 known customer is"][customers] ?? `Only ${customers} known customers are`;
-  return (customers ?? 10) < 10 && ` ${who} behind it.`;
-}
-
-export function sentence({ antecedent, consequent, confidence, baseline, against, same_size: sameSize, as_kit: asKit, customers }) {
-  return html("span", { class: "sentence" },
-    html("b", {}, roughly(confidence)), " of baskets with ", together(antecedent, "if"), " have ", together(consequent, "then"),
-    `, against ${roughly(baseline)} ${asKit ? "expected of" : "of"} ${sameSize ? "baskets of the same size" : "all baskets"}`,
-    against.length > 0 && [" with ", together(against, "against")], ".", fewCustomers(customers));
-}
+export const fewCustomers = ({ customers }) => (customers ?? 10) < 10;

@@ -1,30 +1,28 @@
-// All that the page shows is decided by this state, which lives in the URL.
+// What the user has chosen, which lives in the URL. With the models' state, it decides all that the page shows.
 
-import { MEASURES } from "./measures.js";
+import { address } from "./api.js";
+
+export const NO_ITEMS = { item: [], antecedent: [], consequent: [], without: [], target: [], among: [] };
+export const NO_BOUNDS = { size: "", floor: 0, min_count: 0, max_size: 0, min_lift: 0, min_boost: 0, min_customers: 0 };
+export const NO_WALK = { at: [], walked: 0, subset: 0, superset: 0 }; // where the lattice is, and which neighbours it shows
+export const NO_RULE = { left: [], right: [], behind: "", basketPage: 0, ...NO_WALK }; // the open rule, and which of its baskets
 
 const DEFAULTS = {
-  model: "", view: "", basis: "rr", compared: "findings", sort: "", page: 0, runPage: 0, bundlePage: 0,
-  size_test: 1,
-  confidence: 0.8, floor: 0, // the least confidence of a basis, and that of findings
-  min_count: 0, item: [], antecedent: [], consequent: [], without: [], target: [], max_size: 0, min_lift: 0, min_boost: 0,
-  basket: [],
-  left: [], right: [], // the chosen rule
-  behind: "", basketPage: 0, // which of its baskets are listed
-  at: [], walked: 0, // where the lattice has been walked to
+  model: "", view: "", basis: "rr", compared: "findings", sort: "", by: "", page: 0, runPage: 0, basket: [], offerPage: 0,
+  confidence: 0.8, // the least confidence of a basis. That of findings is `floor`.
+  ...NO_ITEMS, ...NO_BOUNDS, ...NO_RULE,
 };
 const CHOICES = {
-  view: ["findings", "rules", "runs"],
+  view: ["bundles", "findings", "drivers", "rules", "runs"],
   basis: ["rr", "bstar"],
-  behind: ["both", "without"],
+  behind: ["both", "left", "right"],
   compared: ["findings", "basis"],
-  sort: Object.keys(MEASURES).concat("antecedent", "consequent"),
+  size: ["explained", "ignored"],
 };
 
-export const NO_RULE = { left: [], right: [], behind: "", basketPage: 0, at: [], walked: 0 };
-export const NO_ITEMS = { item: [], antecedent: [], consequent: [], without: [], target: [] };
 export const state = {};
 
-function read() {
+export function readState() {
   const given = new URLSearchParams(location.search);
   for (const [name, usual] of Object.entries(DEFAULTS)) {
     const text = given.get(name);
@@ -34,47 +32,27 @@ function read() {
   }
   state.confidence = Math.min(100, Math.max(1, Math.round(100 * state.confidence))) / 100;
   state.floor = Math.min(100, Math.round(100 * state.floor)) / 100;
-  // A link to a basis may name no view.
-  state.view ||= ["confidence", "basis", "sort", "right"].some((name) => given.has(name)) ? "rules" : "findings";
+  // A link to a basis, or to some findings, may name no view.
+  if (["confidence", "basis", "sort", "right"].some((name) => given.has(name))) state.view ||= "rules";
+  if (Object.keys({ ...NO_ITEMS, ...NO_BOUNDS }).some((name) => given.has(name))) state.view ||= "findings";
 }
 
-function announce() {
+const addressOf = (values) =>
+  address("", Object.fromEntries(Object.entries(values).filter(([name, value]) => value !== DEFAULTS[name])));
+
+// Each change is a step for the Back button, unless it is to `replace` the last one.
+export function change(changes, { replace = false } = {}) {
+  const next = addressOf({ ...state, ...changes });
+  if (next === addressOf(state)) return;
+  history[replace ? "replaceState" : "pushState"](null, "", next);
   dispatchEvent(new Event("statechange"));
 }
 
-// A passing change, such as a step of the slider, leaves no entry for the Back button.
-export function change(changes, { passing = false } = {}) {
-  Object.assign(state, changes);
-  const pairs = Object.entries(state)
-    .filter(([name, value]) => value !== DEFAULTS[name])
-    .flatMap(([name, value]) => [value].flat().map((one) => [name, one]));
-  history[passing ? "replaceState" : "pushState"](null, "", `?${new URLSearchParams(pairs)}`);
-  announce();
-}
-
-export const ofFindings = () => state.view === "findings" || (state.view === "runs" && state.compared === "findings");
-export const sortNow = () => state.sort || (state.view === "findings" ? "excess" : "confidence");
-
-// Those of these parts of the state that are set, as a route takes them.
-export const given = (...names) =>
-  Object.fromEntries(names.map((name) => [name, state[name]]).filter(([, value]) => value && value.length !== 0));
-
-export const filters = () => given("item", "antecedent", "consequent", "without", "max_size", "min_lift",
-  ...(state.view === "rules" ? ["target", "min_boost"] : []));
-
-// The question that this view asks.
-export function options() {
-  const { confidence, floor, basis } = state;
-  const kind = ofFindings() ? floor > 0 && { confidence: floor } : { confidence, basis: filters().target ? "rr" : basis };
-  const plain = ofFindings() && !state.size_test && { size_test: false };
-  return { ...kind, ...plain, ...filters(), ...given("min_count"), ...(state.view !== "runs" && { sort: sortNow() }) };
-}
+// A change that makes the lists other lists, which then start at their first pages.
+export const refilter = (changes, options) => change({ page: 0, offerPage: 0, ...changes }, options);
 
 export const keyOf = (rule) => JSON.stringify([rule.antecedent, rule.consequent]);
-export const isChosen = (rule) => keyOf(rule) === JSON.stringify([state.left, state.right]);
+export const chosenKey = () => JSON.stringify([state.left, state.right]);
 
-read();
-addEventListener("popstate", () => {
-  read();
-  announce();
-});
+readState();
+addEventListener("popstate", () => dispatchEvent(new Event("statechange")));
