@@ -26,7 +26,11 @@ MOVE = """([slider, value]) => new Promise((resolve) => {
 })"""
 """This gives the milliseconds until no part of the page waits for an answer, the graph included."""
 
-MOVES = {"confidence": [at / 100 for at in range(30, 85, 5)], "support": list(range(5, 60, 5))}
+MOVES = {
+    "confidence, 0.3 to 0.8": ("confidence", [at / 100 for at in range(30, 85, 5)]),
+    "support, its first steps": ("support", range(1, 12)),
+    "support, up to half way": ("support", range(10, 54, 4)),
+}
 
 
 def ready(page: Page, url: str) -> Page:
@@ -48,10 +52,10 @@ def run() -> None:
         subprocess.run([sys.executable, "-m", "rrsql", *old], cwd=folder, capture_output=True, check=True)
         with serving(folder / "now.duckdb") as now, serving(folder / "old.duckdb", cwd=folder) as then:
             pages = [browser.new_page(viewport={"width": 1300, "height": 900}) for _ in range(2)]
-            for slider, values in MOVES.items():
+            for move, (slider, values) in MOVES.items():
                 times = {page: [] for page in map(ready, pages, (now, then))}
                 check([page.locator("#size").count() for page in pages], [1, 0], "the two versions")
                 for value, page in itertools.product(values, pages):
                     times[page].append(page.evaluate(MOVE, [slider, value]))
                 own, theirs = map(statistics.median, times.values())
-                line(slider, own, theirs, own / theirs)
+                line(move, round(own), round(theirs), own / theirs)

@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, cycle, product
 from typing import Any
 from unicodedata import east_asian_width
 
 from rrsql.outputs.graph_arrows import BAND, Box, arrow
-from rrsql.outputs.graph_layout import place_nodes, staggered_grid
+from rrsql.outputs.graph_layout import place_nodes
 
 LINE = 14
 """A line of a label is this many pixels high. The font is 11.5 px."""
@@ -72,9 +73,9 @@ def graph_of(findings: Sequence[Mapping[str, Any]], bundles: Sequence[Mapping[st
     number = {item: at for at, item in enumerate(items)}
     groups = [drawn for bundle in bundles if len(drawn := [item for item in bundle["items"] if item in number]) > 1]
     colour_of = {item: colour for group, colour in zip(groups, cycle(COLOURS)) for item in group}
-    mates = [(number[a], number[b]) for group in groups for a, b in combinations(group, 2)]
-    ends = [(number[a], number[b]) for a, b in strongest]
-    cells = place_nodes(len(items), ends, mates, staggered_grid(len(items), columns))
+    mates = tuple((number[a], number[b]) for group in groups for a, b in combinations(group, 2))
+    ends = tuple((number[a], number[b]) for a, b in strongest)
+    cells = place_nodes(len(items), ends, mates, columns)
     rows = sorted(set(cells.imag))
     nodes = {
         item: Node(
@@ -125,6 +126,7 @@ def _text_width(text: str) -> float:
     return sum(widths) + 3 * sum(map(text.count, "MWmw")) - 2.8 * sum(map(text.count, " .,'-ijlIrtf"))
 
 
+@lru_cache(10_000)
 def _wrap_label(item: str, room: float) -> list[str]:
     """Return the item's name wrapped to the given width in pixels, and cut off after four lines."""
     for signs in range(min(len(item), 40), 3, -1):

@@ -146,6 +146,8 @@ def list_rules(session: Session, options: QuestionOptions, notes: list[Note], *,
                 return top
     found = session.relation(sql, **vars(options))
     if options.basis == "findings":
+        # The notes and the sentences would each run the query again.
+        found = session.connection.from_arrow(found.to_arrow_table())
         notes += _notes_on_findings(session, options, found)
     return found
 

@@ -56,7 +56,7 @@ def test_it_opens_on_bundles_with_their_money(page, url, db):
         expect(listed).to_contain_text([f"{''.join(one.items)}{one.value:,.2f}" for one in bundles[:10].itertuples()])
         assert rows(db.sql(page.inner_text("#sql"))) == rows(bundles) == csv_rows(downloaded(page, "bundles as CSV"))
     page.get_by_role("button", name="Next").click()
-    expect(listed).to_contain_text([f"{customers} known customers" for customers in bundles.customers[10:]])
+    expect(listed).to_contain_text([f"{customers} customers" for customers in bundles.customers[10:]])
     search(page, "ink")
     expect(page.locator("#headline")).to_have_text("1 bundle with ink")
     assert openpyxl.load_workbook(downloaded(page, "bundles for Excel")).active.max_row == 2

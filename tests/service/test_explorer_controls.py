@@ -125,7 +125,7 @@ def test_runs_have_numbers_and_offer_only_what_works(page, url, db):
 
 def test_a_small_measure_keeps_its_digits(page, url, db):
     chance = random.Random(1)
-    model = db.mine([{item for item in "ab" if chance.random() < 0.9} | {"c"} for _ in range(9000)], name="slight")
+    model = db.mine([{item for item in "ab" if chance.random() < 0.97} | {"c"} for _ in range(9000)], name="slight")
     (leverage,) = model.rules(0.5, "all", antecedent="a", consequent="b", max_size=2, measure="leverage").leverage
     assert 0 < abs(leverage) < 0.0005
     page.goto(f"{url}/?model=slight&view=rules&left=a&right=b")

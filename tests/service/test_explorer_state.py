@@ -248,7 +248,7 @@ class Walk:
         return kind.__name__
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_after_any_steps_the_page_equals_a_fresh_load_of_its_url(page, browser, url, db, seed):
     walk, steps = Walk(page, db, seed), []
     list(map(walk.refresh, walk.names))

@@ -21,9 +21,9 @@ function entry(bundle, model, most) {
   return html("li", { ...pressable(() => open(bundle)), "data-focus": bundle.items[0] },
     itemset(bundle.items),
     html("span", { class: "figures" },
-      bundle.value !== null && html("span", {}, html("b", {}, money(bundle.value)), " in value", share),
+      bundle.value !== null && html("span", {}, html("b", {}, money(bundle.value)), " value", share),
       html("span", {}, html("b", {}, whole(bundle.count)), bundle.items.length > 2 ? ` baskets with two or more, ${whole(bundle.all_count)} with all` : " baskets with both"),
-      bundle.customers !== null && html("span", { class: fewCustomers(bundle) && "problem" }, counted(bundle.customers, "known customer"))),
+      bundle.customers !== null && html("span", { class: fewCustomers(bundle) && "problem" }, counted(bundle.customers, "customer"))),
     meter((bundle.value ?? bundle.count) / most));
 }
 

@@ -16,7 +16,7 @@ const WORDED = 3;
 const load = panel($("chart"), { subject: () => chosenKey() + groupedBy() });
 
 const kindOf = (bar) => (bar.differs ? "differs" : bar.antecedent_count < FEWEST_TESTED ? "few" : "");
-const inWords = (bar) => (bar.confidence === null ? "none" : `${roughly(bar.confidence)} of ${whole(bar.antecedent_count)}`);
+const inWords = (bar) => (bar.confidence === null ? "no such basket" : `${roughly(bar.confidence)} of ${whole(bar.antecedent_count)}`);
 
 function byPeriod(bars, by) {
   const width = Math.max($("chart").clientWidth, 200) - 60;

@@ -60,12 +60,12 @@ export function itemset(items, side = "if") {
 
 const kind = (column) => ({ class: column.number && "number" });
 
-// A column is { heading, cell(row), number?, header? }, where header holds attributes for its th.
+// A column is { heading, cell(row), number?, header?, label? }. `header` has its th's attributes, and `label` its heading as text.
 export function table(columns, rows, attributesOf = () => ({})) {
   const head = columns.map((column) => html("th", { ...kind(column), ...column.header }, column.heading));
   const body = rows.map((row) =>
     html("tr", attributesOf(row), columns.map((column) =>
-      html("td", { ...kind(column), "data-heading": typeof column.heading === "string" && column.heading }, column.cell(row)))));
+      html("td", { ...kind(column), "data-heading": column.label ?? column.heading }, column.cell(row)))));
   return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body)));
 }
 

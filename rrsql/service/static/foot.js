@@ -24,7 +24,7 @@ function others() {
   const { view, target, right, behind, basket } = state;
   const isOpen = right.length > 0 && ["findings", "drivers", "rules"].includes(view);
   return {
-    "The drivers are chosen among those findings, by going through the baskets": view === "drivers" && target.length > 0 && command("drivers", options()),
+    "The drivers": view === "drivers" && target.length > 0 && command("drivers", options()),
     "The chart": isOpen && view !== "rules" && groupedBy() && command("breakdown", chartOptions()),
     "The baskets": isOpen && basketLists()[behind] && command("baskets", basketLists()[behind]),
     "The offers": view !== "runs" && basket.length > 0 && offersSql(offerOptions()),

@@ -54,6 +54,7 @@ function render() {
   readState();
   if (!state.model && known.models?.length) return change({ model: known.models[0].model }, { replace: true });
   const model = renderModels();
+  if (model && !state.view) return change({ view: openingView(model) }, { replace: true });
   if (model) settle(model);
   const refused = model && refusedRoute(model);
   renderNotice();

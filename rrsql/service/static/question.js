@@ -41,7 +41,6 @@ export const groupedBy = () => (chosenModel().groupings.includes(state.by) ? sta
 
 // Fits the state to the model. The URL may have been made for another run, or by hand.
 export function settle(model) {
-  state.view ||= openingView(model);
   if (model.max_size) state.compared = "findings";
   if (!sorts().includes(state.sort)) state.sort = "";
   if (!model.runs[0].has_size_test || (state.view === "runs" && state.size === "explained")) state.size = "";

@@ -77,7 +77,9 @@ function changes() {
 
 const runs = () => `FROM rrsql.runs WHERE model = ${literal(state.model)} ORDER BY run DESC;${canCompare() ? `\n\n${changes()}` : ""}`;
 
-export const listSql = () => ({ bundles, runs }[state.view] ?? rules)();
+const drivers = () => `-- The findings that the drivers are chosen from\n${rules()}`;
+
+export const listSql = () => ({ bundles, drivers, runs }[state.view] ?? rules)();
 
 export const offersSql = ({ confidence, min_lift: lift, products_only: onlyProducts }) => lines(
   `FROM ${call("recommend", list(state.basket), confidence, higher(), onlyProducts && "products_only := true")}`,
