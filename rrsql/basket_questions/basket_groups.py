@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -73,7 +73,8 @@ def grouping(by: str, model: str, reading: Reading, items: Callable[[], list[str
 
     A column that the model keeps comes before a period of the same name.
     """
-    columns = _columns(reading, list if reading.date and folded(by) in _PERIODS else items)
+    is_period = reading.date and folded(by) in _PERIODS
+    columns = _columns(reading, lambda: [] if is_period else items())
     for name in sorted(columns, key=lambda name: name != by):
         if folded(by) in (folded(name), folded(reading.title(name))):
             return partial(_by_column, reading.title(name), columns[name])
@@ -90,18 +91,24 @@ def grouping(by: str, model: str, reading: Reading, items: Callable[[], list[str
     raise NotFoundError(f'"{model}" has no period or group "{by}"{has}. {advice}')
 
 
-def choices(stored_reading: str, items: list[str], days: int | None) -> tuple[list[str], str | None]:
+def choices(
+    stored_reading: str, items: list[str], first: datetime | None, last: datetime | None
+) -> tuple[list[str], str | None]:
     """Return all that a model's baskets can be grouped by, and what to take unasked, which may be nothing.
 
-    `days` is the span of their dates. Another database is not read unasked, and no column of a table stands out.
+    `first` and `last` are their dates. Another database is not read unasked, and no column of a table stands out.
     """
     reading = Reading.from_json(stored_reading)
     if reading.engine == "spark" or reading.kind == "snapshot":
         return [], None
     usual = [*reading.group, *reading.column * (reading.layout != "table")]
-    if days is not None:
+    periods = list(_PERIODS) if reading.date else []
+    if first and last:
+        days = (last - first).days
         usual.insert(0, "month" if days > 90 else "week" if days > 21 else "day")
-    every = dict.fromkeys([*(_PERIODS if reading.date else ()), *_columns(reading, lambda: sorted(items))])
+        if first.time() == last.time() == time.min:
+            periods.remove("hour")
+    every = dict.fromkeys([*periods, *_columns(reading, lambda: sorted(items))])
     return list(every), usual[0] if usual and not reading.url else None
 
 

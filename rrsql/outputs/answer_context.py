@@ -92,7 +92,8 @@ class About:
 
     def title(self, question: str) -> str:
         model = f": {self.status['model']}" if self.status else ""
-        return question.capitalize().replace("Sql", "Query") + model + " (filtered)" * bool(self.filters(question))
+        name = "Explained by basket size" if self.options.only_explained else question.capitalize()
+        return name.replace("Sql", "Query") + model + " (filtered)" * bool(self.filters(question))
 
     def filters(self, question: str) -> list[tuple[str, Any]]:
         """Return a label and a value for each option that narrows the answer to a part of the model's rows."""
@@ -100,7 +101,7 @@ class About:
             return []
         # Each confidence has a whole basis of its own.
         names = ["confidence"] * (self.options.basis not in _BASES)
-        names += [*FILTERS, "among", "only_explained", "min_customers", "min_boost"]
+        names += [*FILTERS, "among", "min_customers", "min_boost"]
         least = self.options.min_count or 0
         higher = [("Min count", least)] if least > self.status.get("min_count", least) else []
         return [*_given({name: _ASKED[name] for name in names}, vars(self.options)), *higher]

@@ -136,7 +136,7 @@ def list_rules(session: Session, options: QuestionOptions, notes: list[Note], *,
         if (options.confidence or 0) >= run.interval_floor:
             stored = script("parts/stored_representative_rules", least="$min_count")
             return session.relation(rules_sql(options, stored, with_total=with_total), **vars(options), run=run.run)
-    explained = script("parts/explained_by_size", **_with_and_without_size_test()) if options.only_explained else None
+    explained = script("parts/explained_by_size", untested=macro_call("findings")) if options.only_explained else None
     sql = rules_sql(options, explained, with_total=with_total)
     only_top = options.limit is not None and options.sort in (None, "confidence") and not with_total
     if options.basis in ("mnr", "all") and only_top and not options.target:
@@ -181,11 +181,9 @@ def _count_findings_sql(options: QuestionOptions) -> str:
     """Return the SQL that counts the findings with and without the size test, quickly if nothing is filtered."""
     if options.alpha < 1 and not (filters_in(options) or options.among):
         return script("queries/count_all_findings")
-    return script("queries/count_findings", **_with_and_without_size_test())
-
-
-def _with_and_without_size_test() -> dict[str, str]:
-    return {"tested": macro_call("findings", size_test="true"), "untested": macro_call("findings", size_test="false")}
+    return script(
+        "queries/count_findings", tested=macro_call("findings"), untested=macro_call("findings", size_test="false")
+    )
 
 
 def _common_target(item: str, support: float) -> Note:

@@ -21,6 +21,7 @@ from rrsql.service.pagination import Json, Paging, Window, with_notes
 from rrsql.service.statuses import cached_statuses
 from rrsql.store.access import Store
 from rrsql.store.sql.session import Relation
+from rrsql.texts import counted
 
 router = APIRouter(prefix="/explorer", include_in_schema=False, route_class=NotingRoute)
 
@@ -41,7 +42,7 @@ OfFindings = Annotated[QuestionOptions, Depends(_of_findings)]
 def _with_groupings(store: Store, collect: Collector[Json]) -> Json:
     answer = explorer.models(store, collect)
     for row in answer["rows"]:
-        row["groupings"], row["usual_grouping"] = basket_groups.choices(*map(row.pop, ("reading", "cells", "days")))
+        row["groupings"], row["usual_grouping"] = basket_groups.choices(**row.pop("to_group_by"))
     return answer
 
 
@@ -122,15 +123,19 @@ def chart(store: RequestStore, model: str, given: Breakdown) -> Json:
 
     def collect(found: Relation, _: About) -> Json:
         rows = found.to_arrow_table().to_pylist()
-        charts, remark = breakdowns.charts_of(rows, *_MOST_BARS)
+        drawn = [row for row in rows if row["period"] or row["antecedent_count"]]
+        charts, remark = breakdowns.charts_of(drawn, *_MOST_BARS)
+        if len(drawn) < len(rows):
+            remark += f" Left out: {counted(len(rows) - len(drawn), 'group')} with no basket that has the left side."
         differing = sorted(filter(breakdowns.differs, rows), key=lambda row: row["p_value"])
         return {
             "bars": [bar._asdict() for chart in charts[:1] for bar in chart.bars],
             "remark": remark,
             "is_period": any(row["period"] for row in rows),
+            "is_own": any(row["names_column"] for row in rows),
             "tested": sum(row["p_value"] is not None for row in rows),
             "differing": len(differing),
-            "sentences": [breakdowns.sentence(row, given["by"]) for row in breakdowns.worth_wording(differing)],
+            "sentences": [breakdowns.sentence(row, given["by"]) for row in differing],
         }
 
     def with_warnings(answer: Json, notes: list[Note]) -> Json:

@@ -1,6 +1,6 @@
 -- Returns each row of the hole `status` with what else the explorer must know: the last failure of each kind, what the
 -- current run has, and the kept runs, newest first. A failure of refreshing is left out once two runs have followed it.
--- The last three columns show how the baskets can be grouped.
+-- The last column has the arguments of `basket_groups.choices`.
 WITH
 failed AS (
     SELECT model COLLATE C AS model, max(started_at) AS started_at, arg_max(error, started_at) AS error
@@ -31,8 +31,10 @@ SELECT
     CASE WHEN runs_since_failure < 2 THEN failed.started_at END AS refresh_failed_at,
     CASE WHEN failed.started_at > m.checked_at THEN failed.error END AS refresh_error,
     p.failed_at AS publish_failed_at, p.error AS publish_error, s.failed_at AS snapshot_failed_at, s.error AS snapshot_error,
-    own.reading, date_diff('day', l.first_date, l.last_date) AS days,
-    CASE WHEN own.reading::JSON ->> 'layout' = 'table' THEN l.names ELSE [] END AS cells
+    {
+        stored_reading: own.reading, first: l.first_date, last: l.last_date,
+        items: CASE WHEN own.reading::JSON ->> 'layout' = 'table' THEN l.names ELSE [] END
+    } AS to_group_by
 FROM ({{status}}) AS m
 JOIN {{rrsql._lattices}} AS l ON l.run = m.run
 JOIN {{rrsql._models}} AS own ON own.run = m.run

@@ -49,6 +49,7 @@ def url(db):
 def test_it_opens_on_bundles_with_their_money(page, url, db):
     page.goto(url)
     listed = page.locator("#answer li")
+    expect(page.get_by_label("Sort by")).to_have_value("value")
     for sort in ("excess", "value"):
         page.get_by_label("Sort by").select_option(sort)
         bundles = db.model().bundles(sort=sort)
@@ -74,6 +75,9 @@ def test_a_bundle_opens_its_findings(page, url, db):
     assert rows(db.sql(page.inner_text("#sql"))) == rows(own) == csv_rows(file := downloaded(page, "findings as CSV"))
     assert file.read_bytes().startswith(b"\xef\xbb\xbfantecedent")
     assert "<h1>Findings: sales (filtered)</h1>" in downloaded(page, "findings as a report").read_text("utf-8")
+    search(page, "ink")
+    expect(page.locator("#headline")).to_have_text(f"{len(db.model().findings(item='ink'))} finding with ink")
+    page.go_back()
     page.go_back()
     expect(page.locator("#headline")).to_have_text("12 bundles")
 
@@ -109,8 +113,10 @@ def test_its_chart_marks_where_it_differs(page, url, db, left, right, by, differ
 def test_a_chart_of_nothing_special_says_so(page, url):
     page.goto(f"{url}/?view=findings&left=printer&right=ink&by=store")
     expect(page.locator("#chart")).to_contain_text("None differs from the rest")
-    page.get_by_label("Its chart by").select_option("hour")
-    expect(page.locator("#chart")).to_contain_text("no times of day")
+    assert "hour" not in page.locator("#by option").all_text_contents()
+    page.goto(f"{url}/?view=findings&item=store=North&by=store&size=ignored")
+    page.locator("#answer li").first.click()
+    expect(page.locator("#chart")).to_contain_text("The finding itself names this column")
 
 
 def test_another_database_is_read_for_a_chart_only_when_asked(page):
@@ -157,4 +163,25 @@ def test_findings_are_sorted_and_filtered_by_money_and_customers(page, url, db):
     page.keyboard.press("Enter")
     found = db.model().findings(sort="excess_value", min_customers=200)
     expect(page.locator("#answer li")).to_contain_text([f"value {value:,.2f}" for value in found.value])
+    assert downloaded(page, "findings as CSV").name == "sales-findings-min-customers-200.csv"
     assert rows(db.sql(page.inner_text("#sql"))) == rows(found)
+
+
+def test_a_link_that_is_a_finding_the_other_way_is_never_said_to_be_explained(page):
+    chance, baskets = random.Random(1), []
+    for _ in range(6000):
+        share = chance.choice([0.03, 0.1, 0.5])
+        basket = {f"i{at}" for at in range(12) if chance.random() < share}
+        baskets.append(basket | ({"i2"} if {"i0", "i1"} <= basket and chance.random() < 0.5 else set()))
+    model = rrsql.connect("own.duckdb").mine(baskets, min_count=30, max_size=3)
+    tested = [{*left, *right} for left, right, *_ in rows(model.findings())]
+    untested = rows(model.findings(consequent="i1", size_test=False))
+    explained = [row for row in untested if {*row[0], *row[1]} not in tested]
+    assert 0 < len(explained) < len(untested) - len(model.findings(consequent="i1"))
+    with serving("own.duckdb") as address:
+        page.goto(f"{address}/?view=findings&size=explained&consequent=i1&max_size=9")
+        expect(page.locator("#headline b")).to_have_text(str(len(explained)))
+        assert csv_rows(downloaded(page, "findings as CSV")) == explained
+        report = downloaded(page, "findings as a report").read_text("utf-8")
+        assert ("<h1>Explained by basket size" in report, "These are no findings" in report) == (True, True)
+        assert rows(rrsql.connect("own.duckdb").sql(page.inner_text("#sql"))) == explained

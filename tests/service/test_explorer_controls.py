@@ -133,6 +133,13 @@ def test_a_small_measure_keeps_its_digits(page, url, db):
     assert float(page.inner_text('[data-measure="leverage"]')) == pytest.approx(leverage, rel=0.05)
 
 
+LINES = """(cells) => cells.map((cell) => {
+  const text = new Range();
+  text.selectNodeContents(cell);
+  return text.getClientRects().length;
+})"""
+
+
 def test_a_long_name_leaves_a_tables_figures_in_view(page, url, db):
     name = "SKU_" + "0123456789" * 12
     db.mine([{name, "b"}, {"c"}] * 30, name="long", min_count=2).append([{name, "b", "d"}] * 20)
@@ -143,3 +150,4 @@ def test_a_long_name_leaves_a_tables_figures_in_view(page, url, db):
         boxes = settled(page).locator(".scroll").filter(visible=True)
         assert set(boxes.evaluate_all("boxes => boxes.map((box) => box.scrollWidth - box.clientWidth)")) == {0}
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert view == "runs" or set(page.locator("#answer td.number").evaluate_all(LINES)) == {1}

@@ -203,7 +203,7 @@ def test_the_switch_shows_what_basket_size_explains(page, url, db):
     shop = db.model("shop")
     page.goto(f"{url}/?view=findings")
     expect(page.locator("#answer .note")).to_contain_text("4 links that basket size could explain")
-    expect(page.locator("#answer .note")).to_contain_text('"Explained by size" lists them.')
+    expect(page.locator("#answer .note")).to_contain_text('"Explained by size" lists such links.')
     expect(page.locator("#graph .bundle").first).to_be_visible()
     page.get_by_role("button", name="Ignoring size").click()
     found = expect_findings(page, shop, size_test=False)

@@ -178,6 +178,9 @@ def test_an_item_that_is_gone_can_stay_left_out(page, url, db):
         step()
         expect(page.locator("#headline b")).to_have_text("2")
         expect(page.locator("#filters")).to_contain_text("c (not in this run)")
+    page.goto(f"{url}/?model=lost&view=findings&left=c&right=d&behind=both")
+    expect(settled(page).locator("#chosen p")).to_contain_text(["This run lacks the rule"])
+    expect(page.locator("#chosen p")).to_have_count(1)
 
 
 SEEN = """() => {

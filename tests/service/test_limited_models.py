@@ -56,6 +56,7 @@ def test_the_explorer_shows_the_limits_and_says_why_there_is_no_basis(page, url,
     expect(page.locator("#lattice")).to_be_hidden()
     page.get_by_role("button", name="Rules", exact=True).click()
     expect(page.locator("#refusal")).to_contain_text("this needs the whole lattice")
+    expect(page.locator("#refusal")).to_contain_text("It has findings and drivers. For this question, mine again")
     expect(page.locator("main")).to_be_hidden()
     turn_to(page, "Bundles")
     expect(page.locator("#refusal" if name == "aimed" else "#headline")).to_contain_text(

@@ -113,8 +113,9 @@ def test_the_least_support_is_never_rounded_up(opened, shop_file, min_count, sup
 def test_on_a_phone_a_sentence_has_the_whole_width(opened):
     options = ["--basket=order_id", "--item=product", "--quantity=quantity", "--price=price", "--min-count=10"]
     run("mine", DATA / "orders.csv", *options)
-    for question, text in (("findings", ".sentence"), ("bundles", ".bundles td:nth-child(2)")):
-        run(question, "--output", "report.html")
+    texts = {"findings": ".sentence", "bundles": ".bundles td:nth-child(2)", "rules --confidence 0.5": "td.wide"}
+    for question, text in texts.items():
+        run(*question.split(), "--output", "report.html")
         page = opened("report.html")
         page.set_viewport_size({"width": 390, "height": 800})
         assert page.locator(text).first.bounding_box()["width"] > 340

@@ -7,7 +7,7 @@ import { chosenModel } from "./models.js";
 import { panel } from "./panel.js";
 import { filters, thresholds } from "./question.js";
 import { searchIn } from "./search.js";
-import { noted } from "./sentence.js";
+import { noted } from "./notes.js";
 import { change, state } from "./state.js";
 
 const PAGE = 6;

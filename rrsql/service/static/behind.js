@@ -4,8 +4,8 @@ import { ofModel } from "./api.js";
 import { $, empty, html, itemset, pager, show, table } from "./dom.js";
 import { downloadButtons } from "./downloads.js";
 import { whole } from "./figures.js";
-import { panel } from "./panel.js";
-import { noted } from "./sentence.js";
+import { panel, silentIfGone } from "./panel.js";
+import { noted } from "./notes.js";
 import { change, chosenKey, state } from "./state.js";
 
 const PAGE = 8;
@@ -20,7 +20,7 @@ function someOf(items) {
 
 const COLUMNS = [{ heading: "Basket", cell: (row) => row.basket }, { heading: "Items", cell: (row) => someOf(row.items) }];
 
-const load = panel($("holders"), { subject: () => chosenKey() + state.behind });
+const load = panel($("holders"), { subject: () => chosenKey() + state.behind, explain: silentIfGone });
 
 // The options of `baskets` for each list that the open rule has.
 export function basketLists() {

@@ -4,11 +4,12 @@ import { ofModel } from "./api.js";
 import { $, empty, html, itemset, meter, pager, pressable, reveal } from "./dom.js";
 import { counted, money, roughly, whole } from "./figures.js";
 import { headline, loadList } from "./list.js";
-import { options } from "./question.js";
-import { fewCustomers, reworded, noted } from "./sentence.js";
+import { noted, reworded } from "./notes.js";
+import { options, sortNow } from "./question.js";
 import { NO_BOUNDS, NO_ITEMS, change, refilter, state } from "./state.js";
 
 const PAGE = 10;
+const FEW_CUSTOMERS = 10;
 
 function open(bundle) {
   refilter({ ...NO_ITEMS, ...NO_BOUNDS, view: "findings", sort: "", among: bundle.items });
@@ -23,24 +24,25 @@ function entry(bundle, model, most) {
     html("span", { class: "figures" },
       bundle.value !== null && html("span", {}, html("b", {}, money(bundle.value)), " value", share),
       html("span", {}, html("b", {}, whole(bundle.count)), bundle.items.length > 2 ? ` baskets with two or more, ${whole(bundle.all_count)} with all` : " baskets with both"),
-      bundle.customers !== null && html("span", { class: fewCustomers(bundle) && "problem" }, counted(bundle.customers, "customer"))),
-    meter((bundle.value ?? bundle.count) / most));
+      bundle.customers !== null && html("span", { class: bundle.customers < FEW_CUSTOMERS && "problem" }, counted(bundle.customers, "customer")),
+      sortNow() === "excess" && html("span", {}, `excess ${whole(bundle.excess)}`)),
+    meter(bundle[sortNow()] / most));
 }
 
 function draw({ rows, total, notes }, model) {
   headline(total, "bundle", state.item.length > 0 && ` with ${state.item.join(" and ")}`);
   if (!total) {
-    const why = state.item.length ? "No bundle has this item, though a finding may." : reworded(notes).join(" ").replace(/ The findings say.*/, "");
+    const why = state.item.length ? "No bundle has this item, though a finding may." : reworded(notes).join(" ");
     return empty([why, " ", html("button", { onclick: () => refilter({ view: "findings", sort: "" }) }, "See the findings")]);
   }
-  const most = Math.max(...rows.map((bundle) => bundle.value ?? bundle.count));
+  const most = Math.max(...rows.map((bundle) => bundle[sortNow()]));
   return [
     noted(notes),
     html("ol", { class: "entries" }, rows.map((bundle) => entry(bundle, model, most))),
     pager("bundles", state.page, PAGE, total, (page) => change({ page })),
-    html("p", { class: "quiet" }, model.value === null
-      ? "The bars compare the numbers of baskets on this page."
-      : "The value is what a bundle's items came to in the baskets with two or more of them. The bars compare the values on this page."),
+    html("p", { class: "quiet" }, model.value !== null && "The value is what a bundle's items came to in the baskets with two or more of them. ",
+      sortNow() === "excess" && "The excess is the baskets of its strongest link beyond those to be expected. ",
+      `The bars compare the ${sortNow()} on this page.`),
   ];
 }
 

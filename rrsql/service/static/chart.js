@@ -7,13 +7,13 @@ import { downloadButtons } from "./downloads.js";
 import { roughly, whole } from "./figures.js";
 import { panel } from "./panel.js";
 import { groupedBy, onlyChosen } from "./question.js";
-import { reworded } from "./sentence.js";
+import { reworded } from "./notes.js";
 import { change, chosenKey, state } from "./state.js";
 
 const FEWEST_TESTED = 20;
 const WORDED = 3;
 
-const load = panel($("chart"), { subject: () => chosenKey() + groupedBy() });
+const load = panel($("chart"), { subject: () => chosenKey() + groupedBy(), explain: (error) => (error.message.startsWith("no item") ? [] : null) });
 
 const kindOf = (bar) => (bar.differs ? "differs" : bar.antecedent_count < FEWEST_TESTED ? "few" : "");
 const inWords = (bar) => (bar.confidence === null ? "no such basket" : `${roughly(bar.confidence)} of ${whole(bar.antecedent_count)}`);
@@ -53,6 +53,7 @@ function verdict({ tested, differing, sentences }) {
 
 function draw(answer) {
   const { bars, is_period: isPeriod, remark, notes } = answer;
+  if (answer.is_own) return html("p", { class: "quiet" }, "The finding itself names this column, so a chart by it would tell nothing.");
   if (!bars.length) return html("p", { class: "quiet" }, "Only a finding has a chart.");
   return [
     (isPeriod ? byPeriod : byGroup)(bars, groupedBy()),

@@ -7,13 +7,13 @@ import { $, html, itemset, pressable, reveal, show, svg } from "./dom.js";
 import { counted, decimal, figure, whole } from "./figures.js";
 import { renderLattice } from "./lattice.js";
 import { MEASURES, OF_FINDINGS, OF_RULES, titleOf } from "./measures.js";
-import { panel } from "./panel.js";
+import { panel, silentIfGone } from "./panel.js";
 import { given, onlyChosen, sizeChoice, thresholds } from "./question.js";
 import { sentence } from "./sentence.js";
 import { NO_RULE, change, chosenKey, keyOf, state } from "./state.js";
 
-const loadFinding = panel($("finding"), { subject: chosenKey });
-const loadCounts = panel($("counts"), { subject: chosenKey });
+const loadFinding = panel($("finding"), { subject: chosenKey, explain: silentIfGone });
+const loadCounts = panel($("counts"), { subject: chosenKey, explain: (error) => silentIfGone(error) && drawCounts({ rows: [] }) });
 const loadMeasures = panel($("measures"), { subject: chosenKey, explain: () => [] });
 
 // From the keyboard, the focus goes along to the rule, and Close brings it back.
@@ -59,7 +59,7 @@ function drawCounts({ rows: [rule] }) {
 function drawFinding({ rows: [finding] }) {
   if (!finding) return html("p", { class: "note" }, "It is no finding in this run.");
   return [
-    html("p", {}, sentence(finding)),
+    html("p", {}, state.view === "drivers" && "As a finding, beside the hardest comparison: ", sentence(finding)),
     finding.p_value > 0.05 && html("p", { class: "note" }, "With basket size allowed for, chance could explain this, so it is no finding."),
     listed(OF_FINDINGS.filter((name) => finding[name] !== null), finding),
   ];

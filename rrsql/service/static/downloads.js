@@ -1,11 +1,11 @@
 // Buttons that download an answer, and the message that tells how that goes.
 
-import { address, request } from "./api.js";
+import { address, ofModel, request } from "./api.js";
 import { $, html, show } from "./dom.js";
 import { state } from "./state.js";
 
 const LABELS = { csv: ["CSV", "as CSV"], xlsx: ["Excel", "for Excel"], html: ["Report", "as a report"] };
-const IN_NAME = { basis: "", confidence: "", target: "for", item: "with", antecedent: "if", consequent: "then", without: "without", among: "among", by: "by" };
+const WORDS = { item: "with", antecedent: "if", consequent: "then", target: "for", size_test: "ignoring size", only_explained: "explained by it" };
 
 const underWay = new Set();
 let failure = "";
@@ -20,10 +20,11 @@ function dismiss() {
   tell();
 }
 
-// The name says what was asked, so that two lists do not get the same one.
-function fileName(noun, asked, format) {
-  const words = Object.entries(IN_NAME).filter(([name]) => name in asked).map(([name, word]) => [word, [asked[name]].flat().join(" ").slice(0, 50)]);
-  const name = [state.model, noun, asked.only_explained && "explained by size", ...words.flat()].filter(Boolean).join(" ");
+// The name says what was asked, as far as it has room, so that two lists are told apart.
+function fileName(noun, { sort: _, ...asked }, format) {
+  const words = Object.entries(asked).map(([name, value]) =>
+    [WORDS[name] ?? name, typeof value === "boolean" ? "" : [value].flat().join(" ").slice(0, 50)].join(" "));
+  const name = [state.model, noun, ...words].join(" ").trim();
   return `${name.replaceAll(/[^\p{L}\p{M}\p{N}.=]+/gu, "-").slice(0, 200)}.${format}`;
 }
 
@@ -47,9 +48,9 @@ async function download(url, name) {
 // `noun` is the question's route. The findings have one of the explorer's own, which takes its further filters.
 export function downloadButtons(noun, asked, formats = ["csv", "xlsx"]) {
   const { model } = state;
-  const [path, more] = noun === "findings" ? ["explorer", { model }] : [`api/models/${encodeURIComponent(model)}`, {}];
+  const urlOf = (route) => (noun === "findings" ? address(`explorer/${route}`, { model, ...asked }) : ofModel(model, route, asked));
   return html("div", { class: "controls downloads" }, html("span", { class: "quiet" }, "Download"), formats.map((format) => {
-    const [url, name] = [address(`${path}/${noun}.${format}`, { ...more, ...asked }), fileName(noun, asked, format)];
+    const [url, name] = [urlOf(`${noun}.${format}`), fileName(noun, asked, format)];
     const facts = { "aria-label": `Download the ${noun} ${LABELS[format][1]}`, "data-focus": format };
     return html("button", { ...facts, onclick: () => download(url, name) }, LABELS[format][0]);
   }));

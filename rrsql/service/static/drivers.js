@@ -6,7 +6,8 @@ import { $, empty, html, meter } from "./dom.js";
 import { roughly, whole } from "./figures.js";
 import { headline, loadList } from "./list.js";
 import { options } from "./question.js";
-import { noted, reworded, sentence } from "./sentence.js";
+import { noted, reworded } from "./notes.js";
+import { sentence } from "./sentence.js";
 import { state } from "./state.js";
 
 const entry = (driver) => html("li", choosable(driver, 0), sentence(driver),

@@ -1,17 +1,19 @@
 // The findings, each as a sentence.
 
 import { choosable } from "./chosen.js";
-import { empty, html, pager } from "./dom.js";
+import { $, empty, html, pager } from "./dom.js";
 import { counted, decimal, figure, money, whole } from "./figures.js";
 import { PAGE, findingsAddress, lightLinks } from "./graph.js";
 import { headline, loadList } from "./list.js";
 import { MEASURES, titleOf } from "./measures.js";
 import { filters, sortNow, thresholds } from "./question.js";
-import { noted, reworded, sentence } from "./sentence.js";
+import { noted, reworded } from "./notes.js";
+import { sentence } from "./sentence.js";
 import { change, state } from "./state.js";
 
-const OF_SIZE = {
-  explained: "Large baskets hold more of everything, and that could explain these links. Open one to see it against baskets of the same size.",
+const MEANINGS = {
+  "": "Each says more than any simpler rule, by more than chance could explain.",
+  explained: "These are no findings: large baskets hold more of everything, and that could explain them. Open one to see it against baskets of the same size.",
   ignored: "These do not allow for basket size, so some may be no more than that.",
 };
 
@@ -42,11 +44,14 @@ function draw({ rows, total, notes }) {
     isExplained && " that basket size could explain", Object.keys(others).length > 0 && ", as filtered");
   if (!total) return empty(whyNone(notes));
   return [
-    noted([OF_SIZE[state.size] ?? "", ...notes]),
+    noted(notes),
     html("ol", { class: "entries" }, rows.map(entry)),
     pager("findings", state.page, PAGE, total, (page) => change({ page })),
     html("p", { class: "quiet" }, `Excess: ${MEASURES.excess} Lift: ${MEASURES.lift}`),
   ];
 }
 
-export const renderFindings = () => loadList(findingsAddress(), draw);
+export function renderFindings() {
+  $("meaning").textContent = MEANINGS[state.size];
+  loadList(findingsAddress(), draw);
+}

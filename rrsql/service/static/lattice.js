@@ -3,14 +3,14 @@
 import { address } from "./api.js";
 import { $, html, itemset, svg } from "./dom.js";
 import { whole } from "./figures.js";
-import { panel } from "./panel.js";
+import { panel, silentIfGone } from "./panel.js";
 import { given, thresholds } from "./question.js";
 import { NO_WALK, change, chosenKey, state } from "./state.js";
 
 const ROW = 4;
 const GENERATORS = 6;
 
-const load = panel($("lattice"), { subject: chosenKey, explain: (error) => (error.status === 404 ? [] : null) });
+const load = panel($("lattice"), { subject: chosenKey, explain: silentIfGone });
 
 // A row of neighbours, each named by how it differs from the centre, with a button that brings the next few.
 function level(place, sets, centre) {

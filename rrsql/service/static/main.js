@@ -11,6 +11,7 @@ import { renderFindings } from "./findings.js";
 import { renderFoot } from "./foot.js";
 import { renderGraph } from "./graph.js";
 import { chosenModel, keepLooking, known, look } from "./models.js";
+import { reworded } from "./notes.js";
 import { renderNotice } from "./notice.js";
 import { panel, startPass } from "./panel.js";
 import { openingView, settle } from "./question.js";
@@ -30,9 +31,9 @@ const VIEWS = {
 
 const card = (...content) => html("div", { class: "card empty" }, content);
 
-const loadRefusal = panel($("refusal"), { explain: (error) => (error.status === 400 ? card(error.message) : null) });
+const loadRefusal = panel($("refusal"), { explain: (error) => (error.status === 400 ? card(reworded([error.message])) : null) });
 
-// A route that a limited model refuses for this view, in words that say what would do.
+// The simplest route of this view, if a limited model refuses it. The refusal has the reason, and the call that would do.
 const refusedRoute = (model) => ({ rules: model.max_size && "profile", bundles: model.targets && "bundles" })[state.view];
 
 function renderModels() {

@@ -3,6 +3,7 @@
 import { get } from "./api.js";
 import { empty, html, show } from "./dom.js";
 import { look, runStamp } from "./models.js";
+import { reworded } from "./notes.js";
 import { state } from "./state.js";
 
 const underWay = new Map();
@@ -24,6 +25,9 @@ function ask({ url, key }) {
   return underWay.get(key);
 }
 
+// For a panel that has nothing to add where an item is gone, as another says that.
+export const silentIfGone = (error) => (error.status === 404 ? [] : null);
+
 // Gives load(url, draw, also), which keeps `element` showing draw(answer) for the latest url. A change of `also` asks
 // again. Only one request is out at a time, so that dragging a slider does not queue up answers that nobody will see.
 // While it waits, the old answer is dimmed, or taken away if its `subject` was another. `draw` may fill a `heading` too.
@@ -44,10 +48,10 @@ export function panel(element, { heading, subject = () => "", explain = () => nu
   function draw() {
     if (!held.error) return show(element, wanted.draw(held.answer));
     heading?.replaceChildren("No answer");
-    const { status, message } = held.error;
+    const [{ status }, message] = [held.error, reworded([held.error.message])];
     const failure = html("div", { class: "empty", role: "alert" },
       html("p", { class: "problem" }, message), html("p", {}, html("button", { onclick: () => isAsking || catchUp() }, "Try again")));
-    return show(element, explain(held.error) ?? (status === 404 ? empty(message) : failure));
+    return show(element, explain(held.error) ?? ([400, 404].includes(status) ? empty(message) : failure));
   }
 
   // These failures are of the moment, and not of the question.

@@ -33,7 +33,7 @@ export function sorts() {
   return (names[state.view] ?? []).filter((name) => !lacking.includes(name));
 }
 
-export const sortNow = () => state.sort || (state.view === "rules" ? "confidence" : "excess");
+export const sortNow = () => state.sort || ({ rules: "confidence", bundles: chosenModel().value !== null && "value" }[state.view] || "excess");
 
 export const openingView = ({ targets, bundles }) => (targets ? "drivers" : bundles ? "bundles" : "findings");
 
@@ -42,6 +42,7 @@ export const groupedBy = () => (chosenModel().groupings.includes(state.by) ? sta
 // Fits the state to the model. The URL may have been made for another run, or by hand.
 export function settle(model) {
   if (model.max_size) state.compared = "findings";
+  if (state.max_size > (model.max_size ?? Infinity)) state.max_size = 0;
   if (!sorts().includes(state.sort)) state.sort = "";
   if (!model.runs[0].has_size_test || (state.view === "runs" && state.size === "explained")) state.size = "";
   // The least count narrows nothing, except the one of two runs that was mined at a lower.

@@ -7,7 +7,7 @@ import { headline, loadList } from "./list.js";
 import { attemptStamp } from "./models.js";
 import { panel } from "./panel.js";
 import { canCompare, filters, ofFindings, options, runsAsked } from "./question.js";
-import { reworded } from "./sentence.js";
+import { reworded } from "./notes.js";
 import { change, refilter, state } from "./state.js";
 
 const PAGE = 15;

@@ -45,7 +45,7 @@ const UNTESTED = "size_test := false";
 
 function bySize() {
   if (sizeChoice() !== "explained") return findings(filters(), sizeChoice() && UNTESTED);
-  return lines(`FROM (${findings(filters(), UNTESTED)})`, `WHERE list_sort(${BOTH}) NOT IN (SELECT list_sort(${BOTH}) ${findings(filters())})`);
+  return lines(`FROM (${findings(filters(), UNTESTED)})`, `WHERE list_sort(${BOTH}) NOT IN (SELECT list_sort(${BOTH}) FROM ${call("findings")})`);
 }
 
 function rules() {

@@ -19,7 +19,7 @@ const minus = (side, item) => ({ [side]: state[side].filter((other) => other !==
 function addFilter(item) {
   const { targets } = chosenModel();
   const side = state.view !== "drivers" ? "item" : targets?.includes(item) || !state.target.length ? "target" : "without";
-  refilter({ ...(holdsOne(side) ? { [side]: [item] } : plus(side, item)), ...NO_RULE });
+  refilter({ ...(holdsOne(side) ? { [side]: [item] } : plus(side, item)), ...NO_RULE, among: state.among.includes(item) ? state.among : [] });
 }
 
 // Each item that was searched for has its own menu, which moves it to another side.
@@ -61,6 +61,7 @@ export function renderToolbar(model) {
   $("sort").parentElement.hidden = !sorts().length;
   $("size").hidden = !(hasSliders() && ofFindings() && model.runs[0].has_size_test);
   pressOne($("size"), state.size);
+  $("max_size").max = model.max_size ?? "";
   for (const field of BOUNDS.map($)) {
     field.parentElement.hidden = !takes(field.id);
     // What is being typed stays, unless the URL has moved on.
