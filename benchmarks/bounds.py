@@ -49,4 +49,4 @@ def run() -> None:
             ("the question sorted by boost", ["rules", *BOOST.split()]),
             ("a runaway `mine`", runaway),
         ):
-            line(name, max(after_ctrl_c([*command, "--db", path], delay) for delay in (1, 2, 4, 6, 9)))
+            line(name, max(after_ctrl_c([*command, "--db", path], delay) for delay in (1, 1.5, 2, 3, 4)))

@@ -85,6 +85,18 @@ def test_a_failed_publish_and_awaiting_baskets_are_told(page, url, db):
     expect(page.locator("#troubles")).to_be_empty()
 
 
+def test_a_failed_snapshot_is_told(page):
+    model = (own := rrsql.connect("own.duckdb")).mine([{"a", "b"}, {"c"}] * 40, min_count=2)
+    Path("out").mkdir()
+    own.snapshot("out/readers.duckdb")
+    shutil.rmtree("out")
+    with pytest.raises(rrsql.Error):
+        model.refresh(min_count=3)
+    with serving("own.duckdb") as address:
+        page.goto(address)
+        expect(page.locator("#troubles p")).to_contain_text(["Writing the snapshot failed"])
+
+
 def test_a_held_database_is_told_only_while_it_is_held(page, url, db):
     with holding(db._store.path):
         page.goto(f"{url}/?model=other&view=findings")
