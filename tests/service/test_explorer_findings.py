@@ -117,6 +117,7 @@ def test_no_findings_then_a_new_run_is_noticed(page, url, db):
     expect(page.locator("#news")).to_contain_text("A new run")
     expect_findings(page, model)
     page.get_by_role("button", name="See what changed").click()
+    expect(page.locator("#news")).to_be_empty()
     changes = model.diff(findings=True)
     expect(page.locator("#answer td:nth-child(1)")).to_have_text((changes.change + changes.reason).tolist())
     assert len(db.sql(page.locator("#sql").inner_text().split(";")[1])) == len(changes)

@@ -54,7 +54,10 @@ function renderNews(model) {
   const isSame = model && model.model === last?.model;
   if (!isSame) show($("news"));
   else if (model.mined_at !== last.mined_at) {
-    const seeChanges = () => change({ view: "runs", page: 0, ...NO_RULE });
+    const seeChanges = () => {
+      show($("news"));
+      change({ view: "runs", page: 0, ...NO_RULE });
+    };
     show($("news"), html("p", { class: "note" }, "A new run was mined, and this page now shows it. ",
       model.runs.length > 1 && html("button", { onclick: seeChanges }, "See what changed")));
   }
