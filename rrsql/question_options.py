@@ -58,9 +58,9 @@ class QuestionOptions:
     memory_limit: str | None = None
 
     among: list[str] = field(default_factory=list)
-    """The explorer lists a bundle's findings by this, which keeps those that have no other items."""
+    """If this has items, only findings made wholly of them are listed. The explorer gives it a bundle's items."""
     only_explained: bool = False
-    """The explorer lists by this the findings that the size test leaves out. `size_test` must then be false."""
+    """If true, only the links that the size test leaves out are listed, for the explorer. `size_test` must be false."""
 
     needs: Literal["", "rules", "every item", "lattice"] = ""
     """This is what a question that lists no basis needs of a run: any rules, those for every item, or the lattice."""

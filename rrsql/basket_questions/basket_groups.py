@@ -23,6 +23,7 @@ from rrsql.sources.spec.bins import NUMBER, form_of_ranges
 from rrsql.texts import counted, day_in_words
 
 Array = NDArray[Any]
+"""The miner's alias is not imported, as that would load Numba when the service starts."""
 
 MOST_PERIODS = 100_000
 
@@ -94,9 +95,10 @@ def grouping(by: str, model: str, reading: Reading, items: Callable[[], list[str
 def choices(
     stored_reading: str, items: list[str], first: datetime | None, last: datetime | None
 ) -> tuple[list[str], str | None]:
-    """Return all that a model's baskets can be grouped by, and what to take unasked, which may be nothing.
+    """Return the periods and columns that can divide a model's baskets, and the default among them, or None.
 
-    `first` and `last` are their dates. Another database is not read unasked, and no column of a table stands out.
+    `first` and `last` are the dates of its oldest and newest basket. A source in another database has no default, so
+    that it is read only on request. A column of a table of attributes is never the default.
     """
     reading = Reading.from_json(stored_reading)
     if reading.engine == "spark" or reading.kind == "snapshot":

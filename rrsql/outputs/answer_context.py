@@ -57,7 +57,7 @@ _ASKED = {
     "query": "Query",
 }
 _LISTS = ("findings", "bundles", "drivers", "breakdown", "rules", "itemsets", "baskets", "diff", "compare")
-"""The options of these questions pick from a longer list. Those of the others say what is asked."""
+"""A report of these questions says if it is filtered. In another, such as `recommend`, an item is no filter."""
 
 _BASES = {
     "rr": "representative rules",

@@ -49,7 +49,10 @@ def place_nodes(nodes: int, links: Pairs, mates: Pairs, columns: int) -> Array:
 
 
 class _Layout:
-    """This puts a node in each cell, and knows what the lengths would cost elsewhere. Spare cells have idle nodes."""
+    """A layout gives each node a cell, and tells how a swap of two nodes would change the cost of the links' lengths.
+
+    Each empty cell holds a further node with no links, so that a move to it is a swap too.
+    """
 
     def __init__(self, nodes: int, ends: Array, mates: Array, cells: Array) -> None:
         self.order = np.arange(len(cells))

@@ -42,8 +42,9 @@ def rule(asker: Asker[Rows], options: QuestionOptions, basis: str) -> Rows:
         run = kept_runs(session, options.model)[0]
         sql = script("queries/productive_measures" if run.scope.is_limited else "queries/rule_measures")
         measures = partial(session.relation, sql, **vars(options), closed=basis == "bstar")
-        found = measures()
-        return found if len(found) or options.min_count == run.min_count else measures(min_count=run.min_count)
+        if found := measures().to_arrow_table():
+            return session.connection.from_arrow(found)
+        return measures(min_count=run.min_count)
 
     return asker.ask(measured, options)
 

@@ -40,6 +40,7 @@ OfFindings = Annotated[QuestionOptions, Depends(_of_findings)]
 
 
 def _with_groupings(store: Store, collect: Collector[Json]) -> Json:
+    """Return the models' state, each with the periods and columns that a finding's chart can be drawn by."""
     answer = explorer.models(store, collect)
     for row in answer["rows"]:
         row["groupings"], row["usual_grouping"] = basket_groups.choices(**row.pop("to_group_by"))
@@ -134,7 +135,6 @@ def chart(store: RequestStore, model: str, given: Breakdown) -> Json:
             "is_period": any(row["period"] for row in rows),
             "is_own": any(row["names_column"] for row in rows),
             "tested": sum(row["p_value"] is not None for row in rows),
-            "differing": len(differing),
             "sentences": [breakdowns.sentence(row, given["by"]) for row in differing],
         }
 

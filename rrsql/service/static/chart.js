@@ -44,7 +44,8 @@ const byGroup = (bars, by) => table([
   { heading: "", number: true, cell: (bar) => [bar.differs && "● ", inWords(bar)] },
 ], bars, (bar) => ({ class: `group ${kindOf(bar)}` }));
 
-function verdict({ tested, differing, sentences }) {
+function verdict({ tested, sentences }) {
+  const differing = sentences.length;
   if (!tested) return ["The baskets are too few to tell whether any of these differ."];
   if (!differing) return ["None differs from the rest by more than chance."];
   const worded = sentences.slice(0, WORDED);

@@ -32,14 +32,13 @@ const at = (confidence) => `${100 * confidence}%`;
 function range({ covered_at: from, confidence: to }) {
   const basis = state.basis === "rr" ? "Representative" : "In B*";
   if (from >= to) return html("p", { id: "range" }, "Another rule covers it at every confidence.");
-  const inside = from < state.confidence && state.confidence <= to;
   return [
     html("h3", { id: "range" }, `${basis} for confidence above ${decimal(from)}, up to ${decimal(to)}`),
     svg("svg", { width: "100%", height: 20, "aria-hidden": "true" },
       svg("rect", { class: "area", y: 6, height: 8, width: "100%", rx: 4 }),
       svg("rect", { class: "span", y: 6, height: 8, x: at(from), width: at(to - from) }),
       svg("line", { class: "cursor", y2: 20, x1: at(state.confidence), x2: at(state.confidence), "stroke-width": 2 })),
-    !inside && state.confidence <= to && html("p", { class: "quiet" }, `At ${state.confidence.toFixed(2)} another rule covers it.`),
+    state.confidence <= from && html("p", { class: "quiet" }, `At ${state.confidence.toFixed(2)} another rule covers it.`),
   ];
 }
 

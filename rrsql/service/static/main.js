@@ -10,7 +10,7 @@ import { renderDrivers } from "./drivers.js";
 import { renderFindings } from "./findings.js";
 import { renderFoot } from "./foot.js";
 import { renderGraph } from "./graph.js";
-import { chosenModel, keepLooking, known, look } from "./models.js";
+import { chosenModel, isLockedOut, keepLooking, known, look, shownModel } from "./models.js";
 import { reworded } from "./notes.js";
 import { renderNotice } from "./notice.js";
 import { panel, startPass } from "./panel.js";
@@ -38,23 +38,22 @@ const refusedRoute = (model) => ({ rules: model.max_size && "profile", bundles: 
 
 function renderModels() {
   const names = known.models?.map(({ model }) => model) ?? [];
-  const isLockedOut = known.trouble?.status === 401;
-  $("token").hidden = !isLockedOut;
+  $("token").hidden = !isLockedOut();
   $("refused").hidden = !sessionStorage.getItem("token");
-  $("model").hidden = isLockedOut || !names.length;
+  $("model").hidden = isLockedOut() || !names.length;
   setChoices($("model"), names, state.model);
   const missing = names.length
     ? card(`There is no model "${state.model}". Choose one above.`)
     : card("This database has no models yet. Make one:", html("pre", {}, "rrsql mine FILE"));
-  show($("start"), known.models && !isLockedOut && !chosenModel() && missing);
-  return isLockedOut ? undefined : chosenModel();
+  show($("start"), known.models && !isLockedOut() && !chosenModel() && missing);
 }
 
 function render() {
   startPass();
   readState();
   if (!state.model && known.models?.length) return change({ model: known.models[0].model }, { replace: true });
-  const model = renderModels();
+  renderModels();
+  const model = shownModel();
   if (model && !state.view) return change({ view: openingView(model) }, { replace: true });
   if (model) settle(model);
   const refused = model && refusedRoute(model);

@@ -11,6 +11,11 @@ export const known = { models: null, gone: [], held: null, trouble: null, seenAt
 
 export const chosenModel = () => known.models?.find(({ model }) => model === state.model);
 
+export const isLockedOut = () => known.trouble?.status === 401;
+
+// The page shows no model while the server refuses its token.
+export const shownModel = () => (isLockedOut() ? undefined : chosenModel());
+
 // This tells one run from any other. Its number does not, as numbers start again after a drop.
 export function runStamp() {
   const model = chosenModel();

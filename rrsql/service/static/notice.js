@@ -2,7 +2,7 @@
 
 import { $, html, show } from "./dom.js";
 import { counted, leastSupport, moment, whole } from "./figures.js";
-import { chosenModel, known } from "./models.js";
+import { isLockedOut, known, shownModel } from "./models.js";
 import { NO_RULE, change } from "./state.js";
 
 const limitsOf = ({ max_size: size, targets }) =>
@@ -65,12 +65,11 @@ function renderNews(model) {
 }
 
 export function renderNotice() {
-  const isLockedOut = known.trouble?.status === 401;
-  const model = isLockedOut ? undefined : chosenModel();
+  const model = shownModel();
   document.title = model ? `${model.model} · rrsql` : "rrsql";
   $("facts").textContent = model ? factsOf(model) : "";
   say($("routine"), ["quiet", [model && routine(model)]]);
-  say($("troubles"), ["note bad", [!isLockedOut && lostContact(), ...(model ? problems(model) : [])]], ["note", model ? remarks(model) : []]);
+  say($("troubles"), ["note bad", [!isLockedOut() && lostContact(), ...(model ? problems(model) : [])]], ["note", model ? remarks(model) : []]);
   renderNews(model);
 }
 

@@ -31,6 +31,7 @@ export const silentIfGone = (error) => (error.status === 404 ? [] : null);
 // Gives load(url, draw, also), which keeps `element` showing draw(answer) for the latest url. A change of `also` asks
 // again. Only one request is out at a time, so that dragging a slider does not queue up answers that nobody will see.
 // While it waits, the old answer is dimmed, or taken away if its `subject` was another. `draw` may fill a `heading` too.
+// With null for the url, nothing is fetched, and `draw` gets no answer.
 export function panel(element, { heading, subject = () => "", explain = () => null } = {}) {
   const parts = [element, heading].filter(Boolean);
   let wanted, held, isAsking = false;
